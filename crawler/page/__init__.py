@@ -1,0 +1,1 @@
+"""From bytes to a page: decoding, parsing, URLs, links and words. No I/O."""

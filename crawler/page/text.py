@@ -1,0 +1,42 @@
+"""Text from the web, made safe to store and print, and cut into comparable terms."""
+
+import re
+from functools import lru_cache
+
+STEM_LENGTH = 6
+
+# Postgres rejects NUL and lone surrogates, and a terminal obeys control characters.
+_UNSAFE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
+_WORD = re.compile(r"[^\W_]+")
+_PART = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|[0-9]+")
+
+
+def collapse(text: str) -> str:
+    return " ".join(text.split())
+
+
+def clean(text: str) -> str:
+    """One line of text without control characters."""
+    return collapse(_UNSAFE.sub("", collapse(text)))
+
+
+def terms(text: str) -> list[str]:
+    """The stems of the words in `text`. `ParseError` gives its parts as well as itself."""
+    return [term for word in _WORD.findall(text) for term in _word_terms(word)]
+
+
+def stem(word: str) -> str:
+    """A word's first letters: crude, but it joins most inflections and knows no language."""
+    word = word.casefold()
+    return (word.removesuffix("s") if len(word) > 3 else word)[:STEM_LENGTH]
+
+
+def stems(text: str) -> list[str]:
+    """The distinct stems of the whole words in `text`, in order."""
+    return list(dict.fromkeys(stem(word) for word in _WORD.findall(text)))
+
+
+@lru_cache(maxsize=100_000)
+def _word_terms(word: str) -> tuple[str, ...]:
+    parts = _PART.findall(word) if word.isascii() else []
+    return tuple(dict.fromkeys(stem(part) for part in (word, *parts)))

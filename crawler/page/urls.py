@@ -1,0 +1,84 @@
+"""URLs in one canonical form: WHATWG-normalised http(s), without fragment or credentials."""
+
+import ipaddress
+import re
+
+import ada_url
+
+MAX_URL_LENGTH = 8192
+
+# A colon before digits starts a port ("localhost:8000"), so it does not end a scheme.
+_SCHEME = re.compile(r"[a-zA-Z][a-zA-Z0-9+.-]*:(?!\d+(?:[/?#]|$))")
+
+
+def resolve(reference: str, base: str) -> str | None:
+    """The canonical URL that `reference` names on the page `base`, if it can be crawled."""
+    try:
+        url = ada_url.join_url(base, reference).partition("#")[0]
+    except ValueError:
+        return None
+    if not url.startswith(("http://", "https://")) or len(url) > MAX_URL_LENGTH:
+        return None
+    scheme, _, authority, rest = url.split("/", 3)
+    return f"{scheme}//{authority.rpartition('@')[2]}/{rest}"
+
+
+def has_scheme(typed: str) -> bool:
+    return _SCHEME.match(typed.strip()) is not None
+
+
+def from_typed(typed: str) -> str:
+    """The canonical URL that a person means by `typed`, or a ValueError that says why not.
+
+    Without a scheme, a public name gets https; an address, a bare name or an odd port gets http.
+    """
+    text = typed.strip()
+    guessed = not has_scheme(text)
+    try:
+        parsed = ada_url.URL(f"http://{text.removeprefix('//')}" if guessed else text)
+    except ValueError:
+        parsed = None
+    if parsed is None or (guessed and re.match(r"\.|/(?!/)", text)):
+        raise ValueError(f"{typed!r} is not a valid URL")
+    if parsed.username or parsed.password:
+        raise ValueError("a URL cannot hold a user or password; send an Authorization header")
+    if parsed.protocol not in ("http:", "https:"):
+        raise ValueError(f"{typed!r} is not an http or https URL")
+    name = parsed.hostname
+    if not is_address(name) and not re.fullmatch(r"([\w-]{1,63}\.)*[\w-]{1,63}\.?", name):
+        raise ValueError(f"{typed!r} does not have a valid host name")
+    public = "." in name and not is_address(name) and not parsed.port
+    if guessed and (parsed.port == "443" or (public and not re.match(r"[^/]*:80\b", text))):
+        parsed.protocol = "https:"
+    url = resolve(parsed.href, parsed.href)
+    if url is None:
+        raise ValueError(f"a URL cannot be longer than {MAX_URL_LENGTH} characters")
+    return url
+
+
+def host(url: str) -> str:
+    """The host of a canonical URL, with its port unless that is the scheme's default."""
+    return url.split("/", 3)[2]
+
+
+def hostname(url: str) -> str:
+    """The host of a canonical URL, without its port."""
+    return re.sub(r":\d+$", "", host(url))
+
+
+def origin(url: str) -> str:
+    return url[: url.index("/", len("https://"))]
+
+
+def path(url: str) -> str:
+    """The path of a canonical URL, without its query."""
+    return "/" + url.split("/", 3)[3].partition("?")[0]
+
+
+def is_address(name: str) -> bool:
+    """Whether a host name is an IP literal."""
+    try:
+        ipaddress.ip_address(name.strip("[]"))
+    except ValueError:
+        return False
+    return True

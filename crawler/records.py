@@ -1,0 +1,99 @@
+"""What a crawl produces, as the command line and the Python API report it."""
+
+from datetime import datetime
+from enum import StrEnum
+
+from pydantic import BaseModel, ConfigDict
+
+from crawler.spec import CrawlSpec
+
+
+class State(StrEnum):
+    QUEUED = "queued"
+    RUNNING = "running"
+    PAUSED = "paused"
+    FINISHED = "finished"
+    FAILED = "failed"
+
+
+class StopReason(StrEnum):
+    PAGE_BUDGET = "page_budget"
+    GOAL_BUDGET = "goal_budget"
+    TIME_BUDGET = "time_budget"
+    FRONTIER_EMPTY = "frontier_empty"
+
+
+class Outcome(StrEnum):
+    """What became of a URL that was taken from the frontier."""
+
+    OK = "ok"
+    DUPLICATE = "duplicate"
+    HTTP_ERROR = "http_error"
+    ROBOTS_FORBIDDEN = "robots_forbidden"
+    ROBOTS_UNAVAILABLE = "robots_unavailable"
+    OUT_OF_SCOPE = "out_of_scope"
+    BAD_REDIRECT = "bad_redirect"
+    CONNECTION_FAILED = "connection_failed"
+    TIMEOUT = "timeout"
+    TOO_LARGE = "too_large"
+    UNREADABLE = "unreadable"
+
+    @property
+    def is_error(self) -> bool:
+        return self not in (Outcome.OK, Outcome.DUPLICATE)
+
+
+class _Record(BaseModel):
+    model_config = ConfigDict(frozen=True)
+
+
+class Goal(_Record):
+    """A page that the user wanted."""
+
+    url: str
+    title: str
+    score: float
+    page_number: int
+    """How many pages the crawl had spent when it found this one."""
+    depth: int
+    parent: str | None
+    """The page that links here on the shortest known path from a seed."""
+
+
+class LinkCounts(_Record):
+    """The links on all fetched pages, and how many of them could not be followed."""
+
+    seen: int = 0
+    out_of_scope: int = 0
+    robots_forbidden: int = 0
+
+
+class Progress(_Record):
+    """A crawl's totals, which are written in the same transaction as its pages."""
+
+    pages: int = 0
+    goals: int = 0
+    errors: int = 0
+    frontier: int = 0
+    too_deep: int = 0
+    """URLs that are held back by `scope.max_depth`."""
+    outcomes: dict[Outcome, int] = {}
+    links: LinkCounts = LinkCounts()
+    first_error: str | None = None
+
+
+class Crawl(Progress):
+    """A crawl at one moment."""
+
+    id: str
+    name: str | None
+    state: State
+    stop_reason: StopReason | None
+    failure: str | None
+    """Why the state is `failed`."""
+    spec: CrawlSpec
+    requests: int
+    seconds: float
+    """Running time, over all of the crawl's runs."""
+    created_at: datetime
+    finished_at: datetime | None
