@@ -1,0 +1,24 @@
+"""Values derived from a link's sightings, kept until it is sighted again."""
+
+from collections.abc import Callable
+from typing import Generic, TypeVar
+
+from crawler.ranking.web import Resource, Web
+
+T = TypeVar("T")
+
+
+class Derived(Generic[T]):
+    """Re-scoring asks about the same links again and again, and few of them have changed."""
+
+    def __init__(self, web: Web, derive: Callable[[Resource], T]) -> None:
+        self._web = web
+        self._derive = derive
+        self._cache: dict[int, tuple[int, T]] = {}
+
+    def __call__(self, node: int) -> T:
+        resource = self._web[node]
+        entry = self._cache.get(node)
+        if entry is None or entry[0] != len(resource.sightings):
+            entry = self._cache[node] = (len(resource.sightings), self._derive(resource))
+        return entry[1]

@@ -1,0 +1,113 @@
+"""The web as one crawl knows it."""
+
+from collections import deque
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from crawler.search.counters import Counters
+from crawler.search.graph import SearchGraph
+
+MAX_SIGHTINGS = 3
+
+
+class Sighting(NamedTuple):
+    """How a link looked on the page `source`."""
+
+    source: int
+    anchor: str
+    context: str
+    dom_path: str
+
+
+@dataclass(slots=True)
+class Resource:
+    """A URL, fetched or not."""
+
+    url: str
+    depth: int | None = None
+    """Links from the nearest seed. None until a path is known."""
+    parent: int | None = None
+    sightings: list[Sighting] = field(default_factory=list)
+    links: Sequence[int] = ()
+    relevance: float = 0.0
+
+
+class Web:
+    """A search graph whose nodes are URLs, with the frontier of those that may be fetched."""
+
+    def __init__(self, seeds: Iterable[str], max_depth: int | None = None) -> None:
+        self.graph = SearchGraph()
+        self.counters = Counters(self.graph)
+        self.resources: list[Resource] = []
+        self.frontier: set[int] = set()
+        self.too_deep: set[int] = set()
+        self._ids: dict[str, int] = {}
+        self._max_depth = max_depth
+        for url in seeds:
+            self._place(self.add(url), 0, None)
+
+    def __getitem__(self, node: int) -> Resource:
+        return self.resources[node]
+
+    def __contains__(self, url: str) -> bool:
+        return url in self._ids
+
+    def add(self, url: str) -> int:
+        """The node of a URL, which is generated if the URL is new."""
+        if (node := self._ids.get(url)) is None:
+            node = self._ids[url] = self.graph.generate()
+            self.resources.append(Resource(url))
+        return node
+
+    def sight(self, node: int, sighting: Sighting) -> bool:
+        """Keep a sighting if it is one of an open URL's first few distinct ones.
+
+        Most links are a menu seen before, and one more copy of a menu tells nothing.
+        """
+        kept = self[node].sightings
+        if len(kept) == MAX_SIGHTINGS or not self.graph.is_open(node):
+            return False
+        if any(old.anchor == sighting.anchor and old.context == sighting.context for old in kept):
+            return False
+        kept.append(sighting)
+        return True
+
+    def visit(
+        self, node: int, redirects: Iterable[int], links: Sequence[int], relevance: float
+    ) -> set[int]:
+        """Enter a fetched page. Returns the frontier nodes that it brought nearer to a seed."""
+        for fetched in (node, *redirects):
+            self.graph.close(fetched)
+            self.frontier.discard(fetched)
+            self.too_deep.discard(fetched)
+        self.graph.expand(node, links)
+        self[node].links = links
+        self[node].relevance = relevance
+        return self._shorten_paths(node)
+
+    def _shorten_paths(self, start: int) -> set[int]:
+        # Best-first search often meets a page by a long way before it meets the short one.
+        # Without this, `max_depth` would lose pages that lie within it.
+        moved = set()
+        pending = deque([start])
+        while pending:
+            node = pending.popleft()
+            depth = (self[node].depth or 0) + 1
+            for target in self[node].links:
+                known = self.resources[target].depth
+                if known is None or depth < known:
+                    self._place(target, depth, node)
+                    moved.add(target)
+                    pending.append(target)
+        return moved & self.frontier
+
+    def _place(self, node: int, depth: int, parent: int | None) -> None:
+        self[node].depth, self[node].parent = depth, parent
+        if not self.graph.is_open(node):
+            return
+        if self._max_depth is None or depth <= self._max_depth:
+            self.frontier.add(node)
+            self.too_deep.discard(node)
+        else:
+            self.too_deep.add(node)

@@ -1,0 +1,47 @@
+"""The part of a graph that a search has seen."""
+
+from collections.abc import Iterable, Iterator
+
+
+class SearchGraph:
+    """Nodes are numbered from 0 as they are generated, and stay open until they are closed.
+
+    A node's children are those of its successors that were still open when it was expanded. An
+    edge back to a closed node leads to nothing that the search could still gain or spend, so it
+    puts nothing below its source, and no node is ever its own ancestor.
+    """
+
+    def __init__(self) -> None:
+        self.parents: list[list[int]] = []
+        self.children: dict[int, list[int]] = {}
+        """Keyed by the expanded nodes, in the order of their expansion."""
+        self._closed: set[int] = set()
+
+    def __len__(self) -> int:
+        return len(self.parents)
+
+    def generate(self) -> int:
+        self.parents.append([])
+        return len(self.parents) - 1
+
+    def is_open(self, node: int) -> bool:
+        return node not in self._closed
+
+    def close(self, node: int) -> None:
+        self._closed.add(node)
+
+    def expand(self, node: int, successors: Iterable[int]) -> None:
+        self.close(node)
+        children = [child for child in dict.fromkeys(successors) if self.is_open(child)]
+        self.children[node] = children
+        for child in children:
+            self.parents[child].append(node)
+
+    def ancestors(self, node: int, depth: int) -> Iterator[set[int]]:
+        """The ancestors whose shortest distance to `node` is 1, then 2, and so on to `depth`."""
+        seen = {node}
+        level = {node}
+        for _ in range(depth):
+            level = set().union(*map(self.parents.__getitem__, level)) - seen
+            seen |= level
+            yield level
