@@ -1,0 +1,1 @@
+"""SQL, which holds the truth: crawls, pages, the link graph, goals and counters."""

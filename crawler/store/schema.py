@@ -1,0 +1,64 @@
+"""Bringing a database up to date with the Alembic migrations."""
+
+import threading
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from sqlalchemy import Connection, inspect, text
+
+from crawler.errors import ForagerError
+from crawler.store.database import Database
+
+if TYPE_CHECKING:
+    from alembic.config import Config
+
+HEAD = "0001"
+"""The newest revision, named here so that an up-to-date database never loads Alembic."""
+
+VERSION_TABLE = "forager_version"
+"""Not Alembic's default, which another application in the same database may be using."""
+
+_ADVISORY_LOCK = int.from_bytes(b"forager")
+_alembic_in_use = threading.Lock()  # Alembic keeps its context in a global
+
+
+def upgrade(database: Database) -> bool:
+    """Apply the migrations that are missing, and say whether there were any.
+
+    Any number of processes may do so at once.
+    """
+    with database.reading() as connection:
+        if _revision(connection) == HEAD:
+            return False
+
+    from alembic import command
+    from alembic.script import ScriptDirectory
+
+    config = alembic_config()
+    known = {script.revision for script in ScriptDirectory.from_config(config).walk_revisions()}
+    with _alembic_in_use, database.writing() as connection:
+        if not database.is_sqlite:
+            connection.execute(text("SELECT pg_advisory_xact_lock(:key)"), {"key": _ADVISORY_LOCK})
+        found = _revision(connection)
+        if found is not None and found not in known:
+            raise ForagerError(f"{database.name} was written by a newer Forager: upgrade this one")
+        config.attributes["connection"] = connection
+        command.upgrade(config, "head")
+    return found != HEAD
+
+
+def alembic_config() -> "Config":
+    from alembic.config import Config
+
+    in_wheel = Path(__file__).with_name("migrations")
+    in_checkout = Path(__file__).parents[2] / "alembic"
+    config = Config()
+    location = in_wheel if in_wheel.is_dir() else in_checkout
+    config.set_main_option("script_location", str(location).replace("%", "%%"))
+    return config
+
+
+def _revision(connection: Connection) -> str | None:
+    if not inspect(connection).has_table(VERSION_TABLE):
+        return None
+    return connection.execute(text(f"SELECT version_num FROM {VERSION_TABLE}")).scalar()
