@@ -1,0 +1,1 @@
+"""Redis: the priority frontier, leases, the politeness clock and the results stream."""

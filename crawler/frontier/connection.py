@@ -1,0 +1,67 @@
+"""A connection to Redis, and the Lua scripts through which all changes are made."""
+
+import asyncio
+from collections.abc import AsyncIterator
+from contextlib import ExitStack, asynccontextmanager
+from functools import cache
+from importlib.resources import files
+from typing import Any
+
+from redis.asyncio import BlockingConnectionPool, Redis, UnixDomainSocketConnection
+from redis.commands.core import AsyncScript
+from redis.exceptions import RedisError
+
+from crawler.errors import ForagerError
+from crawler.frontier.embedded import embedded_server
+from crawler.settings import Settings
+
+MAX_CONNECTIONS = 32
+SOCKET_TIMEOUT = 30.0
+
+
+@asynccontextmanager
+async def connect(settings: Settings) -> AsyncIterator[Redis]:
+    """The configured Redis, or else the embedded one, which lives at least as long as this."""
+    options: dict[str, Any] = {
+        "max_connections": MAX_CONNECTIONS,
+        "socket_timeout": SOCKET_TIMEOUT,
+        "decode_responses": True,
+        "protocol": 2,
+    }
+    with ExitStack() as stack:
+        if settings.redis_url:
+            pool = BlockingConnectionPool.from_url(settings.redis_url, **options)
+        else:
+            server = embedded_server(settings.prepare_data_dir())
+            path = await asyncio.to_thread(stack.enter_context, server)
+            pool = BlockingConnectionPool(
+                connection_class=UnixDomainSocketConnection, path=str(path), **options
+            )
+        try:
+            async with Redis.from_pool(pool) as redis:
+                await redis.ping()
+                yield redis
+        except RedisError as error:
+            raise ForagerError(f"Redis failed: {error}") from error
+
+
+class CrawlKeys:
+    """One crawl's part of Redis. `lua/prelude.lua` describes its keys."""
+
+    def __init__(self, redis: Redis, crawl_id: str) -> None:
+        self.redis = redis
+        self.crawl_id = crawl_id
+        self._scripts: dict[str, AsyncScript] = {}
+
+    def key(self, name: str) -> str:
+        return f"forager:crawl:{self.crawl_id}:{name}"
+
+    async def run(self, script: str, *args: str | float) -> Any:
+        if script not in self._scripts:
+            self._scripts[script] = self.redis.register_script(_lua("prelude") + _lua(script))
+        return await self._scripts[script](args=[self.crawl_id, *args])
+
+
+@cache
+def _lua(name: str) -> str:
+    return files("crawler.frontier").joinpath("lua", f"{name}.lua").read_text()

@@ -1,0 +1,107 @@
+"""The fetchers' side of the frontier: claims, and the leases that they grant."""
+
+import asyncio
+from collections.abc import Callable, Collection
+from dataclasses import dataclass
+
+from crawler.frontier.connection import CrawlKeys
+from crawler.page import urls
+
+RENEW_SECONDS = 2.0
+
+
+@dataclass(slots=True)
+class _Turn:
+    host: str
+    crawl_delay: float
+    used: bool = False
+    marking: asyncio.Task[None] | None = None
+
+
+class Lease:
+    """The right to fetch one URL. It comes with a turn at that URL's host."""
+
+    def __init__(
+        self, keys: CrawlKeys, token: str, url: str, delay: float, crawl_delay: float
+    ) -> None:
+        self.token = token
+        self.url = url
+        self._keys = keys
+        self._delay = delay
+        self._turn: _Turn | None = _Turn(urls.host(url), crawl_delay)
+
+    @property
+    def host(self) -> str:
+        """The host whose turn is held, if any."""
+        return self._turn.host if self._turn else ""
+
+    async def take_turn(self, host: str, crawl_delay: float | None) -> None:
+        turn = self._turn
+        if turn is None or turn.host != host or crawl_delay not in (None, turn.crawl_delay):
+            await self.end_turn()
+            turn = self._turn = await self._wait_for_turn(host, crawl_delay)
+        turn.used = True
+
+    def mark_sent(self) -> None:
+        turn = self._turn
+        if turn and (self._delay or turn.crawl_delay):
+            # As a task, which runs just after the request is written and does not hold it up.
+            turn.marking = asyncio.create_task(self._keys.run("mark_sent", self.token, turn.host))
+
+    async def end_turn(self, backoff: float = 0.0) -> None:
+        if (turn := self._turn) is None:
+            return
+        if turn.marking:
+            await asyncio.shield(turn.marking)
+        use = "marked" if turn.marking else "used" if turn.used else "unused"
+        await self._keys.run("end_turn", self.token, turn.host, use, backoff)
+        self._turn = None
+
+    async def follow(self, url: str) -> bool:
+        """Take a redirect's target. False if it is, or was, fetched as another page."""
+        return bool(await self._keys.run("follow", self.token, self.url, url))
+
+    async def complete(self, result: str) -> bool:
+        """Hand the result to the planner. False if the lease had been lost."""
+        return bool(await self._keys.run("complete", self.token, result))
+
+    async def _wait_for_turn(self, host: str, crawl_delay: float | None) -> _Turn:
+        declared = "" if crawl_delay is None else crawl_delay
+        while True:
+            wait, in_force = await self._keys.run("take_turn", self.token, host, declared)
+            if float(wait) == 0:
+                return _Turn(host, float(in_force))
+            await asyncio.sleep(float(wait))
+
+
+class Claims:
+    def __init__(self, keys: CrawlKeys, delay: float) -> None:
+        self._keys = keys
+        self._delay = delay
+
+    async def claim(self, wanted: int) -> tuple[list[Lease], float | None]:
+        """Up to `wanted` leases, best first, and the seconds until a waiting host is due."""
+        wait, claims = await self._keys.run("claim", wanted)
+        leases = [
+            Lease(self._keys, token, url, self._delay, float(crawl_delay))
+            for token, url, crawl_delay in claims
+        ]
+        return leases, None if wait is None else float(wait)
+
+    async def renew(self, leases: Collection[Lease]) -> None:
+        pairs = [part for lease in leases for part in (lease.token, lease.host)]
+        if pairs:
+            await self._keys.run("renew", *pairs)
+
+    async def landings(self, known: int) -> list[tuple[str, str]]:
+        """Where seeds have redirected to, after the first `known` of them."""
+        entries = await self._keys.redis.lrange(self._keys.key("landings"), known, -1)
+        return [(seed, url) for seed, url in (str(entry).split(" ") for entry in entries)]
+
+    async def watch(self, on_change: Callable[[], None]) -> None:
+        """Call `on_change` whenever a claim that failed might now succeed. Runs until cancelled."""
+        async with self._keys.redis.pubsub() as channel:
+            await channel.subscribe(self._keys.key("wake"))
+            while True:
+                if await channel.get_message(timeout=RENEW_SECONDS):
+                    on_change()

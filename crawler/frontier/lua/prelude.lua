@@ -1,0 +1,96 @@
+-- Put before every script. ARGV[1] is the crawl's id; `args` holds the script's own arguments.
+--
+-- Keys of a crawl, under forager:crawl:<id>:
+--   state         hash    epoch, claimed, allowance, requests, serial, delay, per_host
+--   queue:<host>  zset    URL -> priority
+--   ready         zset    host -> priority of its best URL
+--   waiting       zset    host -> when to ask for its turn again
+--   taken         hash    URL -> the claimed URL whose fetch requested it
+--   leases        zset    token -> expiry
+--   claims        hash    token -> "<priority> <URL>"
+--   landings      list    "<seed> <URL that it redirected to>"
+--   results       stream  one entry for each completed claim
+-- A host with queued URLs is in exactly one of `ready` and `waiting`.
+--
+-- Keys of a host, shared by all crawls, under forager:host:<host>:
+--   clock         hash    last, next, crawl_delay, sender, reserved
+--   open          zset    token -> expiry, for each open request
+
+local LEASE_SECONDS = 10
+local BUSY_RETRY_SECONDS = 0.05
+local HOST_TTL_SECONDS = 7200
+
+local crawl = 'forager:crawl:' .. ARGV[1] .. ':'
+local state = crawl .. 'state'
+local args = {}
+for i = 2, #ARGV do args[i - 1] = ARGV[i] end
+
+-- The server's time, so that workers need not agree on theirs.
+local time = redis.call('TIME')
+local now = time[1] + time[2] / 1e6
+
+local function setting(name) return tonumber(redis.call('HGET', state, name)) or 0 end
+local function host_of(url) return string.match(url, '^%a+://([^/]+)') end
+local function queue_of(host) return crawl .. 'queue:' .. host end
+local function clock_of(host) return 'forager:host:' .. host .. ':clock' end
+local function open_of(host) return 'forager:host:' .. host .. ':open' end
+local function wake_fetchers() redis.call('PUBLISH', crawl .. 'wake', '') end
+
+-- Bring `ready` and `waiting` into line with a host's queue.
+local function offer(host)
+  local best = redis.call('ZRANGE', queue_of(host), -1, -1, 'WITHSCORES')
+  if #best == 0 then
+    redis.call('ZREM', crawl .. 'ready', host)
+    redis.call('ZREM', crawl .. 'waiting', host)
+  elseif not redis.call('ZSCORE', crawl .. 'waiting', host) then
+    redis.call('ZADD', crawl .. 'ready', best[2], host)
+  end
+end
+
+local function crawl_delay(host)
+  return redis.call('HGET', clock_of(host), 'crawl_delay') or '0'
+end
+
+local function delay_of(host) return math.max(setting('delay'), tonumber(crawl_delay(host))) end
+
+-- The earliest time at which a host might take another request.
+local function turn_time(host)
+  local clock = redis.call('HMGET', clock_of(host), 'last', 'next', 'sender')
+  local due = math.max(tonumber(clock[2]) or 0, (tonumber(clock[1]) or 0) + crawl_delay(host))
+  redis.call('ZREMRANGEBYSCORE', open_of(host), '-inf', now)
+  local unsent = clock[3] and redis.call('ZSCORE', open_of(host), clock[3])
+  if unsent or redis.call('ZCARD', open_of(host)) >= setting('per_host') then
+    local pause = BUSY_RETRY_SECONDS
+    if unsent and delay_of(host) > 0 then pause = math.min(pause, delay_of(host)) end
+    due = math.max(due, now + pause)
+  end
+  return due
+end
+
+-- Connecting takes a varying time, so a delay counted from here would not hold at the server.
+-- Instead the host stays closed until its `sender` reports that the request has left.
+local function begin_turn(host, token)
+  redis.call('ZADD', open_of(host), now + LEASE_SECONDS, token)
+  redis.call('EXPIRE', open_of(host), HOST_TTL_SECONDS)
+  if delay_of(host) > 0 then
+    redis.call('HSET', clock_of(host), 'sender', token)
+    redis.call('EXPIRE', clock_of(host), HOST_TTL_SECONDS)
+  end
+end
+
+local function keep_quiet(host, seconds)
+  local next_time = tonumber(redis.call('HGET', clock_of(host), 'next')) or 0
+  redis.call('HSET', clock_of(host), 'next', math.max(next_time, now + seconds))
+  redis.call('EXPIRE', clock_of(host), HOST_TTL_SECONDS)
+end
+
+local function start_delay(host)
+  redis.call('HSET', clock_of(host), 'last', now)
+  keep_quiet(host, delay_of(host))
+end
+
+local function stop_sending(host, token)
+  if redis.call('HGET', clock_of(host), 'sender') == token then
+    redis.call('HDEL', clock_of(host), 'sender')
+  end
+end

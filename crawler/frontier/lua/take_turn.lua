@@ -1,0 +1,17 @@
+-- Ask for a further turn within a claim: after robots.txt, for a redirect, or for a retry.
+-- args: token, host, the host's Crawl-delay ('' if it is not known)
+-- returns: seconds to wait before asking again ('0' if granted), and the host's Crawl-delay
+
+local token, host = args[1], args[2]
+if args[3] ~= '' then redis.call('HSET', clock_of(host), 'crawl_delay', args[3]) end
+
+local due = turn_time(host)
+if due > now then
+  -- New claims stand back, so that a page under way is finished before another is begun.
+  redis.call('HSET', clock_of(host), 'reserved', due + BUSY_RETRY_SECONDS)
+else
+  redis.call('HDEL', clock_of(host), 'reserved')
+  begin_turn(host, token)
+end
+redis.call('EXPIRE', clock_of(host), HOST_TTL_SECONDS)
+return {tostring(math.max(due - now, 0)), crawl_delay(host)}

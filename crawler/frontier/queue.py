@@ -1,0 +1,72 @@
+"""The planner's side of the frontier."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, NamedTuple, TypeVar
+
+from crawler.errors import ForagerError, LeaseLostError
+from crawler.frontier.connection import CrawlKeys
+from crawler.spec import Politeness
+
+T = TypeVar("T")
+
+# Redis does nothing else while a script runs, so no script gets more than this at once.
+CHUNK = 2000
+
+
+class Standing(NamedTuple):
+    claimed: int
+    queued_hosts: int
+    requests: int
+
+
+class Frontier:
+    """Every change carries the planner's epoch, and fails once a later planner has taken over."""
+
+    def __init__(self, keys: CrawlKeys, epoch: int) -> None:
+        self._keys = keys
+        self._epoch = epoch
+
+    async def take_over(self, politeness: Politeness, requests: int) -> None:
+        """Empty the queue and void all leases. Results that are still unread are kept."""
+        await self._run("take_over", requests, politeness.delay, politeness.per_host)
+
+    async def restore(self, pages: int, fetched: Sequence[str]) -> None:
+        await self._run("restore", pages)
+        for urls in _chunks(fetched):
+            await self._run("restore", pages, *urls)
+
+    async def push(self, priorities: Mapping[str, float]) -> None:
+        for chunk in _chunks(list(priorities.items())):
+            await self._run("push", *(part for pair in chunk for part in pair))
+
+    async def land(self, landings: Sequence[tuple[str, str]]) -> None:
+        for chunk in _chunks(landings):
+            await self._run("land", *(f"{seed} {url}" for seed, url in chunk))
+
+    async def results(self, wait: float) -> dict[str, str]:
+        """The oldest unsettled results by stream id, waiting up to `wait` seconds for one."""
+        streams: Any = await self._keys.redis.xread(
+            {self._keys.key("results"): "0"}, count=CHUNK, block=round(wait * 1000) or None
+        )
+        return {entry: fields["result"] for _, entries in streams for entry, fields in entries}
+
+    async def settle(self, allowance: int, results: Sequence[str] = ()) -> Standing:
+        """Drop `results`, and allow claims until there have been `allowance` in all."""
+        return Standing(*await self._run("settle", allowance, *results))
+
+    async def drop(self) -> None:
+        """Remove the crawl from Redis. The next planner rebuilds it from SQL."""
+        await self.take_over(Politeness(), 0)
+        await self._run("drop")
+
+    async def _run(self, script: str, *args: str | float) -> Any:
+        reply = await self._keys.run(script, self._epoch, *args)
+        if reply is not None:
+            return reply
+        if await self._keys.redis.exists(self._keys.key("state")):
+            raise LeaseLostError(self._keys.crawl_id)
+        raise ForagerError("Redis has lost the frontier")
+
+
+def _chunks(items: Sequence[T]) -> Iterator[Sequence[T]]:
+    return (items[start : start + CHUNK] for start in range(0, len(items), CHUNK))
