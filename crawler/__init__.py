@@ -1,0 +1,48 @@
+"""Forager: a focused web crawler that learns which links pay.
+
+The names in `__all__` are the public API. The modules beneath are not.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from crawler.errors import ForagerError, InputError
+from crawler.version import __version__
+
+if TYPE_CHECKING:
+    from crawler.engine.crawls import Crawls, crawl
+    from crawler.engine.run import Run
+    from crawler.records import Crawl, Goal
+    from crawler.settings import Settings
+    from crawler.spec import CrawlSpec
+
+__all__ = [
+    "Crawl",
+    "CrawlSpec",
+    "Crawls",
+    "ForagerError",
+    "Goal",
+    "InputError",
+    "Run",
+    "Settings",
+    "__version__",
+    "crawl",
+]
+
+# Loaded on first use, so that `forager --help` does not wait for the engine's libraries.
+_HOMES = {
+    "Crawl": "records",
+    "CrawlSpec": "spec",
+    "Crawls": "engine.crawls",
+    "Goal": "records",
+    "Run": "engine.run",
+    "Settings": "settings",
+    "crawl": "engine.crawls",
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)

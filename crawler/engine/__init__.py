@@ -1,0 +1,1 @@
+"""The planner, the fetchers, and the service through which crawls are run and read."""

@@ -1,0 +1,154 @@
+"""A crawl's books: visits go in; rows to store and priorities to push come out. No I/O."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+
+from crawler.engine.scope import Scope
+from crawler.engine.visit import Visit
+from crawler.goals.judge import Judge
+from crawler.ranking.ranker import Ranker
+from crawler.ranking.web import Sighting, Web
+from crawler.records import Goal, LinkCounts, Outcome, Progress
+from crawler.spec import CrawlSpec
+from crawler.store.rows import Batch, BodyRow, CounterRow, PageRow, SightingRow, UrlRow
+
+
+class Ledger:
+    def __init__(self, spec: CrawlSpec, history: Batch, progress: Progress) -> None:
+        """Open the books where `history` and `progress`, both from the store, left them."""
+        self.web = Web(spec.seed_urls, spec.scope.max_depth)
+        self.ranker = Ranker(spec, self.web, Judge(spec).hint_terms)
+        self.landings: list[tuple[str, str]] = []
+        """Each seed that redirected, with where it landed."""
+        self.pages = len(history.pages)
+        self.goals = len(history.goals)
+        self._spec = spec
+        self._scope = Scope(spec)
+        self._final_urls: dict[int, str] = {}
+        self._outcomes = Counter(progress.outcomes)
+        self._links = Counter(progress.links.model_dump())
+        self._first_error = progress.first_error
+        self._stored_urls = len(history.urls)
+        self._touched = set(self.web.frontier)
+        self._replay(history)
+
+    @property
+    def progress(self) -> Progress:
+        return Progress(
+            pages=self.pages,
+            goals=self.goals,
+            errors=sum(count for outcome, count in self._outcomes.items() if outcome.is_error),
+            frontier=len(self.web.frontier),
+            too_deep=len(self.web.too_deep),
+            outcomes=self._outcomes,
+            links=LinkCounts(**self._links),
+            first_error=self._first_error,
+        )
+
+    def fetched_urls(self) -> list[str]:
+        graph = self.web.graph
+        return [self.web[node].url for node in range(len(graph)) if not graph.is_open(node)]
+
+    def enter(self, visits: Iterable[Visit]) -> Batch:
+        """Count new visits, as far as the budget goes. A visit seen before changes nothing."""
+        batch = Batch()
+        budget = self._spec.budget
+        recounted: set[int] = set()
+        for visit in visits:
+            if self.goals == budget.goals or self.pages == budget.pages:
+                break
+            if visit.url in self.web and self.web.graph.is_open(node := self.web.add(visit.url)):
+                self._enter(node, visit, batch)
+                recounted |= self.web.counters.record(node, visit.is_goal)
+        new_nodes = range(self._stored_urls, len(self.web.resources))
+        batch.urls = [UrlRow(node, self.web[node].url) for node in new_nodes]
+        self._stored_urls = len(self.web.resources)
+        nodes = sorted(recounted)
+        batch.counters = list(map(CounterRow, nodes, *self.web.counters.below(nodes)))
+        return batch
+
+    def priorities(self, remaining: float) -> dict[str, float]:
+        """The priorities that have changed since the last call, with `remaining` pages to spend."""
+        touched, self._touched = self._touched, set()
+        return self.ranker.update(touched, remaining)
+
+    def _enter(self, node: int, visit: Visit, batch: Batch) -> None:
+        self.pages += 1
+        redirects = [self.web.add(url) for url in visit.redirects]
+        self._arrive(node, redirects, visit.outcome)
+        links = {self.web.add(link.url): link for link in visit.links if link.url in self._scope}
+        self._touched |= self.web.visit(node, redirects, list(links), visit.relevance)
+        for target, (_, *description) in links.items():
+            if self._sight(target, Sighting(node, *description)):
+                batch.sightings.append(SightingRow(self.pages, target, *description))
+        self._tally(visit, in_scope=len(links))
+        batch.pages.append(
+            PageRow(
+                number=self.pages,
+                url_id=node,
+                outcome=visit.outcome,
+                detail=visit.detail,
+                status=visit.status,
+                media_type=visit.media_type,
+                title=visit.title,
+                relevance=visit.relevance,
+                fetched_at=visit.fetched_at,
+                redirects=redirects,
+                links=list(links),
+            )
+        )
+        if visit.body is not None:
+            batch.bodies.append(BodyRow(self.pages, visit.content_type, visit.body))
+        if visit.is_goal:
+            self.goals += 1
+            batch.goals.append(self._goal(node, visit))
+
+    def _replay(self, history: Batch) -> None:
+        """Rebuild the graph by the steps that built it. The model is refitted from it later."""
+        for row in history.urls:
+            self.web.add(row.url)
+        sightings = defaultdict(list)
+        for number, target, *description in history.sightings:
+            sightings[number].append((target, description))
+        goals = {goal.page_number for goal in history.goals}
+        counters = {row.url_id: row for row in history.counters}
+        for page in history.pages:
+            node = page.url_id
+            self._arrive(node, page.redirects, page.outcome)
+            self._touched |= self.web.visit(node, page.redirects, page.links, page.relevance)
+            for target, description in sightings[page.number]:
+                self._sight(target, Sighting(node, *description))
+            _, n, g = counters[node]
+            self.web.counters.restore(node, page.number in goals, n, g)
+
+    def _arrive(self, node: int, redirects: list[int], outcome: Outcome) -> None:
+        if not redirects:
+            return
+        url = self.web[node].url
+        final_url = self._final_urls[node] = self.web[redirects[-1]].url
+        if url in self._spec.seed_urls and outcome is Outcome.OK:
+            self._scope.land(url, final_url)
+            self.landings.append((url, final_url))
+
+    def _sight(self, target: int, sighting: Sighting) -> bool:
+        self._touched.add(target)
+        return self.web.sight(target, sighting)
+
+    def _tally(self, visit: Visit, in_scope: int) -> None:
+        self._outcomes[visit.outcome] += 1
+        self._links["seen"] += len(visit.links) + visit.forbidden_links
+        self._links["out_of_scope"] += len(visit.links) - in_scope
+        self._links["robots_forbidden"] += visit.forbidden_links
+        if visit.outcome.is_error and self._first_error is None:
+            self._first_error = f"{visit.final_url}: {visit.detail}"
+
+    def _goal(self, node: int, visit: Visit) -> Goal:
+        parent = self.web[node].parent
+        return Goal(
+            url=visit.final_url,
+            title=visit.title,
+            score=1.0,
+            page_number=self.pages,
+            depth=self.web[node].depth or 0,
+            parent=None if parent is None else self._final_urls.get(parent, self.web[parent].url),
+        )

@@ -1,0 +1,72 @@
+"""One crawl's planner and a fetcher, run together in this process."""
+
+import asyncio
+import threading
+from collections.abc import Coroutine
+from contextlib import suppress
+from typing import Any, TypeVar
+
+from crawler.engine.fetcher import Fetcher
+from crawler.engine.planner import Planner, Report
+from crawler.errors import ForagerError
+from crawler.frontier.connection import CrawlKeys, connect
+from crawler.frontier.queue import Frontier
+from crawler.records import Crawl, Outcome, State, StopReason
+from crawler.settings import Settings
+from crawler.spec import CrawlSpec
+from crawler.store.journal import Journal
+
+T = TypeVar("T")
+
+
+async def work(
+    journal: Journal, spec: CrawlSpec, settings: Settings, report: Report, pause: threading.Event
+) -> None:
+    """Run the crawl whose lease `journal` holds, store how it ended, and give up the lease."""
+    if _no_seed_was_fetched(journal.crawl_at_start):
+        journal.forget_pages()  # so that the seeds are tried again
+    latest = journal.begin(spec)
+
+    def remember(crawl: Crawl, goals: list[Any]) -> None:
+        nonlocal latest
+        latest = crawl
+        report(crawl, goals)
+
+    try:
+        async with connect(settings) as redis:
+            keys = CrawlKeys(redis, latest.id)
+            planner = Planner(latest, journal, Frontier(keys, journal.epoch), remember, pause)
+            fetcher = Fetcher(keys, spec, settings)
+            reason = await _run_beside(planner.run(), planner.keep_lease(), fetcher.run())
+            await planner.close()
+        if reason is not None and _no_seed_was_fetched(latest):
+            raise ForagerError(f"no seed could be fetched: {latest.first_error}")
+    except Exception as error:
+        with suppress(ForagerError):  # the store itself may be what failed
+            report(journal.end(State.FAILED, None, str(error)), [])
+        raise
+    report(journal.end(_state_after(reason), reason, None), [])
+
+
+def _no_seed_was_fetched(crawl: Crawl) -> bool:
+    return crawl.errors > 0 and Outcome.OK not in crawl.outcomes
+
+
+def _state_after(reason: StopReason | None) -> State:
+    return State.PAUSED if reason is None else State.FINISHED
+
+
+async def _run_beside(main: Coroutine[Any, Any, T], *endless: Coroutine[Any, Any, None]) -> T:
+    """The result of `main`, with the others running meanwhile. The first failure ends them all."""
+    try:
+        async with asyncio.TaskGroup() as group:
+            others = [group.create_task(coroutine) for coroutine in endless]
+            result = await main
+            for task in others:
+                task.cancel()
+    except ExceptionGroup as failures:
+        first: Exception = failures
+        while isinstance(first, ExceptionGroup):
+            first = first.exceptions[0]
+        raise first from first.__cause__
+    return result

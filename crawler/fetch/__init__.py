@@ -1,0 +1,1 @@
+"""HTTP: one polite request at a time, and robots.txt."""

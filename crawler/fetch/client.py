@@ -1,0 +1,149 @@
+"""One GET request, under limits of time and size."""
+
+import asyncio
+import os
+import socket
+import ssl
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from types import SimpleNamespace
+
+import aiohttp
+from yarl import URL
+
+from crawler.page import urls
+from crawler.records import Outcome
+from crawler.settings import Settings
+
+REDIRECT_STATUSES = frozenset({301, 302, 303, 307, 308})
+
+# aiohttp's own limits (8,190 bytes, 128 headers) refuse pages that browsers accept.
+MAX_HEADER_BYTES = 65_536
+MAX_HEADERS = 1000
+
+
+class FetchError(Exception):
+    """A page could not be had. `transient` says that asking again may help."""
+
+    def __init__(self, outcome: Outcome, detail: str, *, transient: bool = False) -> None:
+        super().__init__(detail)
+        self.outcome = outcome
+        self.transient = transient
+
+
+@dataclass(frozen=True, slots=True)
+class Response:
+    url: str
+    status: int
+    headers: Mapping[str, str]
+    """Looked up without regard to case."""
+    body: bytes
+    complete: bool
+    """False if the body was not wanted, or was cut off at its limit."""
+
+    @property
+    def ok(self) -> bool:
+        return 200 <= self.status < 300
+
+    @property
+    def is_redirect(self) -> bool:
+        return self.status in REDIRECT_STATUSES
+
+    @property
+    def location(self) -> str | None:
+        """Where a redirect leads, if that is a URL that can be crawled."""
+        if "Location" not in self.headers:
+            return None
+        # aiohttp hands over bytes that are not UTF-8 as surrogates; they must go back as they came.
+        raw = self.headers["Location"].encode(errors="surrogateescape")
+        return urls.resolve("".join(chr(b) if b < 128 else f"%{b:02X}" for b in raw), self.url)
+
+
+BodyLimit = Callable[[str, str], int]
+"""From a URL and its Content-Type to the most bytes worth reading, which may be 0."""
+
+
+class Client:
+    """The connections and cookies of one crawl. It follows no redirect and repeats no request."""
+
+    def __init__(self, settings: Settings, origin_headers: Mapping[str, Mapping[str, str]]) -> None:
+        self._timeout = settings.request_timeout
+        self._origin_headers = origin_headers
+        trace = aiohttp.TraceConfig()
+        trace.on_request_headers_sent.append(_report_sent)
+        self._session = aiohttp.ClientSession(
+            connector=aiohttp.TCPConnector(limit=0, ttl_dns_cache=300),
+            cookie_jar=aiohttp.CookieJar(unsafe=True),  # "unsafe" admits hosts that are addresses
+            headers={"User-Agent": settings.user_agent},
+            proxy=settings.proxy,
+            timeout=aiohttp.ClientTimeout(),
+            trace_configs=[trace],
+            max_line_size=MAX_HEADER_BYTES,
+            max_field_size=MAX_HEADER_BYTES,
+            max_headers=MAX_HEADERS,
+        )
+        # Otherwise a dropped connection is retried at once, uncounted and out of turn.
+        self._session._retry_connection = False
+
+    async def close(self) -> None:
+        await self._session.close()
+
+    async def get(self, url: str, limit: BodyLimit, on_sent: Callable[[], None]) -> Response:
+        try:
+            async with (
+                asyncio.timeout(self._timeout),
+                self._session.get(
+                    URL(url, encoded=True),  # requoting would turn %26 into a separator
+                    headers=self._origin_headers.get(urls.origin(url)),
+                    allow_redirects=False,
+                    trace_request_ctx={"on_sent": on_sent},
+                ) as reply,
+            ):
+                ok = 200 <= reply.status < 300
+                size = limit(url, reply.headers.get("Content-Type", "")) if ok else 0
+                body = await _read(reply.content, size) if size else b""
+                complete = size > 0 and len(body) <= size
+                return Response(url, reply.status, reply.headers, body[:size], complete)
+        except TimeoutError:
+            detail = f"no complete answer within {self._timeout:g} s"
+            raise FetchError(Outcome.TIMEOUT, detail) from None
+        except (aiohttp.ClientError, OSError, UnicodeError) as error:
+            raise _explain(error, urls.host(url)) from error
+
+
+async def _report_sent(_session: object, context: SimpleNamespace, _params: object) -> None:
+    context.trace_request_ctx["on_sent"]()
+
+
+async def _read(content: aiohttp.StreamReader, size: int) -> bytes:
+    """Up to a little more than `size` bytes. In chunks, so that a bomb is never inflated whole."""
+    body = bytearray()
+    while len(body) <= size and (chunk := await content.read(65_536)):
+        body += chunk
+    return bytes(body)
+
+
+def _explain(error: Exception, host: str) -> FetchError:
+    """Say what went wrong in our own words: aiohttp's can quote a proxy's password."""
+    failed = Outcome.CONNECTION_FAILED
+    match error:
+        case aiohttp.ClientProxyConnectionError():
+            return FetchError(failed, f"cannot connect to the proxy: {_reason(error.os_error)}")
+        case aiohttp.ClientHttpProxyError():
+            return FetchError(failed, f"the proxy answered HTTP {error.status} for {host}")
+        case aiohttp.ClientConnectorError():
+            return FetchError(failed, f"cannot connect to {host}: {_reason(error.os_error)}")
+        case aiohttp.ClientConnectionError() | OSError():
+            return FetchError(failed, f"{host} dropped the connection", transient=True)
+        case UnicodeError() | aiohttp.InvalidURL():
+            return FetchError(failed, f"{host} is not a valid host name")
+        case _:
+            return FetchError(Outcome.UNREADABLE, "the answer is cut short or is not valid HTTP")
+
+
+def _reason(error: OSError) -> str:
+    if isinstance(error, socket.gaierror):
+        return "the name was not found"
+    if isinstance(error, ssl.SSLError):
+        return f"TLS failed ({getattr(error, 'verify_message', None) or error.reason})"
+    return os.strerror(error.errno).lower() if error.errno else "no address accepted"
