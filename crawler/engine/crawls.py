@@ -4,7 +4,7 @@ import threading
 import weakref
 from collections.abc import Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
-from typing import Any, TextIO
+from typing import Any
 
 import uvloop
 
@@ -61,10 +61,11 @@ class Crawls:
         """All the goals of a crawl, in the order found."""
         return self._catalog.goals(self.get(crawl_id).id)
 
-    def export(self, crawl_id: str, out: TextIO, format: str = "jsonl") -> None:
-        if format not in exports.WRITERS:
-            raise InputError(f"{format!r} is not a format: use {' or '.join(exports.WRITERS)}")
-        exports.WRITERS[format](self.goals(crawl_id), out)
+    def export(self, crawl_id: str, format: str = "jsonl") -> Iterator[str]:
+        """The goals as the lines of a file, each with its line ending."""
+        if format not in exports.FORMATS:
+            raise InputError(f"{format!r} is not a format: use {' or '.join(exports.FORMATS)}")
+        return exports.FORMATS[format](self.goals(crawl_id))
 
     def delete(self, crawl_id: str) -> None:
         """Remove a crawl and all that it has stored. One that is running is refused."""

@@ -3,7 +3,7 @@
 import asyncio
 import queue
 import threading
-from collections.abc import AsyncIterator, Callable, Coroutine, Iterator
+from collections.abc import AsyncIterator, Callable, Coroutine, Generator
 from contextlib import suppress
 from typing import Any
 
@@ -37,7 +37,7 @@ class Run:
         """End the loop once the pages in flight are in. Safe in any thread or signal handler."""
         self._pause.set()
 
-    def __iter__(self) -> Iterator[Goal]:
+    def __iter__(self) -> Generator[Goal, None, None]:
         goals: queue.SimpleQueue[Goal | None] = queue.SimpleQueue()
         thread = self._start(goals.put)
         try:

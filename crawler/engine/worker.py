@@ -11,7 +11,7 @@ from crawler.engine.planner import Planner, Report
 from crawler.errors import ForagerError
 from crawler.frontier.connection import CrawlKeys, connect
 from crawler.frontier.queue import Frontier
-from crawler.records import Crawl, Outcome, State, StopReason
+from crawler.records import Crawl, Goal, Outcome, State
 from crawler.settings import Settings
 from crawler.spec import CrawlSpec
 from crawler.store.journal import Journal
@@ -27,7 +27,7 @@ async def work(
         journal.forget_pages()  # so that the seeds are tried again
     latest = journal.begin(spec)
 
-    def remember(crawl: Crawl, goals: list[Any]) -> None:
+    def remember(crawl: Crawl, goals: list[Goal]) -> None:
         nonlocal latest
         latest = crawl
         report(crawl, goals)
@@ -45,15 +45,11 @@ async def work(
         with suppress(ForagerError):  # the store itself may be what failed
             report(journal.end(State.FAILED, None, str(error)), [])
         raise
-    report(journal.end(_state_after(reason), reason, None), [])
+    report(journal.end(State.FINISHED if reason else State.PAUSED, reason, None), [])
 
 
 def _no_seed_was_fetched(crawl: Crawl) -> bool:
     return crawl.errors > 0 and Outcome.OK not in crawl.outcomes
-
-
-def _state_after(reason: StopReason | None) -> State:
-    return State.PAUSED if reason is None else State.FINISHED
 
 
 async def _run_beside(main: Coroutine[Any, Any, T], *endless: Coroutine[Any, Any, None]) -> T:

@@ -1,23 +1,28 @@
-"""Goals as files."""
+"""Goals as the lines of a file."""
 
 import csv
-from collections.abc import Callable, Iterable
-from typing import TextIO
+import io
+from collections.abc import Callable, Iterable, Iterator
 
 from crawler.records import Goal
 
 _FORMULA_STARTS = ("=", "+", "-", "@")
 
 
-def write_jsonl(goals: Iterable[Goal], out: TextIO) -> None:
+def jsonl_lines(goals: Iterable[Goal]) -> Iterator[str]:
+    return (goal.model_dump_json() + "\n" for goal in goals)
+
+
+def csv_lines(goals: Iterable[Goal]) -> Iterator[str]:
+    yield _csv_line(Goal.model_fields)
     for goal in goals:
-        out.write(goal.model_dump_json() + "\n")
+        yield _csv_line(goal.model_dump().values())
 
 
-def write_csv(goals: Iterable[Goal], out: TextIO) -> None:
-    writer = csv.writer(out)
-    writer.writerow(Goal.model_fields)
-    writer.writerows([_as_text(cell) for cell in goal.model_dump().values()] for goal in goals)
+def _csv_line(cells: Iterable[object]) -> str:
+    line = io.StringIO()
+    csv.writer(line).writerow(map(_as_text, cells))
+    return line.getvalue()
 
 
 def _as_text(cell: object) -> object:
@@ -25,7 +30,7 @@ def _as_text(cell: object) -> object:
     return f"'{cell}" if isinstance(cell, str) and cell.startswith(_FORMULA_STARTS) else cell
 
 
-WRITERS: dict[str, Callable[[Iterable[Goal], TextIO], None]] = {
-    "jsonl": write_jsonl,
-    "csv": write_csv,
+FORMATS: dict[str, Callable[[Iterable[Goal]], Iterator[str]]] = {
+    "jsonl": jsonl_lines,
+    "csv": csv_lines,
 }

@@ -1,0 +1,58 @@
+"""The entry point: the list of commands, and errors as exit statuses."""
+
+import os
+import signal
+import sys
+from typing import Annotated
+
+import typer
+
+from crawler.cli import demo, running, stored
+from crawler.errors import ForagerError, InputError
+from crawler.version import __version__
+
+app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+app.command()(running.crawl)
+app.command()(running.resume)
+app.command("list")(stored.list_crawls)
+app.command()(stored.show)
+app.command()(stored.export)
+app.command()(stored.delete)
+app.command()(stored.migrate)
+app.command()(demo.demo)
+
+
+@app.callback(invoke_without_command=True)
+def forager(
+    context: typer.Context,
+    version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
+) -> None:
+    """Say which pages you want and what you will spend. Forager learns which links pay."""
+    if version or context.invoked_subcommand is None:
+        print(f"forager {__version__}" if version else context.get_help())
+        raise typer.Exit
+
+
+def main() -> None:
+    # JSON and CSV are UTF-8 in any locale; a terminal gets what it can show.
+    encoding = None if sys.stdout.isatty() else "utf-8"
+    sys.stdout.reconfigure(encoding=encoding, errors="replace")  # type: ignore[union-attr]
+    try:
+        status = app(standalone_mode=False)
+        sys.stdout.flush()
+    except typer.TyperException as error:
+        status = _fail(getattr(error, "format_message", error.__str__)(), 2)
+    except ForagerError as error:
+        status = _fail(str(error), 2 if isinstance(error, InputError) else 1)
+    except OSError as error:
+        # Python flushes stdout as it exits, and would fail again on what is left in the buffer.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        closed = isinstance(error, BrokenPipeError)
+        status = 128 + signal.SIGPIPE if closed else _fail(str(error), 1)
+    sys.exit(status)
+
+
+def _fail(message: str, status: int) -> int:
+    line = "".join(c if c.isprintable() else " " for c in message)
+    print(f"forager: {line}", file=sys.stderr)
+    return status

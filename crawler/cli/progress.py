@@ -1,0 +1,60 @@
+"""A running crawl's progress, on stderr."""
+
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from rich.console import Console, RenderableType
+from rich.live import Live
+from rich.progress_bar import ProgressBar
+from rich.spinner import Spinner
+from rich.table import Table
+
+from crawler.cli.summary import count, harvest_rate
+from crawler.engine.contract import Spent
+from crawler.engine.run import Run
+from crawler.records import Crawl
+
+LOG_SECONDS = 10.0
+
+
+@contextmanager
+def show_progress(run: Run, console: Console) -> Iterator[None]:
+    """A live bar on a terminal; elsewhere a line now and then."""
+    if console.is_interactive:
+        spinner = Spinner("dots")
+        with Live(
+            console=console,
+            get_renderable=lambda: _bar(run.crawl, spinner),
+            transient=True,
+            redirect_stdout=False,
+        ):
+            yield
+        return
+    done = threading.Event()
+
+    def log() -> None:
+        while not done.wait(LOG_SECONDS):
+            console.out(_totals(run.crawl))
+
+    threading.Thread(target=log, daemon=True).start()
+    try:
+        yield
+    finally:
+        done.set()
+
+
+def _bar(crawl: Crawl, spinner: Spinner) -> RenderableType:
+    limits = {name: getattr(crawl.spec.budget, name) for name in Spent._fields}
+    shares = [getattr(crawl, name) / limit for name, limit in limits.items() if limit]
+    bar = ProgressBar(total=1.0 if shares else None, completed=max(shares, default=0), width=20)
+    row = Table.grid(padding=(0, 1))
+    row.add_row(spinner, bar, _totals(crawl))
+    return row
+
+
+def _totals(crawl: Crawl) -> str:
+    limit = crawl.spec.budget.pages
+    pages = f"{crawl.pages:,}/{limit:,} pages" if limit else count(crawl.pages, "page")
+    errors = f", {count(crawl.errors, 'error')}" if crawl.errors else ""
+    return f"{pages}, {count(crawl.goals, 'goal')}, harvest rate {harvest_rate(crawl)}{errors}"

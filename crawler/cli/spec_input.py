@@ -1,0 +1,51 @@
+"""A spec's fields, from a file and from flags."""
+
+import json
+from collections import Counter
+from pathlib import Path
+from typing import Any
+
+from crawler.errors import InputError
+
+
+def read_spec(path: Path) -> dict[str, Any]:
+    """The JSON object in a file of UTF-8, UTF-16 or UTF-32, with or without a byte-order mark."""
+    try:
+        fields = json.loads(path.read_bytes(), object_pairs_hook=_without_repeats)
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}") from None
+    except UnicodeDecodeError as error:
+        line = error.object[: error.start].count(b"\n") + 1
+        raise InputError(f"{path}, line {line}: this is not UTF-8; save it as UTF-8") from None
+    except json.JSONDecodeError as error:
+        raise InputError(f"{path}, line {error.lineno}: not valid JSON ({error.msg})") from None
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path}: {error}") from None
+    if not isinstance(fields, dict):
+        raise InputError(f"{path}: a spec is one JSON object")
+    return fields
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    for name, count in Counter(name for name, _ in pairs).items():
+        if count > 1:
+            raise ValueError(f"the field {name!r} is given twice")
+    return dict(pairs)
+
+
+def parse_headers(lines: list[str]) -> dict[str, str]:
+    if not all(":" in line for line in lines):
+        raise InputError("--header takes 'Name: value'")
+    return {name.strip(): value.strip() for name, value in (line.split(":", 1) for line in lines)}
+
+
+def merge(fields: dict[str, Any], flags: dict[str, Any]) -> dict[str, Any]:
+    """`fields`, overridden by each flag that was given."""
+    merged = dict(fields)
+    for name, value in flags.items():
+        if not isinstance(value, dict):
+            if value is not None:
+                merged[name] = value
+        elif given := merge({}, value):
+            merged[name] = merged[name] | given if isinstance(merged.get(name), dict) else given
+    return merged

@@ -1,0 +1,84 @@
+"""The commands that read or change stored crawls without running them."""
+
+import json
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from crawler.cli.running import CrawlId
+from crawler.errors import InputError
+
+AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+
+
+def list_crawls(as_json: AsJson = False) -> None:
+    """List the crawls, the newest first."""
+    from crawler.cli.tables import print_list
+    from crawler.engine.crawls import Crawls
+
+    crawls = Crawls().list()
+    if as_json:
+        print(json.dumps([crawl.model_dump(mode="json") for crawl in crawls], indent=2))
+    else:
+        print_list(crawls)
+
+
+def show(crawl_id: CrawlId, as_json: AsJson = False) -> None:
+    """Show what a crawl was asked for and how it stands."""
+    from crawler.cli.tables import print_details
+    from crawler.engine.crawls import Crawls
+
+    crawl = Crawls().get(crawl_id)
+    if as_json:
+        print(json.dumps(crawl.model_dump(mode="json"), indent=2))
+    else:
+        print_details(crawl)
+
+
+def export(
+    crawl_id: CrawlId,
+    format: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="jsonl or csv. By default jsonl, or csv for FILE.csv."),
+    ] = None,
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", metavar="FILE", help="By default stdout.")
+    ] = None,
+) -> None:
+    """Write a crawl's goals."""
+    from crawler.engine.crawls import Crawls
+
+    format = format or ("csv" if output and output.suffix.lower() == ".csv" else "jsonl")
+    # Before the file is opened, so that a wrong id or format does not empty it.
+    lines = Crawls().export(crawl_id, format)
+    if output is None:
+        sys.stdout.writelines(lines)
+        return
+    try:
+        file = output.open("w", encoding="utf-8", newline="")
+    except OSError as error:
+        raise InputError(f"cannot write {output}: {error.strerror}") from None
+    with file:
+        file.writelines(lines)
+
+
+def delete(crawl_id: CrawlId) -> None:
+    """Remove a crawl and all that it has stored."""
+    from crawler.engine.crawls import Crawls
+
+    Crawls().delete(crawl_id)
+    print(f"Deleted crawl {crawl_id}.", file=sys.stderr)
+
+
+def migrate() -> None:
+    """Create the database's tables, or bring them up to date."""
+    from crawler.settings import Settings
+    from crawler.store import schema
+    from crawler.store.database import Database
+
+    database = Database(Settings.from_environment())
+    verb = "is now" if schema.upgrade(database) else "was already"
+    database.close()
+    print(f"{database.name} {verb} at revision {schema.HEAD}.", file=sys.stderr)

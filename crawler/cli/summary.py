@@ -1,0 +1,81 @@
+"""A crawl's standing in words: what it found, why it ended, and how to go on."""
+
+import math
+
+from crawler.engine.contract import Spent
+from crawler.records import Crawl, Outcome, State, StopReason
+
+_ENDINGS = {
+    StopReason.PAGE_BUDGET: "the page budget is spent",
+    StopReason.GOAL_BUDGET: "the goal budget is met",
+    StopReason.TIME_BUDGET: "the time budget is spent",
+    StopReason.FRONTIER_EMPTY: "there are no more links to follow",
+}
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def harvest_rate(crawl: Crawl) -> str:
+    return f"{crawl.goals / max(crawl.pages, 1):.0%}"
+
+
+def summarise(crawl: Crawl) -> list[str]:
+    ending = f": {_ENDINGS[crawl.stop_reason]}" if crawl.stop_reason else ""
+    verb = crawl.state if crawl.state in (State.FINISHED, State.FAILED) else f"is {crawl.state}"
+    lines = [
+        f"Crawl {crawl.id} {verb}{ending}.",
+        f"{count(crawl.goals, 'goal')} in {count(crawl.pages, 'page')} "
+        f"(harvest rate {harvest_rate(crawl)}), {count(crawl.requests, 'request')}, "
+        f"{crawl.seconds:.1f} s.",
+    ]
+    if crawl.errors:
+        causes = [f"{n:,} {outcome}" for outcome, n in crawl.outcomes.items() if outcome.is_error]
+        lines.append(
+            f"{count(crawl.errors, 'error')}: {', '.join(causes)}. The first: {crawl.first_error}"
+        )
+    if not crawl.goals:
+        lines += _what_it_saw(crawl)
+    if (command := _continuation(crawl)) is not None:
+        lines.append(f"To continue: {command}")
+    if crawl.goals:
+        lines.append(f"To export:   forager export {crawl.id} --format csv")
+    return lines
+
+
+def _what_it_saw(crawl: Crawl) -> list[str]:
+    read = crawl.outcomes.get(Outcome.OK, 0)
+    if not read:
+        return []
+    links = crawl.links
+    lines = [f"No page met the goal ({read:,} read)."]
+
+    def share(part: int) -> str:
+        whole = count(links.seen, "link")
+        return f"All links ({part:,}) are" if part == links.seen else f"{part:,} of {whole} are"
+
+    if not links.seen:
+        lines.append("There are no links in the HTML. Forager does not run JavaScript.")
+    if links.robots_forbidden:
+        lines.append(f"{share(links.robots_forbidden)} forbidden by robots.txt.")
+    if links.out_of_scope:
+        lines.append(
+            f"{share(links.out_of_scope)} out of scope. See --scope, --host, --include, --exclude."
+        )
+    if crawl.too_deep:
+        lines.append(f"--max-depth holds back {count(crawl.too_deep, 'URL')}.")
+    return lines
+
+
+def _continuation(crawl: Crawl) -> str | None:
+    """The command that goes on, with each limit that has been reached doubled."""
+    if crawl.state is State.RUNNING or (crawl.state is State.FINISHED and not crawl.frontier):
+        return None
+    command = f"forager resume {crawl.id}"
+    if crawl.state is not State.FAILED:
+        for name in Spent._fields:
+            limit, spent = getattr(crawl.spec.budget, name), getattr(crawl, name)
+            if limit and spent >= limit:
+                command += f" --{name} {math.ceil(2 * spent)}"
+    return command

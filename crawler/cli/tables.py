@@ -1,0 +1,59 @@
+"""Crawls as tables. Cells are plain text: a name or a URL is never read as markup."""
+
+from collections.abc import Iterable, Sequence
+
+from crawler.cli.summary import summarise
+from crawler.records import Crawl
+
+
+def print_table(rows: Iterable[Sequence[object]]) -> None:
+    """Aligned columns that are never wrapped or cut, so that an id can be copied or piped."""
+    cells = [[_printable(str(cell)) for cell in row] for row in rows]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    for row in cells:
+        print("  ".join(map(str.ljust, row, widths)).rstrip())
+
+
+def print_list(crawls: list[Crawl]) -> None:
+    if not crawls:
+        print("No crawls yet. Start one with `forager crawl`, or try `forager demo`.")
+        return
+    rows = [
+        (c.id, c.state, c.pages, c.goals, _created(c), c.name or c.spec.seeds[0]) for c in crawls
+    ]
+    print_table([("ID", "STATE", "PAGES", "GOALS", "CREATED", "NAME OR SEED"), *rows])
+
+
+def print_details(crawl: Crawl) -> None:
+    spec = crawl.spec
+    more_seeds = f" and {len(spec.seeds) - 3:,} more" if len(spec.seeds) > 3 else ""
+    rows = {
+        "name": crawl.name,
+        "created": _created(crawl),
+        "seeds": " ".join(spec.seeds[:3]) + more_seeds,
+        "goal": _fields(spec.goal.model_dump(exclude_defaults=True)),
+        "hint": spec.hint,
+        "budget": _fields(spec.budget.model_dump(exclude_defaults=True)),
+        "scope": _fields({"mode": spec.scope.mode} | spec.scope.model_dump(exclude_defaults=True)),
+        "politeness": _fields(spec.politeness.model_dump()),
+        "strategy": spec.strategy,
+        "frontier": f"{crawl.frontier:,}",
+        "failure": crawl.failure,
+    }
+    print_table((label, value) for label, value in rows.items() if value)
+    print("", *summarise(crawl), sep="\n")
+
+
+def _created(crawl: Crawl) -> str:
+    return f"{crawl.created_at.astimezone():%Y-%m-%d %H:%M}"
+
+
+def _fields(fields: dict[str, object]) -> str:
+    return ", ".join(
+        f"{name} {' '.join(value) if isinstance(value, list) else value}"
+        for name, value in fields.items()
+    )
+
+
+def _printable(text: str) -> str:
+    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)

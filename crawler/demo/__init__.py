@@ -1,0 +1,1 @@
+"""A synthetic site, and a loopback server for it."""
