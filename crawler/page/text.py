@@ -32,8 +32,9 @@ def stem(word: str) -> str:
 
 
 def stems(text: str) -> list[str]:
-    """The distinct stems of the whole words in `text`, in order."""
-    return list(dict.fromkeys(stem(word) for word in _WORD.findall(text)))
+    """The distinct stems of the whole words in `text`, in order, less single ASCII letters."""
+    words = [word for word in _WORD.findall(text) if len(word) > 1 or not word.isascii()]
+    return list(dict.fromkeys(map(stem, words)))
 
 
 @lru_cache(maxsize=100_000)
