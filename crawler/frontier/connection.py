@@ -16,7 +16,22 @@ from crawler.frontier.embedded import embedded_server
 from crawler.settings import Settings
 
 MAX_CONNECTIONS = 32
-SOCKET_TIMEOUT = 30.0
+COMMAND_SECONDS = 30
+
+
+class _Client(Redis):
+    """Times commands out by itself.
+
+    redis-py's `socket_timeout` goes through `asyncio.wait_for`, which on Python 3.11 can swallow
+    a cancellation and so leave a fetcher running for ever.
+    """
+
+    async def execute_command(self, *args: Any, **options: Any) -> Any:
+        try:
+            async with asyncio.timeout(COMMAND_SECONDS):
+                return await super().execute_command(*args, **options)  # type: ignore[no-untyped-call]
+        except TimeoutError:
+            raise RedisError(f"no answer within {COMMAND_SECONDS} s") from None
 
 
 @asynccontextmanager
@@ -24,7 +39,7 @@ async def connect(settings: Settings) -> AsyncIterator[Redis]:
     """The configured Redis, or else the embedded one, which lives at least as long as this."""
     options: dict[str, Any] = {
         "max_connections": MAX_CONNECTIONS,
-        "socket_timeout": SOCKET_TIMEOUT,
+        "socket_timeout": None,
         "decode_responses": True,
         "protocol": 2,
     }
@@ -38,7 +53,7 @@ async def connect(settings: Settings) -> AsyncIterator[Redis]:
                 connection_class=UnixDomainSocketConnection, path=str(path), **options
             )
         try:
-            async with Redis.from_pool(pool) as redis:
+            async with _Client.from_pool(pool) as redis:
                 await redis.ping()
                 yield redis
         except RedisError as error:
