@@ -8,7 +8,7 @@ import typer
 
 
 def demo(
-    pages: Annotated[int, typer.Option(min=1, metavar="N", help="Each crawl's budget.")] = 200,
+    pages: Annotated[int, typer.Option(min=1, metavar="N", help="Each crawl's budget.")] = 300,
     random_seed: Annotated[int, typer.Option(min=0, metavar="N", help="Picks the site.")] = 0,
 ) -> None:
     """Compare breadth-first search with Forager on a synthetic site. Needs no network."""
@@ -25,7 +25,7 @@ def demo(
     total = sum(GOAL_WORD in html for html in site.values())
     print(
         f"This site is synthetic: {len(site):,} generated recipe pages, served on loopback.\n"
-        f"The goal is the {total} that use {GOAL_WORD}. The real engine gets {pages:,} fetches.\n",
+        f"The goals are the {total} that mention {GOAL_WORD}. The real engine crawls it twice.\n",
         flush=True,
     )
     rows: list[tuple[object, ...]] = [("STRATEGY", "PAGES", "GOALS", "HARVEST RATE")]

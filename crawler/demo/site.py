@@ -1,27 +1,28 @@
-"""A generated recipe site. As on real sites, goals cluster. No link names them."""
+"""A generated recipe site. As on real sites, goals cluster. Few links name them."""
 
 import random
 
 GOAL_WORD = "saffron"
 
-_REGIONS = "alpine baltic coastal delta desert forest harbour highland island prairie river valley"
+_REGIONS = "alpine coastal desert forest island prairie"
 _COURSES = "breads cakes drinks grills pies rice salads sauces soups stews"
 _STYLES = "baked braised chilled crisp golden quick rustic slow smoked spiced summer winter"
 _INGREDIENTS = "almond barley carrot fennel garlic ginger honey leek lemon lentil onion pepper"
-_RECIPES_PER_COURSE = 16
+_RECIPES_PER_COURSE = 32
 
 
 def generate(random_seed: int) -> dict[str, str]:
     """The HTML of each path."""
     chance = random.Random(random_seed)
     regions, courses = _REGIONS.split(), _COURSES.split()
-    rich_region, rich_course = chance.choice(regions), chance.choice(courses)
+    rich_courses = chance.sample(courses, 2)
     site = {"/": _page("Recipes", "", {f"/{region}/": region for region in regions})}
     for region in regions:
+        chance.shuffle(courses)
         listings = {f"/{region}/{course}/": f"{region} {course}" for course in courses}
         site[f"/{region}/"] = _page(region, "", listings)
         for course in courses:
-            odds = 0.02 + 0.7 * (region == rich_region or course == rich_course)
+            odds = 0.7 if course in rich_courses else 0.02
             site |= _course(f"/{region}/{course}/", odds, chance)
     return site
 
@@ -31,13 +32,13 @@ def _course(listing: str, odds: float, chance: random.Random) -> dict[str, str]:
     for number in range(_RECIPES_PER_COURSE):
         path = f"{listing}{number}.html"
         ingredients = chance.sample(_INGREDIENTS.split(), 4)
-        names[path] = f"{chance.choice(_STYLES.split())} {ingredients[0]}"
         if chance.random() < odds:
             ingredients.append(GOAL_WORD)
+        names[path] = f"{chance.choice(_STYLES.split())} {chance.choice(ingredients)}"
         texts[path] = f"You need {', '.join(ingredients)}."
     pages = {listing: _page(listing.replace("/", " ").strip(), "", names)}
     for path, name in names.items():
-        related = {other: names[other] for other in chance.sample(list(names), 2)}
+        related = dict.fromkeys(chance.sample(list(names), 2), "a similar recipe")
         pages[path] = _page(name, texts[path], related)
     return pages
 
