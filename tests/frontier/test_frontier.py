@@ -1,0 +1,152 @@
+import asyncio
+import uuid
+
+import pytest
+
+from crawler import ForagerError, Settings
+from crawler.errors import LeaseLostError
+from crawler.frontier.connection import CrawlKeys, connect
+from crawler.frontier.leases import Claims
+from crawler.frontier.queue import Frontier
+from crawler.spec import Politeness
+
+A, B = "http://a.test/", "http://b.test/"
+
+
+@pytest.fixture
+async def redis(redis_url):
+    async with connect(Settings(redis_url=redis_url)) as connection:
+        await connection.flushall()
+        yield connection
+
+
+@pytest.fixture
+def new_crawl(redis):
+    async def make(priorities, allowance=1000, delay=0, per_host=1000):
+        keys = CrawlKeys(redis, uuid.uuid4().hex)
+        frontier = Frontier(keys, epoch=1)
+        await frontier.take_over(Politeness(delay=delay, per_host=per_host), requests=0)
+        await frontier.push(priorities)
+        await frontier.settle(allowance)
+        return frontier, Claims(keys, delay), keys
+
+    return make
+
+
+async def claimed(claims, wanted=1000):
+    leases, _ = await claims.claim(wanted)
+    return [lease.url for lease in leases]
+
+
+async def test_the_best_comes_first_across_hosts_and_after_rescoring(new_crawl):
+    frontier, claims, _ = await new_crawl({A + "1": 0.1, B + "2": 0.2, A + "3": 0.3, B + "4": -1})
+    assert await claimed(claims, 1) == [A + "3"]
+    await frontier.push({B + "4": 0.2 + 1e-15, A + "3": 9})
+    assert await claimed(claims) == [B + "4", B + "2", A + "1"]
+
+
+async def test_racing_claims_never_overshoot_or_share(new_crawl):
+    _, claims, _ = await new_crawl({f"{A}{n}": n for n in range(500)}, allowance=101)
+    batches = await asyncio.gather(*(claimed(claims, 3) for _ in range(64)))
+    urls = [url for batch in batches for url in batch]
+    assert sorted(urls) == [f"{A}{n}" for n in range(399, 500)]
+
+
+async def test_per_host_holds_across_crawls(new_crawl):
+    _, first, _ = await new_crawl({A + "1": 3, A + "2": 2, A + "3": 1}, per_host=2)
+    _, second, _ = await new_crawl({A + "4": 9, B: 0}, per_host=2)
+    leases, _ = await first.claim(9)
+    assert [lease.url for lease in leases] == [A + "1", A + "2"]
+    assert await claimed(second) == [B]
+    await leases[0].end_turn()
+    assert await claimed(first) == [A + "3"]
+
+
+async def test_the_delay_holds_across_crawls_from_claim_to_send_and_after(new_crawl):
+    _, first, _ = await new_crawl({A + "1": 2, A + "2": 1}, delay=3600)
+    [lease], _ = await first.claim(9)
+    assert await claimed((await new_crawl({A + "3": 1}))[1]) == []
+    await lease.take_turn("a.test", None)
+    lease.mark_sent()
+    await lease.end_turn()
+    assert await claimed(first) == []
+    assert await claimed((await new_crawl({A + "3": 1, B: 0}))[1]) == [B]
+
+
+async def test_a_turn_that_sent_nothing_costs_no_delay_and_no_request(new_crawl):
+    frontier, claims, _ = await new_crawl({A + "1": 2, A + "2": 1}, delay=3600)
+    [lease], _ = await claims.claim(9)
+    await lease.end_turn()
+    assert await claimed(claims) == [A + "2"]
+    assert (await frontier.settle(9)).requests == 0
+
+
+async def test_an_expired_lease_gives_back_its_url_and_budget(new_crawl, redis):
+    frontier, claims, keys = await new_crawl({A + "1": 2, A + "2": 1}, allowance=1)
+    [lost], _ = await claims.claim(9)
+    await redis.zadd(keys.key("leases"), {lost.token: 0})
+    [again], _ = await claims.claim(9)
+    assert again.url == lost.url
+    assert not await lost.complete("late")
+    assert await again.complete("in time")
+    assert not await again.complete("twice")
+    assert list((await frontier.results(wait=0)).values()) == ["in time"]
+
+
+async def test_a_renewed_lease_is_kept(new_crawl, redis):
+    _, claims, keys = await new_crawl({A: 1})
+    [lease], _ = await claims.claim(9)
+    await redis.zadd(keys.key("leases"), {lease.token: 0})
+    await claims.renew([lease])
+    assert await claimed(claims) == []
+
+
+async def test_a_redirect_takes_its_target_out_of_the_queue(new_crawl):
+    frontier, claims, _ = await new_crawl({A + "1": 3, A + "2": 2, B: 1})
+    (one, two), _ = await claims.claim(2)
+    assert await one.follow(B)
+    assert not await two.follow(B)
+    assert not await two.follow(A + "1")
+    await frontier.push({B: 5})
+    assert (await frontier.settle(9)).queued_hosts == 0
+
+
+async def test_a_new_planner_keeps_results_and_fences_the_old(new_crawl):
+    old, claims, keys = await new_crawl({A + "1": 2, A + "2": 1})
+    (done, in_flight), _ = await claims.claim(9)
+    await done.complete("done")
+    new = Frontier(keys, epoch=2)
+    await new.take_over(Politeness(), requests=0)
+    assert not await in_flight.complete("void")
+    results = await new.results(wait=0)
+    assert list(results.values()) == ["done"]
+    for stale in (old.push({B: 1}), old.settle(9, list(results)), old.drop()):
+        with pytest.raises(LeaseLostError):
+            await stale
+    assert await new.results(wait=0) == results
+
+
+async def test_drop_leaves_nothing_of_the_crawl(new_crawl, redis):
+    frontier, claims, keys = await new_crawl({A + "1": 2, A + "2": 1, B: 0}, per_host=1)
+    (lease, _), _ = await claims.claim(9)
+    await lease.complete("done")
+    await frontier.drop()
+    assert await redis.keys(keys.key("*")) == []
+    with pytest.raises(ForagerError, match="lost the frontier"):
+        await frontier.settle(9)
+
+
+async def test_a_cancellation_is_never_swallowed(new_crawl):
+    _, claims, _ = await new_crawl({})
+
+    async def keep_claiming():
+        for _ in range(200):
+            await claims.claim(1)
+
+    for turns_of_the_loop in range(40):
+        task = asyncio.create_task(keep_claiming())
+        for _ in range(turns_of_the_loop):
+            await asyncio.sleep(0)
+        task.cancel()
+        await asyncio.wait([task])
+        assert task.cancelled()

@@ -1,0 +1,49 @@
+import pytest
+
+from crawler import CrawlSpec
+from crawler.goals.judge import Judge
+from crawler.page.document import Document
+
+HTML = b"<title>Slots</title><p class=note>A replication\n slot<script>hidden</script>"
+PAGE = Document("http://a.test/wal.html", "text/html; charset=utf-8", HTML)
+
+
+def judge(goal, **fields):
+    return Judge(CrawlSpec(seeds=["a.test"], goal=goal, budget={"pages": 1}, **fields))
+
+
+@pytest.mark.parametrize(
+    ("goal", "verdict"),
+    [
+        ({"text": "(?i)REPLICATION slot"}, True),
+        ({"text": "REPLICATION"}, False),
+        ({"text": "hidden|Slots"}, False),
+        ({"title": "^Slots$"}, True),
+        ({"title": "replication"}, False),
+        ({"url": r"wal\.html$"}, True),
+        ({"url": "^wal"}, False),
+        ({"selector": "p.note"}, True),
+        ({"selector": "div.note"}, False),
+        ({"content_types": ["application/pdf", "TEXT/html"]}, True),
+        ({"content_types": ["application/pdf"]}, False),
+        ({"text": "slot", "title": "Slots", "selector": "p"}, True),
+        ({"text": "slot", "title": "Other", "selector": "p"}, False),
+    ],
+)
+def test_every_field_given_must_hold(goal, verdict):
+    assert judge(goal).is_goal(PAGE) is verdict
+
+
+def test_a_regex_matches_characters_not_bytes():
+    assert judge({"text": "(?i)^É.É$"}).is_goal(Document("http://a/", "", "é語é".encode()))
+
+
+def test_steering_words_come_from_the_hint_or_else_the_goal():
+    goal = {"text": "(?i)wal log", "selector": "div.price", "content_types": ["application/pdf"]}
+    assert set(judge(goal).hint_terms) == {"wal", "log", "price", "pdf"}
+    assert judge(goal, hint="p-value of 語").hint_terms == ["value", "of", "語"]
+
+
+def test_relevance_is_the_saturated_frequency_of_the_hint():
+    assert judge({"url": "."}, hint="slot absent").relevance(PAGE) == pytest.approx((2 / 4 + 0) / 2)
+    assert judge({"url": "."}).relevance(PAGE) == 0

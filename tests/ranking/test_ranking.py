@@ -1,0 +1,120 @@
+import math
+
+import pytest
+
+from crawler import CrawlSpec
+from crawler.ranking import ranker as ranker_module
+from crawler.ranking.ranker import Ranker
+from crawler.ranking.web import MAX_SIGHTINGS, Sighting, Web
+
+HOME = "http://a.test/"
+
+
+def fetch(web, path, anchors=None, goal=False):
+    node = web.add(HOME + path)
+    links = {web.add(HOME + target): anchor for target, anchor in (anchors or {}).items()}
+    web.visit(node, [], list(links), 0.0)
+    for target, anchor in links.items():
+        web.sight(target, Sighting(node, anchor, "", "a"))
+    web.counters.record(node, goal)
+
+
+def ranker_for(strategy, web, **fields):
+    spec = CrawlSpec(
+        seeds=[HOME], goal={"text": "gold"}, budget={"pages": 9}, strategy=strategy, **fields
+    )
+    return Ranker(spec, web, ["gold"])
+
+
+def best_first(priorities):
+    return [url.removeprefix(HOME) for url in sorted(priorities, key=priorities.get, reverse=True)]
+
+
+def two_sections():
+    web = Web([HOME])
+    fetch(web, "", {"poor/": "", "rich/": ""})
+    for section in ("poor", "rich"):
+        fetch(web, f"{section}/", {f"{section}/{number}": "" for number in range(20)})
+    return web
+
+
+def sample_both_sections(web):
+    for number in range(8):
+        fetch(web, f"poor/{number}")
+        fetch(web, f"rich/{number}", goal=True)
+
+
+def test_bfs_takes_the_shallowest_in_document_order():
+    web = Web([HOME])
+    fetch(web, "", {"z": "", "m": "", "a": "gold"})
+    fetch(web, "z", {"deep": "gold"})
+    assert best_first(ranker_for("bfs", web).update(web.frontier, 9)) == ["m", "a", "deep"]
+
+
+@pytest.mark.parametrize("strategy", ["distance", "blend", "auto"])
+def test_the_hint_leads_before_anything_is_learned(strategy):
+    web = Web([HOME])
+    fetch(web, "", {"a": "sand", "b": "Gold rush", "c": "sand", "gold.html": "", "d": ""})
+    order = best_first(ranker_for(strategy, web).update(web.frontier, 9))
+    assert set(order[:2]) == {"b", "gold.html"}
+
+
+@pytest.mark.parametrize("strategy", ["siblings", "tree", "blend", "auto"])
+def test_queued_links_are_rescored_as_the_model_learns(strategy):
+    web = two_sections()
+    ranker = ranker_for(strategy, web)
+    priorities = ranker.update(web.frontier, math.inf)
+    sample_both_sections(web)
+    priorities |= ranker.update([], math.inf)
+    queued = {web[node].url: priorities[web[node].url] for node in web.frontier}
+    assert [path[:4] for path in best_first(queued)] == ["rich"] * 12 + ["poor"] * 12
+
+
+def test_a_large_frontier_is_rescored_in_part(monkeypatch):
+    monkeypatch.setattr(ranker_module, "FULL_RESCORE_LIMIT", 10)
+    web = two_sections()
+    ranker = ranker_for("siblings", web)
+    ranker.update(web.frontier, 9)
+    sample_both_sections(web)
+    assert 1 <= len(ranker.update([], 9)) <= 10
+
+
+@pytest.mark.parametrize(("remaining", "best"), [(1, "leaf/9"), (1000, "hub/9")])
+def test_hubs_pay_only_while_there_is_budget_to_go_below_them(remaining, best):
+    web = Web([HOME])
+    fetch(web, "", {f"{kind}/{n}": "" for kind in ("hub", "leaf") for n in range(10)})
+    for n in range(9):
+        fetch(web, f"leaf/{n}", goal=n == 0)
+        fetch(web, f"hub/{n}", {f"item/{n}-{m}": "" for m in range(5)})
+        for m in range(5):
+            fetch(web, f"item/{n}-{m}", goal=True)
+    assert best_first(ranker_for("tree", web).update(web.frontier, remaining))[0] == best
+
+
+def test_the_random_seed_breaks_ties():
+    web = two_sections()
+
+    def order(seed):
+        return best_first(ranker_for("auto", web, random_seed=seed).update(web.frontier, 9))
+
+    assert order(1) == order(1) != order(2)
+
+
+def test_a_shorter_path_brings_pages_within_max_depth():
+    web = Web([HOME], max_depth=3)
+    fetch(web, "", {"long": "", "short": ""})
+    fetch(web, "long", {"way": ""})
+    fetch(web, "way", {"hub": ""})
+    fetch(web, "hub", {"leaf": ""})
+    leaf = web.add(HOME + "leaf")
+    assert web.too_deep == {leaf}
+    fetch(web, "short", {"hub": ""})
+    assert (web.frontier, web.too_deep, web[leaf].depth) == ({leaf}, set(), 3)
+
+
+def test_only_the_first_distinct_sightings_are_kept():
+    web = Web([HOME])
+    for number, anchor in enumerate("aabcde"):
+        fetch(web, str(number), {"target": anchor})
+    kept = web[web.add(HOME + "target")].sightings
+    assert [seen.anchor for seen in kept] == list("abcde")[:MAX_SIGHTINGS]

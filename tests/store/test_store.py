@@ -1,0 +1,160 @@
+import csv
+import json
+from concurrent.futures import ThreadPoolExecutor
+from datetime import UTC, datetime
+
+import pytest
+from alembic.autogenerate import compare_metadata
+from alembic.migration import MigrationContext
+from alembic.script import ScriptDirectory
+from sqlalchemy import func, select, text, update
+
+from crawler import Crawls, CrawlSpec, ForagerError, Goal, InputError, Settings
+from crawler.errors import LeaseLostError
+from crawler.records import Outcome, Progress
+from crawler.store import catalog, schema, tables
+from crawler.store.database import Database
+from crawler.store.journal import Journal
+from crawler.store.rows import Batch, BodyRow, CounterRow, PageRow, SightingRow, UrlRow
+
+SPEC = CrawlSpec(seeds=["a.test"], goal={"text": "a"}, budget={"pages": 9})
+
+
+@pytest.fixture
+def database(settings):
+    database = Database(settings)
+    schema.upgrade(database)
+    yield database
+    database.close()
+
+
+@pytest.fixture
+def crawl_id(database):
+    return catalog.Catalog(database).create(SPEC).id
+
+
+def goal(number, title="t"):
+    return Goal(
+        url="http://a.test/", title=title, score=1, page_number=number, depth=0, parent=None
+    )
+
+
+def full_batch():
+    now = datetime.now(UTC)
+    return Batch(
+        urls=[UrlRow(0, "http://a.test/"), UrlRow(1, "http://a.test/" + "é'; --" * 1000)],
+        sightings=[SightingRow(1, 1, "anchor", "context", "p a")],
+        pages=[PageRow(1, 0, Outcome.OK, None, 200, "text/html", "t", 0.1, now, [], [1, 2**31])],
+        goals=[goal(1)],
+        bodies=[BodyRow(1, "text/html", b"\0\xff")],
+        counters=[CounterRow(0, [1, 2, 3, 4], [0, 1, 1, 2])],
+    )
+
+
+def expire_leases(database):
+    with database.writing() as connection:
+        connection.execute(update(tables.crawls).values(lease_until=0))
+
+
+def test_the_migrations_build_the_schema(database):
+    assert ScriptDirectory.from_config(schema.alembic_config()).get_heads() == [schema.HEAD]
+    with database.reading() as connection:
+        context = MigrationContext.configure(
+            connection, opts={"version_table": schema.VERSION_TABLE}
+        )
+        assert compare_metadata(context, tables.metadata) == []
+
+
+def test_of_racing_migrations_one_does_the_work(settings):
+    databases = [Database(settings) for _ in range(4)]
+    with ThreadPoolExecutor(4) as threads:
+        assert sorted(threads.map(schema.upgrade, databases)) == [False, False, False, True]
+    for database in databases:
+        database.close()
+
+
+def test_a_newer_database_is_refused(database):
+    with database.writing() as connection:
+        connection.execute(text(f"UPDATE {schema.VERSION_TABLE} SET version_num = '9999'"))
+    with pytest.raises(ForagerError, match="newer Forager"):
+        schema.upgrade(database)
+
+
+def test_what_is_written_is_read_back(database, crawl_id):
+    journal, batch = Journal(database, crawl_id), full_batch()
+    journal.write(batch, Progress(pages=1))
+    recounted = [CounterRow(0, [5, 6, 7, 8], [1, 2, 3, 4])]
+    journal.write(Batch(counters=recounted), Progress(pages=1))
+    read = journal.read()
+    assert (read.urls, read.sightings, read.goals) == (batch.urls, batch.sightings, batch.goals)
+    assert [read.pages[0]._replace(fetched_at=batch.pages[0].fetched_at)] == batch.pages
+    assert read.counters == recounted
+
+
+def test_a_batch_that_fails_leaves_nothing(database, crawl_id):
+    journal, batch = Journal(database, crawl_id), full_batch()
+    batch.goals *= 2
+    with pytest.raises(ForagerError, match=r"(?i)unique"):
+        journal.write(batch, Progress(pages=1))
+    assert journal.read() == Batch()
+    assert catalog.Catalog(database).get(crawl_id).pages == 0
+
+
+def test_a_planner_that_lost_its_lease_cannot_write(database, crawl_id):
+    old = Journal(database, crawl_id)
+    expire_leases(database)
+    new = Journal(database, crawl_id)
+    with pytest.raises(LeaseLostError):
+        old.write(full_batch(), Progress(pages=1))
+    assert new.read() == Batch()
+
+
+def test_a_crawl_whose_planner_died_shows_as_paused(database, crawl_id):
+    assert Journal(database, crawl_id).begin(SPEC).state == "running"
+    expire_leases(database)
+    assert catalog.Catalog(database).get(crawl_id).state == "paused"
+
+
+def test_delete_removes_every_row_of_that_crawl_alone(database, crawl_id):
+    journals = [
+        Journal(database, id) for id in (crawl_id, catalog.Catalog(database).create(SPEC).id)
+    ]
+    for journal in journals:
+        journal.write(full_batch(), Progress())
+    journals[0].delete()
+    with database.reading() as connection:
+        counts = {
+            name: connection.scalar(select(func.count()).select_from(table))
+            for name, table in tables.metadata.tables.items()
+        }
+    assert counts == dict.fromkeys(counts, 1) | {"urls": 2}
+
+
+def test_exports_keep_every_goal_and_titles_stay_text(database, crawl_id, crawls, monkeypatch):
+    monkeypatch.setattr(catalog, "GOALS_PER_QUERY", 2)
+    titles = ["=1+1", '"a", é', "@b", "-c", "+d"]
+    goals = [goal(number, title) for number, title in enumerate(titles, 1)]
+    Journal(database, crawl_id).write(Batch(goals=goals), Progress())
+    assert [json.loads(line)["title"] for line in crawls.export(crawl_id)] == titles
+    rows = list(csv.DictReader(crawls.export(crawl_id, "csv")))
+    assert [row["title"] for row in rows] == ["'=1+1", '"a", é', "'@b", "'-c", "'+d"]
+
+
+@pytest.mark.parametrize("wrong", ["abc", "", "a\0", "\udc80", "' OR 1=1 --"])
+def test_an_unknown_id(crawls, wrong):
+    with pytest.raises(InputError, match="there is no crawl"):
+        crawls.get(wrong)
+
+
+def test_an_unreachable_database_is_named_without_its_password(closed_port):
+    url = f"postgresql://me:secret@127.0.0.1:{closed_port}/books"
+    with pytest.raises(ForagerError, match=r"books.*refused") as caught:
+        Crawls(Settings(database_url=url))
+    assert "secret" not in str(caught.value)
+
+
+def test_a_file_that_is_no_database_is_left_as_it_is(tmp_path):
+    (tmp_path / "forager.db").write_text("notes " * 100)
+    with pytest.raises(ForagerError, match="not a database"):
+        Crawls(Settings(data_dir=tmp_path))
+    assert (tmp_path / "forager.db").read_text() == "notes " * 100

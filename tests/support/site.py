@@ -1,0 +1,109 @@
+"""A real HTTP server on loopback that keeps a log. It also answers as a proxy."""
+
+import random
+import threading
+import time
+from contextlib import suppress
+from dataclasses import dataclass, field
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+
+
+@dataclass
+class Reply:
+    body: str | bytes = ""
+    status: int = 200
+    headers: dict = field(default_factory=dict)
+    raw: bytes | None = None
+    """Sent in place of a response, after which the connection is closed."""
+
+
+def page(*links, text="", title=""):
+    anchors = "".join(f'<li><a href="{link}">link</a></li>' for link in links)
+    return f"<!doctype html><title>{title}</title><p>{text}</p><ul>{anchors}</ul>"
+
+
+def redirect(location, **headers):
+    return Reply(status=302, headers={"Location": location, **headers})
+
+
+def random_pages(size, seed=0, goal_share=0.25):
+    """Pages that can all be reached from "/", with cycles and shared descendants."""
+    chance = random.Random(seed)
+    paths = ["/", *(f"/{number}" for number in range(1, size))]
+    return {
+        path: page(
+            *paths[4 * number + 1 : 4 * number + 5],
+            *chance.sample(paths, 4),
+            text="gold" if chance.random() < goal_share else "sand",
+        )
+        for number, path in enumerate(paths)
+    }
+
+
+class Site:
+    """`routes` maps a request target to HTML, a Reply, or a function from headers to either."""
+
+    def __init__(self, routes, latency=0.0):
+        self.routes = routes
+        self.latency = latency
+        self.log = []
+        self.headers = {}
+        self.most_open = 0
+        self._open = 0
+        self._lock = threading.Lock()
+        self._server = _Server(("127.0.0.1", 0), _Handler)
+        self._server.site = self
+        self.host = f"127.0.0.1:{self._server.server_port}"
+        self.url = f"http://{self.host}"
+        threading.Thread(target=self._server.serve_forever, args=[0.02], daemon=True).start()
+
+    @property
+    def fetched(self):
+        return [target for target in self.log if not target.endswith("/robots.txt")]
+
+    def close(self):
+        self._server.shutdown()
+        self._server.server_close()
+
+    def answer(self, target, headers):
+        with self._lock:
+            self.log.append(target)
+            self.headers[target] = headers
+            self._open += 1
+            self.most_open = max(self.most_open, self._open)
+        time.sleep(self.latency)
+        reply = self.routes.get(target, Reply(status=404))
+        reply = reply(headers) if callable(reply) else reply
+        with self._lock:
+            self._open -= 1
+        return reply if isinstance(reply, Reply) else Reply(reply)
+
+
+class _Server(ThreadingHTTPServer):
+    request_queue_size = 256
+
+
+class _Handler(BaseHTTPRequestHandler):
+    protocol_version = "HTTP/1.1"
+    disable_nagle_algorithm = True
+
+    def handle(self):
+        with suppress(ConnectionError):
+            super().handle()
+
+    def log_message(self, *_):
+        pass
+
+    def do_GET(self):
+        reply = self.server.site.answer(self.path, self.headers)
+        if reply.raw is not None:
+            self.wfile.write(reply.raw)
+            self.close_connection = True
+            return
+        body = reply.body.encode() if isinstance(reply.body, str) else reply.body
+        self.send_response_only(reply.status)
+        headers = {"Content-Type": "text/html", "Content-Length": len(body), **reply.headers}
+        for name, value in headers.items():
+            self.send_header(name, value)
+        self.end_headers()
+        self.wfile.write(body)

@@ -1,0 +1,81 @@
+import asyncio
+from contextlib import aclosing
+
+import pytest
+
+import crawler
+from crawler import Crawls, ForagerError, InputError, Settings, crawl
+from tests.support.site import page, random_pages
+
+
+def test_every_public_name_exists():
+    assert all(getattr(crawler, name) for name in crawler.__all__)
+
+
+async def test_async_and_blocking_give_the_same_goals(serve, spec, settings):
+    site = serve({"/": page("/a"), "/a": page(text="gold", title="A")})
+    [goal] = [goal async for goal in crawl(spec(site.url), settings)]
+    assert list(crawl(spec(site.url), settings)) == [goal]
+    assert goal.model_dump() == {
+        "url": site.url + "/a",
+        "title": "A",
+        "score": 1.0,
+        "page_number": 2,
+        "depth": 1,
+        "parent": site.url + "/",
+    }
+
+
+def test_leaving_the_loop_pauses_and_nothing_is_fetched_twice(serve, spec, crawls):
+    site = serve(random_pages(100), latency=0.02)
+    run = crawls.start(spec(site.url))
+    for _ in run:
+        break
+    assert run.crawl.state == crawls.get(run.crawl.id).state == "paused"
+    with pytest.raises(ForagerError, match="has been used"):
+        list(run)
+    list(crawls.resume(run.crawl.id))
+    assert sorted(site.fetched) == sorted(site.routes)
+
+
+async def test_cancelling_the_task_pauses(serve, spec, crawls):
+    run = crawls.start(spec(serve(random_pages(500), latency=0.05).url))
+    found = asyncio.Event()
+
+    async def consume():
+        async for _ in run:
+            found.set()
+
+    task = asyncio.create_task(consume())
+    await found.wait()
+    task.cancel()
+    with pytest.raises(asyncio.CancelledError):
+        await task
+    assert run.crawl.state == "paused"
+
+
+async def test_a_running_crawl_cannot_be_resumed_or_deleted(serve, spec, crawls):
+    run = crawls.start(spec(serve(random_pages(5000), latency=0.1).url))
+    async with aclosing(aiter(run)) as goals:
+        await anext(goals)
+        with pytest.raises(ForagerError, match="running in another process"):
+            list(crawls.resume(run.crawl.id))
+        with pytest.raises(ForagerError, match="running in another process"):
+            crawls.delete(run.crawl.id)
+        assert crawls.get(run.crawl.id).state == "running"
+    crawls.delete(run.crawl.id)
+    assert crawls.list() == []
+
+
+def test_a_bad_spec_fails_at_the_call(spec):
+    with pytest.raises(InputError, match=r"goal\.text"):
+        crawl(spec("a.test", goal={"text": "("}))
+
+
+def test_a_crawl_that_cannot_reach_redis_fails_and_can_be_resumed(serve, spec, closed_port):
+    site = serve({"/": "gold"})
+    run = crawl(spec(site.url), Settings(redis_url=f"redis://127.0.0.1:{closed_port}"))
+    with pytest.raises(ForagerError, match="Redis failed"):
+        list(run)
+    assert run.crawl.state == "failed"
+    assert len(list(Crawls().resume(run.crawl.id))) == 1
