@@ -34,6 +34,7 @@ class Outcome(StrEnum):
     OUT_OF_SCOPE = "out_of_scope"
     BAD_REDIRECT = "bad_redirect"
     CONNECTION_FAILED = "connection_failed"
+    TLS_FAILED = "tls_failed"
     TIMEOUT = "timeout"
     TOO_LARGE = "too_large"
     UNREADABLE = "unreadable"

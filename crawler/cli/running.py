@@ -23,7 +23,7 @@ Texts = list[str] | None
 
 
 def crawl(
-    seeds: Annotated[Texts, typer.Argument(metavar="URL...", help="Where to start.")] = None,
+    seeds: Annotated[Texts, typer.Argument(metavar="URL", help="Where to start.")] = None,
     text: Annotated[Text, _flag(value="RE", help="Goal: the visible text matches.")] = None,
     title: Annotated[Text, _flag(value="RE", help="Goal: the title matches.")] = None,
     url: Annotated[Text, _flag(value="RE", help="Goal: the final URL matches.")] = None,
@@ -123,7 +123,7 @@ def resume(
     seconds: Seconds = None,
     quiet: Quiet = False,
 ) -> None:
-    """Continue a crawl after Ctrl-C or a crash, or with a larger budget."""
+    """Continue an interrupted crawl, or raise its budget."""
     from crawler.cli.watch import watch
     from crawler.engine.crawls import Crawls
 

@@ -3,7 +3,6 @@
 import asyncio
 import os
 import socket
-import ssl
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from types import SimpleNamespace
@@ -131,6 +130,11 @@ def _explain(error: Exception, host: str) -> FetchError:
             return FetchError(failed, f"cannot connect to the proxy: {_reason(error.os_error)}")
         case aiohttp.ClientHttpProxyError():
             return FetchError(failed, f"the proxy answered HTTP {error.status} for {host}")
+        case aiohttp.ClientConnectorCertificateError():
+            reason = getattr(error.certificate_error, "verify_message", "it is not valid")
+            return FetchError(Outcome.TLS_FAILED, f"the certificate of {host} failed: {reason}")
+        case aiohttp.ClientSSLError():
+            return FetchError(Outcome.TLS_FAILED, f"the TLS handshake with {host} failed")
         case aiohttp.ClientConnectorError():
             return FetchError(failed, f"cannot connect to {host}: {_reason(error.os_error)}")
         case aiohttp.ClientConnectionError() | OSError():
@@ -144,6 +148,4 @@ def _explain(error: Exception, host: str) -> FetchError:
 def _reason(error: OSError) -> str:
     if isinstance(error, socket.gaierror):
         return "the name was not found"
-    if isinstance(error, ssl.SSLError):
-        return f"TLS failed ({getattr(error, 'verify_message', None) or error.reason})"
     return os.strerror(error.errno).lower() if error.errno else "no address accepted"

@@ -6,7 +6,7 @@ from typing import Protocol
 import numpy as np
 
 from crawler.page.text import terms
-from crawler.ranking.evidence import Derived
+from crawler.ranking.derived import Derived
 from crawler.ranking.features import describe, hashed, url_text
 from crawler.ranking.web import Resource, Web
 from crawler.search.counters import Floats

@@ -110,3 +110,8 @@ def test_one_dead_seed_does_not_fail_a_crawl(serve, run, closed_port):
     crawl, goals = run(f"127.0.0.1:{closed_port}", serve({"/": "gold"}).url)
     assert (len(goals), crawl.state, crawl.errors) == (1, "finished", 1)
     assert "connection refused" in crawl.first_error
+
+
+def test_a_failed_handshake_is_named(serve, run):
+    with pytest.raises(ForagerError, match="TLS handshake"):
+        run("https://" + serve({}).host)

@@ -89,7 +89,10 @@ class _Handler(BaseHTTPRequestHandler):
 
     def handle(self):
         with suppress(ConnectionError):
-            super().handle()
+            if self.rfile.peek(1).startswith(b"\x16"):  # a TLS hello, which has no line to read
+                self.wfile.write(b"HTTP/1.1 400 Bad Request\r\n\r\n")
+            else:
+                super().handle()
 
     def log_message(self, *_):
         pass
