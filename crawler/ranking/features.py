@@ -43,4 +43,4 @@ def describe(resource: Resource) -> list[str]:
 
 def hashed(names: list[str]) -> Features:
     """Features as numbers that are the same in every process, so no vocabulary is stored."""
-    return np.array([crc32(name.encode()) for name in dict.fromkeys(names)], np.int64)
+    return np.array([crc32(name.encode()) for name in names], np.int64)
