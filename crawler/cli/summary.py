@@ -32,9 +32,8 @@ def summarise(crawl: Crawl) -> list[str]:
     ]
     if crawl.errors:
         causes = [f"{n:,} {outcome}" for outcome, n in crawl.outcomes.items() if outcome.is_error]
-        lines.append(
-            f"{count(crawl.errors, 'error')}: {', '.join(causes)}. The first: {crawl.first_error}"
-        )
+        example = "" if crawl.failure else f" The first: {crawl.first_error}"
+        lines.append(f"{count(crawl.errors, 'error')}: {', '.join(causes)}.{example}")
     if not crawl.goals:
         lines += _what_it_saw(crawl)
     if (command := _continuation(crawl)) is not None:
