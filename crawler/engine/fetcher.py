@@ -1,6 +1,7 @@
 """The fetch pool."""
 
 import asyncio
+import time
 from contextlib import aclosing, suppress
 
 from crawler.engine.visitor import Visitor
@@ -21,6 +22,7 @@ class Fetcher:
         self._settings = settings
         self._claims = Claims(keys, spec.politeness.delay)
         self._leases: set[Lease] = set()
+        self._renewed_at = 0.0
         self._wake = asyncio.Event()
 
     async def run(self) -> None:
@@ -28,9 +30,9 @@ class Fetcher:
         visitor = Visitor(self._spec, self._settings, self._claims)
         async with aclosing(visitor), asyncio.TaskGroup() as tasks:
             tasks.create_task(self._claims.watch(self._wake.set))
-            tasks.create_task(self._renew_leases())
             while True:
                 self._wake.clear()
+                await self._renew_leases()
                 leases, wait = await self._claims.claim(self._spec.concurrency - len(self._leases))
                 for lease in leases:
                     self._leases.add(lease)
@@ -49,6 +51,8 @@ class Fetcher:
         self._leases.remove(lease)
 
     async def _renew_leases(self) -> None:
-        while True:
-            await asyncio.sleep(RENEW_SECONDS)
+        """Comes before a claim, which after a stall would otherwise expire our own leases."""
+        # The wall clock, because like Redis's it runs on while the machine sleeps.
+        if abs(time.time() - self._renewed_at) >= RENEW_SECONDS:
+            self._renewed_at = time.time()
             await self._claims.renew(self._leases)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from crawler.frontier.connection import CrawlKeys
 from crawler.page import urls
 
-RENEW_SECONDS = 2.0
+RENEW_SECONDS = 2.0  # well inside LEASE_SECONDS of lua/prelude.lua
 
 
 @dataclass(slots=True)

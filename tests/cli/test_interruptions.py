@@ -1,5 +1,6 @@
 import os
 import signal
+import time
 
 import pytest
 
@@ -49,6 +50,15 @@ def test_resume_finishes_the_crawl(
     assert set(goal_urls(before)) < set(reported) <= set(stored)
     counters, recounted = stored_and_recounted(settings, crawl["id"])
     assert counters == recounted
+
+
+@pytest.mark.parametrize("settings", ["sqlite"], indirect=True)
+def test_a_crawl_suspended_past_its_leases_fetches_nothing_twice(site, crawling):
+    crawling.send_signal(signal.SIGSTOP)
+    time.sleep(11)
+    crawling.send_signal(signal.SIGCONT)
+    crawling.communicate()
+    assert (crawling.returncode, len(site.fetched), len(set(site.fetched))) == (0, BUDGET, BUDGET)
 
 
 def test_a_reader_that_goes_away_pauses_the_crawl(forager, crawling):
