@@ -21,7 +21,6 @@ class Ranker:
     """Keeps the priorities of a crawl's frontier in step with what its strategy has learned."""
 
     def __init__(self, spec: CrawlSpec, web: Web, hint_terms: Sequence[str]) -> None:
-        self.lookahead = 0
         self._spec = spec
         self._web = web
         self._strategy = strategies.build(spec.strategy, web, hint_terms, spec.random_seed)
@@ -51,8 +50,7 @@ class Ranker:
         pages = self._web.graph.children
         if self._strategy.learns and pages and len(pages) >= self._next_fit:
             self._next_fit = len(pages) * REFIT_GROWTH
-            self.lookahead = lookahead(self._web.counters, list(pages), remaining)
-            self._strategy.fit(self.lookahead)
+            self._strategy.fit(lookahead(self._web.counters, list(pages), remaining))
             nodes.update(self._worth_rescoring())
         ordered = sorted(nodes)
         changed = {}
