@@ -46,5 +46,4 @@ if __name__ == "__main__":
     # The parent exits at once, so the keeper is no user's child and dies with none of them.
     if os.fork() == 0:
         keep(sys.argv[1], Path(sys.argv[2]), Path(sys.argv[3]))
-        sys.stdout.flush()
     os._exit(0)

@@ -1,6 +1,6 @@
 -- Remove what `take_over` leaves.
 -- args: epoch
 
-if setting('epoch') ~= tonumber(args[1]) then return false end
+if not is_planner(args[1]) then return false end
 redis.call('UNLINK', state, crawl .. 'results')
 return 1

@@ -1,6 +1,6 @@
 -- Tell the fetchers where seeds have redirected to.
 -- args: epoch, "<seed> <URL>", ...
 
-if setting('epoch') ~= tonumber(args[1]) then return false end
+if not is_planner(args[1]) then return false end
 for i = 2, #args do redis.call('RPUSH', crawl .. 'landings', args[i]) end
 return 1

@@ -30,6 +30,7 @@ local time = redis.call('TIME')
 local now = time[1] + time[2] / 1e6
 
 local function setting(name) return tonumber(redis.call('HGET', state, name)) or 0 end
+local function is_planner(epoch) return setting('epoch') == tonumber(epoch) end
 local function host_of(url) return string.match(url, '^%a+://([^/]+)') end
 local function queue_of(host) return crawl .. 'queue:' .. host end
 local function clock_of(host) return 'forager:host:' .. host .. ':clock' end

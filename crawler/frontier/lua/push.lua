@@ -1,7 +1,7 @@
 -- Queue URLs, or change their priority. A URL that has been taken is left out.
 -- args: epoch, URL, priority, ...
 
-if setting('epoch') ~= tonumber(args[1]) then return false end
+if not is_planner(args[1]) then return false end
 local hosts = {}
 for i = 2, #args, 2 do
   if redis.call('HEXISTS', crawl .. 'taken', args[i]) == 0 then

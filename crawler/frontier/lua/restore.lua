@@ -1,7 +1,7 @@
 -- Tell a rebuilt frontier what has been fetched already.
 -- args: epoch, the number of pages, URL, ...
 
-if setting('epoch') ~= tonumber(args[1]) then return false end
+if not is_planner(args[1]) then return false end
 redis.call('HSET', state, 'claimed', args[2])
 for i = 3, #args do redis.call('HSET', crawl .. 'taken', args[i], '') end
 return 1

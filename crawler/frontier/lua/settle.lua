@@ -2,7 +2,7 @@
 -- args: epoch, allowance, stream id, ...
 -- returns: claims so far, hosts with queued URLs, requests so far
 
-if setting('epoch') ~= tonumber(args[1]) then return false end
+if not is_planner(args[1]) then return false end
 for i = 3, #args do redis.call('XDEL', crawl .. 'results', args[i]) end
 if #args > 2 or setting('allowance') ~= tonumber(args[2]) then
   redis.call('HSET', state, 'allowance', args[2])
