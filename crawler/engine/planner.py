@@ -30,7 +30,8 @@ class Planner:
         report: Report,
         pause: threading.Event,
     ) -> None:
-        self._crawl = crawl
+        self.crawl = crawl
+        """The crawl as of the last batch stored."""
         self._budget = crawl.spec.budget
         self._journal = journal
         self._frontier = frontier
@@ -45,13 +46,13 @@ class Planner:
         """Steer the crawl until it ends, and say why; None if it was paused."""
         await self._take_over()
         while (reason := self._stop_reason()) is None and not self._pause.is_set():
-            await self._step(POLL_SECONDS)
+            await self._step()
         # A pause waits a little for pages in flight, which would otherwise be paid for twice.
         deadline = time.monotonic() + DRAIN_SECONDS
         while reason is None and time.monotonic() < deadline:
-            await self._step(POLL_SECONDS)
+            await self._step()
             reason = self._stop_reason()
-            if self._standing.claimed == self._ledger.pages:
+            if not self._in_flight:
                 break
         return reason
 
@@ -75,12 +76,16 @@ class Planner:
     def _spent(self) -> Spent:
         return Spent(self._ledger.pages, self._ledger.goals, self._seconds)
 
+    @property
+    def _in_flight(self) -> int:
+        return self._standing.claimed - self._ledger.pages
+
     async def _take_over(self) -> None:
         """Rebuild Redis from SQL. A first start, a resume and a recovery are all this one path."""
-        spec = self._crawl.spec
-        await self._frontier.take_over(spec.politeness, self._crawl.requests)
+        spec = self.crawl.spec
+        await self._frontier.take_over(spec.politeness, self.crawl.requests)
         self._ledger = await asyncio.to_thread(
-            lambda: Ledger(spec, self._journal.read(), self._crawl)
+            lambda: Ledger(spec, self._journal.read(), self.crawl)
         )
         while left_behind := await self._frontier.results(wait=0):
             await asyncio.to_thread(self._record, left_behind.values())
@@ -89,8 +94,8 @@ class Planner:
         await self._steer({})
         self._standing = await self._frontier.settle(self._allowance())
 
-    async def _step(self, wait: float) -> None:
-        if results := await self._frontier.results(wait):
+    async def _step(self) -> None:
+        if results := await self._frontier.results(POLL_SECONDS):
             await self._steer(results)
         self._standing = await self._frontier.settle(self._allowance(), list(results))
 
@@ -111,7 +116,8 @@ class Planner:
         progress = self._ledger.progress
         self._journal.write(batch, progress)
         live = {"requests": self._standing.requests, "seconds": self._seconds}
-        self._report(self._crawl.model_copy(update=dict(progress) | live), batch.goals)
+        self.crawl = self.crawl.model_copy(update=dict(progress) | live)
+        self._report(self.crawl, batch.goals)
 
     def _allowance(self) -> int:
         """How many claims there may have been in all: the pages so far and a window more."""
@@ -123,5 +129,4 @@ class Planner:
     def _stop_reason(self) -> StopReason | None:
         if reason := limit_reached(self._budget, self._spent):
             return reason
-        in_flight = self._standing.claimed - self._ledger.pages
-        return None if in_flight or self._standing.queued_hosts else StopReason.FRONTIER_EMPTY
+        return None if self._in_flight or self._standing.queued_hosts else StopReason.FRONTIER_EMPTY

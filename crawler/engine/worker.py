@@ -11,7 +11,7 @@ from crawler.engine.planner import Planner, Report
 from crawler.errors import ForagerError
 from crawler.frontier.connection import CrawlKeys, connect
 from crawler.frontier.queue import Frontier
-from crawler.records import Crawl, Goal, Outcome, State
+from crawler.records import Crawl, Outcome, State
 from crawler.settings import Settings
 from crawler.spec import CrawlSpec
 from crawler.store.journal import Journal
@@ -25,22 +25,16 @@ async def work(
     """Run the crawl whose lease `journal` holds, store how it ended, and give up the lease."""
     if _no_seed_was_fetched(journal.crawl_at_start):
         journal.forget_pages()  # so that the seeds are tried again
-    latest = journal.begin(spec)
-
-    def remember(crawl: Crawl, goals: list[Goal]) -> None:
-        nonlocal latest
-        latest = crawl
-        report(crawl, goals)
-
+    crawl = journal.begin(spec)
     try:
         async with connect(settings) as redis:
-            keys = CrawlKeys(redis, latest.id)
-            planner = Planner(latest, journal, Frontier(keys, journal.epoch), remember, pause)
+            keys = CrawlKeys(redis, crawl.id)
+            planner = Planner(crawl, journal, Frontier(keys, journal.epoch), report, pause)
             fetcher = Fetcher(keys, spec, settings)
             reason = await _run_beside(planner.run(), planner.keep_lease(), fetcher.run())
             await planner.close()
-        if reason is not None and _no_seed_was_fetched(latest):
-            raise ForagerError(f"no seed could be fetched: {latest.first_error}")
+        if reason is not None and _no_seed_was_fetched(planner.crawl):
+            raise ForagerError(f"no seed could be fetched: {planner.crawl.first_error}")
     except Exception as error:
         with suppress(ForagerError):  # the store itself may be what failed
             report(journal.end(State.FAILED, None, str(error)), [])
