@@ -29,8 +29,8 @@ class Ledger:
         self._links = Counter(progress.links.model_dump())
         self._first_error = progress.first_error
         self._stored_urls = len(history.urls)
-        self._touched = set(self.web.frontier)
         self._replay(history)
+        self._touched = set(self.web.frontier)
 
     @property
     def progress(self) -> Progress:
@@ -78,8 +78,9 @@ class Ledger:
         self._arrive(node, redirects, visit.outcome)
         links = {self.web.add(link.url): link for link in visit.links if link.url in self._scope}
         self._touched |= self.web.visit(node, redirects, list(links), visit.relevance)
+        self._touched.update(links)
         for target, (_, *description) in links.items():
-            if self._sight(target, Sighting(node, *description)):
+            if self.web.sight(target, Sighting(node, *description)):
                 batch.sightings.append(SightingRow(self.pages, target, *description))
         self._tally(visit, in_scope=len(links))
         batch.pages.append(
@@ -115,9 +116,9 @@ class Ledger:
         for page in history.pages:
             node = page.url_id
             self._arrive(node, page.redirects, page.outcome)
-            self._touched |= self.web.visit(node, page.redirects, page.links, page.relevance)
+            self.web.visit(node, page.redirects, page.links, page.relevance)
             for target, description in sightings[page.number]:
-                self._sight(target, Sighting(node, *description))
+                self.web.sight(target, Sighting(node, *description))
             _, n, g = counters[node]
             self.web.counters.restore(node, page.number in goals, n, g)
 
@@ -129,10 +130,6 @@ class Ledger:
         if url in self._spec.seed_urls and outcome is Outcome.OK:
             self._scope.land(url, final_url)
             self.landings.append((url, final_url))
-
-    def _sight(self, target: int, sighting: Sighting) -> bool:
-        self._touched.add(target)
-        return self.web.sight(target, sighting)
 
     def _tally(self, visit: Visit, in_scope: int) -> None:
         self._outcomes[visit.outcome] += 1

@@ -34,7 +34,8 @@ class Scope:
         )
 
     def _in_area(self, url: str) -> bool:
-        if self._extra_hosts & {_site(url), urls.hostname(url).removeprefix("www.")}:
+        extra = self._extra_hosts
+        if extra and (_site(url) in extra or urls.hostname(url).removeprefix("www.") in extra):
             return True
         area = self._area(url)
         if self._mode != "prefix":
