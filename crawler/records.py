@@ -32,6 +32,7 @@ class Outcome(StrEnum):
     ROBOTS_FORBIDDEN = "robots_forbidden"
     ROBOTS_UNAVAILABLE = "robots_unavailable"
     OUT_OF_SCOPE = "out_of_scope"
+    ADDRESS_REFUSED = "address_refused"
     BAD_REDIRECT = "bad_redirect"
     CONNECTION_FAILED = "connection_failed"
     TLS_FAILED = "tls_failed"

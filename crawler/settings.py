@@ -1,12 +1,13 @@
 """How an operator configures Forager: `FORAGER_*` environment variables."""
 
+from ipaddress import IPv4Network, IPv6Network, ip_network
 from pathlib import Path
 from typing import Annotated, Self
 from urllib.parse import urlsplit
 
 import platformdirs
 from pydantic import Field, ValidationError, ValidationInfo, field_validator
-from pydantic_settings import BaseSettings, SettingsConfigDict
+from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
 from crawler.errors import ForagerError, InputError
 from crawler.version import __version__
@@ -30,6 +31,7 @@ class Settings(BaseSettings):
     database_url: str | None = Field(default=None, repr=False)
     redis_url: str | None = Field(default=None, repr=False)
     proxy: str | None = Field(default=None, repr=False)
+    allow_networks: Annotated[tuple[IPv4Network | IPv6Network, ...], NoDecode] = ()
     user_agent: Annotated[str, Field(pattern=r"^[ -~]+$")] = f"Forager/{__version__}"
     request_timeout: Annotated[float, Field(gt=0)] = 30
     max_body_bytes: Annotated[int, Field(gt=0)] = 10_000_000
@@ -52,6 +54,13 @@ class Settings(BaseSettings):
         except OSError as error:
             raise ForagerError(f"cannot use {folder} as data folder: {error.strerror}") from error
         return folder
+
+    @field_validator("allow_networks", mode="before")
+    @classmethod
+    def _comma_separated(cls, networks: object) -> object:
+        if not isinstance(networks, str):
+            return networks
+        return [ip_network(part) for part in networks.replace(",", " ").split()]
 
     @field_validator(*_SCHEMES)
     @classmethod

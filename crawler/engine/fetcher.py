@@ -5,6 +5,7 @@ import time
 from contextlib import aclosing, suppress
 
 from crawler.engine.visitor import Visitor
+from crawler.fetch.guard import Guard
 from crawler.frontier.connection import CrawlKeys
 from crawler.frontier.leases import RENEW_SECONDS, Claims, Lease
 from crawler.settings import Settings
@@ -17,9 +18,10 @@ IDLE_SECONDS = 1.0
 class Fetcher:
     """Claims URLs and reports what it finds. Any number of them can serve one crawl."""
 
-    def __init__(self, keys: CrawlKeys, spec: CrawlSpec, settings: Settings) -> None:
+    def __init__(self, keys: CrawlKeys, spec: CrawlSpec, settings: Settings, guard: Guard) -> None:
         self._spec = spec
         self._settings = settings
+        self._guard = guard
         self._claims = Claims(keys, spec.politeness.delay)
         self._leases: set[Lease] = set()
         self._renewed_at = 0.0
@@ -27,7 +29,7 @@ class Fetcher:
 
     async def run(self) -> None:
         """Work until cancelled."""
-        visitor = Visitor(self._spec, self._settings, self._claims)
+        visitor = Visitor(self._spec, self._settings, self._guard, self._claims)
         async with aclosing(visitor), asyncio.TaskGroup() as tasks:
             tasks.create_task(self._claims.watch(self._wake.set))
             while True:

@@ -7,6 +7,7 @@ from redis.exceptions import RedisError
 from crawler.engine.scope import Scope
 from crawler.engine.visit import Visit
 from crawler.fetch.client import Client, FetchError, Response
+from crawler.fetch.guard import Guard
 from crawler.fetch.requester import Requester
 from crawler.fetch.robots import Robots
 from crawler.frontier.leases import Claims, Lease
@@ -20,7 +21,7 @@ from crawler.spec import CrawlSpec
 
 
 class Visitor:
-    def __init__(self, spec: CrawlSpec, settings: Settings, claims: Claims) -> None:
+    def __init__(self, spec: CrawlSpec, settings: Settings, guard: Guard, claims: Claims) -> None:
         self._spec = spec
         self._settings = settings
         self._claims = claims
@@ -29,10 +30,10 @@ class Visitor:
         self._scope = Scope(spec)
         self._landings = 0
         origins = {urls.origin(seed) for seed in spec.seed_urls}
-        self._client = Client(settings, dict.fromkeys(origins, spec.plain_headers()))
+        self._client = Client(settings, guard, dict.fromkeys(origins, spec.plain_headers()))
 
     async def aclose(self) -> None:
-        await self._client.close()
+        await self._client.aclose()
 
     async def visit(self, lease: Lease) -> Visit:
         """Whatever is wrong with the page becomes the visit's outcome."""

@@ -9,8 +9,10 @@ from typing import Any, TypeVar
 from crawler.engine.fetcher import Fetcher
 from crawler.engine.planner import Planner, Report
 from crawler.errors import ForagerError
+from crawler.fetch.guard import Guard
 from crawler.frontier.connection import CrawlKeys, connect
 from crawler.frontier.queue import Frontier
+from crawler.page import urls
 from crawler.records import Crawl, Outcome, State
 from crawler.settings import Settings
 from crawler.spec import CrawlSpec
@@ -30,7 +32,8 @@ async def work(
         async with connect(settings) as redis:
             keys = CrawlKeys(redis, crawl.id)
             planner = Planner(crawl, journal, Frontier(keys, journal.epoch), report, pause)
-            fetcher = Fetcher(keys, spec, settings)
+            guard = Guard(settings.allow_networks, {urls.hostname(url) for url in spec.seed_urls})
+            fetcher = Fetcher(keys, spec, settings, guard)
             reason = await _run_beside(planner.run(), planner.keep_lease(), fetcher.run())
             await planner.close()
         if reason is not None and _no_seed_was_fetched(planner.crawl):

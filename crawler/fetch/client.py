@@ -1,15 +1,18 @@
-"""One GET request, under limits of time and size."""
+"""One request, under the address guard and limits of time and size."""
 
 import asyncio
 import os
 import socket
-from collections.abc import Callable, Mapping
+from collections.abc import AsyncIterator, Callable, Mapping
+from contextlib import asynccontextmanager
 from dataclasses import dataclass
 from types import SimpleNamespace
+from typing import Any
 
 import aiohttp
 from yarl import URL
 
+from crawler.fetch.guard import Guard, is_refusal
 from crawler.page import urls
 from crawler.records import Outcome
 from crawler.settings import Settings
@@ -65,53 +68,85 @@ BodyLimit = Callable[[str, str], int]
 class Client:
     """The connections and cookies of one crawl. It follows no redirect and repeats no request."""
 
-    def __init__(self, settings: Settings, origin_headers: Mapping[str, Mapping[str, str]]) -> None:
-        self._timeout = settings.request_timeout
+    def __init__(
+        self, settings: Settings, guard: Guard, origin_headers: Mapping[str, Mapping[str, str]]
+    ) -> None:
+        self._settings = settings
+        self._guard = guard
         self._origin_headers = origin_headers
-        trace = aiohttp.TraceConfig()
-        trace.on_request_headers_sent.append(_report_sent)
-        self._session = aiohttp.ClientSession(
-            connector=aiohttp.TCPConnector(limit=0, ttl_dns_cache=300),
-            cookie_jar=aiohttp.CookieJar(unsafe=True),  # "unsafe" admits hosts that are addresses
-            headers={"User-Agent": settings.user_agent},
-            proxy=settings.proxy,
-            timeout=aiohttp.ClientTimeout(),
-            trace_configs=[trace],
-            max_line_size=MAX_HEADER_BYTES,
-            max_field_size=MAX_HEADER_BYTES,
-            max_headers=MAX_HEADERS,
-        )
-        # Otherwise a dropped connection is retried at once, uncounted and out of turn.
-        self._session._retry_connection = False
+        cookies = aiohttp.CookieJar(unsafe=True)  # "unsafe" admits hosts that are addresses
+        self._guarded = _session(settings, cookies, guard.open_socket)
+        self._trusting = _session(settings, cookies, None)
 
-    async def close(self) -> None:
-        await self._session.close()
+    async def aclose(self) -> None:
+        await self._guarded.close()
+        await self._trusting.close()
 
     async def get(self, url: str, limit: BodyLimit, on_sent: Callable[[], None]) -> Response:
+        headers = self._origin_headers.get(urls.origin(url))
+        async with self._request("GET", url, headers=headers, trace_request_ctx=on_sent) as reply:
+            ok = 200 <= reply.status < 300
+            size = limit(url, reply.headers.get("Content-Type", "")) if ok else 0
+            body = await _read(reply.content, size) if size else b""
+            complete = size > 0 and len(body) <= size
+            return Response(url, reply.status, reply.headers, body[:size], complete)
+
+    async def post(self, url: str, body: bytes, headers: Mapping[str, str]) -> int:
+        """The status of the answer, whose body is not read."""
+        async with self._request("POST", url, data=body, headers=headers) as reply:
+            return reply.status
+
+    @asynccontextmanager
+    async def _request(
+        self, method: str, url: str, **options: Any
+    ) -> AsyncIterator[aiohttp.ClientResponse]:
+        name = urls.hostname(url)
+        if not self._guard.allows_unresolved(name):
+            raise _refused(urls.host(url))
+        # Behind a proxy the only connection is to the proxy, which the operator chose.
+        trusted = self._settings.proxy or name in self._guard.trusted_names
         try:
             async with (
-                asyncio.timeout(self._timeout),
-                self._session.get(
+                asyncio.timeout(self._settings.request_timeout),
+                (self._trusting if trusted else self._guarded).request(
+                    method,
                     URL(url, encoded=True),  # requoting would turn %26 into a separator
-                    headers=self._origin_headers.get(urls.origin(url)),
                     allow_redirects=False,
-                    trace_request_ctx={"on_sent": on_sent},
+                    **options,
                 ) as reply,
             ):
-                ok = 200 <= reply.status < 300
-                size = limit(url, reply.headers.get("Content-Type", "")) if ok else 0
-                body = await _read(reply.content, size) if size else b""
-                complete = size > 0 and len(body) <= size
-                return Response(url, reply.status, reply.headers, body[:size], complete)
+                yield reply
         except TimeoutError:
-            detail = f"no complete answer within {self._timeout:g} s"
+            detail = f"no complete answer within {self._settings.request_timeout:g} s"
             raise FetchError(Outcome.TIMEOUT, detail) from None
         except (aiohttp.ClientError, OSError, UnicodeError) as error:
             raise _explain(error, urls.host(url)) from error
 
 
+def _session(
+    settings: Settings, cookies: aiohttp.CookieJar, sockets: aiohttp.SocketFactoryType | None
+) -> aiohttp.ClientSession:
+    trace = aiohttp.TraceConfig()
+    trace.on_request_headers_sent.append(_report_sent)
+    session = aiohttp.ClientSession(
+        connector=aiohttp.TCPConnector(limit=0, ttl_dns_cache=300, socket_factory=sockets),
+        cookie_jar=cookies,
+        headers={"User-Agent": settings.user_agent},
+        proxy=settings.proxy,
+        timeout=aiohttp.ClientTimeout(),
+        trace_configs=[trace],
+        max_line_size=MAX_HEADER_BYTES,
+        max_field_size=MAX_HEADER_BYTES,
+        max_headers=MAX_HEADERS,
+    )
+    # Otherwise a dropped connection is retried at once, uncounted and out of turn.
+    session._retry_connection = False
+    return session
+
+
 async def _report_sent(_session: object, context: SimpleNamespace, _params: object) -> None:
-    context.trace_request_ctx["on_sent"]()
+    if on_sent := context.trace_request_ctx:
+        on_sent()
 
 
 async def _read(content: aiohttp.StreamReader, size: int) -> bytes:
@@ -135,6 +170,8 @@ def _explain(error: Exception, host: str) -> FetchError:
             return FetchError(Outcome.TLS_FAILED, f"the certificate of {host} failed: {reason}")
         case aiohttp.ClientSSLError():
             return FetchError(Outcome.TLS_FAILED, f"the TLS handshake with {host} failed")
+        case aiohttp.ClientConnectorError() if is_refusal(error.os_error):
+            return _refused(host)
         case aiohttp.ClientConnectorError():
             return FetchError(failed, f"cannot connect to {host}: {_reason(error.os_error)}")
         case aiohttp.ClientConnectionError() | OSError():
@@ -143,6 +180,11 @@ def _explain(error: Exception, host: str) -> FetchError:
             return FetchError(failed, f"{host} is not a valid host name")
         case _:
             return FetchError(Outcome.UNREADABLE, "the answer is cut short or is not valid HTTP")
+
+
+def _refused(host: str) -> FetchError:
+    detail = f"{host} is not a public address, and FORAGER_ALLOW_NETWORKS does not list it"
+    return FetchError(Outcome.ADDRESS_REFUSED, detail)
 
 
 def _reason(error: OSError) -> str:

@@ -9,7 +9,7 @@ from pathlib import Path
 
 class Command:
     def __init__(self, settings):
-        fields = settings.model_dump(exclude_none=True)
+        fields = settings.model_dump(exclude_defaults=True)
         self.env = os.environ | {f"FORAGER_{k.upper()}": str(v) for k, v in fields.items()}
         self.path = Path(sys.executable).with_name("forager")
         self.started = []
