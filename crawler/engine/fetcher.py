@@ -18,43 +18,53 @@ IDLE_SECONDS = 1.0
 class Fetcher:
     """Claims URLs and reports what it finds. Any number of them can serve one crawl."""
 
-    def __init__(self, keys: CrawlKeys, spec: CrawlSpec, settings: Settings, guard: Guard) -> None:
+    def __init__(self, spec: CrawlSpec, settings: Settings, guard: Guard) -> None:
         self._spec = spec
         self._settings = settings
         self._guard = guard
-        self._claims = Claims(keys, spec.politeness.delay)
-        self._leases: set[Lease] = set()
+        self._slots = spec.concurrency
+        self._visits: dict[Lease, asyncio.Task[None]] = {}
         self._renewed_at = 0.0
         self._wake = asyncio.Event()
 
-    async def run(self) -> None:
-        """Work until cancelled."""
-        visitor = Visitor(self._spec, self._settings, self._guard, self._claims)
+    def limit(self, slots: int) -> None:
+        """Keep no more pages than this in flight. With 0, `run` ends once they are all in."""
+        if (slots := min(slots, self._spec.concurrency)) != self._slots:
+            self._slots = slots
+            self._wake.set()
+
+    async def run(self, keys: CrawlKeys) -> None:
+        claims = Claims(keys, self._spec.politeness.delay)
+        visitor = Visitor(self._spec, self._settings, self._guard, claims)
         async with aclosing(visitor), asyncio.TaskGroup() as tasks:
-            tasks.create_task(self._claims.watch(self._wake.set))
-            while True:
+            watching = tasks.create_task(claims.watch(self._wake.set))
+            while self._slots or self._visits:
                 self._wake.clear()
-                await self._renew_leases()
-                leases, wait = await self._claims.claim(self._spec.concurrency - len(self._leases))
+                await self._renew_leases(claims)
+                leases, wait = await claims.claim(self._slots - len(self._visits))
                 for lease in leases:
-                    self._leases.add(lease)
-                    tasks.create_task(self._work(visitor, lease))
-                if wait is None or len(self._leases) == self._spec.concurrency:
+                    self._visits[lease] = tasks.create_task(self._work(visitor, lease))
+                if wait is None or len(self._visits) >= self._slots:
                     wait = IDLE_SECONDS
                 with suppress(TimeoutError):
                     async with asyncio.timeout(min(wait, IDLE_SECONDS)):
                         await self._wake.wait()
+            watching.cancel()
 
     async def _work(self, visitor: Visitor, lease: Lease) -> None:
-        visit = await visitor.visit(lease)
-        await lease.complete(visit.model_dump_json())
-        if len(self._leases) == self._spec.concurrency:
-            self._wake.set()
-        self._leases.remove(lease)
+        try:
+            visit = await visitor.visit(lease)
+            await lease.complete(visit.model_dump_json())
+        finally:
+            if len(self._visits) >= self._slots:
+                self._wake.set()
+            del self._visits[lease]
 
-    async def _renew_leases(self) -> None:
+    async def _renew_leases(self, claims: Claims) -> None:
         """Comes before a claim, which after a stall would otherwise expire our own leases."""
         # The wall clock, because like Redis's it runs on while the machine sleeps.
         if abs(time.time() - self._renewed_at) >= RENEW_SECONDS:
             self._renewed_at = time.time()
-            await self._claims.renew(self._leases)
+            for lease in await claims.renew(list(self._visits)):
+                if task := self._visits.get(lease):
+                    task.cancel()  # its result would be refused

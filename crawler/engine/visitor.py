@@ -76,7 +76,7 @@ class Visitor:
     async def _get_first(self, requester: Requester, lease: Lease, visit: Visit) -> Response:
         """As a browser does, try http if https was only our guess and nothing answers there."""
         try:
-            return await self._get(requester, visit.url)
+            return await self._get(requester, lease, visit.url)
         except FetchError as error:
             typed = self._spec.seed_urls.get(visit.url, visit.url)
             guessed = visit.url.startswith("https:") and not urls.has_scheme(typed)
@@ -88,10 +88,10 @@ class Visitor:
         if not await lease.follow(url):
             raise FetchError(Outcome.DUPLICATE, f"redirected to the known page {url}")
         visit.redirects.append(url)
-        return await self._get(requester, url)
+        return await self._get(requester, lease, url)
 
-    async def _get(self, requester: Requester, url: str) -> Response:
-        rules = await self._robots.rules(url, requester)
+    async def _get(self, requester: Requester, lease: Lease, url: str) -> Response:
+        rules = await self._robots.rules(url, requester, lease)
         if not rules.allows(url):
             raise FetchError(Outcome.ROBOTS_FORBIDDEN, "forbidden by robots.txt")
         return await requester.get(url, self._body_limit, rules.crawl_delay)

@@ -33,8 +33,8 @@ async def work(
             keys = CrawlKeys(redis, crawl.id)
             planner = Planner(crawl, journal, Frontier(keys, journal.epoch), report, pause)
             guard = Guard(settings.allow_networks, {urls.hostname(url) for url in spec.seed_urls})
-            fetcher = Fetcher(keys, spec, settings, guard)
-            reason = await _run_beside(planner.run(), planner.keep_lease(), fetcher.run())
+            fetcher = Fetcher(spec, settings, guard)
+            reason = await _run_beside(planner.run(), planner.keep_lease(), fetcher.run(keys))
             await planner.close()
         if reason is not None and _no_seed_was_fetched(planner.crawl):
             raise ForagerError(f"no seed could be fetched: {planner.crawl.first_error}")

@@ -5,6 +5,7 @@ import re
 import time
 from collections import defaultdict
 from functools import lru_cache
+from typing import Protocol
 
 from protego import Protego
 
@@ -34,6 +35,15 @@ class Rules:
         self.allows = lru_cache(maxsize=4096)(lambda url: parsed.can_fetch(url, user_agent))
 
 
+class SharedAnswers(Protocol):
+    """What a crawl's fetchers know together, so that only one of them asks each origin."""
+
+    async def ask_robots(self, origin: str) -> tuple[float, str] | None:
+        """The seconds for which an answer stays valid, and the answer. None: fetch and share it."""
+
+    async def share_robots(self, origin: str, seconds: float, answer: str) -> None: ...
+
+
 class Robots:
     """The rules of each origin, fetched when they are first needed."""
 
@@ -42,7 +52,7 @@ class Robots:
         self._answers: dict[str, tuple[float, Rules | FetchError]] = {}
         self._locks: defaultdict[str, asyncio.Lock] = defaultdict(asyncio.Lock)
 
-    async def rules(self, url: str, requester: Requester) -> Rules:
+    async def rules(self, url: str, requester: Requester, shared: SharedAnswers) -> Rules:
         """The rules that govern `url`, or a FetchError if they cannot be known."""
         origin = urls.origin(url)
         if self._is_stale(origin):
@@ -50,7 +60,7 @@ class Robots:
             await requester.turns.end_turn()
             async with self._locks[origin]:
                 if self._is_stale(origin):
-                    await self._refresh(origin, requester)
+                    await self._refresh(origin, requester, shared)
         answer = self._answers[origin][1]
         if isinstance(answer, FetchError):
             raise FetchError(answer.outcome, str(answer))
@@ -64,12 +74,27 @@ class Robots:
     def _is_stale(self, origin: str) -> bool:
         return origin not in self._answers or self._answers[origin][0] < time.monotonic()
 
-    async def _refresh(self, origin: str, requester: Requester) -> None:
-        try:
-            rules = Rules(await _download(origin, requester), self._user_agent)
-            self._answers[origin] = (time.monotonic() + KEEP_RULES, rules)
-        except FetchError as error:
-            self._answers[origin] = (time.monotonic() + KEEP_FAILURE, error)
+    async def _refresh(self, origin: str, requester: Requester, shared: SharedAnswers) -> None:
+        if (known := await shared.ask_robots(origin)) is None:
+            known = await _ask(origin, requester)
+            await shared.share_robots(origin, *known)
+        seconds, answer = known
+        outcome, _, text = answer.partition(" ")
+        self._answers[origin] = (
+            time.monotonic() + seconds,
+            Rules(text.encode("latin-1"), self._user_agent)
+            if outcome == Outcome.OK
+            else FetchError(Outcome(outcome), text),
+        )
+
+
+async def _ask(origin: str, requester: Requester) -> tuple[float, str]:
+    """How long the answer holds, and its outcome followed by the body or by what went wrong."""
+    try:
+        body = await _download(origin, requester)
+    except FetchError as error:
+        return KEEP_FAILURE, f"{error.outcome} {error}"
+    return KEEP_RULES, f"{Outcome.OK} {body.decode('latin-1')}"
 
 
 async def _download(origin: str, requester: Requester) -> bytes:

@@ -1,13 +1,16 @@
 """The fetchers' side of the frontier: claims, and the leases that they grant."""
 
 import asyncio
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
+from crawler.errors import ForagerError
 from crawler.frontier.connection import CrawlKeys
 from crawler.page import urls
 
 RENEW_SECONDS = 2.0  # well inside LEASE_SECONDS of lua/prelude.lua
+ROBOTS_RETRY_SECONDS = 0.05
 
 
 @dataclass(slots=True)
@@ -61,6 +64,18 @@ class Lease:
         """Take a redirect's target. False if it is, or was, fetched as another page."""
         return bool(await self._keys.run("follow", self.token, self.url, url))
 
+    async def ask_robots(self, origin: str) -> tuple[float, str] | None:
+        while True:
+            match await self._while_held("ask_robots", origin):
+                case ["known", seconds, answer]:
+                    return float(seconds), answer
+                case ["fetch"]:
+                    return None
+            await asyncio.sleep(ROBOTS_RETRY_SECONDS)
+
+    async def share_robots(self, origin: str, seconds: float, answer: str) -> None:
+        await self._keys.run("share_robots", self.token, origin, seconds, answer)
+
     async def complete(self, result: str) -> bool:
         """Hand the result to the planner. False if the lease had been lost."""
         return bool(await self._keys.run("complete", self.token, result))
@@ -68,10 +83,16 @@ class Lease:
     async def _wait_for_turn(self, host: str, crawl_delay: float | None) -> _Turn:
         declared = "" if crawl_delay is None else crawl_delay
         while True:
-            wait, in_force = await self._keys.run("take_turn", self.token, host, declared)
+            wait, in_force = await self._while_held("take_turn", host, declared)
             if float(wait) == 0:
                 return _Turn(host, float(in_force))
             await asyncio.sleep(float(wait))
+
+    async def _while_held(self, script: str, *args: str | float) -> Any:
+        """Raises once the lease is lost, so that no further request is made under it."""
+        if (reply := await self._keys.run(script, self.token, *args)) is None:
+            raise ForagerError(f"the claim on {self.url} has lapsed")
+        return reply
 
 
 class Claims:
@@ -88,10 +109,11 @@ class Claims:
         ]
         return leases, None if wait is None else float(wait)
 
-    async def renew(self, leases: Collection[Lease]) -> None:
+    async def renew(self, leases: Sequence[Lease]) -> list[Lease]:
+        """Extend the leases, and return those that are lost."""
         pairs = [part for lease in leases for part in (lease.token, lease.host)]
-        if pairs:
-            await self._keys.run("renew", *pairs)
+        lost = await self._keys.run("renew", *pairs) if pairs else []
+        return [lease for lease in leases if lease.token in lost]
 
     async def landings(self, known: int) -> list[tuple[str, str]]:
         """Where seeds have redirected to, after the first `known` of them."""

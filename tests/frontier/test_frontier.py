@@ -62,6 +62,49 @@ async def test_per_host_holds_across_crawls(new_crawl):
     assert await claimed(first) == [A + "3"]
 
 
+async def test_crawls_take_turns_at_a_host_however_often_they_ask(new_crawl, redis):
+    async def come_back_in_time(keys):
+        await redis.hset("forager:host:a.test:clock", f"due {keys.crawl_id}", 2**40)
+
+    _, eager, _ = await new_crawl({f"{A}{n}": n for n in range(9)}, per_host=2)
+    _, modest, keys = await new_crawl({A + "modest": 1}, per_host=1)
+    leases, _ = await eager.claim(2)
+    assert await claimed(modest) == []
+    await come_back_in_time(keys)
+    for lease in leases:
+        await lease.end_turn()
+        assert await claimed(eager) == []
+    assert await claimed(modest) == [A + "modest"]
+    assert await claimed(eager) == [A + "6"]
+
+
+@pytest.mark.parametrize("leaves_by", ["stopping", "dying"])
+async def test_a_crawl_that_is_gone_does_not_hold_up_a_host(new_crawl, redis, leaves_by):
+    _, staying, _ = await new_crawl({A + "1": 2, A + "2": 1})
+    frontier, leaving, keys = await new_crawl({A + "3": 1}, delay=3600)
+    [lease], _ = await staying.claim(1)
+    assert await claimed(leaving) == []  # its delay runs from the other crawl's request
+    assert await claimed(staying) == []
+    if leaves_by == "stopping":
+        await frontier.drop()
+    else:
+        await redis.hset("forager:host:a.test:clock", f"due {keys.crawl_id}", 0)
+    await lease.end_turn()
+    assert await claimed(staying) == [A + "2"]
+
+
+async def test_one_claim_fetches_robots_txt_and_the_others_wait_for_it(new_crawl):
+    _, claims, _ = await new_crawl({A + "1": 3, A + "2": 2, A + "3": 1})
+    (gives_up, fetches, waits), _ = await claims.claim(9)
+    assert await gives_up.ask_robots(A) is None
+    await gives_up.complete("unreadable")
+    assert await fetches.ask_robots(A) is None
+    waiting = asyncio.create_task(waits.ask_robots(A))
+    await asyncio.sleep(0.1)
+    await fetches.share_robots(A, 60, "ok \xff")
+    assert (await waiting)[1] == "ok \xff"
+
+
 async def test_the_delay_holds_across_crawls_from_claim_to_send_and_after(new_crawl):
     _, first, _ = await new_crawl({A + "1": 2, A + "2": 1}, delay=3600)
     [lease], _ = await first.claim(9)
@@ -87,6 +130,9 @@ async def test_an_expired_lease_gives_back_its_url_and_budget(new_crawl, redis):
     await redis.zadd(keys.key("leases"), {lost.token: 0})
     [again], _ = await claims.claim(9)
     assert again.url == lost.url
+    assert await claims.renew([lost, again]) == [lost]
+    with pytest.raises(ForagerError, match="has lapsed"):
+        await lost.take_turn("b.test", None)
     assert not await lost.complete("late")
     assert await again.complete("in time")
     assert not await again.complete("twice")

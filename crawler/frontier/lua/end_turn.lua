@@ -9,4 +9,5 @@ if use ~= 'unused' then
   keep_quiet(host, tonumber(args[4]))
   if redis.call('EXISTS', state) == 1 then redis.call('HINCRBY', state, 'requests', 1) end
 end
-if redis.call('ZADD', crawl .. 'waiting', 'XX', 'CH', 0, host) == 1 then wake_fetchers() end
+call_up(host, crawl_id)
+call_up_first(host)

@@ -9,18 +9,23 @@
 --   leases        zset    token -> expiry
 --   claims        hash    token -> "<priority> <URL>"
 --   landings      list    "<seed> <URL that it redirected to>"
+--   robots        hash    origin -> answer; 'until <origin>' -> expiry; 'by <origin>' -> token
 --   results       stream  one entry for each completed claim
 -- A host with queued URLs is in exactly one of `ready` and `waiting`.
 --
 -- Keys of a host, shared by all crawls, under forager:host:<host>:
---   clock         hash    last, next, crawl_delay, sender, reserved
+--   clock         hash    last, next, crawl_delay, sender, reserved, 'due <crawl id>'
 --   open          zset    token -> expiry, for each open request
+--   line          zset    crawl id -> since when it has waited for a turn
 
 local LEASE_SECONDS = 10
 local BUSY_RETRY_SECONDS = 0.05
+local NO_SHOW_SECONDS = 0.25
 local HOST_TTL_SECONDS = 7200
 
-local crawl = 'forager:crawl:' .. ARGV[1] .. ':'
+local function keys_of(id) return 'forager:crawl:' .. id .. ':' end
+local crawl_id = ARGV[1]
+local crawl = keys_of(crawl_id)
 local state = crawl .. 'state'
 local args = {}
 for i = 2, #ARGV do args[i - 1] = ARGV[i] end
@@ -31,11 +36,27 @@ local now = time[1] + time[2] / 1e6
 
 local function setting(name) return tonumber(redis.call('HGET', state, name)) or 0 end
 local function is_planner(epoch) return setting('epoch') == tonumber(epoch) end
+local function is_leased(token) return redis.call('ZSCORE', crawl .. 'leases', token) end
 local function host_of(url) return string.match(url, '^%a+://([^/]+)') end
 local function queue_of(host) return crawl .. 'queue:' .. host end
 local function clock_of(host) return 'forager:host:' .. host .. ':clock' end
 local function open_of(host) return 'forager:host:' .. host .. ':open' end
-local function wake_fetchers() redis.call('PUBLISH', crawl .. 'wake', '') end
+local function line_of(host) return 'forager:host:' .. host .. ':line' end
+local function wake_fetchers(id) redis.call('PUBLISH', keys_of(id) .. 'wake', '') end
+
+local function leave_line(host, id)
+  redis.call('ZREM', line_of(host), id)
+  redis.call('HDEL', clock_of(host), 'due ' .. id)
+end
+
+-- Have a crawl that is waiting for a host ask again at once.
+local function call_up(host, id)
+  if id and redis.call('ZADD', keys_of(id) .. 'waiting', 'XX', 'CH', 0, host) == 1 then
+    wake_fetchers(id)
+  end
+end
+
+local function call_up_first(host) call_up(host, redis.call('ZRANGE', line_of(host), 0, 0)[1]) end
 
 -- Bring `ready` and `waiting` into line with a host's queue.
 local function offer(host)
@@ -57,7 +78,7 @@ local function delay_of(host) return math.max(setting('delay'), tonumber(crawl_d
 -- The earliest time at which a host might take another request.
 local function turn_time(host)
   local clock = redis.call('HMGET', clock_of(host), 'last', 'next', 'sender')
-  local due = math.max(tonumber(clock[2]) or 0, (tonumber(clock[1]) or 0) + crawl_delay(host))
+  local due = math.max(tonumber(clock[2]) or 0, (tonumber(clock[1]) or 0) + delay_of(host))
   redis.call('ZREMRANGEBYSCORE', open_of(host), '-inf', now)
   local unsent = clock[3] and redis.call('ZSCORE', open_of(host), clock[3])
   if unsent or redis.call('ZCARD', open_of(host)) >= setting('per_host') then
@@ -75,8 +96,10 @@ local function begin_turn(host, token)
   redis.call('EXPIRE', open_of(host), HOST_TTL_SECONDS)
   if delay_of(host) > 0 then
     redis.call('HSET', clock_of(host), 'sender', token)
-    redis.call('EXPIRE', clock_of(host), HOST_TTL_SECONDS)
+  else
+    redis.call('HSET', clock_of(host), 'last', now) -- another crawl's delay runs from here
   end
+  redis.call('EXPIRE', clock_of(host), HOST_TTL_SECONDS)
 end
 
 local function keep_quiet(host, seconds)

@@ -6,7 +6,7 @@ if not is_planner(args[1]) then return false end
 for i = 3, #args do redis.call('XDEL', crawl .. 'results', args[i]) end
 if #args > 2 or setting('allowance') ~= tonumber(args[2]) then
   redis.call('HSET', state, 'allowance', args[2])
-  wake_fetchers()
+  wake_fetchers(crawl_id)
 end
 local hosts = redis.call('ZCARD', crawl .. 'ready') + redis.call('ZCARD', crawl .. 'waiting')
 return {setting('claimed'), hosts, setting('requests')}

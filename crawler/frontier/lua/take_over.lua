@@ -8,9 +8,10 @@ redis.call('HSET', state, 'epoch', args[1], 'allowance', 0, 'delay', args[3], 'p
 for _, hosts in ipairs({'ready', 'waiting'}) do
   for _, host in ipairs(redis.call('ZRANGE', crawl .. hosts, 0, -1)) do
     redis.call('UNLINK', queue_of(host))
+    leave_line(host, crawl_id)
   end
 end
-for _, key in ipairs({'ready', 'waiting', 'taken', 'leases', 'claims', 'landings'}) do
+for _, key in ipairs({'ready', 'waiting', 'taken', 'leases', 'claims', 'landings', 'robots'}) do
   redis.call('UNLINK', crawl .. key)
 end
 return 1

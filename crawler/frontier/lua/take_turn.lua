@@ -1,8 +1,10 @@
 -- Ask for a further turn within a claim: after robots.txt, for a redirect, or for a retry.
 -- args: token, host, the host's Crawl-delay ('' if it is not known)
--- returns: seconds to wait before asking again ('0' if granted), and the host's Crawl-delay
+-- returns: seconds to wait before asking again ('0' if granted), and the host's Crawl-delay;
+--   nil if the lease is lost
 
 local token, host = args[1], args[2]
+if not is_leased(token) then return false end
 if args[3] ~= '' then redis.call('HSET', clock_of(host), 'crawl_delay', args[3]) end
 
 local due = turn_time(host)
