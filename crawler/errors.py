@@ -1,29 +1,42 @@
 """The errors that Forager reports to its user. Each message is one line that names the cause."""
 
-from typing import TYPE_CHECKING, Self
-
-if TYPE_CHECKING:
-    from pydantic import ValidationError
+from collections.abc import Iterable, Mapping
+from typing import Any, NamedTuple, Self
 
 
 class ForagerError(Exception):
     """Something outside the user's input failed, such as a store that cannot be reached."""
 
 
+class Fault(NamedTuple):
+    field: str
+    """A dotted path such as `goal.text`. Empty if no one field is to blame."""
+    message: str
+
+
 class InputError(ForagerError, ValueError):
     """A spec, setting or crawl id is wrong. Nothing was requested and nothing was changed."""
 
+    faults: tuple[Fault, ...] = ()
+
     @classmethod
-    def from_validation(cls, error: "ValidationError") -> Self:
-        """Name each wrong field, without repeating its value, which may be a secret."""
-        problems = []
-        for problem in error.errors():
-            field = ".".join(str(part) for part in problem["loc"])
-            message = problem["msg"].removeprefix("Value error, ")
-            if problem["type"] == "extra_forbidden":
-                message = "unknown field"
-            problems.append(f"{field}: {message}" if field else message)
-        return cls("; ".join(problems))
+    def in_fields(cls, *faults: Fault) -> Self:
+        error = cls("; ".join(": ".join(filter(None, fault)) for fault in faults))
+        error.faults = faults
+        return error
+
+    @classmethod
+    def from_validation(cls, problems: Iterable[Mapping[str, Any]]) -> Self:
+        """Name each field that pydantic refused, without its value, which may be a secret."""
+        return cls.in_fields(*map(_as_fault, problems))
+
+
+class NotFoundError(InputError):
+    """No crawl has this id."""
+
+
+class ConflictError(ForagerError):
+    """The crawl's state does not allow what was asked. Nothing was changed."""
 
 
 class LeaseLostError(ForagerError):
@@ -31,3 +44,10 @@ class LeaseLostError(ForagerError):
 
     def __init__(self, crawl_id: str) -> None:
         super().__init__(f"crawl {crawl_id} was taken over or deleted by another process")
+
+
+def _as_fault(problem: Mapping[str, Any]) -> Fault:
+    field = ".".join(map(str, problem["loc"]))
+    if problem["type"] == "extra_forbidden":
+        return Fault(field, "unknown field")
+    return Fault(field, problem["msg"].removeprefix("Value error, "))

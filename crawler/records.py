@@ -1,7 +1,8 @@
-"""What a crawl produces, as the command line and the Python API report it."""
+"""What a crawl produces, as the command line, the Python API and the REST API report it."""
 
 from datetime import datetime
 from enum import StrEnum
+from typing import Literal
 
 from pydantic import BaseModel, ConfigDict
 
@@ -13,7 +14,12 @@ class State(StrEnum):
     RUNNING = "running"
     PAUSED = "paused"
     FINISHED = "finished"
+    CANCELLED = "cancelled"
     FAILED = "failed"
+
+    @property
+    def is_ending(self) -> bool:
+        return self in (State.FINISHED, State.CANCELLED, State.FAILED)
 
 
 class StopReason(StrEnum):
@@ -46,7 +52,9 @@ class Outcome(StrEnum):
 
 
 class _Record(BaseModel):
-    model_config = ConfigDict(frozen=True)
+    model_config = ConfigDict(
+        frozen=True, use_attribute_docstrings=True, json_schema_serialization_defaults_required=True
+    )
 
 
 class Goal(_Record):
@@ -60,6 +68,8 @@ class Goal(_Record):
     depth: int
     parent: str | None
     """The page that links here on the shortest known path from a seed."""
+    path: list[str]
+    """The pages before it on that path, up to the last 20. The seed comes first."""
 
 
 class LinkCounts(_Record):
@@ -99,3 +109,70 @@ class Crawl(Progress):
     """Running time, over all of the crawl's runs."""
     created_at: datetime
     finished_at: datetime | None
+
+
+class Page(_Record):
+    """A URL that was taken from the frontier, and what came of it."""
+
+    page_number: int
+    url: str
+    final_url: str
+    """Where its redirects led."""
+    outcome: Outcome
+    detail: str | None
+    """What went wrong, in words."""
+    status: int | None
+    media_type: str | None
+    title: str
+    is_goal: bool
+    fetched_at: datetime
+
+
+class Candidate(_Record):
+    """A URL that waits in the frontier."""
+
+    rank: int
+    """1 for the best."""
+    url: str
+    priority: float
+    """The strategy's score. It means something only beside the others of the same crawl."""
+    depth: int
+    parent: str | None
+
+
+class Point(_Record):
+    """How many goals had been found after so many pages."""
+
+    pages: int
+    goals: int
+
+
+class Signal(_Record):
+    """A kind of link, how many such links were followed, and how many led straight to a goal."""
+
+    links: str
+    pages: int
+    goals: int
+
+
+class Explanation(_Record):
+    """What a crawl has learned about which links pay."""
+
+    summary: str = "No link has been followed yet."
+    pages: int = 0
+    """How many followed links the counts are taken from."""
+    goals: int = 0
+    pays: list[Signal] = []
+    does_not_pay: list[Signal] = []
+
+
+class Delivery(_Record):
+    """One message to a crawl's webhook."""
+
+    id: str
+    """Its `webhook-id` header."""
+    event: str
+    state: Literal["pending", "delivered", "failed"]
+    attempts: int
+    error: str | None
+    """Why the last attempt failed."""

@@ -27,7 +27,8 @@ class Settings(BaseSettings):
     )
 
     data_dir: Path = Field(default_factory=lambda: platformdirs.user_data_path("forager"))
-    # These three may hold passwords.
+    # These four are secret, or may hold passwords.
+    api_token: Annotated[str, Field(pattern=r"^[!-~]+$")] | None = Field(default=None, repr=False)
     database_url: str | None = Field(default=None, repr=False)
     redis_url: str | None = Field(default=None, repr=False)
     proxy: str | None = Field(default=None, repr=False)
@@ -36,6 +37,8 @@ class Settings(BaseSettings):
     request_timeout: Annotated[float, Field(gt=0)] = 30
     max_body_bytes: Annotated[int, Field(gt=0)] = 10_000_000
     max_redirects: Annotated[int, Field(ge=0)] = 10
+    worker_crawls: Annotated[int, Field(ge=1)] = 16
+    worker_pages: Annotated[int, Field(ge=1)] = 256
 
     @classmethod
     def from_environment(cls) -> Self:

@@ -1,5 +1,6 @@
-"""What a user asks for. The command line and the Python API both build this one model."""
+"""What a user asks for. The command line, the Python API and the REST API share this model."""
 
+import base64
 import re
 from collections.abc import Mapping
 from functools import cached_property
@@ -11,7 +12,9 @@ from pydantic import (
     BeforeValidator,
     ConfigDict,
     Field,
+    PlainSerializer,
     SecretStr,
+    SerializationInfo,
     ValidationError,
     model_validator,
 )
@@ -23,6 +26,7 @@ from crawler.page.patterns import matcher
 from crawler.page.text import clean
 
 MAX_SEEDS = 100_000
+MASK = "**********"
 
 StrategyName = Literal["auto", "bfs", "distance", "siblings", "tree", "blend"]
 ScopeMode = Literal["site", "domain", "prefix", "web"]
@@ -68,6 +72,41 @@ def _headers(headers: dict[str, SecretStr]) -> dict[str, SecretStr]:
     return headers
 
 
+def _not_masked(secret: SecretStr) -> SecretStr:
+    if secret.get_secret_value() == MASK:
+        raise ValueError("this is the mask that stands for a secret: give the value itself")
+    return secret
+
+
+def _masked(secret: SecretStr, info: SerializationInfo) -> str:
+    return secret.get_secret_value() if info.context and info.context.get("reveal") else MASK
+
+
+def _absolute_url(typed: str) -> str:
+    if not urls.has_scheme(typed):
+        raise ValueError("must start with https:// or http://")
+    return urls.from_typed(typed)
+
+
+def _signing_key(secret: SecretStr) -> bytes:
+    """A Standard Webhooks secret is `whsec_` and base64. Any other text is the key itself."""
+    text = secret.get_secret_value()
+    if not text.isprintable():
+        raise ValueError("has a line break or a control character")
+    try:
+        key = base64.b64decode(text[6:] + "==") if text.startswith("whsec_") else text.encode()
+    except ValueError:
+        raise ValueError("what follows whsec_ is not base64") from None
+    if not key:
+        raise ValueError("cannot be empty")
+    return key
+
+
+def _signing_secret(secret: SecretStr) -> SecretStr:
+    _signing_key(secret)
+    return secret
+
+
 def _not_empty(values: list[str]) -> list[str]:
     if not values:
         raise ValueError("give at least one")
@@ -77,6 +116,9 @@ def _not_empty(values: list[str]) -> list[str]:
 _OneOrMany = BeforeValidator(lambda value: [value] if isinstance(value, str) else value)
 _Regex = Annotated[str, Field(min_length=1), AfterValidator(_regex)]
 _Count = Annotated[int, Field(ge=1, lt=2**31)]
+_Secret = Annotated[
+    SecretStr, AfterValidator(_not_masked), PlainSerializer(_masked, when_used="json")
+]
 
 
 class _Model(BaseModel):
@@ -90,7 +132,7 @@ class _Model(BaseModel):
         try:
             return cls.model_validate(fields)
         except ValidationError as error:
-            raise InputError.from_validation(error) from None
+            raise InputError.from_validation(error.errors()) from None
 
 
 class GoalSpec(_Model):
@@ -148,6 +190,24 @@ class Politeness(_Model):
     per_host: _Count = 4
 
 
+class Webhook(_Model):
+    """Where to post a signed message when the crawl ends."""
+
+    url: Annotated[str, AfterValidator(_absolute_url)]
+    secret: Annotated[_Secret, AfterValidator(_signing_secret)]
+
+    @model_validator(mode="before")
+    @classmethod
+    def _not_a_bare_url(cls, fields: object) -> object:
+        if isinstance(fields, str):
+            raise ValueError('give {"url": ..., "secret": ...}, so that messages can be signed')
+        return fields
+
+    @property
+    def key(self) -> bytes:
+        return _signing_key(self.secret)
+
+
 class CrawlSpec(_Model):
     """One crawl: where it starts, which pages it wants, and what it may spend."""
 
@@ -167,8 +227,9 @@ class CrawlSpec(_Model):
     strategy: StrategyName = "auto"
     random_seed: Annotated[int, Field(ge=0, lt=2**32)] = 0
     sitemaps: bool = True
-    headers: Annotated[dict[str, SecretStr], AfterValidator(_headers)] = {}
+    headers: Annotated[dict[str, _Secret], AfterValidator(_headers)] = {}
     keep_bodies: KeepBodies = "goals"
+    webhook: Webhook | None = None
 
     @cached_property
     def seed_urls(self) -> dict[str, str]:

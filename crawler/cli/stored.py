@@ -41,27 +41,35 @@ def export(
     crawl_id: CrawlId,
     format: Annotated[
         str | None,
-        typer.Option(metavar="NAME", help="jsonl or csv. By default jsonl, or csv for FILE.csv."),
+        typer.Option(
+            metavar="NAME",
+            help="jsonl, csv, warc, warc.gz or graphml. By default FILE's ending, or else jsonl.",
+        ),
     ] = None,
     output: Annotated[
         Path | None, typer.Option("--output", "-o", metavar="FILE", help="By default stdout.")
     ] = None,
+    all_pages: Annotated[bool, typer.Option("--all-pages", help="Not only the goals.")] = False,
 ) -> None:
-    """Write a crawl's goals."""
+    """Write a crawl's goals, or its link graph."""
     from crawler.engine.crawls import Crawls
+    from crawler.store.exports import FORMATS
 
-    format = format or ("csv" if output and output.suffix.lower() == ".csv" else "jsonl")
+    name = output.name.lower() if output else ""
+    format = format or next((known for known in FORMATS if name.endswith(f".{known}")), "jsonl")
+    if output is None and format.startswith("warc") and sys.stdout.isatty():
+        raise InputError("a WARC file holds raw pages, unfit for a terminal: give --output FILE")
     # Before the file is opened, so that a wrong id or format does not empty it.
-    lines = Crawls().export(crawl_id, format)
+    chunks = Crawls().export(crawl_id, format, all_pages=all_pages)
     if output is None:
-        sys.stdout.writelines(lines)
+        sys.stdout.buffer.writelines(chunks)
         return
     try:
-        file = output.open("w", encoding="utf-8", newline="")
+        file = output.open("wb")
     except OSError as error:
         raise InputError(f"cannot write {output}: {error.strerror}") from None
     with file:
-        file.writelines(lines)
+        file.writelines(chunks)
 
 
 def delete(crawl_id: CrawlId) -> None:

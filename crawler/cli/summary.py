@@ -69,7 +69,8 @@ def _what_it_saw(crawl: Crawl) -> list[str]:
 
 def _continuation(crawl: Crawl) -> str | None:
     """The command that goes on, with each limit that has been reached doubled."""
-    if crawl.state is State.RUNNING or (crawl.state is State.FINISHED and not crawl.frontier):
+    spent_out = crawl.state is State.FINISHED and not crawl.frontier
+    if spent_out or crawl.state in (State.RUNNING, State.CANCELLED):
         return None
     command = f"forager resume {crawl.id}"
     if crawl.state is not State.FAILED:

@@ -1,26 +1,42 @@
 """The service that every interface calls."""
 
 import threading
+import time
 import weakref
-from collections.abc import Iterator, Mapping
+from collections import Counter
+from collections.abc import Awaitable, Callable, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
+from datetime import datetime
 from typing import Any
 
 import uvloop
+from redis.asyncio import Redis
 
-from crawler.engine.planner import Report
-from crawler.engine.run import Run
-from crawler.engine.worker import work
-from crawler.errors import InputError
+from crawler.engine import control
+from crawler.engine.run import Report, Run
 from crawler.frontier.connection import CrawlKeys, connect
 from crawler.frontier.queue import Frontier
-from crawler.records import Crawl, Goal
+from crawler.records import (
+    Candidate,
+    Crawl,
+    Delivery,
+    Explanation,
+    Goal,
+    Outcome,
+    Page,
+    Point,
+    State,
+)
 from crawler.settings import Settings
-from crawler.spec import Budget, CrawlSpec
+from crawler.spec import CrawlSpec
 from crawler.store import exports, schema
 from crawler.store.catalog import Catalog
 from crawler.store.database import Database
 from crawler.store.journal import Journal
+from crawler.store.outbox import Outbox
+from crawler.store.results import Results
+
+STOP_SECONDS = 10.0
 
 
 class Crawls:
@@ -32,6 +48,8 @@ class Crawls:
         weakref.finalize(self, self._database.close)
         schema.upgrade(self._database)
         self._catalog = Catalog(self._database)
+
+    # Running a crawl in this process.
 
     def start(self, spec: CrawlSpec | Mapping[str, Any]) -> Run:
         """Store a new crawl. It runs when the result is iterated over."""
@@ -50,53 +68,125 @@ class Crawls:
         given = {name: limit for name, limit in limits.items() if limit is not None}
         return self._run(self.get(crawl_id), given)
 
-    def get(self, crawl_id: str) -> Crawl:
-        return self._catalog.get(crawl_id)
+    # Having the workers run it.
 
-    def list(self) -> list[Crawl]:
-        """Every crawl, the newest first."""
-        return self._catalog.all()
+    def submit(
+        self, spec: CrawlSpec | Mapping[str, Any], *, idempotency_key: str | None = None
+    ) -> Crawl:
+        """Queue a new crawl. A key that was used before gives the crawl that it created."""
+        return self._catalog.create(CrawlSpec.parse(spec), submitted=True, key=idempotency_key)
 
-    def goals(self, crawl_id: str) -> Iterator[Goal]:
-        """All the goals of a crawl, in the order found."""
-        return self._catalog.goals(self.get(crawl_id).id)
+    def requeue(self, crawl_id: str) -> Crawl:
+        """Queue a paused or failed crawl again."""
+        with self._catalog.editing(crawl_id) as edit:
+            control.requeue(edit)
+        return edit.crawl
 
-    def export(self, crawl_id: str, format: str = "jsonl") -> Iterator[str]:
-        """The goals as the lines of a file, each with its line ending."""
-        if format not in exports.FORMATS:
-            raise InputError(f"{format!r} is not a format: use {' or '.join(exports.FORMATS)}")
-        return exports.FORMATS[format](self.goals(crawl_id))
+    def extend(self, crawl_id: str, budget: Mapping[str, Any]) -> Crawl:
+        """Change these fields of the budget. A finished crawl that gains room is queued again."""
+        with self._catalog.editing(crawl_id) as edit:
+            control.extend(edit, budget)
+        return edit.crawl
+
+    # Stopping it, wherever it runs.
+
+    def pause(self, crawl_id: str) -> Crawl:
+        """Returns once the pages in flight are in."""
+        return self._stop(crawl_id, State.PAUSED)
+
+    def cancel(self, crawl_id: str) -> Crawl:
+        """End a crawl for good. What it has found is kept."""
+        return self._stop(crawl_id, State.CANCELLED)
 
     def delete(self, crawl_id: str) -> None:
         """Remove a crawl and all that it has stored. One that is running is refused."""
-        journal = Journal(self._database, crawl_id)
-
-        async def drop_frontier() -> None:
-            async with connect(self._settings) as redis:
-                await Frontier(CrawlKeys(redis, crawl_id), journal.epoch).drop()
-
-        with ThreadPoolExecutor(1) as thread:  # the caller's may be running an event loop
-            thread.submit(uvloop.run, drop_frontier()).result()
+        journal = Journal.take(self._database, crawl_id)
+        self._with_redis(lambda redis: Frontier(CrawlKeys(redis, crawl_id), journal.epoch).drop())
         journal.delete()
 
+    # Reading.
+
+    def get(self, crawl_id: str) -> Crawl:
+        return self._catalog.get(crawl_id)
+
+    def goals(self, crawl_id: str, *, after: int = 0) -> Iterator[Goal]:
+        """The goals whose page number is past `after`, in the order found."""
+        return self._results(crawl_id).goals(after)
+
+    def pages(
+        self, crawl_id: str, *, after: int = 0, outcome: Outcome | None = None
+    ) -> Iterator[Page]:
+        return self._results(crawl_id).pages(after, outcome)
+
+    def frontier(self, crawl_id: str, *, after: int = 0) -> Iterator[Candidate]:
+        """The URLs that wait, the best first, from the rank past `after`."""
+        return self._results(crawl_id).frontier(after)
+
+    def curve(self, crawl_id: str) -> list[Point]:
+        return self._results(crawl_id).curve()
+
+    def explain(self, crawl_id: str) -> Explanation:
+        return self._results(crawl_id).explanation()
+
+    def deliveries(self, crawl_id: str) -> list[Delivery]:
+        """The messages to the crawl's webhook."""
+        return Outbox(self._database).deliveries(self.get(crawl_id).id)
+
+    def export(
+        self, crawl_id: str, format: str = "jsonl", *, all_pages: bool = False
+    ) -> Iterator[bytes]:
+        """The goals, or all the pages, as the pieces of a file."""
+        return exports.export(self._results(crawl_id), format, all_pages=all_pages)
+
+    def census(self, since: datetime) -> tuple[Counter[State], list[Crawl]]:
+        """The number of crawls in each state, and those that have not ended before `since`."""
+        return self._catalog.census(since)
+
+    def check(self) -> None:
+        """Raise a ForagerError unless both the database and Redis answer."""
+        self._catalog.jobs()
+        self._with_redis(lambda redis: redis.ping())
+
+    # Last, because below it the name would hide the type.
+    def list(self, *, limit: int | None = None, offset: int = 0) -> list[Crawl]:
+        """The crawls, the newest first."""
+        return self._catalog.newest(limit, offset)
+
+    def _results(self, crawl_id: str) -> Results:
+        return Results(self._database, self.get(crawl_id))
+
+    def _stop(self, crawl_id: str, state: State) -> Crawl:
+        with self._catalog.editing(crawl_id) as edit:
+            control.stop(edit, state)
+        crawl, deadline = edit.crawl, time.monotonic() + STOP_SECONDS
+        while crawl.state is State.RUNNING and time.monotonic() < deadline:
+            time.sleep(0.05)
+            crawl = self.get(crawl_id)
+        return crawl
+
+    def _with_redis(self, use: Callable[[Redis], Awaitable[object]]) -> None:
+        async def connected() -> None:
+            async with connect(self._settings) as redis:
+                await use(redis)
+
+        with ThreadPoolExecutor(1) as thread:  # the caller's may be running an event loop
+            thread.submit(uvloop.run, connected()).result()
+
     def _run(self, crawl: Crawl, limits: Mapping[str, float]) -> Run:
-        crawl = crawl.model_copy(update={"spec": _with_limits(crawl, limits)})
+        # Imported late: only a process that crawls needs the HTTP client and the parser.
+        from crawler.engine.foreground import run_here
+
+        control.check_not_cancelled(crawl)
+        spec = crawl.spec.model_copy(update={"budget": control.with_limits(crawl, limits)})
 
         async def run(report: Report, pause: threading.Event) -> None:
-            journal = Journal(self._database, crawl.id)
+            journal = Journal.take(self._database, crawl.id)
             # Again, now that the lease is ours: the crawl may have moved on since it was read.
-            spec = _with_limits(journal.crawl_at_start, limits)
-            await work(journal, spec, self._settings, report, pause)
+            control.check_not_cancelled(journal.crawl)
+            journal.begin(control.with_limits(journal.crawl, limits))
+            await run_here(self._database, journal, self._settings, report, pause)
 
-        return Run(crawl, run)
-
-
-def _with_limits(crawl: Crawl, limits: Mapping[str, float]) -> CrawlSpec:
-    budget = Budget.parse({**crawl.spec.budget.model_dump(), **limits})
-    for name, limit in limits.items():
-        if limit < (spent := getattr(crawl, name)):
-            raise InputError(f"{name}: the limit is a total, and the crawl is at {spent:g} already")
-    return crawl.spec.model_copy(update={"budget": budget})
+        return Run(crawl.model_copy(update={"spec": spec}), run)
 
 
 def crawl(spec: CrawlSpec | Mapping[str, Any], settings: Settings | None = None) -> Run:

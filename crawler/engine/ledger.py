@@ -10,7 +10,18 @@ from crawler.ranking.ranker import Ranker
 from crawler.ranking.web import Sighting, Web
 from crawler.records import Goal, LinkCounts, Outcome, Progress
 from crawler.spec import CrawlSpec
-from crawler.store.rows import Batch, BodyRow, CounterRow, PageRow, SightingRow, UrlRow
+from crawler.store.rows import (
+    Batch,
+    BodyRow,
+    CounterRow,
+    FrontierRow,
+    PageRow,
+    SightingRow,
+    Snapshot,
+    UrlRow,
+)
+
+MAX_PATH = 20
 
 
 class Ledger:
@@ -22,6 +33,7 @@ class Ledger:
         """Each seed that redirected, with where it landed."""
         self.pages = len(history.pages)
         self.goals = len(history.goals)
+        self.budget = spec.budget
         self._spec = spec
         self._scope = Scope(spec)
         self._final_urls: dict[int, str] = {}
@@ -52,10 +64,9 @@ class Ledger:
     def enter(self, visits: Iterable[Visit]) -> Batch:
         """Count new visits, as far as the budget goes. A visit seen before changes nothing."""
         batch = Batch()
-        budget = self._spec.budget
         recounted: set[int] = set()
         for visit in visits:
-            if self.goals == budget.goals or self.pages == budget.pages:
+            if self.goals == self.budget.goals or self.pages == self.budget.pages:
                 break
             if visit.url in self.web and self.web.graph.is_open(node := self.web.add(visit.url)):
                 self._enter(node, visit, batch)
@@ -71,6 +82,14 @@ class Ledger:
         """The priorities that have changed since the last call, with `remaining` pages to spend."""
         touched, self._touched = self._touched, set()
         return self.ranker.update(touched, remaining)
+
+    def snapshot(self) -> Snapshot:
+        """Call it after `priorities`, which scores the newest links."""
+        frontier = []
+        for node, priority in self.ranker.ranking():
+            parent, depth = self.web[node].parent, self.web[node].depth or 0
+            frontier.append(FrontierRow(node, -1 if parent is None else parent, depth, priority))
+        return Snapshot(self.ranker.explain(), frontier)
 
     def _enter(self, node: int, visit: Visit, batch: Batch) -> None:
         self.pages += 1
@@ -99,7 +118,7 @@ class Ledger:
             )
         )
         if visit.body is not None:
-            batch.bodies.append(BodyRow(self.pages, visit.content_type, visit.body))
+            batch.bodies.append(BodyRow(self.pages, visit.content_type, visit.body, visit.headers))
         if visit.is_goal:
             self.goals += 1
             batch.goals.append(self._goal(node, visit))
@@ -140,12 +159,17 @@ class Ledger:
             self._first_error = f"{visit.final_url}: {visit.detail}"
 
     def _goal(self, node: int, visit: Visit) -> Goal:
-        parent = self.web[node].parent
+        path: list[str] = []
+        step = self.web[node].parent
+        while step is not None and len(path) < MAX_PATH:
+            path.insert(0, self._final_urls.get(step, self.web[step].url))
+            step = self.web[step].parent
         return Goal(
             url=visit.final_url,
             title=visit.title,
             score=1.0,
             page_number=self.pages,
             depth=self.web[node].depth or 0,
-            parent=None if parent is None else self._final_urls.get(parent, self.web[parent].url),
+            parent=path[-1] if path else None,
+            path=path,
         )

@@ -1,22 +1,27 @@
 """The planner: the one part of a crawl that counts, learns, and holds it to its contract."""
 
 import asyncio
+import math
 import threading
 import time
-from collections.abc import Callable, Collection
+from collections.abc import Collection
 
 from crawler.engine.contract import Spent, limit_reached, pages_remaining
 from crawler.engine.ledger import Ledger
+from crawler.engine.run import Report
+from crawler.engine.tasks import run_beside
 from crawler.engine.visit import Visit
+from crawler.frontier.connection import CrawlKeys
 from crawler.frontier.queue import Frontier, Standing
-from crawler.records import Crawl, Goal, StopReason
-from crawler.store.journal import LEASE_SECONDS, Journal
+from crawler.records import Crawl, Outcome, StopReason
+from crawler.store.journal import Journal
 
 POLL_SECONDS = 0.1
+RENEW_SECONDS = 0.25  # far inside the lease, because a renewal also brings word of a pause
 DRAIN_SECONDS = 3.0
-
-Report = Callable[[Crawl, list[Goal]], None]
-"""Told the crawl's standing and its new goals, once they are stored. Called from any thread."""
+SNAPSHOT_SECONDS = 1.0
+SNAPSHOT_SHARE = 0.03
+"""The most of its time that a planner spends on snapshots."""
 
 
 class Planner:
@@ -24,49 +29,52 @@ class Planner:
 
     def __init__(
         self,
-        crawl: Crawl,
         journal: Journal,
-        frontier: Frontier,
+        keys: CrawlKeys,
         report: Report,
-        pause: threading.Event,
+        leave: threading.Event,
+        leave_seconds: float = DRAIN_SECONDS,
     ) -> None:
-        self.crawl = crawl
-        """The crawl as of the last batch stored."""
-        self._budget = crawl.spec.budget
+        """Once `leave` is set, it waits up to `leave_seconds` for the pages in flight."""
         self._journal = journal
-        self._frontier = frontier
+        self._frontier = Frontier(keys, journal.epoch)
         self._report = report
-        self._pause = pause
-        self._clock_zero = time.monotonic() - crawl.seconds
-        self._standing = Standing(crawl.pages, 0, crawl.requests)
+        self._leave = leave
+        self._leave_seconds = leave_seconds
+        self._crawl = journal.crawl
+        self._clock_zero = time.monotonic() - self._crawl.seconds
+        self._standing = Standing(self._crawl.pages, 0, self._crawl.requests)
         self._landings = 0
+        self._draining_since: float | None = None
+        self._snapshot_due = 0.0
+        self._snapshot_pages = -1
         self._ledger: Ledger
 
-    async def run(self) -> StopReason | None:
-        """Steer the crawl until it ends, and say why; None if it was paused."""
+    async def run(self) -> None:
+        """Steer the crawl until it ends or is to stop, store which, and give up the lease."""
+        reason = await run_beside(self._steer_to_the_end(), self._keep_lease())
+        last = self._current()
+        if reason and _no_seed_was_fetched(last):
+            await asyncio.to_thread(self._journal.renew, last.requests, last.seconds)
+            failure = f"no seed could be fetched: {last.first_error}"
+            self._report(await asyncio.to_thread(self._journal.fail, failure), [])
+        else:
+            self._report(await asyncio.to_thread(self._journal.end, last, reason), [])
+
+    async def _steer_to_the_end(self) -> StopReason | None:
         await self._take_over()
-        while (reason := self._stop_reason()) is None and not self._pause.is_set():
+        while (reason := self._stop_reason()) is None and not self._has_drained():
             await self._step()
-        # A pause waits a little for pages in flight, which would otherwise be paid for twice.
-        deadline = time.monotonic() + DRAIN_SECONDS
-        while reason is None and time.monotonic() < deadline:
-            await self._step()
-            reason = self._stop_reason()
-            if not self._in_flight:
-                break
+        await self._frontier.settle(0)
+        await asyncio.to_thread(self._take_last_snapshot)
+        self._standing = await self._frontier.settle(0)
+        await self._frontier.drop()
         return reason
 
-    async def keep_lease(self) -> None:
-        """Runs until cancelled."""
+    async def _keep_lease(self) -> None:
         while True:
-            await asyncio.sleep(LEASE_SECONDS / 5)
+            await asyncio.sleep(RENEW_SECONDS)
             await asyncio.to_thread(self._journal.renew, self._standing.requests, self._seconds)
-
-    async def close(self) -> None:
-        """Record the last requests and seconds, and clear the crawl out of Redis."""
-        standing = await self._frontier.settle(0)
-        await asyncio.to_thread(self._journal.renew, standing.requests, self._seconds)
-        await self._frontier.drop()
 
     @property
     def _seconds(self) -> float:
@@ -80,12 +88,23 @@ class Planner:
     def _in_flight(self) -> int:
         return self._standing.claimed - self._ledger.pages
 
+    @property
+    def _is_stopping(self) -> bool:
+        return self._leave.is_set() or self._journal.is_asked_to_stop
+
+    def _current(self) -> Crawl:
+        live = {"requests": self._standing.requests, "seconds": self._seconds}
+        return self._crawl.model_copy(update=dict(self._ledger.progress) | live)
+
     async def _take_over(self) -> None:
         """Rebuild Redis from SQL. A first start, a resume and a recovery are all this one path."""
-        spec = self.crawl.spec
-        await self._frontier.take_over(spec.politeness, self.crawl.requests)
+        if _no_seed_was_fetched(self._crawl):
+            await asyncio.to_thread(self._journal.forget_pages)  # so that they are tried again
+            self._crawl = self._journal.crawl
+        spec = self._crawl.spec
+        await self._frontier.take_over(spec.politeness, self._crawl.requests)
         self._ledger = await asyncio.to_thread(
-            lambda: Ledger(spec, self._journal.read(), self.crawl)
+            lambda: Ledger(spec, self._journal.read(), self._crawl)
         )
         while left_behind := await self._frontier.results(wait=0):
             await asyncio.to_thread(self._record, left_behind.values())
@@ -95,16 +114,23 @@ class Planner:
         self._standing = await self._frontier.settle(self._allowance())
 
     async def _step(self) -> None:
+        # Only here does a new budget come in: a limit that was reached has dropped results, so
+        # it must end this planner's run.
+        self._crawl = self._journal.crawl
+        self._ledger.budget = self._crawl.spec.budget
         if results := await self._frontier.results(POLL_SECONDS):
             await self._steer(results)
         self._standing = await self._frontier.settle(self._allowance(), list(results))
+        changed = self._ledger.pages != self._snapshot_pages
+        if changed and time.monotonic() >= self._snapshot_due and not self._limit_reached():
+            await asyncio.to_thread(self._take_snapshot)
 
     async def _steer(self, results: dict[str, str]) -> None:
         def learn() -> dict[str, float]:
             self._record(results.values())
-            if limit_reached(self._budget, self._spent):
+            if self._limit_reached():
                 return {}
-            return self._ledger.priorities(pages_remaining(self._budget, self._spent))
+            return self._ledger.priorities(pages_remaining(self._ledger.budget, self._spent))
 
         priorities = await asyncio.to_thread(learn)
         await self._frontier.land(self._ledger.landings[self._landings :])
@@ -113,20 +139,46 @@ class Planner:
 
     def _record(self, results: Collection[str]) -> None:
         batch = self._ledger.enter(Visit.model_validate_json(result) for result in results)
-        progress = self._ledger.progress
-        self._journal.write(batch, progress)
-        live = {"requests": self._standing.requests, "seconds": self._seconds}
-        self.crawl = self.crawl.model_copy(update=dict(progress) | live)
-        self._report(self.crawl, batch.goals)
+        self._journal.write(batch, self._ledger.progress)
+        self._report(self._current(), batch.goals)
+
+    def _take_snapshot(self) -> None:
+        started = time.monotonic()
+        self._journal.write_snapshot(self._ledger.snapshot())
+        cost = time.monotonic() - started
+        self._snapshot_due = started + max(SNAPSHOT_SECONDS, cost / SNAPSHOT_SHARE)
+        self._snapshot_pages = self._ledger.pages
+
+    def _take_last_snapshot(self) -> None:
+        self._ledger.priorities(math.inf)  # nothing is scored once a limit is reached
+        self._take_snapshot()
 
     def _allowance(self) -> int:
         """How many claims there may have been in all: the pages so far and a window more."""
-        if self._pause.is_set() or limit_reached(self._budget, self._spent):
+        if self._is_stopping or self._limit_reached():
             return 0
         ahead = self._ledger.pages + self._ledger.ranker.window
-        return min(ahead, self._budget.pages or ahead)
+        return min(ahead, self._ledger.budget.pages or ahead)
+
+    def _limit_reached(self) -> StopReason | None:
+        return limit_reached(self._ledger.budget, self._spent)
 
     def _stop_reason(self) -> StopReason | None:
-        if reason := limit_reached(self._budget, self._spent):
+        if reason := self._limit_reached():
             return reason
         return None if self._in_flight or self._standing.queued_hosts else StopReason.FRONTIER_EMPTY
+
+    def _has_drained(self) -> bool:
+        """A stop waits a little for pages in flight, which would otherwise be paid for twice."""
+        if not self._is_stopping:
+            self._draining_since = None
+            return False
+        if self._draining_since is None:
+            self._draining_since = time.monotonic()
+            return False  # one more step shuts off new claims
+        patience = DRAIN_SECONDS if self._journal.is_asked_to_stop else self._leave_seconds
+        return not self._in_flight or time.monotonic() > self._draining_since + patience
+
+
+def _no_seed_was_fetched(crawl: Crawl) -> bool:
+    return crawl.errors > 0 and Outcome.OK not in crawl.outcomes

@@ -9,9 +9,11 @@ from typing import Any
 
 import uvloop
 
-from crawler.engine.planner import Report
 from crawler.errors import ForagerError
 from crawler.records import Crawl, Goal
+
+Report = Callable[[Crawl, list[Goal]], None]
+"""Told the crawl's standing and its new goals, once they are stored. Called from any thread."""
 
 Work = Callable[[Report, threading.Event], Coroutine[Any, Any, None]]
 

@@ -29,6 +29,8 @@ class Visit(BaseModel):
     """How many more links the page has, which robots.txt forbids."""
     body: bytes | None = None
     """Compressed with zlib, if it is to be kept."""
+    headers: list[tuple[str, str]] = []
+    """Those of the response, if its body is kept."""
     fetched_at: datetime = Field(default_factory=lambda: datetime.now(UTC))
 
     @property

@@ -133,3 +133,8 @@ class Visitor:
         visit.is_goal = self._judge.is_goal(document)
         if response.complete and self._keeps(visit.is_goal):
             visit.body = zlib.compress(response.body, 1)
+            visit.headers = [
+                (clean(name), clean(value))
+                for name, value in response.headers.items()
+                if name.lower() != "set-cookie"  # it may be a session opened by the spec's headers
+            ]

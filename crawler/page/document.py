@@ -10,9 +10,9 @@ from crawler.page.text import clean, collapse
 
 MAX_TITLE = 1000
 
-_HTML_TYPES = frozenset({"text/html", "application/xhtml+xml"})
-_INVISIBLE = ["script", "style", "noscript", "template"]
-_BLOCKS = (
+HTML_TYPES = frozenset({"text/html", "application/xhtml+xml"})
+INVISIBLE = ["script", "style", "noscript", "template"]
+BLOCKS = (
     "address,article,aside,blockquote,br,button,caption,dd,details,div,dl,dt,fieldset,figcaption,"
     "figure,footer,form,h1,h2,h3,h4,h5,h6,header,hr,legend,li,main,nav,ol,option,p,pre,section,"
     "summary,table,td,th,tr,ul"
@@ -26,7 +26,13 @@ def media_type(content_type: str) -> str:
 
 def is_readable(media: str) -> bool:
     """Whether a body of this media type has text that a goal could match."""
-    return media in _HTML_TYPES or media.startswith("text/")
+    return media in HTML_TYPES or media.startswith("text/")
+
+
+def decode(content_type: str, body: bytes) -> str:
+    # w3lib panics, past `except Exception`, on a body that ends in "<meta".
+    padding = b"\n" if body[-5:].lower() == b"<meta" else b""
+    return html_to_unicode(content_type, body + padding)[1]
 
 
 def check_selector(selector: str) -> None:
@@ -48,10 +54,8 @@ class Document:
         self._html: str | None = None
         if not is_readable(self.media_type):
             return
-        # w3lib panics, past `except Exception`, on a body that ends in "<meta".
-        padding = b"\n" if body[-5:].lower() == b"<meta" else b""
-        _, decoded = html_to_unicode(content_type, body + padding)
-        if self.media_type in _HTML_TYPES:
+        decoded = decode(content_type, body)
+        if self.media_type in HTML_TYPES:
             self._html = decoded
             self._read(LexborHTMLParser(decoded))
         else:
@@ -67,12 +71,12 @@ class Document:
         if (title := tree.css_first("title:not(svg title)")) is not None:
             self.title = clean(title.text())[:MAX_TITLE]
         # Words part at the edge of a block, but not at the edge of <b> or <span>.
-        for block in tree.css(_BLOCKS):
+        for block in tree.css(BLOCKS):
             block.insert_before(" ")
             block.insert_after(" ")
         # <noscript> goes later: its links are meant for clients like this one.
         tree.strip_tags(["script", "style"])
         self.links = find_links(tree, self.url)
-        tree.strip_tags(_INVISIBLE)
+        tree.strip_tags(INVISIBLE)
         if tree.body is not None:
             self.text = collapse(tree.body.text())

@@ -37,7 +37,16 @@ def stems(text: str) -> list[str]:
     return list(dict.fromkeys(map(stem, words)))
 
 
+def spelling(term: str, text: str) -> str:
+    """The first word of `text` that gives this term, for showing to a person."""
+    words = (part for word in _WORD.findall(text) for part in _with_parts(word))
+    return next((word for word in words if stem(word) == term), term)
+
+
 @lru_cache(maxsize=100_000)
 def _word_terms(word: str) -> tuple[str, ...]:
-    parts = _PART.findall(word) if word.isascii() else []
-    return tuple(dict.fromkeys(stem(part) for part in (word, *parts)))
+    return tuple(dict.fromkeys(map(stem, _with_parts(word))))
+
+
+def _with_parts(word: str) -> list[str]:
+    return [word, *_PART.findall(word)] if word.isascii() else [word]

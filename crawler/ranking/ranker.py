@@ -6,7 +6,9 @@ from collections.abc import Iterable, Sequence
 from zlib import crc32
 
 from crawler.ranking import strategies
+from crawler.ranking.explain import explain
 from crawler.ranking.web import Web
+from crawler.records import Explanation
 from crawler.search.contract import lookahead
 from crawler.spec import CrawlSpec
 
@@ -59,6 +61,14 @@ class Ranker:
             if self._priorities.get(node) != priority:
                 self._priorities[node] = changed[self._web[node].url] = priority
         return changed
+
+    def ranking(self) -> list[tuple[int, float]]:
+        """The frontier's nodes with their priorities, the best first."""
+        scored = [(node, self._priorities[node]) for node in self._web.frontier]
+        return sorted(scored, key=lambda pair: pair[1], reverse=True)
+
+    def explain(self) -> Explanation:
+        return explain(self._web, learns=self._strategy.learns)
 
     def _worth_rescoring(self) -> Iterable[int]:
         """The whole frontier while it is small; later its top and a random sample."""

@@ -1,90 +1,100 @@
-"""The list of crawls, and the goals that each has found."""
+"""The list of crawls."""
 
+import hashlib
+import json
 import secrets
-import time
+from collections import Counter
 from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import UTC, datetime
-from typing import Any
+from typing import NamedTuple
 
-from sqlalchemy import Connection, RowMapping, insert, select
+from sqlalchemy import func, select
 
 from crawler.errors import InputError
-from crawler.records import Crawl, Goal, Progress, State
+from crawler.records import Crawl, Progress, State
 from crawler.spec import CrawlSpec
 from crawler.store import tables
+from crawler.store.crawl_rows import ALL_CRAWLS, as_crawl, crawl_row, is_held, stored_spec
 from crawler.store.database import Database
+from crawler.store.edit import Edit
 
-GOALS_PER_QUERY = 1000
+_columns = tables.crawls.c
+_ACTIVE = _columns.state.in_([State.QUEUED, State.RUNNING])
+
+
+class Job(NamedTuple):
+    """A crawl that is the workers' to run."""
+
+    crawl_id: str
+    epoch: int
+    has_planner: bool
 
 
 class Catalog:
     def __init__(self, database: Database) -> None:
         self._database = database
 
-    def create(self, spec: CrawlSpec) -> Crawl:
-        crawl_id = secrets.token_hex(6)
+    def create(self, spec: CrawlSpec, *, submitted: bool = False, key: str | None = None) -> Crawl:
+        """A new crawl, or the one that was created before with this idempotency key."""
+        crawl_id, stored = secrets.token_hex(6), stored_spec(spec)
+        fingerprint = _digest(stored)
+        insert = self._database.insert(tables.crawls).values(
+            id=crawl_id,
+            spec=stored,
+            state=State.QUEUED,
+            progress=Progress().model_dump(mode="json"),
+            requests=0,
+            seconds=0.0,
+            created_at=datetime.now(UTC),
+            epoch=0,
+            lease_until=0.0,
+            submitted=submitted,
+            idempotency_key=_digest(key or crawl_id),
+            fingerprint=fingerprint,
+        )
+        created = ALL_CRAWLS.where(_columns.idempotency_key == _digest(key or crawl_id))
         with self._database.writing() as connection:
-            connection.execute(
-                insert(tables.crawls).values(
-                    id=crawl_id,
-                    spec=stored_spec(spec),
-                    state=State.QUEUED,
-                    progress=Progress().model_dump(mode="json"),
-                    requests=0,
-                    seconds=0.0,
-                    created_at=datetime.now(UTC),
-                    epoch=0,
-                    lease_until=0.0,
-                )
-            )
-            return as_crawl(crawl_row(connection, crawl_id))
+            connection.execute(insert.on_conflict_do_nothing(index_elements=["idempotency_key"]))
+            row = connection.execute(created).mappings().one()
+        if row["fingerprint"] != fingerprint:
+            raise InputError(f"this idempotency key belongs to crawl {row['id']}, of another spec")
+        return as_crawl(row)
 
     def get(self, crawl_id: str) -> Crawl:
         with self._database.reading() as connection:
             return as_crawl(crawl_row(connection, crawl_id))
 
-    def all(self) -> list[Crawl]:
-        """Every crawl, the newest first."""
-        query = select(tables.crawls).order_by(tables.crawls.c.created_at.desc())
+    def newest(self, limit: int | None = None, offset: int = 0) -> list[Crawl]:
+        query = ALL_CRAWLS.order_by(_columns.created_at.desc()).limit(limit).offset(offset)
         with self._database.reading() as connection:
             return [as_crawl(row) for row in connection.execute(query).mappings()]
 
-    def goals(self, crawl_id: str) -> Iterator[Goal]:
-        """A crawl's goals in the order found. No transaction stays open for a slow reader."""
-        number = tables.goals.c.page_number
-        query = select(tables.goals).where(tables.goals.c.crawl_id == crawl_id).order_by(number)
-        after = 0
-        while True:
-            with self._database.reading() as connection:
-                page = query.where(number > after).limit(GOALS_PER_QUERY)
-                rows = connection.execute(page).mappings().all()
-            if not rows:
-                return
-            yield from (Goal.model_validate(dict(row)) for row in rows)
-            after = rows[-1]["page_number"]
+    def census(self, since: datetime) -> tuple[Counter[State], list[Crawl]]:
+        """The number of crawls in each state, and those that have not ended before `since`."""
+        current = _columns.finished_at.is_(None) | (_columns.finished_at >= since)
+        older = select(_columns.state, func.count()).where(~current).group_by(_columns.state)
+        with self._database.reading() as connection:
+            crawls = list(map(as_crawl, connection.execute(ALL_CRAWLS.where(current)).mappings()))
+            counts = Counter({State(state): n for state, n in connection.execute(older)})
+        return counts + Counter(crawl.state for crawl in crawls), crawls
+
+    def jobs(self) -> list[Job]:
+        """The oldest first."""
+        query = (
+            select(_columns.id, _columns.epoch, _columns.lease_until)
+            .where(_ACTIVE & _columns.submitted)
+            .order_by(_columns.created_at)
+        )
+        with self._database.reading() as connection:
+            rows = connection.execute(query).mappings()
+            return [Job(row["id"], row["epoch"], is_held(row)) for row in rows]
+
+    @contextmanager
+    def editing(self, crawl_id: str) -> Iterator[Edit]:
+        with self._database.writing() as connection:
+            yield Edit(connection, crawl_id)
 
 
-def crawl_row(connection: Connection, crawl_id: str, *, lock: bool = False) -> RowMapping:
-    query = select(tables.crawls).where(tables.crawls.c.id == crawl_id)
-    row = None
-    if crawl_id.isalnum():  # a driver raises on NUL and on lone surrogates
-        row = connection.execute(query.with_for_update() if lock else query).mappings().first()
-    if row is None:
-        raise InputError(f"there is no crawl {crawl_id!r}")
-    return row
-
-
-def stored_spec(spec: CrawlSpec) -> dict[str, Any]:
-    """The spec with its headers readable, because a resumed crawl must send them again."""
-    return spec.model_dump(mode="json") | {"headers": spec.plain_headers()}
-
-
-def as_crawl(row: RowMapping) -> Crawl:
-    fields = {**row, **row["progress"], "name": row["spec"]["name"]}
-    if row["state"] == State.RUNNING and row["lease_until"] < time.time():
-        fields["state"] = State.PAUSED  # its planner died without saying so
-    for name in ("created_at", "finished_at"):
-        if (moment := row[name]) is not None:
-            # SQLite keeps no time zone, and Postgres answers in the session's.
-            fields[name] = moment.astimezone(UTC) if moment.tzinfo else moment.replace(tzinfo=UTC)
-    return Crawl.model_validate(fields)
+def _digest(value: object) -> str:
+    return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()

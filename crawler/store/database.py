@@ -5,7 +5,8 @@ import time
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
 
-from sqlalchemy import URL, Connection, Engine, create_engine, event, make_url
+from sqlalchemy import URL, Connection, Engine, Table, create_engine, event, make_url
+from sqlalchemy.dialects import postgresql, sqlite
 from sqlalchemy.exc import ArgumentError, DBAPIError
 
 from crawler.errors import ForagerError, InputError
@@ -14,6 +15,8 @@ from crawler.settings import Settings
 
 SQLITE_BUSY_SECONDS = 60
 CONNECT_SECONDS = 10
+# No cap on overflow: the threads that use a database are bounded, and none should wait for another.
+_POOL = {"pool_size": 8, "max_overflow": -1}
 
 
 class Database:
@@ -32,6 +35,10 @@ class Database:
     def writing(self) -> AbstractContextManager[Connection]:
         # SQLite waits for a busy writer only if the write lock is asked for at the outset.
         return self._transaction("BEGIN IMMEDIATE")
+
+    def insert(self, table: Table) -> sqlite.Insert | postgresql.Insert:
+        """An insert that can say what to do on a conflict."""
+        return sqlite.insert(table) if self.is_sqlite else postgresql.insert(table)
 
     @contextmanager
     def _transaction(self, sqlite_begin: str) -> Iterator[Connection]:
@@ -62,12 +69,12 @@ def _url(settings: Settings) -> URL:
 
 def _postgres(url: URL) -> Engine:
     defaults = {"connect_timeout": str(CONNECT_SECONDS), "client_encoding": "utf8"}
-    return create_engine(url.set(query={**defaults, **url.query}), pool_pre_ping=True)
+    return create_engine(url.set(query={**defaults, **url.query}), pool_pre_ping=True, **_POOL)
 
 
 def _sqlite(url: URL) -> Engine:
     engine = create_engine(
-        url, connect_args={"timeout": SQLITE_BUSY_SECONDS, "isolation_level": None}
+        url, connect_args={"timeout": SQLITE_BUSY_SECONDS, "isolation_level": None}, **_POOL
     )
 
     @event.listens_for(engine, "connect")

@@ -1,25 +1,26 @@
 """One crawl's rows, which only the holder of its lease may change."""
 
-import struct
 import time
-from collections.abc import Sequence
-from datetime import UTC, datetime
-from typing import Any
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from typing import Any, Self
 
 from sqlalchemy import Connection, RowMapping, Table, delete, insert, select, update
-from sqlalchemy.dialects import postgresql, sqlite
 
-from crawler.errors import ForagerError, LeaseLostError
+from crawler.errors import ConflictError, LeaseLostError, NotFoundError
+from crawler.page.text import clean
 from crawler.records import Crawl, Goal, Outcome, Progress, State, StopReason
-from crawler.spec import CrawlSpec
+from crawler.spec import Budget
 from crawler.store import tables
-from crawler.store.catalog import as_crawl, crawl_row, stored_spec
+from crawler.store.crawl_rows import is_held, state_without_planner
 from crawler.store.database import Database
-from crawler.store.rows import Batch, CounterRow, PageRow, SightingRow, UrlRow
+from crawler.store.edit import Edit
+from crawler.store.packing import pack_frontier, pack_ids, unpack_ids
+from crawler.store.rows import Batch, CounterRow, PageRow, SightingRow, Snapshot, UrlRow
 
 LEASE_SECONDS = 5.0
 
-_COUNTER_COLUMNS = tables.N_COLUMNS + tables.G_COLUMNS
+_COUNTER_COLUMNS = ["url_id", *tables.N_COLUMNS, *tables.G_COLUMNS]
 
 
 class Journal:
@@ -29,53 +30,75 @@ class Journal:
     of two machines decide only how soon a crawl can change hands, never whether that is safe.
     """
 
-    def __init__(self, database: Database, crawl_id: str) -> None:
-        """Take the crawl's lease. Waits for a dead holder's to run out, and refuses a live one."""
+    def __init__(self, database: Database, edit: Edit, **changes: Any) -> None:
+        edit.set(epoch=edit.row["epoch"] + 1, lease_until=time.time() + LEASE_SECONDS, **changes)
         self._database = database
-        self._id = crawl_id
+        self._id = edit.crawl.id
+        self.epoch: int = edit.row["epoch"]
+        self._note(edit)
+
+    @classmethod
+    def take(cls, database: Database, crawl_id: str) -> Self:
+        """Take the crawl's lease. Waits for a dead holder's to run out, and refuses a live one."""
         first_seen = None
         while True:
             with database.writing() as connection:
-                row = crawl_row(connection, crawl_id, lock=True)
-                if row["lease_until"] < time.time():
-                    self.crawl_at_start = as_crawl(row)
-                    self.epoch: int = row["epoch"]
-                    self._update(connection, epoch=self.epoch + 1)
-                    self.epoch += 1
-                    return
-            first_seen = first_seen or row["lease_until"]
-            if row["lease_until"] != first_seen:
-                raise ForagerError(f"crawl {crawl_id} is running in another process")
+                edit = Edit(connection, crawl_id)
+                if not is_held(edit.row):
+                    return cls(database, edit, state=edit.crawl.state, wanted=None)
+            first_seen = first_seen or edit.row["lease_until"]
+            if edit.row["lease_until"] != first_seen:
+                raise ConflictError(f"crawl {crawl_id} is running in another process")
             time.sleep(0.1)
 
-    def begin(self, spec: CrawlSpec) -> Crawl:
-        return self._set(
-            spec=stored_spec(spec),
-            state=State.RUNNING,
-            stop_reason=None,
-            failure=None,
-            finished_at=None,
-        )
+    @classmethod
+    def take_job(cls, database: Database, crawl_id: str) -> Self | None:
+        """Start a submitted crawl that has no planner. None if another worker came first."""
+        with suppress(NotFoundError), database.writing() as connection:
+            edit = Edit(connection, crawl_id)
+            active = edit.row["state"] in (State.QUEUED, State.RUNNING)
+            if active and edit.row["submitted"] and not is_held(edit.row):
+                return cls(database, edit, state=State.RUNNING)
+        return None
+
+    def begin(self, budget: Budget) -> None:
+        """Start the crawl in this process, without the workers."""
+        with self._editing() as edit:
+            edit.set_budget(budget)
+            edit.start_here()
 
     def renew(self, requests: int, seconds: float) -> None:
+        """Also brings `crawl` and `is_asked_to_stop` up to date with changes made elsewhere."""
         with self._database.writing() as connection:
             self._update(connection, requests=requests, seconds=seconds)
+            edits = select(tables.crawls.c.edits).where(tables.crawls.c.id == self._id)
+            if connection.scalar(edits) != self._edits:
+                self._note(Edit(connection, self._id))
 
-    def end(self, state: State, stop_reason: StopReason | None, failure: str | None) -> Crawl:
-        """Give up the lease."""
-        return self._set(
-            state=state,
-            stop_reason=stop_reason,
-            failure=failure,
-            finished_at=None if state is State.PAUSED else datetime.now(UTC),
-            epoch=self.epoch + 1,
-            lease_until=0.0,
-        )
+    def end(self, last: Crawl, reason: StopReason | None) -> Crawl:
+        """Give up the lease. `last` is the crawl as its planner saw it."""
+        with self._editing() as edit:
+            edit.set(requests=last.requests, seconds=last.seconds)
+            # A budget that was raised a moment too late for this planner is the next one's.
+            if reason and edit.crawl.spec.budget == last.spec.budget:
+                edit.rest(State.FINISHED, reason)
+            else:
+                edit.rest(state_without_planner(edit.row))
+        return edit.crawl
+
+    def fail(self, failure: str) -> Crawl:
+        with self._editing() as edit:
+            edit.rest(State.FAILED, failure=clean(failure))
+        return edit.crawl
 
     def write(self, batch: Batch, progress: Progress) -> None:
         pages = [
-            page._asdict() | {"redirects": _pack(page.redirects), "links": _pack(page.links)}
+            page._asdict() | {"redirects": pack_ids(page.redirects), "links": pack_ids(page.links)}
             for page in batch.pages
+        ]
+        counters = [
+            dict(zip(_COUNTER_COLUMNS, [row.url_id, *row.n, *row.g], strict=True))
+            for row in batch.counters
         ]
         with self._database.writing() as connection:
             self._update(connection, progress=progress.model_dump(mode="json"))
@@ -84,7 +107,16 @@ class Journal:
             self._append(connection, tables.pages, pages)
             self._append(connection, tables.goals, [goal.model_dump() for goal in batch.goals])
             self._append(connection, tables.bodies, [row._asdict() for row in batch.bodies])
-            self._replace_counters(connection, batch.counters)
+            self._replace(connection, tables.counters, counters)
+
+    def write_snapshot(self, snapshot: Snapshot) -> None:
+        row = {
+            "explanation": snapshot.explanation.model_dump(),
+            "frontier": pack_frontier(snapshot.frontier),
+        }
+        with self._database.writing() as connection:
+            self._update(connection)
+            self._replace(connection, tables.snapshots, [row])
 
     def read(self) -> Batch:
         """All that has been written, in order, apart from the bodies."""
@@ -107,18 +139,26 @@ class Journal:
         with self._database.writing() as connection:
             self._update(connection, progress=Progress().model_dump(mode="json"))
             for table in tables.metadata.sorted_tables:
-                if table is not tables.crawls:
+                if table not in (tables.crawls, tables.deliveries):
                     connection.execute(delete(table).where(table.c.crawl_id == self._id))
+            self._note(Edit(connection, self._id))
 
     def delete(self) -> None:
         with self._database.writing() as connection:
             self._update(connection)
             connection.execute(delete(tables.crawls).where(tables.crawls.c.id == self._id))
 
-    def _set(self, **values: Any) -> Crawl:
+    @contextmanager
+    def _editing(self) -> Iterator[Edit]:
         with self._database.writing() as connection:
-            self._update(connection, **values)
-            return as_crawl(crawl_row(connection, self._id))
+            self._update(connection)
+            yield (edit := Edit(connection, self._id))
+        self._note(edit)
+
+    def _note(self, edit: Edit) -> None:
+        self.crawl = edit.crawl
+        self.is_asked_to_stop = edit.row["wanted"] is not None
+        self._edits = edit.row["edits"]
 
     def _update(self, connection: Connection, **values: Any) -> None:
         """Change the crawl's row and renew the lease, or raise if the lease is no longer ours."""
@@ -131,33 +171,20 @@ class Journal:
         if rows:
             connection.execute(insert(table).values(crawl_id=self._id), rows)
 
-    def _replace_counters(self, connection: Connection, rows: list[CounterRow]) -> None:
+    def _replace(self, connection: Connection, table: Table, rows: list[dict[str, Any]]) -> None:
         if not rows:
             return
-        statement = (sqlite if self._database.is_sqlite else postgresql).insert(tables.counters)
-        names = ["crawl_id", "url_id", *_COUNTER_COLUMNS]
-        connection.execute(
-            statement.on_conflict_do_update(
-                index_elements=list(tables.counters.primary_key),
-                set_={name: statement.excluded[name] for name in _COUNTER_COLUMNS},
-            ),
-            [dict(zip(names, [self._id, row.url_id, *row.n, *row.g], strict=True)) for row in rows],
-        )
-
-
-def _pack(ids: list[int]) -> bytes:
-    return struct.pack(f"<{len(ids)}I", *ids)
-
-
-def _unpack(packed: bytes) -> list[int]:
-    return list(struct.unpack(f"<{len(packed) // 4}I", packed))
+        statement = self._database.insert(table).values(crawl_id=self._id)
+        new = {c.name: statement.excluded[c.name] for c in table.c if not c.primary_key}
+        upsert = statement.on_conflict_do_update(index_elements=list(table.primary_key), set_=new)
+        connection.execute(upsert, rows)
 
 
 def _as_page(row: RowMapping) -> PageRow:
     return PageRow(**row)._replace(
         outcome=Outcome(row["outcome"]),
-        redirects=_unpack(row["redirects"]),
-        links=_unpack(row["links"]),
+        redirects=unpack_ids(row["redirects"]),
+        links=unpack_ids(row["links"]),
     )
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import NamedTuple
 
-from crawler.records import Goal, Outcome
+from crawler.records import Explanation, Goal, Outcome
 
 
 class UrlRow(NamedTuple):
@@ -38,12 +38,26 @@ class BodyRow(NamedTuple):
     page_number: int
     content_type: str
     body: bytes
+    headers: list[tuple[str, str]]
 
 
 class CounterRow(NamedTuple):
     url_id: int
     n: list[int]
     g: list[int]
+
+
+class FrontierRow(NamedTuple):
+    url_id: int
+    parent_id: int
+    """-1 for a seed."""
+    depth: int
+    priority: float
+
+
+class Snapshot(NamedTuple):
+    explanation: Explanation
+    frontier: list[FrontierRow]
 
 
 @dataclass

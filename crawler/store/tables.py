@@ -5,15 +5,18 @@ from typing import Any
 from sqlalchemy import (
     JSON,
     BigInteger,
+    Boolean,
     Column,
     DateTime,
     Double,
     ForeignKey,
+    Index,
     Integer,
     LargeBinary,
     MetaData,
     Table,
     Text,
+    false,
 )
 
 from crawler.search.counters import MAX_DEPTH
@@ -41,10 +44,21 @@ crawls = Table(
     # The fencing token: it rises whenever the crawl changes hands.
     Column("epoch", Integer, nullable=False),
     Column("lease_until", Double, nullable=False),
+    # Whether workers run it, rather than the process that started it.
+    Column("submitted", Boolean, nullable=False, server_default=false()),
+    # The state that its planner has been asked to leave it in: paused or cancelled.
+    Column("wanted", Text),
+    # Rises with each change of state or budget, so that a planner knows when to read them again.
+    Column("edits", Integer, nullable=False, server_default="0"),
+    # SHA-256 of the caller's key, and of the spec that came with it.
+    Column("idempotency_key", Text),
+    Column("fingerprint", Text),
+    Index("ix_crawls_state", "state"),
+    Index("ix_crawls_idempotency_key", "idempotency_key", unique=True),
 )
 
 
-def _per_crawl(name: str, *columns: Column[Any]) -> Table:
+def _per_crawl(name: str, *columns: Column[Any] | Index) -> Table:
     owner = Column("crawl_id", Text, ForeignKey("crawls.id", ondelete="CASCADE"), primary_key=True)
     return Table(name, metadata, owner, *columns)
 
@@ -78,6 +92,7 @@ pages = _per_crawl(
     # Both are URL ids, as little-endian uint32. The last redirect is the page's final URL.
     Column("redirects", LargeBinary, nullable=False),
     Column("links", LargeBinary, nullable=False),
+    Index("ix_pages_url_id", "crawl_id", "url_id"),
 )
 
 goals = _per_crawl(
@@ -88,6 +103,7 @@ goals = _per_crawl(
     Column("score", Double, nullable=False),
     Column("depth", Integer, nullable=False),
     Column("parent", Text),
+    Column("path", JSON, nullable=False, server_default="[]"),
 )
 
 bodies = _per_crawl(
@@ -95,10 +111,29 @@ bodies = _per_crawl(
     Column("page_number", Integer, primary_key=True),
     Column("content_type", Text, nullable=False),
     Column("body", LargeBinary, nullable=False),  # zlib
+    Column("headers", JSON, nullable=False, server_default="[]"),
 )
 
 counters = _per_crawl(
     "counters",
     Column("url_id", Integer, primary_key=True),
     *(Column(name, Integer, nullable=False) for name in N_COLUMNS + G_COLUMNS),
+)
+
+# What the planner derives, written now and then for those who cannot ask it.
+snapshots = _per_crawl(
+    "snapshots",
+    Column("explanation", JSON, nullable=False),
+    Column("frontier", LargeBinary, nullable=False),  # packed rows, the best first
+)
+
+deliveries = _per_crawl(
+    "deliveries",
+    Column("number", Integer, primary_key=True),  # from 1: a crawl that is extended ends again
+    Column("event", Text, nullable=False),
+    Column("payload", Text, nullable=False),
+    Column("attempts", Integer, nullable=False),
+    Column("due", Double),  # null once it is delivered or given up
+    Column("error", Text),
+    Index("ix_deliveries_due", "due"),
 )

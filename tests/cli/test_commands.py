@@ -31,7 +31,9 @@ def test_a_crawls_whole_life(serve, forager, tmp_path):
     assert json.loads(forager("show", crawl["id"], "--json").stdout) == crawl
     assert "[bold]mine" in forager("list").stdout
     assert "text gold" in forager("show", crawl["id"]).stdout
-    assert forager("export", crawl["id"]).stdout == first.stdout + second.stdout
+    exported = map(json.loads, forager("export", crawl["id"]).stdout.splitlines())
+    printed = map(json.loads, (first.stdout + second.stdout).splitlines())
+    assert list(exported) == [goal | {"text": "gold"} for goal in printed]
     output = tmp_path / "goals.csv"
     forager("export", crawl["id"], "--output", output)
     assert forager("export", crawl["id"], "--format", "xml", "--output", output).returncode == 2

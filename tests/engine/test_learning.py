@@ -35,7 +35,7 @@ def test_a_restored_model_scores_as_the_original_does(settings, spec, strategy):
     spec = CrawlSpec(**spec(HOME, goal={"text": GOAL_WORD}, strategy=strategy))
     database = Database(settings)
     schema.upgrade(database)
-    journal = Journal(database, Catalog(database).create(spec).id)
+    journal = Journal.take(database, Catalog(database).create(spec).id)
     original, queue = Ledger(spec, Batch(), Progress()), {}
     queue |= original.priorities(100)
     while original.pages < 120:  # batches this large make every update a refit

@@ -1,5 +1,3 @@
-import csv
-import json
 from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC, datetime
 
@@ -11,11 +9,11 @@ from sqlalchemy import func, select, text, update
 
 from crawler import Crawls, CrawlSpec, ForagerError, Goal, InputError, Settings
 from crawler.errors import LeaseLostError
-from crawler.records import Outcome, Progress
-from crawler.store import catalog, schema, tables
+from crawler.records import Explanation, Outcome, Progress
+from crawler.store import catalog, outbox, schema, tables
 from crawler.store.database import Database
 from crawler.store.journal import Journal
-from crawler.store.rows import Batch, BodyRow, CounterRow, PageRow, SightingRow, UrlRow
+from crawler.store.rows import Batch, BodyRow, CounterRow, PageRow, SightingRow, Snapshot, UrlRow
 
 SPEC = CrawlSpec(seeds=["a.test"], goal={"text": "a"}, budget={"pages": 9})
 
@@ -35,7 +33,13 @@ def crawl_id(database):
 
 def goal(number, title="t"):
     return Goal(
-        url="http://a.test/", title=title, score=1, page_number=number, depth=0, parent=None
+        url="http://a.test/",
+        title=title,
+        score=1,
+        page_number=number,
+        depth=0,
+        parent=None,
+        path=[],
     )
 
 
@@ -46,7 +50,7 @@ def full_batch():
         sightings=[SightingRow(1, 1, "anchor", "context", "p a")],
         pages=[PageRow(1, 0, Outcome.OK, None, 200, "text/html", "t", 0.1, now, [], [1, 2**31])],
         goals=[goal(1)],
-        bodies=[BodyRow(1, "text/html", b"\0\xff")],
+        bodies=[BodyRow(1, "text/html", b"\0\xff", [("A", "b")])],
         counters=[CounterRow(0, [1, 2, 3, 4], [0, 1, 1, 2])],
     )
 
@@ -81,7 +85,7 @@ def test_a_newer_database_is_refused(database):
 
 
 def test_what_is_written_is_read_back(database, crawl_id):
-    journal, batch = Journal(database, crawl_id), full_batch()
+    journal, batch = Journal.take(database, crawl_id), full_batch()
     journal.write(batch, Progress(pages=1))
     recounted = [CounterRow(0, [5, 6, 7, 8], [1, 2, 3, 4])]
     journal.write(Batch(counters=recounted), Progress(pages=1))
@@ -92,7 +96,7 @@ def test_what_is_written_is_read_back(database, crawl_id):
 
 
 def test_a_batch_that_fails_leaves_nothing(database, crawl_id):
-    journal, batch = Journal(database, crawl_id), full_batch()
+    journal, batch = Journal.take(database, crawl_id), full_batch()
     batch.goals *= 2
     with pytest.raises(ForagerError, match=r"(?i)unique"):
         journal.write(batch, Progress(pages=1))
@@ -101,26 +105,30 @@ def test_a_batch_that_fails_leaves_nothing(database, crawl_id):
 
 
 def test_a_planner_that_lost_its_lease_cannot_write(database, crawl_id):
-    old = Journal(database, crawl_id)
+    old = Journal.take(database, crawl_id)
     expire_leases(database)
-    new = Journal(database, crawl_id)
+    new = Journal.take(database, crawl_id)
     with pytest.raises(LeaseLostError):
         old.write(full_batch(), Progress(pages=1))
     assert new.read() == Batch()
 
 
 def test_a_crawl_whose_planner_died_shows_as_paused(database, crawl_id):
-    assert Journal(database, crawl_id).begin(SPEC).state == "running"
+    Journal.take(database, crawl_id).begin(SPEC.budget)
+    assert catalog.Catalog(database).get(crawl_id).state == "running"
     expire_leases(database)
     assert catalog.Catalog(database).get(crawl_id).state == "paused"
 
 
 def test_delete_removes_every_row_of_that_crawl_alone(database, crawl_id):
     journals = [
-        Journal(database, id) for id in (crawl_id, catalog.Catalog(database).create(SPEC).id)
+        Journal.take(database, id) for id in (crawl_id, catalog.Catalog(database).create(SPEC).id)
     ]
     for journal in journals:
         journal.write(full_batch(), Progress())
+        journal.write_snapshot(Snapshot(Explanation(), []))
+        with database.writing() as connection:
+            outbox.add(connection, journal.crawl)
     journals[0].delete()
     with database.reading() as connection:
         counts = {
@@ -128,16 +136,6 @@ def test_delete_removes_every_row_of_that_crawl_alone(database, crawl_id):
             for name, table in tables.metadata.tables.items()
         }
     assert counts == dict.fromkeys(counts, 1) | {"urls": 2}
-
-
-def test_exports_keep_every_goal_and_titles_stay_text(database, crawl_id, crawls, monkeypatch):
-    monkeypatch.setattr(catalog, "GOALS_PER_QUERY", 2)
-    titles = ["=1+1", '"a", é', "@b", "-c", "+d"]
-    goals = [goal(number, title) for number, title in enumerate(titles, 1)]
-    Journal(database, crawl_id).write(Batch(goals=goals), Progress())
-    assert [json.loads(line)["title"] for line in crawls.export(crawl_id)] == titles
-    rows = list(csv.DictReader(crawls.export(crawl_id, "csv")))
-    assert [row["title"] for row in rows] == ["'=1+1", '"a", é', "'@b", "'-c", "'+d"]
 
 
 @pytest.mark.parametrize("wrong", ["abc", "", "a\0", "\udc80", "' OR 1=1 --"])

@@ -23,6 +23,7 @@ async def test_async_and_blocking_give_the_same_goals(serve, spec, settings):
         "page_number": 2,
         "depth": 1,
         "parent": site.url + "/",
+        "path": [site.url + "/"],
     }
 
 

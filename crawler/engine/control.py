@@ -1,0 +1,73 @@
+"""Which changes each state of a crawl allows."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from crawler.engine.contract import Spent, limit_reached
+from crawler.errors import ConflictError, Fault, InputError
+from crawler.records import Crawl, State, StopReason
+from crawler.spec import Budget
+from crawler.store.edit import Edit
+
+
+def stop(edit: Edit, state: State) -> None:
+    """Pause or cancel. Asking again changes nothing."""
+    crawl = edit.crawl
+    if crawl.state is state or edit.row["wanted"] == State.CANCELLED:
+        return
+    if crawl.state.is_ending:
+        raise ConflictError(f"crawl {crawl.id} is {crawl.state}, so it cannot be {state}")
+    edit.stop(state)
+
+
+def requeue(edit: Edit) -> None:
+    crawl = edit.crawl
+    check_not_cancelled(crawl, edit.row["wanted"])
+    if crawl.state is State.FINISHED:
+        done = crawl.stop_reason is StopReason.FRONTIER_EMPTY
+        why = "it has no more links to follow" if done else "raise its budget to continue it"
+        raise ConflictError(f"crawl {crawl.id} is finished: {why}")
+    edit.queue()
+
+
+def extend(edit: Edit, limits: Mapping[str, Any]) -> None:
+    crawl = edit.crawl
+    check_not_cancelled(crawl, edit.row["wanted"])
+    budget = with_limits(crawl, limits)
+    if crawl.state is State.RUNNING and _is_lower(budget, crawl.spec.budget):
+        # The pages in flight could take it past the new limit.
+        raise ConflictError(f"crawl {crawl.id} is running: pause it before you lower a limit")
+    edit.set_budget(budget)
+    if crawl.state is State.FINISHED and crawl.stop_reason is not StopReason.FRONTIER_EMPTY:
+        if reason := limit_reached(budget, Spent(crawl.pages, crawl.goals, crawl.seconds)):
+            edit.set(stop_reason=reason)
+        else:
+            edit.queue()
+
+
+def check_not_cancelled(crawl: Crawl, wanted: str | None = None) -> None:
+    if State.CANCELLED in (crawl.state, wanted):
+        raise ConflictError(f"crawl {crawl.id} is cancelled, which is final")
+
+
+def with_limits(crawl: Crawl, limits: Mapping[str, Any]) -> Budget:
+    """The crawl's budget with these fields replaced. None lifts a limit."""
+    try:
+        budget = Budget.parse({**crawl.spec.budget.model_dump(), **limits})
+    except InputError as error:
+        faults = [Fault(f"budget.{field}".rstrip("."), why) for field, why in error.faults]
+        raise InputError.in_fields(*faults) from None
+    for name in Spent._fields:
+        limit, spent = getattr(budget, name), getattr(crawl, name)
+        if limit and limit < spent and limit != getattr(crawl.spec.budget, name):
+            why = f"the limit is a total, and the crawl is at {round(spent, 1):,} already"
+            raise InputError.in_fields(Fault(f"budget.{name}", why))
+    return budget
+
+
+def _is_lower(new: Budget, old: Budget) -> bool:
+    return any(
+        (getattr(new, name) or math.inf) < (getattr(old, name) or math.inf)
+        for name in Spent._fields
+    )

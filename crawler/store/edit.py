@@ -1,0 +1,69 @@
+"""Changes to a crawl's state and budget."""
+
+from datetime import UTC, datetime
+from typing import Any
+
+from sqlalchemy import Connection, update
+
+from crawler.records import State, StopReason
+from crawler.spec import Budget
+from crawler.store import outbox, tables
+from crawler.store.crawl_rows import as_crawl, crawl_row, is_held, stored_spec
+
+_UNFINISHED = {"wanted": None, "stop_reason": None, "failure": None, "finished_at": None}
+
+
+class Edit:
+    """A crawl's row, locked until the transaction ends, so that no decision rests on old news."""
+
+    def __init__(self, connection: Connection, crawl_id: str) -> None:
+        self._connection = connection
+        self._id = crawl_id
+        self._read()
+
+    def set_budget(self, budget: Budget) -> None:
+        self.set(spec=stored_spec(self.crawl.spec.model_copy(update={"budget": budget})))
+
+    def queue(self) -> None:
+        """Give the crawl to the workers. If it still has a planner, that one carries on."""
+        if self.crawl.state is State.RUNNING:
+            self.set(wanted=None)
+        else:
+            self.set(state=State.QUEUED, submitted=True, **_UNFINISHED, **self._no_planner())
+
+    def start_here(self) -> None:
+        self.set(state=State.RUNNING, submitted=False, **_UNFINISHED)
+
+    def stop(self, state: State) -> None:
+        """Pause or cancel the crawl. If it has a planner, that one is asked to."""
+        if is_held(self.row):
+            self.set(wanted=state)
+        else:
+            self.rest(state)
+
+    def rest(
+        self, state: State, stop_reason: StopReason | None = None, failure: str | None = None
+    ) -> None:
+        """Leave the crawl without a planner. An ending and its webhook are stored together."""
+        self.set(
+            state=state,
+            wanted=None,
+            stop_reason=stop_reason,
+            failure=failure,
+            finished_at=datetime.now(UTC) if state.is_ending else None,
+            **self._no_planner(),
+        )
+        if state.is_ending and self.crawl.spec.webhook:
+            outbox.add(self._connection, self.crawl)
+
+    def set(self, **values: Any) -> None:
+        this = update(tables.crawls).where(tables.crawls.c.id == self._id)
+        self._connection.execute(this.values(edits=self.row["edits"] + 1, **values))
+        self._read()
+
+    def _no_planner(self) -> dict[str, Any]:
+        return {"epoch": self.row["epoch"] + 1, "lease_until": 0.0}
+
+    def _read(self) -> None:
+        self.row = crawl_row(self._connection, self._id, lock=True)
+        self.crawl = as_crawl(self.row)

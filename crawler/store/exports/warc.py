@@ -1,0 +1,64 @@
+"""WARC 1.1: a `response` record for each kept body, and a `metadata` record for each other page."""
+
+import io
+from collections.abc import Iterator, Mapping
+from http.client import responses
+from typing import Any
+
+from warcio.statusandheaders import StatusAndHeaders
+from warcio.warcwriter import WARCWriter
+
+from crawler.records import Page
+from crawler.store.results import Results
+from crawler.store.rows import BodyRow
+from crawler.version import __version__
+
+# These describe the body as it travelled. It is stored decoded.
+_TRANSPORT_HEADERS = frozenset({"content-encoding", "content-length", "transfer-encoding"})
+
+
+def write(results: Results, all_pages: bool, *, gzip: bool) -> Iterator[bytes]:
+    file = io.BytesIO()
+    writer = WARCWriter(file, gzip=gzip, warc_version="1.1")
+
+    def written(record: Any) -> bytes:
+        file.seek(0)
+        file.truncate()
+        writer.write_record(record)
+        return file.getvalue()
+
+    crawl_id = results.crawl.id
+    about = {"software": f"Forager/{__version__}", "isPartOf": crawl_id}
+    yield written(writer.create_warcinfo_record(f"{crawl_id}.warc{'.gz' * gzip}", about))
+    for page in results.pages():
+        if all_pages or page.is_goal:
+            kept = results.body(page.page_number)
+            content = _response(page, kept) if kept else _metadata(page)
+            date = {"WARC-Date": f"{page.fetched_at:%Y-%m-%dT%H:%M:%SZ}"}
+            yield written(
+                writer.create_warc_record(page.final_url, warc_headers_dict=date, **content)
+            )
+
+
+def _response(page: Page, kept: BodyRow) -> Mapping[str, Any]:
+    received = kept.headers or [("Content-Type", kept.content_type)]
+    headers = [(name, value) for name, value in received if name.lower() not in _TRANSPORT_HEADERS]
+    headers.append(("Content-Length", str(len(kept.body))))
+    status = f"{page.status} {responses.get(page.status or 0, 'OK')}"
+    return {
+        "record_type": "response",
+        "http_headers": StatusAndHeaders(status, headers, protocol="HTTP/1.1"),
+        "payload": io.BytesIO(kept.body),
+        "length": len(kept.body),
+    }
+
+
+def _metadata(page: Page) -> Mapping[str, Any]:
+    fields = page.model_dump(mode="json", include={"outcome", "detail", "status", "title"})
+    block = "".join(f"{name}: {value}\r\n" for name, value in fields.items() if value).encode()
+    return {
+        "record_type": "metadata",
+        "warc_content_type": "application/warc-fields",
+        "payload": io.BytesIO(block),
+        "length": len(block),
+    }

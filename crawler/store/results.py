@@ -1,0 +1,139 @@
+"""Reading what a crawl has found. No transaction stays open for a slow reader."""
+
+import math
+import zlib
+from collections.abc import Collection, Iterator, Sequence
+from typing import Any
+
+from sqlalchemy import ColumnElement, LargeBinary, RowMapping, Select, func, select
+
+from crawler.records import Candidate, Crawl, Explanation, Goal, Outcome, Page, Point
+from crawler.store import tables
+from crawler.store.crawl_rows import in_utc
+from crawler.store.database import Database
+from crawler.store.packing import FRONTIER_ENTRY, unpack_frontier, unpack_ids
+from crawler.store.rows import BodyRow
+
+ROWS_PER_QUERY = 500
+MAX_POINTS = 500
+
+_urls, _pages, _goals = tables.urls, tables.pages, tables.goals
+_PAGE_OF_URL = (_pages.c.crawl_id == _urls.c.crawl_id) & (_pages.c.url_id == _urls.c.id)
+_GOAL_OF_PAGE = (_goals.c.crawl_id == _pages.c.crawl_id) & (_goals.c.page_number == _pages.c.number)
+_IS_GOAL = _goals.c.page_number.is_not(None).label("is_goal")
+
+
+class Results:
+    def __init__(self, database: Database, crawl: Crawl) -> None:
+        self.crawl = crawl
+        self._database = database
+
+    def goals(self, after: int = 0) -> Iterator[Goal]:
+        query = select(_goals).where(_goals.c.crawl_id == self.crawl.id)
+        for rows in self._batches(query, _goals.c.page_number, after):
+            yield from (Goal.model_validate(dict(row)) for row in rows)
+
+    def pages(self, after: int = 0, outcome: Outcome | None = None) -> Iterator[Page]:
+        columns = [column for column in _pages.c if column.name != "links"]
+        query = select(*columns, _IS_GOAL).outerjoin(_goals, _GOAL_OF_PAGE)
+        query = query.where(_pages.c.crawl_id == self.crawl.id)
+        if outcome is not None:
+            query = query.where(_pages.c.outcome == outcome)
+        for rows in self._batches(query, _pages.c.number, after):
+            hops = [[row["url_id"], *unpack_ids(row["redirects"])] for row in rows]
+            urls = self._urls({node for nodes in hops for node in (nodes[0], nodes[-1])})
+            for row, nodes in zip(rows, hops, strict=True):
+                yield Page.model_validate(
+                    {
+                        **row,
+                        "page_number": row["number"],
+                        "url": urls[nodes[0]],
+                        "final_url": urls[nodes[-1]],
+                        "fetched_at": in_utc(row["fetched_at"]),
+                    }
+                )
+
+    def body(self, page_number: int) -> BodyRow | None:
+        """Decompressed. One at a time, because each may be many megabytes."""
+        bodies = tables.bodies.c
+        query = select(*(bodies[name] for name in BodyRow._fields))
+        this = (bodies.crawl_id == self.crawl.id) & (bodies.page_number == page_number)
+        for row in self._all(query.where(this)):
+            return BodyRow(**row)._replace(body=zlib.decompress(row["body"]))
+        return None
+
+    def nodes(self) -> Iterator[RowMapping]:
+        """Each known URL with its id and, if it was fetched as a page, what came of that."""
+        query = (
+            select(_urls.c.id, _urls.c.url, _pages.c.number.label("page_number"))
+            .add_columns(_pages.c.outcome, _pages.c.title, _IS_GOAL)
+            .select_from(_urls.outerjoin(_pages, _PAGE_OF_URL).outerjoin(_goals, _GOAL_OF_PAGE))
+            .where(_urls.c.crawl_id == self.crawl.id)
+        )
+        for rows in self._batches(query, _urls.c.id, -1):
+            yield from rows
+
+    def links(self) -> Iterator[tuple[list[int], list[int]]]:
+        """For each of `crawl.pages`: the ids of its URL and redirects, and those of its links."""
+        query = select(_pages.c.number, _pages.c.url_id, _pages.c.redirects, _pages.c.links).where(
+            (_pages.c.crawl_id == self.crawl.id) & (_pages.c.number <= self.crawl.pages)
+        )
+        for rows in self._batches(query, _pages.c.number, 0):
+            for row in rows:
+                yield [row["url_id"], *unpack_ids(row["redirects"])], unpack_ids(row["links"])
+
+    def frontier(self, after: int = 0) -> Iterator[Candidate]:
+        """The best first, as of the planner's last snapshot."""
+        size, snapshots = FRONTIER_ENTRY.size, tables.snapshots.c
+        # The snapshot is smaller than 2 GB, and Postgres takes no larger position.
+        while after * size < 2**31 - 1:
+            part = func.substr(
+                snapshots.frontier, after * size + 1, ROWS_PER_QUERY * size, type_=LargeBinary
+            )
+            rows = self._all(select(part.label("part")).where(snapshots.crawl_id == self.crawl.id))
+            entries = unpack_frontier(rows[0]["part"] or b"") if rows else []
+            urls = self._urls({node for entry in entries for node in entry[:2]})
+            for rank, (node, parent, depth, priority) in enumerate(entries, after + 1):
+                yield Candidate(
+                    rank=rank,
+                    url=urls[node],
+                    priority=priority,
+                    depth=depth,
+                    parent=urls.get(parent),
+                )
+            if len(entries) < ROWS_PER_QUERY:
+                return
+            after += ROWS_PER_QUERY
+
+    def explanation(self) -> Explanation:
+        snapshots = tables.snapshots.c
+        rows = self._all(select(snapshots.explanation).where(snapshots.crawl_id == self.crawl.id))
+        return Explanation.model_validate(rows[0]["explanation"] if rows else {})
+
+    def curve(self) -> list[Point]:
+        """A point for each goal, thinned evenly where they are many, between the two ends."""
+        crawl, number = self.crawl, _goals.c.page_number
+        counted = (
+            select(number.label("pages"), func.row_number().over(order_by=number).label("goals"))
+            .where((_goals.c.crawl_id == crawl.id) & (number < crawl.pages))
+            .subquery()
+        )
+        step = max(1, math.ceil(crawl.goals / MAX_POINTS))
+        rows = self._all(select(counted).where(counted.c.goals % step == 0).order_by("pages"))
+        now = [Point(pages=crawl.pages, goals=crawl.goals)] if crawl.pages else []
+        return [Point(pages=0, goals=0), *(Point(**row) for row in rows), *now]
+
+    def _urls(self, ids: Collection[int]) -> dict[int, str]:
+        these = (_urls.c.crawl_id == self.crawl.id) & _urls.c.id.in_(ids)
+        return {row["id"]: row["url"] for row in self._all(select(_urls).where(these))}
+
+    def _batches(
+        self, query: Select[*tuple[Any, ...]], key: ColumnElement[int], after: int
+    ) -> Iterator[Sequence[RowMapping]]:
+        while rows := self._all(query.where(key > after).order_by(key).limit(ROWS_PER_QUERY)):
+            yield rows
+            after = rows[-1][key]
+
+    def _all(self, query: Select[*tuple[Any, ...]]) -> Sequence[RowMapping]:
+        with self._database.reading() as connection:
+            return connection.execute(query).mappings().all()
