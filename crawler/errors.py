@@ -46,8 +46,14 @@ class LeaseLostError(ForagerError):
         super().__init__(f"crawl {crawl_id} was taken over or deleted by another process")
 
 
+_PLAINER = {
+    "extra_forbidden": "unknown field",
+    "float_parsing": "must be a number",
+    "int_from_float": "must be a whole number",
+    "int_parsing": "must be a whole number",
+}
+
+
 def _as_fault(problem: Mapping[str, Any]) -> Fault:
-    field = ".".join(map(str, problem["loc"]))
-    if problem["type"] == "extra_forbidden":
-        return Fault(field, "unknown field")
-    return Fault(field, problem["msg"].removeprefix("Value error, "))
+    message = _PLAINER.get(problem["type"], problem["msg"].removeprefix("Value error, "))
+    return Fault(".".join(map(str, problem["loc"])), message)

@@ -94,8 +94,8 @@ class Progress(_Record):
     first_error: str | None = None
 
 
-class Crawl(Progress):
-    """A crawl at one moment."""
+class _Heading(_Record):
+    """A base of its own only so that these come first in JSON."""
 
     id: str
     name: str | None
@@ -103,6 +103,11 @@ class Crawl(Progress):
     stop_reason: StopReason | None
     failure: str | None
     """Why the state is `failed`."""
+
+
+class Crawl(Progress, _Heading):
+    """A crawl at one moment."""
+
     spec: CrawlSpec
     requests: int
     seconds: float

@@ -158,13 +158,17 @@ class GoalSpec(_Model):
         return self
 
 
-class Budget(_Model):
-    """The contract. The crawl ends at the first limit that it reaches."""
+class Limits(_Model):
+    """The fields of a budget."""
 
     pages: _Count | None = None
     goals: _Count | None = None
     seconds: Annotated[float, Field(gt=0)] | None = None
     anytime: bool = False
+
+
+class Budget(Limits):
+    """The contract. The crawl ends at the first limit that it reaches."""
 
     @model_validator(mode="after")
     def _says_something(self) -> Self:

@@ -39,6 +39,7 @@ def demo(
                     "goal": {"text": GOAL_WORD},
                     "budget": {"pages": pages},
                     "politeness": {"delay": 0},
+                    "concurrency": 1,  # so that one seed always gives one result
                     "strategy": strategy,
                 }
             )

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from crawler.cli import demo, running, stored
+from crawler.cli import demo, running, service, stored
 from crawler.errors import ForagerError, InputError
 from crawler.version import __version__
 
@@ -18,6 +18,8 @@ app.command("list")(stored.list_crawls)
 app.command()(stored.show)
 app.command()(stored.export)
 app.command()(stored.delete)
+app.command()(service.serve)
+app.command()(service.worker)
 app.command()(stored.migrate)
 app.command()(demo.demo)
 

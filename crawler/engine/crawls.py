@@ -109,9 +109,9 @@ class Crawls:
     def get(self, crawl_id: str) -> Crawl:
         return self._catalog.get(crawl_id)
 
-    def goals(self, crawl_id: str, *, after: int = 0) -> Iterator[Goal]:
-        """The goals whose page number is past `after`, in the order found."""
-        return self._results(crawl_id).goals(after)
+    def goals(self, crawl_id: str, *, after: int = 0, newest_first: bool = False) -> Iterator[Goal]:
+        """The goals in the order found, or its reverse, from the page number past `after`."""
+        return self._results(crawl_id).goals(after, newest_first=newest_first)
 
     def pages(
         self, crawl_id: str, *, after: int = 0, outcome: Outcome | None = None

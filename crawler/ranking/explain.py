@@ -3,7 +3,6 @@
 import math
 import random
 from collections import defaultdict
-from collections.abc import Iterable
 
 from crawler.page.text import spelling
 from crawler.ranking.features import describe, url_text
@@ -13,64 +12,79 @@ from crawler.records import Explanation, Signal
 MAX_PAGES = 2000
 MAX_SIGNALS = 6
 MIN_PAGES = 4
-MIN_Z = 2.5
-MAX_OVERLAP = 0.6
+MIN_G = 6.6  # for any one feature, chance alone exceeds it once in a hundred times
 
-# Of two features that pick the same pages, the earlier kind is shown.
+# Of two features that tell as much, the earlier kind is shown.
 _KINDS = ("directory", "anchor", "url", "context", "source", "dom")
+
+Pages = int
+"""A set of the sample's pages, a bit for each."""
 
 
 def explain(web: Web, *, learns: bool) -> Explanation:
-    """Compare each link feature's share of goals with that of all the other links followed."""
+    """Compare the share of goals behind each link feature with that behind the other links."""
     followed = [node for node in web.graph.children if web[node].sightings]
     if not followed:
         return Explanation()
     sample = random.Random(0).sample(followed, min(len(followed), MAX_PAGES))
     verdicts = web.counters.utility(sample, 0)
-    goals = {node for node, is_goal in zip(sample, verdicts, strict=True) if is_goal}
-    pages_with = defaultdict(set)
-    for node in sample:
-        for feature in describe(web[node]):
-            pages_with[feature].add(node)
-    z = {
-        feature: _z(len(pages & goals), len(pages), len(goals), len(sample))
-        for feature, pages in pages_with.items()
-        if len(pages) >= MIN_PAGES and feature.partition(":")[0] in _KINDS
-    }
-    ranked = sorted(z, key=lambda f: (-abs(z[f]), _KINDS.index(f.partition(":")[0]), f))
+    goals = sum(1 << bit for bit, is_goal in enumerate(verdicts) if is_goal)
+    groups = _by_feature(web, sample)
 
     def signals(sign: int) -> list[Signal]:
-        telling = ((f, pages_with[f]) for f in ranked if sign * z[f] >= MIN_Z)
         return [
-            Signal(links=_words(f, min(pages), web), pages=len(pages), goals=len(pages & goals))
-            for f, pages in _distinct(telling)
+            Signal(
+                links=_words(feature, sample[groups[feature].bit_length() - 1], web),
+                pages=groups[feature].bit_count(),
+                goals=(groups[feature] & goals).bit_count(),
+            )
+            for feature in _most_telling(groups, goals, (1 << len(sample)) - 1, sign)
         ]
 
     return Explanation(
-        summary=_summary(len(goals), len(sample), len(followed), learns=learns),
+        summary=_summary(goals.bit_count(), len(sample), len(followed), learns=learns),
         pages=len(sample),
-        goals=len(goals),
+        goals=goals.bit_count(),
         pays=signals(+1),
         does_not_pay=signals(-1),
     )
 
 
-def _z(goals: int, pages: int, all_goals: int, all_pages: int) -> float:
-    """The two-proportion z statistic of a group of pages against the rest."""
-    rate = all_goals / all_pages
-    variance = pages * rate * (1 - rate) * (1 - pages / all_pages)
-    return (goals - pages * rate) / math.sqrt(variance) if variance else 0.0
+def _by_feature(web: Web, sample: list[int]) -> dict[str, Pages]:
+    groups: defaultdict[str, Pages] = defaultdict(int)
+    for bit, node in enumerate(sample):
+        for feature in set(describe(web[node])):
+            groups[feature] |= 1 << bit
+    common = sorted(feature for feature, pages in groups.items() if pages.bit_count() >= MIN_PAGES)
+    return {f: groups[f] for kind in _KINDS for f in common if f.startswith(f"{kind}:")}
 
 
-def _distinct(groups: Iterable[tuple[str, set[int]]]) -> list[tuple[str, set[int]]]:
-    """The first few groups that are not much the same pages as an earlier one."""
-    kept: list[tuple[str, set[int]]] = []
-    for feature, pages in groups:
-        if all(len(pages & other) < MAX_OVERLAP * len(pages | other) for _, other in kept):
-            kept.append((feature, pages))
-            if len(kept) == MAX_SIGNALS:
-                break
-    return kept
+def _most_telling(groups: dict[str, Pages], goals: Pages, left: Pages, sign: int) -> list[str]:
+    """Each is judged on the pages that those before it leave, so none repeats another."""
+    candidates = [f for f, pages in groups.items() if sign * _g(pages, goals, left) > 0]
+    chosen: list[str] = []
+    while candidates and len(chosen) < MAX_SIGNALS:
+        strength = {f: sign * _g(groups[f], goals, left) for f in candidates}
+        best = max(strength, key=strength.__getitem__)
+        if strength[best] < MIN_G:
+            break
+        chosen.append(best)
+        left &= ~groups[best]
+    return chosen
+
+
+def _g(group: Pages, goals: Pages, among: Pages) -> float:
+    """The G-test statistic of a group against the rest, negative if it has fewer goals."""
+    n, total = (group & among).bit_count(), among.bit_count()
+    k, hits = (group & goals & among).bit_count(), (goals & among).bit_count()
+    fit = (
+        _log_likelihood(k, n) + _log_likelihood(hits - k, total - n) - _log_likelihood(hits, total)
+    )
+    return math.copysign(2 * fit, k * total - hits * n)
+
+
+def _log_likelihood(goals: int, pages: int) -> float:
+    return sum(count * math.log(count / pages) for count in (goals, pages - goals) if count)
 
 
 def _words(feature: str, example: int, web: Web) -> str:

@@ -28,9 +28,9 @@ class Results:
         self.crawl = crawl
         self._database = database
 
-    def goals(self, after: int = 0) -> Iterator[Goal]:
+    def goals(self, after: int = 0, *, newest_first: bool = False) -> Iterator[Goal]:
         query = select(_goals).where(_goals.c.crawl_id == self.crawl.id)
-        for rows in self._batches(query, _goals.c.page_number, after):
+        for rows in self._batches(query, _goals.c.page_number, after, backwards=newest_first):
             yield from (Goal.model_validate(dict(row)) for row in rows)
 
     def pages(self, after: int = 0, outcome: Outcome | None = None) -> Iterator[Page]:
@@ -70,7 +70,7 @@ class Results:
             .select_from(_urls.outerjoin(_pages, _PAGE_OF_URL).outerjoin(_goals, _GOAL_OF_PAGE))
             .where(_urls.c.crawl_id == self.crawl.id)
         )
-        for rows in self._batches(query, _urls.c.id, -1):
+        for rows in self._batches(query, _urls.c.id):
             yield from rows
 
     def links(self) -> Iterator[tuple[list[int], list[int]]]:
@@ -78,7 +78,7 @@ class Results:
         query = select(_pages.c.number, _pages.c.url_id, _pages.c.redirects, _pages.c.links).where(
             (_pages.c.crawl_id == self.crawl.id) & (_pages.c.number <= self.crawl.pages)
         )
-        for rows in self._batches(query, _pages.c.number, 0):
+        for rows in self._batches(query, _pages.c.number):
             for row in rows:
                 yield [row["url_id"], *unpack_ids(row["redirects"])], unpack_ids(row["links"])
 
@@ -128,10 +128,21 @@ class Results:
         return {row["id"]: row["url"] for row in self._all(select(_urls).where(these))}
 
     def _batches(
-        self, query: Select[*tuple[Any, ...]], key: ColumnElement[int], after: int
+        self,
+        query: Select[*tuple[Any, ...]],
+        key: ColumnElement[int],
+        after: int = 0,
+        *,
+        backwards: bool = False,
     ) -> Iterator[Sequence[RowMapping]]:
-        while rows := self._all(query.where(key > after).order_by(key).limit(ROWS_PER_QUERY)):
+        """The rows in the order of `key`, past the one where it is `after` unless that is 0."""
+        query = query.order_by(key.desc() if backwards else key).limit(ROWS_PER_QUERY)
+        while True:
+            past = key < after if backwards else key > after
+            rows = self._all(query.where(past) if after else query)
             yield rows
+            if len(rows) < ROWS_PER_QUERY:
+                return
             after = rows[-1][key]
 
     def _all(self, query: Select[*tuple[Any, ...]]) -> Sequence[RowMapping]:

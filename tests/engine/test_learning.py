@@ -26,6 +26,7 @@ def visit(spec, url):
 def test_auto_learns_without_a_useful_hint(serve, run):
     site = serve(SITE)
     fields = {"goal": {"text": GOAL_WORD}, "hint": "unrelated", "budget": {"pages": 300}}
+    fields["concurrency"] = 1  # pages in flight together would make each run differ
     found = {name: run(site.url, strategy=name, **fields)[0].goals for name in ("bfs", "auto")}
     assert found["auto"] >= 2 * found["bfs"] > 0
 

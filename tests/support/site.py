@@ -1,6 +1,7 @@
 """A real HTTP server on loopback that keeps a log. It also answers as a proxy."""
 
 import random
+import socket
 import threading
 import time
 from contextlib import suppress
@@ -15,6 +16,12 @@ class Reply:
     headers: dict = field(default_factory=dict)
     raw: bytes | None = None
     """Sent in place of a response, after which the connection is closed."""
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
 
 
 def page(*links, text="", title=""):
@@ -48,6 +55,7 @@ class Site:
         self.latency = latency
         self.log = []
         self.headers = {}
+        self.posts = []
         self.most_open = 0
         self._open = 0
         self._lock = threading.Lock()
@@ -96,6 +104,11 @@ class _Handler(BaseHTTPRequestHandler):
 
     def log_message(self, *_):
         pass
+
+    def do_POST(self):
+        body = self.rfile.read(int(self.headers["Content-Length"]))
+        self.server.site.posts.append((dict(self.headers), body))
+        self.do_GET()
 
     def do_GET(self):
         reply = self.server.site.answer(self.path, self.headers)

@@ -1,0 +1,54 @@
+"""The application, put together."""
+
+import threading
+from importlib.resources import files
+from pathlib import Path
+
+from fastapi import FastAPI
+from starlette.middleware import Middleware
+from starlette.responses import FileResponse
+from starlette.staticfiles import StaticFiles
+
+from api import openapi, problems
+from api.access import Access
+from api.bodies import BodyChecks
+from api.metrics import Metrics
+from api.observation import Observation
+from api.routes import crawls, events, operations, results
+from api.security_headers import SecurityHeaders
+from crawler.engine.crawls import Crawls
+from crawler.settings import Settings
+from crawler.version import __version__
+
+DASHBOARD = Path(__file__).with_name("dashboard")
+
+
+def create_app(settings: Settings, closing: threading.Event) -> FastAPI:
+    """Event streams end once `closing` is set, so that they do not hold up a shutdown."""
+    service = Crawls(settings)
+    metrics = Metrics(service)
+    app = FastAPI(
+        title="Forager",
+        version=__version__,
+        description=openapi.DESCRIPTION,
+        docs_url=None,  # FastAPI's own pages load their scripts from a CDN
+        redoc_url=None,
+        redirect_slashes=False,
+        generate_unique_id_function=lambda route: route.name,
+        exception_handlers=problems.HANDLERS,
+        middleware=[
+            Middleware(Observation, metrics=metrics),
+            Middleware(SecurityHeaders),
+            Middleware(Access, token=settings.api_token),
+            Middleware(BodyChecks),
+        ],
+    )
+    app.state.crawls, app.state.metrics, app.state.closing = service, metrics, closing
+    for module in (crawls, results, events, operations):
+        app.include_router(module.router)
+    app.add_route("/", lambda _: FileResponse(DASHBOARD / "index.html"), include_in_schema=False)
+    app.add_route("/docs", lambda _: FileResponse(DASHBOARD / "docs.html"), include_in_schema=False)
+    app.mount("/static/swagger", StaticFiles(directory=str(files("fastapi_swagger.resources"))))
+    app.mount("/static", StaticFiles(directory=DASHBOARD))
+    openapi.complete(app.openapi())
+    return app

@@ -1,0 +1,115 @@
+// What a user can do to a crawl.
+
+import { request } from "./client.js";
+import { h, note } from "./dom.js";
+import { checkedForm, errorSlot, field, readFields, writeFields } from "./fields.js";
+import { budgetFields } from "./new-crawl.js";
+import { capital, count, duration } from "./words.js";
+
+const FORMATS = {
+  jsonl: "JSON lines: the goals, with their main text",
+  csv: "CSV: the goals, for a spreadsheet",
+  warc: "WARC: the goals' responses",
+  graphml: "GraphML: the link graph",
+};
+
+// `changed` is called after each change. `update` shows the buttons that the crawl's state allows.
+export function actionBar(id, changed) {
+  const path = `crawls/${id}`;
+  let crawl;
+  const error = h("p", { class: "error", role: "alert" });
+  const button = (label, onclick) => h("button", { hidden: true, onclick }, label);
+  // One button for both, so that the keyboard's focus stays on it.
+  const toggle = button("", pauseOrResume);
+  const extend = button("Extend", () => askToExtend(crawl, path, changed));
+  const download = button("Export", () => askToExport(id, path));
+  const copy = h("a", { class: "button", href: `#/new/${id}` }, "Copy");
+  const cancel = button("Cancel", () => askToCancel(path, changed));
+  const remove = button("Delete", () => askToDelete(path));
+  const isActive = () => ["queued", "running"].includes(crawl.state);
+
+  async function pauseOrResume() {
+    if (toggle.ariaBusy) return;
+    toggle.ariaBusy = "true";
+    error.textContent = await request("POST", `${path}/${isActive() ? "pause" : "resume"}`).then(
+      () => "",
+      (problem) => capital(problem.message),
+    );
+    toggle.ariaBusy = null;
+    changed();
+  }
+
+  function update(latest) {
+    crawl = latest;
+    const isOver = crawl.state === "cancelled" || crawl.stop_reason === "frontier_empty";
+    toggle.textContent = isActive() ? "Pause" : crawl.state === "failed" ? "Try again" : "Resume";
+    toggle.hidden = ["finished", "cancelled"].includes(crawl.state);
+    extend.hidden = isOver || crawl.state === "failed";
+    download.hidden = !crawl.pages;
+    cancel.hidden = !isActive() && crawl.state !== "paused";
+    remove.hidden = !cancel.hidden;
+  }
+
+  const buttons = h("div", { class: "buttons" }, toggle, extend, download, copy, cancel, remove);
+  return { element: h("div", {}, buttons, error), update };
+}
+
+// A modal form. It closes once `submit` has succeeded, and shows the error otherwise.
+function ask({ title, confirm, isDangerous, submit }, ...children) {
+  const form = checkedForm(
+    (filled) => submit(filled).then(() => dialog.close()),
+    h("h2", {}, title),
+    children,
+    h(
+      "p",
+      { class: "buttons" },
+      Object.assign(errorSlot(""), { role: "alert" }),
+      h("button", { type: "button", onclick: () => dialog.close() }, "Back"),
+      h("button", { class: isDangerous ? "danger" : "primary" }, confirm),
+    ),
+  );
+  const dialog = h("dialog", { "aria-label": title, onclose: () => dialog.remove() }, form);
+  document.querySelector("main").append(dialog);
+  dialog.showModal();
+  return form;
+}
+
+function askToExtend(crawl, path, changed) {
+  const submit = (form) => request("PATCH", path, readFields(form, {}, null)).then(changed);
+  const spent = `${count(crawl.pages, "page")}, ${count(crawl.goals, "goal")} and ${duration(crawl.seconds)}`;
+  const form = ask(
+    { title: "Extend the budget", confirm: "Set budget", submit },
+    note(`Each limit is a total. The crawl is at ${spent}.`),
+    h("div", {}, errorSlot("budget"), budgetFields()),
+  );
+  const doubled = Object.entries(crawl.spec.budget).map(([name, limit]) => [name, limit && 2 * limit]);
+  writeFields(form, { budget: Object.fromEntries(doubled) });
+}
+
+function askToExport(id, path) {
+  // A plain link could not carry the token.
+  async function submit(form) {
+    const { format } = readFields(form, {});
+    const response = await request("GET", `${path}/export?format=${format}`);
+    const href = URL.createObjectURL(await response.blob());
+    h("a", { href, download: `forager-${id}.${format}` }).click();
+    setTimeout(() => URL.revokeObjectURL(href), 60_000);
+  }
+  ask({ title: "Export", confirm: "Download", submit }, field("format", "Format", { kind: "choice", options: FORMATS }));
+}
+
+function askToCancel(path, changed) {
+  const submit = () => request("POST", `${path}/cancel`).then(changed);
+  ask(
+    { title: "Cancel this crawl?", confirm: "Cancel crawl", isDangerous: true, submit },
+    note("What it has found is kept, but it cannot be resumed or extended."),
+  );
+}
+
+function askToDelete(path) {
+  const submit = () => request("DELETE", path).then(() => (location.hash = "#/"));
+  ask(
+    { title: "Delete this crawl?", confirm: "Delete crawl", isDangerous: true, submit },
+    note("Its goals, pages and link graph are removed for good."),
+  );
+}

@@ -1,0 +1,105 @@
+// One crawl's page.
+
+import { actionBar } from "./actions.js";
+import { get } from "./client.js";
+import { curvePanel } from "./curve.js";
+import { h, note, show } from "./dom.js";
+import { errorsPanel } from "./errors.js";
+import { frontierPanel } from "./frontier.js";
+import { goalsPanel } from "./goals.js";
+import { learnedPanel } from "./learned.js";
+import { poll } from "./poll.js";
+import { badge, budgetUsed, capital, count, duration, goalOf, nameOf, number, percent, withoutScheme } from "./words.js";
+
+const ENDINGS = {
+  page_budget: "The page budget is spent. Extend it to go on.",
+  goal_budget: "The goal budget is met. Extend it to find more.",
+  time_budget: "The time budget is spent. Extend it to go on.",
+  frontier_empty: "There are no more links to follow.",
+};
+
+export function crawlView(id, signal) {
+  const path = `crawls/${id}`;
+  const title = h("h1", { tabindex: -1 }, "Crawl");
+  const state = h("span", { role: "status" });
+  const about = note();
+  const standing = h("p", { class: "standing" });
+  const figures = h("dl", { class: "figures" });
+  const actions = actionBar(id, () => refresh());
+  const left = [curvePanel(path), goalsPanel(path)];
+  const right = [learnedPanel(path), frontierPanel(path), errorsPanel(path)];
+  const column = (panels) => h("div", { class: "stack" }, panels.map((panel) => panel.element));
+  const heading = h("div", {}, h("div", { class: "title" }, title, state), about);
+  const view = h(
+    "div",
+    { class: "stack", "aria-busy": "true" },
+    h("div", { class: "heading" }, heading, actions.element),
+    standing,
+    figures,
+    h("div", { class: "columns" }, column(left), column(right)),
+  );
+
+  let drawn = "";
+  const refresh = poll(signal, async () => {
+    const crawl = await get(path).catch((problem) => {
+      if (problem.status !== 404) throw problem;
+    });
+    if (signal.aborted) return;
+    if (!crawl) return show(view, null, missing);
+    document.title = `${count(crawl.goals, "goal")} · ${nameOf(crawl)} · Forager`;
+    show(title, nameOf(crawl), String);
+    show(state, crawl.state, badge);
+    show(about, id, () => aboutOf(crawl));
+    show(standing, standingOf(crawl), String);
+    standing.classList.toggle("bad", crawl.state === "failed");
+    show(figures, figuresOf(crawl), (all) => all.map(figure));
+    actions.update(crawl);
+    if (drawn !== JSON.stringify(crawl)) {
+      await Promise.all([...left, ...right].map((panel) => panel.update(crawl)));
+      drawn = JSON.stringify(crawl);
+    }
+    view.ariaBusy = null;
+  });
+  return view;
+}
+
+const missing = () =>
+  h(
+    "div",
+    { class: "card empty" },
+    h("h1", { tabindex: -1 }, "There is no such crawl"),
+    note("It may have been deleted."),
+    h("a", { class: "button", href: "#/" }, "All crawls"),
+  );
+
+function aboutOf(crawl) {
+  const [seed, ...others] = crawl.spec.seeds;
+  const more = others.length ? ` and ${count(others.length, "other seed")}` : "";
+  return ["Pages with ", ...goalOf(crawl), `, from ${withoutScheme(seed)}${more}`];
+}
+
+function standingOf(crawl) {
+  if (crawl.failure) return `${capital(crawl.failure)}.`;
+  if (crawl.state === "queued") return "Waiting for a worker. If this lasts, check that one is running.";
+  return ENDINGS[crawl.stop_reason] ?? "";
+}
+
+function figuresOf(crawl) {
+  const { pages, goals, seconds } = crawl.spec.budget;
+  const used = budgetUsed(crawl);
+  return [
+    ["Goals", number(crawl.goals), goals ? `of ${number(goals)}` : `${percent(crawl.goals, crawl.pages)} of pages`],
+    ["Pages", number(crawl.pages), pages ? `of ${number(pages)}` : "no limit"],
+    ["Budget used", used === null ? "No limit" : percent(used, 1), used ?? "runs until stopped"],
+    ["Time", duration(crawl.seconds), seconds ? `of ${duration(seconds)}` : count(crawl.requests, "request")],
+  ];
+}
+
+const figure = ([name, value, below]) =>
+  h(
+    "div",
+    { class: "card" },
+    h("dt", {}, name),
+    h("dd", { class: "value" }, value),
+    h("dd", { class: "note" }, typeof below === "number" ? h("progress", { value: below, "aria-label": name }) : below),
+  );

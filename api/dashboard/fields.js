@@ -1,0 +1,107 @@
+// Form fields that are named by their path in a JSON body, and show the API's errors beside them.
+
+import { h } from "./dom.js";
+import { capital } from "./words.js";
+
+const linesOf = (text) => text.split("\n").map((line) => line.trim()).filter(Boolean);
+
+// For each kind of field: its attributes, and how its text becomes JSON and comes back.
+const KINDS = {
+  text: { attributes: { type: "text" }, read: (text) => text },
+  secret: { attributes: { type: "password", autocomplete: "new-password" }, read: (text) => text, write: () => "" },
+  // What is not a number is sent as it is, for the API to name.
+  number: { attributes: { type: "text", inputmode: "decimal" }, read: (text) => (Number.isFinite(+text) ? +text : text) },
+  choice: { tag: "select", read: (text) => text },
+  lines: { tag: "textarea", attributes: { rows: 2 }, read: linesOf, write: (lines) => lines.join("\n") },
+  words: { attributes: { type: "text" }, read: (text) => text.split(/[\s,]+/).filter(Boolean), write: (words) => words.join(", ") },
+  headers: { tag: "textarea", attributes: { rows: 2 }, read: readHeaders, write: () => "" },
+};
+
+function readHeaders(text) {
+  const pairs = linesOf(text).map((line) => line.match(/^([^:]*):(.*)$/)?.slice(1));
+  if (pairs.includes(undefined)) throw new Error("write each as Name: value");
+  return Object.fromEntries(pairs.map((pair) => pair.map((part) => part.trim())));
+}
+
+export function field(path, label, { kind = "text", help, placeholder, options = {} } = {}) {
+  const { tag = "input", attributes } = KINDS[kind];
+  const control = h(
+    tag,
+    {
+      id: path,
+      "data-kind": kind,
+      "aria-describedby": `${path}-error ${path}-help`,
+      placeholder,
+      spellcheck: "false",
+      autocapitalize: "off",
+      ...attributes,
+    },
+    Object.entries(options).map(([value, text]) => h("option", { value }, text)),
+  );
+  const hint = h("span", { id: `${path}-help`, class: "note" }, help);
+  return h("p", { class: "field" }, h("label", { for: path }, label), control, errorSlot(path), hint);
+}
+
+// Where an error about `path`, or about anything below it that has no place of its own, is shown.
+export const errorSlot = (path) => h("span", { id: `${path}-error`, class: "error", "data-path": path });
+
+const controlsOf = (form) => [...form.querySelectorAll("[data-kind]")];
+
+// Put each field into `body`. An empty one is set to `empty`, which by default leaves it out.
+export function readFields(form, body, empty) {
+  for (const control of controlsOf(form)) {
+    const value = control.value.trim() ? readControl(control) : empty;
+    if (value === undefined) continue;
+    const steps = control.id.split(".");
+    const last = steps.pop();
+    steps.reduce((object, step) => (object[step] ??= {}), body)[last] = value;
+  }
+  return body;
+}
+
+function readControl(control) {
+  try {
+    return KINDS[control.dataset.kind].read(control.value);
+  } catch (error) {
+    throw Object.assign(error, { errors: [{ field: control.id, detail: error.message }] });
+  }
+}
+
+export function writeFields(form, body) {
+  for (const control of controlsOf(form)) {
+    const value = control.id.split(".").reduce((object, step) => object?.[step], body);
+    if (value != null) control.value = (KINDS[control.dataset.kind].write ?? String)(value);
+  }
+}
+
+// A form that calls `submit`, and shows what that throws.
+export function checkedForm(submit, ...children) {
+  const form = h("form", { class: "stack", novalidate: true, onsubmit }, ...children);
+  async function onsubmit(event) {
+    event.preventDefault();
+    if (form.ariaBusy) return;
+    form.ariaBusy = "true";
+    await submit(form).catch((problem) => showErrors(form, problem));
+    form.ariaBusy = null;
+  }
+  return form;
+}
+
+export function showErrors(form, problem) {
+  const slots = [...form.querySelectorAll("[data-path]")];
+  const errors = problem.errors?.length ? problem.errors : [{ field: "", detail: problem.message }];
+  const covers = (slot, path) => !slot.dataset.path || `${path}.`.startsWith(`${slot.dataset.path}.`);
+  slots.forEach((slot) => slot.replaceChildren());
+  for (const { field: path, detail } of errors) {
+    const [slot] = slots
+      .filter((each) => covers(each, path))
+      .sort((a, b) => b.dataset.path.length - a.dataset.path.length);
+    slot.append(`${capital(detail)}. `);
+    slot.closest("details")?.setAttribute("open", "");
+  }
+  for (const control of controlsOf(form)) {
+    control.ariaInvalid = String(document.getElementById(`${control.id}-error`).hasChildNodes());
+  }
+  const first = slots.find((slot) => slot.hasChildNodes());
+  first.parentElement.querySelector("[data-kind], button").focus();
+}

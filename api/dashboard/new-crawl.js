@@ -1,0 +1,116 @@
+// The form that starts a crawl. The API checks it, so no rule is written twice.
+
+import { get, send } from "./client.js";
+import { h, note } from "./dom.js";
+import { checkedForm, errorSlot, field, readFields, showErrors, writeFields } from "./fields.js";
+
+const SCOPES = {
+  site: "The seeds' hosts",
+  prefix: "Under the seeds' directories",
+  domain: "The seeds' domains",
+  web: "Anywhere",
+};
+const STRATEGIES = {
+  auto: "auto: the best that Forager has",
+  bfs: "bfs: breadth-first, no learning",
+  distance: "distance: nearness to the hint",
+  siblings: "siblings: as the links beside it paid",
+  tree: "tree: a regression tree",
+  blend: "blend: tree and distance",
+};
+const BODIES = { goals: "Of the goals", all: "Of all pages", none: "None" };
+
+const row = (...fields) => h("div", { class: "row" }, fields);
+
+function group(path, legend, help, ...children) {
+  const error = path && errorSlot(path);
+  const attributes = { class: "card", "aria-describedby": error && error.id };
+  return h("fieldset", attributes, h("legend", {}, legend), help && note(help), error, children);
+}
+
+export const budgetFields = () =>
+  row(
+    field("budget.pages", "Pages", { kind: "number" }),
+    field("budget.goals", "Goals", { kind: "number" }),
+    field("budget.seconds", "Seconds", { kind: "number" }),
+  );
+
+const essentials = () => [
+  group(
+    null,
+    "Where to start",
+    null,
+    field("seeds", "Seed URLs", { kind: "lines", placeholder: "https://docs.example.org/", help: "One on each line." }),
+    row(
+      field("scope.mode", "Follow links to", { kind: "choice", options: SCOPES }),
+      field("name", "Name", { placeholder: "Optional" }),
+    ),
+  ),
+  group(
+    "goal",
+    "Which pages count",
+    "Fill in at least one. A goal is a page that meets all that you fill in.",
+    field("goal.text", "Text matches", { placeholder: "(?i)replication slot", help: "A regular expression. (?i) ignores case." }),
+    row(field("goal.title", "Title matches"), field("goal.url", "URL matches")),
+    row(
+      field("goal.selector", "Has an element", { help: "A CSS selector." }),
+      field("goal.content_types", "Media types", { kind: "words", help: "Such as application/pdf, text/csv." }),
+    ),
+  ),
+  group("budget", "What to spend", "The crawl ends at the first limit that it reaches.", budgetFields()),
+];
+
+const moreOptions = () =>
+  h(
+    "details",
+    { class: "card" },
+    h("summary", {}, "More options"),
+    row(
+      field("hint", "Hint", { help: "Words that steer the first fetches." }),
+      field("strategy", "Strategy", { kind: "choice", options: STRATEGIES }),
+    ),
+    row(
+      field("scope.include", "Follow only URLs that match", { kind: "lines" }),
+      field("scope.exclude", "Follow no URL that matches", { kind: "lines" }),
+    ),
+    row(
+      field("scope.hosts", "More hosts", { kind: "words" }),
+      field("scope.max_depth", "Most links from a seed", { kind: "number" }),
+    ),
+    row(
+      field("politeness.delay", "Seconds between requests", { kind: "number", placeholder: "0.25" }),
+      field("politeness.per_host", "Open requests to a host", { kind: "number", placeholder: "4" }),
+      field("concurrency", "Pages in flight", { kind: "number", placeholder: "32" }),
+    ),
+    row(
+      field("headers", "Headers", { kind: "headers", placeholder: "Name: value", help: "Sent only to the seeds' origins." }),
+      field("keep_bodies", "Keep the bodies", { kind: "choice", options: BODIES }),
+    ),
+    row(
+      field("webhook.url", "Webhook URL", { help: "Told when the crawl ends." }),
+      field("webhook.secret", "Webhook secret", { kind: "secret", help: "Signs each message." }),
+    ),
+  );
+
+async function start(form) {
+  const spec = readFields(form, { seeds: [], goal: {}, budget: {} });
+  const crawl = await send("POST", "crawls", spec);
+  location.hash = `#/crawls/${crawl.id}`;
+}
+
+// With `modelId`, the form starts out as a copy of that crawl, less its secrets.
+export function newCrawlView(modelId) {
+  document.title = "New crawl · Forager";
+  const general = errorSlot("");
+  general.role = "alert";
+  const buttons = h("p", { class: "buttons" }, general, h("button", { class: "primary" }, "Start crawl"));
+  const form = checkedForm(start, essentials(), moreOptions(), buttons);
+  writeFields(form, { budget: { pages: modelId ? null : 200 } });
+  if (modelId) {
+    get(`crawls/${modelId}`).then(
+      (model) => writeFields(form, model.spec),
+      (problem) => showErrors(form, problem),
+    );
+  }
+  return h("div", { class: "stack narrow" }, h("h1", { tabindex: -1 }, "New crawl"), form);
+}

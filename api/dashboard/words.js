@@ -1,0 +1,37 @@
+// A crawl's figures and states, as a person reads them.
+
+import { h } from "./dom.js";
+
+export const number = (value) => value.toLocaleString("en");
+export const count = (value, noun) => `${number(value)} ${noun}${value === 1 ? "" : "s"}`;
+export const percent = (part, whole) => `${Math.round((100 * part) / (whole || 1))}%`;
+export const capital = (text) => text[0].toUpperCase() + text.slice(1);
+
+export const nameOf = (crawl) => crawl.name || withoutScheme(crawl.spec.seeds[0]);
+export const withoutScheme = (url) => url.replace(/^https?:\/\//, "");
+export const badge = (state) => h("span", { class: `badge ${state}` }, capital(state));
+
+export function duration(seconds) {
+  const whole = Math.round(seconds);
+  if (whole < 60) return `${whole} s`;
+  if (whole < 3600) return `${Math.floor(whole / 60)} min ${whole % 60} s`;
+  return `${Math.floor(whole / 3600)} h ${Math.floor(whole / 60) % 60} min`;
+}
+
+export const moment = (iso) =>
+  new Date(iso).toLocaleString(undefined, { dateStyle: "medium", timeStyle: "short" });
+
+export function goalOf(crawl) {
+  const given = Object.entries(crawl.spec.goal).filter(([, value]) => value != null);
+  return given.flatMap(([name, value], index) => [
+    `${index ? " and " : ""}${name.replaceAll("_", " ")} `,
+    h("code", {}, String(value)),
+  ]);
+}
+
+// The share of the nearest limit that is spent. Null for a crawl without one.
+export function budgetUsed(crawl) {
+  const limited = ["pages", "goals", "seconds"].filter((name) => crawl.spec.budget[name]);
+  if (!limited.length) return null;
+  return Math.min(1, Math.max(...limited.map((name) => crawl[name] / crawl.spec.budget[name])));
+}

@@ -1,0 +1,98 @@
+"""Starting, steering and removing crawls."""
+
+from typing import Annotated
+
+from fastapi import APIRouter, Body, Header, Query, Request, Response
+from pydantic import BaseModel, ConfigDict
+
+from api.openapi import BUDGET_EXAMPLES, SPEC_EXAMPLES
+from api.problems import documented
+from api.routes.parameters import CrawlId, Service
+from crawler.records import Crawl
+from crawler.spec import CrawlSpec, Limits
+
+router = APIRouter(prefix="/crawls", tags=["crawls"], responses=documented(401, 403, 422, 503))
+
+_LOCATION = {"Location": {"description": "The crawl's path.", "schema": {"type": "string"}}}
+
+
+class CrawlChange(BaseModel):
+    """A limit that is given is a new total. Null lifts it, and one that is left out stays."""
+
+    model_config = ConfigDict(extra="forbid")
+
+    budget: Limits
+
+
+@router.post(
+    "", status_code=201, responses={201: {"headers": _LOCATION}} | documented(400, 413, 415)
+)
+def create_crawl(
+    spec: Annotated[CrawlSpec, Body(openapi_examples=SPEC_EXAMPLES)],
+    crawls: Service,
+    request: Request,
+    response: Response,
+    key: Annotated[
+        str | None,
+        Header(
+            alias="Idempotency-Key",
+            max_length=255,
+            description="Sent again with the same spec, it gives the same crawl.",
+        ),
+    ] = None,
+) -> Crawl:
+    """Queue a crawl for the workers."""
+    crawl = crawls.submit(spec, idempotency_key=key)
+    request.state.crawl_id = crawl.id
+    response.headers["Location"] = f"/crawls/{crawl.id}"
+    return crawl
+
+
+@router.get("")
+def list_crawls(
+    crawls: Service,
+    limit: Annotated[int | None, Query(ge=1, lt=2**31, description="By default, all.")] = None,
+    offset: Annotated[int, Query(ge=0, lt=2**31)] = 0,
+) -> list[Crawl]:
+    """The newest first."""
+    return crawls.list(limit=limit, offset=offset)
+
+
+@router.get("/{id}", responses=documented(404))
+def get_crawl(crawl_id: CrawlId, crawls: Service) -> Crawl:
+    """Reads one row, however large the crawl. Poll it freely."""
+    return crawls.get(crawl_id)
+
+
+@router.patch("/{id}", responses=documented(400, 404, 409, 413, 415))
+def extend_crawl(
+    crawl_id: CrawlId,
+    change: Annotated[CrawlChange, Body(openapi_examples=BUDGET_EXAMPLES)],
+    crawls: Service,
+) -> Crawl:
+    """Change the budget. A larger one continues a finished crawl."""
+    return crawls.extend(crawl_id, change.budget.model_dump(exclude_unset=True))
+
+
+@router.post("/{id}/pause", responses=documented(404, 409))
+def pause_crawl(crawl_id: CrawlId, crawls: Service) -> Crawl:
+    """Answers once the pages in flight are in."""
+    return crawls.pause(crawl_id)
+
+
+@router.post("/{id}/resume", responses=documented(404, 409))
+def resume_crawl(crawl_id: CrawlId, crawls: Service) -> Crawl:
+    """Queue a paused or failed crawl again."""
+    return crawls.requeue(crawl_id)
+
+
+@router.post("/{id}/cancel", responses=documented(404, 409))
+def cancel_crawl(crawl_id: CrawlId, crawls: Service) -> Crawl:
+    """End the crawl for good. What it has found is kept."""
+    return crawls.cancel(crawl_id)
+
+
+@router.delete("/{id}", status_code=204, responses=documented(404, 409))
+def delete_crawl(crawl_id: CrawlId, crawls: Service) -> None:
+    """Remove the crawl and all that it has stored. Pause or cancel a running one first."""
+    crawls.delete(crawl_id)

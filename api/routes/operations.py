@@ -1,0 +1,44 @@
+"""Health checks and metrics."""
+
+import logging
+from typing import Literal
+
+from fastapi import APIRouter, HTTPException, Request
+from fastapi.responses import PlainTextResponse
+from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4
+from pydantic import BaseModel
+
+from api.problems import documented
+from api.routes.parameters import Service
+from crawler.errors import ForagerError
+
+router = APIRouter(tags=["operations"], responses=documented(403))
+log = logging.getLogger(__name__)
+
+
+class Health(BaseModel):
+    status: Literal["ok"]
+
+
+@router.get("/healthz")
+async def check_health() -> Health:
+    """The process answers."""
+    return Health(status="ok")
+
+
+@router.get("/readyz", responses=documented(503))
+def check_readiness(crawls: Service) -> Health:
+    """The database and Redis answer too."""
+    try:
+        crawls.check()
+    except ForagerError as error:
+        log.error("%s", error)  # not for the caller, who needs no token here
+        raise HTTPException(503, "the database or Redis does not answer: see the log") from error
+    return Health(status="ok")
+
+
+@router.get("/metrics", response_class=PlainTextResponse, responses=documented(401, 503))
+def get_metrics(request: Request) -> PlainTextResponse:
+    """In the Prometheus text format."""
+    metrics = request.app.state.metrics.render()
+    return PlainTextResponse(metrics, media_type=CONTENT_TYPE_PLAIN_0_0_4)

@@ -1,0 +1,129 @@
+"""What a crawl has found and learned."""
+
+from collections.abc import Callable, Iterator
+from enum import StrEnum
+from itertools import islice
+from typing import Annotated, Generic, Literal, Self, TypeVar
+
+from fastapi import APIRouter, Query
+from fastapi.responses import StreamingResponse
+from pydantic import BaseModel, Field
+
+from api.problems import documented
+from api.routes.parameters import POSITION_PATTERN, CrawlId, Service
+from crawler.records import Candidate, Delivery, Explanation, Goal, Outcome, Page, Point
+from crawler.store.exports import FORMATS
+
+router = APIRouter(
+    prefix="/crawls/{id}", tags=["results"], responses=documented(401, 403, 404, 422, 503)
+)
+
+T = TypeVar("T")
+
+Cursor = Annotated[
+    str, Query(pattern=POSITION_PATTERN, description="The `next_cursor` of the answer before.")
+]
+Limit = Annotated[int, Query(ge=1, le=1000)]
+ExportFormat = StrEnum("ExportFormat", {name: name for name in FORMATS})  # type: ignore[misc]
+
+
+class _Listing(BaseModel, Generic[T]):
+    items: list[T]
+    next_cursor: str | None = Field(description="Null if there is no more for now.")
+
+    @classmethod
+    def of(cls, items: Iterator[T], limit: int, position: Callable[[T], int]) -> Self:
+        taken = list(islice(items, limit))
+        has_more = next(items, None) is not None
+        return cls(items=taken, next_cursor=str(position(taken[-1])) if has_more else None)
+
+
+class GoalList(_Listing[Goal]):
+    pass
+
+
+class PageList(_Listing[Page]):
+    pass
+
+
+class CandidateList(_Listing[Candidate]):
+    pass
+
+
+class Curve(BaseModel):
+    points: list[Point]
+
+
+@router.get("/goals")
+def list_goals(
+    crawl_id: CrawlId,
+    crawls: Service,
+    cursor: Cursor = "",
+    limit: Limit = 100,
+    order: Literal["oldest", "newest"] = "oldest",
+) -> GoalList:
+    """In the order found. A goal's `page_number` also serves as a cursor."""
+    goals = crawls.goals(crawl_id, after=int(cursor or 0), newest_first=order == "newest")
+    return GoalList.of(goals, limit, lambda goal: goal.page_number)
+
+
+@router.get("/pages")
+def list_pages(
+    crawl_id: CrawlId,
+    crawls: Service,
+    cursor: Cursor = "",
+    limit: Limit = 100,
+    outcome: Outcome | None = None,
+) -> PageList:
+    """Every page that was spent, in order, or those of one outcome."""
+    pages = crawls.pages(crawl_id, after=int(cursor or 0), outcome=outcome)
+    return PageList.of(pages, limit, lambda page: page.page_number)
+
+
+@router.get("/frontier")
+def list_frontier(
+    crawl_id: CrawlId, crawls: Service, cursor: Cursor = "", limit: Limit = 100
+) -> CandidateList:
+    """The URLs that wait, the best first. While the crawl runs, this is a moment old and shifts."""
+    candidates = crawls.frontier(crawl_id, after=int(cursor or 0))
+    return CandidateList.of(candidates, limit, lambda candidate: candidate.rank)
+
+
+@router.get("/curve")
+def get_curve(crawl_id: CrawlId, crawls: Service) -> Curve:
+    """Goals against pages, in about 500 points at most."""
+    return Curve(points=crawls.curve(crawl_id))
+
+
+@router.get("/explain")
+def explain_crawl(crawl_id: CrawlId, crawls: Service) -> Explanation:
+    """Which kinds of link have led to goals, and which have not."""
+    return crawls.explain(crawl_id)
+
+
+@router.get("/deliveries")
+def list_deliveries(crawl_id: CrawlId, crawls: Service) -> list[Delivery]:
+    """The messages to the crawl's webhook, and what became of them."""
+    return crawls.deliveries(crawl_id)
+
+
+_FILE = {"schema": {"type": "string", "format": "binary"}}
+
+
+@router.get(
+    "/export",
+    response_class=StreamingResponse,
+    responses={200: {"content": {each.media_type: _FILE for each in FORMATS.values()}}},
+)
+def export_crawl(
+    crawl_id: CrawlId,
+    crawls: Service,
+    format: ExportFormat = ExportFormat["jsonl"],
+    all_pages: Annotated[bool, Query(description="Not only the goals.")] = False,
+) -> StreamingResponse:
+    """The goals as a file, or with `graphml` the link graph."""
+    return StreamingResponse(
+        crawls.export(crawl_id, format, all_pages=all_pages),
+        media_type=FORMATS[format].media_type,
+        headers={"Content-Disposition": f'attachment; filename="forager-{crawl_id}.{format}"'},
+    )
