@@ -33,7 +33,18 @@ def postgres_server(user="postgres", password="unused", port=None):
         binaries = package / "pginstall" / "bin"
         options = {"cwd": home, "stdout": subprocess.DEVNULL, **as_user}
         (home / "password").write_text(password)
-        setup = ["-D", "data", "-U", user, "--pwfile", "password", "-E", "UTF8", "--no-locale", "-N"]
+        setup = [
+            "-D",
+            "data",
+            "-U",
+            user,
+            "--pwfile",
+            "password",
+            "-E",
+            "UTF8",
+            "--no-locale",
+            "-N",
+        ]
         setup += ["--auth-local", "trust", "--auth-host", "scram-sha-256"]
         subprocess.run([binaries / "initdb", *setup], check=True, **options)
         command = [binaries / "postgres", "-D", "data", "-k", home, "-F", "-p", str(port or 5432)]
