@@ -16,6 +16,7 @@ from pydantic import (
     SecretStr,
     SerializationInfo,
     ValidationError,
+    WithJsonSchema,
     model_validator,
 )
 
@@ -117,7 +118,11 @@ _OneOrMany = BeforeValidator(lambda value: [value] if isinstance(value, str) els
 _Regex = Annotated[str, Field(min_length=1), AfterValidator(_regex)]
 _Count = Annotated[int, Field(ge=1, lt=2**31)]
 _Secret = Annotated[
-    SecretStr, AfterValidator(_not_masked), PlainSerializer(_masked, when_used="json")
+    SecretStr,
+    AfterValidator(_not_masked),
+    PlainSerializer(_masked, when_used="json"),
+    # One schema for both directions: client generators stumble over two models of one name.
+    WithJsonSchema({"type": "string", "format": "password", "description": "Shown as a mask."}),
 ]
 
 

@@ -32,7 +32,7 @@ export function crawlView(id, signal) {
   const heading = h("div", {}, h("div", { class: "title" }, title, state), about);
   const view = h(
     "div",
-    { class: "stack", "aria-busy": "true" },
+    { class: "stack loading" },
     h("div", { class: "heading" }, heading, actions.element),
     standing,
     figures,
@@ -58,7 +58,7 @@ export function crawlView(id, signal) {
       await Promise.all([...left, ...right].map((panel) => panel.update(crawl)));
       drawn = JSON.stringify(crawl);
     }
-    view.ariaBusy = null;
+    view.classList.remove("loading");
   });
   return view;
 }

@@ -2,6 +2,7 @@ from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC, datetime
 
 import pytest
+from alembic import command
 from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
 from alembic.script import ScriptDirectory
@@ -67,6 +68,27 @@ def test_the_migrations_build_the_schema(database):
             connection, opts={"version_table": schema.VERSION_TABLE}
         )
         assert compare_metadata(context, tables.metadata) == []
+
+
+def test_a_crawl_from_the_first_schema_opens_and_goes_on(settings, serve, spec):
+    site = serve({"/": "gold"})
+    fields = CrawlSpec(**spec(site.url)).model_dump_json(exclude={"webhook"})
+    database, config = Database(settings), schema.alembic_config()
+    with database.writing() as connection:
+        config.attributes["connection"] = connection
+        command.upgrade(config, "0001")
+        connection.execute(
+            text(
+                "INSERT INTO crawls (id, spec, progress, state, requests, epoch, seconds, "
+                "lease_until, created_at) VALUES ('old', :spec, '{}', 'paused', 0, 2, 0, 0, :day)"
+            ),
+            {"spec": fields, "day": "2026-01-01 00:00:00"},
+        )
+        connection.execute(text("INSERT INTO goals VALUES ('old', 9, 'u', 't', 1, 0, NULL)"))
+    database.close()
+    crawls = Crawls(settings)
+    assert [(goal.title, goal.path) for goal in crawls.goals("old")] == [("t", [])]
+    assert [goal.url for goal in crawls.resume("old")] == [site.url + "/"]
 
 
 def test_of_racing_migrations_one_does_the_work(settings):

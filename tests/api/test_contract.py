@@ -1,0 +1,32 @@
+import subprocess
+import sys
+from pathlib import Path
+
+from crawler import Crawls, Settings
+from tests.support.site import random_pages
+
+CHECKS = (
+    "not_a_server_error,status_code_conformance,content_type_conformance,"
+    "response_headers_conformance,response_schema_conformance,ignored_auth"
+)
+
+
+def test_schemathesis_finds_no_5xx_and_no_mismatch(start_server, serve, spec, tmp_path):
+    """The server has no worker, so no generated seed is ever fetched."""
+    site = serve(random_pages(60))
+    del site.routes["/3"]
+    fields = {"headers": {"A": "b"}, "webhook": {"url": site.url + "/1", "secret": "s"}}
+    run = Crawls(Settings(data_dir=tmp_path / "served")).start(
+        spec(site.url, budget={"pages": 30}, **fields)
+    )
+    list(run)
+    # A finished crawl gives the readers real rows to answer with, and an event stream that ends.
+    (tmp_path / "schemathesis.toml").write_text(
+        f'[[operations]]\ninclude-method = "GET"\nparameters = {{ "path.id" = "{run.crawl.id}" }}\n'
+    )
+    with start_server("--workers", 0, api_token="token") as api:
+        command = [Path(sys.executable).with_name("schemathesis"), "run", api.url + "/openapi.json"]
+        command += ["--header", "Authorization: Bearer token", "--checks", CHECKS, "--seed", "1"]
+        command += ["--phases", "examples,coverage,fuzzing", "--max-examples", "10"]
+        result = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    assert result.returncode == 0, result.stdout

@@ -1,0 +1,137 @@
+import csv
+import os
+import re
+import shutil
+import typing
+from html import escape
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from crawler.spec import KeepBodies, ScopeMode, StrategyName
+from tests.support.site import page
+
+MARKUP = '<img src=x onerror="document.title=1"><b>bold</b>'
+QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+
+expect.set_options(timeout=60_000)
+
+
+@pytest.fixture
+def tab(api):
+    """A tab in which no script fails, the CSP blocks nothing, and no other server is asked."""
+    names = ("chromium", "chromium-browser", "google-chrome")
+    path = os.environ.get("CHROMIUM") or next(filter(None, map(shutil.which, names)), None)
+    if path is None:
+        pytest.skip("needs Chromium on PATH, or its path in $CHROMIUM")
+    with sync_playwright() as playwright:
+        tab = playwright.chromium.launch(executable_path=path, args=QUIET).new_page(
+            base_url=api.url
+        )
+        faults, asked = [], []
+        tab.on("pageerror", faults.append)
+        tab.on("console", lambda said: "Policy" in said.text and faults.append(said.text))
+        tab.on("request", lambda request: asked.append(request.url.removeprefix("blob:")))
+        yield tab
+        assert (faults, [url for url in asked if not url.startswith(api.url)]) == ([], [])
+
+
+def sign_in(tab, token):
+    tab.get_by_label("API token").fill(token)
+    tab.keyboard.press("Enter")
+
+
+def press(tab, name):
+    tab.get_by_role("button", name=name, exact=True).press("Enter")
+
+
+def test_a_crawl_from_the_form_to_its_deletion(tab, api, serve):
+    def chain_page(number):
+        return page(f"/{number + 1}?<b>", "/gone", text="gold", title=escape(MARKUP))
+
+    site = serve({"/": chain_page(0)} | {f"/{n}?%3Cb%3E": chain_page(n) for n in range(1, 999)})
+    tab.goto("/")
+    sign_in(tab, "wrong")
+    expect(tab.get_by_text("That token was refused.")).to_be_visible()
+    sign_in(tab, api.token)
+
+    tab.get_by_role("link", name="New crawl").press("Enter")
+    for label, offered in [
+        ("Strategy", StrategyName),
+        ("Follow links", ScopeMode),
+        ("Keep", KeepBodies),
+    ]:
+        values = tab.get_by_label(label).evaluate("select => [...select].map(o => o.value)")
+        assert set(values) == set(typing.get_args(offered))
+    tab.get_by_label("Seed URLs").fill(site.url)
+    tab.get_by_label("Name", exact=True).fill(MARKUP)
+    text = tab.get_by_label("Text matches")
+    text.fill("(")
+    press(tab, "Start crawl")
+    expect(text).to_have_accessible_description(re.compile("not a valid RE2 regex"))
+    expect(text).to_be_focused()
+    text.fill("gold")
+    text.press("Enter")
+
+    count = tab.locator(".figures .value").first
+    expect(count).to_have_text(re.compile("^[1-9]"))
+    expect(count).not_to_have_text(count.inner_text())  # it rises by itself
+    press(tab, "Pause")
+    expect(tab.get_by_role("status")).to_have_text("Paused")
+    path = tab.url.partition("#")[2]
+    crawl = api.read(path)
+    expect(count).to_have_text(str(crawl["goals"]))
+    expect(tab.get_by_role("img", name=f"after {crawl['pages']} pages")).to_be_visible()
+    expect(tab.get_by_role("heading", level=1)).to_have_text(MARKUP)
+    expect(tab.locator(".goals > li")).to_have_count(min(crawl["goals"], 10))
+    newest = tab.locator(".goals > li").first
+    expect(newest.get_by_role("link").first).to_have_text(MARKUP)
+    newest.locator("summary").press("Enter")
+    expect(newest.locator(".path a")).to_have_count(min(crawl["goals"], 21))
+    assert tab.locator("main img, main b").count() == 0
+
+    press(tab, "Extend")
+    limit = tab.get_by_role("dialog").get_by_label("Pages")
+    limit.fill("1")
+    press(tab, "Set budget")
+    expect(limit).to_have_accessible_description(re.compile("limit is a total"))
+    limit.fill("500")
+    press(tab, "Set budget")
+    expect(tab.get_by_text("of 500")).to_be_visible()
+    press(tab, "Resume")
+    tab.get_by_text("HTTP error").press("Enter")
+    expect(tab.get_by_text("HTTP 404")).to_be_visible()
+    press(tab, "Cancel")
+    press(tab, "Cancel crawl")
+    expect(tab.get_by_role("status")).to_have_text("Cancelled")
+
+    press(tab, "Export")
+    tab.get_by_label("Format").select_option("csv")
+    with tab.expect_download() as download:
+        press(tab, "Download")
+    rows = csv.DictReader(download.value.path().read_text().splitlines())
+    assert [row["title"] for row in rows] == [MARKUP] * api.read(path)["goals"]
+
+    tab.set_viewport_size({"width": 320, "height": 640})
+    for view in ("/#/", f"/#{path}"):
+        tab.goto(view)
+        expect(tab.get_by_text(MARKUP).first).to_be_visible()
+        tab.wait_for_function("() => document.documentElement.scrollWidth <= 320")
+    press(tab, "Delete")
+    press(tab, "Delete crawl")
+    expect(tab.get_by_role("heading", level=1)).to_have_text("Crawls")
+    tab.goto(f"/#{path}")
+    expect(tab.get_by_text("There is no such crawl")).to_be_visible()
+
+    tab.context.set_offline(True)
+    expect(tab.get_by_role("alert")).to_contain_text("the server does not answer")
+
+
+def test_the_docs_work_with_no_internet(tab, api):
+    tab.goto("/docs")
+    sign_in(tab, api.token)
+    tab.get_by_text("List Crawls").click()
+    tab.get_by_role("button", name="Try it out").click()
+    with tab.expect_response(re.compile("/crawls")) as answer:
+        tab.get_by_role("button", name="Execute").click()
+    assert answer.value.status == 200
