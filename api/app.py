@@ -16,6 +16,7 @@ from api.metrics import Metrics
 from api.observation import Observation
 from api.routes import crawls, events, operations, results
 from api.security_headers import SecurityHeaders
+from api.shared_reads import SharedReads
 from crawler.engine.crawls import Crawls
 from crawler.settings import Settings
 from crawler.version import __version__
@@ -44,6 +45,7 @@ def create_app(settings: Settings, closing: threading.Event) -> FastAPI:
         ],
     )
     app.state.crawls, app.state.metrics, app.state.closing = service, metrics, closing
+    app.state.reads = SharedReads(service)
     for module in (crawls, results, events, operations):
         app.include_router(module.router)
     app.add_route("/", lambda _: FileResponse(DASHBOARD / "index.html"), include_in_schema=False)

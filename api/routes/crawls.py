@@ -58,10 +58,11 @@ def list_crawls(
     return crawls.list(limit=limit, offset=offset)
 
 
-@router.get("/{id}", responses=documented(404))
-def get_crawl(crawl_id: CrawlId, crawls: Service) -> Crawl:
+@router.get("/{id}", response_model=Crawl, responses=documented(404))
+async def get_crawl(crawl_id: CrawlId, request: Request) -> Response:
     """Reads one row, however large the crawl. Poll it freely."""
-    return crawls.get(crawl_id)
+    crawl = await request.app.state.reads.crawl_json(crawl_id)
+    return Response(crawl, media_type="application/json")
 
 
 @router.patch("/{id}", responses=documented(400, 404, 409, 413, 415))

@@ -1,5 +1,6 @@
 """Running the API under uvicorn."""
 
+import gc
 import logging
 import socket
 import threading
@@ -47,6 +48,7 @@ def run_server(settings: Settings, host: str, port: int, workers: int) -> None:
         )
         address, port = listener.getsockname()[:2]
         url = f"http://[{address}]:{port}/" if ":" in address else f"http://{address}:{port}/"
+        gc.freeze()  # or each full collection would walk all the libraries, while requests wait
         with supervised_workers(workers, closing):
             log.info("serving the dashboard and the API at %s", url, extra={"port": port})
             _Server(config, closing).run([listener])

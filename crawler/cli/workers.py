@@ -43,6 +43,7 @@ def run_worker(settings: Settings, *, supervised: bool) -> None:
         for number in (signal.SIGINT, signal.SIGTERM):
             loop.add_signal_handler(number, drain)
         if supervised:
+            os.nice(5)  # on a busy machine, the API comes first
             loop.add_reader(sys.stdin, on_end_of_input)
         await worker.run()
 
@@ -74,8 +75,8 @@ def _keep_one_running(closing: threading.Event) -> None:
     pause = 1.0
     while not closing.is_set():
         started = time.monotonic()
-        # Its own session is out of reach of Ctrl-C. Leaving the block closes stdin and waits.
-        with subprocess.Popen(command, stdin=subprocess.PIPE, start_new_session=True) as process:
+        # Its own group is out of reach of Ctrl-C. Leaving the block closes stdin and waits.
+        with subprocess.Popen(command, stdin=subprocess.PIPE, process_group=0) as process:
             while process.poll() is None and not closing.is_set():
                 closing.wait(0.5)
         if not closing.is_set():

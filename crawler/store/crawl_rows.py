@@ -5,7 +5,7 @@ from datetime import UTC, datetime
 from functools import lru_cache
 from typing import Any
 
-from sqlalchemy import Connection, RowMapping, Text, cast, select
+from sqlalchemy import Connection, RowMapping, Text, bindparam, cast, select
 
 from crawler.errors import NotFoundError
 from crawler.records import Crawl, State
@@ -16,13 +16,14 @@ ALL_CRAWLS = select(
     *(column for column in tables.crawls.c if column.name != "spec"),
     cast(tables.crawls.c.spec, Text).label("spec"),
 )
+_ONE_CRAWL = ALL_CRAWLS.where(tables.crawls.c.id == bindparam("id"))
 
 
 def crawl_row(connection: Connection, crawl_id: str, *, lock: bool = False) -> RowMapping:
-    query = ALL_CRAWLS.where(tables.crawls.c.id == crawl_id)
+    query = _ONE_CRAWL.with_for_update() if lock else _ONE_CRAWL
     row = None
     if crawl_id.isalnum():  # a driver raises on NUL and on lone surrogates
-        row = connection.execute(query.with_for_update() if lock else query).mappings().first()
+        row = connection.execute(query, {"id": crawl_id}).mappings().first()
     if row is None:
         raise NotFoundError(f"there is no crawl {crawl_id!r}")
     return row
