@@ -90,7 +90,8 @@ def complete(document: dict[str, Any]) -> None:
     }
     # FastAPI describes events with `itemSchema`, which version 3.1 of OpenAPI does not have.
     events = document["paths"]["/crawls/{id}/events"]["get"]["responses"]["200"]
-    events["content"] = {"text/event-stream": {"schema": {"type": "string"}}}
+    stream = events["content"]["text/event-stream"]
+    stream["schema"] = stream.pop("itemSchema")
     for path, operations in document["paths"].items():
         for operation in operations.values():
             if path not in OPEN_PATHS:

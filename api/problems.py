@@ -80,10 +80,16 @@ async def _refused(_request: Request, error: ForagerError) -> Response:
             return problem(503, str(error))
 
 
-async def _http(_request: Request, error: HTTPException) -> Response:
+async def _http(request: Request, error: HTTPException) -> Response:
     if isinstance(error.__cause__, UnicodeDecodeError):
         return problem(400, "the body is not UTF-8")
-    return problem(error.status_code, error.detail, headers=error.headers)
+    headers = dict(error.headers or {})
+    if error.status_code == 405:
+        # Starlette names the method of only the first route that has this path.
+        path = getattr(request.scope.get("route"), "path", None)
+        methods = request.app.openapi()["paths"].get(path, ["get"])
+        headers["Allow"] = ", ".join(methods).upper()
+    return problem(error.status_code, error.detail, headers=headers)
 
 
 async def _unexpected(_request: Request, _error: Exception) -> Response:

@@ -15,6 +15,7 @@ from pydantic import (
     PlainSerializer,
     SecretStr,
     SerializationInfo,
+    StrictBool,
     ValidationError,
     WithJsonSchema,
     model_validator,
@@ -108,6 +109,12 @@ def _signing_secret(secret: SecretStr) -> SecretStr:
     return secret
 
 
+def _no_bool(number: object) -> object:
+    if isinstance(number, bool):
+        raise ValueError("must be a number")
+    return number
+
+
 def _not_empty(values: list[str]) -> list[str]:
     if not values:
         raise ValueError("give at least one")
@@ -115,8 +122,9 @@ def _not_empty(values: list[str]) -> list[str]:
 
 
 _OneOrMany = BeforeValidator(lambda value: [value] if isinstance(value, str) else value)
+_NoBool = BeforeValidator(_no_bool)
 _Regex = Annotated[str, Field(min_length=1), AfterValidator(_regex)]
-_Count = Annotated[int, Field(ge=1, lt=2**31)]
+_Count = Annotated[int, Field(ge=1, lt=2**31), _NoBool]
 _Secret = Annotated[
     SecretStr,
     AfterValidator(_not_masked),
@@ -168,8 +176,8 @@ class Limits(_Model):
 
     pages: _Count | None = None
     goals: _Count | None = None
-    seconds: Annotated[float, Field(gt=0)] | None = None
-    anytime: bool = False
+    seconds: Annotated[float, Field(gt=0), _NoBool] | None = None
+    anytime: StrictBool = False
 
 
 class Budget(Limits):
@@ -189,13 +197,13 @@ class ScopeSpec(_Model):
     hosts: Annotated[list[Annotated[str, AfterValidator(_host)]], _OneOrMany] = []
     include: Annotated[list[_Regex], _OneOrMany] = []
     exclude: Annotated[list[_Regex], _OneOrMany] = []
-    max_depth: Annotated[int, Field(ge=0)] | None = None
+    max_depth: Annotated[int, Field(ge=0), _NoBool] | None = None
 
 
 class Politeness(_Model):
     """How hard one host may be pressed."""
 
-    delay: Annotated[float, Field(ge=0, le=3600)] = 0.25
+    delay: Annotated[float, Field(ge=0, le=3600), _NoBool] = 0.25
     per_host: _Count = 4
 
 
@@ -232,10 +240,10 @@ class CrawlSpec(_Model):
     hint: Annotated[str, AfterValidator(clean)] | None = None
     scope: ScopeSpec = ScopeSpec()
     politeness: Politeness = Politeness()
-    concurrency: Annotated[int, Field(ge=1, le=1024)] = 32
+    concurrency: Annotated[int, Field(ge=1, le=1024), _NoBool] = 32
     strategy: StrategyName = "auto"
-    random_seed: Annotated[int, Field(ge=0, lt=2**32)] = 0
-    sitemaps: bool = True
+    random_seed: Annotated[int, Field(ge=0, lt=2**32), _NoBool] = 0
+    sitemaps: StrictBool = True
     headers: Annotated[dict[str, _Secret], AfterValidator(_headers)] = {}
     keep_bodies: KeepBodies = "goals"
     webhook: Webhook | None = None

@@ -107,13 +107,16 @@ def list_deliveries(crawl_id: CrawlId, crawls: Service) -> list[Delivery]:
     return crawls.deliveries(crawl_id)
 
 
-_FILE = {"schema": {"type": "string", "format": "binary"}}
+_FILES = {
+    media: {"schema": {"type": "string"} | ({"format": "binary"} if "warc" in name else {})}
+    for name, (media, _) in FORMATS.items()
+}
 
 
 @router.get(
     "/export",
     response_class=StreamingResponse,
-    responses={200: {"content": {each.media_type: _FILE for each in FORMATS.values()}}},
+    responses={200: {"content": _FILES}},
 )
 def export_crawl(
     crawl_id: CrawlId,

@@ -5,10 +5,9 @@ from pathlib import Path
 from crawler import Crawls, Settings
 from tests.support.site import random_pages
 
-CHECKS = (
-    "not_a_server_error,status_code_conformance,content_type_conformance,"
-    "response_headers_conformance,response_schema_conformance,ignored_auth"
-)
+# The schema cannot say that a regex must compile, and does not say that one string may stand for
+# a list of one. So it does not decide exactly which bodies are accepted.
+CHECKS = ["--checks", "all", "--exclude-checks", "positive_data_acceptance,negative_data_rejection"]
 
 
 def test_schemathesis_finds_no_5xx_and_no_mismatch(start_server, serve, spec, tmp_path):
@@ -26,7 +25,7 @@ def test_schemathesis_finds_no_5xx_and_no_mismatch(start_server, serve, spec, tm
     )
     with start_server("--workers", 0, api_token="token") as api:
         command = [Path(sys.executable).with_name("schemathesis"), "run", api.url + "/openapi.json"]
-        command += ["--header", "Authorization: Bearer token", "--checks", CHECKS, "--seed", "1"]
+        command += ["--header", "Authorization: Bearer token", *CHECKS, "--seed", "1"]
         command += ["--phases", "examples,coverage,fuzzing", "--max-examples", "10"]
         result = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
     assert result.returncode == 0, result.stdout

@@ -150,6 +150,7 @@ GOOD = '{"seeds": ["a.test"], "goal": {"text": "a"}, "budget": {"pages": 1}, %s}
     ("body", "headers", "status", "detail"),
     [
         (GOOD % '"pags": 1', JSON, 422, "pags: unknown field"),
+        (GOOD % '"concurrency": true', JSON, 422, "concurrency: must be a number"),
         (GOOD % '"\\ud800": 1', JSON, 422, "unicode"),
         (GOOD % '"politeness": {"delay": NaN}', JSON, 422, "politeness.delay"),
         (GOOD % '"webhook": "http://a.test/"', JSON, 422, '"secret"'),
