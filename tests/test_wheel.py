@@ -17,6 +17,8 @@ def test_the_wheel_crawls_outside_the_checkout(serve, tmp_path):
     [wheel] = tmp_path.glob("forager_crawler-*.whl")
     with zipfile.ZipFile(wheel) as archive:
         archive.extractall(tmp_path / "installed")
+    shipped = {path.name for path in (tmp_path / "installed/api/dashboard").iterdir()}
+    assert shipped == {path.name for path in (ROOT / "api/dashboard").iterdir()}
     site = serve({"/": page("/a"), "/a": "gold"})
     # With -S no .pth file is read, so an editable install cannot stand in for the wheel.
     command = [sys.executable, "-S", "-c", "from crawler.cli.main import main; main()"]

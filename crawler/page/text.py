@@ -2,6 +2,7 @@
 
 import re
 from functools import lru_cache
+from statistics import mode
 
 STEM_LENGTH = 6
 
@@ -38,9 +39,9 @@ def stems(text: str) -> list[str]:
 
 
 def spelling(term: str, text: str) -> str:
-    """The first word of `text` that gives this term, for showing to a person."""
+    """The commonest word of `text` that gives this term, for showing to a person."""
     words = (part for word in _WORD.findall(text) for part in _with_parts(word))
-    return next((word for word in words if stem(word) == term), term)
+    return mode([word.lower() for word in words if stem(word) == term] or [term])
 
 
 @lru_cache(maxsize=100_000)

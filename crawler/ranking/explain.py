@@ -3,14 +3,16 @@
 import math
 import random
 from collections import defaultdict
+from collections.abc import Iterable
 
 from crawler.page.text import spelling
 from crawler.ranking.features import describe, url_text
-from crawler.ranking.web import Web
+from crawler.ranking.web import Resource, Web
 from crawler.records import Explanation, Signal
 
 MAX_PAGES = 2000
 MAX_SIGNALS = 6
+MAX_EXAMPLES = 30
 MIN_PAGES = 4
 MIN_G = 6.6  # for any one feature, chance alone exceeds it once in a hundred times
 
@@ -31,10 +33,13 @@ def explain(web: Web, *, learns: bool) -> Explanation:
     goals = sum(1 << bit for bit, is_goal in enumerate(verdicts) if is_goal)
     groups = _by_feature(web, sample)
 
+    def examples(pages: Pages) -> list[Resource]:
+        return [web[node] for bit, node in enumerate(sample) if pages >> bit & 1][:MAX_EXAMPLES]
+
     def signals(sign: int) -> list[Signal]:
         return [
             Signal(
-                links=_words(feature, sample[groups[feature].bit_length() - 1], web),
+                links=_words(feature, examples(groups[feature]), web),
                 pages=groups[feature].bit_count(),
                 goals=(groups[feature] & goals).bit_count(),
             )
@@ -87,22 +92,24 @@ def _log_likelihood(goals: int, pages: int) -> float:
     return sum(count * math.log(count / pages) for count in (goals, pages - goals) if count)
 
 
-def _words(feature: str, example: int, web: Web) -> str:
+def _words(feature: str, links: list[Resource], web: Web) -> str:
     kind, _, value = feature.partition(":")
-    link = web[example]
+    sightings = [seen for link in links for seen in link.sightings]
+
+    def word(texts: Iterable[str]) -> str:
+        return f"“{spelling(value, ' '.join(texts))}”"
+
     match kind:
         case "directory":
             return f"Links into {value}/"
         case "url":
-            return f"Links with “{spelling(value, url_text(link.url))}” in their URL"
+            return f"Links with {word(url_text(link.url) for link in links)} in their URL"
         case "anchor":
-            text = " ".join(seen.anchor for seen in link.sightings)
-            return f"Links with “{spelling(value, text)}” in their text"
+            return f"Links with {word(seen.anchor for seen in sightings)} in their text"
         case "context":
-            text = " ".join(seen.context for seen in link.sightings)
-            return f"Links near the word “{spelling(value, text)}”"
+            return f"Links near the word {word(seen.context for seen in sightings)}"
         case "source":
-            return f"Links on {web[int(value)].url}"
+            return f"Links on {web[int(value)].url.partition('://')[2]}"
         case _:
             return f"Links in the element “{value}”"
 

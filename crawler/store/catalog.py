@@ -50,13 +50,13 @@ class Catalog:
             epoch=0,
             lease_until=0.0,
             submitted=submitted,
-            idempotency_key=_digest(key or crawl_id),
+            idempotency_key=_digest(key) if key else None,
             fingerprint=fingerprint,
         )
-        created = ALL_CRAWLS.where(_columns.idempotency_key == _digest(key or crawl_id))
+        this = _columns.idempotency_key == _digest(key) if key else _columns.id == crawl_id
         with self._database.writing() as connection:
             connection.execute(insert.on_conflict_do_nothing(index_elements=["idempotency_key"]))
-            row = connection.execute(created).mappings().one()
+            row = connection.execute(ALL_CRAWLS.where(this)).mappings().one()
         if row["fingerprint"] != fingerprint:
             raise InputError(f"this idempotency key belongs to crawl {row['id']}, of another spec")
         return as_crawl(row)

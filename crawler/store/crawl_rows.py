@@ -62,7 +62,7 @@ def in_utc(moment: datetime) -> datetime:
     return moment.astimezone(UTC) if moment.tzinfo else moment.replace(tzinfo=UTC)
 
 
-@lru_cache(maxsize=256)
+@lru_cache(maxsize=64)
 def _spec(stored: str) -> CrawlSpec:
     """Cached, because a crawl is polled often and checking a spec parses each of its seeds."""
     return CrawlSpec.model_validate_json(stored)

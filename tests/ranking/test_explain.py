@@ -27,7 +27,7 @@ def test_each_cause_is_named_once_with_its_counts():
     assert explanation.summary == "27 of 90 links followed led straight to a goal (30%)."
     assert told(explanation.pays) == [
         ("Links into a.test/mine/", 20, 20),
-        ("Links with “Panning” in their text", 7, 8),
+        ("Links with “panning” in their text", 7, 8),
     ]
     assert told(explanation.does_not_pay)[0] == ("Links into a.test/farm/", 0, 40)
 
