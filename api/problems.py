@@ -15,7 +15,6 @@ from starlette.responses import Response
 from crawler.errors import ConflictError, Fault, ForagerError, InputError, NotFoundError
 
 MEDIA_TYPE = "application/problem+json"
-MAX_FAULTS = 20
 
 log = logging.getLogger(__name__)
 
@@ -58,7 +57,7 @@ def documented(*statuses: int) -> dict[int | str, dict[str, Any]]:
 
 
 async def _invalid(request: Request, error: RequestValidationError) -> Response:
-    found = error.errors()[:MAX_FAULTS]
+    found = error.errors()
     if found[0]["type"] == "json_invalid":
         line = str(error.body).count("\n", 0, found[0]["loc"][1]) + 1
         return problem(400, f"line {line}: not valid JSON ({found[0]['ctx']['error']})")

@@ -1,7 +1,9 @@
 """The errors that Forager reports to its user. Each message is one line that names the cause."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple, Self
+
+MAX_FAULTS = 20
 
 
 class ForagerError(Exception):
@@ -26,9 +28,9 @@ class InputError(ForagerError, ValueError):
         return error
 
     @classmethod
-    def from_validation(cls, problems: Iterable[Mapping[str, Any]]) -> Self:
+    def from_validation(cls, problems: Sequence[Mapping[str, Any]]) -> Self:
         """Name each field that pydantic refused, without its value, which may be a secret."""
-        return cls.in_fields(*map(_as_fault, problems))
+        return cls.in_fields(*map(_as_fault, problems[:MAX_FAULTS]))
 
 
 class NotFoundError(InputError):

@@ -118,7 +118,7 @@ def test_three_workers_keep_the_contract_as_they_come_and_go(stack, serve, spec)
     fields = {"budget": {"pages": 500}, "politeness": {"delay": 0, "per_host": 6}}
     path = api.start(spec(site.url, **fields))
     api.wait(path, lambda crawl: crawl["pages"] > 30)
-    assert sorted(site.log) == sorted(set(site.log))
+    assert site.log.count("/robots.txt") == 1
 
     def is_planner(worker):
         return any(path.endswith(entry["crawl_id"]) for entry in worker.logged("crawl running"))

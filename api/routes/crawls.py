@@ -3,7 +3,7 @@
 from typing import Annotated
 
 from fastapi import APIRouter, Body, Header, Query, Request, Response
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, SkipValidation
 
 from api.openapi import BUDGET_EXAMPLES, SPEC_EXAMPLES
 from api.problems import documented
@@ -28,7 +28,8 @@ class CrawlChange(BaseModel):
     "", status_code=201, responses={201: {"headers": _LOCATION}} | documented(400, 413, 415)
 )
 def create_crawl(
-    spec: Annotated[CrawlSpec, Body(openapi_examples=SPEC_EXAMPLES)],
+    # `submit` checks it, in a thread: with many seeds that takes seconds.
+    spec: Annotated[CrawlSpec, SkipValidation, Body(openapi_examples=SPEC_EXAMPLES)],
     crawls: Service,
     request: Request,
     response: Response,

@@ -10,7 +10,7 @@ from tests.support.waiting import wait_until
 
 
 def test_a_crawls_whole_life(api, serve, spec):
-    site = serve(random_pages(400), latency=0.1)
+    site = serve(random_pages(400), latency=0.25)
     created = api.post("/crawls", json=spec(site.url, budget={"pages": 200}, strategy="auto"))
     path = created.headers["Location"]
     assert (created.status_code, path) == (201, f"/crawls/{created.json()['id']}")
@@ -159,6 +159,7 @@ GOOD = '{"seeds": ["a.test"], "goal": {"text": "a"}, "budget": {"pages": 1}, %s}
         ('{\n"seeds": }', JSON, 400, "line 2"),
         ("[" * 100_000, JSON, 400, "parsing"),
         ("", JSON, 422, "body"),
+        ("[]", JSON, 422, "dictionary"),
         ("{}", {"Content-Type": "text/plain"}, 415, "application/json"),
         (" " * 20_000_001, JSON, 413, "20,000,000 bytes"),
     ],

@@ -88,7 +88,7 @@ def test_a_full_worker_leaves_crawls_queued(crawls, start_worker, serve, spec, w
 
 
 def test_a_running_crawls_budget_can_rise_but_not_fall(crawls, start_worker, serve, spec, wait):
-    site = serve(random_pages(300), latency=0.1)
+    site = serve(random_pages(300), latency=0.3)
     crawl = crawls.submit(spec(site.url, budget={"pages": 100}))
     start_worker()
     wait(crawl, lambda crawl: crawl.pages)
