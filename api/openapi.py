@@ -88,6 +88,9 @@ def complete(document: dict[str, Any]) -> None:
     components["securitySchemes"] = {
         "token": {"type": "http", "scheme": "bearer", "description": needed}
     }
+    # FastAPI spells out a body that it does not check itself, which would make a second model.
+    body = document["paths"]["/crawls"]["post"]["requestBody"]["content"]["application/json"]
+    body["schema"] = {"$ref": "#/components/schemas/CrawlSpec"}
     # FastAPI describes events with `itemSchema`, which version 3.1 of OpenAPI does not have.
     events = document["paths"]["/crawls/{id}/events"]["get"]["responses"]["200"]
     stream = events["content"]["text/event-stream"]

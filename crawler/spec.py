@@ -1,6 +1,5 @@
 """What a user asks for. The command line, the Python API and the REST API share this model."""
 
-import base64
 import re
 from collections.abc import Mapping
 from functools import cached_property
@@ -12,15 +11,13 @@ from pydantic import (
     BeforeValidator,
     ConfigDict,
     Field,
-    PlainSerializer,
     SecretStr,
-    SerializationInfo,
     StrictBool,
     ValidationError,
-    WithJsonSchema,
     model_validator,
 )
 
+from crawler.credentials import Secret, SigningSecret, signing_key
 from crawler.errors import InputError
 from crawler.page import urls
 from crawler.page.document import check_selector
@@ -28,7 +25,6 @@ from crawler.page.patterns import matcher
 from crawler.page.text import clean
 
 MAX_SEEDS = 100_000
-MASK = "**********"
 
 StrategyName = Literal["auto", "bfs", "distance", "siblings", "tree", "blend"]
 ScopeMode = Literal["site", "domain", "prefix", "web"]
@@ -74,39 +70,10 @@ def _headers(headers: dict[str, SecretStr]) -> dict[str, SecretStr]:
     return headers
 
 
-def _not_masked(secret: SecretStr) -> SecretStr:
-    if secret.get_secret_value() == MASK:
-        raise ValueError("this is the mask that stands for a secret: give the value itself")
-    return secret
-
-
-def _masked(secret: SecretStr, info: SerializationInfo) -> str:
-    return secret.get_secret_value() if info.context and info.context.get("reveal") else MASK
-
-
 def _absolute_url(typed: str) -> str:
     if not urls.has_scheme(typed):
         raise ValueError("must start with https:// or http://")
     return urls.from_typed(typed)
-
-
-def _signing_key(secret: SecretStr) -> bytes:
-    """A Standard Webhooks secret is `whsec_` and base64. Any other text is the key itself."""
-    text = secret.get_secret_value()
-    if not text.isprintable():
-        raise ValueError("has a line break or a control character")
-    try:
-        key = base64.b64decode(text[6:] + "==") if text.startswith("whsec_") else text.encode()
-    except ValueError:
-        raise ValueError("what follows whsec_ is not base64") from None
-    if not key:
-        raise ValueError("cannot be empty")
-    return key
-
-
-def _signing_secret(secret: SecretStr) -> SecretStr:
-    _signing_key(secret)
-    return secret
 
 
 def _no_bool(number: object) -> object:
@@ -125,13 +92,6 @@ _OneOrMany = BeforeValidator(lambda value: [value] if isinstance(value, str) els
 _NoBool = BeforeValidator(_no_bool)
 _Regex = Annotated[str, Field(min_length=1), AfterValidator(_regex)]
 _Count = Annotated[int, Field(ge=1, lt=2**31), _NoBool]
-_Secret = Annotated[
-    SecretStr,
-    AfterValidator(_not_masked),
-    PlainSerializer(_masked, when_used="json"),
-    # One schema for both directions: client generators stumble over two models of one name.
-    WithJsonSchema({"type": "string", "format": "password", "description": "Shown as a mask."}),
-]
 
 
 class _Model(BaseModel):
@@ -211,7 +171,7 @@ class Webhook(_Model):
     """Where to post a signed message when the crawl ends."""
 
     url: Annotated[str, AfterValidator(_absolute_url)]
-    secret: Annotated[_Secret, AfterValidator(_signing_secret)]
+    secret: SigningSecret
 
     @model_validator(mode="before")
     @classmethod
@@ -222,7 +182,7 @@ class Webhook(_Model):
 
     @property
     def key(self) -> bytes:
-        return _signing_key(self.secret)
+        return signing_key(self.secret)
 
 
 class CrawlSpec(_Model):
@@ -244,7 +204,7 @@ class CrawlSpec(_Model):
     strategy: StrategyName = "auto"
     random_seed: Annotated[int, Field(ge=0, lt=2**32), _NoBool] = 0
     sitemaps: StrictBool = True
-    headers: Annotated[dict[str, _Secret], AfterValidator(_headers)] = {}
+    headers: Annotated[dict[str, Secret], AfterValidator(_headers)] = {}
     keep_bodies: KeepBodies = "goals"
     webhook: Webhook | None = None
 

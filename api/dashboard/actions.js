@@ -82,7 +82,10 @@ function askToExtend(crawl, path, changed) {
     note(`Each limit is a total. The crawl is at ${spent}.`),
     h("div", {}, errorSlot("budget"), budgetFields()),
   );
-  const doubled = Object.entries(crawl.spec.budget).map(([name, limit]) => [name, limit && 2 * limit]);
+  const doubled = Object.entries(crawl.spec.budget).map(([name, limit]) => [
+    name,
+    limit && 2 * limit,
+  ]);
   writeFields(form, { budget: Object.fromEntries(doubled) });
 }
 
@@ -95,7 +98,10 @@ function askToExport(id, path) {
     h("a", { href, download: `forager-${id}.${format}` }).click();
     setTimeout(() => URL.revokeObjectURL(href), 60_000);
   }
-  ask({ title: "Export", confirm: "Download", submit }, field("format", "Format", { kind: "choice", options: FORMATS }));
+  ask(
+    { title: "Export", confirm: "Download", submit },
+    field("format", "Format", { kind: "choice", options: FORMATS }),
+  );
 }
 
 function askToCancel(path, changed) {

@@ -9,7 +9,18 @@ import { frontierPanel } from "./frontier.js";
 import { goalsPanel } from "./goals.js";
 import { learnedPanel } from "./learned.js";
 import { poll } from "./poll.js";
-import { badge, budgetUsed, capital, count, duration, goalOf, nameOf, number, percent, withoutScheme } from "./words.js";
+import {
+  badge,
+  budgetUsed,
+  capital,
+  count,
+  duration,
+  goalOf,
+  nameOf,
+  number,
+  percent,
+  withoutScheme,
+} from "./words.js";
 
 const ENDINGS = {
   page_budget: "The page budget is spent. Extend it to go on.",
@@ -28,7 +39,12 @@ export function crawlView(id, signal) {
   const actions = actionBar(id, () => refresh());
   const left = [curvePanel(path), goalsPanel(path)];
   const right = [learnedPanel(path), frontierPanel(path), errorsPanel(path)];
-  const column = (panels) => h("div", { class: "stack" }, panels.map((panel) => panel.element));
+  const column = (panels) =>
+    h(
+      "div",
+      { class: "stack" },
+      panels.map((panel) => panel.element),
+    );
   const heading = h("div", {}, h("div", { class: "title" }, title, state), about);
   const view = h(
     "div",
@@ -80,7 +96,8 @@ function aboutOf(crawl) {
 
 function standingOf(crawl) {
   if (crawl.failure) return `${capital(crawl.failure)}.`;
-  if (crawl.state === "queued") return "Waiting for a worker. If this lasts, check that one is running.";
+  if (crawl.state === "queued")
+    return "Waiting for a worker. If this lasts, check that one is running.";
   return ENDINGS[crawl.stop_reason] ?? "";
 }
 
@@ -88,10 +105,18 @@ function figuresOf(crawl) {
   const { pages, goals, seconds } = crawl.spec.budget;
   const used = budgetUsed(crawl);
   return [
-    ["Goals", number(crawl.goals), goals ? `of ${number(goals)}` : `${percent(crawl.goals, crawl.pages)} of pages`],
+    [
+      "Goals",
+      number(crawl.goals),
+      goals ? `of ${number(goals)}` : `${percent(crawl.goals, crawl.pages)} of pages`,
+    ],
     ["Pages", number(crawl.pages), pages ? `of ${number(pages)}` : "no limit"],
     ["Budget used", used === null ? "No limit" : percent(used, 1), used ?? "runs until stopped"],
-    ["Time", duration(crawl.seconds), seconds ? `of ${duration(seconds)}` : count(crawl.requests, "request")],
+    [
+      "Time",
+      duration(crawl.seconds),
+      seconds ? `of ${duration(seconds)}` : count(crawl.requests, "request"),
+    ],
   ];
 }
 
@@ -101,5 +126,9 @@ const figure = ([name, value, below]) =>
     { class: "card" },
     h("dt", {}, name),
     h("dd", { class: "value" }, value),
-    h("dd", { class: "note" }, typeof below === "number" ? h("progress", { value: below, "aria-label": name }) : below),
+    h(
+      "dd",
+      { class: "note" },
+      typeof below === "number" ? h("progress", { value: below, "aria-label": name }) : below,
+    ),
   );

@@ -17,8 +17,9 @@ export function curvePanel(path) {
   async function update(crawl) {
     ({ points } = await get(`${path}/curve`));
     // The axis shows what is left to spend, unless that would squeeze the curve out of sight.
-    const hasRoom = !crawl.finished_at && crawl.spec.budget.pages <= 10 * Math.max(crawl.pages, 100);
-    budget = hasRoom ? crawl.spec.budget.pages ?? 0 : 0;
+    const hasRoom =
+      !crawl.finished_at && crawl.spec.budget.pages <= 10 * Math.max(crawl.pages, 100);
+    budget = hasRoom ? (crawl.spec.budget.pages ?? 0) : 0;
     draw();
   }
   return { element: card("Goals against pages", plot), update };
@@ -29,7 +30,10 @@ function ticks(most, wanted) {
   const rough = Math.max(most / wanted, 1);
   const power = 10 ** Math.floor(Math.log10(rough));
   const step = [1, 2, 5, 10].map((factor) => factor * power).find((each) => each >= rough);
-  return Array.from({ length: Math.max(Math.ceil(most / step), 1) + 1 }, (_, index) => index * step);
+  return Array.from(
+    { length: Math.max(Math.ceil(most / step), 1) + 1 },
+    (_, index) => index * step,
+  );
 }
 
 function chart({ points, budget, width }) {
@@ -43,10 +47,21 @@ function chart({ points, budget, width }) {
   const line = `M${x(0)} ${y(0)}${points.map((point) => `H${x(point.pages)}V${y(point.goals)}`).join("")}`;
   return svg(
     "svg",
-    { width, height: HEIGHT, role: "img", "aria-label": `${count(last.goals, "goal")} after ${count(last.pages, "page")}` },
-    up.map((goals) => svg("line", { class: "grid", x1: x(0), x2: x(mostPages), y1: y(goals), y2: y(goals) })),
-    up.map((goals) => svg("text", { x: x(0) - 8, y: y(goals) + 4, "text-anchor": "end" }, number(goals))),
-    across.map((pages) => svg("text", { x: x(pages), y: HEIGHT - 6, "text-anchor": "middle" }, number(pages))),
+    {
+      width,
+      height: HEIGHT,
+      role: "img",
+      "aria-label": `${count(last.goals, "goal")} after ${count(last.pages, "page")}`,
+    },
+    up.map((goals) =>
+      svg("line", { class: "grid", x1: x(0), x2: x(mostPages), y1: y(goals), y2: y(goals) }),
+    ),
+    up.map((goals) =>
+      svg("text", { x: x(0) - 8, y: y(goals) + 4, "text-anchor": "end" }, number(goals)),
+    ),
+    across.map((pages) =>
+      svg("text", { x: x(pages), y: HEIGHT - 6, "text-anchor": "middle" }, number(pages)),
+    ),
     svg("path", { class: "area", d: `${line}V${y(0)}Z` }),
     svg("path", { class: "line", d: line }),
     svg("circle", { cx: x(last.pages), cy: y(last.goals), r: 4 }),

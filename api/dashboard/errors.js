@@ -26,15 +26,29 @@ export function errorsPanel(path) {
       show(examples, items, () => items.map(example));
     }
     const name = CAUSES[outcome] ?? capital(outcome.replaceAll("_", " "));
-    return h("li", {}, h("details", { ontoggle }, h("summary", {}, name), examples), h("span", { class: "aside" }));
+    return h(
+      "li",
+      {},
+      h("details", { ontoggle }, h("summary", {}, name), examples),
+      h("span", { class: "aside" }),
+    );
   }
 
   function update(crawl) {
-    const causes = Object.entries(crawl.outcomes).filter(([outcome]) => !NOT_ERRORS.includes(outcome));
+    const causes = Object.entries(crawl.outcomes).filter(
+      ([outcome]) => !NOT_ERRORS.includes(outcome),
+    );
     none.hidden = causes.length > 0;
-    showList(list, causes, ([outcome]) => outcome, create, (row, [, pages]) => show(row.lastChild, pages, number));
+    showList(
+      list,
+      causes,
+      ([outcome]) => outcome,
+      create,
+      (row, [, pages]) => show(row.lastChild, pages, number),
+    );
   }
   return { element: card("Errors", none, list), update };
 }
 
-const example = (page) => h("li", {}, outboundLink(page.url, withoutScheme(page.url)), note(page.detail));
+const example = (page) =>
+  h("li", {}, outboundLink(page.url, withoutScheme(page.url)), note(page.detail));

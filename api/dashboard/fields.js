@@ -3,17 +3,37 @@
 import { h } from "./dom.js";
 import { capital } from "./words.js";
 
-const linesOf = (text) => text.split("\n").map((line) => line.trim()).filter(Boolean);
+const linesOf = (text) =>
+  text
+    .split("\n")
+    .map((line) => line.trim())
+    .filter(Boolean);
 
 // For each kind of field: its attributes, and how its text becomes JSON and comes back.
 const KINDS = {
   text: { attributes: { type: "text" }, read: (text) => text },
-  secret: { attributes: { type: "password", autocomplete: "new-password" }, read: (text) => text, write: () => "" },
+  secret: {
+    attributes: { type: "password", autocomplete: "new-password" },
+    read: (text) => text,
+    write: () => "",
+  },
   // What is not a number is sent as it is, for the API to name.
-  number: { attributes: { type: "text", inputmode: "decimal" }, read: (text) => (Number.isFinite(+text) ? +text : text) },
+  number: {
+    attributes: { type: "text", inputmode: "decimal" },
+    read: (text) => (Number.isFinite(+text) ? +text : text),
+  },
   choice: { tag: "select", read: (text) => text },
-  lines: { tag: "textarea", attributes: { rows: 2 }, read: linesOf, write: (lines) => lines.join("\n") },
-  words: { attributes: { type: "text" }, read: (text) => text.split(/[\s,]+/).filter(Boolean), write: (words) => words.join(", ") },
+  lines: {
+    tag: "textarea",
+    attributes: { rows: 2 },
+    read: linesOf,
+    write: (lines) => lines.join("\n"),
+  },
+  words: {
+    attributes: { type: "text" },
+    read: (text) => text.split(/[\s,]+/).filter(Boolean),
+    write: (words) => words.join(", "),
+  },
   headers: { tag: "textarea", attributes: { rows: 2 }, read: readHeaders, write: () => "" },
 };
 
@@ -39,11 +59,19 @@ export function field(path, label, { kind = "text", help, placeholder, options =
     Object.entries(options).map(([value, text]) => h("option", { value }, text)),
   );
   const hint = h("span", { id: `${path}-help`, class: "note" }, help);
-  return h("p", { class: "field" }, h("label", { for: path }, label), control, errorSlot(path), hint);
+  return h(
+    "p",
+    { class: "field" },
+    h("label", { for: path }, label),
+    control,
+    errorSlot(path),
+    hint,
+  );
 }
 
 // Where an error about `path`, or about anything below it that has no place of its own, is shown.
-export const errorSlot = (path) => h("span", { id: `${path}-error`, class: "error", "data-path": path });
+export const errorSlot = (path) =>
+  h("span", { id: `${path}-error`, class: "error", "data-path": path });
 
 const controlsOf = (form) => [...form.querySelectorAll("[data-kind]")];
 
@@ -90,7 +118,8 @@ export function checkedForm(submit, ...children) {
 export function showErrors(form, problem) {
   const slots = [...form.querySelectorAll("[data-path]")];
   const errors = problem.errors?.length ? problem.errors : [{ field: "", detail: problem.message }];
-  const covers = (slot, path) => !slot.dataset.path || `${path}.`.startsWith(`${slot.dataset.path}.`);
+  const covers = (slot, path) =>
+    !slot.dataset.path || `${path}.`.startsWith(`${slot.dataset.path}.`);
   slots.forEach((slot) => slot.replaceChildren());
   for (const { field: path, detail } of errors) {
     const [slot] = slots

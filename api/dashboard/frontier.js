@@ -12,9 +12,17 @@ export function frontierPanel(path) {
 
   async function update(crawl) {
     const { items } = await get(`${path}/frontier?limit=${SHOWN}`);
-    const size = crawl.frontier ? `${count(crawl.frontier, "URL")} in the frontier, the best first.` : "No URL is waiting.";
+    const size = crawl.frontier
+      ? `${count(crawl.frontier, "URL")} in the frontier, the best first.`
+      : "No URL is waiting.";
     show(about, size, String);
-    showList(list, items, (item) => item.url, create, (row, item) => show(row.lastChild, item.priority.toFixed(2), String));
+    showList(
+      list,
+      items,
+      (item) => item.url,
+      create,
+      (row, item) => show(row.lastChild, item.priority.toFixed(2), String),
+    );
   }
   return { element: card("Next to fetch", about, list), update };
 }

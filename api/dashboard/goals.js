@@ -19,7 +19,10 @@ export function goalsPanel(path) {
     const { items, next_cursor } = await get(`${path}/goals?order=newest&limit=${limit}`);
     showList(list, items, (goal) => goal.page_number, goalItem);
     more.hidden = !next_cursor || limit === MOST;
-    const rest = next_cursor && more.hidden ? `These are the last ${number(MOST)}. An export has them all.` : "";
+    const rest =
+      next_cursor && more.hidden
+        ? `These are the last ${number(MOST)}. An export has them all.`
+        : "";
     show(below, items.length ? rest : whyNone(crawl), String);
   }
 
@@ -34,13 +37,16 @@ export function goalsPanel(path) {
 function whyNone({ pages, links, outcomes, finished_at }) {
   if (!finished_at || !pages) return "None yet. They appear here as they are found.";
   if (!outcomes.ok) return "No page could be read.";
-  if (!links.seen) return "No page met the goal. There are no links in the HTML, and Forager does not run JavaScript.";
+  if (!links.seen)
+    return "No page met the goal. There are no links in the HTML, and Forager does not run JavaScript.";
   const held = `${number(links.out_of_scope)} were out of scope and ${number(links.robots_forbidden)} forbidden by robots.txt`;
   return `No page met the goal. Of ${count(links.seen, "link")}, ${held}.`;
 }
 
 function goalItem(goal) {
-  const steps = [...goal.path, goal.url].map((url) => h("li", {}, outboundLink(url, withoutScheme(url))));
+  const steps = [...goal.path, goal.url].map((url) =>
+    h("li", {}, outboundLink(url, withoutScheme(url))),
+  );
   const way = h(
     "details",
     {},
@@ -50,7 +56,12 @@ function goalItem(goal) {
   return h(
     "li",
     {},
-    h("div", { class: "what" }, outboundLink(goal.url, goal.title || "(no title)"), note(withoutScheme(goal.url))),
+    h(
+      "div",
+      { class: "what" },
+      outboundLink(goal.url, goal.title || "(no title)"),
+      note(withoutScheme(goal.url)),
+    ),
     h("span", { class: "aside" }, `page ${number(goal.page_number)}`),
     goal.depth > 0 && way,
   );

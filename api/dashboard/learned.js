@@ -20,7 +20,9 @@ function explanation({ summary, pages, pays, does_not_pay }) {
 }
 
 const signals = (title, found) =>
-  found.length ? [h("h3", {}, title), h("ul", { class: "items signals" }, found.slice(0, 4).map(signal))] : [];
+  found.length
+    ? [h("h3", {}, title), h("ul", { class: "items signals" }, found.slice(0, 4).map(signal))]
+    : [];
 
 const signal = ({ links, pages, goals }) =>
   h(

@@ -12,8 +12,20 @@ export function listView(signal) {
   document.title = "Crawls · Forager";
   let limit = STEP;
   const rows = h("tbody");
-  const head = h("thead", {}, h("tr", {}, COLUMNS.map((name) => h("th", { scope: "col" }, name))));
-  const table = h("div", { class: "card flush", hidden: true }, h("table", { class: "crawls" }, head, rows));
+  const head = h(
+    "thead",
+    {},
+    h(
+      "tr",
+      {},
+      COLUMNS.map((name) => h("th", { scope: "col" }, name)),
+    ),
+  );
+  const table = h(
+    "div",
+    { class: "card flush", hidden: true },
+    h("table", { class: "crawls" }, head, rows),
+  );
   const empty = emptyState();
   const more = h("button", { hidden: true, onclick: showMore }, "Show older crawls");
 
@@ -47,7 +59,12 @@ const createRow = (crawl) =>
   h(
     "tr",
     {},
-    h("th", { scope: "row" }, h("a", { href: `#/crawls/${crawl.id}` }, nameOf(crawl)), note(goalOf(crawl))),
+    h(
+      "th",
+      { scope: "row" },
+      h("a", { href: `#/crawls/${crawl.id}` }, nameOf(crawl)),
+      note(goalOf(crawl)),
+    ),
     COLUMNS.slice(1, -1).map((name) => h("td", { "data-label": name })),
     h("td", {}, moment(crawl.created_at)),
   );
@@ -58,6 +75,8 @@ function updateRow(row, crawl) {
   show(goals, crawl.goals, number);
   show(pages, crawl.pages, number);
   show(budget, budgetUsed(crawl), (used) =>
-    used === null ? "No limit" : [h("progress", { value: used, "aria-label": "Budget used" }), percent(used, 1)],
+    used === null
+      ? "No limit"
+      : [h("progress", { value: used, "aria-label": "Budget used" }), percent(used, 1)],
   );
 }

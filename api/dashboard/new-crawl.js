@@ -40,7 +40,11 @@ const essentials = () => [
     null,
     "Where to start",
     null,
-    field("seeds", "Seed URLs", { kind: "lines", placeholder: "https://docs.example.org/", help: "One on each line." }),
+    field("seeds", "Seed URLs", {
+      kind: "lines",
+      placeholder: "https://docs.example.org/",
+      help: "One on each line.",
+    }),
     row(
       field("scope.mode", "Follow links to", { kind: "choice", options: SCOPES }),
       field("name", "Name", { placeholder: "Optional" }),
@@ -50,14 +54,25 @@ const essentials = () => [
     "goal",
     "Which pages count",
     "Fill in at least one. A goal is a page that meets all that you fill in.",
-    field("goal.text", "Text matches", { placeholder: "(?i)replication slot", help: "A regular expression. (?i) ignores case." }),
+    field("goal.text", "Text matches", {
+      placeholder: "(?i)replication slot",
+      help: "A regular expression. (?i) ignores case.",
+    }),
     row(field("goal.title", "Title matches"), field("goal.url", "URL matches")),
     row(
       field("goal.selector", "Has an element", { help: "A CSS selector." }),
-      field("goal.content_types", "Media types", { kind: "words", help: "Such as application/pdf, text/csv." }),
+      field("goal.content_types", "Media types", {
+        kind: "words",
+        help: "Such as application/pdf, text/csv.",
+      }),
     ),
   ),
-  group("budget", "What to spend", "The crawl ends at the first limit that it reaches.", budgetFields()),
+  group(
+    "budget",
+    "What to spend",
+    "The crawl ends at the first limit that it reaches.",
+    budgetFields(),
+  ),
 ];
 
 const moreOptions = () =>
@@ -78,12 +93,19 @@ const moreOptions = () =>
       field("scope.max_depth", "Most links from a seed", { kind: "number" }),
     ),
     row(
-      field("politeness.delay", "Seconds between requests", { kind: "number", placeholder: "0.25" }),
+      field("politeness.delay", "Seconds between requests", {
+        kind: "number",
+        placeholder: "0.25",
+      }),
       field("politeness.per_host", "Open requests to a host", { kind: "number", placeholder: "4" }),
       field("concurrency", "Pages in flight", { kind: "number", placeholder: "32" }),
     ),
     row(
-      field("headers", "Headers", { kind: "headers", placeholder: "Name: value", help: "Sent only to the seeds' origins." }),
+      field("headers", "Headers", {
+        kind: "headers",
+        placeholder: "Name: value",
+        help: "Sent only to the seeds' origins.",
+      }),
       field("keep_bodies", "Keep the bodies", { kind: "choice", options: BODIES }),
     ),
     row(
@@ -103,7 +125,12 @@ export function newCrawlView(modelId) {
   document.title = "New crawl · Forager";
   const general = errorSlot("");
   general.role = "alert";
-  const buttons = h("p", { class: "buttons" }, general, h("button", { class: "primary" }, "Start crawl"));
+  const buttons = h(
+    "p",
+    { class: "buttons" },
+    general,
+    h("button", { class: "primary" }, "Start crawl"),
+  );
   const form = checkedForm(start, essentials(), moreOptions(), buttons);
   writeFields(form, { budget: { pages: modelId ? null : 200 } });
   if (modelId) {

@@ -10,7 +10,10 @@ export function poll(signal, refresh) {
   (async () => {
     do {
       isStale = false;
-      const trouble = await refresh().then(() => "", (error) => error.message);
+      const trouble = await refresh().then(
+        () => "",
+        (error) => error.message,
+      );
       if (signal.aborted) return;
       showTrouble(trouble);
       do {
@@ -29,5 +32,9 @@ export function poll(signal, refresh) {
 }
 
 function showTrouble(cause) {
-  show(document.getElementById("trouble"), cause, () => cause && `Cannot update: ${cause}. Trying again…`);
+  show(
+    document.getElementById("trouble"),
+    cause,
+    () => cause && `Cannot update: ${cause}. Trying again…`,
+  );
 }

@@ -7,6 +7,7 @@ from typing import Any
 
 from sqlalchemy import Connection, RowMapping, Text, bindparam, cast, select
 
+from crawler.credentials import REVEAL
 from crawler.errors import NotFoundError
 from crawler.records import Crawl, State
 from crawler.spec import CrawlSpec
@@ -31,7 +32,7 @@ def crawl_row(connection: Connection, crawl_id: str, *, lock: bool = False) -> R
 
 def stored_spec(spec: CrawlSpec) -> dict[str, Any]:
     """The spec with its secrets readable, because a resumed crawl needs them again."""
-    return spec.model_dump(mode="json", context={"reveal": True})
+    return spec.model_dump(mode="json", context=REVEAL)
 
 
 def as_crawl(row: RowMapping) -> Crawl:

@@ -10,6 +10,12 @@ from tests.support.site import random_pages
 CHECKS = ["--checks", "all", "--exclude-checks", "positive_data_acceptance,negative_data_rejection"]
 
 
+def test_a_spec_is_one_model_whether_it_is_sent_or_received(api):
+    document = api.read("/openapi.json")
+    sent = document["paths"]["/crawls"]["post"]["requestBody"]["content"]["application/json"]
+    assert sent["schema"] == document["components"]["schemas"]["Crawl"]["properties"]["spec"]
+
+
 def test_schemathesis_finds_no_5xx_and_no_mismatch(start_server, serve, spec, tmp_path):
     """The server has no worker, so no generated seed is ever fetched."""
     site = serve(random_pages(60))
