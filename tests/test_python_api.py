@@ -1,11 +1,16 @@
 import asyncio
+import threading
+import time
 from contextlib import aclosing
 
 import pytest
 
 import crawler
 from crawler import Crawls, ForagerError, InputError, Settings, crawl
+from crawler.engine.ledger import Ledger
+from crawler.engine.planner import DRAIN_SECONDS
 from tests.support.site import page, random_pages
+from tests.support.waiting import wait_until
 
 
 def test_every_public_name_exists():
@@ -37,6 +42,30 @@ def test_leaving_the_loop_pauses_and_nothing_is_fetched_twice(serve, spec, crawl
         list(run)
     list(crawls.resume(run.crawl.id))
     assert sorted(site.fetched) == sorted(site.routes)
+
+
+def test_a_pause_keeps_the_pages_that_came_in_during_a_slow_refit(serve, spec, monkeypatch):
+    paused, refitting, priorities = threading.Event(), threading.Event(), Ledger.priorities
+
+    def slow_at_the_third_page(ledger, remaining):
+        if ledger.pages == 3 and not refitting.is_set():
+            refitting.set()
+            time.sleep(DRAIN_SECONDS + 0.5)
+        return priorities(ledger, remaining)
+
+    monkeypatch.setattr(Ledger, "priorities", slow_at_the_third_page)
+    site = serve({"/": page("/a", "/b", "/c"), "/a": lambda _: wait_until(all_asked) and "gold"})
+    site.routes["/b"] = lambda _: paused.wait() and page("/d")
+    site.routes["/c"] = lambda _: refitting.wait() and "gold"
+
+    def all_asked():
+        return len(site.fetched) == 4
+
+    run = crawl(spec(site.url))
+    for _ in run:
+        run.pause()
+        paused.set()
+    assert (run.crawl.state, run.crawl.pages, run.crawl.goals) == ("paused", 4, 2)
 
 
 async def test_cancelling_the_task_pauses(serve, spec, crawls):

@@ -66,6 +66,8 @@ class Planner:
         while (reason := self._stop_reason()) is None and not self._has_drained():
             await self._step()
         await self._frontier.settle(0)
+        await self._record_the_rest()  # results may have come in while the last step was learning
+        reason = reason or self._limit_reached()
         await asyncio.to_thread(self._take_last_snapshot)
         self._standing = await self._frontier.settle(0)
         await self._frontier.drop()
@@ -106,9 +108,7 @@ class Planner:
         self._ledger = await asyncio.to_thread(
             lambda: Ledger(spec, self._journal.read(), self._crawl)
         )
-        while left_behind := await self._frontier.results(wait=0):
-            await asyncio.to_thread(self._record, left_behind.values())
-            await self._frontier.settle(0, list(left_behind))
+        await self._record_the_rest()
         await self._frontier.restore(self._ledger.pages, self._ledger.fetched_urls())
         await self._steer({})
         self._standing = await self._frontier.settle(self._allowance())
@@ -136,6 +136,12 @@ class Planner:
         await self._frontier.land(self._ledger.landings[self._landings :])
         self._landings = len(self._ledger.landings)
         await self._frontier.push(priorities)
+
+    async def _record_the_rest(self) -> None:
+        """Store the results that are in the stream, without learning or allowing more claims."""
+        while results := await self._frontier.results(wait=0):
+            await asyncio.to_thread(self._record, results.values())
+            await self._frontier.settle(0, list(results))
 
     def _record(self, results: Collection[str]) -> None:
         batch = self._ledger.enter(Visit.model_validate_json(result) for result in results)
