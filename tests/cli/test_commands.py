@@ -9,10 +9,10 @@ from contextlib import suppress
 import pytest
 
 from tests.support.command import goal_urls
+from tests.support.marks import embedded_only
 from tests.support.site import Reply, page, random_pages
 
 GOLD = ["--text", "gold", "--delay", "0"]
-embedded_only = pytest.mark.parametrize("settings", ["sqlite"], indirect=True)
 
 
 def test_a_crawls_whole_life(serve, forager, tmp_path):

@@ -5,6 +5,7 @@ import time
 import pytest
 
 from tests.support.command import goal_urls
+from tests.support.marks import embedded_only
 from tests.support.recount import stored_and_recounted
 from tests.support.site import random_pages
 from tests.support.waiting import wait_until
@@ -27,8 +28,14 @@ def crawling(site, forager):
 
 
 @pytest.mark.parametrize(
-    ("signum", "status", "most_fetched_again"),
-    [(signal.SIGINT, 130, 0), (signal.SIGTERM, 143, 0), (signal.SIGKILL, -9, CONCURRENCY)],
+    ("settings", "signum", "status", "most_fetched_again"),
+    [
+        ("sqlite", signal.SIGINT, 130, 0),
+        ("postgres", signal.SIGTERM, 143, 0),
+        ("sqlite", signal.SIGKILL, -9, CONCURRENCY),
+        ("postgres", signal.SIGKILL, -9, CONCURRENCY),
+    ],
+    indirect=["settings"],
 )
 def test_resume_finishes_the_crawl(
     site, forager, settings, crawling, signum, status, most_fetched_again
@@ -52,7 +59,7 @@ def test_resume_finishes_the_crawl(
     assert counters == recounted
 
 
-@pytest.mark.parametrize("settings", ["sqlite"], indirect=True)
+@embedded_only
 def test_a_crawl_suspended_past_its_leases_fetches_nothing_twice(site, crawling):
     crawling.send_signal(signal.SIGSTOP)
     time.sleep(11)

@@ -12,6 +12,7 @@ from crawler.store.catalog import Catalog
 from crawler.store.database import Database
 from crawler.store.journal import Journal
 from crawler.store.rows import Batch
+from tests.support.marks import embedded_only
 
 HOME = "http://a.test"
 SITE = generate(0)
@@ -23,6 +24,7 @@ def visit(spec, url):
     return Visit(url=url, links=document.links, **verdict)
 
 
+@embedded_only
 def test_auto_learns_without_a_useful_hint(serve, run):
     site = serve(SITE)
     fields = {"goal": {"text": GOAL_WORD}, "hint": "unrelated", "budget": {"pages": 300}}

@@ -12,10 +12,9 @@ from crawler.engine.worker import Worker
 from crawler.store.database import Database
 from crawler.store.journal import Journal
 from tests.support.api import Api
+from tests.support.marks import embedded_only
 from tests.support.site import Reply, random_pages
 from tests.support.waiting import wait_until
-
-embedded_only = pytest.mark.parametrize("settings", ["sqlite"], indirect=True)
 
 
 @pytest.fixture

@@ -9,7 +9,6 @@ from datetime import UTC, datetime
 from html import escape
 
 import networkx
-import pytest
 from warcio.archiveiterator import ArchiveIterator
 
 from crawler import Goal
@@ -19,6 +18,7 @@ from crawler.store.database import Database
 from crawler.store.exports import FORMATS
 from crawler.store.journal import Journal
 from crawler.store.rows import Batch, BodyRow, PageRow, UrlRow
+from tests.support.marks import embedded_only
 from tests.support.site import Reply, page, redirect
 
 TITLES = ["=1+1", '"a", é <b> & \uffff', "@b", "-c", "+d"]
@@ -83,7 +83,7 @@ def store_goals(settings, crawl_id, count, body):
     database.close()
 
 
-@pytest.mark.parametrize("settings", ["sqlite"], indirect=True)
+@embedded_only
 def test_an_export_holds_one_body_at_a_time(settings, crawls, spec):
     crawl = crawls.submit(spec("a.test"))
     store_goals(settings, crawl.id, 100, os.urandom(100_000).hex().encode())  # 20 MB in all
