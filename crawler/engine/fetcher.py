@@ -2,8 +2,9 @@
 
 import asyncio
 import time
-from contextlib import aclosing, suppress
+from contextlib import aclosing
 
+from crawler.engine.tasks import task_group, wait_at_most
 from crawler.engine.visitor import Visitor
 from crawler.fetch.guard import Guard
 from crawler.frontier.connection import CrawlKeys
@@ -36,7 +37,7 @@ class Fetcher:
     async def run(self, keys: CrawlKeys) -> None:
         claims = Claims(keys, self._spec.politeness.delay)
         visitor = Visitor(self._spec, self._settings, self._guard, claims)
-        async with aclosing(visitor), asyncio.TaskGroup() as tasks:
+        async with aclosing(visitor), task_group() as tasks:
             watching = tasks.create_task(claims.watch(self._wake.set))
             while self._slots or self._visits:
                 self._wake.clear()
@@ -46,9 +47,7 @@ class Fetcher:
                     self._visits[lease] = tasks.create_task(self._work(visitor, lease))
                 if wait is None or len(self._visits) >= self._slots:
                     wait = IDLE_SECONDS
-                with suppress(TimeoutError):
-                    async with asyncio.timeout(min(wait, IDLE_SECONDS)):
-                        await self._wake.wait()
+                await wait_at_most(self._wake, min(wait, IDLE_SECONDS))
             watching.cancel()
 
     async def _work(self, visitor: Visitor, lease: Lease) -> None:

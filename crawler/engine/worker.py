@@ -6,7 +6,6 @@ import threading
 import time
 from collections.abc import Coroutine
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
 from typing import Any
 
 from redis.exceptions import RedisError
@@ -14,7 +13,7 @@ from redis.exceptions import RedisError
 from crawler.engine.courier import Courier
 from crawler.engine.fetcher import Fetcher
 from crawler.engine.planner import Planner
-from crawler.engine.tasks import run_beside
+from crawler.engine.tasks import wait_at_most
 from crawler.errors import ForagerError, NotFoundError
 from crawler.fetch.guard import Guard
 from crawler.frontier.connection import CrawlKeys, connect
@@ -65,9 +64,7 @@ class Worker:
             while not self._leave.is_set():
                 self._wake.clear()
                 await _logging_failure(self._look_for_work(), None)
-                with suppress(TimeoutError):
-                    async with asyncio.timeout(POLL_SECONDS):
-                        await self._wake.wait()
+                await wait_at_most(self._wake, POLL_SECONDS)
             await self._drain()
         self._database.close()
         log.info("worker stopped")
@@ -130,7 +127,7 @@ class Worker:
             fetcher = self._fetchers[job] = Fetcher(crawl.spec, self._settings, self._guard)
             self._wake.set()  # for its share
             try:
-                await run_beside(fetcher.run(CrawlKeys(redis, crawl.id)))
+                await fetcher.run(CrawlKeys(redis, crawl.id))
             finally:
                 del self._fetchers[job]
 
