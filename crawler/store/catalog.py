@@ -15,12 +15,18 @@ from crawler.errors import InputError
 from crawler.records import Crawl, Progress, State
 from crawler.spec import CrawlSpec
 from crawler.store import tables
-from crawler.store.crawl_rows import ALL_CRAWLS, as_crawl, crawl_row, is_held, stored_spec
+from crawler.store.crawl_rows import (
+    ACTIVE_STATES,
+    ALL_CRAWLS,
+    as_crawl,
+    crawl_row,
+    is_held,
+    stored_spec,
+)
 from crawler.store.database import Database
 from crawler.store.edit import Edit
 
 _columns = tables.crawls.c
-_ACTIVE = _columns.state.in_([State.QUEUED, State.RUNNING])
 
 
 class Job(NamedTuple):
@@ -83,7 +89,7 @@ class Catalog:
         """The oldest first."""
         query = (
             select(_columns.id, _columns.epoch, _columns.lease_until)
-            .where(_ACTIVE & _columns.submitted)
+            .where(_columns.state.in_(ACTIVE_STATES) & _columns.submitted)
             .order_by(_columns.created_at)
         )
         with self._database.reading() as connection:

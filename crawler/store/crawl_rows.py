@@ -13,6 +13,9 @@ from crawler.records import Crawl, State
 from crawler.spec import CrawlSpec
 from crawler.store import tables
 
+ACTIVE_STATES = (State.QUEUED, State.RUNNING)
+"""The stored states in which a submitted crawl is the workers' to run."""
+
 ALL_CRAWLS = select(
     *(column for column in tables.crawls.c if column.name != "spec"),
     cast(tables.crawls.c.spec, Text).label("spec"),

@@ -12,7 +12,7 @@ from crawler.page.text import clean
 from crawler.records import Crawl, Goal, Outcome, Progress, State, StopReason
 from crawler.spec import Budget
 from crawler.store import tables
-from crawler.store.crawl_rows import is_held, state_without_planner
+from crawler.store.crawl_rows import ACTIVE_STATES, is_held, state_without_planner
 from crawler.store.database import Database
 from crawler.store.edit import Edit
 from crawler.store.packing import pack_frontier, pack_ids, unpack_ids
@@ -56,7 +56,7 @@ class Journal:
         """Start a submitted crawl that has no planner. None if another worker came first."""
         with suppress(NotFoundError), database.writing() as connection:
             edit = Edit(connection, crawl_id)
-            active = edit.row["state"] in (State.QUEUED, State.RUNNING)
+            active = edit.row["state"] in ACTIVE_STATES
             if active and edit.row["submitted"] and not is_held(edit.row):
                 return cls(database, edit, state=State.RUNNING)
         return None
