@@ -33,9 +33,11 @@ class Results:
         for rows in self._batches(query, _goals.c.page_number, after, backwards=newest_first):
             yield from (Goal.model_validate(dict(row)) for row in rows)
 
-    def pages(self, after: int = 0, outcome: Outcome | None = None) -> Iterator[Page]:
+    def pages(
+        self, after: int = 0, outcome: Outcome | None = None, *, only_goals: bool = False
+    ) -> Iterator[Page]:
         columns = [column for column in _pages.c if column.name != "links"]
-        query = select(*columns, _IS_GOAL).outerjoin(_goals, _GOAL_OF_PAGE)
+        query = select(*columns, _IS_GOAL).join(_goals, _GOAL_OF_PAGE, isouter=not only_goals)
         query = query.where(_pages.c.crawl_id == self.crawl.id)
         if outcome is not None:
             query = query.where(_pages.c.outcome == outcome)

@@ -30,14 +30,11 @@ def write(results: Results, all_pages: bool, *, gzip: bool) -> Iterator[bytes]:
     crawl_id = results.crawl.id
     about = {"software": f"Forager/{__version__}", "isPartOf": crawl_id}
     yield written(writer.create_warcinfo_record(f"{crawl_id}.warc{'.gz' * gzip}", about))
-    for page in results.pages():
-        if all_pages or page.is_goal:
-            kept = results.body(page.page_number)
-            content = _response(page, kept) if kept else _metadata(page)
-            date = {"WARC-Date": f"{page.fetched_at:%Y-%m-%dT%H:%M:%SZ}"}
-            yield written(
-                writer.create_warc_record(page.final_url, warc_headers_dict=date, **content)
-            )
+    for page in results.pages(only_goals=not all_pages):
+        kept = results.body(page.page_number)
+        content = _response(page, kept) if kept else _metadata(page)
+        date = {"WARC-Date": f"{page.fetched_at:%Y-%m-%dT%H:%M:%SZ}"}
+        yield written(writer.create_warc_record(page.final_url, warc_headers_dict=date, **content))
 
 
 def _response(page: Page, kept: BodyRow) -> Mapping[str, Any]:
