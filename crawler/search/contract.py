@@ -1,16 +1,28 @@
-"""Contract mode: what remains to be spent decides how far to look ahead."""
+"""Contract mode: what remains to be spent, or to be found, decides how far to look ahead."""
+
+import math
+from typing import NamedTuple
 
 from crawler.search.counters import MAX_DEPTH, Counters, Nodes
 
 
-def lookahead(counters: Counters, expanded: Nodes, remaining: float) -> int:
-    """The largest depth whose estimated subtree fits in `remaining` nodes (section 5.1.2).
+class Contract(NamedTuple):
+    """What is left of a search's limits. With neither, it is an anytime search."""
 
-    The estimate is the mean size of the subtrees that are supported at that depth. Depth 0, the
-    node alone, always fits: with one node left to spend, what lies below it is worth nothing.
-    """
-    for depth in range(1, MAX_DEPTH + 1):
-        sizes = counters.size(expanded, depth)[counters.supported(expanded, depth)]
-        if len(sizes) == 0 or sizes.mean() > remaining:
-            return depth - 1
-    return MAX_DEPTH
+    nodes: float = math.inf
+    goals: float = math.inf
+
+    def lookahead(self, counters: Counters, expanded: Nodes) -> int:
+        """The largest depth whose subtree fits in the nodes left (section 5.1.2 of the paper).
+
+        It goes no deeper than the first depth whose subtree holds the goals that are still wanted.
+        Both are estimated by the mean of the subtrees that are supported at that depth. Depth 0,
+        the node alone, always fits: with one node left, what lies below it is worth nothing.
+        """
+        for depth in range(1, MAX_DEPTH + 1):
+            supported = counters.supported(expanded, depth)
+            if not supported.any() or counters.size(expanded, depth)[supported].mean() > self.nodes:
+                return depth - 1
+            if counters.goals(expanded, depth)[supported].mean() >= self.goals:
+                return depth
+        return MAX_DEPTH

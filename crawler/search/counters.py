@@ -55,6 +55,11 @@ class Counters:
         self._grow()
         return self._nodes[nodes, depth]
 
+    def goals(self, nodes: Nodes, depth: int) -> NDArray[np.int32]:
+        """G[depth], and 1 more for a node that is a goal itself."""
+        self._grow()
+        return self._goals[nodes, depth]
+
     def supported(self, nodes: Nodes, depth: int) -> NDArray[np.bool_]:
         """Whether enough has been expanded to speak of that depth: one node for each level."""
         return self.size(nodes, depth) > depth
@@ -62,7 +67,7 @@ class Counters:
     def utility(self, nodes: Nodes, depth: int) -> Floats:
         """Partial marginal utility: goals per node in the subtree, its root included."""
         sizes = np.maximum(self.size(nodes, depth), 1)
-        return np.asarray(self._goals[nodes, depth] / sizes, np.float64)
+        return np.asarray(self.goals(nodes, depth) / sizes, np.float64)
 
     def _grow(self) -> None:
         if len(self._nodes) < len(self._graph):

@@ -1,7 +1,17 @@
 """Marginal utility inferred from a node's relatives."""
 
+from collections import defaultdict
+from collections.abc import Callable, Hashable
+
+import numpy as np
+
 from crawler.search.counters import MAX_DEPTH, Counters
 from crawler.search.graph import SearchGraph
+
+Cluster = Callable[[int], Hashable]
+"""From a node to a key that similar nodes share."""
+
+_ALL = object()
 
 
 class SiblingEstimator:
@@ -9,15 +19,19 @@ class SiblingEstimator:
 
     It is s's own partial utility if s is supported; else the mean over its supported siblings;
     else the mean over its parents of MU(parent, min(d + 1, MAX_DEPTH)); else 0. A sibling counts
-    once for each parent that it shares with s.
+    once for each parent that it shares with s. With `cluster`, the siblings in s's own cluster are
+    asked before the others (section 5.1.3).
 
     An estimator remembers its answers: make a new one when the counters have changed.
     """
 
-    def __init__(self, graph: SearchGraph, counters: Counters) -> None:
+    def __init__(
+        self, graph: SearchGraph, counters: Counters, cluster: Cluster | None = None
+    ) -> None:
         self._graph = graph
         self._counters = counters
-        self._families: dict[tuple[int, int], tuple[float, int]] = {}
+        self._cluster = cluster
+        self._families: dict[tuple[int, int], dict[Hashable, tuple[float, int]]] = {}
         self._known: dict[tuple[int, int], float] = {}
 
     def utility(self, node: int, depth: int) -> float:
@@ -41,17 +55,27 @@ class SiblingEstimator:
     def _from_own_generation(self, node: int, depth: int) -> float | None:
         if node in self._graph.children and self._counters.supported([node], depth)[0]:
             return float(self._counters.utility([node], depth)[0])
-        total, count = 0.0, 0
-        for parent in self._graph.parents[node]:
-            family = self._families.get((parent, depth)) or self._family(parent, depth)
-            total += family[0]
-            count += family[1]
-        return total / count if count else None
+        parents = self._graph.parents[node]
+        for cluster in (self._cluster, None) if self._cluster else (None,):
+            total, count = 0.0, 0
+            for parent in parents:
+                family = self._families.get((parent, depth)) or self._family(parent, depth)
+                if group := family.get(cluster(node) if cluster else _ALL):
+                    total += group[0]
+                    count += group[1]
+            if count:
+                return total / count
+        return None
 
-    def _family(self, parent: int, depth: int) -> tuple[float, int]:
-        """The summed utility and the number of one node's supported children."""
-        children = self._graph.children[parent]
-        utilities = self._counters.utility(children, depth)
-        supported = utilities[self._counters.supported(children, depth)]
-        self._families[parent, depth] = family = (float(supported.sum()), len(supported))
+    def _family(self, parent: int, depth: int) -> dict[Hashable, tuple[float, int]]:
+        """The summed utility and the number of one node's supported children, by cluster."""
+        children = np.array(self._graph.children[parent], np.intp)
+        supported = children[self._counters.supported(children, depth)]
+        utilities = self._counters.utility(supported, depth).tolist()
+        groups: defaultdict[Hashable, list[float]] = defaultdict(list, {_ALL: utilities})
+        if self._cluster:
+            for child, utility in zip(supported.tolist(), utilities, strict=True):
+                groups[self._cluster(child)].append(utility)
+        family = {key: (sum(values), len(values)) for key, values in groups.items()}
+        self._families[parent, depth] = family
         return family

@@ -2,11 +2,14 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy.sparse import csr_matrix
 
-from crawler.search.contract import lookahead
+from crawler.search.contract import Contract
 from crawler.search.counters import Counters
+from crawler.search.diversity import disabling_penalty, diversity
 from crawler.search.graph import SearchGraph
-from crawler.search.induction import RegressionTree
+from crawler.search.induction import NearestNeighbours, RegressionTree
+from crawler.search.logistic import corrections, sigmoid
 from crawler.search.siblings import SiblingEstimator
 from tests.support.recount import recount
 
@@ -59,7 +62,7 @@ def test_utility_at_the_end_of_a_long_chain():
 def test_what_remains_sets_the_lookahead(remaining, depth):
     links = {node: [2 * node + 1, 2 * node + 2] for node in range(255)}
     # Mean supported sizes of this binary tree: 3 at depth 1, then 5.0, 13.1 and 23.1.
-    assert lookahead(search(links, size=511)[1], list(links), remaining) == depth
+    assert Contract(remaining).lookahead(search(links, size=511)[1], list(links)) == depth
 
 
 def test_the_tree_finds_the_feature_that_pays():
@@ -68,3 +71,38 @@ def test_the_tree_finds_the_feature_that_pays():
     examples = [np.array([7 + number % 2, 100 + number]) for number in range(20)]
     tree.fit(examples, np.array([1.0, 0.0] * 10))
     assert tree.predict([np.array([7, 999]), np.array([1, 8])]).tolist() == [1, 0]
+
+
+@pytest.mark.parametrize(("goals", "depth"), [(1, 1), (4, 2), (1000, 4)])
+def test_the_lookahead_goes_no_deeper_than_the_goals_that_are_wanted(goals, depth):
+    links = {node: [2 * node + 1, 2 * node + 2] for node in range(255)}
+    counters = search(links, goals=range(255), size=511)[1]
+    assert Contract(goals=goals).lookahead(counters, list(links)) == depth
+
+
+def test_siblings_in_a_nodes_own_cluster_are_asked_first():
+    graph, counters = search({0: [1, 2, 3, 4, 5, 6, 8], 1: [], 2: [], 4: []}, goals={1, 4})
+    estimator = SiblingEstimator(graph, counters, cluster=lambda node: node % 3)
+    assert estimator.utility(5, 0) == 0
+    assert estimator.utility(3, 0) == pytest.approx(2 / 3)  # none of its cluster is expanded
+
+
+def test_neighbours_give_the_mean_of_the_most_similar():
+    neighbours = NearestNeighbours()
+    examples = [np.array([7 + number % 2, 100 + number]) for number in range(20)]
+    neighbours.fit(examples, np.array([1.0, 0.0] * 10))
+    assert neighbours.predict([np.array([7, 999]), np.array([1, 8])]).tolist() == [1, 0]
+
+
+def test_nodes_like_those_visited_are_penalised():
+    same, half, other = np.array([1, 2]), np.array([2, 3]), np.array([4])
+    assert diversity([same, half, other], [same]) == pytest.approx([0, 0.5, 1])
+    penalties = disabling_penalty([same, half], [same, other], c1=2, c2=4)
+    assert penalties == pytest.approx([3, 1 + 2 * np.exp(-2)])
+
+
+def test_corrections_leave_a_right_opinion_and_mend_a_wrong_one():
+    examples = csr_matrix(np.repeat(np.eye(2), 100, axis=0))
+    labels = np.repeat([0.5, 0.9], 100)
+    weights = corrections(examples, labels, opinion=np.zeros(200), penalty=0.01)
+    assert sigmoid(weights) == pytest.approx([0.5, 0.9], abs=0.005)
