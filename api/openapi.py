@@ -53,6 +53,7 @@ _CRAWL = Crawl.model_validate(
         "seconds": 30.4,
         "frontier": 1450,
         "outcomes": {"ok": 120},
+        "forecast": {"pages": 120, "goals": 18},
         "created_at": "2026-01-15T09:30:00Z",
         "finished_at": None,
     }
@@ -68,7 +69,7 @@ _MODEL_EXAMPLES = {
         "parent": f"{_HOME}wal/",
         "path": [_HOME, f"{_HOME}wal/"],
     },
-    "Signal": {"links": "Links into docs.example.org/wal/", "pages": 30, "goals": 24},
+    "Signal": {"links": "Links into docs.example.org/wal/", "pages": 30, "goals": 24, "hubs": 2},
     "Problem": {
         "type": "about:blank",
         "title": "Unprocessable Entity",

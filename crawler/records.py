@@ -80,6 +80,13 @@ class LinkCounts(_Record):
     robots_forbidden: int = 0
 
 
+class Forecast(_Record):
+    """How many more goals so many more pages are expected to bring."""
+
+    pages: int
+    goals: int
+
+
 class Progress(_Record):
     """A crawl's totals, which are written in the same transaction as its pages."""
 
@@ -92,6 +99,8 @@ class Progress(_Record):
     outcomes: dict[Outcome, int] = {}
     links: LinkCounts = LinkCounts()
     first_error: str | None = None
+    forecast: Forecast | None = None
+    """Null while the pages are too few to tell, and when no link is left."""
 
 
 class _Heading(_Record):
@@ -158,6 +167,8 @@ class Signal(_Record):
     links: str
     pages: int
     goals: int
+    hubs: int = 0
+    """How many led to a page that was no goal itself, but was the first to link to one."""
 
 
 class Explanation(_Record):

@@ -14,6 +14,8 @@ from pydantic import (
     SecretStr,
     StrictBool,
     ValidationError,
+    ValidationInfo,
+    field_validator,
     model_validator,
 )
 
@@ -203,10 +205,18 @@ class CrawlSpec(_Model):
     concurrency: Annotated[int, Field(ge=1, le=1024), _NoBool] = 32
     strategy: StrategyName = "auto"
     random_seed: Annotated[int, Field(ge=0, lt=2**32), _NoBool] = 0
+    warm_start: Annotated[str, Field(min_length=1, max_length=64)] | None = None
     sitemaps: StrictBool = True
     headers: Annotated[dict[str, Secret], AfterValidator(_headers)] = {}
     keep_bodies: KeepBodies = "goals"
     webhook: Webhook | None = None
+
+    @field_validator("warm_start")
+    @classmethod
+    def _has_a_model(cls, crawl_id: str | None, fields: ValidationInfo) -> str | None:
+        if crawl_id and fields.data.get("strategy") in ("bfs", "distance", "siblings"):
+            raise ValueError("only the strategies auto, tree and blend can start warm")
+        return crawl_id
 
     @cached_property
     def seed_urls(self) -> dict[str, str]:

@@ -89,6 +89,7 @@ def spec():
             "budget": {"anytime": True},
             "politeness": {"delay": 0},
             "strategy": "bfs",
+            "sitemaps": False,
             **overrides,
         }
 

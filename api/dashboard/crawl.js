@@ -98,7 +98,13 @@ function standingOf(crawl) {
   if (crawl.failure) return `${capital(crawl.failure)}.`;
   if (crawl.state === "queued")
     return "Waiting for a worker. If this lasts, check that one is running.";
-  return ENDINGS[crawl.stop_reason] ?? "";
+  return [ENDINGS[crawl.stop_reason], forecastOf(crawl)].filter(Boolean).join(" ");
+}
+
+function forecastOf({ forecast, goals, state }) {
+  if (!forecast || !goals || state === "cancelled") return "";
+  const more = count(forecast.goals, "more goal");
+  return `Forecast: about ${more} in the next ${number(forecast.pages)} pages.`;
 }
 
 function figuresOf(crawl) {

@@ -24,7 +24,7 @@ const signals = (title, found) =>
     ? [h("h3", {}, title), h("ul", { class: "items signals" }, found.slice(0, 4).map(signal))]
     : [];
 
-const signal = ({ links, pages, goals }) =>
+const signal = ({ links, pages, goals, hubs }) =>
   h(
     "li",
     {},
@@ -32,7 +32,7 @@ const signal = ({ links, pages, goals }) =>
     h(
       "span",
       { class: "aside" },
-      `${number(goals)} of ${number(pages)}`,
+      `${number(goals)} of ${number(pages)}${hubs ? `, ${number(hubs)} led on` : ""}`,
       h("progress", { value: goals, max: pages, "aria-label": "Share that were goals" }),
     ),
   );

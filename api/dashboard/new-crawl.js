@@ -83,6 +83,7 @@ const moreOptions = () =>
     row(
       field("hint", "Hint", { help: "Words that steer the first fetches." }),
       field("strategy", "Strategy", { kind: "choice", options: STRATEGIES }),
+      field("warm_start", "Learn first from", { help: "The id of an earlier crawl." }),
     ),
     row(
       field("scope.include", "Follow only URLs that match", { kind: "lines" }),

@@ -31,7 +31,7 @@ def crawl(
     content_type: Annotated[
         Texts, _flag(value="TYPE", help="Goal: the media type is this. Repeatable.")
     ] = None,
-    hint: Annotated[Text, _flag(value="WORDS", help="Steer by these, not the goal's.")] = None,
+    hint: Annotated[Text, _flag(value="WORDS", help="Steer by these words too.")] = None,
     pages: Pages = None,
     goals: Goals = None,
     seconds: Seconds = None,
@@ -54,6 +54,10 @@ def crawl(
         Text, _flag(value="NAME", help="auto (default), bfs, distance, siblings, tree or blend.")
     ] = None,
     random_seed: Annotated[int | None, _flag(value="N", help="Seeds the ranking (0).")] = None,
+    warm_start: Annotated[Text, _flag(value="ID", help="Learn first from that crawl.")] = None,
+    sitemaps: Annotated[
+        bool | None, _flag("--sitemaps/--no-sitemaps", help="Take URLs from sitemaps too (yes).")
+    ] = None,
     header: Annotated[
         Texts, _flag(value="'K: V'", help="Sent to the seeds' origins only. Repeatable.")
     ] = None,
@@ -93,6 +97,8 @@ def crawl(
         "concurrency": concurrency,
         "strategy": strategy,
         "random_seed": random_seed,
+        "warm_start": warm_start,
+        "sitemaps": sitemaps,
         "headers": parse_headers(header or []),
         "keep_bodies": keep_bodies,
         "name": name,

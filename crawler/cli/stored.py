@@ -26,15 +26,16 @@ def list_crawls(as_json: AsJson = False) -> None:
 
 
 def show(crawl_id: CrawlId, as_json: AsJson = False) -> None:
-    """Show what a crawl was asked for and how it stands."""
+    """Show what a crawl was asked for, how it stands, and which links pay."""
     from crawler.cli.tables import print_details
     from crawler.engine.crawls import Crawls
 
-    crawl = Crawls().get(crawl_id)
+    crawls = Crawls()
+    crawl = crawls.get(crawl_id)
     if as_json:
         print(json.dumps(crawl.model_dump(mode="json"), indent=2))
     else:
-        print_details(crawl)
+        print_details(crawl, crawls.explain(crawl_id))
 
 
 def export(

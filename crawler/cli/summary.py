@@ -36,6 +36,9 @@ def summarise(crawl: Crawl) -> list[str]:
         lines.append(f"{count(crawl.errors, 'error')}: {', '.join(causes)}.{example}")
     if not crawl.goals:
         lines += _what_it_saw(crawl)
+    if crawl.forecast and crawl.goals and crawl.state is not State.CANCELLED:
+        pages, goals = crawl.forecast.pages, crawl.forecast.goals
+        lines.append(f"Forecast: about {count(goals, 'more goal')} in the next {pages:,} pages.")
     if (command := _continuation(crawl)) is not None:
         lines.append(f"To continue: {command}")
     if crawl.goals:

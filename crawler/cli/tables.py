@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable, Sequence
 
-from crawler.cli.summary import summarise
-from crawler.records import Crawl
+from crawler.cli.summary import count, summarise
+from crawler.records import Crawl, Explanation, Signal
 
 
 def print_table(rows: Iterable[Sequence[object]]) -> None:
@@ -24,7 +24,7 @@ def print_list(crawls: list[Crawl]) -> None:
     print_table([("ID", "STATE", "PAGES", "GOALS", "CREATED", "NAME OR SEED"), *rows])
 
 
-def print_details(crawl: Crawl) -> None:
+def print_details(crawl: Crawl, explanation: Explanation) -> None:
     spec = crawl.spec
     more_seeds = f" and {len(spec.seeds) - 3:,} more" if len(spec.seeds) > 3 else ""
     rows = {
@@ -37,11 +37,26 @@ def print_details(crawl: Crawl) -> None:
         "scope": _fields({"mode": spec.scope.mode} | spec.scope.model_dump(exclude_defaults=True)),
         "politeness": _fields(spec.politeness.model_dump()),
         "strategy": spec.strategy,
+        "warm start": spec.warm_start,
         "frontier": f"{crawl.frontier:,}",
         "failure": crawl.failure,
     }
     print_table((label, value) for label, value in rows.items() if value)
+    print("", explanation.summary, sep="\n")
+    _print_signals("These pay:", explanation.pays)
+    _print_signals("These do not:", explanation.does_not_pay)
     print("", *summarise(crawl), sep="\n")
+
+
+def _print_signals(title: str, signals: list[Signal]) -> None:
+    if signals:
+        print(title)
+        print_table(("", signal.links, _outcomes(signal)) for signal in signals)
+
+
+def _outcomes(signal: Signal) -> str:
+    direct = f"{count(signal.goals, 'goal')} in {count(signal.pages, 'page')}"
+    return f"{direct}, and {signal.hubs:,} that led on to a goal" if signal.hubs else direct
 
 
 def _created(crawl: Crawl) -> str:

@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 from crawler.records import StopReason
+from crawler.search.contract import Contract
 from crawler.spec import Budget
 
 
@@ -23,15 +24,11 @@ def limit_reached(budget: Budget, spent: Spent) -> StopReason | None:
     return None
 
 
-def pages_remaining(budget: Budget, spent: Spent) -> float:
-    """How many more pages the crawl can plan on. Goals and seconds convert at the rate so far."""
+def remaining(budget: Budget, spent: Spent) -> Contract:
+    """What the crawl can still plan on. Seconds convert to pages at the rate so far."""
     if budget.anytime:
-        return math.inf
-    estimates = [math.inf]
-    if budget.pages:
-        estimates.append(budget.pages - spent.pages)
-    if budget.goals:
-        estimates.append((budget.goals - spent.goals) * (spent.pages + 1) / (spent.goals + 1))
+        return Contract()
+    pages = budget.pages - spent.pages if budget.pages else math.inf
     if budget.seconds and spent.seconds:
-        estimates.append((budget.seconds - spent.seconds) * spent.pages / spent.seconds)
-    return min(estimates)
+        pages = min(pages, (budget.seconds - spent.seconds) * spent.pages / spent.seconds)
+    return Contract(pages, budget.goals - spent.goals if budget.goals else math.inf)

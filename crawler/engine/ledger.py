@@ -1,14 +1,19 @@
 """A crawl's books: visits go in; rows to store and priorities to push come out. No I/O."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterable
 
+from crawler.engine.history import rebuild
 from crawler.engine.scope import Scope
 from crawler.engine.visit import Visit
 from crawler.goals.judge import Judge
+from crawler.ranking import strategies
+from crawler.ranking.auto import Earlier
+from crawler.ranking.forecast import forecast
 from crawler.ranking.ranker import Ranker
-from crawler.ranking.web import Sighting, Web
+from crawler.ranking.web import LISTED_DEPTH, Sighting
 from crawler.records import Goal, LinkCounts, Outcome, Progress
+from crawler.search.contract import Contract
 from crawler.spec import CrawlSpec
 from crawler.store.rows import (
     Batch,
@@ -25,24 +30,38 @@ MAX_PATH = 20
 
 
 class Ledger:
-    def __init__(self, spec: CrawlSpec, history: Batch, progress: Progress) -> None:
+    def __init__(
+        self,
+        spec: CrawlSpec,
+        history: Batch,
+        progress: Progress,
+        earlier: Earlier | None = None,
+        strategy: strategies.Builder = strategies.build,
+    ) -> None:
         """Open the books where `history` and `progress`, both from the store, left them."""
-        self.web = Web(spec.seed_urls, spec.scope.max_depth)
-        self.ranker = Ranker(spec, self.web, Judge(spec).hint_terms)
+        self.web = rebuild(spec, history)
+        self.ranker = Ranker(
+            spec, self.web, strategy(spec, self.web, Judge(spec).steering, earlier)
+        )
         self.landings: list[tuple[str, str]] = []
         """Each seed that redirected, with where it landed."""
         self.pages = len(history.pages)
-        self.goals = len(history.goals)
         self.budget = spec.budget
         self._spec = spec
+        self._goal_pages = [goal.page_number for goal in history.goals]
         self._scope = Scope(spec)
         self._final_urls: dict[int, str] = {}
         self._outcomes = Counter(progress.outcomes)
         self._links = Counter(progress.links.model_dump())
         self._first_error = progress.first_error
         self._stored_urls = len(history.urls)
-        self._replay(history)
+        for page in history.pages:
+            self._arrive(page.url_id, page.redirects, page.outcome)
         self._touched = set(self.web.frontier)
+
+    @property
+    def goals(self) -> int:
+        return len(self._goal_pages)
 
     @property
     def progress(self) -> Progress:
@@ -55,6 +74,7 @@ class Ledger:
             outcomes=self._outcomes,
             links=LinkCounts(**self._links),
             first_error=self._first_error,
+            forecast=forecast(self._goal_pages, self.pages) if self.web.frontier else None,
         )
 
     def fetched_urls(self) -> list[str]:
@@ -78,16 +98,17 @@ class Ledger:
         batch.counters = list(map(CounterRow, nodes, *self.web.counters.below(nodes)))
         return batch
 
-    def priorities(self, remaining: float) -> dict[str, float]:
-        """The priorities that have changed since the last call, with `remaining` pages to spend."""
+    def priorities(self, contract: Contract) -> dict[str, float]:
+        """The priorities that have changed since the last call."""
         touched, self._touched = self._touched, set()
-        return self.ranker.update(touched, remaining)
+        return self.ranker.update(touched, contract)
 
     def snapshot(self) -> Snapshot:
         """Call it after `priorities`, which scores the newest links."""
         frontier = []
         for node, priority in self.ranker.ranking():
-            parent, depth = self.web[node].parent, self.web[node].depth or 0
+            parent, depth = self.web[node].parent, self.web[node].depth
+            depth = LISTED_DEPTH if depth is None else depth
             frontier.append(FrontierRow(node, -1 if parent is None else parent, depth, priority))
         return Snapshot(self.ranker.explain(), frontier)
 
@@ -96,11 +117,14 @@ class Ledger:
         redirects = [self.web.add(url) for url in visit.redirects]
         self._arrive(node, redirects, visit.outcome)
         links = {self.web.add(link.url): link for link in visit.links if link.url in self._scope}
-        self._touched |= self.web.visit(node, redirects, list(links), visit.relevance)
-        self._touched.update(links)
-        for target, (_, *description) in links.items():
-            if self.web.sight(target, Sighting(node, *description)):
-                batch.sightings.append(SightingRow(self.pages, target, *description))
+        cues = {target: link.cues for target, link in links.items()}
+        listed = [self.web.add(url) for url in dict.fromkeys(visit.listed) if url in self._scope]
+        self._touched |= self.web.visit(node, redirects, cues, visit.relevance, visit.words)
+        self.web.offer(listed)
+        self._touched.update(links, listed)
+        for target, (_, anchor, context, dom_path, _) in links.items():
+            if self.web.sight(target, Sighting(visit.url, anchor, context, dom_path)):
+                batch.sightings.append(SightingRow(self.pages, target, anchor, context, dom_path))
         self._tally(visit, in_scope=len(links))
         batch.pages.append(
             PageRow(
@@ -115,31 +139,16 @@ class Ledger:
                 fetched_at=visit.fetched_at,
                 redirects=redirects,
                 links=list(links),
+                words=visit.words,
+                cues=list(cues.values()),
+                listed=listed,
             )
         )
         if visit.body is not None:
             batch.bodies.append(BodyRow(self.pages, visit.content_type, visit.body, visit.headers))
         if visit.is_goal:
-            self.goals += 1
+            self._goal_pages.append(self.pages)
             batch.goals.append(self._goal(node, visit))
-
-    def _replay(self, history: Batch) -> None:
-        """Rebuild the graph by the steps that built it. The model is refitted from it later."""
-        for row in history.urls:
-            self.web.add(row.url)
-        sightings = defaultdict(list)
-        for number, target, *description in history.sightings:
-            sightings[number].append((target, description))
-        goals = {goal.page_number for goal in history.goals}
-        counters = {row.url_id: row for row in history.counters}
-        for page in history.pages:
-            node = page.url_id
-            self._arrive(node, page.redirects, page.outcome)
-            self.web.visit(node, page.redirects, page.links, page.relevance)
-            for target, description in sightings[page.number]:
-                self.web.sight(target, Sighting(node, *description))
-            _, n, g = counters[node]
-            self.web.counters.restore(node, page.number in goals, n, g)
 
     def _arrive(self, node: int, redirects: list[int], outcome: Outcome) -> None:
         if not redirects:

@@ -1,19 +1,22 @@
 """The planner: the one part of a crawl that counts, learns, and holds it to its contract."""
 
 import asyncio
-import math
 import threading
 import time
 from collections.abc import Collection
 
-from crawler.engine.contract import Spent, limit_reached, pages_remaining
+from crawler.engine.contract import Spent, limit_reached, remaining
+from crawler.engine.history import rebuild
 from crawler.engine.ledger import Ledger
 from crawler.engine.run import Report
 from crawler.engine.tasks import run_beside
 from crawler.engine.visit import Visit
 from crawler.frontier.connection import CrawlKeys
 from crawler.frontier.queue import Frontier, Standing
+from crawler.goals.judge import Judge
+from crawler.ranking.auto import Earlier
 from crawler.records import Crawl, Outcome, StopReason
+from crawler.search.contract import Contract
 from crawler.store.journal import Journal
 
 POLL_SECONDS = 0.1
@@ -105,13 +108,17 @@ class Planner:
             self._crawl = self._journal.crawl
         spec = self._crawl.spec
         await self._frontier.take_over(spec.politeness, self._crawl.requests)
-        self._ledger = await asyncio.to_thread(
-            lambda: Ledger(spec, self._journal.read(), self._crawl)
-        )
+        self._ledger = await asyncio.to_thread(self._open_ledger)
         await self._record_the_rest()
         await self._frontier.restore(self._ledger.pages, self._ledger.fetched_urls())
         await self._steer({})
         self._standing = await self._frontier.settle(self._allowance())
+
+    def _open_ledger(self) -> Ledger:
+        earlier = None
+        if stored := self._journal.read_earlier():
+            earlier = Earlier(rebuild(*stored), Judge(stored[0]).steering)
+        return Ledger(self._crawl.spec, self._journal.read(), self._crawl, earlier)
 
     async def _step(self) -> None:
         # Only here does a new budget come in: a limit that was reached has dropped results, so
@@ -130,7 +137,7 @@ class Planner:
             self._record(results.values())
             if self._limit_reached():
                 return {}
-            return self._ledger.priorities(pages_remaining(self._ledger.budget, self._spent))
+            return self._ledger.priorities(remaining(self._ledger.budget, self._spent))
 
         priorities = await asyncio.to_thread(learn)
         await self._frontier.land(self._ledger.landings[self._landings :])
@@ -156,7 +163,7 @@ class Planner:
         self._snapshot_pages = self._ledger.pages
 
     def _take_last_snapshot(self) -> None:
-        self._ledger.priorities(math.inf)  # nothing is scored once a limit is reached
+        self._ledger.priorities(Contract())  # nothing is scored once a limit is reached
         self._take_snapshot()
 
     def _allowance(self) -> int:

@@ -35,7 +35,7 @@ class Scope:
 
     def _in_area(self, url: str) -> bool:
         extra = self._extra_hosts
-        if extra and (_site(url) in extra or urls.hostname(url).removeprefix("www.") in extra):
+        if extra and (urls.site(url) in extra or urls.hostname(url).removeprefix("www.") in extra):
             return True
         area = self._area(url)
         if self._mode != "prefix":
@@ -45,17 +45,13 @@ class Scope:
     def _area(self, url: str) -> str:
         match self._mode:
             case "site":
-                return _site(url)
+                return urls.site(url)
             case "domain":
                 return _registrable_domain(urls.hostname(url))
             case "prefix":
-                return _site(url) + urls.path(url).rpartition("/")[0] + "/"
+                return urls.site(url) + urls.path(url).rpartition("/")[0] + "/"
             case "web":
                 return ""
-
-
-def _site(url: str) -> str:
-    return urls.host(url).removeprefix("www.")
 
 
 def _registrable_domain(name: str) -> str:

@@ -1,11 +1,25 @@
 """The message that a fetcher sends to the planner."""
 
+from collections.abc import Sequence
 from datetime import UTC, datetime
+from typing import NamedTuple
 
 from pydantic import BaseModel, ConfigDict, Field
 
+from crawler.goals.judge import Judge
+from crawler.page.document import Document
 from crawler.page.links import Link
 from crawler.records import Outcome
+
+
+class Lead(NamedTuple):
+    """A link, with the texts of its mentions boiled down to their cues."""
+
+    url: str
+    anchor: str
+    context: str
+    dom_path: str
+    cues: int
 
 
 class Visit(BaseModel):
@@ -24,7 +38,11 @@ class Visit(BaseModel):
     title: str = ""
     is_goal: bool = False
     relevance: float = 0.0
-    links: list[Link] = []
+    words: int = 0
+    """A bit for each steering word that the page has."""
+    links: list[Lead] = []
+    listed: list[str] = []
+    """The URLs in the site's sitemaps, which are read with its first seed."""
     forbidden_links: int = 0
     """How many more links the page has, which robots.txt forbids."""
     body: bytes | None = None
@@ -36,3 +54,13 @@ class Visit(BaseModel):
     @property
     def final_url(self) -> str:
         return self.redirects[-1] if self.redirects else self.url
+
+    def read(self, document: Document, allowed: Sequence[Link], judge: Judge) -> None:
+        """Take in the page, and those of its links that robots.txt has `allowed`."""
+        steering = judge.steering
+        self.title = document.title
+        self.links = [Lead(*link[:4], steering.link_cues(link)) for link in allowed]
+        self.forbidden_links = len(document.links) - len(allowed)
+        self.relevance = judge.relevance(document)
+        self.words = steering.words_in(f"{document.title} {document.text}")
+        self.is_goal = judge.is_goal(document)

@@ -1,15 +1,17 @@
 """From a claimed URL to a Visit: robots.txt, GET, redirects, parsing and the verdict."""
 
 import zlib
+from functools import partial
 
 from redis.exceptions import RedisError
 
 from crawler.engine.scope import Scope
 from crawler.engine.visit import Visit
-from crawler.fetch.client import Client, FetchError, Response
+from crawler.fetch.client import BodyLimit, Client, FetchError, Response
 from crawler.fetch.guard import Guard
 from crawler.fetch.requester import Requester
 from crawler.fetch.robots import Robots
+from crawler.fetch.sitemaps import Sitemaps
 from crawler.frontier.leases import Claims, Lease
 from crawler.goals.judge import Judge
 from crawler.page import urls
@@ -29,6 +31,7 @@ class Visitor:
         self._robots = Robots(settings.user_agent)
         self._scope = Scope(spec)
         self._landings = 0
+        self._sitemaps = Sitemaps(spec)
         origins = {urls.origin(seed) for seed in spec.seed_urls}
         self._client = Client(settings, guard, dict.fromkeys(origins, spec.plain_headers()))
 
@@ -40,6 +43,8 @@ class Visitor:
         visit = Visit(url=lease.url)
         try:
             self._read(await self._download(lease, visit), visit)
+            if visit.url in self._sitemaps.seeds:
+                visit.listed = await self._listed(lease, visit.final_url)
         except FetchError as error:
             visit.outcome, visit.detail = error.outcome, clean(str(error))
         except RedisError:
@@ -90,11 +95,18 @@ class Visitor:
         visit.redirects.append(url)
         return await self._get(requester, lease, url)
 
-    async def _get(self, requester: Requester, lease: Lease, url: str) -> Response:
+    async def _listed(self, lease: Lease, page: str) -> list[str]:
+        get = partial(self._get, Requester(self._client, lease), lease)
+        listed = await self._sitemaps.listed(page, self._robots.sitemaps(page), get)
+        return [url for url in listed if not self._robots.known_to_forbid(url)]
+
+    async def _get(
+        self, requester: Requester, lease: Lease, url: str, limit: BodyLimit | None = None
+    ) -> Response:
         rules = await self._robots.rules(url, requester, lease)
         if not rules.allows(url):
             raise FetchError(Outcome.ROBOTS_FORBIDDEN, "forbidden by robots.txt")
-        return await requester.get(url, self._body_limit, rules.crawl_delay)
+        return await requester.get(url, limit or self._body_limit, rules.crawl_delay)
 
     async def _in_scope(self, url: str) -> bool:
         known = self._landings
@@ -126,11 +138,7 @@ class Visitor:
             raise FetchError(Outcome.TOO_LARGE, f"larger than {limit:,} bytes")
         document = Document(response.url, visit.content_type, response.body)
         links = [link for link in document.links if not self._robots.known_to_forbid(link.url)]
-        visit.title = document.title
-        visit.links = links
-        visit.forbidden_links = len(document.links) - len(links)
-        visit.relevance = self._judge.relevance(document)
-        visit.is_goal = self._judge.is_goal(document)
+        visit.read(document, links, self._judge)
         if response.complete and self._keeps(visit.is_goal):
             visit.body = zlib.compress(response.body, 1)
             visit.headers = [

@@ -32,6 +32,7 @@ class Rules:
         parsed = Protego.parse(_AGENT_LINE.sub(r"\1", re.sub(r"\r\n?", "\n", text)))
         delay = parsed.crawl_delay(user_agent) or 0.0
         self.crawl_delay = min(delay, MAX_CRAWL_DELAY) if delay > 0 else 0.0
+        self.sitemaps = list(parsed.sitemaps)
         self.allows = lru_cache(maxsize=4096)(lambda url: parsed.can_fetch(url, user_agent))
 
 
@@ -68,8 +69,15 @@ class Robots:
 
     def known_to_forbid(self, url: str) -> bool:
         """Whether rules that have been fetched already forbid `url`. It makes no request."""
+        return (rules := self._known(url)) is not None and not rules.allows(url)
+
+    def sitemaps(self, url: str) -> list[str]:
+        """Those that the rules fetched for `url` declare."""
+        return rules.sitemaps if (rules := self._known(url)) else []
+
+    def _known(self, url: str) -> Rules | None:
         _, answer = self._answers.get(urls.origin(url), (0.0, None))
-        return isinstance(answer, Rules) and not answer.allows(url)
+        return answer if isinstance(answer, Rules) else None
 
     def _is_stale(self, origin: str) -> bool:
         return origin not in self._answers or self._answers[origin][0] < time.monotonic()

@@ -21,6 +21,8 @@ class Link(NamedTuple):
     """The words around the link."""
     dom_path: str
     """The nearest enclosing elements, such as `nav.menu ul li a`."""
+    mentions: set[str]
+    """The texts of all the page's links to this URL, whatever their fragments."""
 
 
 def find_links(tree: LexborHTMLParser, url: str) -> list[Link]:
@@ -32,13 +34,16 @@ def find_links(tree: LexborHTMLParser, url: str) -> list[Link]:
     links: dict[str, Link] = {}
     for node in tree.css("a[href], area[href], frame[src], iframe[src]"):
         target = urls.resolve(node.attrs.sget("href" if node.tag in ("a", "area") else "src"), base)
+        if target is None or target == url:
+            continue
+        anchor = _anchor(node)
         # A picture often links to a page just before its headline does, which says more.
-        if target is None or target == url or (target in links and links[target].anchor):
+        if target in links and links[target].anchor:
+            links[target].mentions.add(anchor)
             continue
         lineage = _lineage(node)
-        links[target] = Link(
-            target, _anchor(node), _context(lineage, item_texts), _dom_path(lineage)
-        )
+        context = _context(lineage, item_texts)
+        links[target] = Link(target, anchor, context, _dom_path(lineage), {anchor})
         if len(links) == MAX_LINKS:
             break
     return list(links.values())

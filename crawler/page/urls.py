@@ -2,6 +2,7 @@
 
 import ipaddress
 import re
+from urllib.parse import unquote
 
 import ada_url
 
@@ -66,6 +67,11 @@ def hostname(url: str) -> str:
     return re.sub(r":\d+$", "", host(url))
 
 
+def site(url: str) -> str:
+    """The host of a canonical URL, without `www.`."""
+    return host(url).removeprefix("www.")
+
+
 def origin(url: str) -> str:
     return url[: url.index("/", len("https://"))]
 
@@ -73,6 +79,11 @@ def origin(url: str) -> str:
 def path(url: str) -> str:
     """The path of a canonical URL, without its query."""
     return "/" + url.split("/", 3)[3].partition("?")[0]
+
+
+def words(url: str) -> str:
+    """What follows the host of a canonical URL, as a person would read it."""
+    return unquote(url.split("/", 3)[3])
 
 
 def is_address(name: str) -> bool:

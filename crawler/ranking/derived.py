@@ -17,7 +17,7 @@ class Derived(Generic[T]):
         self._cache: dict[int, tuple[int, T]] = {}
 
     def __call__(self, node: int) -> T:
-        resource = self._web[node]
+        resource = self._web.resources[node]
         entry = self._cache.get(node)
         if entry is None or entry[0] != len(resource.sightings):
             entry = self._cache[node] = (len(resource.sightings), self._derive(resource))

@@ -4,9 +4,11 @@ import math
 import random
 from collections import defaultdict
 from collections.abc import Iterable
+from itertools import compress
 
+from crawler.page import urls
 from crawler.page.text import spelling
-from crawler.ranking.features import describe, url_text
+from crawler.ranking.features import describe
 from crawler.ranking.web import Resource, Web
 from crawler.records import Explanation, Signal
 
@@ -24,13 +26,17 @@ Pages = int
 
 
 def explain(web: Web, *, learns: bool) -> Explanation:
-    """Compare the share of goals behind each link feature with that behind the other links."""
-    followed = [node for node in web.graph.children if web[node].sightings]
+    """Compare the share of goals and hubs behind each link feature with that behind the rest."""
+    followed = [node for node in web.graph.children if web[node].depth != 0]
     if not followed:
         return Explanation()
     sample = random.Random(0).sample(followed, min(len(followed), MAX_PAGES))
-    verdicts = web.counters.utility(sample, 0)
-    goals = sum(1 << bit for bit, is_goal in enumerate(verdicts) if is_goal)
+    found = set(compress(followed, web.counters.utility(followed, 0)))
+    discoverers = {page for node in found for page in web[node].sources[:1]} - found
+    goals, hubs = (
+        sum(1 << bit for bit, node in enumerate(sample) if node in these)
+        for these in (found, discoverers)
+    )
     groups = _by_feature(web, sample)
 
     def examples(pages: Pages) -> list[Resource]:
@@ -39,11 +45,12 @@ def explain(web: Web, *, learns: bool) -> Explanation:
     def signals(sign: int) -> list[Signal]:
         return [
             Signal(
-                links=_words(feature, examples(groups[feature]), web),
+                links=_words(feature, examples(groups[feature])),
                 pages=groups[feature].bit_count(),
                 goals=(groups[feature] & goals).bit_count(),
+                hubs=(groups[feature] & hubs).bit_count(),
             )
-            for feature in _most_telling(groups, goals, (1 << len(sample)) - 1, sign)
+            for feature in _most_telling(groups, goals | hubs, (1 << len(sample)) - 1, sign)
         ]
 
     return Explanation(
@@ -58,8 +65,9 @@ def explain(web: Web, *, learns: bool) -> Explanation:
 def _by_feature(web: Web, sample: list[int]) -> dict[str, Pages]:
     groups: defaultdict[str, Pages] = defaultdict(int)
     for bit, node in enumerate(sample):
-        for feature in set(describe(web[node])):
-            groups[feature] |= 1 << bit
+        for kind, values in describe(web[node]).items():
+            for value in values:
+                groups[f"{kind}:{value}"] |= 1 << bit
     common = sorted(feature for feature, pages in groups.items() if pages.bit_count() >= MIN_PAGES)
     return {f: groups[f] for kind in _KINDS for f in common if f.startswith(f"{kind}:")}
 
@@ -92,7 +100,7 @@ def _log_likelihood(goals: int, pages: int) -> float:
     return sum(count * math.log(count / pages) for count in (goals, pages - goals) if count)
 
 
-def _words(feature: str, links: list[Resource], web: Web) -> str:
+def _words(feature: str, links: list[Resource]) -> str:
     kind, _, value = feature.partition(":")
     sightings = [seen for link in links for seen in link.sightings]
 
@@ -103,13 +111,13 @@ def _words(feature: str, links: list[Resource], web: Web) -> str:
         case "directory":
             return f"Links into {value}/"
         case "url":
-            return f"Links with {word(url_text(link.url) for link in links)} in their URL"
+            return f"Links with {word(urls.words(link.url) for link in links)} in their URL"
         case "anchor":
             return f"Links with {word(seen.anchor for seen in sightings)} in their text"
         case "context":
             return f"Links near the word {word(seen.context for seen in sightings)}"
         case "source":
-            return f"Links on {web[int(value)].url.partition('://')[2]}"
+            return f"Links on {value.partition('://')[2]}"
         case _:
             return f"Links in the element “{value}”"
 

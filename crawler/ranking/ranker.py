@@ -2,30 +2,36 @@
 
 import heapq
 import random
-from collections.abc import Iterable, Sequence
-from zlib import crc32
+from collections.abc import Iterable
+from typing import Any
 
-from crawler.ranking import strategies
+import numpy as np
+from numpy.typing import NDArray
+
 from crawler.ranking.explain import explain
+from crawler.ranking.strategies import Strategy
 from crawler.ranking.web import Web
 from crawler.records import Explanation
-from crawler.search.contract import lookahead
+from crawler.search.contract import Contract
+from crawler.search.counters import Floats
 from crawler.spec import CrawlSpec
 
-MIN_WINDOW = 4
+MIN_WINDOW = 2
 PAGES_PER_WINDOW_SLOT = 30
 REFIT_GROWTH = 1.05
 FULL_RESCORE_LIMIT = 20_000
 SEED_PRIORITY = 2.0
+UNLINKED_DEPTH = 1000
+"""Puts a URL that only a sitemap names behind its equals."""
 
 
 class Ranker:
     """Keeps the priorities of a crawl's frontier in step with what its strategy has learned."""
 
-    def __init__(self, spec: CrawlSpec, web: Web, hint_terms: Sequence[str]) -> None:
+    def __init__(self, spec: CrawlSpec, web: Web, strategy: Strategy) -> None:
         self._spec = spec
         self._web = web
-        self._strategy = strategies.build(spec.strategy, web, hint_terms, spec.random_seed)
+        self._strategy = strategy
         self._priorities: dict[int, float] = {}
         self._next_fit = 0.0
 
@@ -43,21 +49,17 @@ class Ranker:
         wanted = max(MIN_WINDOW, pages // PAGES_PER_WINDOW_SLOT, unfetched_seeds)
         return min(wanted, self._spec.concurrency)
 
-    def update(self, touched: Iterable[int], remaining: float) -> dict[str, float]:
-        """The priorities that have changed, by URL.
-
-        `touched` are the links with new evidence, and `remaining` the pages left to spend.
-        """
+    def update(self, touched: Iterable[int], contract: Contract) -> dict[str, float]:
+        """The priorities that have changed, by URL. `touched` are the links with new evidence."""
         nodes = self._web.frontier.intersection(touched)
         pages = self._web.graph.children
         if self._strategy.learns and pages and len(pages) >= self._next_fit:
             self._next_fit = len(pages) * REFIT_GROWTH
-            self._strategy.fit(lookahead(self._web.counters, list(pages), remaining))
+            self._strategy.fit(contract)
             nodes.update(self._worth_rescoring())
         ordered = sorted(nodes)
         changed = {}
-        for node, score in zip(ordered, self._strategy.score(ordered).tolist(), strict=True):
-            priority = self._priority(node, score)
+        for node, priority in zip(ordered, self._priorities_of(ordered).tolist(), strict=True):
             if self._priorities.get(node) != priority:
                 self._priorities[node] = changed[self._web[node].url] = priority
         return changed
@@ -80,12 +82,21 @@ class Ranker:
         chance = random.Random(self._spec.random_seed + len(self._web.graph.children))
         return top + chance.sample(list(frontier), half)
 
-    def _priority(self, node: int, score: float) -> float:
+    def _priorities_of(self, nodes: list[int]) -> Floats:
         """Seeds come first. Ties go to the shallower link, then to a seeded draw."""
-        resource = self._web[node]
-        if not resource.depth:
-            return SEED_PRIORITY + 1 / (1 + node)
+        known = (self._web.resources[node].depth for node in nodes)
+        depths = np.array([UNLINKED_DEPTH if depth is None else depth for depth in known])
+        ids = np.array(nodes, np.uint64)
         if self._spec.strategy == "bfs":
-            return -(resource.depth + node / 2**32)
-        draw = crc32(f"{self._spec.random_seed} {node}".encode()) * 0x9E3779B1 % 2**32 / 2**32
-        return score - 1e-7 * (resource.depth + draw)
+            priorities = -(depths + ids / 2**32)
+        else:
+            draws = _scrambled(ids << 32 | self._spec.random_seed) / 2.0**64
+            priorities = self._strategy.score(nodes) - 1e-7 * (depths + draws)
+        return np.where(depths == 0, SEED_PRIORITY + 1 / (1 + ids), priorities)
+
+
+def _scrambled(numbers: NDArray[Any]) -> NDArray[Any]:
+    """A hash, so that a link draws the same whenever it is scored."""
+    for _ in range(3):
+        numbers = (numbers ^ numbers >> 32) * 0x9E3779B97F4A7C15
+    return numbers

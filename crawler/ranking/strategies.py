@@ -1,18 +1,24 @@
 """The strategies. Each gives every link a score, and the highest is fetched first."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Hashable, Sequence
+from itertools import compress
 from typing import Protocol
 
 import numpy as np
 
+from crawler.page import urls
+from crawler.page.steering import Steering
 from crawler.page.text import terms
+from crawler.ranking.auto import Auto, Earlier
 from crawler.ranking.derived import Derived
-from crawler.ranking.features import describe, hashed, url_text
+from crawler.ranking.features import bag
 from crawler.ranking.web import Resource, Web
+from crawler.search.contract import Contract
 from crawler.search.counters import Floats
-from crawler.search.induction import RegressionTree
+from crawler.search.features import Features
+from crawler.search.induction import Learner, RegressionTree
 from crawler.search.siblings import SiblingEstimator
-from crawler.spec import StrategyName
+from crawler.spec import CrawlSpec
 
 MAX_EXAMPLES = 4000
 WARM_UP_PAGES = 20
@@ -23,11 +29,14 @@ class Strategy(Protocol):
     learns: bool
     """Whether `fit` can change the score of a link that has not been sighted again."""
 
-    def fit(self, lookahead: int) -> None:
-        """Learn from the pages fetched so far, valuing what lies up to `lookahead` links below."""
+    def fit(self, contract: Contract) -> None:
+        """Learn from the pages fetched so far, for a crawl that has this much left."""
 
     def score(self, nodes: Sequence[int]) -> Floats:
         """A score from 0 to 1 for each link."""
+
+
+Builder = Callable[[CrawlSpec, Web, Steering, Earlier | None], Strategy]
 
 
 class BreadthFirst:
@@ -35,7 +44,7 @@ class BreadthFirst:
 
     learns = False
 
-    def fit(self, lookahead: int) -> None:
+    def fit(self, contract: Contract) -> None:
         """There is nothing to learn."""
 
     def score(self, nodes: Sequence[int]) -> Floats:
@@ -52,7 +61,7 @@ class Distance:
         self._hint = frozenset(hint_terms)
         self._nearness = Derived(web, self._measure)
 
-    def fit(self, lookahead: int) -> None:
+    def fit(self, contract: Contract) -> None:
         """There is nothing to learn."""
 
     def score(self, nodes: Sequence[int]) -> Floats:
@@ -60,9 +69,10 @@ class Distance:
 
     def _measure(self, resource: Resource) -> float:
         sightings = resource.sightings
-        name = " ".join([url_text(resource.url), *(seen.anchor for seen in sightings)])
+        name = " ".join([urls.words(resource.url), *(seen.anchor for seen in sightings)])
         context = " ".join(seen.context for seen in sightings)
-        source = max((self._web[seen.source].relevance for seen in sightings), default=0.0)
+        pages = [self._web[self._web.add(seen.source)] for seen in sightings]
+        source = max((page.relevance for page in pages), default=0.0)
         return 0.45 * self._share(name) + 0.25 * self._share(context) + 0.3 * source
 
     def _share(self, text: str) -> float:
@@ -74,16 +84,22 @@ class Siblings:
 
     learns = True
 
-    def __init__(self, web: Web) -> None:
+    def __init__(self, web: Web, *, clustered: bool = True) -> None:
         self._web = web
+        self._keys = Derived(web, _cluster_key) if clustered else None
         self._lookahead = 0
 
-    def fit(self, lookahead: int) -> None:
-        self._lookahead = lookahead
+    def fit(self, contract: Contract) -> None:
+        self._lookahead = contract.lookahead(self._web.counters, list(self._web.graph.children))
 
     def score(self, nodes: Sequence[int]) -> Floats:
-        estimator = SiblingEstimator(self._web.graph, self._web.counters)
+        estimator = SiblingEstimator(self._web.graph, self._web.counters, self._keys)
         return np.array([estimator.utility(node, self._lookahead) for node in nodes], np.float64)
+
+
+def _cluster_key(link: Resource) -> Hashable:
+    """Siblings are alike if they lie in one directory and were first seen in one kind of place."""
+    return link.url.rpartition("/")[0], link.sightings[0].dom_path if link.sightings else ""
 
 
 class Tree:
@@ -91,25 +107,43 @@ class Tree:
 
     learns = True
 
-    def __init__(self, web: Web, random_seed: int) -> None:
+    def __init__(
+        self,
+        web: Web,
+        learner: Learner,
+        earlier: Web | None = None,
+        *,
+        per_depth: bool = False,
+    ) -> None:
+        """With `per_depth` it is the model of one depth, fitted on the pages supported there."""
         self._web = web
-        self._random_seed = random_seed
-        self._features = Derived(web, lambda resource: hashed(describe(resource)))
-        self._tree = RegressionTree(random_seed)
+        self._bags = {known: Derived(known, bag) for known in (earlier, web) if known is not None}
+        self._learner = learner
+        self._per_depth = per_depth
 
-    def fit(self, lookahead: int) -> None:
-        pages = list(self._web.graph.children)
-        if len(pages) > MAX_EXAMPLES:
-            random = np.random.default_rng(self._random_seed)
-            pages = random.choice(pages, MAX_EXAMPLES, replace=False).tolist()
-        utilities = [self._web.counters.utility(pages, depth) for depth in range(lookahead + 1)]
-        # Each level counts half as much as the one above it: a goal in hand is certain, while
-        # the goals below a page can often be reached by other links.
-        labels = np.average(utilities, axis=0, weights=0.5 ** np.arange(lookahead + 1))
-        self._tree.fit([self._features(page) for page in pages], labels)
+    def fit(self, contract: Contract) -> None:
+        depth = contract.lookahead(self._web.counters, list(self._web.graph.children))
+        examples: list[Features] = []
+        labels = []
+        for web, bags in self._bags.items():
+            pages = list(web.graph.children)
+            pages = pages[:: len(pages) // MAX_EXAMPLES + 1]
+            if self._per_depth:
+                pages = list(compress(pages, web.counters.supported(pages, depth)))
+            examples += map(bags, pages)
+            labels.append(self._utilities(web, pages, depth))
+        self._learner.fit(examples, np.concatenate(labels))
 
     def score(self, nodes: Sequence[int]) -> Floats:
-        return self._tree.predict([self._features(node) for node in nodes])
+        return self._learner.predict(list(map(self._bags[self._web], nodes)))
+
+    def _utilities(self, web: Web, pages: list[int], depth: int) -> Floats:
+        if self._per_depth:
+            return web.counters.utility(pages, depth)
+        # Each level counts half as much as the one above it: a goal in hand is certain, while
+        # the goals below a page can often be reached by other links.
+        utilities = [web.counters.utility(pages, level) for level in range(depth + 1)]
+        return np.asarray(np.average(utilities, axis=0, weights=0.5 ** np.arange(depth + 1)))
 
 
 class Blend:
@@ -123,8 +157,8 @@ class Blend:
         self._distance = distance
         self._trust = 0.0
 
-    def fit(self, lookahead: int) -> None:
-        self._learner.fit(lookahead)
+    def fit(self, contract: Contract) -> None:
+        self._learner.fit(contract)
         pages = len(self._web.graph.children)
         self._trust = (1 - DISTANCE_WEIGHT) * pages / (pages + WARM_UP_PAGES)
 
@@ -133,15 +167,18 @@ class Blend:
         return self._trust * learned + (1 - self._trust) * near
 
 
-def build(name: StrategyName, web: Web, hint_terms: Sequence[str], random_seed: int) -> Strategy:
-    match name:
+def build(spec: CrawlSpec, web: Web, steering: Steering, earlier: Earlier | None) -> Strategy:
+    tree = Tree(web, RegressionTree(spec.random_seed), earlier.web if earlier else None)
+    match spec.strategy:
         case "bfs":
             return BreadthFirst()
         case "distance":
-            return Distance(web, hint_terms)
+            return Distance(web, steering.hint)
         case "siblings":
             return Siblings(web)
         case "tree":
-            return Tree(web, random_seed)
-        case "blend" | "auto":
-            return Blend(web, Tree(web, random_seed), Distance(web, hint_terms))
+            return tree
+        case "blend":
+            return Blend(web, tree, Distance(web, steering.hint))
+        case "auto":
+            return Auto(web, steering, earlier)

@@ -1,7 +1,7 @@
 """The web as one crawl knows it."""
 
 from collections import deque
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -9,12 +9,15 @@ from crawler.search.counters import Counters
 from crawler.search.graph import SearchGraph
 
 MAX_SIGHTINGS = 3
+MAX_SOURCES = 40
+LISTED_DEPTH = 1
+"""That of a page which only a sitemap has named."""
 
 
 class Sighting(NamedTuple):
-    """How a link looked on the page `source`."""
+    """How a link looked on the page at the URL `source`."""
 
-    source: int
+    source: str
     anchor: str
     context: str
     dom_path: str
@@ -29,8 +32,13 @@ class Resource:
     """Links from the nearest seed. None until a path is known."""
     parent: int | None = None
     sightings: list[Sighting] = field(default_factory=list)
+    sources: list[int] = field(default_factory=list)
+    """The first pages that link here, before this one was fetched or after."""
+    cues: int = 0
+    """Those of all the links here, up to its fetch."""
     links: Sequence[int] = ()
     relevance: float = 0.0
+    words: int = 0
 
 
 class Web:
@@ -74,17 +82,37 @@ class Web:
         return True
 
     def visit(
-        self, node: int, redirects: Iterable[int], links: Sequence[int], relevance: float
+        self,
+        node: int,
+        redirects: Iterable[int],
+        links: Mapping[int, int],
+        relevance: float = 0.0,
+        words: int = 0,
     ) -> set[int]:
-        """Enter a fetched page. Returns the frontier nodes that it brought nearer to a seed."""
+        """Enter a fetched page with its links and their cues.
+
+        Returns the frontier nodes that it brought nearer to a seed.
+        """
         for fetched in (node, *redirects):
             self.graph.close(fetched)
             self.frontier.discard(fetched)
             self.too_deep.discard(fetched)
         self.graph.expand(node, links)
-        self[node].links = links
-        self[node].relevance = relevance
+        page = self[node]
+        page.links, page.relevance, page.words = list(links), relevance, words
+        if page.depth is None:
+            page.depth = LISTED_DEPTH
+        for target, cues in links.items():
+            link = self.resources[target]
+            if len(link.sources) < MAX_SOURCES:
+                link.sources.append(node)
+            if cues and self.graph.is_open(target):
+                link.cues |= cues
         return self._shorten_paths(node)
+
+    def offer(self, listed: Iterable[int]) -> None:
+        """Let URLs be fetched that no page need link to."""
+        self.frontier.update(filter(self.graph.is_open, listed))
 
     def _shorten_paths(self, start: int) -> set[int]:
         # Best-first search often meets a page by a long way before it meets the short one.

@@ -9,9 +9,9 @@ from contextlib import contextmanager
 from datetime import UTC, datetime
 from typing import NamedTuple
 
-from sqlalchemy import func, select
+from sqlalchemy import Connection, func, select
 
-from crawler.errors import InputError
+from crawler.errors import Fault, InputError, NotFoundError
 from crawler.records import Crawl, Progress, State
 from crawler.spec import CrawlSpec
 from crawler.store import tables
@@ -63,6 +63,8 @@ class Catalog:
         with self._database.writing() as connection:
             connection.execute(insert.on_conflict_do_nothing(index_elements=["idempotency_key"]))
             row = connection.execute(ALL_CRAWLS.where(this)).mappings().one()
+            if spec.warm_start and row["id"] == crawl_id:
+                _check_earlier(connection, spec.warm_start)
         if row["fingerprint"] != fingerprint:
             raise InputError(f"this idempotency key belongs to crawl {row['id']}, of another spec")
         return as_crawl(row)
@@ -100,6 +102,13 @@ class Catalog:
     def editing(self, crawl_id: str) -> Iterator[Edit]:
         with self._database.writing() as connection:
             yield Edit(connection, crawl_id)
+
+
+def _check_earlier(connection: Connection, crawl_id: str) -> None:
+    try:
+        crawl_row(connection, crawl_id)
+    except NotFoundError as error:
+        raise InputError.in_fields(Fault("warm_start", str(error))) from None
 
 
 def _digest(value: object) -> str:

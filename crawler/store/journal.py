@@ -1,22 +1,29 @@
 """One crawl's rows, which only the holder of its lease may change."""
 
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Any, Self
 
-from sqlalchemy import Connection, RowMapping, Table, delete, insert, select, update
+from sqlalchemy import Connection, Table, delete, insert, select, update
 
 from crawler.errors import ConflictError, LeaseLostError, NotFoundError
 from crawler.page.text import clean
-from crawler.records import Crawl, Goal, Outcome, Progress, State, StopReason
-from crawler.spec import Budget
+from crawler.records import Crawl, Progress, State, StopReason
+from crawler.spec import Budget, CrawlSpec
 from crawler.store import tables
-from crawler.store.crawl_rows import ACTIVE_STATES, is_held, state_without_planner
+from crawler.store.crawl_rows import (
+    ACTIVE_STATES,
+    as_crawl,
+    crawl_row,
+    is_held,
+    state_without_planner,
+)
 from crawler.store.database import Database
 from crawler.store.edit import Edit
-from crawler.store.packing import pack_frontier, pack_ids, unpack_ids
-from crawler.store.rows import Batch, CounterRow, PageRow, SightingRow, Snapshot, UrlRow
+from crawler.store.history import read_history
+from crawler.store.packing import pack_frontier, pack_ids
+from crawler.store.rows import Batch, Snapshot
 
 LEASE_SECONDS = 5.0
 
@@ -93,7 +100,7 @@ class Journal:
 
     def write(self, batch: Batch, progress: Progress) -> None:
         pages = [
-            page._asdict() | {"redirects": pack_ids(page.redirects), "links": pack_ids(page.links)}
+            page._asdict() | {name: pack_ids(getattr(page, name)) for name in tables.PACKED_COLUMNS}
             for page in batch.pages
         ]
         counters = [
@@ -119,21 +126,17 @@ class Journal:
             self._replace(connection, tables.snapshots, [row])
 
     def read(self) -> Batch:
-        """All that has been written, in order, apart from the bodies."""
-        with self._database.reading() as connection:
+        return read_history(self._database, self._id)
 
-            def rows(table: Table) -> Sequence[RowMapping]:
-                columns = [column for column in table.c if column.name != "crawl_id"]
-                query = select(*columns).where(table.c.crawl_id == self._id)
-                return connection.execute(query.order_by(*table.primary_key)).mappings().all()
-
-            return Batch(
-                urls=[UrlRow(**row) for row in rows(tables.urls)],
-                sightings=[SightingRow(**row) for row in rows(tables.sightings)],
-                pages=[_as_page(row) for row in rows(tables.pages)],
-                goals=[Goal(**row) for row in rows(tables.goals)],
-                counters=[_as_counters(row) for row in rows(tables.counters)],
-            )
+    def read_earlier(self) -> tuple[CrawlSpec, Batch] | None:
+        """The crawl that this one starts warm from, unless that has been deleted."""
+        if (earlier := self.crawl.spec.warm_start) is None:
+            return None
+        history = read_history(self._database, earlier)
+        # Asked last, so that a deletion half-way cannot leave a part of it.
+        with suppress(NotFoundError), self._database.reading() as connection:
+            return as_crawl(crawl_row(connection, earlier)).spec, history
+        return None
 
     def forget_pages(self) -> None:
         with self._database.writing() as connection:
@@ -178,16 +181,3 @@ class Journal:
         new = {c.name: statement.excluded[c.name] for c in table.c if not c.primary_key}
         upsert = statement.on_conflict_do_update(index_elements=list(table.primary_key), set_=new)
         connection.execute(upsert, rows)
-
-
-def _as_page(row: RowMapping) -> PageRow:
-    return PageRow(**row)._replace(
-        outcome=Outcome(row["outcome"]),
-        redirects=unpack_ids(row["redirects"]),
-        links=unpack_ids(row["links"]),
-    )
-
-
-def _as_counters(row: RowMapping) -> CounterRow:
-    n, g = ([row[name] for name in names] for names in (tables.N_COLUMNS, tables.G_COLUMNS))
-    return CounterRow(row["url_id"], n, g)

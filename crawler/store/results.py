@@ -36,8 +36,9 @@ class Results:
     def pages(
         self, after: int = 0, outcome: Outcome | None = None, *, only_goals: bool = False
     ) -> Iterator[Page]:
-        columns = [column for column in _pages.c if column.name != "links"]
-        query = select(*columns, _IS_GOAL).join(_goals, _GOAL_OF_PAGE, isouter=not only_goals)
+        columns = [column for column in _pages.c if column.name not in tables.PACKED_COLUMNS]
+        query = select(*columns, _pages.c.redirects, _IS_GOAL)
+        query = query.join(_goals, _GOAL_OF_PAGE, isouter=not only_goals)
         query = query.where(_pages.c.crawl_id == self.crawl.id)
         if outcome is not None:
             query = query.where(_pages.c.outcome == outcome)

@@ -32,6 +32,9 @@ class PageRow(NamedTuple):
     fetched_at: datetime
     redirects: list[int]
     links: list[int]
+    words: int
+    cues: list[int]
+    listed: list[int]
 
 
 class BodyRow(NamedTuple):
@@ -50,7 +53,7 @@ class CounterRow(NamedTuple):
 class FrontierRow(NamedTuple):
     url_id: int
     parent_id: int
-    """-1 for a seed."""
+    """-1 for a seed, and for a URL that only a sitemap names."""
     depth: int
     priority: float
 

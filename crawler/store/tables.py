@@ -27,6 +27,8 @@ metadata = MetaData(
 
 N_COLUMNS = [f"n{depth}" for depth in range(1, MAX_DEPTH + 1)]
 G_COLUMNS = [f"g{depth}" for depth in range(1, MAX_DEPTH + 1)]
+PACKED_COLUMNS = ("redirects", "links", "cues", "listed")
+"""Those of `pages` that hold a list of numbers."""
 
 crawls = Table(
     "crawls",
@@ -92,6 +94,10 @@ pages = _per_crawl(
     # Both are URL ids, as little-endian uint32. The last redirect is the page's final URL.
     Column("redirects", LargeBinary, nullable=False),
     Column("links", LargeBinary, nullable=False),
+    # Bits as in `crawler.page.steering`: the page's own, and a uint32 for each of its links.
+    Column("words", Integer, nullable=False, server_default="0"),
+    Column("cues", LargeBinary),
+    Column("listed", LargeBinary),  # the ids of the URLs in the sitemaps that were read with it
     Index("ix_pages_url_id", "crawl_id", "url_id"),
 )
 

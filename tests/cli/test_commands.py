@@ -42,6 +42,20 @@ def test_a_crawls_whole_life(serve, forager, tmp_path):
     assert forager("list", "--json").stdout == "[]\n"
 
 
+@embedded_only
+def test_show_says_which_links_pay_and_what_more_pages_would_bring(serve, forager):
+    pages = {f"/{name}/{n}": name for n in range(30) for name in ("gold", "sand")}
+    site = serve({"/": page(*pages), **pages})
+    options = ["--pages", 41, "--strategy", "bfs", "--concurrency", 1, "--no-sitemaps"]
+    assert "in the next 41 pages." in forager("crawl", site.url, *GOLD, *options).stderr
+    [crawl] = json.loads(forager("list", "--json").stdout)
+    shown = " ".join(forager("show", crawl["id"]).stdout.split())
+    assert f"These pay: Links into {site.host}/gold/ 20 goals in 20 pages" in shown
+    assert f"These do not: Links into {site.host}/sand/ 0 goals in 20 pages" in shown
+    assert f"Forecast: about {crawl['forecast']['goals']} more goals" in shown
+    assert "/sitemap.xml" not in site.log
+
+
 def test_two_commands_at_once_on_a_new_store(serve, forager):
     sites = [serve(random_pages(200), latency=0.01) for _ in range(2)]
     processes = [forager.start("crawl", site.url, *GOLD, "--pages", 150) for site in sites]

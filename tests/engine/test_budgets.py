@@ -4,7 +4,7 @@ import threading
 import pytest
 
 from crawler import InputError
-from crawler.engine.contract import Spent, pages_remaining
+from crawler.engine.contract import Spent, remaining
 from crawler.spec import Budget
 from tests.support.recount import stored_and_recounted
 from tests.support.site import page, random_pages
@@ -94,14 +94,14 @@ def test_a_spent_budget_stays_spent_and_cannot_shrink(serve, run, crawls):
 
 
 @pytest.mark.parametrize(
-    ("budget", "remaining"),
+    ("budget", "left"),
     [
-        ({"pages": 100}, 61),
-        ({"goals": 12}, 12),
-        ({"seconds": 6}, 78),
-        ({"pages": 100, "goals": 12}, 12),
-        ({"pages": 100, "anytime": True}, math.inf),
+        ({"pages": 100}, (61, math.inf)),
+        ({"goals": 12}, (math.inf, 3)),
+        ({"seconds": 6}, (78, math.inf)),
+        ({"pages": 100, "goals": 12}, (61, 3)),
+        ({"pages": 100, "anytime": True}, (math.inf, math.inf)),
     ],
 )
-def test_every_budget_becomes_pages_to_plan_on(budget, remaining):
-    assert pages_remaining(Budget(**budget), Spent(pages=39, goals=9, seconds=2)) == remaining
+def test_every_budget_becomes_a_contract_to_plan_on(budget, left):
+    assert remaining(Budget(**budget), Spent(pages=39, goals=9, seconds=2)) == left

@@ -7,6 +7,7 @@ from crawler.engine.visit import Visit
 from crawler.goals.judge import Judge
 from crawler.page.document import Document
 from crawler.records import Progress
+from crawler.search.contract import Contract
 from crawler.store import schema
 from crawler.store.catalog import Catalog
 from crawler.store.database import Database
@@ -20,8 +21,9 @@ SITE = generate(0)
 
 def visit(spec, url):
     document, judge = Document(url, "", SITE[url.removeprefix(HOME)].encode()), Judge(spec)
-    verdict = {"is_goal": judge.is_goal(document), "relevance": judge.relevance(document)}
-    return Visit(url=url, links=document.links, **verdict)
+    visited = Visit(url=url)
+    visited.read(document, document.links, judge)
+    return visited
 
 
 @embedded_only
@@ -40,16 +42,18 @@ def test_a_restored_model_scores_as_the_original_does(settings, spec, strategy):
     schema.upgrade(database)
     journal = Journal.take(database, Catalog(database).create(spec).id)
     original, queue = Ledger(spec, Batch(), Progress()), {}
-    queue |= original.priorities(100)
+    queue |= original.priorities(Contract(100))
     while original.pages < 120:  # batches this large make every update a refit
         best = sorted(queue, key=queue.get)[-20:]
         journal.write(original.enter([visit(spec, url) for url in best]), original.progress)
-        queue = {url: queue[url] for url in queue.keys() - best} | original.priorities(100)
+        queue = {url: queue[url] for url in queue.keys() - best} | original.priorities(
+            Contract(100)
+        )
     restored = Ledger(spec, journal.read(), original.progress)
     database.close()
     assert original.goals > 10
     assert restored.progress == original.progress
-    assert restored.priorities(100) == queue
+    assert restored.priorities(Contract(100)) == queue
 
 
 def test_a_visit_entered_twice_changes_nothing(spec):

@@ -38,10 +38,11 @@ def test_a_regex_matches_characters_not_bytes():
     assert judge({"text": "(?i)^É.É$"}).is_goal(Document("http://a/", "", "é語é".encode()))
 
 
-def test_steering_words_come_from_the_hint_or_else_the_goal():
+def test_steering_words_come_from_the_goal_and_the_hint():
     goal = {"text": "(?i)wal log", "selector": "div.price", "content_types": ["application/pdf"]}
-    assert set(judge(goal).hint_terms) == {"wal", "log", "price", "pdf"}
-    assert judge(goal, hint="p-value of 語").hint_terms == ["value", "of", "語"]
+    assert set(judge(goal).steering.words) == {"wal", "log", "price", "pdf"}
+    hinted = judge({"text": "wal"}, hint="p-value of 語").steering
+    assert (hinted.hint, hinted.words) == (["value", "of", "語"], ["wal", "value", "of", "語"])
 
 
 def test_relevance_is_the_saturated_frequency_of_the_hint():

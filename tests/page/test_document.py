@@ -64,7 +64,11 @@ def test_links_are_described():
     )
     first, second, third, *rest = document.links
     assert first == Link(
-        "http://a.test/base/one", "the first", "See the first now", "body nav.menu ul li a"
+        "http://a.test/base/one",
+        "the first",
+        "See the first now",
+        "body nav.menu ul li a",
+        {"the first"},
     )
     assert (second.anchor, second.context) == ("2", "2 in a row")
     assert third.anchor == "a picture"
@@ -87,7 +91,7 @@ PIECES += [b"x", b"<table>", b"<script>", b"<noscript>", b"</a>", b"<svg>", b"ch
 @given(st.binary() | st.lists(st.sampled_from(PIECES)).map(b"".join))
 def test_any_bytes_give_text_that_can_be_stored(body):
     document = read(body)
-    stored = document.title + "".join(part for link in document.links for part in link)
+    stored = document.title + "".join(part for link in document.links for part in link[:4])
     assert b"\0" not in stored.encode()
 
 

@@ -6,11 +6,11 @@ def crawled(links):
     """A web in which each (path, anchor, is_goal) has been followed from the seed."""
     web = Web(["http://a.test/"])
     nodes = [web.add("http://a.test" + path) for path, _, _ in links]
-    web.visit(0, [], nodes, 0)
+    web.visit(0, [], dict.fromkeys(nodes, 0))
     web.counters.record(0, False)
     for node, (_, anchor, is_goal) in zip(nodes, links, strict=True):
-        web.sight(node, Sighting(0, anchor, "", "a"))
-        web.visit(node, [], [], 0)
+        web.sight(node, Sighting("http://a.test/", anchor, "", "a"))
+        web.visit(node, [], {})
         web.counters.record(node, is_goal)
     return web
 
@@ -37,3 +37,17 @@ def test_nothing_is_claimed_without_a_difference():
     even = explain(crawled([(f"/{n % 2}/{n}", "", n < 20) for n in range(40)]), learns=False)
     assert (even.pays, even.does_not_pay) == ([], [])
     assert even.summary.endswith("This strategy does not learn from that.")
+
+
+def test_listings_that_lead_to_goals_pay():
+    web = crawled([(f"/{kind}/{n}", "", False) for kind in ("lists", "legal") for n in range(9)])
+    for n in range(9):
+        listing, item = web.add(f"http://a.test/lists/{n}"), web.add(f"http://a.test/items/{n}")
+        web[item].depth, web[item].sources = 2, [listing]
+        web.visit(item, [], {})
+        web.counters.record(item, True)
+    explanation = explain(web, learns=True)
+    assert ("Links into a.test/lists/", 0, 9) in [
+        (s.links, s.goals, s.hubs) for s in explanation.pays
+    ]
+    assert told(explanation.does_not_pay) == [("Links into a.test/legal/", 0, 9)]

@@ -1,21 +1,24 @@
-import math
-
 import pytest
 
 from crawler import CrawlSpec
+from crawler.page.steering import Steering
 from crawler.ranking import ranker as ranker_module
 from crawler.ranking.ranker import Ranker
+from crawler.ranking.strategies import build
 from crawler.ranking.web import MAX_SIGHTINGS, Sighting, Web
+from crawler.search.contract import Contract
 
 HOME = "http://a.test/"
+STEERING = Steering(["gold"])
 
 
 def fetch(web, path, anchors=None, goal=False):
     node = web.add(HOME + path)
     links = {web.add(HOME + target): anchor for target, anchor in (anchors or {}).items()}
-    web.visit(node, [], list(links), 0.0)
+    cues = {target: STEERING.words_in(anchor) for target, anchor in links.items()}
+    web.visit(node, [], cues)
     for target, anchor in links.items():
-        web.sight(target, Sighting(node, anchor, "", "a"))
+        web.sight(target, Sighting(HOME + path, anchor, "", "a"))
     web.counters.record(node, goal)
 
 
@@ -23,7 +26,7 @@ def ranker_for(strategy, web, **fields):
     spec = CrawlSpec(
         seeds=[HOME], goal={"text": "gold"}, budget={"pages": 9}, strategy=strategy, **fields
     )
-    return Ranker(spec, web, ["gold"])
+    return Ranker(spec, web, build(spec, web, STEERING, None))
 
 
 def best_first(priorities):
@@ -48,14 +51,18 @@ def test_bfs_takes_the_shallowest_in_document_order():
     web = Web([HOME])
     fetch(web, "", {"z": "", "m": "", "a": "gold"})
     fetch(web, "z", {"deep": "gold"})
-    assert best_first(ranker_for("bfs", web).update(web.frontier, 9)) == ["m", "a", "deep"]
+    assert best_first(ranker_for("bfs", web).update(web.frontier, Contract(9))) == [
+        "m",
+        "a",
+        "deep",
+    ]
 
 
 @pytest.mark.parametrize("strategy", ["distance", "blend", "auto"])
 def test_the_hint_leads_before_anything_is_learned(strategy):
     web = Web([HOME])
     fetch(web, "", {"a": "sand", "b": "Gold rush", "c": "sand", "gold.html": "", "d": ""})
-    order = best_first(ranker_for(strategy, web).update(web.frontier, 9))
+    order = best_first(ranker_for(strategy, web).update(web.frontier, Contract(9)))
     assert set(order[:2]) == {"b", "gold.html"}
 
 
@@ -63,9 +70,9 @@ def test_the_hint_leads_before_anything_is_learned(strategy):
 def test_queued_links_are_rescored_as_the_model_learns(strategy):
     web = two_sections()
     ranker = ranker_for(strategy, web)
-    priorities = ranker.update(web.frontier, math.inf)
+    priorities = ranker.update(web.frontier, Contract())
     sample_both_sections(web)
-    priorities |= ranker.update([], math.inf)
+    priorities |= ranker.update([], Contract())
     queued = {web[node].url: priorities[web[node].url] for node in web.frontier}
     assert [path[:4] for path in best_first(queued)] == ["rich"] * 12 + ["poor"] * 12
 
@@ -74,9 +81,9 @@ def test_a_large_frontier_is_rescored_in_part(monkeypatch):
     monkeypatch.setattr(ranker_module, "FULL_RESCORE_LIMIT", 10)
     web = two_sections()
     ranker = ranker_for("siblings", web)
-    ranker.update(web.frontier, 9)
+    ranker.update(web.frontier, Contract(9))
     sample_both_sections(web)
-    assert 1 <= len(ranker.update([], 9)) <= 10
+    assert 1 <= len(ranker.update([], Contract(9))) <= 10
 
 
 @pytest.mark.parametrize(("remaining", "best"), [(1, "leaf/9"), (1000, "hub/9")])
@@ -88,14 +95,16 @@ def test_hubs_pay_only_while_there_is_budget_to_go_below_them(remaining, best):
         fetch(web, f"hub/{n}", {f"item/{n}-{m}": "" for m in range(5)})
         for m in range(5):
             fetch(web, f"item/{n}-{m}", goal=True)
-    assert best_first(ranker_for("tree", web).update(web.frontier, remaining))[0] == best
+    assert best_first(ranker_for("tree", web).update(web.frontier, Contract(remaining)))[0] == best
 
 
 def test_the_random_seed_breaks_ties():
     web = two_sections()
 
     def order(seed):
-        return best_first(ranker_for("auto", web, random_seed=seed).update(web.frontier, 9))
+        return best_first(
+            ranker_for("auto", web, random_seed=seed).update(web.frontier, Contract(9))
+        )
 
     assert order(1) == order(1) != order(2)
 

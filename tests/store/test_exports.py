@@ -74,7 +74,9 @@ def store_goals(settings, crawl_id, count, body):
     for n in range(1, count + 1):
         url, now = f"http://a.test/{n}", datetime.now(UTC)
         batch.urls.append(UrlRow(n, url))
-        batch.pages.append(PageRow(n, n, Outcome.OK, None, 200, "text/plain", "", 0, now, [], []))
+        batch.pages.append(
+            PageRow(n, n, Outcome.OK, None, 200, "text/plain", "", 0, now, [], [], 0, [], [])
+        )
         batch.goals.append(
             Goal(url=url, title="", score=1, page_number=n, depth=0, parent=None, path=[])
         )

@@ -49,7 +49,24 @@ def full_batch():
     return Batch(
         urls=[UrlRow(0, "http://a.test/"), UrlRow(1, "http://a.test/" + "é'; --" * 1000)],
         sightings=[SightingRow(1, 1, "anchor", "context", "p a")],
-        pages=[PageRow(1, 0, Outcome.OK, None, 200, "text/html", "t", 0.1, now, [], [1, 2**31])],
+        pages=[
+            PageRow(
+                1,
+                0,
+                Outcome.OK,
+                None,
+                200,
+                "text/html",
+                "t",
+                0.1,
+                now,
+                [],
+                [1, 2**31],
+                5,
+                [0, 9],
+                [1],
+            )
+        ],
         goals=[goal(1)],
         bodies=[BodyRow(1, "text/html", b"\0\xff", [("A", "b")])],
         counters=[CounterRow(0, [1, 2, 3, 4], [0, 1, 1, 2])],

@@ -67,7 +67,7 @@ class Site:
 
     @property
     def fetched(self):
-        return [target for target in self.log if not target.endswith("/robots.txt")]
+        return [t for t in self.log if not t.endswith(("/robots.txt", "/sitemap.xml"))]
 
     def close(self):
         self._server.shutdown()

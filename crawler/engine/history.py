@@ -1,0 +1,28 @@
+"""A crawl's web, rebuilt from its stored rows by the steps that built it."""
+
+from collections import defaultdict
+
+from crawler.ranking.web import Sighting, Web
+from crawler.spec import CrawlSpec
+from crawler.store.rows import Batch
+
+
+def rebuild(spec: CrawlSpec, history: Batch) -> Web:
+    web = Web(spec.seed_urls, spec.scope.max_depth)
+    for row in history.urls:
+        web.add(row.url)
+    sightings = defaultdict(list)
+    for number, target, *description in history.sightings:
+        sightings[number].append((target, description))
+    goals = {goal.page_number for goal in history.goals}
+    counters = {row.url_id: row for row in history.counters}
+    for page in history.pages:
+        node = page.url_id
+        links = dict(zip(page.links, page.cues or [0] * len(page.links), strict=True))
+        web.visit(node, page.redirects, links, page.relevance, page.words)
+        web.offer(page.listed)
+        for target, description in sightings[page.number]:
+            web.sight(target, Sighting(web[node].url, *description))
+        _, n, g = counters[node]
+        web.counters.restore(node, page.number in goals, n, g)
+    return web

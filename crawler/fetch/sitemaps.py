@@ -1,0 +1,57 @@
+"""A site's sitemaps, read for the URLs that no fetched page links to yet."""
+
+import asyncio
+import math
+from collections import deque
+from collections.abc import Awaitable, Callable, Sequence
+
+from crawler.fetch.client import BodyLimit, FetchError, Response
+from crawler.page import urls
+from crawler.page.sitemap import MAX_BYTES, read_sitemap
+from crawler.spec import CrawlSpec
+
+MAX_FILES = 20
+"""For each origin, redirects included."""
+PAGES_PER_FILE = 25
+"""Sitemaps cost requests too, so a small budget reads few."""
+MAX_LISTED = 100_000
+"""For the whole crawl."""
+
+Get = Callable[[str, BodyLimit], Awaitable[Response]]
+
+
+class Sitemaps:
+    def __init__(self, spec: CrawlSpec) -> None:
+        pages = spec.budget.pages or math.inf
+        # A listed URL has no depth to hold against a limit.
+        useful = spec.sitemaps and spec.scope.max_depth is None and pages > len(spec.seed_urls)
+        first_seeds = {urls.origin(seed): seed for seed in reversed(spec.seed_urls)}
+        self.seeds = set(first_seeds.values()) if useful else set()
+        """Those with which their origin's sitemaps are read."""
+        self._max_files = int(min(MAX_FILES, 2 + pages / PAGES_PER_FILE / len(first_seeds)))
+        self._max_listed = MAX_LISTED // len(first_seeds)
+
+    async def listed(self, page: str, declared: Sequence[str], get: Get) -> list[str]:
+        """The URLs in the sitemaps that robots.txt has `declared`, or else in /sitemap.xml.
+
+        Only files on the site of `page` are asked for. One that cannot be had is passed over.
+        """
+        pending = deque(urls.resolve(name, page) for name in declared or ["/sitemap.xml"])
+        asked: set[str] = set()
+        listed: list[str] = []
+        while pending and len(asked) < self._max_files and len(listed) < self._max_listed:
+            url = pending.popleft()
+            if url is None or url in asked or urls.site(url) != urls.site(page):
+                continue
+            asked.add(url)
+            try:
+                response = await get(url, lambda _url, _type: MAX_BYTES)
+            except FetchError:
+                continue
+            if response.is_redirect:
+                pending.appendleft(response.location)
+            else:
+                sitemap = await asyncio.to_thread(read_sitemap, url, response.body)
+                listed += sitemap.pages
+                pending += sitemap.sitemaps
+        return listed[: self._max_listed]

@@ -1,0 +1,63 @@
+"""What a link says about the goal before it is fetched, packed into the bits of one number."""
+
+import re
+from collections.abc import Callable, Sequence
+from functools import lru_cache
+
+from crawler.page import urls
+from crawler.page.links import Link
+
+MAX_WORDS = 12
+PATTERN_BIT = MAX_WORDS
+"""Set where a text matches the goal's own regex. The bits below it are one for each word."""
+NEAR_SHIFT = PATTERN_BIT + 1
+"""A link's own text has the low bits, and the text around it the same bits shifted by this."""
+ADDRESS_BIT = 2 * NEAR_SHIFT
+"""Set where the URL is of the kind that the goal asks for."""
+
+Test = Callable[[str], bool]
+
+
+class Steering:
+    """The goal's own words always steer, so that a bad hint cannot take the crawl over."""
+
+    def __init__(
+        self,
+        own: Sequence[str],
+        hint: Sequence[str] = (),
+        text_tests: Sequence[Test] = (),
+        url_tests: Sequence[Test] = (),
+    ) -> None:
+        self.own = own
+        self.hint = hint or own
+        half = MAX_WORDS // 2
+        self.words = list(dict.fromkeys([*own[:half], *hint, *own[half:]]))[:MAX_WORDS]
+        self._finders = [_finder(word) for word in self.words]
+        self._text_tests = text_tests
+        self._url_tests = url_tests
+        self._read = lru_cache(maxsize=20_000)(self._read_afresh)  # most links are a menu
+
+    def words_in(self, text: str) -> int:
+        folded = text.casefold()
+        return sum(1 << bit for bit, occurs_in in enumerate(self._finders) if occurs_in(folded))
+
+    def link_cues(self, link: Link) -> int:
+        cues = self._read(link.context) << NEAR_SHIFT
+        for anchor in link.mentions:
+            cues |= self._read(anchor)
+        return cues
+
+    def url_cues(self, url: str) -> int:
+        fits = any(test(url) for test in self._url_tests)
+        return self.words_in(urls.words(url)) | fits << ADDRESS_BIT
+
+    def _read_afresh(self, text: str) -> int:
+        return self.words_in(text) | any(test(text) for test in self._text_tests) << PATTERN_BIT
+
+
+def _finder(word: str) -> Test:
+    """A stem is found anywhere, unless it is so short that other words would often hold it."""
+    if len(word) > 3 or not word.isascii():
+        return lambda text: word in text
+    alone = re.compile(rf"(?<![a-z]){re.escape(word)}s?(?![a-z])")
+    return lambda text: word in text and alone.search(text) is not None

@@ -1,0 +1,186 @@
+"""The strategy `auto`: a link is worth its chance of being a goal, and what it may lead to."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from crawler.page.steering import Steering
+from crawler.ranking.evidence import COLUMNS, Entries, Evidence, Table
+from crawler.ranking.model import Model, Opinion
+from crawler.ranking.web import Web
+from crawler.search.contract import Contract
+from crawler.search.counters import Floats
+from crawler.search.logistic import sigmoid
+
+MAX_EXAMPLES = 4000
+MAX_OPEN = 3000
+"""So many links of the frontier stand for all of it in a fit."""
+
+GOAL = Opinion(
+    base=-3.0,
+    cues={
+        "address": 4.0,
+        "named": 2.5,
+        "near": 0.4,
+        "pattern": 0.5,
+        "pattern near": 0.7,
+        "from goals": 0.7,
+        "singled out": 0.7,
+        "depth": -0.4,
+        "query": -0.5,
+        "file": -4.0,
+        "was goal": 3.0,
+        "earlier goal": 1.0,
+    },
+    firmness=1.0,
+)
+HUB = Opinion(
+    base=-1.0,
+    cues={
+        "named": 0.3,
+        "singled out": 0.8,
+        "depth": -0.2,
+        "query": -0.4,
+        "file": -3.0,
+        "earlier hub": 1.0,
+    },
+    firmness=0.4,
+)
+KINDS = {
+    "url": 1.0,
+    "shape": 0.7,
+    "directory": 0.8,
+    "anchor": 1.0,
+    "look": 0.7,
+    "context": 0.5,
+    "dom": 0.5,
+    "source": 0.9,
+}
+
+
+@dataclass(frozen=True)
+class Tuning:
+    """The same for every site. The benchmark switches parts off here, to see what each is worth."""
+
+    goal: Opinion = GOAL
+    hub: Opinion = HUB
+    kinds: Mapping[str, float] = field(default_factory=KINDS.copy)
+    hub_weight: float = 0.45
+    new_link: float = 0.06
+    """What a link is worth merely for being new, in goals."""
+    exploration: float = 1.1
+    endgame: float = 0.5
+    """The last share of the budget, over which exploring and hubs fade to nothing."""
+
+
+class Earlier(NamedTuple):
+    """The crawl that a warm start learns from."""
+
+    web: Web
+    steering: Steering
+
+
+class Auto:
+    learns = True
+
+    def __init__(
+        self,
+        web: Web,
+        steering: Steering,
+        earlier: Earlier | None = None,
+        tuning: Tuning | None = None,
+    ) -> None:
+        self._web = web
+        self._steering = steering
+        self._tuning = tuning or Tuning()
+        self._evidence = Evidence(web, steering, self._tuning.kinds)
+        self._goal, self._hub = Model(self._tuning.goal), Model(self._tuning.hub)
+        self._word_weights = np.zeros(len(steering.words))
+        self._novelty = np.zeros(COLUMNS, np.float32)
+        self._future = 1.0
+        self._teacher: Auto | None = None
+        if earlier and earlier.web.graph.children:
+            self._teacher = Auto(*earlier, tuning=tuning)
+            self._teacher.fit(Contract())
+
+    def fit(self, contract: Contract) -> None:
+        fetched = list(self._web.graph.children)
+        is_goal = self._web.counters.utility(fetched, 0)
+        self._future = self._share_of_future(contract, len(fetched), is_goal.sum())
+        pages = fetched[:: math.ceil(len(fetched) / MAX_EXAMPLES)]
+        step = max(1, math.ceil(len(self._web.frontier) / MAX_OPEN))
+        waiting = sorted(self._web.frontier)[::step]
+        table = self._evidence.table(pages + waiting)
+        labels = self._web.counters.utility(pages, 0)
+        self._word_weights = self._weigh_words(table, pages, labels)
+        self._add_cues(table, pages + waiting)
+
+        self._goal.fit(table, labels)
+        chances = sigmoid(self._goal.log_odds(table))[len(pages) :]
+        worth = np.concatenate([is_goal, step * chances])
+        worth += self._tuning.new_link * np.repeat([1, step], [len(fetched), len(waiting)])
+        revealed = self._by_discoverer(fetched + waiting, worth)[pages]
+        self._hub.fit(table, revealed / (revealed + 2))
+        self._measure_novelty(table.features, len(pages), step)
+
+    def score(self, nodes: Sequence[int]) -> Floats:
+        if not nodes or not self._web.graph.children:
+            return np.zeros(len(nodes))
+        table, tuning = self._evidence.table(nodes), self._tuning
+        self._add_cues(table, nodes)
+        novelty = table.row_sums(table.features.values**2 * self._novelty[table.features.columns])
+        optimism = self._future * tuning.exploration * np.sqrt(novelty)
+        goal = sigmoid(self._goal.log_odds(table) + optimism)
+        hub = sigmoid(self._hub.log_odds(table))
+        return (goal + self._future * tuning.hub_weight * hub) / (1 + tuning.hub_weight)
+
+    def _share_of_future(self, contract: Contract, pages: int, goals: float) -> float:
+        """1 while there is time to use what a fetch teaches or reveals, and 0 at the very end."""
+        left = min(contract.nodes, contract.goals * (pages + 1) / (goals + 1))
+        endgame = self._tuning.endgame * (left + pages) if self._tuning.endgame else 0
+        return 1.0 if left >= endgame else left / endgame
+
+    def _weigh_words(self, table: Table, pages: list[int], is_goal: Floats) -> Floats:
+        """A word counts if few links have it, and if the pages that have it prove to be goals."""
+        words = self._steering.words
+        found = np.array([self._web[page].words for page in pages])
+        has_word = found[:, None] >> np.arange(len(words)) & 1
+        trust = np.array([0.5 if word in self._steering.own else 0.25 for word in words])
+        precision = (is_goal @ has_word + 4 * trust) / (has_word.sum(axis=0) + 4)
+        rarity = np.log((len(table.named) + 2) / (table.named.sum(axis=0) + 1))
+        weights = rarity * precision
+        return np.asarray(weights / (weights.sum() or 1), np.float64)
+
+    def _add_cues(self, table: Table, nodes: Sequence[int]) -> None:
+        """Those that depend on what has been learned, by this crawl or the earlier one."""
+        table.cues["named"] = table.named @ self._word_weights
+        table.cues["near"] = table.near @ self._word_weights
+        if teacher := self._teacher:
+            verdicts = [teacher._verdict(self._web[node].url) for node in nodes]
+            table.cues["was goal"] = np.array(verdicts, np.float64)
+            table.cues["earlier goal"] = teacher._goal.learned(table)
+            table.cues["earlier hub"] = teacher._hub.learned(table)
+
+    def _verdict(self, url: str) -> float:
+        """1 for a goal, -1 for another fetched page, and otherwise 0."""
+        if url not in self._web or (node := self._web.add(url)) not in self._web.graph.children:
+            return 0
+        return 1 if self._web.counters.goals([node], 0)[0] else -1
+
+    def _by_discoverer(self, nodes: list[int], worth: Floats) -> Floats:
+        """Each link's worth goes to the first page that had it. A second listing earns nothing."""
+        nobody = len(self._web.resources)
+        firsts = [next(iter(self._web[node].sources), nobody) for node in nodes]
+        return np.asarray(np.bincount(firsts, worth, nobody + 1), np.float64)
+
+    def _measure_novelty(self, features: Entries, fetched: int, step: int) -> None:
+        """High for features that few fetched links have had, and that many waiting links share."""
+        used, column = np.unique(features.columns, return_inverse=True)
+        is_fetched = features.rows < fetched
+        tried = np.bincount(column, is_fetched * features.values**2)
+        waiting = np.bincount(column, ~is_fetched) * step
+        self._novelty.fill(0)
+        self._novelty[used] = np.log1p(waiting) / (1 + 2 * tried) / 10

@@ -1,0 +1,136 @@
+"""All that is known of many links at once, as arrays."""
+
+import mimetypes
+from array import array
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import chain
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from crawler.page import urls
+from crawler.page.document import HTML_TYPES
+from crawler.page.steering import ADDRESS_BIT, NEAR_SHIFT, PATTERN_BIT, Steering
+from crawler.ranking.derived import Derived
+from crawler.ranking.features import describe, hashes
+from crawler.ranking.web import Resource, Web
+from crawler.search.counters import Floats
+
+COLUMNS = 2**20
+"""Features are hashed into so many columns."""
+USUAL_DEPTH = 3
+"""Stands in for the depth of a URL that only a sitemap has named."""
+
+# Python's own table, not the machine's, so that every machine ranks alike.
+_TYPES = mimetypes.MimeTypes()
+_FILE_ENDINGS = {
+    *(ending for ending, media in _TYPES.types_map[True].items() if media not in HTML_TYPES),
+    *_TYPES.encodings_map,
+    *_TYPES.suffix_map,
+}
+
+
+class Entries(NamedTuple):
+    """A sparse matrix. SciPy's would spend time on each of the empty columns."""
+
+    rows: NDArray[Any]
+    columns: NDArray[Any]
+    values: Floats
+
+    def where(self, chosen: NDArray[np.bool_]) -> "Entries":
+        return Entries(self.rows[chosen], self.columns[chosen], self.values[chosen])
+
+
+@dataclass
+class Table:
+    """A row for each link."""
+
+    features: Entries
+    """The features of one kind share that kind's weight, however many they are."""
+    named: Floats
+    """A column for each steering word: 1 if the URL, or the text of any link to it, has it."""
+    near: Floats
+    """Likewise for the text around any link to it."""
+    cues: dict[str, Floats]
+    """Measures that mean the same on every site."""
+
+    def row_sums(self, per_entry: Floats) -> Floats:
+        return np.asarray(np.bincount(self.features.rows, per_entry, len(self.named)), np.float64)
+
+
+class _Row(NamedTuple):
+    """Packed, because bytes are joined many times faster than small arrays."""
+
+    hashes: bytes
+    values: bytes
+    url_cues: int
+    is_file: bool
+
+
+class Evidence:
+    def __init__(self, web: Web, steering: Steering, kind_weights: Mapping[str, float]) -> None:
+        self._web = web
+        self._steering = steering
+        self._kind_weights = kind_weights
+        self._rows = Derived(web, self._row)
+
+    def table(self, nodes: Sequence[int]) -> Table:
+        links = [self._web.resources[node] for node in nodes]
+        packed, values, url_cues, is_file = zip(*map(self._rows, nodes), strict=True)
+        bits = np.array([link.cues for link in links]) | np.array(url_cues)
+        by_bit = (bits[:, None] >> np.arange(ADDRESS_BIT + 1) & 1).astype(np.float64)
+        sources, source_cues = self._sources(links)
+        own = Entries(
+            np.repeat(np.arange(len(nodes)), np.array(list(map(len, packed))) // 4),
+            np.frombuffer(b"".join(packed), np.uint32) % COLUMNS,
+            np.frombuffer(b"".join(values), np.float32),
+        )
+        words = len(self._steering.words)
+        return Table(
+            Entries(*map(np.concatenate, zip(own, sources, strict=True))),
+            named=by_bit[:, :words],
+            near=by_bit[:, NEAR_SHIFT : NEAR_SHIFT + words],
+            cues={
+                "pattern": by_bit[:, PATTERN_BIT],
+                "pattern near": by_bit[:, NEAR_SHIFT + PATTERN_BIT],
+                "address": by_bit[:, ADDRESS_BIT],
+                "file": np.array(is_file) * (1 - by_bit[:, ADDRESS_BIT]),
+                "query": np.array(["?" in link.url for link in links], np.float64),
+                "depth": np.log1p([USUAL_DEPTH if x.depth is None else x.depth for x in links]),
+                **source_cues,
+            },
+        )
+
+    def _sources(self, links: list[Resource]) -> tuple[Entries, dict[str, Floats]]:
+        """The pages that link here. One with many links says little of each: it is a menu."""
+        counts = np.array([len(link.sources) for link in links])
+        row = np.repeat(np.arange(len(links)), counts)
+        every = np.fromiter(chain.from_iterable(link.sources for link in links), np.intp, len(row))
+        distinct, source = np.unique(every, return_inverse=True)
+        pages = [self._web.resources[node] for node in distinct.tolist()]
+        say = np.array([len(page.links) ** -0.5 for page in pages])[source]
+        is_goal = self._web.counters.utility(distinct, 0)[source]
+        for_it, in_all = (np.bincount(row, w, len(links)) for w in (say * is_goal, say))
+        most_say = np.zeros(len(links))
+        np.maximum.at(most_say, row, say)
+        columns = np.array(hashes("source", (page.url for page in pages)), np.int64) % COLUMNS
+        values = self._kind_weights["source"] / np.sqrt(counts[row])
+        cues = {"from goals": for_it / np.maximum(in_all, 1e-9), "singled out": np.sqrt(most_say)}
+        return Entries(row, columns[source], values), cues
+
+    def _row(self, link: Resource) -> _Row:
+        packed, values = array("I"), array("f")
+        for kind, found in describe(link).items():
+            if found and kind != "source" and kind in self._kind_weights:
+                distinct = dict.fromkeys(found)
+                packed.extend(hashes(kind, distinct))
+                values.extend([self._kind_weights[kind] / len(distinct) ** 0.5] * len(distinct))
+        ending = "." + urls.path(link.url).rpartition(".")[2].lower()
+        return _Row(
+            packed.tobytes(),
+            values.tobytes(),
+            self._steering.url_cues(link.url),
+            ending in _FILE_ENDINGS,
+        )

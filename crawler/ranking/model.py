@@ -1,0 +1,68 @@
+"""A prediction about links that begins as an opinion, and is corrected by each crawl's pages."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from crawler.ranking.evidence import COLUMNS, Table
+from crawler.search.counters import Floats
+from crawler.search.logistic import corrections
+
+
+@dataclass(frozen=True)
+class Opinion:
+    """What holds on most sites, in log-odds."""
+
+    base: float
+    """Of a link whose cues are all average."""
+    cues: Mapping[str, float]
+    firmness: float
+    """The penalty on each correction."""
+    give: float = 1.2
+    """How much more readily a cue's weight is corrected than a feature's. 0 fixes the weights."""
+
+
+class Model:
+    def __init__(self, opinion: Opinion) -> None:
+        self._opinion = opinion
+        self._base = opinion.base
+        self._cue_weights: Floats | None = None
+        self._feature_weights = np.zeros(COLUMNS, np.float32)
+
+    def fit(self, table: Table, labels: Floats) -> None:
+        """The first rows of `table` have these labels. The others only show what is average."""
+        from scipy.sparse import csr_matrix, hstack  # late, so that first requests need not wait
+
+        cues, believed = self._cues(table)
+        average = cues.mean(axis=0)
+        cues = np.column_stack([cues[: len(labels)] - average, np.ones(len(labels))])
+        believed = np.append(believed, self._opinion.base)
+        give = np.append(self._opinion.give * (abs(believed[:-1]) + 0.3) / 1.3, 1.5)
+        rows, columns, values = table.features.where(table.features.rows < len(labels))
+        used, columns = np.unique(columns, return_inverse=True)
+        features = csr_matrix((values, (rows, columns)), (len(labels), len(used)))
+        examples = hstack([features, csr_matrix(cues * give)], format="csr")
+
+        found = corrections(examples, labels, cues @ believed, self._opinion.firmness)
+        self._feature_weights.fill(0)
+        self._feature_weights[used] = found[: len(used)]
+        weights = believed + give * found[len(used) :]
+        self._cue_weights = weights[:-1]
+        self._base = weights[-1] - average @ weights[:-1]
+
+    def log_odds(self, table: Table) -> Floats:
+        cues, believed = self._cues(table)
+        weights = believed if self._cue_weights is None else self._cue_weights
+        return self._base + cues @ weights + self.learned(table)
+
+    def learned(self, table: Table) -> Floats:
+        """The part of the log-odds that comes from the site's own words and places."""
+        return table.row_sums(table.features.values * self._feature_weights[table.features.columns])
+
+    def _cues(self, table: Table) -> tuple[Floats, Floats]:
+        """The cues with their believed weights. Single words have none, but may earn one."""
+        names = [name for name in self._opinion.cues if name in table.cues]
+        words = 2 * np.hstack([table.named, table.near])
+        believed = [self._opinion.cues[name] for name in names] + [0.0] * words.shape[1]
+        return np.column_stack([*(table.cues[name] for name in names), words]), np.array(believed)

@@ -1,0 +1,40 @@
+"""Reading back the rows that a planner has written."""
+
+from collections.abc import Sequence
+
+from sqlalchemy import RowMapping, Table, select
+
+from crawler.records import Goal, Outcome
+from crawler.store import tables
+from crawler.store.database import Database
+from crawler.store.packing import unpack_ids
+from crawler.store.rows import Batch, CounterRow, PageRow, SightingRow, UrlRow
+
+
+def read_history(database: Database, crawl_id: str) -> Batch:
+    """All that has been written, in order, apart from the bodies."""
+    with database.reading() as connection:
+
+        def rows(table: Table) -> Sequence[RowMapping]:
+            columns = [column for column in table.c if column.name != "crawl_id"]
+            query = select(*columns).where(table.c.crawl_id == crawl_id)
+            return connection.execute(query.order_by(*table.primary_key)).mappings().all()
+
+        return Batch(
+            # First, so that all they refer to is read too, even if the crawl is still running.
+            pages=[_as_page(row) for row in rows(tables.pages)],
+            urls=[UrlRow(**row) for row in rows(tables.urls)],
+            sightings=[SightingRow(**row) for row in rows(tables.sightings)],
+            goals=[Goal(**row) for row in rows(tables.goals)],
+            counters=[_as_counters(row) for row in rows(tables.counters)],
+        )
+
+
+def _as_page(row: RowMapping) -> PageRow:
+    unpacked = {name: unpack_ids(row[name] or b"") for name in tables.PACKED_COLUMNS}
+    return PageRow(**{**row, **unpacked, "outcome": Outcome(row["outcome"])})
+
+
+def _as_counters(row: RowMapping) -> CounterRow:
+    n, g = ([row[name] for name in names] for names in (tables.N_COLUMNS, tables.G_COLUMNS))
+    return CounterRow(row["url_id"], n, g)
