@@ -1,0 +1,98 @@
+"""Measure the share of a site's goals that a crawl finds for its budget."""
+
+import argparse
+import json
+import os
+import sys
+from concurrent.futures import ProcessPoolExecutor, as_completed
+from itertools import product
+from pathlib import Path
+
+import platformdirs
+
+from benchmarks.harvest.census import census
+from benchmarks.harvest.report import report
+from benchmarks.harvest.tasks import SHARES, TASKS
+from benchmarks.harvest.trials import Result, Trial, run_trials
+from benchmarks.harvest.variants import VARIANTS
+
+
+def main() -> None:
+    options = _options()
+    options.cache.mkdir(parents=True, exist_ok=True)
+    sizes = {}
+    for site in dict.fromkeys(TASKS[name].site for name in options.tasks):
+        if not (options.cache / f"{site.name}.json").exists():
+            print(f"Downloading and counting {site.name}", file=sys.stderr)
+        sizes[site] = len(census(site, options.cache).pages)
+
+    axes = [options.mode], options.variants, options.tasks, options.shares, range(options.seeds)
+    trials = [Trial(*values) for values in product(*axes)]
+    results = _read(options.results)
+    os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"  # a core for each job
+    with ProcessPoolExecutor(options.jobs, max_tasks_per_child=1) as pool:
+        jobs = [
+            pool.submit(run_trials, missing, options.cache)
+            for task in sorted(options.tasks, key=lambda name: -sizes[TASKS[name].site])
+            if (missing := [t for t in trials if t.task == task and t not in results])
+        ]
+        for number, job in enumerate(as_completed(jobs), 1):
+            results |= job.result()
+            _append(options.results, job.result())
+            print(f"{number} of {len(jobs)} tasks done", file=sys.stderr)
+
+    asked = {trial: results[trial] for trial in trials}
+    print(*report(asked), sep="\n")
+    if options.plot:
+        from benchmarks.harvest.plot import plot
+
+        plot(asked, options.plot)
+
+
+def _options() -> argparse.Namespace:
+    parser = argparse.ArgumentParser("python -m benchmarks.harvest", description=__doc__)
+    add = parser.add_argument
+    add("--mode", choices=["replay", "live"], default="replay")
+    add(
+        "--variants",
+        nargs="+",
+        choices=VARIANTS,
+        default=["auto"],
+        metavar="NAME",
+        help="%(choices)s",
+    )
+    add("--tasks", nargs="+", metavar="NAME", help="tasks, sites or groups; by default all")
+    add("--shares", nargs="+", type=int, choices=range(1, 101), default=SHARES, metavar="PERCENT")
+    add("--seeds", type=int, default=3, metavar="N", help="random seeds for each trial (3)")
+    add("--jobs", type=int, default=os.cpu_count(), metavar="N", help="tasks to run at once")
+    add("--cache", type=Path, default=platformdirs.user_cache_path("forager-benchmark"))
+    add("--results", type=Path, metavar="FILE", help="keep results here, and repeat none of them")
+    add("--plot", type=Path, metavar="FILE", help="draw the curves, which needs matplotlib")
+    options = parser.parse_args()
+
+    names = {name: {name, task.site.name, task.site.group} for name, task in TASKS.items()}
+    asked = set(options.tasks or TASKS)
+    if unknown := asked.difference(*names.values()):
+        parser.error(f"no task, site or group is called {', '.join(sorted(unknown))}")
+    options.tasks = [name for name in TASKS if asked & names[name]]
+    if options.seeds < 1 or options.jobs < 1:
+        parser.error("--seeds and --jobs must be at least 1")
+    for name in options.variants:
+        if options.mode == "live" and not VARIANTS[name].runs_live:
+            parser.error(f"{name} can only be replayed")
+    return options
+
+
+def _read(path: Path | None) -> dict[Trial, Result]:
+    lines = path.read_text().splitlines() if path and path.exists() else []
+    return {Trial(*trial): Result(*result) for trial, result in map(json.loads, lines)}
+
+
+def _append(path: Path | None, results: dict[Trial, Result]) -> None:
+    if path:
+        with path.open("a") as file:
+            file.writelines(f"{json.dumps(entry)}\n" for entry in results.items())
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,52 @@
+"""The truth about a site: its reachable pages, and each task's goals among them."""
+
+import json
+from collections import deque
+from pathlib import Path
+from typing import NamedTuple
+
+from benchmarks.harvest.mirror import Mirror
+from benchmarks.harvest.tasks import TASKS, Site
+from crawler import CrawlSpec
+from crawler.engine.scope import Scope
+from crawler.goals.judge import Judge
+from crawler.page.document import Document
+
+
+class Census(NamedTuple):
+    pages: dict[str, str]
+    """The first URL of each saved page that can be reached from the seeds."""
+    goals: dict[str, int]
+
+    def budget(self, share: float) -> int:
+        return round(len(self.pages) * share / 100)
+
+
+def census(site: Site, cache: Path) -> Census:
+    """Counted once, and again when the site's tasks have changed."""
+    asked = {name: task.spec() for name, task in TASKS.items() if task.site is site}
+    path = cache / f"{site.name}.json"
+    if not path.exists() or json.loads(path.read_text())["asked"] != asked:
+        specs = {name: CrawlSpec(**spec, budget={"pages": 1}) for name, spec in asked.items()}
+        path.write_text(json.dumps({"asked": asked, "census": _count(Mirror(site, cache), specs)}))
+    return Census(*json.loads(path.read_text())["census"])
+
+
+def _count(mirror: Mirror, specs: dict[str, CrawlSpec]) -> Census:
+    spec = next(iter(specs.values()))
+    judges = {name: Judge(spec) for name, spec in specs.items()}
+    scope, seen, pending = Scope(spec), set(spec.seed_urls), deque(spec.seed_urls)
+    found = Census({}, dict.fromkeys(specs, 0))
+    while pending:
+        url = pending.popleft()
+        url = mirror.redirect(url) or url
+        if (page := mirror.page(url)) is None or page in found.pages:
+            continue
+        found.pages[page] = url
+        document = Document(url, "text/html", mirror.read(page))
+        for name, judge in judges.items():
+            found.goals[name] += judge.is_goal(document)
+        new = [link.url for link in document.links if link.url not in seen]
+        seen.update(new)
+        pending += [url for url in new if url in scope]
+    return found

@@ -1,0 +1,94 @@
+"""From a site's source to a zip file of its HTML pages, each named by its host and path."""
+
+import io
+import lzma
+import re
+import subprocess
+import tarfile
+import tempfile
+import urllib.request
+import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
+
+from benchmarks.harvest.tasks import Site
+from crawler.page import urls
+
+DEBIAN = "http://deb.debian.org/debian"
+WEBKB_UNIVERSITIES = ("cornell", "texas", "washington", "wisconsin")
+
+
+def download(site: Site, target: Path) -> None:
+    opened = _package(**site.source) if "package" in site.source else _commit(**site.source)
+    read = _webkb_page if site.layout == "webkb" else _folder_page
+    partial = target.with_suffix(".partial")
+    with opened as source, zipfile.ZipFile(partial, "w", zipfile.ZIP_DEFLATED, True, 1) as pages:
+        names = set()
+        for member in source:
+            path = Path(member.name)
+            if not member.isfile() or not path.is_relative_to(site.root):
+                continue
+            page = read(site, path.relative_to(site.root), source.extractfile(member))
+            if page and page[0] not in names:
+                names.add(page[0])
+                pages.writestr(*page)
+    partial.rename(target)
+
+
+def _folder_page(site: Site, path: Path, file: io.BufferedReader) -> tuple[str, bytes] | None:
+    body = file.read() if path.suffix in (".html", ".htm") else b""
+    if not body or (body.startswith(b"<?xml") and b"<rss" in body[:1000]):  # a feed saved as a page
+        return None
+    if site.address:
+        body = body.replace(site.address.encode(), b"/")
+    return f"{urls.host(site.seeds[0])}/{path.as_posix()}", body
+
+
+def _webkb_page(site: Site, path: Path, file: io.BufferedReader) -> tuple[str, bytes] | None:
+    """Files are `label/university/http_^^host^path`, and start with the response's headers."""
+    if path.parent.name not in WEBKB_UNIVERSITIES:
+        return None
+    host, _, rest = path.name.removeprefix("http_^^").replace("^", "/").partition("/")
+    name = f"{host.lower().replace('_', ':').removesuffix(':80')}/{rest}"
+    body = re.sub(rb"\A([\w-]+:.*\n)+", b"", file.read())
+    return name + "index.html" * name.endswith("/"), body
+
+
+@contextmanager
+def _package(package: str) -> Iterator[tarfile.TarFile]:
+    entry = re.search(rf"(?ms)^Package: {re.escape(package)}$.*?^Filename: (\S+)", _packages())
+    if entry is None:
+        raise LookupError(f"Debian 12 has no package {package}")
+    deb = _get(f"{DEBIAN}/{entry[1]}")
+    # A .deb is an ar archive: 8 bytes, then members, each behind a header of 60 that has its size.
+    start = 8
+    while not deb.startswith(b"data.tar", start):
+        size = int(deb[start + 48 : start + 58])
+        start += 60 + size + size % 2
+    with tarfile.open(fileobj=io.BytesIO(deb[start + 60 :]), mode="r|*") as archive:
+        yield archive
+
+
+@contextmanager
+def _commit(repository: str, commit: str) -> Iterator[tarfile.TarFile]:
+    with tempfile.TemporaryDirectory() as folder:
+        for command in (
+            ["init", "--quiet", "--bare"],
+            ["fetch", "--quiet", "--depth=1", repository, commit],
+            ["archive", "--output=site.tar", commit],
+        ):
+            subprocess.run(["git", *command], cwd=folder, check=True)
+        with tarfile.open(Path(folder, "site.tar")) as archive:
+            yield archive
+
+
+@cache
+def _packages() -> str:
+    return lzma.decompress(_get(f"{DEBIAN}/dists/bookworm/main/binary-amd64/Packages.xz")).decode()
+
+
+def _get(url: str) -> bytes:
+    with urllib.request.urlopen(url, timeout=120) as response:
+        return response.read()

@@ -1,0 +1,96 @@
+"""A crawl of saved pages through the product's own ledger and ranking, without HTTP or stores."""
+
+import heapq
+import random
+from functools import cache
+
+from benchmarks.harvest.mirror import Mirror
+from crawler import CrawlSpec
+from crawler.engine.contract import Spent, limit_reached, remaining
+from crawler.engine.ledger import Ledger
+from crawler.engine.visit import Visit
+from crawler.goals.judge import Judge
+from crawler.page.document import Document
+from crawler.ranking import strategies
+from crawler.ranking.auto import Earlier
+from crawler.records import Outcome, Progress
+from crawler.spec import Budget
+from crawler.store.rows import Batch
+
+
+class Pages:
+    """What a fetcher would report of each URL. A page is parsed once for all of a task's runs."""
+
+    def __init__(self, mirror: Mirror) -> None:
+        self.mirror = mirror
+        self._document = cache(lambda url, page: Document(url, "text/html", mirror.read(page)))
+        self._judges: dict[tuple, tuple[Judge, dict[str, Visit]]] = {}
+
+    def visit(self, spec: CrawlSpec, url: str) -> Visit:
+        if (key := (spec.goal, spec.hint)) not in self._judges:
+            self._judges[key] = Judge(spec), {}
+        judge, visits = self._judges[key]
+        if url not in visits:
+            target = self.mirror.redirect(url)
+            visit = visits[url] = Visit(url=url, redirects=[target] if target else [])
+            if page := self.mirror.page(visit.final_url):
+                document = self._document(visit.final_url, page)
+                visit.read(document, document.links, judge)
+            else:
+                visit.outcome = Outcome.HTTP_ERROR
+        return visits[url]
+
+
+class Replay:
+    """Pages are claimed as the ranker's window allows, and come back late and out of order."""
+
+    def __init__(
+        self,
+        spec: CrawlSpec,
+        pages: Pages,
+        strategy: strategies.Builder = strategies.build,
+        earlier: Earlier | None = None,
+        sitemap: list[str] | None = None,
+    ) -> None:
+        self.ledger = Ledger(spec, Batch(), Progress(), earlier, strategy)
+        self.goals: list[tuple[int, str]] = []
+        """The page number and URL of each."""
+        self._spec = spec
+        self._pages = pages
+        self._sitemap = sitemap
+        self._chance = random.Random(spec.random_seed)
+        self._queue: dict[str, float] = {}
+        self._taken: set[str] = set()
+
+    def run(self, budget: Budget, plan: Budget | None = None) -> None:
+        """Go on to the budget's end. The ranking may be told of another budget to `plan` for."""
+        ledger, in_flight = self.ledger, []
+        ledger.budget = budget
+        while not limit_reached(budget, spent := Spent(ledger.pages, ledger.goals, 0)):
+            changed = ledger.priorities(remaining(plan or budget, spent))
+            self._queue.update(item for item in changed.items() if item[0] not in self._taken)
+            room = min(ledger.ranker.window, budget.pages - ledger.pages) - len(in_flight)
+            claimed = heapq.nlargest(room, self._queue, key=self._queue.__getitem__)
+            for url in claimed:
+                self._take(url)
+            in_flight += map(self._fetch, claimed)
+            if not in_flight:
+                return
+            self._chance.shuffle(in_flight)
+            done = self._chance.randint((len(in_flight) + 1) // 2, len(in_flight))
+            batch, in_flight = ledger.enter(in_flight[:done]), in_flight[done:]
+            self.goals += [(goal.page_number, goal.url) for goal in batch.goals]
+
+    def _fetch(self, url: str) -> Visit:
+        visit = self._pages.visit(self._spec, url)
+        if visit.redirects and not self._take(visit.final_url):
+            return Visit(url=url, outcome=Outcome.DUPLICATE)
+        if self._sitemap and url == next(iter(self._spec.seed_urls)):
+            return visit.model_copy(update={"listed": self._sitemap})
+        return visit
+
+    def _take(self, url: str) -> bool:
+        is_free = url not in self._taken
+        self._taken.add(url)
+        self._queue.pop(url, None)
+        return is_free

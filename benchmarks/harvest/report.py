@@ -1,0 +1,57 @@
+"""Results as Markdown tables."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
+from statistics import mean, median
+
+from benchmarks.harvest.tasks import TASKS
+from benchmarks.harvest.trials import Result, Trial
+
+Results = Mapping[Trial, Result]
+
+
+def report(results: Results) -> Iterator[str]:
+    """A cell has a figure for each budget, which is the mean over the random seeds."""
+    variants = list(dict.fromkeys(trial.variant for trial in results))
+    tasks = [name for name in TASKS if any(trial.task == name for trial in results)]
+    groups = list(dict.fromkeys(TASKS[name].site.group for name in tasks))
+    figures = defaultdict(lambda: defaultdict(list))
+    for trial, result in results.items():
+        for row in (trial.task, TASKS[trial.task].site.group):
+            figures[trial.variant, row][trial.share].append(result.figure)
+
+    def cell(variant: str, row: str, digits: int) -> str:
+        by_share = sorted(figures[variant, row].items())
+        return " / ".join(f"{mean(values):.{digits}f}" for _, values in by_share)
+
+    shares = " / ".join(map(str, sorted({trial.share for trial in results})))
+    yield f"Per cent of the goals found at {shares}% of the reachable pages.\n"
+    yield from _table(["Task", *variants], ([t, *(cell(v, t, 0) for v in variants)] for t in tasks))
+    yield from _table(["Mean", *groups], ([v, *(cell(v, g, 1) for g in groups)] for v in variants))
+    if any(result.forecast for result in results.values()):
+        header = ["Forecast", "Error", "Bias", "Median error, in goals", "Error of a steady rate"]
+        yield from _table(header, ([group, *_errors(results, group)] for group in groups))
+
+
+def _errors(results: Results, group: str) -> list[str]:
+    """Summed over the crawls, as shares of the goals that came."""
+    cases = [
+        result.forecast
+        for trial, result in results.items()
+        if result.forecast and TASKS[trial.task].site.group == group
+    ]
+    total = sum(came for *_, came in cases) or 1
+    misses = [expected - came for _, expected, came in cases]
+    return [
+        f"{sum(map(abs, misses)) / total:.0%}",
+        f"{sum(misses) / total:+.0%}",
+        f"{median(map(abs, misses or [0])):.0f}",
+        f"{sum(abs(so_far - came) for so_far, _, came in cases) / total:.0%}",
+    ]
+
+
+def _table(header: list[str], rows: Iterable[list[str]]) -> Iterator[str]:
+    yield f"| {' | '.join(header)} |"
+    yield "|---" * len(header) + "|"
+    yield from (f"| {' | '.join(row)} |" for row in rows)
+    yield ""

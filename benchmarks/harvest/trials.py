@@ -1,0 +1,96 @@
+"""One crawl of one task, and what came of it."""
+
+import gc
+import math
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from benchmarks.harvest import live
+from benchmarks.harvest.census import census
+from benchmarks.harvest.mirror import Mirror
+from benchmarks.harvest.replay import Pages, Replay
+from benchmarks.harvest.tasks import TASKS, Task
+from benchmarks.harvest.variants import VARIANTS
+from crawler import CrawlSpec
+from crawler.goals.judge import Judge
+from crawler.ranking.auto import Earlier
+from crawler.spec import Budget
+
+MOST_FOR_GOALS = 30
+"""The share of a site at which a goal contract is given up."""
+
+
+class Trial(NamedTuple):
+    mode: str
+    variant: str
+    task: str
+    share: int
+    seed: int
+
+
+class Result(NamedTuple):
+    figure: float
+    """The share of the task's goals that were found, in per cent."""
+    curve: list[float]
+    """For each goal, the share of the site that had been fetched when it was found."""
+    forecast: tuple[int, int, int] | None = None
+    """The goals so far, those that were expected in as many pages again, and those that came."""
+
+
+def run_trials(trials: list[Trial], cache: Path) -> dict[Trial, Result]:
+    """They are all of one task, so that they can share its parsed pages."""
+    gc.set_threshold(200_000)  # or it would walk those pages again and again
+    runner = _Runner(TASKS[trials[0].task], cache)
+    return {trial: runner.run(trial) for trial in trials}
+
+
+class _Runner:
+    def __init__(self, task: Task, cache: Path) -> None:
+        self._task = task
+        self._census = census(task.site, cache)
+        self._pages = Pages(Mirror(task.site, cache))
+
+    def run(self, trial: Trial) -> Result:
+        if trial.mode == "live":
+            return self._harvest(live.crawl(self._fields(self._task, trial), self._pages.mirror))
+        variant, spec = VARIANTS[trial.variant], CrawlSpec(**self._fields(self._task, trial))
+        sitemap = list(self._census.pages.values()) if variant.sitemap else None
+        replay = Replay(spec, self._pages, variant.builder, self._earlier(trial), sitemap)
+        budget = plan = spec.budget
+        if variant.goal_contract:
+            plan = Budget(goals=math.ceil(self._census.goals[trial.task] * trial.share / 100))
+            budget = Budget(goals=plan.goals, pages=self._census.budget(MOST_FOR_GOALS))
+        replay.run(budget, Budget(anytime=True) if variant.anytime else plan)
+        result, before = self._harvest(replay.goals), replay.ledger.progress
+        if variant.goal_contract:
+            return result._replace(figure=100 * before.pages / len(self._census.pages))
+        if variant.extended and before.forecast:
+            replay.run(Budget(pages=before.pages + before.forecast.pages))
+            came = replay.ledger.goals - before.goals
+            return result._replace(forecast=(before.goals, before.forecast.goals, came))
+        return result
+
+    def _fields(self, task: Task, trial: Trial) -> dict[str, Any]:
+        variant = VARIANTS[trial.variant]
+        return task.spec(
+            strategy=variant.strategy,
+            hint={"given": task.hint, "none": None, "misleading": task.site.mislead}[variant.hint],
+            budget={"pages": self._census.budget(trial.share)},
+            random_seed=trial.seed,
+        )
+
+    def _earlier(self, trial: Trial) -> Earlier | None:
+        if (warm := VARIANTS[trial.variant].warm) is None:
+            return None
+        tasks = [task for task in TASKS.values() if task.site is self._task.site]
+        task = tasks[(tasks.index(self._task) + (warm == "other")) % len(tasks)]
+        spec = CrawlSpec(**self._fields(task, trial))
+        replay = Replay(spec, self._pages)
+        replay.run(spec.budget)
+        return Earlier(replay.ledger.web, Judge(spec).steering)
+
+    def _harvest(self, goals: list[tuple[int, str]]) -> Result:
+        """A page that is found under two URLs is one goal."""
+        firsts = {self._pages.mirror.page(url): number for number, url in reversed(goals)}
+        curve = [round(100 * number / len(self._census.pages), 3) for number in firsts.values()]
+        return Result(100 * len(firsts) / self._census.goals[self._task.name], sorted(curve))

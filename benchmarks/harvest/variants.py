@@ -1,0 +1,155 @@
+"""What can be run: the strategies, and each with one part added or taken away."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+
+from crawler.ranking.auto import GOAL, HUB, KINDS, Auto, Tuning
+from crawler.ranking.derived import Derived
+from crawler.ranking.features import bag
+from crawler.ranking.strategies import Blend, Builder, Distance, Siblings, Strategy, Tree, build
+from crawler.ranking.web import Web
+from crawler.search.contract import Contract
+from crawler.search.counters import Floats
+from crawler.search.diversity import disabling_penalty, diversity
+from crawler.search.induction import NearestNeighbours, RegressionTree
+
+
+@dataclass(frozen=True)
+class Variant:
+    strategy: str = "auto"
+    hint: Literal["given", "none", "misleading"] = "given"
+    # Only a replay can do the rest.
+    builder: Builder = build
+    anytime: bool = False
+    """The ranking is not told of the budget."""
+    goal_contract: bool = False
+    """Find that share of the goals. The figure is then the share of the site that it took."""
+    warm: Literal["same", "other"] | None = None
+    """Start from a crawl of the same size, for the same goal or for the site's next one."""
+    sitemap: bool = False
+    """The site has one, of all its pages."""
+    extended: bool = False
+    """Go on for as many pages again, to test the forecast."""
+
+    @property
+    def runs_live(self) -> bool:
+        return self == Variant(self.strategy, self.hint)
+
+
+class Adjusted:
+    """A strategy whose scores are changed by how each link compares with some fetched pages."""
+
+    learns = True
+
+    def __init__(self, web: Web, inner: Strategy, part: Literal["disabling", "overlap"]) -> None:
+        self._web = web
+        self._inner = inner
+        self._part = part
+        self._bags = Derived(web, bag)
+
+    def fit(self, contract: Contract) -> None:
+        self._inner.fit(contract)
+
+    def score(self, nodes: Sequence[int]) -> Floats:
+        scores, bags = self._inner.score(nodes), list(map(self._bags, nodes))
+        pages = np.array(list(self._web.graph.children), np.intp)
+        if self._part == "overlap":
+            recent = list(map(self._bags, pages[-10:]))
+            return scores * (0.7 + 0.3 * diversity(bags, recent))
+        goals = pages[self._web.counters.utility(pages, 0) > 0]
+        return scores / disabling_penalty(bags, list(map(self._bags, goals[-100:])), c1=1, c2=3)
+
+
+class Mixed:
+    """Four parts of one strategy to one of another."""
+
+    learns = True
+
+    def __init__(self, main: Strategy, other: Strategy) -> None:
+        self._main = main
+        self._other = other
+
+    def fit(self, contract: Contract) -> None:
+        self._main.fit(contract)
+        self._other.fit(contract)
+
+    def score(self, nodes: Sequence[int]) -> Floats:
+        return 0.8 * self._main.score(nodes) + 0.2 * self._other.score(nodes)
+
+
+Estimator = Callable[[Web], Strategy]
+
+
+def _per_depth(web: Web) -> Strategy:
+    return Tree(web, RegressionTree(0), per_depth=True)
+
+
+def _neighbours(web: Web) -> Strategy:
+    return Tree(web, NearestNeighbours())
+
+
+def _blend_of(estimator: Estimator) -> Variant:
+    return Variant(
+        builder=lambda _spec, web, steering, _earlier: Blend(
+            web, estimator(web), Distance(web, steering.hint)
+        )
+    )
+
+
+def _auto_with(estimator: Estimator) -> Variant:
+    return Variant(builder=lambda spec, web, *rest: Mixed(build(spec, web, *rest), estimator(web)))
+
+
+def _adjusted(strategy: str, part: Literal["disabling", "overlap"]) -> Variant:
+    return Variant(
+        strategy, builder=lambda spec, web, *rest: Adjusted(web, build(spec, web, *rest), part)
+    )
+
+
+def _tuned(**changes: object) -> Variant:
+    return Variant(builder=lambda _spec, *rest: Auto(*rest, Tuning(**changes)))
+
+
+def _without(*cues: str) -> dict[str, object]:
+    return {
+        name: replace(opinion, cues={k: v for k, v in opinion.cues.items() if k not in cues})
+        for name, opinion in {"goal": GOAL, "hub": HUB}.items()
+    }
+
+
+VARIANTS = {
+    **{name: Variant(name) for name in ("auto", "bfs", "distance", "siblings", "tree", "blend")},
+    "no-hint": Variant(hint="none"),
+    "misleading-hint": Variant(hint="misleading"),
+    "forecast": Variant(extended=True),
+    # The paper's parts, in the paper's own strategies and in auto.
+    "siblings-clusters": Variant(builder=lambda _spec, web, *_: Siblings(web, clustered=False)),
+    "blend+per-depth": _blend_of(_per_depth),
+    "blend+knn": _blend_of(_neighbours),
+    "auto+siblings": _auto_with(Siblings),
+    "auto+per-depth": _auto_with(_per_depth),
+    "auto+knn": _auto_with(_neighbours),
+    **{
+        f"{name}+{part}": variant
+        for name in ("blend", "auto")
+        for part, variant in {
+            "disabling": _adjusted(name, "disabling"),
+            "overlap": _adjusted(name, "overlap"),
+            "anytime": Variant(name, anytime=True),
+            "goals": Variant(name, goal_contract=True),
+            "goals+anytime": Variant(name, goal_contract=True, anytime=True),
+            "warm": Variant(name, warm="same"),
+            "warm-other": Variant(name, warm="other"),
+        }.items()
+    },
+    # auto's own parts.
+    "auto-exploration": _tuned(exploration=0),
+    "auto-hubs": _tuned(hub_weight=0),
+    "auto-reweighing": _tuned(goal=replace(GOAL, give=0), hub=replace(HUB, give=0)),
+    "auto-menus": _tuned(**_without("singled out")),
+    "auto-inlinks": _tuned(**_without("from goals"), kinds={**KINDS, "source": 0}),
+    "auto+sitemap": Variant(sitemap=True),
+}
