@@ -24,7 +24,7 @@ GOAL = Opinion(
     cues={
         "address": 4.0,
         "named": 2.5,
-        "near": 0.4,
+        "near": 0.7,
         "pattern": 0.5,
         "pattern near": 0.7,
         "from goals": 0.7,
@@ -40,14 +40,15 @@ GOAL = Opinion(
 HUB = Opinion(
     base=-1.0,
     cues={
-        "named": 0.3,
+        "named": 1.5,
+        "near": 1.0,
         "singled out": 0.8,
         "depth": -0.2,
         "query": -0.4,
         "file": -3.0,
         "earlier hub": 1.0,
     },
-    firmness=0.4,
+    firmness=0.3,
 )
 KINDS = {
     "url": 1.0,
@@ -68,11 +69,11 @@ class Tuning:
     goal: Opinion = GOAL
     hub: Opinion = HUB
     kinds: Mapping[str, float] = field(default_factory=KINDS.copy)
-    hub_weight: float = 0.45
+    hub_weight: float = 0.35
     new_link: float = 0.06
     """What a link is worth merely for being new, in goals."""
-    exploration: float = 1.1
-    endgame: float = 0.5
+    exploration: float = 1.4
+    endgame: float = 0.7
     """The last share of the budget, over which exploring and hubs fade to nothing."""
 
 

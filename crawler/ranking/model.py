@@ -19,7 +19,7 @@ class Opinion:
     cues: Mapping[str, float]
     firmness: float
     """The penalty on each correction."""
-    give: float = 1.2
+    give: float = 0.7
     """How much more readily a cue's weight is corrected than a feature's. 0 fixes the weights."""
 
 
