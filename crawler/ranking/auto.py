@@ -18,6 +18,8 @@ from crawler.search.logistic import sigmoid
 MAX_EXAMPLES = 4000
 MAX_OPEN = 3000
 """So many links of the frontier stand for all of it in a fit."""
+HALF_A_HUB = 3
+"""A page that reveals so many goals has the label 1/2 as a hub."""
 
 GOAL = Opinion(
     base=-3.0,
@@ -40,23 +42,22 @@ GOAL = Opinion(
 HUB = Opinion(
     base=-1.0,
     cues={
-        "named": 1.5,
-        "near": 1.0,
-        "singled out": 0.8,
-        "depth": -0.2,
+        "named": 0.5,
+        "near": 0.6,
+        "depth": -0.6,
         "query": -0.4,
         "file": -3.0,
         "earlier hub": 1.0,
     },
-    firmness=0.3,
+    firmness=0.5,
 )
 KINDS = {
     "url": 1.0,
     "shape": 0.7,
-    "directory": 0.8,
+    "directory": 1.1,
     "anchor": 1.0,
     "look": 0.7,
-    "context": 0.5,
+    "context": 0.7,
     "dom": 0.5,
     "source": 0.9,
 }
@@ -69,10 +70,10 @@ class Tuning:
     goal: Opinion = GOAL
     hub: Opinion = HUB
     kinds: Mapping[str, float] = field(default_factory=KINDS.copy)
-    hub_weight: float = 0.35
-    new_link: float = 0.06
+    hub_weight: float = 0.4
+    new_link: float = 0.1
     """What a link is worth merely for being new, in goals."""
-    exploration: float = 1.4
+    exploration: float = 1.1
     endgame: float = 0.7
     """The last share of the budget, over which exploring and hubs fade to nothing."""
 
@@ -124,7 +125,7 @@ class Auto:
         worth = np.concatenate([is_goal, step * chances])
         worth += self._tuning.new_link * np.repeat([1, step], [len(fetched), len(waiting)])
         revealed = self._by_discoverer(fetched + waiting, worth)[pages]
-        self._hub.fit(table, revealed / (revealed + 2))
+        self._hub.fit(table, revealed / (revealed + HALF_A_HUB))
         self._measure_novelty(table.features, len(pages), step)
 
     def score(self, nodes: Sequence[int]) -> Floats:
@@ -184,4 +185,4 @@ class Auto:
         tried = np.bincount(column, is_fetched * features.values**2)
         waiting = np.bincount(column, ~is_fetched) * step
         self._novelty.fill(0)
-        self._novelty[used] = np.log1p(waiting) / (1 + 2 * tried) / 10
+        self._novelty[used] = np.log1p(waiting) / (1 + 1.5 * tried) / 10

@@ -63,6 +63,6 @@ class Model:
     def _cues(self, table: Table) -> tuple[Floats, Floats]:
         """The cues with their believed weights. Single words have none, but may earn one."""
         names = [name for name in self._opinion.cues if name in table.cues]
-        words = 2 * np.hstack([table.named, table.near])
+        words = 4 * np.hstack([table.named, table.near])
         believed = [self._opinion.cues[name] for name in names] + [0.0] * words.shape[1]
         return np.column_stack([*(table.cues[name] for name in names), words]), np.array(believed)
