@@ -30,7 +30,8 @@ def main() -> None:
     trials = [Trial(*values) for values in product(*axes)]
     results = _read(options.results)
     os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"  # a core for each job
-    with ProcessPoolExecutor(options.jobs, max_tasks_per_child=1) as pool:
+    pool = ProcessPoolExecutor(options.jobs, max_tasks_per_child=1)
+    try:
         jobs = [
             pool.submit(run_trials, missing, options.cache)
             for task in sorted(options.tasks, key=lambda name: -sizes[TASKS[name].site])
@@ -40,6 +41,8 @@ def main() -> None:
             results |= job.result()
             _append(options.results, job.result())
             print(f"{number} of {len(jobs)} tasks done", file=sys.stderr)
+    finally:
+        pool.shutdown(cancel_futures=True)
 
     asked = {trial: results[trial] for trial in trials}
     print(*report(asked), sep="\n")
