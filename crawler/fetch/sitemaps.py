@@ -4,6 +4,7 @@ import asyncio
 import math
 from collections import deque
 from collections.abc import Awaitable, Callable, Sequence
+from contextlib import suppress
 
 from crawler.fetch.client import BodyLimit, FetchError, Response
 from crawler.page import urls
@@ -16,6 +17,8 @@ PAGES_PER_FILE = 25
 """Sitemaps cost requests too, so a small budget reads few."""
 MAX_LISTED = 100_000
 """For the whole crawl."""
+MAX_SECONDS = 20.0
+"""The seed's own links wait meanwhile."""
 
 Get = Callable[[str, BodyLimit], Awaitable[Response]]
 
@@ -30,15 +33,22 @@ class Sitemaps:
         """Those with which their origin's sitemaps are read."""
         self._max_files = int(min(MAX_FILES, 2 + pages / PAGES_PER_FILE / len(first_seeds)))
         self._max_listed = MAX_LISTED // len(first_seeds)
+        self._max_seconds = min(MAX_SECONDS, (spec.budget.seconds or math.inf) / 10)
 
     async def listed(self, page: str, declared: Sequence[str], get: Get) -> list[str]:
         """The URLs in the sitemaps that robots.txt has `declared`, or else in /sitemap.xml.
 
         Only files on the site of `page` are asked for. One that cannot be had is passed over.
         """
-        pending = deque(urls.resolve(name, page) for name in declared or ["/sitemap.xml"])
-        asked: set[str] = set()
         listed: list[str] = []
+        with suppress(TimeoutError):
+            async with asyncio.timeout(self._max_seconds):
+                await self._read(page, declared or ["/sitemap.xml"], get, listed)
+        return listed[: self._max_listed]
+
+    async def _read(self, page: str, files: Sequence[str], get: Get, listed: list[str]) -> None:
+        pending = deque(urls.resolve(name, page) for name in files)
+        asked: set[str] = set()
         while pending and len(asked) < self._max_files and len(listed) < self._max_listed:
             url = pending.popleft()
             if url is None or url in asked or urls.site(url) != urls.site(page):
@@ -54,4 +64,3 @@ class Sitemaps:
                 sitemap = await asyncio.to_thread(read_sitemap, url, response.body)
                 listed += sitemap.pages
                 pending += sitemap.sitemaps
-        return listed[: self._max_listed]

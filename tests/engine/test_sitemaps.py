@@ -1,4 +1,5 @@
 import gzip
+import threading
 
 import pytest
 
@@ -39,6 +40,15 @@ def test_declared_sitemaps_are_followed_within_the_site_and_its_rules(serve, run
     crawl, _ = run(site.url, sitemaps=True)
     assert (crawl.pages, crawl.goals, crawl.errors, other.log) == (2, 1, 0, [])
     assert site.log == ["/robots.txt", "/", "/index", "/broken", "/moved", "/map.gz", "/one"]
+
+
+@embedded_only
+def test_a_sitemap_that_never_answers_does_not_use_up_a_time_budget(serve, run):
+    over = threading.Event()
+    routes = {"/": page("/a"), "/a": "gold", "/sitemap.xml": lambda _: over.wait() and ""}
+    crawl, _ = run(serve(routes).url, sitemaps=True, budget={"seconds": 15})
+    over.set()
+    assert (crawl.goals, crawl.stop_reason) == (1, "frontier_empty")
 
 
 @embedded_only
