@@ -9,7 +9,6 @@ from crawler.engine.visit import Visit
 from crawler.goals.judge import Judge
 from crawler.ranking import strategies
 from crawler.ranking.auto import Earlier
-from crawler.ranking.forecast import forecast
 from crawler.ranking.ranker import Ranker
 from crawler.ranking.web import LISTED_DEPTH, Sighting
 from crawler.records import Goal, LinkCounts, Outcome, Progress
@@ -54,6 +53,7 @@ class Ledger:
         self._outcomes = Counter(progress.outcomes)
         self._links = Counter(progress.links.model_dump())
         self._first_error = progress.first_error
+        self._forecast = progress.forecast
         self._stored_urls = len(history.urls)
         for page in history.pages:
             self._arrive(page.url_id, page.redirects, page.outcome)
@@ -74,7 +74,7 @@ class Ledger:
             outcomes=self._outcomes,
             links=LinkCounts(**self._links),
             first_error=self._first_error,
-            forecast=forecast(self._goal_pages, self.pages) if self.web.frontier else None,
+            forecast=self._forecast,
         )
 
     def fetched_urls(self) -> list[str]:
@@ -91,6 +91,8 @@ class Ledger:
             if visit.url in self.web and self.web.graph.is_open(node := self.web.add(visit.url)):
                 self._enter(node, visit, batch)
                 recounted |= self.web.counters.record(node, visit.is_goal)
+        if batch.pages:
+            self._forecast = self.ranker.forecast(self._goal_pages)
         new_nodes = range(self._stored_urls, len(self.web.resources))
         batch.urls = [UrlRow(node, self.web[node].url) for node in new_nodes]
         self._stored_urls = len(self.web.resources)

@@ -95,6 +95,8 @@ class Auto:
         earlier: Earlier | None = None,
         tuning: Tuning | None = None,
     ) -> None:
+        self.chances: Floats | None = None
+        """Of the waiting links being goals, the best first, as of the last fit."""
         self._web = web
         self._steering = steering
         self._tuning = tuning or Tuning()
@@ -122,6 +124,7 @@ class Auto:
 
         self._goal.fit(table, labels)
         chances = sigmoid(self._goal.log_odds(table))[len(pages) :]
+        self.chances = np.sort(chances)[::-1].repeat(step)
         worth = np.concatenate([is_goal, step * chances])
         worth += self._tuning.new_link * np.repeat([1, step], [len(fetched), len(waiting)])
         revealed = self._by_discoverer(fetched + waiting, worth)[pages]
@@ -142,7 +145,7 @@ class Auto:
     def _share_of_future(self, contract: Contract, pages: int, goals: float) -> float:
         """1 while there is time to use what a fetch teaches or reveals, and 0 at the very end."""
         left = min(contract.nodes, contract.goals * (pages + 1) / (goals + 1))
-        endgame = self._tuning.endgame * (left + pages) if self._tuning.endgame else 0
+        endgame = self._tuning.endgame * (left + pages)
         return 1.0 if left >= endgame else left / endgame
 
     def _weigh_words(self, table: Table, pages: list[int], is_goal: Floats) -> Floats:

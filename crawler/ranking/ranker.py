@@ -2,16 +2,18 @@
 
 import heapq
 import random
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from crawler.ranking.auto import Auto
 from crawler.ranking.explain import explain
+from crawler.ranking.forecast import forecast
 from crawler.ranking.strategies import Strategy
 from crawler.ranking.web import Web
-from crawler.records import Explanation
+from crawler.records import Explanation, Forecast
 from crawler.search.contract import Contract
 from crawler.search.counters import Floats
 from crawler.spec import CrawlSpec
@@ -71,6 +73,12 @@ class Ranker:
 
     def explain(self) -> Explanation:
         return explain(self._web, learns=self._strategy.learns)
+
+    def forecast(self, goal_pages: Sequence[int]) -> Forecast | None:
+        if not self._web.frontier:
+            return None
+        chances = self._strategy.chances if isinstance(self._strategy, Auto) else None
+        return forecast(goal_pages, len(self._web.graph.children), chances)
 
     def _worth_rescoring(self) -> Iterable[int]:
         """The whole frontier while it is small; later its top and a random sample."""

@@ -90,6 +90,15 @@ def test_listings_are_fetched_for_what_they_lead_to(found):
     assert with_hubs >= 60 > found(goals_behind_listings, 100, "auto-hubs")
 
 
+@pytest.mark.parametrize(("pages", "least", "most"), [(30, 10, 25), (80, 0, 9)])
+def test_the_forecast_sees_when_the_goals_run_out(tmp_path, pages, least, most):
+    spec = CrawlSpec(seeds=["http://a.test/"], goal={"text": "gold"}, budget={"pages": pages})
+    replay = Replay(spec, Pages(mirror_of(one_telling_word(random.Random(0)), tmp_path)))
+    replay.run(spec.budget)
+    assert least <= 40 - replay.ledger.goals <= most
+    assert least <= replay.ledger.progress.forecast.goals <= most
+
+
 def test_files_are_left_for_last_unless_they_are_the_goal(found):
     def site(_):
         pages = {f"/{n}.{ending}": "gold" for n in range(20) for ending in ("html", "zip")}
