@@ -129,6 +129,8 @@ VARIANTS = {
     "siblings-clusters": Variant(builder=lambda _spec, web, *_: Siblings(web, clustered=False)),
     "blend+per-depth": _blend_of(_per_depth),
     "blend+knn": _blend_of(_neighbours),
+    "blend+goals": Variant("blend", goal_contract=True),
+    "blend+goals+anytime": Variant("blend", goal_contract=True, anytime=True),
     "auto+siblings": _auto_with(Siblings),
     "auto+per-depth": _auto_with(_per_depth),
     "auto+knn": _auto_with(_neighbours),
@@ -139,8 +141,6 @@ VARIANTS = {
             "disabling": _adjusted(name, "disabling"),
             "overlap": _adjusted(name, "overlap"),
             "anytime": Variant(name, anytime=True),
-            "goals": Variant(name, goal_contract=True),
-            "goals+anytime": Variant(name, goal_contract=True, anytime=True),
             "warm": Variant(name, warm="same"),
             "warm-other": Variant(name, warm="other"),
         }.items()

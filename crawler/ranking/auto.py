@@ -113,7 +113,7 @@ class Auto:
     def fit(self, contract: Contract) -> None:
         fetched = list(self._web.graph.children)
         is_goal = self._web.counters.utility(fetched, 0)
-        self._future = self._share_of_future(contract, len(fetched), is_goal.sum())
+        self._future = self._share_of_future(contract.nodes, len(fetched))
         pages = fetched[:: math.ceil(len(fetched) / MAX_EXAMPLES)]
         step = max(1, math.ceil(len(self._web.frontier) / MAX_OPEN))
         waiting = sorted(self._web.frontier)[::step]
@@ -142,9 +142,8 @@ class Auto:
         hub = sigmoid(self._hub.log_odds(table))
         return (goal + self._future * tuning.hub_weight * hub) / (1 + tuning.hub_weight)
 
-    def _share_of_future(self, contract: Contract, pages: int, goals: float) -> float:
+    def _share_of_future(self, left: float, pages: int) -> float:
         """1 while there is time to use what a fetch teaches or reveals, and 0 at the very end."""
-        left = min(contract.nodes, contract.goals * (pages + 1) / (goals + 1))
         endgame = self._tuning.endgame * (left + pages)
         return 1.0 if left >= endgame else left / endgame
 
