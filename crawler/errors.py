@@ -48,6 +48,13 @@ class LeaseLostError(ForagerError):
         super().__init__(f"crawl {crawl_id} was taken over or deleted by another process")
 
 
+class SaveError(ForagerError):
+    """A goal's file cannot be written. The crawl stops, because the next would fail too."""
+
+    def __init__(self, folder: object, cause: OSError) -> None:
+        super().__init__(f"cannot save in {folder}: {cause.strerror}")
+
+
 _PLAINER = {
     "extra_forbidden": "unknown field",
     "float_parsing": "must be a number",

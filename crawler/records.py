@@ -4,7 +4,7 @@ from datetime import datetime
 from enum import StrEnum
 from typing import Literal
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, Field
 
 from crawler.spec import CrawlSpec
 
@@ -27,6 +27,7 @@ class StopReason(StrEnum):
     GOAL_BUDGET = "goal_budget"
     TIME_BUDGET = "time_budget"
     FRONTIER_EMPTY = "frontier_empty"
+    ALL_TARGETS_FOUND = "all_targets_found"
 
 
 class Outcome(StrEnum):
@@ -70,6 +71,56 @@ class Goal(_Record):
     """The page that links here on the shortest known path from a seed."""
     path: list[str]
     """The pages before it on that path, up to the last 20. The seed comes first."""
+    target: str | None = Field(None, exclude_if=lambda name: name is None)
+    """The name of the target whose page this is. Absent without a list of targets."""
+    file: str | None = Field(None, exclude_if=lambda name: name is None)
+    """Where it was saved. Absent if it was not."""
+
+
+class TargetResult(_Record):
+    """An entry of a crawl's list of targets, with its page unless that is missing."""
+
+    number: int
+    """Its place in the list, from 1."""
+    name: str
+    description: str
+    found: bool
+    url: str | None
+    score: float | None
+
+
+class Quality(_Record):
+    """How the classifier did on examples that it had not seen, by cross-validation."""
+
+    positives: int
+    negatives: int
+    recall: float | None
+    """Null with only one positive."""
+    precision: float | None
+    """Null without negatives."""
+    f1: float | None
+    warnings: list[str]
+
+    def __str__(self) -> str:
+        figures = {"F1": self.f1, "precision": self.precision, "recall": self.recall}
+        known = [f"{name} {value:.2f}" for name, value in figures.items() if value is not None]
+        learned = f"Learned from {self.positives} positive and {self.negatives} negative examples."
+        return f"{learned} Cross-validated: {', '.join(known)}." if known else learned
+
+
+class Check(_Record):
+    """Whether one page is a goal, and why."""
+
+    url: str
+    """Where its redirects led."""
+    title: str
+    is_goal: bool
+    score: float
+    target: str | None
+    holds: dict[str, bool]
+    """For each field of the goal."""
+    reasons: dict[str, str]
+    classifier: Quality | None
 
 
 class LinkCounts(_Record):
@@ -78,6 +129,8 @@ class LinkCounts(_Record):
     seen: int = 0
     out_of_scope: int = 0
     robots_forbidden: int = 0
+    unwanted_media: int = 0
+    """Links to images, archives and other files that could not be goals."""
 
 
 class Forecast(_Record):
@@ -101,6 +154,8 @@ class Progress(_Record):
     first_error: str | None = None
     forecast: Forecast | None = None
     """Null while the pages are too few to tell, and when no link is left."""
+    classifier: Quality | None = None
+    """For a goal with examples, once they have been learned."""
 
 
 class _Heading(_Record):

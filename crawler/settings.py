@@ -36,6 +36,7 @@ class Settings(BaseSettings):
     user_agent: Annotated[str, Field(pattern=r"^[ -~]+$")] = f"Forager/{__version__}"
     request_timeout: Annotated[float, Field(gt=0)] = 30
     max_body_bytes: Annotated[int, Field(gt=0)] = 10_000_000
+    max_file_bytes: Annotated[int, Field(gt=0)] = 100_000_000
     max_redirects: Annotated[int, Field(ge=0)] = 10
     worker_crawls: Annotated[int, Field(ge=1)] = 16
     worker_pages: Annotated[int, Field(ge=1)] = 256

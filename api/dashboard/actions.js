@@ -12,6 +12,8 @@ const FORMATS = {
   warc: "WARC: the goals' responses",
   graphml: "GraphML: the link graph",
 };
+const LIST_FORMAT = { "targets.csv": "CSV: the targets, found and missing" };
+const FINAL = ["frontier_empty", "all_targets_found"];
 
 // `changed` is called after each change. `update` shows the buttons that the crawl's state allows.
 export function actionBar(id, changed) {
@@ -22,7 +24,7 @@ export function actionBar(id, changed) {
   // One button for both, so that the keyboard's focus stays on it.
   const toggle = button("", pauseOrResume);
   const extend = button("Extend", () => askToExtend(crawl, path, changed));
-  const download = button("Export", () => askToExport(id, path));
+  const download = button("Export", () => askToExport(crawl, path));
   const copy = h("a", { class: "button", href: `#/new/${id}` }, "Copy");
   const cancel = button("Cancel", () => askToCancel(path, changed));
   const remove = button("Delete", () => askToDelete(path));
@@ -41,7 +43,7 @@ export function actionBar(id, changed) {
 
   function update(latest) {
     crawl = latest;
-    const isOver = crawl.state === "cancelled" || crawl.stop_reason === "frontier_empty";
+    const isOver = crawl.state === "cancelled" || FINAL.includes(crawl.stop_reason);
     toggle.textContent = isActive() ? "Pause" : crawl.state === "failed" ? "Try again" : "Resume";
     toggle.hidden = ["finished", "cancelled"].includes(crawl.state);
     extend.hidden = isOver || crawl.state === "failed";
@@ -89,7 +91,8 @@ function askToExtend(crawl, path, changed) {
   writeFields(form, { budget: Object.fromEntries(doubled) });
 }
 
-function askToExport(id, path) {
+function askToExport({ id, spec }, path) {
+  const options = { ...(spec.goal.targets && LIST_FORMAT), ...FORMATS };
   // A plain link could not carry the token.
   async function submit(form) {
     const { format } = readFields(form, {});
@@ -100,7 +103,7 @@ function askToExport(id, path) {
   }
   ask(
     { title: "Export", confirm: "Download", submit },
-    field("format", "Format", { kind: "choice", options: FORMATS }),
+    field("format", "Format", { kind: "choice", options }),
   );
 }
 

@@ -9,6 +9,7 @@ import { frontierPanel } from "./frontier.js";
 import { goalsPanel } from "./goals.js";
 import { learnedPanel } from "./learned.js";
 import { poll } from "./poll.js";
+import { targetsPanel } from "./targets.js";
 import {
   badge,
   budgetUsed,
@@ -19,6 +20,7 @@ import {
   nameOf,
   number,
   percent,
+  qualityOf,
   withoutScheme,
 } from "./words.js";
 
@@ -27,6 +29,7 @@ const ENDINGS = {
   goal_budget: "The goal budget is met. Extend it to find more.",
   time_budget: "The time budget is spent. Extend it to go on.",
   frontier_empty: "There are no more links to follow.",
+  all_targets_found: "All targets are found.",
 };
 
 export function crawlView(id, signal) {
@@ -35,9 +38,10 @@ export function crawlView(id, signal) {
   const state = h("span", { role: "status" });
   const about = note();
   const standing = h("p", { class: "standing" });
+  const quality = h("p", { class: "standing" });
   const figures = h("dl", { class: "figures" });
   const actions = actionBar(id, () => refresh());
-  const left = [curvePanel(path), goalsPanel(path)];
+  const left = [curvePanel(path), targetsPanel(path), goalsPanel(path)];
   const right = [learnedPanel(path), frontierPanel(path), errorsPanel(path)];
   const column = (panels) =>
     h(
@@ -51,6 +55,7 @@ export function crawlView(id, signal) {
     { class: "stack loading" },
     h("div", { class: "heading" }, heading, actions.element),
     standing,
+    quality,
     figures,
     h("div", { class: "columns" }, column(left), column(right)),
   );
@@ -68,6 +73,8 @@ export function crawlView(id, signal) {
     show(about, id, () => aboutOf(crawl));
     show(standing, standingOf(crawl), String);
     standing.classList.toggle("bad", crawl.state === "failed");
+    show(quality, crawl.classifier ? qualityOf(crawl.classifier) : "", String);
+    quality.classList.toggle("bad", crawl.classifier?.warnings.length > 0);
     show(figures, figuresOf(crawl), (all) => all.map(figure));
     actions.update(crawl);
     if (drawn !== JSON.stringify(crawl)) {

@@ -1,6 +1,7 @@
 // Form fields that are named by their path in a JSON body, and show the API's errors beside them.
 
 import { h } from "./dom.js";
+import { savedPages } from "./saved-pages.js";
 import { capital } from "./words.js";
 
 const linesOf = (text) =>
@@ -35,7 +36,31 @@ const KINDS = {
     write: (words) => words.join(", "),
   },
   headers: { tag: "textarea", attributes: { rows: 2 }, read: readHeaders, write: () => "" },
+  examples: {
+    tag: "textarea",
+    attributes: { rows: 2 },
+    read: (text, control) => [...linesOf(text).map((url) => ({ url })), ...control.saved],
+    write(examples, control) {
+      control.saved = examples.filter((each) => each.html);
+      return examples.flatMap((each) => (each.html ? [] : each.url)).join("\n");
+    },
+  },
+  targets: {
+    tag: "textarea",
+    attributes: { rows: 2 },
+    read: readTargets,
+    write: (targets) =>
+      targets.map((each) => `${each.name}\t${each.description}`.trim()).join("\n"),
+  },
 };
+
+// Cells that are pasted from a spreadsheet have tabs between them, and may have their header.
+function readTargets(text) {
+  return linesOf(text)
+    .map((line) => line.split(line.includes("\t") ? "\t" : " | "))
+    .filter(([name], index) => index || name.toLowerCase() !== "name")
+    .map(([name, ...rest]) => ({ name, description: rest.filter(Boolean).join(", ") }));
+}
 
 function readHeaders(text) {
   const pairs = linesOf(text).map((line) => line.match(/^([^:]*):(.*)$/)?.slice(1));
@@ -64,6 +89,7 @@ export function field(path, label, { kind = "text", help, placeholder, options =
     { class: "field" },
     h("label", { for: path }, label),
     control,
+    kind === "examples" && savedPages(control, label),
     errorSlot(path),
     hint,
   );
@@ -78,7 +104,7 @@ const controlsOf = (form) => [...form.querySelectorAll("[data-kind]")];
 // Put each field into `body`. An empty one is set to `empty`, which by default leaves it out.
 export function readFields(form, body, empty) {
   for (const control of controlsOf(form)) {
-    const value = control.value.trim() ? readControl(control) : empty;
+    const value = control.value.trim() || control.saved?.length ? readControl(control) : empty;
     if (value === undefined) continue;
     const steps = control.id.split(".");
     const last = steps.pop();
@@ -89,7 +115,7 @@ export function readFields(form, body, empty) {
 
 function readControl(control) {
   try {
-    return KINDS[control.dataset.kind].read(control.value);
+    return KINDS[control.dataset.kind].read(control.value, control);
   } catch (error) {
     throw Object.assign(error, { errors: [{ field: control.id, detail: error.message }] });
   }
@@ -98,7 +124,8 @@ function readControl(control) {
 export function writeFields(form, body) {
   for (const control of controlsOf(form)) {
     const value = control.id.split(".").reduce((object, step) => object?.[step], body);
-    if (value != null) control.value = (KINDS[control.dataset.kind].write ?? String)(value);
+    const { write = String } = KINDS[control.dataset.kind];
+    if (value != null) control.value = write(value, control);
   }
 }
 
@@ -125,7 +152,8 @@ export function showErrors(form, problem) {
     const [slot] = slots
       .filter((each) => covers(each, path))
       .sort((a, b) => b.dataset.path.length - a.dataset.path.length);
-    slot.append(`${capital(detail)}. `);
+    const place = path.match(/^goal\.(?:targets|examples\.\w+)\.(\d+)/)?.[1];
+    slot.append(`${capital(place ? `entry ${+place + 1}: ${detail}` : detail)}. `);
     slot.closest("details")?.setAttribute("open", "");
   }
   for (const control of controlsOf(form)) {

@@ -17,6 +17,9 @@ const STRATEGIES = {
   siblings: "siblings: as the links beside it paid",
   tree: "tree: a regression tree",
   blend: "blend: tree and distance",
+  "min-distance": "min-distance: nearest to any one target",
+  sum: "sum: nearest to all targets",
+  progress: "progress: nearest for the most targets",
 };
 const BODIES = { goals: "Of the goals", all: "Of all pages", none: "None" };
 
@@ -54,17 +57,38 @@ const essentials = () => [
     "goal",
     "Which pages count",
     "Fill in at least one. A goal is a page that meets all that you fill in.",
-    field("goal.text", "Text matches", {
-      placeholder: "(?i)replication slot",
-      help: "A regular expression. (?i) ignores case.",
-    }),
-    row(field("goal.title", "Title matches"), field("goal.url", "URL matches")),
     row(
-      field("goal.selector", "Has an element", { help: "A CSS selector." }),
-      field("goal.content_types", "Media types", {
-        kind: "words",
-        help: "Such as application/pdf, text/csv.",
+      field("goal.topic", "Topic", {
+        placeholder: "battery recycling",
+        help: "What the main content is about.",
       }),
+      field("goal.content_types", "File types", { kind: "words", help: "Such as pdf, csv." }),
+    ),
+    row(
+      field("goal.examples.positive", "Like these pages", {
+        kind: "examples",
+        help: "Five or more: a URL on each line, or saved pages.",
+      }),
+      field("goal.examples.negative", "And unlike these", {
+        kind: "examples",
+        help: "Optional. Near misses teach the most.",
+      }),
+    ),
+    field("goal.targets", "The own page of each of these", {
+      kind: "targets",
+      placeholder: "Name | Description",
+      help: "One on each line, or pasted from a spreadsheet. The description is optional.",
+    }),
+    row(
+      field("goal.text", "Text matches", {
+        placeholder: "(?i)replication slot",
+        help: "A regular expression. (?i) ignores case.",
+      }),
+      field("goal.title", "Title matches"),
+    ),
+    row(
+      field("goal.url", "URL matches"),
+      field("goal.selector", "Has an element", { help: "A CSS selector." }),
     ),
   ),
   group(
@@ -84,6 +108,10 @@ const moreOptions = () =>
       field("hint", "Hint", { help: "Words that steer the first fetches." }),
       field("strategy", "Strategy", { kind: "choice", options: STRATEGIES }),
       field("warm_start", "Learn first from", { help: "The id of an earlier crawl." }),
+      field("goal.topic_threshold", "Score that the topic needs", {
+        kind: "number",
+        placeholder: "0.5",
+      }),
     ),
     row(
       field("scope.include", "Follow only URLs that match", { kind: "lines" }),

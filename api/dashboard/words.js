@@ -25,8 +25,22 @@ export function goalOf(crawl) {
   const given = Object.entries(crawl.spec.goal).filter(([, value]) => value != null);
   return given.flatMap(([name, value], index) => [
     `${index ? " and " : ""}${name.replaceAll("_", " ")} `,
-    h("code", {}, String(value)),
+    h("code", {}, briefly(name, value)),
   ]);
+}
+
+function briefly(name, value) {
+  if (name === "examples")
+    return `${value.positive.length} positive, ${value.negative.length} negative`;
+  return name === "targets" ? count(value.length, "name") : String(value);
+}
+
+export function qualityOf({ f1, precision, recall, warnings }) {
+  const figures = Object.entries({ F1: f1, precision, recall })
+    .filter(([, value]) => value !== null)
+    .map(([name, value]) => `${name} ${value.toFixed(2)}`);
+  const tested = figures.length ? [`The examples, cross-validated: ${figures.join(", ")}.`] : [];
+  return [...tested, ...warnings.map((warning) => `Warning: ${warning}.`)].join(" ");
 }
 
 // The share of the nearest limit that is spent. Null for a crawl without one.

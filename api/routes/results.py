@@ -11,7 +11,16 @@ from pydantic import BaseModel, Field
 
 from api.problems import documented
 from api.routes.parameters import POSITION_PATTERN, CrawlId, Service
-from crawler.records import Candidate, Delivery, Explanation, Goal, Outcome, Page, Point
+from crawler.records import (
+    Candidate,
+    Delivery,
+    Explanation,
+    Goal,
+    Outcome,
+    Page,
+    Point,
+    TargetResult,
+)
 from crawler.store.exports import FORMATS
 
 router = APIRouter(
@@ -50,6 +59,10 @@ class CandidateList(_Listing[Candidate]):
     pass
 
 
+class TargetList(_Listing[TargetResult]):
+    pass
+
+
 class Curve(BaseModel):
     points: list[Point]
 
@@ -65,6 +78,15 @@ def list_goals(
     """In the order found. A goal's `page_number` also serves as a cursor."""
     goals = crawls.goals(crawl_id, after=int(cursor or 0), newest_first=order == "newest")
     return GoalList.of(goals, limit, lambda goal: goal.page_number)
+
+
+@router.get("/targets")
+def list_targets(
+    crawl_id: CrawlId, crawls: Service, cursor: Cursor = "", limit: Limit = 100
+) -> TargetList:
+    """Each entry of the goal's list, in its order, as found or missing."""
+    targets = crawls.targets(crawl_id, after=int(cursor or 0))
+    return TargetList.of(targets, limit, lambda target: target.number)
 
 
 @router.get("/pages")

@@ -45,7 +45,7 @@ def _count(mirror: Mirror, specs: dict[str, CrawlSpec]) -> Census:
         found.pages[page] = url
         document = Document(url, "text/html", mirror.read(page))
         for name, judge in judges.items():
-            found.goals[name] += judge.is_goal(document)
+            found.goals[name] += judge.verdict(document).is_goal
         new = [link.url for link in document.links if link.url not in seen]
         seen.update(new)
         pending += [url for url in new if url in scope]

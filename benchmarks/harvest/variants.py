@@ -9,7 +9,8 @@ import numpy as np
 from crawler.ranking.auto import GOAL, HUB, KINDS, Auto, Tuning
 from crawler.ranking.derived import Derived
 from crawler.ranking.features import bag
-from crawler.ranking.strategies import Blend, Builder, Distance, Siblings, Strategy, Tree, build
+from crawler.ranking.strategies import Blend, Builder, Distance, Siblings, Tree, build
+from crawler.ranking.strategy import Strategy
 from crawler.ranking.web import Web
 from crawler.search.contract import Contract
 from crawler.search.counters import Floats
@@ -39,7 +40,7 @@ class Variant:
         return self == Variant(self.strategy, self.hint)
 
 
-class Adjusted:
+class Adjusted(Strategy):
     """A strategy whose scores are changed by how each link compares with some fetched pages."""
 
     learns = True
@@ -63,7 +64,7 @@ class Adjusted:
         return scores / disabling_penalty(bags, list(map(self._bags, goals[-100:])), c1=1, c2=3)
 
 
-class Mixed:
+class Mixed(Strategy):
     """Four parts of one strategy to one of another."""
 
     learns = True

@@ -10,6 +10,11 @@ from crawler.records import Crawl, State, StopReason
 from crawler.spec import Budget
 from crawler.store.edit import Edit
 
+_WHY_FINAL: dict[StopReason | None, str] = {
+    StopReason.FRONTIER_EMPTY: "it has no more links to follow",
+    StopReason.ALL_TARGETS_FOUND: "it has found all its targets",
+}
+
 
 def stop(edit: Edit, state: State) -> None:
     """Pause or cancel. Asking again changes nothing."""
@@ -25,10 +30,9 @@ def requeue(edit: Edit) -> None:
     crawl = edit.crawl
     check_not_cancelled(crawl, edit.row["wanted"])
     if crawl.state is State.FINISHED:
-        done = crawl.stop_reason is StopReason.FRONTIER_EMPTY
-        why = "it has no more links to follow" if done else "raise its budget to continue it"
+        why = _WHY_FINAL.get(crawl.stop_reason, "raise its budget to continue it")
         raise ConflictError(f"crawl {crawl.id} is finished: {why}")
-    edit.queue()
+    _queue(edit)
 
 
 def extend(edit: Edit, limits: Mapping[str, Any]) -> None:
@@ -39,11 +43,11 @@ def extend(edit: Edit, limits: Mapping[str, Any]) -> None:
         # The pages in flight could take it past the new limit.
         raise ConflictError(f"crawl {crawl.id} is running: pause it before you lower a limit")
     edit.set_budget(budget)
-    if crawl.state is State.FINISHED and crawl.stop_reason is not StopReason.FRONTIER_EMPTY:
+    if crawl.state is State.FINISHED and crawl.stop_reason not in _WHY_FINAL:
         if reason := limit_reached(budget, Spent(crawl.pages, crawl.goals, crawl.seconds)):
             edit.set(stop_reason=reason)
         else:
-            edit.queue()
+            _queue(edit)
 
 
 def check_not_cancelled(crawl: Crawl, wanted: str | None = None) -> None:
@@ -64,6 +68,15 @@ def with_limits(crawl: Crawl, limits: Mapping[str, Any]) -> Budget:
             why = f"the limit is a total, and the crawl is at {round(spent, 1):,} already"
             raise InputError.in_fields(Fault(f"budget.{name}", why))
     return budget
+
+
+def _queue(edit: Edit) -> None:
+    if edit.row["save_dir"] and edit.crawl.state is not State.RUNNING:
+        name = edit.crawl.id
+        raise ConflictError(
+            f"crawl {name} saves files, which workers do not: run `forager resume {name}`"
+        )
+    edit.queue()
 
 
 def _is_lower(new: Budget, old: Budget) -> bool:

@@ -1,5 +1,6 @@
 """The service that every interface calls."""
 
+import os
 import threading
 import time
 import weakref
@@ -7,6 +8,7 @@ from collections import Counter
 from collections.abc import Awaitable, Callable, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from datetime import datetime
+from pathlib import Path
 from typing import Any
 
 import uvloop
@@ -26,10 +28,11 @@ from crawler.records import (
     Page,
     Point,
     State,
+    TargetResult,
 )
 from crawler.settings import Settings
 from crawler.spec import CrawlSpec
-from crawler.store import exports, schema
+from crawler.store import exports, folder, schema
 from crawler.store.catalog import Catalog
 from crawler.store.database import Database
 from crawler.store.journal import Journal
@@ -37,6 +40,8 @@ from crawler.store.outbox import Outbox
 from crawler.store.results import Results
 
 STOP_SECONDS = 10.0
+
+PathLike = str | os.PathLike[str]
 
 
 class Crawls:
@@ -51,9 +56,13 @@ class Crawls:
 
     # Running a crawl in this process.
 
-    def start(self, spec: CrawlSpec | Mapping[str, Any]) -> Run:
-        """Store a new crawl. It runs when the result is iterated over."""
-        return self._run(self._catalog.create(CrawlSpec.parse(spec)), {})
+    def start(self, spec: CrawlSpec | Mapping[str, Any], *, save: PathLike | None = None) -> Run:
+        """Store a new crawl. It runs when the result is iterated over.
+
+        With `save`, each goal is written to a file in that folder.
+        """
+        checked, save_dir = CrawlSpec.parse(spec), _prepared(save)
+        return self._run(self._catalog.create(checked), {}, save_dir)
 
     def resume(
         self,
@@ -62,11 +71,15 @@ class Crawls:
         pages: int | None = None,
         goals: int | None = None,
         seconds: float | None = None,
+        save: PathLike | None = None,
     ) -> Run:
-        """Continue a crawl. A limit given here is a new total, not an addition."""
+        """Continue a crawl. A limit given here is a new total, not an addition.
+
+        It goes on saving where it did, unless `save` names another folder.
+        """
         limits = {"pages": pages, "goals": goals, "seconds": seconds}
         given = {name: limit for name, limit in limits.items() if limit is not None}
-        return self._run(self.get(crawl_id), given)
+        return self._run(self.get(crawl_id), given, _prepared(save))
 
     # Having the workers run it.
 
@@ -112,6 +125,10 @@ class Crawls:
     def goals(self, crawl_id: str, *, after: int = 0, newest_first: bool = False) -> Iterator[Goal]:
         """The goals in the order found, or its reverse, from the page number past `after`."""
         return self._results(crawl_id).goals(after, newest_first=newest_first)
+
+    def targets(self, crawl_id: str, *, after: int = 0) -> Iterator[TargetResult]:
+        """Each entry of the crawl's list, found or missing, from the number past `after`."""
+        return self._results(crawl_id).targets(after)
 
     def pages(
         self, crawl_id: str, *, after: int = 0, outcome: Outcome | None = None
@@ -172,7 +189,7 @@ class Crawls:
         with ThreadPoolExecutor(1) as thread:  # the caller's may be running an event loop
             thread.submit(uvloop.run, connected()).result()
 
-    def _run(self, crawl: Crawl, limits: Mapping[str, float]) -> Run:
+    def _run(self, crawl: Crawl, limits: Mapping[str, float], save_dir: Path | None) -> Run:
         # Imported late: only a process that crawls needs the HTTP client and the parser.
         from crawler.engine.foreground import run_here
 
@@ -183,13 +200,22 @@ class Crawls:
             journal = Journal.take(self._database, crawl.id)
             # Again, now that the lease is ours: the crawl may have moved on since it was read.
             control.check_not_cancelled(journal.crawl)
-            journal.begin(control.with_limits(journal.crawl, limits))
+            journal.begin(control.with_limits(journal.crawl, limits), save_dir)
             await run_here(self._database, journal, self._settings, report, pause)
 
         return Run(crawl.model_copy(update={"spec": spec}), run)
 
 
-def crawl(spec: CrawlSpec | Mapping[str, Any], settings: Settings | None = None) -> Run:
+def _prepared(save: PathLike | None) -> Path | None:
+    return None if save is None else folder.prepare(save)
+
+
+def crawl(
+    spec: CrawlSpec | Mapping[str, Any],
+    settings: Settings | None = None,
+    *,
+    save: PathLike | None = None,
+) -> Run:
     """Start a crawl: `async for goal in crawl(spec)`, or `for goal in crawl(spec)` to block."""
     checked = CrawlSpec.parse(spec)
-    return Crawls(settings).start(checked)
+    return Crawls(settings).start(checked, save=save)

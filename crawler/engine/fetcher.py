@@ -2,15 +2,19 @@
 
 import asyncio
 import time
-from contextlib import aclosing
+from contextlib import AsyncExitStack, aclosing
 
+from crawler.engine.reader import Reader
 from crawler.engine.tasks import task_group, wait_at_most
 from crawler.engine.visitor import Visitor
+from crawler.errors import ForagerError
 from crawler.fetch.guard import Guard
 from crawler.frontier.connection import CrawlKeys
 from crawler.frontier.leases import RENEW_SECONDS, Claims, Lease
+from crawler.goals.judge import Judge
 from crawler.settings import Settings
 from crawler.spec import CrawlSpec
+from crawler.store.folder import Folder
 
 # Nothing announces that a lease has expired, so an idle fetcher still looks now and then.
 IDLE_SECONDS = 1.0
@@ -19,7 +23,10 @@ IDLE_SECONDS = 1.0
 class Fetcher:
     """Claims URLs and reports what it finds. Any number of them can serve one crawl."""
 
-    def __init__(self, spec: CrawlSpec, settings: Settings, guard: Guard) -> None:
+    def __init__(
+        self, spec: CrawlSpec, settings: Settings, guard: Guard, folder: Folder | None = None
+    ) -> None:
+        self._folder = folder
         self._spec = spec
         self._settings = settings
         self._guard = guard
@@ -36,19 +43,30 @@ class Fetcher:
 
     async def run(self, keys: CrawlKeys) -> None:
         claims = Claims(keys, self._spec.politeness.delay)
-        visitor = Visitor(self._spec, self._settings, self._guard, claims)
-        async with aclosing(visitor), task_group() as tasks:
+        visitor = None
+        async with AsyncExitStack() as stack, task_group() as tasks:
             watching = tasks.create_task(claims.watch(self._wake.set))
             while self._slots or self._visits:
                 self._wake.clear()
                 await self._renew_leases(claims)
                 leases, wait = await claims.claim(self._slots - len(self._visits))
                 for lease in leases:
+                    visitor = visitor or await self._visitor(claims, stack)
                     self._visits[lease] = tasks.create_task(self._work(visitor, lease))
                 if wait is None or len(self._visits) >= self._slots:
                     wait = IDLE_SECONDS
                 await wait_at_most(self._wake, min(wait, IDLE_SECONDS))
             watching.cancel()
+
+    async def _visitor(self, claims: Claims, stack: AsyncExitStack) -> Visitor:
+        """Made at the first claim: the planner allows none before it has learned the examples."""
+        classifier = await claims.classifier()
+        if self._spec.goal.examples and classifier is None:
+            raise ForagerError("Redis has lost the frontier")
+        judge = await asyncio.to_thread(Judge, self._spec, classifier)
+        reader = Reader(self._spec, self._settings, judge, self._folder)
+        visitor = Visitor(self._spec, self._settings, self._guard, claims, reader)
+        return await stack.enter_async_context(aclosing(visitor))
 
     async def _work(self, visitor: Visitor, lease: Lease) -> None:
         try:

@@ -25,4 +25,5 @@ def rebuild(spec: CrawlSpec, history: Batch) -> Web:
             web.sight(target, Sighting(web[node].url, *description))
         _, n, g = counters[node]
         web.counters.restore(node, page.number in goals, n, g)
+    web.found.update(page.target for page in history.pages if page.target is not None)
     return web

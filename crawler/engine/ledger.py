@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable
+from functools import lru_cache
 
 from crawler.engine.history import rebuild
 from crawler.engine.scope import Scope
@@ -39,9 +40,9 @@ class Ledger:
     ) -> None:
         """Open the books where `history` and `progress`, both from the store, left them."""
         self.web = rebuild(spec, history)
-        self.ranker = Ranker(
-            spec, self.web, strategy(spec, self.web, Judge(spec).steering, earlier)
-        )
+        judge = Judge(spec, history.classifier)
+        self.ranker = Ranker(spec, self.web, strategy(spec, self.web, judge.steering, earlier))
+        self._rules_out = lru_cache(maxsize=20_000)(judge.rules_out)  # most links are a menu
         self.landings: list[tuple[str, str]] = []
         """Each seed that redirected, with where it landed."""
         self.pages = len(history.pages)
@@ -54,6 +55,7 @@ class Ledger:
         self._links = Counter(progress.links.model_dump())
         self._first_error = progress.first_error
         self._forecast = progress.forecast
+        self._quality = progress.classifier
         self._stored_urls = len(history.urls)
         for page in history.pages:
             self._arrive(page.url_id, page.redirects, page.outcome)
@@ -62,6 +64,11 @@ class Ledger:
     @property
     def goals(self) -> int:
         return len(self._goal_pages)
+
+    @property
+    def has_all_targets(self) -> bool:
+        targets = self._spec.goal.targets
+        return targets is not None and len(self.web.found) == len(targets)
 
     @property
     def progress(self) -> Progress:
@@ -75,6 +82,7 @@ class Ledger:
             links=LinkCounts(**self._links),
             first_error=self._first_error,
             forecast=self._forecast,
+            classifier=self._quality,
         )
 
     def fetched_urls(self) -> list[str]:
@@ -89,8 +97,9 @@ class Ledger:
             if self.goals == self.budget.goals or self.pages == self.budget.pages:
                 break
             if visit.url in self.web and self.web.graph.is_open(node := self.web.add(visit.url)):
-                self._enter(node, visit, batch)
-                recounted |= self.web.counters.record(node, visit.is_goal)
+                counted = self._once_per_target(visit)
+                self._enter(node, counted, batch)
+                recounted |= self.web.counters.record(node, counted.is_goal)
         if batch.pages:
             self._forecast = self.ranker.forecast(self._goal_pages)
         new_nodes = range(self._stored_urls, len(self.web.resources))
@@ -114,20 +123,31 @@ class Ledger:
             frontier.append(FrontierRow(node, -1 if parent is None else parent, depth, priority))
         return Snapshot(self.ranker.explain(), frontier)
 
+    def _once_per_target(self, visit: Visit) -> Visit:
+        """A second page of one target is no goal."""
+        if visit.target in self.web.found:
+            body = visit.body if self._spec.keep_bodies == "all" else None
+            return visit.model_copy(update={"is_goal": False, "target": None, "body": body})
+        if visit.target is not None:
+            self.web.found.add(visit.target)
+        return visit
+
     def _enter(self, node: int, visit: Visit, batch: Batch) -> None:
         self.pages += 1
         redirects = [self.web.add(url) for url in visit.redirects]
         self._arrive(node, redirects, visit.outcome)
-        links = {self.web.add(link.url): link for link in visit.links if link.url in self._scope}
+        in_scope = [link for link in visit.links if link.url in self._scope]
+        links = {self.web.add(link.url): link for link in in_scope if not self._rules_out(link.url)}
         cues = {target: link.cues for target, link in links.items()}
-        listed = [self.web.add(url) for url in dict.fromkeys(visit.listed) if url in self._scope]
+        offered = (url for url in dict.fromkeys(visit.listed) if url in self._scope)
+        listed = [self.web.add(url) for url in offered if not self._rules_out(url)]
         self._touched |= self.web.visit(node, redirects, cues, visit.relevance, visit.words)
         self.web.offer(listed)
         self._touched.update(links, listed)
         for target, (_, anchor, context, dom_path, _) in links.items():
             if self.web.sight(target, Sighting(visit.url, anchor, context, dom_path)):
                 batch.sightings.append(SightingRow(self.pages, target, anchor, context, dom_path))
-        self._tally(visit, in_scope=len(links))
+        self._tally(visit, len(in_scope), followed=len(links))
         batch.pages.append(
             PageRow(
                 number=self.pages,
@@ -144,6 +164,7 @@ class Ledger:
                 words=visit.words,
                 cues=list(cues.values()),
                 listed=listed,
+                target=visit.target,
             )
         )
         if visit.body is not None:
@@ -161,10 +182,11 @@ class Ledger:
             self._scope.land(url, final_url)
             self.landings.append((url, final_url))
 
-    def _tally(self, visit: Visit, in_scope: int) -> None:
+    def _tally(self, visit: Visit, in_scope: int, followed: int) -> None:
         self._outcomes[visit.outcome] += 1
         self._links["seen"] += len(visit.links) + visit.forbidden_links
         self._links["out_of_scope"] += len(visit.links) - in_scope
+        self._links["unwanted_media"] += in_scope - followed
         self._links["robots_forbidden"] += visit.forbidden_links
         if visit.outcome.is_error and self._first_error is None:
             self._first_error = f"{visit.final_url}: {visit.detail}"
@@ -178,9 +200,10 @@ class Ledger:
         return Goal(
             url=visit.final_url,
             title=visit.title,
-            score=1.0,
+            score=visit.score,
             page_number=self.pages,
             depth=self.web[node].depth or 0,
             parent=path[-1] if path else None,
             path=path,
+            target=self._spec.goal.target_name(visit.target),
         )

@@ -1,13 +1,17 @@
 """The planner: the one part of a crawl that counts, learns, and holds it to its contract."""
 
 import asyncio
+import logging
 import threading
 import time
-from collections.abc import Collection
+from collections.abc import Iterator
+from pathlib import Path
 
 from crawler.engine.contract import Spent, limit_reached, remaining
+from crawler.engine.errand import Errand
 from crawler.engine.history import rebuild
 from crawler.engine.ledger import Ledger
+from crawler.engine.lesson import NoExamplesError, learn
 from crawler.engine.run import Report
 from crawler.engine.tasks import run_beside
 from crawler.engine.visit import Visit
@@ -15,9 +19,11 @@ from crawler.frontier.connection import CrawlKeys
 from crawler.frontier.queue import Frontier, Standing
 from crawler.goals.judge import Judge
 from crawler.ranking.auto import Earlier
-from crawler.records import Crawl, Outcome, StopReason
+from crawler.records import Crawl, Goal, Outcome, Progress, StopReason
 from crawler.search.contract import Contract
+from crawler.store.folder import Folder
 from crawler.store.journal import Journal
+from crawler.store.rows import Batch
 
 POLL_SECONDS = 0.1
 RENEW_SECONDS = 0.25  # far inside the lease, because a renewal also brings word of a pause
@@ -25,6 +31,8 @@ DRAIN_SECONDS = 3.0
 SNAPSHOT_SECONDS = 1.0
 SNAPSHOT_SHARE = 0.03
 """The most of its time that a planner spends on snapshots."""
+
+log = logging.getLogger(__name__)
 
 
 class Planner:
@@ -34,13 +42,17 @@ class Planner:
         self,
         journal: Journal,
         keys: CrawlKeys,
+        errand: Errand,
         report: Report,
         leave: threading.Event,
         leave_seconds: float = DRAIN_SECONDS,
+        folder: Folder | None = None,
     ) -> None:
         """Once `leave` is set, it waits up to `leave_seconds` for the pages in flight."""
         self._journal = journal
         self._frontier = Frontier(keys, journal.epoch)
+        self._errand = errand
+        self._folder = folder
         self._report = report
         self._leave = leave
         self._leave_seconds = leave_seconds
@@ -55,16 +67,27 @@ class Planner:
 
     async def run(self) -> None:
         """Steer the crawl until it ends or is to stop, store which, and give up the lease."""
-        reason = await run_beside(self._steer_to_the_end(), self._keep_lease())
+        try:
+            reason = await run_beside(self._steer_to_the_end(), self._keep_lease())
+        except NoExamplesError as error:
+            await self._fail(str(error))
+            return
         last = self._current()
         if reason and _no_seed_was_fetched(last):
-            await asyncio.to_thread(self._journal.renew, last.requests, last.seconds)
-            failure = f"no seed could be fetched: {last.first_error}"
-            self._report(await asyncio.to_thread(self._journal.fail, failure), [])
+            await self._fail(f"no seed could be fetched: {last.first_error}")
         else:
             self._report(await asyncio.to_thread(self._journal.end, last, reason), [])
 
+    async def _fail(self, failure: str) -> None:
+        await asyncio.to_thread(self._journal.renew, self._standing.requests, self._seconds)
+        self._report(await asyncio.to_thread(self._journal.fail, failure), [])
+
     async def _steer_to_the_end(self) -> StopReason | None:
+        if _no_seed_was_fetched(self._crawl):
+            await asyncio.to_thread(self._journal.forget_pages)  # so that they are tried again
+            self._crawl = self._journal.crawl
+        if self._crawl.spec.goal.examples and not (self._crawl.classifier or await self._learn()):
+            return None
         await self._take_over()
         while (reason := self._stop_reason()) is None and not self._has_drained():
             await self._step()
@@ -99,26 +122,47 @@ class Planner:
 
     def _current(self) -> Crawl:
         live = {"requests": self._standing.requests, "seconds": self._seconds}
-        return self._crawl.model_copy(update=dict(self._ledger.progress) | live)
+        progress = dict(self._ledger.progress) if hasattr(self, "_ledger") else {}
+        return self._crawl.model_copy(update=progress | live)
+
+    async def _learn(self) -> bool:
+        """Learn the examples, once in a crawl's life. False if it was stopped meanwhile."""
+        try:
+            lesson = await learn(self._crawl.spec, self._errand, lambda: self._is_stopping)
+        finally:
+            self._standing = self._standing._replace(requests=self._errand.requests)
+        if lesson:
+            batch, progress = (
+                Batch(classifier=lesson.classifier),
+                Progress(classifier=lesson.quality),
+            )
+            await asyncio.to_thread(self._journal.write, batch, progress)
+            self._crawl = self._crawl.model_copy(update={"classifier": lesson.quality})
+            log.info("%s", lesson.quality, extra={"crawl_id": self._crawl.id})
+            for warning in lesson.quality.warnings:
+                log.warning("%s", warning, extra={"crawl_id": self._crawl.id})
+        return lesson is not None
 
     async def _take_over(self) -> None:
         """Rebuild Redis from SQL. A first start, a resume and a recovery are all this one path."""
-        if _no_seed_was_fetched(self._crawl):
-            await asyncio.to_thread(self._journal.forget_pages)  # so that they are tried again
-            self._crawl = self._journal.crawl
-        spec = self._crawl.spec
-        await self._frontier.take_over(spec.politeness, self._crawl.requests)
-        self._ledger = await asyncio.to_thread(self._open_ledger)
+        await self._frontier.take_over(self._crawl.spec.politeness, self._standing.requests)
+        history = await asyncio.to_thread(self._journal.read)
+        if history.classifier:
+            await self._frontier.share_classifier(history.classifier)
+        if self._folder:
+            self._folder.taken.update(goal.file for goal in history.goals if goal.file)
+        self._ledger = await asyncio.to_thread(self._open_ledger, history)
         await self._record_the_rest()
         await self._frontier.restore(self._ledger.pages, self._ledger.fetched_urls())
         await self._steer({})
         self._standing = await self._frontier.settle(self._allowance())
 
-    def _open_ledger(self) -> Ledger:
+    def _open_ledger(self, history: Batch) -> Ledger:
         earlier = None
-        if stored := self._journal.read_earlier():
-            earlier = Earlier(rebuild(*stored), Judge(stored[0]).steering)
-        return Ledger(self._crawl.spec, self._journal.read(), self._crawl, earlier)
+        spec, rows = self._journal.read_earlier() or (None, Batch())
+        if spec and rows.pages:
+            earlier = Earlier(rebuild(spec, rows), Judge(spec, rows.classifier).steering)
+        return Ledger(self._crawl.spec, history, self._crawl, earlier)
 
     async def _step(self) -> None:
         # Only here does a new budget come in: a limit that was reached has dropped results, so
@@ -134,7 +178,7 @@ class Planner:
 
     async def _steer(self, results: dict[str, str]) -> None:
         def learn() -> dict[str, float]:
-            self._record(results.values())
+            self._record(list(map(Visit.model_validate_json, results.values())))
             if self._limit_reached():
                 return {}
             return self._ledger.priorities(remaining(self._ledger.budget, self._spent))
@@ -147,11 +191,14 @@ class Planner:
     async def _record_the_rest(self) -> None:
         """Store the results that are in the stream, without learning or allowing more claims."""
         while results := await self._frontier.results(wait=0):
-            await asyncio.to_thread(self._record, results.values())
+            visits = map(Visit.model_validate_json, results.values())
+            await asyncio.to_thread(self._record, list(filter(_is_whole, visits)))
             await self._frontier.settle(0, list(results))
 
-    def _record(self, results: Collection[str]) -> None:
-        batch = self._ledger.enter(Visit.model_validate_json(result) for result in results)
+    def _record(self, visits: list[Visit]) -> None:
+        batch = self._ledger.enter(visits)
+        if self._folder:
+            batch.goals = list(_with_files(batch.goals, visits, self._folder))
         self._journal.write(batch, self._ledger.progress)
         self._report(self._current(), batch.goals)
 
@@ -174,6 +221,8 @@ class Planner:
         return min(ahead, self._ledger.budget.pages or ahead)
 
     def _limit_reached(self) -> StopReason | None:
+        if self._ledger.has_all_targets:
+            return StopReason.ALL_TARGETS_FOUND
         return limit_reached(self._ledger.budget, self._spent)
 
     def _stop_reason(self) -> StopReason | None:
@@ -191,6 +240,22 @@ class Planner:
             return False  # one more step shuts off new claims
         patience = DRAIN_SECONDS if self._journal.is_asked_to_stop else self._leave_seconds
         return not self._in_flight or time.monotonic() > self._draining_since + patience
+
+
+def _with_files(goals: list[Goal], visits: list[Visit], folder: Folder) -> Iterator[Goal]:
+    """A file gets its name before its goal is stored, so that no stored goal lacks its file."""
+    by_url = {visit.final_url: visit for visit in visits if visit.download}
+    for goal in goals:
+        if (visit := by_url.get(goal.url)) and visit.download and visit.media_type:
+            file = folder.keep(*visit.download, visit.media_type, goal.url)
+            yield goal.model_copy(update={"file": file})
+        else:
+            yield goal
+
+
+def _is_whole(visit: Visit) -> bool:
+    """A result can outlive its download in a crash. Its page is then fetched again."""
+    return visit.download is None or Path(visit.download.part).exists()
 
 
 def _no_seed_was_fetched(crawl: Crawl) -> bool:

@@ -22,6 +22,14 @@ class Lead(NamedTuple):
     cues: int
 
 
+class Download(NamedTuple):
+    """A goal's body on disk, which has yet to get its name."""
+
+    part: str
+    name: str
+    """What the server or the URL calls it."""
+
+
 class Visit(BaseModel):
     """What came of one claimed URL."""
 
@@ -37,6 +45,9 @@ class Visit(BaseModel):
     media_type: str | None = None
     title: str = ""
     is_goal: bool = False
+    score: float = 1.0
+    target: int | None = None
+    """The position in the list of the target whose page this is."""
     relevance: float = 0.0
     words: int = 0
     """A bit for each steering word that the page has."""
@@ -49,6 +60,7 @@ class Visit(BaseModel):
     """Compressed with zlib, if it is to be kept."""
     headers: list[tuple[str, str]] = []
     """Those of the response, if its body is kept."""
+    download: Download | None = None
     fetched_at: datetime = Field(default_factory=lambda: datetime.now(UTC))
 
     @property
@@ -61,6 +73,5 @@ class Visit(BaseModel):
         self.title = document.title
         self.links = [Lead(*link[:4], steering.link_cues(link)) for link in allowed]
         self.forbidden_links = len(document.links) - len(allowed)
-        self.relevance = judge.relevance(document)
         self.words = steering.words_in(f"{document.title} {document.text}")
-        self.is_goal = judge.is_goal(document)
+        self.is_goal, self.score, self.target, self.relevance = judge.verdict(document)

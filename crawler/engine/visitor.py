@@ -1,21 +1,21 @@
-"""From a claimed URL to a Visit: robots.txt, GET, redirects, parsing and the verdict."""
+"""From a claimed URL to a Visit: robots.txt, GET, and redirects."""
 
-import zlib
 from functools import partial
 
 from redis.exceptions import RedisError
 
+from crawler.engine.reader import Reader
 from crawler.engine.scope import Scope
 from crawler.engine.visit import Visit
-from crawler.fetch.client import BodyLimit, Client, FetchError, Response
+from crawler.errors import SaveError
+from crawler.fetch.bodies import Intake
+from crawler.fetch.client import Client, FetchError, Response
 from crawler.fetch.guard import Guard
 from crawler.fetch.requester import Requester
 from crawler.fetch.robots import Robots
 from crawler.fetch.sitemaps import Sitemaps
 from crawler.frontier.leases import Claims, Lease
-from crawler.goals.judge import Judge
 from crawler.page import urls
-from crawler.page.document import Document, is_readable, media_type
 from crawler.page.text import clean
 from crawler.records import Outcome
 from crawler.settings import Settings
@@ -23,11 +23,13 @@ from crawler.spec import CrawlSpec
 
 
 class Visitor:
-    def __init__(self, spec: CrawlSpec, settings: Settings, guard: Guard, claims: Claims) -> None:
+    def __init__(
+        self, spec: CrawlSpec, settings: Settings, guard: Guard, claims: Claims, reader: Reader
+    ) -> None:
         self._spec = spec
         self._settings = settings
         self._claims = claims
-        self._judge = Judge(spec)
+        self._reader = reader
         self._robots = Robots(settings.user_agent)
         self._scope = Scope(spec)
         self._landings = 0
@@ -47,7 +49,7 @@ class Visitor:
                 visit.listed = await self._listed(lease, visit.final_url)
         except FetchError as error:
             visit.outcome, visit.detail = error.outcome, clean(str(error))
-        except RedisError:
+        except (RedisError, SaveError):
             raise
         except Exception as error:  # one bad page never stops a crawl
             visit.outcome, visit.detail = Outcome.UNREADABLE, clean(repr(error))[:200]
@@ -101,12 +103,12 @@ class Visitor:
         return [url for url in listed if not self._robots.known_to_forbid(url)]
 
     async def _get(
-        self, requester: Requester, lease: Lease, url: str, limit: BodyLimit | None = None
+        self, requester: Requester, lease: Lease, url: str, intake: Intake | None = None
     ) -> Response:
         rules = await self._robots.rules(url, requester, lease)
         if not rules.allows(url):
             raise FetchError(Outcome.ROBOTS_FORBIDDEN, "forbidden by robots.txt")
-        return await requester.get(url, limit or self._body_limit, rules.crawl_delay)
+        return await requester.get(url, intake or self._reader.intake, rules.crawl_delay)
 
     async def _in_scope(self, url: str) -> bool:
         known = self._landings
@@ -117,32 +119,8 @@ class Visitor:
             self._landings += 1
         return url in self._scope
 
-    def _body_limit(self, url: str, content_type: str) -> int:
-        """A file without text is judged by its URL and type, and read only to be kept."""
-        wanted = is_readable(media_type(content_type)) or self._keeps(
-            self._judge.is_goal(Document(url, content_type))
-        )
-        return self._settings.max_body_bytes if wanted else 0
-
-    def _keeps(self, is_goal: bool) -> bool:
-        return self._spec.keep_bodies == "all" or (is_goal and self._spec.keep_bodies == "goals")
-
     def _read(self, response: Response, visit: Visit) -> None:
         visit.status = response.status
         if not response.ok:
             raise FetchError(Outcome.HTTP_ERROR, f"HTTP {response.status}")
-        visit.content_type = clean(response.headers.get("Content-Type", ""))
-        visit.media_type = media_type(visit.content_type)
-        if is_readable(visit.media_type) and not response.complete:
-            limit = self._settings.max_body_bytes
-            raise FetchError(Outcome.TOO_LARGE, f"larger than {limit:,} bytes")
-        document = Document(response.url, visit.content_type, response.body)
-        links = [link for link in document.links if not self._robots.known_to_forbid(link.url)]
-        visit.read(document, links, self._judge)
-        if response.complete and self._keeps(visit.is_goal):
-            visit.body = zlib.compress(response.body, 1)
-            visit.headers = [
-                (clean(name), clean(value))
-                for name, value in response.headers.items()
-                if name.lower() != "set-cookie"  # it may be a session opened by the spec's headers
-            ]
+        self._reader.read(response, visit, self._robots.known_to_forbid)

@@ -11,6 +11,7 @@ from typing import Any
 from redis.exceptions import RedisError
 
 from crawler.engine.courier import Courier
+from crawler.engine.errand import Errand
 from crawler.engine.fetcher import Fetcher
 from crawler.engine.planner import Planner
 from crawler.engine.tasks import wait_at_most
@@ -109,7 +110,10 @@ class Worker:
             log.info("crawl running", extra={"crawl_id": crawl_id})
             keys = CrawlKeys(redis, crawl_id)
             try:
-                await Planner(journal, keys, lambda *_: None, self._leave, DRAIN_SECONDS).run()
+                errand = Errand.for_crawl(redis, self._settings, self._guard, journal)
+                await Planner(
+                    journal, keys, errand, lambda *_: None, self._leave, DRAIN_SECONDS
+                ).run()
             except (ForagerError, RedisError):
                 raise
             except Exception as error:  # a fault of ours, which the next planner would repeat

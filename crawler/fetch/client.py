@@ -6,12 +6,14 @@ import socket
 from collections.abc import AsyncIterator, Callable, Mapping
 from contextlib import asynccontextmanager
 from dataclasses import dataclass
+from pathlib import Path
 from types import SimpleNamespace
 from typing import Any
 
 import aiohttp
 from yarl import URL
 
+from crawler.fetch.bodies import Body, Intake, read
 from crawler.fetch.guard import Guard, is_refusal
 from crawler.page import urls
 from crawler.records import Outcome
@@ -42,6 +44,12 @@ class Response:
     body: bytes
     complete: bool
     """False if the body was not wanted, or was cut off at its limit."""
+    content_type: str = ""
+    """As declared, or where that is vague, as the body shows it to be."""
+    file: Path | None = None
+    """Where all of the body was written, if that was asked for."""
+    overflowed: bool = False
+    """Whether it was too large for that file, which is then gone."""
 
     @property
     def ok(self) -> bool:
@@ -61,10 +69,6 @@ class Response:
         return urls.resolve("".join(chr(b) if b < 128 else f"%{b:02X}" for b in raw), self.url)
 
 
-BodyLimit = Callable[[str, str], int]
-"""From a URL and its Content-Type to the most bytes worth reading, which may be 0."""
-
-
 class Client:
     """The connections and cookies of one crawl. It follows no redirect and repeats no request."""
 
@@ -82,23 +86,23 @@ class Client:
         await self._guarded.close()
         await self._trusting.close()
 
-    async def get(self, url: str, limit: BodyLimit, on_sent: Callable[[], None]) -> Response:
+    async def get(self, url: str, intake: Intake, on_sent: Callable[[], None]) -> Response:
         headers = self._origin_headers.get(urls.origin(url))
-        async with self._request("GET", url, headers=headers, trace_request_ctx=on_sent) as reply:
-            ok = 200 <= reply.status < 300
-            size = limit(url, reply.headers.get("Content-Type", "")) if ok else 0
-            body = await _read(reply.content, size) if size else b""
-            complete = size > 0 and len(body) <= size
-            return Response(url, reply.status, reply.headers, body[:size], complete)
+        deadline = asyncio.timeout(self._settings.request_timeout)
+        request = self._request("GET", url, deadline, headers=headers, trace_request_ctx=on_sent)
+        async with request as reply:
+            body = await read(url, reply, intake, deadline) if reply.status // 100 == 2 else Body()
+            return Response(url, reply.status, reply.headers, *body)
 
     async def post(self, url: str, body: bytes, headers: Mapping[str, str]) -> int:
         """The status of the answer, whose body is not read."""
-        async with self._request("POST", url, data=body, headers=headers) as reply:
+        deadline = asyncio.timeout(self._settings.request_timeout)
+        async with self._request("POST", url, deadline, data=body, headers=headers) as reply:
             return reply.status
 
     @asynccontextmanager
     async def _request(
-        self, method: str, url: str, **options: Any
+        self, method: str, url: str, deadline: asyncio.Timeout, **options: Any
     ) -> AsyncIterator[aiohttp.ClientResponse]:
         name = urls.hostname(url)
         if not self._guard.allows_unresolved(name):
@@ -107,7 +111,7 @@ class Client:
         trusted = self._settings.proxy or name in self._guard.trusted_names
         try:
             async with (
-                asyncio.timeout(self._settings.request_timeout),
+                deadline,
                 (self._trusting if trusted else self._guarded).request(
                     method,
                     URL(url, encoded=True),  # requoting would turn %26 into a separator
@@ -147,14 +151,6 @@ def _session(
 async def _report_sent(_session: object, context: SimpleNamespace, _params: object) -> None:
     if on_sent := context.trace_request_ctx:
         on_sent()
-
-
-async def _read(content: aiohttp.StreamReader, size: int) -> bytes:
-    """Up to a little more than `size` bytes. In chunks, so that a bomb is never inflated whole."""
-    body = bytearray()
-    while len(body) <= size and (chunk := await content.read(65_536)):
-        body += chunk
-    return bytes(body)
 
 
 def _explain(error: Exception, host: str) -> FetchError:

@@ -4,7 +4,8 @@ from datetime import UTC, datetime
 from email.utils import parsedate_to_datetime
 from typing import Protocol
 
-from crawler.fetch.client import BodyLimit, Client, FetchError, Response
+from crawler.fetch.bodies import Intake
+from crawler.fetch.client import Client, FetchError, Response
 from crawler.page import urls
 
 RETRIES = 2
@@ -33,14 +34,14 @@ class Requester:
         self._client = client
         self.turns = turns
 
-    async def get(self, url: str, limit: BodyLimit, crawl_delay: float | None = None) -> Response:
+    async def get(self, url: str, intake: Intake, crawl_delay: float | None = None) -> Response:
         attempt = 0
         while True:
             last = attempt == RETRIES
             backoff = 0.0
             await self.turns.take_turn(urls.host(url), crawl_delay)
             try:
-                response = await self._client.get(url, limit, self.turns.mark_sent)
+                response = await self._client.get(url, intake, self.turns.mark_sent)
                 if response.status in RETRY_STATUSES:
                     backoff = _retry_after(response) or FIRST_BACKOFF * 2**attempt
                 if last or not 0 < backoff <= MAX_BACKOFF:

@@ -9,6 +9,7 @@ from typing import Protocol
 
 from protego import Protego
 
+from crawler.fetch.bodies import Intake
 from crawler.fetch.client import FetchError
 from crawler.fetch.requester import Requester
 from crawler.page import urls
@@ -108,7 +109,7 @@ async def _ask(origin: str, requester: Requester) -> tuple[float, str]:
 async def _download(origin: str, requester: Requester) -> bytes:
     url = f"{origin}/robots.txt"
     for _ in range(MAX_REDIRECTS + 1):
-        response = await requester.get(url, lambda _url, _type: MAX_BYTES)
+        response = await requester.get(url, Intake.up_to(MAX_BYTES))
         if response.status >= 500 or response.status == 429:
             detail = f"robots.txt answered HTTP {response.status}, which forbids crawling for now"
             raise FetchError(Outcome.ROBOTS_UNAVAILABLE, detail)

@@ -6,7 +6,8 @@ from collections import deque
 from collections.abc import Awaitable, Callable, Sequence
 from contextlib import suppress
 
-from crawler.fetch.client import BodyLimit, FetchError, Response
+from crawler.fetch.bodies import Intake
+from crawler.fetch.client import FetchError, Response
 from crawler.page import urls
 from crawler.page.sitemap import MAX_BYTES, read_sitemap
 from crawler.spec import CrawlSpec
@@ -20,7 +21,7 @@ MAX_LISTED = 100_000
 MAX_SECONDS = 20.0
 """The seed's own links wait meanwhile."""
 
-Get = Callable[[str, BodyLimit], Awaitable[Response]]
+Get = Callable[[str, Intake], Awaitable[Response]]
 
 
 class Sitemaps:
@@ -55,7 +56,7 @@ class Sitemaps:
                 continue
             asked.add(url)
             try:
-                response = await get(url, lambda _url, _type: MAX_BYTES)
+                response = await get(url, Intake.up_to(MAX_BYTES))
             except FetchError:
                 continue
             if response.is_redirect:

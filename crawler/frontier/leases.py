@@ -120,6 +120,11 @@ class Claims:
         entries = await self._keys.redis.lrange(self._keys.key("landings"), known, -1)
         return [(seed, url) for seed, url in (str(entry).split(" ") for entry in entries)]
 
+    async def classifier(self) -> str | None:
+        """For a goal with examples, once the planner has learned them."""
+        shared = await self._keys.redis.get(self._keys.key("classifier"))
+        return None if shared is None else str(shared)
+
     async def watch(self, on_change: Callable[[], None]) -> None:
         """Call `on_change` whenever a claim that failed might now succeed. Runs until cancelled."""
         async with self._keys.redis.pubsub() as channel:

@@ -43,6 +43,9 @@ class Frontier:
         for chunk in _chunks(landings):
             await self._run("land", *(f"{seed} {url}" for seed, url in chunk))
 
+    async def share_classifier(self, classifier: str) -> None:
+        await self._run("share_classifier", classifier)
+
     async def results(self, wait: float) -> dict[str, str]:
         """The oldest unsettled results by stream id, waiting up to `wait` seconds for one."""
         streams: Any = await self._keys.redis.xread(

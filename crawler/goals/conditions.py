@@ -1,14 +1,24 @@
-"""One small class for each kind of goal."""
+"""What every kind of goal has in common, and the kinds that are a plain yes or no."""
 
-import mimetypes
 import re
 from abc import ABC, abstractmethod
-from typing import Literal
+from typing import Literal, NamedTuple
 
-from crawler.page import urls
-from crawler.page.document import HTML_TYPES, Document
+from crawler.page import media, urls
+from crawler.page.document import Document
 from crawler.page.patterns import literal_words, matcher
 from crawler.page.steering import Test
+
+
+class Finding(NamedTuple):
+    """What one condition says of one page."""
+
+    holds: bool
+    reason: str
+    score: float | None = None
+    """From 0 to 1, where the condition knows degrees."""
+    target: int | None = None
+    """The position in the list of the target whose page this is."""
 
 
 class Condition(ABC):
@@ -18,9 +28,14 @@ class Condition(ABC):
     """Whether a link's text suggests such a page."""
     url_test: Test | None = None
     """Whether its URL does."""
+    is_graded = False
+    """Whether a page that falls short can still be near, so that its score should steer."""
 
     @abstractmethod
-    def holds(self, document: Document) -> bool: ...
+    def examine(self, document: Document) -> Finding: ...
+
+    def can_hold_for(self, media_type: str) -> bool:
+        return media_type in media.HTML_TYPES
 
 
 class Matches(Condition):
@@ -35,8 +50,14 @@ class Matches(Condition):
         else:
             self.text_test = self._occurs_in
 
-    def holds(self, document: Document) -> bool:
-        return self._occurs_in(getattr(document, self._part))
+    def examine(self, document: Document) -> Finding:
+        holds = self._occurs_in(getattr(document, self._part))
+        return Finding(holds, "the regex matches" if holds else "the regex does not match")
+
+    def can_hold_for(self, media_type: str) -> bool:
+        if self._part == "text":
+            return media.is_readable(media_type)
+        return self._part == "url" or super().can_hold_for(media_type)
 
 
 class HasElement(Condition):
@@ -47,18 +68,22 @@ class HasElement(Condition):
         self.words = re.findall(class_id_or_value, selector)
         self._selector = selector
 
-    def holds(self, document: Document) -> bool:
-        return document.has_element(self._selector)
+    def examine(self, document: Document) -> Finding:
+        holds = document.has_element(self._selector)
+        return Finding(holds, "an element matches" if holds else "no element matches")
 
 
 class HasMediaType(Condition):
-    """The response is labelled with one of these media types."""
+    """The response is of one of these media types."""
 
     def __init__(self, media_types: list[str]) -> None:
-        self.words = [mimetypes.guess_extension(name) or "" for name in media_types]
-        self._media_types = frozenset(media_types)
-        files = self._media_types - HTML_TYPES  # a page need have no ending
-        self.url_test = lambda url: mimetypes.guess_type(urls.path(url))[0] in files
+        self.words = list(map(media.ending, media_types))
+        self._media_types = frozenset(map(media.media_type, media_types))
+        files = self._media_types - media.HTML_TYPES  # a page need have no ending
+        self.url_test = lambda url: media.of_name(urls.path(url)) in files
 
-    def holds(self, document: Document) -> bool:
-        return document.media_type in self._media_types
+    def examine(self, document: Document) -> Finding:
+        return Finding(self.can_hold_for(document.media_type), f"it is {document.media_type}")
+
+    def can_hold_for(self, media_type: str) -> bool:
+        return media_type in self._media_types

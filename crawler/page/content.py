@@ -1,61 +1,75 @@
 """A page's main content: its text without menus, sidebars and footers."""
 
 import re
+from typing import NamedTuple
 
 from selectolax.lexbor import LexborHTMLParser, LexborNode
 
-from crawler.page.document import BLOCKS, HTML_TYPES, INVISIBLE, decode, is_readable, media_type
 from crawler.page.text import collapse
 
 MENU_LINK_SHARE = 0.8
 MENU_LINKS = 3
 
+INVISIBLE = ["script", "style", "noscript", "template"]
+BLOCKS = (
+    "address,article,aside,blockquote,br,button,caption,dd,details,div,dl,dt,fieldset,figcaption,"
+    "figure,footer,form,h1,h2,h3,h4,h5,h6,header,hr,legend,li,main,nav,ol,option,p,pre,section,"
+    "summary,table,td,th,tr,ul"
+)
+
 _FURNITURE = (
-    "nav,aside,footer,dialog,[hidden],[aria-hidden=true],[role=navigation],[role=banner],"
+    "nav,aside,footer,dialog,select,[hidden],[aria-hidden=true],[role=navigation],[role=banner],"
     "[role=contentinfo],[role=complementary],[role=search]"
 )
-_FURNITURE_NAME = re.compile(
-    r"(?i)(\b|_)(nav(bar|igation|header|footer)?|menu|sidebar|breadcrumbs?|footer|cookies?)(\b|_)"
+_NAMES = (
+    "nav(bar|igation|header|footer)?|menu|sidebar|breadcrumbs?|masthead|blogroll|foot(er)?"
+    "|copyright|cookies?"
 )
+_IS_FURNITURE = re.compile(rf"(?i)(^| )((site|page|main|top)[-_]?)?({_NAMES})( |$)")
+_HINTS_AT_FURNITURE = re.compile(rf"(?i)(\b|_)({_NAMES})(\b|_)")
 # Marks put into the tree, which survive until its text is taken.
 _BREAK, _VERBATIM = "\ufdd0", "\ufdd1"
 
 
-def main_text(content_type: str, body: bytes) -> str | None:
-    """A line for each block, and `<pre>` as it is. None for media without text."""
-    media = media_type(content_type)
-    if not is_readable(media):
-        return None
-    decoded = decode(content_type, body)
-    if media not in HTML_TYPES:
-        return decoded
-    tree = LexborHTMLParser(decoded)
+class Content(NamedTuple):
+    text: str
+    """A line for each block, and `<pre>` as it is."""
+    headings: tuple[str, ...] = ()
+    linked: str = ""
+    """The part of the text that lies in links, outside headings."""
+
+
+def main_content(tree: LexborHTMLParser) -> Content:
+    """It takes the tree apart."""
     tree.strip_tags(INVISIBLE)
     declared = tree.css("main:not([hidden]),[role=main]")[:1] or tree.css("article")
     root = declared[0] if len(declared) == 1 else tree.body
     if root is None:
-        return ""
+        return Content("")
     _remove_furniture(root, is_declared=len(declared) == 1)
-    return _lines(root)
+    headings = tuple(filter(None, (collapse(node.text()) for node in root.css("h1,h2,h3"))))
+    linked = " ".join(node.text() for node in root.css("a[href]:not(h1 a,h2 a,h3 a)"))
+    return Content(_lines(root), headings, linked)
 
 
 def _remove_furniture(root: LexborNode, *, is_declared: bool) -> None:
     """Where the page does not say which part is the main one, menus are known by their looks."""
-    suspects = root.css(_FURNITURE)
+    sure = root.css(_FURNITURE)
+    suspects: list[LexborNode] = []
     if not is_declared:
-        suspects += root.css("header:not(article header)")
-        suspects += filter(_has_furniture_name, root.css("[class],[id]"))
+        sure += root.css("header:not(article header),#header")
+        for node in root.css("[class],[id]"):
+            names = f"{node.attrs.sget('class')} {node.attrs.sget('id')}"
+            if _HINTS_AT_FURNITURE.search(names):
+                (sure if _IS_FURNITURE.search(names) else suspects).append(node)
         suspects += filter(_is_mostly_links, root.css("ul,ol,table"))
     whole = _prose(root)
-    # A wrapper such as <div class="has-sidebar"> holds the content itself.
-    for node in [node for node in suspects if 2 * _prose(node) <= whole]:
+    # <div class="has-sidebar">, or a <nav> that was never closed, holds the content itself.
+    doomed = [node for node in suspects if 2 * _prose(node) <= whole]
+    doomed += [node for node in sure if not node.css_first("h1") or 2 * _prose(node) <= whole]
+    for node in doomed:
         if node.mem_id != root.mem_id:
             node.decompose(recursive=False)
-
-
-def _has_furniture_name(node: LexborNode) -> bool:
-    names = f"{node.attrs.sget('class')} {node.attrs.sget('id')}"
-    return _FURNITURE_NAME.search(names) is not None
 
 
 def _is_mostly_links(node: LexborNode) -> bool:

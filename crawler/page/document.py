@@ -1,38 +1,33 @@
 """A response body, read as a browser would read it."""
 
 import re
+from functools import cached_property
 
 from selectolax.lexbor import LexborHTMLParser, SelectolaxError
 from w3lib.encoding import html_to_unicode
 
+from crawler.page.content import BLOCKS, INVISIBLE, Content, main_content
 from crawler.page.links import Link, find_links
+from crawler.page.media import HTML_TYPES, is_readable, media_type
 from crawler.page.text import clean, collapse
 
 MAX_TITLE = 1000
 
-HTML_TYPES = frozenset({"text/html", "application/xhtml+xml"})
-INVISIBLE = ["script", "style", "noscript", "template"]
-BLOCKS = (
-    "address,article,aside,blockquote,br,button,caption,dd,details,div,dl,dt,fieldset,figcaption,"
-    "figure,footer,form,h1,h2,h3,h4,h5,h6,header,hr,legend,li,main,nav,ol,option,p,pre,section,"
-    "summary,table,td,th,tr,ul"
-)
-
-
-def media_type(content_type: str) -> str:
-    """`text/html` for `Text/HTML; charset=utf-8`. Browsers try an unlabelled body as HTML."""
-    return clean(re.split("[;,]", content_type)[0]).lower()[:255] or "text/html"
-
-
-def is_readable(media: str) -> bool:
-    """Whether a body of this media type has text that a goal could match."""
-    return media in HTML_TYPES or media.startswith("text/")
+_LANGUAGE = re.compile(r"""(?i)<html\b[^<>]*?\blang\s*=\s*["']?([a-z]+)""")
 
 
 def decode(content_type: str, body: bytes) -> str:
     # w3lib panics, past `except Exception`, on a body that ends in "<meta".
     padding = b"\n" if body[-5:].lower() == b"<meta" else b""
     return html_to_unicode(content_type, body + padding)[1]
+
+
+def main_text(content_type: str, body: bytes) -> str | None:
+    """The text of a body's main content. None for media without text."""
+    if not is_readable(media := media_type(content_type)):
+        return None
+    decoded = decode(content_type, body)
+    return main_content(LexborHTMLParser(decoded)).text if media in HTML_TYPES else decoded
 
 
 def check_selector(selector: str) -> None:
@@ -61,11 +56,26 @@ class Document:
         else:
             self.text = collapse(decoded)
 
+    @property
+    def is_html(self) -> bool:
+        return self._html is not None
+
+    @cached_property
+    def content(self) -> Content:
+        return main_content(self.tree()) if self.is_html else Content(self.text)
+
+    @cached_property
+    def language(self) -> str:
+        """As the page declares it, such as `de`. Empty if it does not."""
+        declared = _LANGUAGE.search(self._html or "", 0, 5000)
+        return declared[1].lower() if declared else ""
+
+    def tree(self) -> LexborHTMLParser:
+        """The page as it was sent. Parsed anew each time, because its readers change it."""
+        return LexborHTMLParser(self._html or "")
+
     def has_element(self, selector: str) -> bool:
-        # Reading changes the tree, and a selector must see the page as it was sent.
-        if self._html is None:
-            return False
-        return LexborHTMLParser(self._html).css_first(selector) is not None
+        return self.is_html and self.tree().css_first(selector) is not None
 
     def _read(self, tree: LexborHTMLParser) -> None:
         if (title := tree.css_first("title:not(svg title)")) is not None:

@@ -27,7 +27,11 @@ class Steering:
         hint: Sequence[str] = (),
         text_tests: Sequence[Test] = (),
         url_tests: Sequence[Test] = (),
+        *,
+        is_graded: bool = False,
     ) -> None:
+        self.is_graded = is_graded
+        """Whether a page's relevance is the goal's own score, and so says how near it came."""
         self.own = own
         self.hint = hint or own
         half = MAX_WORDS // 2

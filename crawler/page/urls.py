@@ -86,6 +86,12 @@ def words(url: str) -> str:
     return unquote(url.split("/", 3)[3])
 
 
+def slug(url: str) -> str:
+    """What a canonical URL calls its page: `ada` for `/staff/ada.html` and `/ada/index.html`."""
+    bare = re.sub(r"(?i)(/(index|default))?\.([sx]?html?|php|aspx?|jsp)$", "", path(url))
+    return unquote(bare.rstrip("/").rpartition("/")[2])
+
+
 def is_address(name: str) -> bool:
     """Whether a host name is an IP literal."""
     try:

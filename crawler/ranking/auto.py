@@ -1,7 +1,7 @@
 """The strategy `auto`: a link is worth its chance of being a goal, and what it may lead to."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -10,6 +10,8 @@ import numpy as np
 from crawler.page.steering import Steering
 from crawler.ranking.evidence import COLUMNS, Entries, Evidence, Table
 from crawler.ranking.model import Model, Opinion
+from crawler.ranking.pursuit import Pursuit
+from crawler.ranking.strategy import Strategy
 from crawler.ranking.web import Web
 from crawler.search.contract import Contract
 from crawler.search.counters import Floats
@@ -36,6 +38,8 @@ GOAL = Opinion(
         "file": -4.0,
         "was goal": 3.0,
         "earlier goal": 1.0,
+        "from near": 1.5,
+        "target": 7.0,
     },
     firmness=1.0,
 )
@@ -48,6 +52,7 @@ HUB = Opinion(
         "query": -0.4,
         "file": -3.0,
         "earlier hub": 1.0,
+        "progress": 2.0,
     },
     firmness=0.5,
 )
@@ -73,6 +78,8 @@ class Tuning:
     hub_weight: float = 0.4
     new_link: float = 0.1
     """What a link is worth merely for being new, in goals."""
+    near_miss: float = 0.5
+    """The label of a page that is no goal, as a share of its graded score."""
     exploration: float = 1.1
     endgame: float = 0.7
     """The last share of the budget, over which exploring and hubs fade to nothing."""
@@ -85,7 +92,12 @@ class Earlier(NamedTuple):
     steering: Steering
 
 
-class Auto:
+def thinned(pages: list[int]) -> list[int]:
+    """As many of them as a fit needs, evenly spread."""
+    return pages[:: max(1, math.ceil(len(pages) / MAX_EXAMPLES))]
+
+
+class Auto(Strategy):
     learns = True
 
     def __init__(
@@ -94,9 +106,9 @@ class Auto:
         steering: Steering,
         earlier: Earlier | None = None,
         tuning: Tuning | None = None,
+        pursuit: Pursuit | None = None,
     ) -> None:
-        self.chances: Floats | None = None
-        """Of the waiting links being goals, the best first, as of the last fit."""
+        self._pursuit = pursuit
         self._web = web
         self._steering = steering
         self._tuning = tuning or Tuning()
@@ -110,11 +122,14 @@ class Auto:
             self._teacher = Auto(*earlier, tuning=tuning)
             self._teacher.fit(Contract())
 
+    def notice(self, nodes: Sequence[int]) -> Collection[int]:
+        return self._pursuit.update(nodes, ["min-distance", "progress"]) if self._pursuit else ()
+
     def fit(self, contract: Contract) -> None:
         fetched = list(self._web.graph.children)
         is_goal = self._web.counters.utility(fetched, 0)
         self._future = self._share_of_future(contract.nodes, len(fetched))
-        pages = fetched[:: math.ceil(len(fetched) / MAX_EXAMPLES)]
+        pages = thinned(fetched)
         step = max(1, math.ceil(len(self._web.frontier) / MAX_OPEN))
         waiting = sorted(self._web.frontier)[::step]
         table = self._evidence.table(pages + waiting)
@@ -122,6 +137,9 @@ class Auto:
         self._word_weights = self._weigh_words(table, pages, labels)
         self._add_cues(table, pages + waiting)
 
+        if self._steering.is_graded:
+            grades = np.array([self._web[page].relevance for page in pages])
+            labels = np.maximum(labels, self._tuning.near_miss * grades)
         self._goal.fit(table, labels)
         chances = sigmoid(self._goal.log_odds(table))[len(pages) :]
         self.chances = np.sort(chances)[::-1].repeat(step)
@@ -162,6 +180,9 @@ class Auto:
         """Those that depend on what has been learned, by this crawl or the earlier one."""
         table.cues["named"] = table.named @ self._word_weights
         table.cues["near"] = table.near @ self._word_weights
+        if pursuit := self._pursuit:
+            table.cues["target"] = pursuit.scores("min-distance", nodes)
+            table.cues["progress"] = pursuit.scores("progress", nodes)
         if teacher := self._teacher:
             verdicts = [teacher._verdict(self._web[node].url) for node in nodes]
             table.cues["was goal"] = np.array(verdicts, np.float64)

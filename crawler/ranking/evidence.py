@@ -1,6 +1,5 @@
 """All that is known of many links at once, as arrays."""
 
-import mimetypes
 from array import array
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -10,8 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from crawler.page import urls
-from crawler.page.document import HTML_TYPES
+from crawler.page import media, urls
 from crawler.page.steering import ADDRESS_BIT, NEAR_SHIFT, PATTERN_BIT, Steering
 from crawler.ranking.derived import Derived
 from crawler.ranking.features import describe, hashes
@@ -22,14 +20,6 @@ COLUMNS = 2**20
 """Features are hashed into so many columns."""
 USUAL_DEPTH = 3
 """Stands in for the depth of a URL that only a sitemap has named."""
-
-# Python's own table, not the machine's, so that every machine ranks alike.
-_TYPES = mimetypes.MimeTypes()
-_FILE_ENDINGS = {
-    *(ending for ending, media in _TYPES.types_map[True].items() if media not in HTML_TYPES),
-    *_TYPES.encodings_map,
-    *_TYPES.suffix_map,
-}
 
 
 class Entries(NamedTuple):
@@ -118,6 +108,11 @@ class Evidence:
         columns = np.array(hashes("source", (page.url for page in pages)), np.int64) % COLUMNS
         values = self._kind_weights["source"] / np.sqrt(counts[row])
         cues = {"from goals": for_it / np.maximum(in_all, 1e-9), "singled out": np.sqrt(most_say)}
+        if self._steering.is_graded:
+            grades = np.array([page.relevance for page in pages])[source]
+            cues["from near"] = np.bincount(row, say * grades, len(links)) / np.maximum(
+                in_all, 1e-9
+            )
         return Entries(row, columns[source], values), cues
 
     def _row(self, link: Resource) -> _Row:
@@ -127,10 +122,10 @@ class Evidence:
                 distinct = dict.fromkeys(found)
                 packed.extend(hashes(kind, distinct))
                 values.extend([self._kind_weights[kind] / len(distinct) ** 0.5] * len(distinct))
-        ending = "." + urls.path(link.url).rpartition(".")[2].lower()
+        named = media.of_name(urls.path(link.url))
         return _Row(
             packed.tobytes(),
             values.tobytes(),
             self._steering.url_cues(link.url),
-            ending in _FILE_ENDINGS,
+            named is not None and named not in media.HTML_TYPES,
         )

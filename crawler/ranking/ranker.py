@@ -8,10 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from crawler.ranking.auto import Auto
 from crawler.ranking.explain import explain
 from crawler.ranking.forecast import forecast
-from crawler.ranking.strategies import Strategy
+from crawler.ranking.strategy import Strategy
 from crawler.ranking.web import Web
 from crawler.records import Explanation, Forecast
 from crawler.search.contract import Contract
@@ -54,6 +53,7 @@ class Ranker:
     def update(self, touched: Iterable[int], contract: Contract) -> dict[str, float]:
         """The priorities that have changed, by URL. `touched` are the links with new evidence."""
         nodes = self._web.frontier.intersection(touched)
+        nodes |= self._web.frontier.intersection(self._strategy.notice(sorted(nodes)))
         pages = self._web.graph.children
         if self._strategy.learns and pages and len(pages) >= self._next_fit:
             self._next_fit = len(pages) * REFIT_GROWTH
@@ -75,10 +75,14 @@ class Ranker:
         return explain(self._web, learns=self._strategy.learns)
 
     def forecast(self, goal_pages: Sequence[int]) -> Forecast | None:
-        if not self._web.frontier:
+        targets = self._spec.goal.targets
+        most = len(targets) - len(self._web.found) if targets else None
+        if not self._web.frontier or most == 0:
             return None
-        chances = self._strategy.chances if isinstance(self._strategy, Auto) else None
-        return forecast(goal_pages, len(self._web.graph.children), chances)
+        ahead = forecast(goal_pages, len(self._web.graph.children), self._strategy.chances)
+        return (
+            ahead.model_copy(update={"goals": min(ahead.goals, most)}) if ahead and most else ahead
+        )
 
     def _worth_rescoring(self) -> Iterable[int]:
         """The whole frontier while it is small; later its top and a random sample."""

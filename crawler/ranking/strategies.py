@@ -2,16 +2,17 @@
 
 from collections.abc import Callable, Hashable, Sequence
 from itertools import compress
-from typing import Protocol
 
 import numpy as np
 
 from crawler.page import urls
 from crawler.page.steering import Steering
 from crawler.page.text import terms
-from crawler.ranking.auto import Auto, Earlier
+from crawler.ranking.auto import Auto, Earlier, thinned
 from crawler.ranking.derived import Derived
 from crawler.ranking.features import bag
+from crawler.ranking.pursuit import Listed, Pursuit
+from crawler.ranking.strategy import Strategy
 from crawler.ranking.web import Resource, Web
 from crawler.search.contract import Contract
 from crawler.search.counters import Floats
@@ -20,49 +21,27 @@ from crawler.search.induction import Learner, RegressionTree
 from crawler.search.siblings import SiblingEstimator
 from crawler.spec import CrawlSpec
 
-MAX_EXAMPLES = 4000
 WARM_UP_PAGES = 20
 DISTANCE_WEIGHT = 0.5
-
-
-class Strategy(Protocol):
-    learns: bool
-    """Whether `fit` can change the score of a link that has not been sighted again."""
-
-    def fit(self, contract: Contract) -> None:
-        """Learn from the pages fetched so far, for a crawl that has this much left."""
-
-    def score(self, nodes: Sequence[int]) -> Floats:
-        """A score from 0 to 1 for each link."""
 
 
 Builder = Callable[[CrawlSpec, Web, Steering, Earlier | None], Strategy]
 
 
-class BreadthFirst:
+class BreadthFirst(Strategy):
     """No preference, which leaves the order to the ranker's tie-break: the shallowest first."""
-
-    learns = False
-
-    def fit(self, contract: Contract) -> None:
-        """There is nothing to learn."""
 
     def score(self, nodes: Sequence[int]) -> Floats:
         return np.zeros(len(nodes))
 
 
-class Distance:
+class Distance(Strategy):
     """Nearness to the hint: the share of its terms in the link, around it, and on its pages."""
-
-    learns = False
 
     def __init__(self, web: Web, hint_terms: Sequence[str]) -> None:
         self._web = web
         self._hint = frozenset(hint_terms)
         self._nearness = Derived(web, self._measure)
-
-    def fit(self, contract: Contract) -> None:
-        """There is nothing to learn."""
 
     def score(self, nodes: Sequence[int]) -> Floats:
         return np.array([self._nearness(node) for node in nodes], np.float64)
@@ -79,7 +58,7 @@ class Distance:
         return len(self._hint.intersection(terms(text))) / max(len(self._hint), 1)
 
 
-class Siblings:
+class Siblings(Strategy):
     """The marginal utility of the fetched pages that share a parent with the link."""
 
     learns = True
@@ -102,7 +81,7 @@ def _cluster_key(link: Resource) -> Hashable:
     return link.url.rpartition("/")[0], link.sightings[0].dom_path if link.sightings else ""
 
 
-class Tree:
+class Tree(Strategy):
     """A regression tree. Each fetched page labels the link that led to it with its utility."""
 
     learns = True
@@ -126,8 +105,7 @@ class Tree:
         examples: list[Features] = []
         labels = []
         for web, bags in self._bags.items():
-            pages = list(web.graph.children)
-            pages = pages[:: len(pages) // MAX_EXAMPLES + 1]
+            pages = thinned(list(web.graph.children))
             if self._per_depth:
                 pages = list(compress(pages, web.counters.supported(pages, depth)))
             examples += map(bags, pages)
@@ -146,7 +124,7 @@ class Tree:
         return np.asarray(np.average(utilities, axis=0, weights=0.5 ** np.arange(depth + 1)))
 
 
-class Blend:
+class Blend(Strategy):
     """A linear mix of learned utility and distance. Distance leads until the counters warm up."""
 
     learns = True
@@ -181,4 +159,7 @@ def build(spec: CrawlSpec, web: Web, steering: Steering, earlier: Earlier | None
         case "blend":
             return Blend(web, tree, Distance(web, steering.hint))
         case "auto":
-            return Auto(web, steering, earlier)
+            pursuit = Pursuit(web, spec.goal.targets) if spec.goal.targets else None
+            return Auto(web, steering, earlier, pursuit=pursuit)
+        case heuristic:
+            return Listed(Pursuit(web, spec.goal.targets or []), heuristic)

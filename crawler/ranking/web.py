@@ -37,6 +37,7 @@ class Resource:
     cues: int = 0
     """Those of all the links here, up to its fetch."""
     links: Sequence[int] = ()
+    redirects: Sequence[int] = ()
     relevance: float = 0.0
     words: int = 0
 
@@ -50,6 +51,8 @@ class Web:
         self.resources: list[Resource] = []
         self.frontier: set[int] = set()
         self.too_deep: set[int] = set()
+        self.found: set[int] = set()
+        """The positions in the list of the targets that have their page."""
         self._ids: dict[str, int] = {}
         self._max_depth = max_depth
         for url in seeds:
@@ -84,7 +87,7 @@ class Web:
     def visit(
         self,
         node: int,
-        redirects: Iterable[int],
+        redirects: Sequence[int],
         links: Mapping[int, int],
         relevance: float = 0.0,
         words: int = 0,
@@ -100,6 +103,7 @@ class Web:
         self.graph.expand(node, links)
         page = self[node]
         page.links, page.relevance, page.words = list(links), relevance, words
+        page.redirects = redirects
         if page.depth is None:
             page.depth = LISTED_DEPTH
         for target, cues in links.items():

@@ -27,6 +27,7 @@ def read_history(database: Database, crawl_id: str) -> Batch:
             sightings=[SightingRow(**row) for row in rows(tables.sightings)],
             goals=[Goal(**row) for row in rows(tables.goals)],
             counters=[_as_counters(row) for row in rows(tables.counters)],
+            classifier=next((row["model"] for row in rows(tables.classifiers)), None),
         )
 
 

@@ -3,6 +3,7 @@
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from pathlib import Path
 from typing import Any, Self
 
 from sqlalchemy import Connection, Table, delete, insert, select, update
@@ -68,9 +69,11 @@ class Journal:
                 return cls(database, edit, state=State.RUNNING)
         return None
 
-    def begin(self, budget: Budget) -> None:
+    def begin(self, budget: Budget, save_dir: Path | None = None) -> None:
         """Start the crawl in this process, without the workers."""
         with self._editing() as edit:
+            if save_dir:
+                edit.set(save_dir=str(save_dir))
             edit.set_budget(budget)
             edit.start_here()
 
@@ -112,9 +115,11 @@ class Journal:
             self._append(connection, tables.urls, [row._asdict() for row in batch.urls])
             self._append(connection, tables.sightings, [row._asdict() for row in batch.sightings])
             self._append(connection, tables.pages, pages)
-            self._append(connection, tables.goals, [goal.model_dump() for goal in batch.goals])
+            self._append(connection, tables.goals, list(map(dict, batch.goals)))
             self._append(connection, tables.bodies, [row._asdict() for row in batch.bodies])
             self._replace(connection, tables.counters, counters)
+            if batch.classifier:
+                self._replace(connection, tables.classifiers, [{"model": batch.classifier}])
 
     def write_snapshot(self, snapshot: Snapshot) -> None:
         row = {
@@ -161,6 +166,7 @@ class Journal:
     def _note(self, edit: Edit) -> None:
         self.crawl = edit.crawl
         self.is_asked_to_stop = edit.row["wanted"] is not None
+        self.save_dir: str | None = edit.row["save_dir"]
         self._edits = edit.row["edits"]
 
     def _update(self, connection: Connection, **values: Any) -> None:

@@ -7,7 +7,7 @@ from typing import Any
 
 from sqlalchemy import ColumnElement, LargeBinary, RowMapping, Select, func, select
 
-from crawler.records import Candidate, Crawl, Explanation, Goal, Outcome, Page, Point
+from crawler.records import Candidate, Crawl, Explanation, Goal, Outcome, Page, Point, TargetResult
 from crawler.store import tables
 from crawler.store.crawl_rows import in_utc
 from crawler.store.database import Database
@@ -32,6 +32,22 @@ class Results:
         query = select(_goals).where(_goals.c.crawl_id == self.crawl.id)
         for rows in self._batches(query, _goals.c.page_number, after, backwards=newest_first):
             yield from (Goal.model_validate(dict(row)) for row in rows)
+
+    def targets(self, after: int = 0) -> Iterator[TargetResult]:
+        """Each entry of the list, in its order, from the number past `after`."""
+        query = select(_pages.c.target, _goals.c.url, _goals.c.score).join(_goals, _GOAL_OF_PAGE)
+        ours = (_pages.c.crawl_id == self.crawl.id) & (_pages.c.target >= after)
+        found = {row["target"]: row for row in self._all(query.where(ours))}
+        for position, target in enumerate((self.crawl.spec.goal.targets or [])[after:], after):
+            goal = found.get(position)
+            yield TargetResult(
+                number=position + 1,
+                name=target.name,
+                description=target.description,
+                found=goal is not None,
+                url=goal["url"] if goal else None,
+                score=goal["score"] if goal else None,
+            )
 
     def pages(
         self, after: int = 0, outcome: Outcome | None = None, *, only_goals: bool = False

@@ -35,6 +35,7 @@ class PageRow(NamedTuple):
     words: int
     cues: list[int]
     listed: list[int]
+    target: int | None = None
 
 
 class BodyRow(NamedTuple):
@@ -73,3 +74,5 @@ class Batch:
     goals: list[Goal] = field(default_factory=list)
     bodies: list[BodyRow] = field(default_factory=list)
     counters: list[CounterRow] = field(default_factory=list)
+    classifier: str | None = None
+    """As JSON. It is written once, before the first page."""

@@ -55,6 +55,8 @@ crawls = Table(
     # SHA-256 of the caller's key, and of the spec that came with it.
     Column("idempotency_key", Text),
     Column("fingerprint", Text),
+    # Where the process that runs it saves its goals. Never set through the REST API.
+    Column("save_dir", Text),
     Index("ix_crawls_state", "state"),
     Index("ix_crawls_idempotency_key", "idempotency_key", unique=True),
 )
@@ -98,6 +100,7 @@ pages = _per_crawl(
     Column("words", Integer, nullable=False, server_default="0"),
     Column("cues", LargeBinary),
     Column("listed", LargeBinary),  # the ids of the URLs in the sitemaps that were read with it
+    Column("target", Integer),  # for a goal, its position in the spec's list of targets
     Index("ix_pages_url_id", "crawl_id", "url_id"),
 )
 
@@ -110,6 +113,13 @@ goals = _per_crawl(
     Column("depth", Integer, nullable=False),
     Column("parent", Text),
     Column("path", JSON, nullable=False, server_default="[]"),
+    Column("target", Text),
+    Column("file", Text),
+)
+
+classifiers = _per_crawl(
+    "classifiers",
+    Column("model", Text, nullable=False),  # JSON, as in `crawler.goals.classifier`
 )
 
 bodies = _per_crawl(

@@ -8,7 +8,7 @@ from html import escape
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from crawler.spec import KeepBodies, ScopeMode, StrategyName
+from crawler.spec.crawl import KeepBodies, ScopeMode, StrategyName
 from tests.support.site import page
 
 MARKUP = '<img src=x onerror="document.title=1"><b>bold</b>'

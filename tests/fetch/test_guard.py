@@ -9,6 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from crawler import InputError, Settings
+from crawler.fetch.bodies import Intake
 from crawler.fetch.client import Client, FetchError
 from crawler.fetch.guard import Guard
 from crawler.page import urls
@@ -71,7 +72,7 @@ async def test_a_name_is_judged_by_where_it_leads(serve, monkeypatch, addresses)
     async def get(guard):
         async with aclosing(Client(Settings(), guard, {})) as client:
             url = site.url.replace("127.0.0.1", "inner.test") + "/"
-            return (await client.get(url, lambda *_: 99, lambda: None)).body
+            return (await client.get(url, Intake.up_to(99), lambda: None)).body
 
     monkeypatch.setattr(socket, "getaddrinfo", resolve)
     with pytest.raises(FetchError, match=r"inner\.test.* is not a public address"):

@@ -31,20 +31,22 @@ def judge(goal, **fields):
     ],
 )
 def test_every_field_given_must_hold(goal, verdict):
-    assert judge(goal).is_goal(PAGE) is verdict
+    assert judge(goal).verdict(PAGE).is_goal is verdict
 
 
 def test_a_regex_matches_characters_not_bytes():
-    assert judge({"text": "(?i)^É.É$"}).is_goal(Document("http://a/", "", "é語é".encode()))
+    page = Document("http://a/", "", "é語é".encode())
+    assert judge({"text": "(?i)^É.É$"}).verdict(page).is_goal
 
 
 def test_steering_words_come_from_the_goal_and_the_hint():
-    goal = {"text": "(?i)wal log", "selector": "div.price", "content_types": ["application/pdf"]}
-    assert set(judge(goal).steering.words) == {"wal", "log", "price", "pdf"}
+    goal = {"text": "(?i)wal log", "selector": "div.price", "content_types": ["csv"]}
+    assert set(judge(goal).steering.words) == {"wal", "log", "price", "csv"}
     hinted = judge({"text": "wal"}, hint="p-value of 語").steering
     assert (hinted.hint, hinted.words) == (["value", "of", "語"], ["wal", "value", "of", "語"])
 
 
 def test_relevance_is_the_saturated_frequency_of_the_hint():
-    assert judge({"url": "."}, hint="slot absent").relevance(PAGE) == pytest.approx((2 / 4 + 0) / 2)
-    assert judge({"url": "."}).relevance(PAGE) == 0
+    hinted = judge({"url": "."}, hint="slot absent")
+    assert hinted.verdict(PAGE).relevance == pytest.approx((2 / 4 + 0) / 2)
+    assert judge({"url": "."}).verdict(PAGE).relevance == 0

@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from crawler.page.content import main_text
+from crawler.page.document import main_text
 
 STORY = "<h1>Tides</h1><p>The <b>moon</b>\n pulls the sea, twice a day.</p>"
 TEXT = "Tides\nThe moon pulls the sea, twice a day."
@@ -18,6 +18,10 @@ LINKS = "<li><a href=/a>Home</a><li><a href=/b>Shop</a><li><a href=/c>About</a>"
         f"<header>Shop</header><nav>Home</nav>{STORY}<aside>Ad</aside><footer>2026</footer>",
         f"<div class=has-sidebar><div id=left_sidebar>Archive</div>{STORY}</div>",
         f"<ul>{LINKS * 20}</ul>{STORY}",
+        f"{STORY}<footer>{'More words than the story has. ' * 9}</footer>",
+        f"{STORY}<div class='wide site-footer'>{'More words than the story has. ' * 9}</div>",
+        f"<div id=header>Shop</div><select><option>Archive</select>{STORY}",
+        f"<nav>{STORY}",
     ],
 )
 def test_what_surrounds_the_content_is_left_out(html):

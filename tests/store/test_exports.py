@@ -90,7 +90,10 @@ def test_an_export_holds_one_body_at_a_time(settings, crawls, spec):
     crawl = crawls.submit(spec("a.test"))
     store_goals(settings, crawl.id, 100, os.urandom(100_000).hex().encode())  # 20 MB in all
     tracemalloc.start()
-    sizes = {format: sum(map(len, crawls.export(crawl.id, format))) for format in FORMATS}
+    sizes = {
+        format: sum(map(len, crawls.export(crawl.id, format)))
+        for format in FORMATS.keys() - {"targets.csv"}
+    }
     _, peak = tracemalloc.get_traced_memory()
     tracemalloc.stop()
     assert min(sizes["jsonl"], sizes["warc"]) > 20_000_000

@@ -70,6 +70,7 @@ def full_batch():
         goals=[goal(1)],
         bodies=[BodyRow(1, "text/html", b"\0\xff", [("A", "b")])],
         counters=[CounterRow(0, [1, 2, 3, 4], [0, 1, 1, 2])],
+        classifier="{}",
     )
 
 

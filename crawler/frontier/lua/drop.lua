@@ -2,5 +2,5 @@
 -- args: epoch
 
 if not is_planner(args[1]) then return false end
-redis.call('UNLINK', state, crawl .. 'results')
+redis.call('UNLINK', state, crawl .. 'results', crawl .. 'classifier')
 return 1

@@ -10,6 +10,7 @@
 --   claims        hash    token -> "<priority> <URL>"
 --   landings      list    "<seed> <URL that it redirected to>"
 --   robots        hash    origin -> answer; 'until <origin>' -> expiry; 'by <origin>' -> token
+--   classifier    string  JSON, for a goal with examples
 --   results       stream  one entry for each completed claim
 -- A host with queued URLs is in exactly one of `ready` and `waiting`.
 --

@@ -23,6 +23,7 @@ FORMATS = {
     "warc": Format("application/warc", partial(warc.write, gzip=False)),
     "warc.gz": Format("application/gzip", partial(warc.write, gzip=True)),
     "graphml": Format("application/graphml+xml", lambda results, _: graphml.write(results)),
+    "targets.csv": Format("text/csv", tabular.write_targets),
 }
 
 

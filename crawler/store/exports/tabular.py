@@ -5,8 +5,11 @@ import io
 import json
 from collections.abc import Iterable, Iterator
 
-from crawler.page.content import main_text
-from crawler.records import Goal, Page
+from pydantic import BaseModel
+
+from crawler.errors import InputError
+from crawler.page.document import main_text
+from crawler.records import Goal, Page, TargetResult
 from crawler.store.results import Results
 
 _FORMULA_STARTS = ("=", "+", "-", "@")
@@ -22,9 +25,19 @@ def write_jsonl(results: Results, all_pages: bool) -> Iterator[bytes]:
 
 
 def write_csv(results: Results, all_pages: bool) -> Iterator[bytes]:
-    yield _csv_line((Page if all_pages else Goal).model_fields)
-    for record in results.pages() if all_pages else results.goals():
-        yield _csv_line(record.model_dump(mode="json").values())
+    return _csv(Page, results.pages()) if all_pages else _csv(Goal, results.goals())
+
+
+def write_targets(results: Results, _all_pages: bool) -> Iterator[bytes]:
+    if not results.crawl.spec.goal.targets:
+        raise InputError(f"crawl {results.crawl.id} has no list of targets")
+    return _csv(TargetResult, results.targets())
+
+
+def _csv(kind: type[BaseModel], records: Iterable[BaseModel]) -> Iterator[bytes]:
+    yield _csv_line(kind.model_fields)
+    for record in records:
+        yield _csv_line(map(record.model_dump(mode="json").get, kind.model_fields))
 
 
 def _csv_line(cells: Iterable[object]) -> bytes:

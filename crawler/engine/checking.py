@@ -1,0 +1,42 @@
+"""Trying a goal on one page. Nothing is stored."""
+
+import secrets
+
+from crawler.engine.errand import Errand, document_of
+from crawler.engine.foreground import own_guard
+from crawler.engine.lesson import learn
+from crawler.errors import ForagerError, InputError
+from crawler.frontier.connection import connect
+from crawler.goals.judge import Judge
+from crawler.page import urls
+from crawler.records import Check, Outcome
+from crawler.settings import Settings
+from crawler.spec import CrawlSpec
+
+
+async def check_page(typed: str, spec: CrawlSpec, settings: Settings) -> Check:
+    """The verdict that a crawl of `spec` would reach on the page at this URL."""
+    try:
+        url = urls.from_typed(typed)
+    except ValueError as error:
+        raise InputError(str(error)) from None
+    async with connect(settings) as redis:
+        errand = Errand(redis, settings, own_guard(spec, settings, url), secrets.token_hex(6))
+        visit = (await errand.fetch(spec, [url]))[url]
+        if visit.outcome is not Outcome.OK:
+            raise ForagerError(f"{visit.final_url}: {visit.detail}")
+        classifier, quality = await learn(spec, errand) or (None, None)
+    judge, page = Judge(spec, classifier), document_of(visit)
+    if visit.body is None and judge.must_read(page.media_type):
+        raise ForagerError(f"{page.url}: larger than {settings.max_body_bytes:,} bytes")
+    verdict, findings = judge.verdict(page), judge.findings(page)
+    return Check(
+        url=page.url,
+        title=page.title,
+        is_goal=verdict.is_goal,
+        score=verdict.score,
+        target=spec.goal.target_name(verdict.target),
+        holds={field: finding.holds for field, finding in findings.items()},
+        reasons={field: finding.reason for field, finding in findings.items()},
+        classifier=quality,
+    )

@@ -1,0 +1,73 @@
+"""Learning a goal's examples, before any page can be judged."""
+
+import asyncio
+from collections.abc import Callable, Mapping
+from typing import NamedTuple
+
+from crawler.engine.errand import Errand, document_of
+from crawler.engine.visit import Visit
+from crawler.errors import ForagerError
+from crawler.goals.traits import traits_of
+from crawler.page import urls
+from crawler.page.document import Document
+from crawler.records import Outcome, Quality
+from crawler.spec import CrawlSpec, Example, Examples
+
+MAX_NAMED = 5
+
+
+class NoExamplesError(ForagerError):
+    """Not one positive example could be read."""
+
+
+class Lesson(NamedTuple):
+    classifier: str
+    """As JSON."""
+    quality: Quality
+
+
+async def learn(
+    spec: CrawlSpec, errand: Errand, give_up: Callable[[], bool] = lambda: False
+) -> Lesson | None:
+    """None without examples, and if it gave up."""
+    if (examples := spec.goal.examples) is None:
+        return None
+    visits = await errand.fetch(spec, examples.to_fetch, give_up) if examples.to_fetch else {}
+    if examples.to_fetch and not visits:
+        return None
+    return await asyncio.to_thread(_learn, examples, visits)
+
+
+def _learn(examples: Examples, visits: Mapping[str, Visit]) -> Lesson:
+    from crawler.goals.training import Sample, assess, train  # late: scikit-learn is slow to load
+
+    # One example may have redirected to another, which was then not fetched by itself.
+    visits = {hop: visit for visit in visits.values() for hop in visit.redirects} | dict(visits)
+    problems = []
+    sides: tuple[list[Sample], list[Sample]] = ([], [])
+    for samples, side in zip(sides, (examples.positive, examples.negative), strict=True):
+        read = [_read(example, visits) for example in dict.fromkeys(side)]
+        problems += [each for each in read if isinstance(each, str)]
+        pages = {(page.url, page.text): page for page in read if isinstance(page, Document)}
+        samples += (Sample(page.url, traits_of(page)) for page in pages.values())
+    if not sides[0]:
+        raise NoExamplesError(f"no positive example could be read: {problems[0]}")
+    quality = assess(*sides)
+    quality.warnings.extend(f"an example is left out: {why}" for why in problems[:MAX_NAMED])
+    if len(problems) > MAX_NAMED:
+        quality.warnings.append(f"{len(problems) - MAX_NAMED} more examples are left out")
+    return Lesson(train(*sides).model_dump_json(), quality)
+
+
+def _read(example: Example, visits: Mapping[str, Visit]) -> Document | str:
+    """The page, or why it is of no use."""
+    url = urls.from_typed(example.url) if example.url else ""
+    if example.html:
+        page = Document(url, "text/html; charset=utf-8", example.html.encode(errors="replace"))
+    elif visits[url].outcome is not Outcome.OK:
+        return f"{url}: {visits[url].detail}"
+    else:
+        page = document_of(visits[url])
+    if not page.is_html:
+        return f"{url}: it is {page.media_type}, not HTML"
+    return page if page.text or page.title else f"{url or 'given as HTML'}: it has no text"

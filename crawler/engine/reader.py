@@ -1,0 +1,74 @@
+"""What is done with a response's body: how much is read, the verdict, and what is kept."""
+
+import zlib
+from collections.abc import Callable
+
+from crawler.engine.visit import Download, Visit
+from crawler.fetch.bodies import Intake, Portion, write_file
+from crawler.fetch.client import FetchError, Response
+from crawler.goals.judge import Judge
+from crawler.page import media
+from crawler.page.document import Document
+from crawler.page.text import clean
+from crawler.records import Outcome
+from crawler.settings import Settings
+from crawler.spec import CrawlSpec
+from crawler.store.folder import Folder
+
+
+class Reader:
+    def __init__(
+        self, spec: CrawlSpec, settings: Settings, judge: Judge, folder: Folder | None
+    ) -> None:
+        self.intake = Intake(
+            self._portion, set(map(media.media_type, spec.goal.content_types or []))
+        )
+        self._keep_bodies = spec.keep_bodies
+        self._settings = settings
+        self._judge = judge
+        self._folder = folder
+
+    def read(self, response: Response, visit: Visit, is_forbidden: Callable[[str], bool]) -> None:
+        visit.content_type = clean(response.content_type)
+        visit.media_type = media.media_type(visit.content_type)
+        is_read = self._judge.must_read(visit.media_type)
+        if is_read and not response.complete:
+            raise _too_large(self._settings.max_body_bytes)
+        if response.overflowed:
+            raise _too_large(self._settings.max_file_bytes)
+        document = Document(response.url, visit.content_type, response.body if is_read else b"")
+        links = [link for link in document.links if not is_forbidden(link.url)]
+        visit.read(document, links, self._judge)
+        if self._folder and visit.is_goal:
+            visit.download = _download(response, self._folder)
+        if response.complete and self._keeps(visit.is_goal):
+            visit.body = zlib.compress(response.body, 1)
+            visit.headers = [
+                (clean(name), clean(value))
+                for name, value in response.headers.items()
+                if name.lower() != "set-cookie"  # it may be a session opened by the spec's headers
+            ]
+
+    def _portion(self, url: str, content_type: str) -> Portion:
+        """Other files are judged by their URL and type, and read only to be kept or saved."""
+        if self._judge.must_read(media.media_type(content_type)):
+            return Portion(self._settings.max_body_bytes)
+        is_goal = self._judge.verdict(Document(url, content_type)).is_goal
+        in_memory = self._settings.max_body_bytes if self._keeps(is_goal) else 0
+        if self._folder and is_goal:
+            return Portion(in_memory, self._folder.new_part(), self._settings.max_file_bytes)
+        return Portion(in_memory)
+
+    def _keeps(self, is_goal: bool) -> bool:
+        return self._keep_bodies == "all" or (is_goal and self._keep_bodies == "goals")
+
+
+def _download(response: Response, folder: Folder) -> Download:
+    if (part := response.file) is None:
+        write_file(part := folder.new_part(), response.body)
+    disposition = response.headers.get("Content-Disposition", "")
+    return Download(str(part), clean(media.file_name(response.url, disposition)))
+
+
+def _too_large(limit: int) -> FetchError:
+    return FetchError(Outcome.TOO_LARGE, f"larger than {limit:,} bytes")

@@ -1,0 +1,115 @@
+"""A classifier of pages as plain data: it is stored as JSON, and applying it needs no library."""
+
+import math
+from abc import abstractmethod
+from collections import Counter
+
+from pydantic import BaseModel
+
+from crawler.goals.traits import Traits
+from crawler.page import urls
+
+AT_HOME = {
+    "words": 1.0,
+    "opening": 0.5,
+    "title": 0.7,
+    "headings": 0.5,
+    "url": 0.7,
+    "structure": 0.7,
+}
+"""The say of each kind of trait on a site that the examples came from."""
+ELSEWHERE = AT_HOME | {"url": 0.2, "structure": 0.1}
+TEMPLATE_SHARE = 0.3
+"""A page with this much of the examples' common markup is from their site, whatever its URL."""
+
+
+class _Expert(BaseModel):
+    """Judges by one kind of trait, and has a threshold for at home and one for elsewhere."""
+
+    kind: str
+    at_home: float
+    elsewhere: float
+
+    @abstractmethod
+    def measure(self, traits: Counter[str]) -> float:
+        """Higher for a page that is more like the positives."""
+
+    @abstractmethod
+    def favoured(self) -> dict[str, float]:
+        """How much each trait speaks for a page."""
+
+
+class Contrast(_Expert):
+    """A logistic regression between positives and negatives. Unknown traits say nothing."""
+
+    weights: dict[str, tuple[float, float]]
+    """Each trait's scale and coefficient."""
+    softness: float
+    """Added to a page's length, so that one known trait is not taken for a whole page."""
+
+    def measure(self, traits: Counter[str]) -> float:
+        known = [
+            (1 + math.log(n), *self.weights[t]) for t, n in traits.items() if t in self.weights
+        ]
+        length = math.hypot(self.softness, *(tf * scale for tf, scale, _ in known))
+        return sum(tf * scale * weight for tf, scale, weight in known) / length
+
+    def favoured(self) -> dict[str, float]:
+        return {trait: scale * weight for trait, (scale, weight) in self.weights.items()}
+
+
+class Resemblance(_Expert):
+    """How much a page has of what the positives share, in deviations from a positive's share."""
+
+    shared: dict[str, float]
+    usual: float
+    deviation: float
+
+    def measure(self, traits: Counter[str]) -> float:
+        deviations = (coverage(self.shared, traits) - self.usual) / self.deviation
+        return min(max(deviations, -6), 1)
+
+    def favoured(self) -> dict[str, float]:
+        return self.shared
+
+
+def coverage(shared: dict[str, float], traits: Counter[str]) -> float:
+    """A long page has many traits by chance, so its share counts for somewhat less."""
+    present = sum(weight for trait, weight in shared.items() if trait in traits)
+    return float(present / (sum(shared.values()) or 1) / (len(traits) + 1) ** 0.25)
+
+
+class Classifier(BaseModel):
+    """A page must satisfy each panel of experts.
+
+    With an expert for each kind of trait, telling URLs cannot explain the words away, and the
+    words still work on another site.
+    """
+
+    panels: list[list[Contrast] | list[Resemblance]]
+    sites: list[str]
+    template: list[str]
+
+    def margins(self, url: str, traits: Traits) -> dict[str, float]:
+        """What each kind adds, in the panel that likes the page least. A sum above 0 accepts."""
+        at_home = self._is_at_home(url, traits)
+        say = AT_HOME if at_home else ELSEWHERE
+        verdicts = []
+        for panel in self.panels:
+            whole = sum(say[expert.kind] for expert in panel)
+            verdicts.append(
+                {
+                    e.kind: (e.measure(traits[e.kind]) - (e.at_home if at_home else e.elsewhere))
+                    * (say[e.kind] / whole)
+                    for e in panel
+                }
+            )
+        return min(verdicts, key=lambda verdict: sum(verdict.values()))
+
+    def experts(self, kind: str) -> list[Contrast | Resemblance]:
+        return [expert for panel in self.panels for expert in panel if expert.kind == kind]
+
+    def _is_at_home(self, url: str, traits: Traits) -> bool:
+        present = sum(trait in traits["structure"] for trait in self.template)
+        is_known = bool(url) and urls.site(url) in self.sites
+        return is_known or present > TEMPLATE_SHARE * len(self.template)

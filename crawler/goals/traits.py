@@ -1,0 +1,74 @@
+"""What a page looks like to the classifier: its words, title, URL and structure."""
+
+import re
+from collections import Counter
+from itertools import islice, pairwise
+
+from crawler.page import urls
+from crawler.page.document import Document
+from crawler.page.text import clean, stem, terms
+from crawler.page.words import is_unspaced, plain_words
+
+MAX_CHARACTERS = 20_000
+OPENING_WORDS = 30
+MAX_ELEMENTS = 4000
+
+Traits = dict[str, Counter[str]]
+"""How often each trait occurs, by its kind."""
+
+_DIGITS = re.compile(r"\d+")
+_DIGIT = re.compile(r"\d")
+_LETTERS = re.compile(r"[^\W\d_]+")
+_DECLARATIONS = "meta[property='og:type'],[itemtype]"
+
+
+def traits_of(document: Document) -> Traits:
+    content = document.content
+    words = _words(content.text[:MAX_CHARACTERS])
+    title = _words(document.title)
+    return {
+        "words": Counter(words),
+        "opening": Counter(words[:OPENING_WORDS]),
+        "title": Counter([*title, *map(" ".join, pairwise(["^", *title, "$"]))]),
+        "headings": Counter(_words(" ".join(content.headings)[:MAX_CHARACTERS])),
+        "url": address(document.url),
+        "structure": _structure(document),
+    }
+
+
+def _words(text: str) -> list[str]:
+    """Numbers count by their shape. In scripts without spaces, pairs of characters count too."""
+    found = plain_words(_DIGIT.sub("0", text))
+    pairs = [] if text.isascii() else [a + b for a, b in pairwise(found) if is_unspaced(a)]
+    return [*map(stem, found), *pairs]
+
+
+def address(url: str) -> Counter[str]:
+    if not url:
+        return Counter()
+    path = _DIGITS.sub("0", urls.path(url))
+    *folders, name = path.removesuffix("index.html").rstrip("/").split("/")
+    found = [
+        *terms(_DIGITS.sub("0", urls.words(url))),
+        *(f"in {'/'.join(folders[: length + 1])}/" for length in range(1, len(folders))),
+        f"depth {len(folders)}{'?' * ('?' in url)}",
+        f"shape {_LETTERS.sub('a', name)[:6]}",
+        *(f"sign {sign}" for sign in "~?" if sign in url),
+    ]
+    return Counter(found)
+
+
+def _structure(document: Document) -> Counter[str]:
+    tree = document.tree()
+    found = Counter(
+        f"type {node.attrs.sget('content') or node.attrs.sget('itemtype')}"
+        for node in tree.css(_DECLARATIONS)
+    )
+    for node in islice(tree.css("body,body *"), MAX_ELEMENTS):
+        attributes = node.attributes
+        found[f"{node.parent and node.parent.tag}>{node.tag}"] += 1
+        for name in (attributes.get("class") or "").split():
+            found[f"{node.tag}.{_DIGITS.sub('0', name)}"] += 1
+        if name := attributes.get("id") or "":
+            found[f"{node.tag}#{_DIGITS.sub('0', name)}"] += 1
+    return Counter({clean(trait)[:100]: count for trait, count in found.items()})

@@ -1,0 +1,73 @@
+"""The heuristics for a search whose goals are given as a list (sections 4.1 and 4.2)."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from crawler.search.counters import Floats, Nodes
+
+Numbers = NDArray[Any]
+
+
+class GoalDistances:
+    """Estimated distances from the open nodes to the goals that have not been found.
+
+    It is sparse: a pair that is not given counts as `far` apart. With `keep`, each goal
+    remembers only about so many of its nearest nodes. The heuristics have a value for each node
+    below `size`, and lower is better.
+    """
+
+    def __init__(self, goals: int, far: float, keep: int | None = None) -> None:
+        self._wanted = np.ones(goals, np.bool_)
+        self._far = far
+        self._keep = keep
+        self._nodes: Numbers = np.zeros(0, np.intp)
+        self._goals: Numbers = np.zeros(0, np.intp)
+        self._distances: Floats = np.zeros(0)
+
+    def add(self, nodes: Numbers, goals: Numbers, distances: Floats) -> None:
+        """The three have an entry for each pair."""
+        wanted = self._wanted[goals]
+        self._nodes = np.append(self._nodes, nodes[wanted])
+        self._goals = np.append(self._goals, goals[wanted])
+        self._distances = np.append(self._distances, distances[wanted])
+        if self._keep and len(self._nodes) > 2 * self._keep * len(self._wanted):
+            self._retain(np.lexsort((self._distances, self._goals)))
+            rank = np.arange(len(self._goals)) - np.searchsorted(self._goals, self._goals)
+            self._retain(rank < self._keep)
+
+    def remove(self, nodes: Nodes) -> None:
+        """Forget nodes that have been expanded, or that are to be measured again."""
+        self._retain(~np.isin(self._nodes, nodes))
+
+    def disable(self, goals: Nodes) -> None:
+        """A goal that has been found no longer draws the search (section 4.4)."""
+        self._wanted[np.asarray(goals, np.intp)] = False
+        self._retain(self._wanted[self._goals])
+
+    def min_distance(self, size: int) -> Floats:
+        nearest = np.full(size, self._far)
+        np.minimum.at(nearest, self._nodes, self._distances)
+        return nearest
+
+    def mean_distance(self, size: int) -> Floats:
+        """The sum heuristic, divided by the length of the list. A found goal counts as far."""
+        nearer = np.bincount(self._nodes, self._far - self._distances, size)
+        return np.asarray(self._far - nearer / len(self._wanted))
+
+    def progress(self, size: int) -> Floats:
+        """The mean distance to the goals for which a node is the nearest, over their number.
+
+        Infinite for a node that is the nearest to none.
+        """
+        least = np.full(len(self._wanted), self._far)
+        np.minimum.at(least, self._goals, self._distances)
+        leads = self._distances <= least[self._goals] + 1e-9
+        count = np.bincount(self._nodes[leads], minlength=size)
+        total = np.bincount(self._nodes[leads], self._distances[leads], size)
+        return np.where(count > 0, total / np.maximum(count, 1) ** 2, np.inf)
+
+    def _retain(self, chosen: Numbers) -> None:
+        self._nodes, self._goals = self._nodes[chosen], self._goals[chosen]
+        self._distances = self._distances[chosen]

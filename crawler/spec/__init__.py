@@ -1,0 +1,17 @@
+"""What a user asks for. The command line, the Python API and the REST API share this model."""
+
+from crawler.spec.crawl import Budget, CrawlSpec, Limits, Politeness, ScopeSpec, Webhook
+from crawler.spec.goal import Example, Examples, GoalSpec, Target
+
+__all__ = [
+    "Budget",
+    "CrawlSpec",
+    "Example",
+    "Examples",
+    "GoalSpec",
+    "Limits",
+    "Politeness",
+    "ScopeSpec",
+    "Target",
+    "Webhook",
+]

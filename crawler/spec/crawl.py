@@ -1,0 +1,154 @@
+"""A whole crawl, as it is asked for."""
+
+import re
+from functools import cached_property
+from typing import Annotated, Literal, Self
+
+from pydantic import (
+    AfterValidator,
+    Field,
+    SecretStr,
+    StrictBool,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
+
+from crawler.credentials import Secret, SigningSecret, signing_key
+from crawler.page import urls
+from crawler.page.text import clean
+from crawler.spec.fields import TOKEN, Count, Model, NoBool, NotEmpty, OneOrMany, Regex, TypedUrl
+from crawler.spec.goal import GoalSpec
+
+MAX_SEEDS = 100_000
+
+StrategyName = Literal[
+    "auto", "bfs", "distance", "siblings", "tree", "blend", "min-distance", "sum", "progress"
+]
+LIST_STRATEGIES = ("min-distance", "sum", "progress")
+ScopeMode = Literal["site", "domain", "prefix", "web"]
+KeepBodies = Literal["none", "goals", "all"]
+
+
+def _host(typed: str) -> str:
+    url = urls.from_typed(typed)
+    if url != urls.origin(url) + "/":
+        raise ValueError(f"{typed!r} is not a host name such as docs.example.org")
+    return urls.host(url)
+
+
+def _headers(headers: dict[str, SecretStr]) -> dict[str, SecretStr]:
+    for name, value in headers.items():
+        if not re.fullmatch(TOKEN, name, re.ASCII):
+            raise ValueError(f"{name!r} is not a valid header name")
+        if not value.get_secret_value().replace("\t", " ").isprintable():
+            raise ValueError(f"the value of {name} has a line break or a control character")
+    return headers
+
+
+def _absolute_url(typed: str) -> str:
+    if not urls.has_scheme(typed):
+        raise ValueError("must start with https:// or http://")
+    return urls.from_typed(typed)
+
+
+class Limits(Model):
+    """The fields of a budget."""
+
+    pages: Count | None = None
+    goals: Count | None = None
+    seconds: Annotated[float, Field(gt=0), NoBool] | None = None
+    anytime: StrictBool = False
+
+
+class Budget(Limits):
+    """The contract. The crawl ends at the first limit that it reaches."""
+
+    @model_validator(mode="after")
+    def _says_something(self) -> Self:
+        if not (self.pages or self.goals or self.seconds or self.anytime):
+            raise ValueError("say what to spend, with pages, goals, seconds or anytime")
+        return self
+
+
+class ScopeSpec(Model):
+    """Where the crawl may go."""
+
+    mode: ScopeMode = "site"
+    hosts: Annotated[list[Annotated[str, AfterValidator(_host)]], OneOrMany] = []
+    include: Annotated[list[Regex], OneOrMany] = []
+    exclude: Annotated[list[Regex], OneOrMany] = []
+    max_depth: Annotated[int, Field(ge=0), NoBool] | None = None
+
+
+class Politeness(Model):
+    """How hard one host may be pressed."""
+
+    delay: Annotated[float, Field(ge=0, le=3600), NoBool] = 0.25
+    per_host: Count = 4
+
+
+class Webhook(Model):
+    """Where to post a signed message when the crawl ends."""
+
+    url: Annotated[str, AfterValidator(_absolute_url)]
+    secret: SigningSecret
+
+    @model_validator(mode="before")
+    @classmethod
+    def _not_a_bare_url(cls, fields: object) -> object:
+        if isinstance(fields, str):
+            raise ValueError('give {"url": ..., "secret": ...}, so that messages can be signed')
+        return fields
+
+    @property
+    def key(self) -> bytes:
+        return signing_key(self.secret)
+
+
+class CrawlSpec(Model):
+    """One crawl: where it starts, which pages it wants, and what it may spend."""
+
+    seeds: Annotated[
+        list[TypedUrl],
+        Field(max_length=MAX_SEEDS),
+        OneOrMany,
+        NotEmpty,
+    ]
+    goal: GoalSpec
+    budget: Budget
+    name: Annotated[str, Field(max_length=200), AfterValidator(clean)] | None = None
+    hint: Annotated[str, AfterValidator(clean)] | None = None
+    scope: ScopeSpec = ScopeSpec()
+    politeness: Politeness = Politeness()
+    concurrency: Annotated[int, Field(ge=1, le=1024), NoBool] = 32
+    strategy: StrategyName = "auto"
+    random_seed: Annotated[int, Field(ge=0, lt=2**32), NoBool] = 0
+    warm_start: Annotated[str, Field(min_length=1, max_length=64)] | None = None
+    sitemaps: StrictBool = True
+    headers: Annotated[dict[str, Secret], AfterValidator(_headers)] = {}
+    keep_bodies: KeepBodies = "goals"
+    webhook: Webhook | None = None
+
+    @field_validator("strategy")
+    @classmethod
+    def _has_a_list(cls, strategy: str, fields: ValidationInfo) -> str:
+        goal = fields.data.get("goal")
+        if strategy in LIST_STRATEGIES and goal and not goal.targets:
+            raise ValueError(f"{strategy} steers towards a list, so it needs goal.targets")
+        return strategy
+
+    @field_validator("warm_start")
+    @classmethod
+    def _has_a_model(cls, crawl_id: str | None, fields: ValidationInfo) -> str | None:
+        if crawl_id and fields.data.get("strategy", "auto") not in ("auto", "tree", "blend"):
+            raise ValueError("only the strategies auto, tree and blend can start warm")
+        return crawl_id
+
+    @cached_property
+    def seed_urls(self) -> dict[str, str]:
+        """Each distinct seed's canonical URL, mapped to the seed as it was typed."""
+        return {urls.from_typed(seed): seed for seed in self.seeds}
+
+    def plain_headers(self) -> dict[str, str]:
+        return {name: value.get_secret_value() for name, value in self.headers.items()}

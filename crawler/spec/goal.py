@@ -1,0 +1,119 @@
+"""Which pages a user wants."""
+
+import re
+from typing import Annotated, Self
+
+from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
+
+from crawler.page import media, urls
+from crawler.page.document import check_selector
+from crawler.page.text import clean
+from crawler.page.words import words
+from crawler.spec.fields import TOKEN, Model, NoBool, NotEmpty, OneOrMany, Regex, TypedUrl
+
+MAX_TARGETS = 10_000
+MAX_EXAMPLES = 1000
+
+
+def _selector(selector: str) -> str:
+    check_selector(selector)
+    return selector
+
+
+def _media_type(name: str) -> str:
+    """An ending such as `pdf` stands for its type."""
+    typed = name.strip().lower()
+    if re.fullmatch(f"{TOKEN}/{TOKEN}", typed, re.ASCII):
+        return typed
+    if "/" in typed or (named := media.of_name(f".{typed}")) is None:
+        raise ValueError(
+            f"{name!r} is not a media type such as application/pdf, nor a known ending such as pdf"
+        )
+    return named
+
+
+def _has_words(text: str) -> str:
+    if not words(text):
+        raise ValueError("must have a word in it")
+    return clean(text)
+
+
+_Words = Annotated[str, Field(max_length=500), AfterValidator(_has_words)]
+_MediaType = Annotated[str, AfterValidator(_media_type)]
+
+
+class Example(Model):
+    """A page to fetch, or its HTML. With both, the URL only says where the HTML came from."""
+
+    url: TypedUrl | None = None
+    html: Annotated[str, Field(min_length=1)] | None = None
+
+    @model_validator(mode="after")
+    def _says_something(self) -> Self:
+        if not (self.url or self.html):
+            raise ValueError("give a url or html")
+        return self
+
+
+class Examples(Model):
+    """Pages of the kind that is wanted, and optionally pages that are not."""
+
+    positive: Annotated[list[Example], Field(max_length=MAX_EXAMPLES), NotEmpty]
+    negative: Annotated[list[Example], Field(max_length=MAX_EXAMPLES)] = []
+
+    @property
+    def to_fetch(self) -> list[str]:
+        """The canonical URLs of those that came without HTML."""
+        typed = (each.url for each in self.positive + self.negative if not each.html)
+        return list(dict.fromkeys(urls.from_typed(url) for url in typed if url))
+
+
+class Target(Model):
+    """A thing, such as a person or a product, whose own page is wanted."""
+
+    name: _Words
+    description: Annotated[
+        str,
+        Field(max_length=5000),
+        BeforeValidator(lambda text: "" if text is None else text),
+        AfterValidator(clean),
+    ] = ""
+
+
+class GoalSpec(Model):
+    """Which pages count. Every field given must hold."""
+
+    text: Regex | None = None
+    title: Regex | None = None
+    url: Regex | None = None
+    selector: Annotated[str, AfterValidator(_selector)] | None = None
+    content_types: Annotated[list[_MediaType], OneOrMany, NotEmpty] | None = None
+    topic: _Words | None = None
+    topic_threshold: Annotated[float, Field(ge=0, le=1), NoBool] | None = None
+    examples: Examples | None = None
+    targets: Annotated[list[Target], Field(max_length=MAX_TARGETS), NotEmpty] | None = None
+
+    def target_name(self, position: int | None) -> str | None:
+        return None if position is None or not self.targets else self.targets[position].name
+
+    @field_validator("targets")
+    @classmethod
+    def _once_each(cls, targets: list[Target] | None) -> list[Target] | None:
+        return targets and list(dict.fromkeys(targets))
+
+    @model_validator(mode="after")
+    def _can_be_met(self) -> Self:
+        given = [name for name, value in self if value is not None]
+        if "topic_threshold" in given and not self.topic:
+            raise ValueError("topic_threshold needs a topic")
+        if not given:
+            kinds = [name for name, _ in self if name != "topic_threshold"]
+            raise ValueError(f"say which pages count, with {', '.join(kinds)}")
+        reading = [name for name in given if name not in ("url", "content_types")]
+        types = self.content_types
+        if reading and types and not any(media.is_readable(media.media_type(t)) for t in types):
+            raise ValueError(
+                f"{reading[0]} can never hold, because the text of {types[0]} files is not read; "
+                "steer with a hint, or choose among them by url"
+            )
+        return self
