@@ -1,11 +1,27 @@
-"""The logs of `serve` and `worker`: one JSON object for each line of stderr."""
+"""What the engine logs, on stderr: as JSON for a service, and as text for a person."""
 
 import logging
+import sys
 
 from pythonjsonlogger.json import JsonFormatter
 
 
+class _Plain(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        line = "".join(c if c.isprintable() else " " for c in record.getMessage())
+        # sys.stderr as it is now: a progress bar replaces it, to stay below what is printed.
+        print(f"Warning: {line}" if record.levelno >= logging.WARNING else line, file=sys.stderr)
+
+
+def log_as_text(*, quiet: bool) -> None:
+    """Warnings are shown even if it is to be quiet."""
+    logger = logging.getLogger("crawler")
+    logger.handlers = [_Plain()]
+    logger.setLevel(logging.WARNING if quiet else logging.INFO)
+
+
 def log_as_json() -> None:
+    """One object for each line."""
     handler = logging.StreamHandler()
     names = {"levelname": "level", "name": "logger", "process": "pid"}
     handler.setFormatter(JsonFormatter([*names, "message"], rename_fields=names, timestamp="time"))

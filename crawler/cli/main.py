@@ -7,13 +7,14 @@ from typing import Annotated
 
 import typer
 
-from crawler.cli import demo, running, service, stored
+from crawler.cli import check, demo, running, service, stored
 from crawler.errors import ForagerError, InputError
 from crawler.version import __version__
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 app.command()(running.crawl)
 app.command()(running.resume)
+app.command()(check.check)
 app.command("list")(stored.list_crawls)
 app.command()(stored.show)
 app.command()(stored.export)

@@ -7,10 +7,8 @@ from typing import Annotated
 
 import typer
 
-from crawler.cli.running import CrawlId
+from crawler.cli.flags import AsJson, CrawlId
 from crawler.errors import InputError
-
-AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 
 
 def list_crawls(as_json: AsJson = False) -> None:
@@ -35,7 +33,7 @@ def show(crawl_id: CrawlId, as_json: AsJson = False) -> None:
     if as_json:
         print(json.dumps(crawl.model_dump(mode="json"), indent=2))
     else:
-        print_details(crawl, crawls.explain(crawl_id))
+        print_details(crawl, crawls.explain(crawl_id), list(crawls.targets(crawl_id)))
 
 
 def export(
@@ -44,7 +42,8 @@ def export(
         str | None,
         typer.Option(
             metavar="NAME",
-            help="jsonl, csv, warc, warc.gz or graphml. By default FILE's ending, or else jsonl.",
+            help="jsonl, csv, warc, warc.gz, graphml or targets.csv. "
+            "By default FILE's ending, or else jsonl.",
         ),
     ] = None,
     output: Annotated[
@@ -52,12 +51,13 @@ def export(
     ] = None,
     all_pages: Annotated[bool, typer.Option("--all-pages", help="Not only the goals.")] = False,
 ) -> None:
-    """Write a crawl's goals, or its link graph."""
+    """Write a crawl's goals, its link graph, or its targets as found and missing."""
     from crawler.engine.crawls import Crawls
     from crawler.store.exports import FORMATS
 
     name = output.name.lower() if output else ""
-    format = format or next((known for known in FORMATS if name.endswith(f".{known}")), "jsonl")
+    endings = [known for known in FORMATS if name.endswith(f".{known}")]
+    format = format or max(endings, key=len, default="jsonl")
     if output is None and format.startswith("warc") and sys.stdout.isatty():
         raise InputError("a WARC file holds raw pages, unfit for a terminal: give --output FILE")
     # Before the file is opened, so that a wrong id or format does not empty it.

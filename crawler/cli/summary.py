@@ -10,6 +10,7 @@ _ENDINGS = {
     StopReason.GOAL_BUDGET: "the goal budget is met",
     StopReason.TIME_BUDGET: "the time budget is spent",
     StopReason.FRONTIER_EMPTY: "there are no more links to follow",
+    StopReason.ALL_TARGETS_FOUND: "all targets are found",
 }
 
 
@@ -30,6 +31,9 @@ def summarise(crawl: Crawl) -> list[str]:
         f"(harvest rate {harvest_rate(crawl)}), {count(crawl.requests, 'request')}, "
         f"{crawl.seconds:.1f} s.",
     ]
+    if targets := crawl.spec.goal.targets:
+        missing = len(targets) - crawl.goals
+        lines.append(f"Targets: {crawl.goals:,} found, {missing:,} missing.")
     if crawl.errors:
         causes = [f"{n:,} {outcome}" for outcome, n in crawl.outcomes.items() if outcome.is_error]
         example = "" if crawl.failure else f" The first: {crawl.first_error}"
@@ -42,7 +46,8 @@ def summarise(crawl: Crawl) -> list[str]:
     if (command := _continuation(crawl)) is not None:
         lines.append(f"To continue: {command}")
     if crawl.goals:
-        lines.append(f"To export:   forager export {crawl.id} --format csv")
+        format = "targets.csv" if targets else "csv"
+        lines.append(f"To export:   forager export {crawl.id} --format {format}")
     return lines
 
 
@@ -65,6 +70,10 @@ def _what_it_saw(crawl: Crawl) -> list[str]:
         lines.append(
             f"{share(links.out_of_scope)} out of scope. See --scope, --host, --include, --exclude."
         )
+    if links.unwanted_media:
+        lines.append(
+            f"{share(links.unwanted_media)} to files that cannot be goals. See --file-type."
+        )
     if crawl.too_deep:
         lines.append(f"--max-depth holds back {count(crawl.too_deep, 'URL')}.")
     return lines
@@ -73,7 +82,8 @@ def _what_it_saw(crawl: Crawl) -> list[str]:
 def _continuation(crawl: Crawl) -> str | None:
     """The command that goes on, with each limit that has been reached doubled."""
     spent_out = crawl.state is State.FINISHED and not crawl.frontier
-    if spent_out or crawl.state in (State.RUNNING, State.CANCELLED):
+    is_complete = crawl.stop_reason is StopReason.ALL_TARGETS_FOUND
+    if spent_out or is_complete or crawl.state in (State.RUNNING, State.CANCELLED):
         return None
     command = f"forager resume {crawl.id}"
     if crawl.state is not State.FAILED:

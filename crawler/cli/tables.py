@@ -3,7 +3,10 @@
 from collections.abc import Iterable, Sequence
 
 from crawler.cli.summary import count, summarise
-from crawler.records import Crawl, Explanation, Signal
+from crawler.records import Check, Crawl, Explanation, Signal, TargetResult
+from crawler.spec import GoalSpec
+
+MAX_TARGETS = 200
 
 
 def print_table(rows: Iterable[Sequence[object]]) -> None:
@@ -24,14 +27,15 @@ def print_list(crawls: list[Crawl]) -> None:
     print_table([("ID", "STATE", "PAGES", "GOALS", "CREATED", "NAME OR SEED"), *rows])
 
 
-def print_details(crawl: Crawl, explanation: Explanation) -> None:
+def print_details(crawl: Crawl, explanation: Explanation, targets: list[TargetResult]) -> None:
     spec = crawl.spec
     more_seeds = f" and {len(spec.seeds) - 3:,} more" if len(spec.seeds) > 3 else ""
     rows = {
         "name": crawl.name,
         "created": _created(crawl),
         "seeds": " ".join(spec.seeds[:3]) + more_seeds,
-        "goal": _fields(spec.goal.model_dump(exclude_defaults=True)),
+        "goal": _goal(spec.goal),
+        "classifier": crawl.classifier,
         "hint": spec.hint,
         "budget": _fields(spec.budget.model_dump(exclude_defaults=True)),
         "scope": _fields({"mode": spec.scope.mode} | spec.scope.model_dump(exclude_defaults=True)),
@@ -45,7 +49,44 @@ def print_details(crawl: Crawl, explanation: Explanation) -> None:
     print("", explanation.summary, sep="\n")
     _print_signals("These pay:", explanation.pays)
     _print_signals("These do not:", explanation.does_not_pay)
+    _print_targets(targets)
     print("", *summarise(crawl), sep="\n")
+
+
+def print_check(check: Check) -> None:
+    verdict = f"a goal, with a score of {check.score:.2f}" if check.is_goal else "not a goal"
+    print(f"{check.url} is {verdict}.")
+    print_table(
+        ("", field, "holds" if holds else "fails", check.reasons[field])
+        for field, holds in check.holds.items()
+    )
+    if check.classifier:
+        print(check.classifier)
+        print_table([f"Warning: {warning}"] for warning in check.classifier.warnings)
+
+
+def _print_targets(targets: list[TargetResult]) -> None:
+    if not targets:
+        return
+    rows = [
+        (each.name, "missing" if each.score is None else f"{each.score:.2f}", each.url or "")
+        for each in targets[:MAX_TARGETS]
+    ]
+    print()
+    print_table([("TARGET", "SCORE", "URL"), *rows])
+    if len(targets) > MAX_TARGETS:
+        print(f"... and {len(targets) - MAX_TARGETS:,} more.")
+
+
+def _goal(goal: GoalSpec) -> str:
+    fields = goal.model_dump(exclude_defaults=True, exclude={"examples", "targets"})
+    if examples := goal.examples:
+        fields["examples"] = (
+            f"{len(examples.positive)} positive and {len(examples.negative)} negative"
+        )
+    if goal.targets:
+        fields["targets"] = f"{len(goal.targets):,}"
+    return _fields(fields)
 
 
 def _print_signals(title: str, signals: list[Signal]) -> None:

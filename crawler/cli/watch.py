@@ -43,9 +43,13 @@ def watch(run: Run, *, quiet: bool) -> int:
 
 def _readable(goal: Goal) -> Text:
     title = "".join(filter(str.isprintable, goal.title)) or "(no title)"
-    return Text.assemble(
-        (f"{goal.page_number:>6}  ", "dim"), (title, "bold"), f"\n{'':8}{goal.url}"
-    )
+    details = [
+        goal.url,
+        goal.target and f"target: {goal.target}",
+        goal.file and f"saved: {goal.file}",
+    ]
+    lines = (f"\n{'':8}{''.join(filter(str.isprintable, line))}" for line in details if line)
+    return Text.assemble((f"{goal.page_number:>6}  ", "dim"), (title, "bold"), *lines)
 
 
 @contextmanager

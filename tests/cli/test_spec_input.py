@@ -1,10 +1,12 @@
 import pytest
 
 from crawler import InputError
-from crawler.cli.spec_input import read_spec
+from crawler.cli.inputs.spec import read_spec
 
 
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be"])
+@pytest.mark.parametrize(
+    "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252"]
+)
 def test_a_spec_file_as_editors_save_it(tmp_path, encoding):
     (tmp_path / "spec").write_text('{\r\n"hint": "café"\r\n}\r\n', encoding)
     assert read_spec(tmp_path / "spec") == {"hint": "café"}
@@ -13,7 +15,7 @@ def test_a_spec_file_as_editors_save_it(tmp_path, encoding):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        (b'{\n"hint": "caf\xe9"}', "line 2: this is not UTF-8"),
+        ('{\n"hint": "привет"}'.encode("cp1251"), "line 2: this is neither UTF-8 nor Windows-1252"),
         (b'{\n"hint": 1\n"name": 2}', "line 3: not valid JSON"),
         (b"", "line 1: not valid JSON"),
         (b"[]", "one JSON object"),

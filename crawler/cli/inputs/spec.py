@@ -5,20 +5,16 @@ from collections import Counter
 from pathlib import Path
 from typing import Any
 
+from crawler.cli.inputs.text import at_line, read_text
 from crawler.errors import InputError
 
 
 def read_spec(path: Path) -> dict[str, Any]:
-    """The JSON object in a file of UTF-8, UTF-16 or UTF-32, with or without a byte-order mark."""
+    text = read_text(path)
     try:
-        fields = json.loads(path.read_bytes(), object_pairs_hook=_without_repeats)
-    except OSError as error:
-        raise InputError(f"cannot read {path}: {error.strerror}") from None
-    except UnicodeDecodeError as error:
-        line = error.object[: error.start].count(b"\n") + 1
-        raise InputError(f"{path}, line {line}: this is not UTF-8; save it as UTF-8") from None
+        fields = json.loads(text, object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:
-        raise InputError(f"{path}, line {error.lineno}: not valid JSON ({error.msg})") from None
+        raise at_line(path, error.lineno, f"not valid JSON ({error.msg})") from None
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path}: {error}") from None
     if not isinstance(fields, dict):
@@ -47,5 +43,7 @@ def merge(fields: dict[str, Any], flags: dict[str, Any]) -> dict[str, Any]:
             if value is not None:
                 merged[name] = value
         elif given := merge({}, value):
-            merged[name] = merged[name] | given if isinstance(merged.get(name), dict) else given
+            merged[name] = (
+                merge(merged[name], given) if isinstance(merged.get(name), dict) else given
+            )
     return merged

@@ -1,0 +1,57 @@
+"""`forager check`: a goal, tried on one page."""
+
+from typing import Annotated
+
+import typer
+
+from crawler.cli import flags
+from crawler.cli.inputs.spec import merge, parse_headers, read_spec
+from crawler.errors import InputError
+
+
+def check(
+    page: Annotated[str, typer.Argument(metavar="URL", help="The page to judge.")],
+    topic: flags.Topic = None,
+    topic_threshold: flags.TopicThreshold = None,
+    like: flags.Like = None,
+    unlike: flags.Unlike = None,
+    targets: flags.TargetsFile = None,
+    file_type: flags.FileType = None,
+    text: flags.TextRegex = None,
+    title: flags.TitleRegex = None,
+    url: flags.UrlRegex = None,
+    selector: flags.Selector = None,
+    delay: flags.Delay = None,
+    header: flags.Header = None,
+    spec: flags.SpecFile = None,
+    as_json: flags.AsJson = False,
+) -> None:
+    """Say whether one page is a goal, and why. No crawl is stored."""
+    import uvloop
+
+    from crawler.cli.logs import log_as_text
+    from crawler.cli.tables import print_check
+    from crawler.engine.checking import check_page
+    from crawler.settings import Settings
+    from crawler.spec import CrawlSpec
+
+    log_as_text(quiet=True)
+    goal = flags.GoalFlags(
+        topic, topic_threshold, like, unlike, targets, file_type, text, title, url, selector
+    )
+    given = {
+        "goal": goal.fields(),
+        "budget": {"pages": 1},
+        "politeness": {"delay": delay},
+        "headers": parse_headers(header or []),
+    }
+    fields = merge(read_spec(spec) if spec else {}, given)
+    if "goal" not in fields:
+        raise InputError(f"a check needs {flags.A_GOAL}")
+    # A spec's headers are for its own seeds, which the page need not be among.
+    fields.setdefault("seeds", [page])
+    result = uvloop.run(check_page(page, CrawlSpec.parse(fields), Settings.from_environment()))
+    if as_json:
+        print(result.model_dump_json(indent=2))
+    else:
+        print_check(result)

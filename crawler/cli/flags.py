@@ -1,0 +1,90 @@
+"""The flags that several commands have."""
+
+from pathlib import Path
+from typing import Annotated, Any, NamedTuple
+
+import typer
+
+
+def flag(*names: str, value: str | None = None, help: str) -> Any:
+    return typer.Option(*names, metavar=value, help=help, show_default=False)
+
+
+Text = str | None
+Texts = list[str] | None
+
+CrawlId = Annotated[str, typer.Argument(metavar="ID", help="As `forager list` shows it.")]
+AsJson = Annotated[bool, flag("--json", help="Print JSON.")]
+Quiet = Annotated[bool, flag("--quiet", "-q", help="No progress and no summary.")]
+Pages = Annotated[int | None, flag(value="N", help="Budget: pages to fetch in all.")]
+Goals = Annotated[int | None, flag(value="N", help="Budget: goals to find in all.")]
+Seconds = Annotated[float | None, flag(value="S", help="Budget: running time in all.")]
+Save = Annotated[Path | None, flag(value="DIR", help="Write each goal to a file in this folder.")]
+Header = Annotated[Texts, flag(value="'K: V'", help="Sent to the seeds' origins only. Repeatable.")]
+Delay = Annotated[
+    float | None, flag(value="S", help="Least seconds between requests to a host (0.25).")
+]
+SpecFile = Annotated[
+    Path | None, flag(value="FILE", help="A JSON spec. Flags override its fields.")
+]
+
+Topic = Annotated[Text, flag(value="WORDS", help="Goal: the main content is about this.")]
+TopicThreshold = Annotated[
+    float | None, flag(value="X", help="The score from 0 to 1 that --topic needs (0.5).")
+]
+Like = Annotated[
+    Texts, flag(value="URL|PATH", help="Goal: like this page, or those in this folder. Repeatable.")
+]
+Unlike = Annotated[Texts, flag(value="URL|PATH", help="With --like: and unlike these. Repeatable.")]
+TargetsFile = Annotated[
+    Path | None, flag(value="FILE", help="Goal: the own page of an entry of this list.")
+]
+FileType = Annotated[
+    Texts,
+    flag(
+        "--file-type",
+        "--content-type",
+        value="TYPES",
+        help="Goal: a file of such a type, as in pdf,csv or text/csv.",
+    ),
+]
+TextRegex = Annotated[Text, flag(value="RE", help="Goal: the visible text matches.")]
+TitleRegex = Annotated[Text, flag(value="RE", help="Goal: the title matches.")]
+UrlRegex = Annotated[Text, flag(value="RE", help="Goal: the final URL matches.")]
+Selector = Annotated[Text, flag(value="CSS", help="Goal: an element matches.")]
+
+A_GOAL = "a goal (--topic, --like, --targets, --file-type, --text, --title, --url or --selector)"
+
+
+class GoalFlags(NamedTuple):
+    topic: Text
+    topic_threshold: float | None
+    like: Texts
+    unlike: Texts
+    targets: Path | None
+    file_type: Texts
+    text: Text
+    title: Text
+    url: Text
+    selector: Text
+
+    def fields(self) -> dict[str, Any]:
+        """As the spec's `goal` has them, with their files read. None for a flag not given."""
+        from crawler.cli.inputs.examples import read_examples
+        from crawler.cli.inputs.lists import read_targets
+
+        types = " ".join(self.file_type or []).replace(",", " ").split()
+        return {
+            "topic": self.topic,
+            "topic_threshold": self.topic_threshold,
+            "examples": {
+                "positive": read_examples(self.like) if self.like else None,
+                "negative": read_examples(self.unlike) if self.unlike else None,
+            },
+            "targets": read_targets(self.targets) if self.targets else None,
+            "content_types": types if self.file_type else None,
+            "text": self.text,
+            "title": self.title,
+            "url": self.url,
+            "selector": self.selector,
+        }

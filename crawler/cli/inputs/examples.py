@@ -1,0 +1,61 @@
+"""Example pages, from what follows `--like` and `--unlike`."""
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+from crawler.cli.inputs.lists import read_urls
+from crawler.cli.inputs.text import read_bytes
+from crawler.errors import InputError
+from crawler.page import media
+from crawler.page.document import decode
+
+_HOST_FIRST = re.compile(r"(localhost|[\w-]+(\.[\w-]+)+)(:\d+)?(/|$)")
+_TAG = re.compile(r"(?i)<(!doctype html|html|head|title|body|h1|div|p)[\s>]")
+_LIST_ENDINGS = (".txt", ".csv", ".tsv", ".json", ".jsonl")
+
+
+def read_examples(given: list[str]) -> list[dict[str, str]]:
+    """Each is a URL, a saved page, a folder of saved pages, or a file that lists URLs."""
+    return [example for each in given for example in _examples(each)]
+
+
+def _examples(given: str) -> list[dict[str, str]]:
+    path = Path(given)
+    if "://" in given or (_starts_with_host(given) and not path.exists()):
+        return [{"url": given}]
+    if not given:
+        raise InputError("an example is a URL, a file or a folder, and cannot be empty")
+    if path.is_dir():
+        if not (pages := [{"html": html} for html in _pages_in(path)]):
+            raise InputError(f"{path}: this folder has no HTML pages")
+        return pages
+    if html := _html(path):
+        return [{"html": html}]
+    if path.suffix.lower() not in ("", *_LIST_ENDINGS):
+        raise InputError(f"{path}: this is neither an HTML page nor a list of URLs")
+    return [{"url": url} for url in read_urls(path)]
+
+
+def _starts_with_host(given: str) -> bool:
+    """`example.org/a.html` does. `a.html` is a file, even if it is missing."""
+    is_file_name = "/" not in given and given.lower().endswith((".html", ".htm", *_LIST_ENDINGS))
+    return _HOST_FIRST.match(given) is not None and not is_file_name
+
+
+def _pages_in(folder: Path) -> Iterator[str]:
+    """Not those in `NAME_files`, where a browser saves a page's frames and advertisements."""
+    for path in sorted(folder.rglob("*")):
+        *parents, name = path.relative_to(folder).parts
+        is_aside = name[0] == "." or any(p[0] == "." or p.endswith("_files") for p in parents)
+        may_be_page = media.of_name(name) in (None, *media.HTML_TYPES)
+        if may_be_page and not is_aside and path.is_file() and (html := _html(path)):
+            yield html
+
+
+def _html(path: Path) -> str | None:
+    text = decode("", read_bytes(path))
+    is_page = media.of_name(path.name) in media.HTML_TYPES or _TAG.search(
+        text, 0, media.SNIFF_BYTES
+    )
+    return text if is_page and text.strip() else None

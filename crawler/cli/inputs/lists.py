@@ -1,0 +1,52 @@
+"""Lists of seeds and of targets."""
+
+from pathlib import Path
+
+from crawler.cli.inputs.table import Record, read_records
+from crawler.cli.inputs.text import at_line
+from crawler.page import urls
+from crawler.spec import Target
+
+_URL = ("url", "urls", "seed", "seeds", "seed url", "link", "links", "website", "homepage")
+_NAME = ("name", "names", "full name", "product name", "target", "targets", "person", "product")
+_FIRST_NAME = ("first name", "firstname", "given name")
+_LAST_NAME = ("last name", "lastname", "surname", "family name")
+
+
+def read_urls(path: Path) -> list[str]:
+    found = []
+    for line, cells in read_records(path, _URL):
+        try:
+            urls.from_typed(url := _take(cells, _URL) or _missing("url"))
+            if url.isalpha() and url != "localhost":  # more likely a title than a host
+                raise ValueError(f"{url!r} is not a URL; put a header 'url' below a title")
+        except ValueError as error:
+            raise at_line(path, line, error) from None
+        found.append(url)
+    return found
+
+
+def read_targets(path: Path) -> list[Target]:
+    """Without a column `description`, all the other columns make the description."""
+    records = read_records(path, _NAME + _LAST_NAME)
+    is_described = any("description" in record.cells for record in records)
+    return [_target(path, record, is_described) for record in records]
+
+
+def _target(path: Path, record: Record, is_described: bool) -> Target:
+    cells = record.cells
+    in_parts = f"{_take(cells, _FIRST_NAME)} {_take(cells, _LAST_NAME)}".strip()
+    name = _take(cells, _NAME) or in_parts
+    description = cells.get("description", "") if is_described else ", ".join(cells.values())
+    try:
+        return Target.parse({"name": name or _missing("name"), "description": description})
+    except ValueError as error:
+        raise at_line(path, record.line, error) from None
+
+
+def _take(cells: dict[str, str], columns: tuple[str, ...]) -> str:
+    return next((cells.pop(column) for column in columns if column in cells), "")
+
+
+def _missing(column: str) -> str:
+    raise ValueError(f"this entry has no {column}")

@@ -1,0 +1,135 @@
+"""The records of a list: CSV or TSV under a header, JSON, JSON lines, or one value per line."""
+
+import csv
+import json
+import re
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from crawler.cli.inputs.text import at_line, read_text
+from crawler.errors import InputError
+
+DELIMITERS = "\t;,|"
+MAX_TITLE_LINES = 20
+
+
+class Record(NamedTuple):
+    line: int
+    cells: dict[str, str]
+    """Those that are not empty, by their column's name in small letters."""
+
+
+def read_records(path: Path, keys: Sequence[str]) -> list[Record]:
+    """A header is a line with one of `keys`. Values without a header go under the first key."""
+    text = read_text(path)
+    if re.match(r'\s*(\{\s*["\'}]|\[\s*[\[{"\]])', text):
+        records = _of_json(path, text, keys[0])
+    else:
+        records = _of_lines(path, text.split("\n"), keys)
+    if not (found := [record for record in records if record.cells]):
+        raise InputError(f"{path}: it has no entries")
+    return found
+
+
+def _of_lines(path: Path, lines: list[str], keys: Sequence[str]) -> Iterator[Record]:
+    filled = [number for number, line in enumerate(lines) if line.strip()]
+    # A title may be the very word that names the column, so the widest line is the header.
+    headers = [
+        (number + 1, delimiter, names)
+        for number in filled[:MAX_TITLE_LINES]
+        for delimiter in DELIMITERS
+        if not set(names := list(map(_column, _cells(lines[number], delimiter)))).isdisjoint(keys)
+    ]
+    if not headers:
+        return _one_per_line(path, lines, 0, keys[0])
+    line, delimiter, names = max(headers, key=lambda h: (sum(map(bool, h[2])), -h[0], len(h[2])))
+    if len(names) == 1:
+        return _one_per_line(path, lines, line, names[0])
+    if twice := [name for name in names if name and names.count(name) > 1]:
+        raise at_line(path, line, f"two columns are called {twice[0]!r}")
+    return _under_header(path, lines, line, delimiter, names)
+
+
+def _one_per_line(path: Path, lines: list[str], start: int, key: str) -> Iterator[Record]:
+    """A comma belongs to the value, unless the file's name says that it may part columns."""
+    parting = "\t;," if path.suffix.lower() == ".csv" and not start else "\t;"
+    for number, line in enumerate(lines[start:], start + 1):
+        value = line.strip().strip(DELIMITERS + " ")
+        if quoted := re.fullmatch(r'"((?:[^"]|"")*)"', value):
+            value = quoted[1].replace('""', '"').strip()
+        elif re.match(r"#(\s|$|http)", value):
+            continue
+        elif set(parting) & set(value) and not re.fullmatch(r"https?://[^\s,]+", value):
+            raise at_line(
+                path,
+                number,
+                f"this has several columns, which no header names; add one with a column {key!r}, "
+                "or put the value in double quotes",
+            )
+        if value and not (start and _column(value) == key):
+            yield Record(number, {key: value})
+
+
+def _under_header(
+    path: Path, lines: list[str], start: int, delimiter: str, names: list[str]
+) -> Iterator[Record]:
+    width = max(place for place, name in enumerate(names, 1) if name)
+    body = (f"{line}\n" for line in lines[start:])
+    # The strict mode, which finds an open quote, also refuses a space after a closed one.
+    padding = re.compile(f'(?<=") +(?=[{re.escape(delimiter)}\n])')
+    rows = csv.reader(
+        (padding.sub("", line) for line in body),
+        delimiter=delimiter,
+        skipinitialspace=True,
+        strict=True,
+    )
+    line = start + 1
+    try:
+        for row in rows:
+            cells = [cell.strip() for cell in row]
+            if any(cells[width:]):
+                problem = (
+                    f"this has more cells than the header; quote a cell that has a {delimiter!r}"
+                )
+                raise at_line(path, line, problem)
+            if list(map(_column, cells)) != names:
+                yield Record(line, {k: v for k, v in zip(names, cells, strict=False) if k and v})
+            line = start + rows.line_num + 1
+    except csv.Error:
+        raise at_line(path, line, "a quoted cell does not end, or has text after its end") from None
+
+
+def _of_json(path: Path, text: str, key: str) -> Iterator[Record]:
+    """Values one after another, in an array or not."""
+    decoder, gap = json.JSONDecoder(), re.compile(r"[\s,]*")
+    if text.lstrip().startswith("[") and text.rstrip().endswith("]"):
+        text = text.replace("[", " ", 1).rstrip()[:-1]
+    line, end, start = 1, 0, 0
+    while (following := gap.match(text, end)) and following.end() < len(text):
+        line, start = line + text.count("\n", start, following.end()), following.end()
+        try:
+            value, end = decoder.raw_decode(text, start)
+        except json.JSONDecodeError as error:
+            raise at_line(path, line, f"not valid JSON ({error.msg})") from None
+        except (ValueError, RecursionError) as error:
+            raise at_line(path, line, error) from None
+        if not isinstance(value, dict | str):
+            raise at_line(path, line, f"give an object with {key!r}, or a string")
+        fields = value if isinstance(value, dict) else {key: value}
+        cells = {_column(name): _flat(cell).strip() for name, cell in fields.items()}
+        yield Record(line, {name: cell for name, cell in cells.items() if cell})
+
+
+def _flat(value: object) -> str:
+    if isinstance(value, list | dict):
+        return " ".join(map(_flat, value.values() if isinstance(value, dict) else value))
+    return "" if value is None else str(value)
+
+
+def _cells(line: str, delimiter: str) -> list[str]:
+    return next(csv.reader([line[:10_000]], delimiter=delimiter, skipinitialspace=True))
+
+
+def _column(name: str) -> str:
+    return " ".join(name.replace("_", " ").casefold().split())
