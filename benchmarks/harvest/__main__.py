@@ -2,15 +2,12 @@
 
 import argparse
 import json
-import os
 import sys
 from concurrent.futures import ProcessPoolExecutor, as_completed
 from itertools import product
 from pathlib import Path
 
-import platformdirs
-
-from benchmarks.harvest.census import census
+from benchmarks.harvest.options import count_sites, parse_options
 from benchmarks.harvest.report import report
 from benchmarks.harvest.tasks import SHARES, TASKS
 from benchmarks.harvest.trials import Result, Trial, run_trials
@@ -19,22 +16,15 @@ from benchmarks.harvest.variants import VARIANTS
 
 def main() -> None:
     options = _options()
-    options.cache.mkdir(parents=True, exist_ok=True)
-    sizes = {}
-    for site in dict.fromkeys(TASKS[name].site for name in options.tasks):
-        if not (options.cache / f"{site.name}.json").exists():
-            print(f"Downloading and counting {site.name}", file=sys.stderr)
-        sizes[site] = len(census(site, options.cache).pages)
-
+    sizes = count_sites(options)
     axes = [options.mode], options.variants, options.tasks, options.shares, range(options.seeds)
     trials = [Trial(*values) for values in product(*axes)]
     results = _read(options.results)
-    os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"  # a core for each job
     pool = ProcessPoolExecutor(options.jobs, max_tasks_per_child=1)
     try:
         jobs = [
             pool.submit(run_trials, missing, options.cache)
-            for task in sorted(options.tasks, key=lambda name: -sizes[TASKS[name].site])
+            for task in sorted(options.tasks, key=lambda name: -sizes[name])
             if (missing := [t for t in trials if t.task == task and t not in results])
         ]
         for number, job in enumerate(as_completed(jobs), 1):
@@ -64,25 +54,15 @@ def _options() -> argparse.Namespace:
         metavar="NAME",
         help="%(choices)s",
     )
-    add("--tasks", nargs="+", metavar="NAME", help="tasks, sites or groups; by default all")
     add("--shares", nargs="+", type=int, choices=range(1, 101), default=SHARES, metavar="PERCENT")
-    add("--seeds", type=int, default=3, metavar="N", help="random seeds for each trial (3)")
-    add("--jobs", type=int, default=os.cpu_count(), metavar="N", help="tasks to run at once")
-    add("--cache", type=Path, default=platformdirs.user_cache_path("forager-benchmark"))
     add("--results", type=Path, metavar="FILE", help="keep results here, and repeat none of them")
     add("--plot", type=Path, metavar="FILE", help="draw the curves, which needs matplotlib")
-    options = parser.parse_args()
-
-    names = {name: {name, task.site.name, task.site.group} for name, task in TASKS.items()}
-    asked = set(options.tasks or TASKS)
-    if unknown := asked.difference(*names.values()):
-        parser.error(f"no task, site or group is called {', '.join(sorted(unknown))}")
-    options.tasks = [name for name in TASKS if asked & names[name]]
-    if options.seeds < 1 or options.jobs < 1:
-        parser.error("--seeds and --jobs must be at least 1")
+    options = parse_options(parser, ["regex"])
     for name in options.variants:
         if options.mode == "live" and not VARIANTS[name].runs_live:
             parser.error(f"{name} can only be replayed")
+        if unfit := [task for task in options.tasks if not VARIANTS[name].suits(TASKS[task])]:
+            parser.error(f"{name} does not suit the task {unfit[0]}")
     return options
 
 

@@ -1,7 +1,7 @@
 """The truth about a site: its reachable pages, and each task's goals among them."""
 
 import json
-from collections import deque
+from collections import Counter, defaultdict, deque
 from pathlib import Path
 from typing import NamedTuple
 
@@ -10,13 +10,19 @@ from benchmarks.harvest.tasks import TASKS, Site
 from crawler import CrawlSpec
 from crawler.engine.scope import Scope
 from crawler.goals.judge import Judge
-from crawler.page.document import Document
 
 
 class Census(NamedTuple):
     pages: dict[str, str]
     """The first URL of each saved page that can be reached from the seeds."""
     goals: dict[str, int]
+    """Of each task that is a regex."""
+    files: dict[str, str]
+    anchors: dict[str, dict[str, int]]
+    """For each page, the texts of the links to it, and how many pages have each."""
+
+    def url(self, page: str) -> str:
+        return self.pages.get(page) or self.files.get(page) or f"http://{page}"
 
     def budget(self, share: float) -> int:
         return round(len(self.pages) * share / 100)
@@ -24,8 +30,9 @@ class Census(NamedTuple):
 
 def census(site: Site, cache: Path) -> Census:
     """Counted once, and again when the site's tasks have changed."""
-    asked = {name: task.spec() for name, task in TASKS.items() if task.site is site}
-    path = cache / f"{site.name}.json"
+    tasks = [task for task in TASKS.values() if task.site is site and task.kind == "regex"]
+    asked = {task.name: task.spec() for task in tasks}
+    path = cache / f"{site.name}.census"
     if not path.exists() or json.loads(path.read_text())["asked"] != asked:
         specs = {name: CrawlSpec(**spec, budget={"pages": 1}) for name, spec in asked.items()}
         path.write_text(json.dumps({"asked": asked, "census": _count(Mirror(site, cache), specs)}))
@@ -36,14 +43,20 @@ def _count(mirror: Mirror, specs: dict[str, CrawlSpec]) -> Census:
     spec = next(iter(specs.values()))
     judges = {name: Judge(spec) for name, spec in specs.items()}
     scope, seen, pending = Scope(spec), set(spec.seed_urls), deque(spec.seed_urls)
-    found = Census({}, dict.fromkeys(specs, 0))
+    found = Census({}, dict.fromkeys(specs, 0), {}, defaultdict(Counter))
     while pending:
         url = pending.popleft()
         url = mirror.redirect(url) or url
         if (page := mirror.page(url)) is None or page in found.pages:
             continue
+        if mirror.is_file(page):
+            found.files[page] = url
+            continue
         found.pages[page] = url
-        document = Document(url, "text/html", mirror.read(page))
+        document = mirror.document(url, page)
+        for link in document.links:
+            if (target := mirror.page(mirror.redirect(link.url) or link.url)) not in (None, page):
+                found.anchors[target].update(set(link.mentions))
         for name, judge in judges.items():
             found.goals[name] += judge.verdict(document).is_goal
         new = [link.url for link in document.links if link.url not in seen]

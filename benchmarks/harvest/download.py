@@ -18,6 +18,8 @@ from crawler.page import urls
 
 DEBIAN = "http://deb.debian.org/debian"
 WEBKB_UNIVERSITIES = ("cornell", "texas", "washington", "wisconsin")
+FILE_BYTES = 1000
+"""Of a file that is not a page, only the start is kept."""
 
 
 def download(site: Site, target: Path) -> None:
@@ -34,11 +36,15 @@ def download(site: Site, target: Path) -> None:
             if page and page[0] not in names:
                 names.add(page[0])
                 pages.writestr(*page)
+                if site.layout == "webkb":
+                    label = path.relative_to(site.root).parent.as_posix()
+                    pages.getinfo(page[0]).comment = f"{label}/".encode()
     partial.rename(target)
 
 
 def _folder_page(site: Site, path: Path, file: io.BufferedReader) -> tuple[str, bytes] | None:
-    body = file.read() if path.suffix in (".html", ".htm") else b""
+    size = -1 if path.suffix in (".html", ".htm") else FILE_BYTES * (path.suffix in site.files)
+    body = file.read(size)
     if not body or (body.startswith(b"<?xml") and b"<rss" in body[:1000]):  # a feed saved as a page
         return None
     if site.address:

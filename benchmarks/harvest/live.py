@@ -12,10 +12,11 @@ from pathlib import Path
 from typing import Any
 
 from benchmarks.harvest.mirror import Mirror
+from crawler import Goal
 
 
-def crawl(spec: dict[str, Any], mirror: Mirror) -> list[tuple[int, str]]:
-    """The page number and URL of each goal. No request gets past the proxy."""
+def crawl(spec: dict[str, Any], mirror: Mirror) -> list[Goal]:
+    """No request gets past the proxy."""
     with _Proxy(mirror) as proxy, tempfile.TemporaryDirectory() as folder:
         threading.Thread(target=proxy.serve_forever, args=[0.05], daemon=True).start()
         environment = {k: v for k, v in os.environ.items() if not k.startswith("FORAGER_")}
@@ -27,7 +28,7 @@ def crawl(spec: dict[str, Any], mirror: Mirror) -> list[tuple[int, str]]:
             output = subprocess.check_output(command, env=environment)
         finally:
             proxy.shutdown()
-    return [(goal["page_number"], goal["url"]) for goal in map(json.loads, output.splitlines())]
+    return list(map(Goal.model_validate_json, output.splitlines()))
 
 
 class _Proxy(ThreadingHTTPServer):
@@ -56,7 +57,7 @@ class _Handler(BaseHTTPRequestHandler):
         self.send_response_only(200 if page else 301 if target else 404)
         if target:
             self.send_header("Location", target)
-        self.send_header("Content-Type", "text/html")
+        self.send_header("Content-Type", mirror.content_type(page or ""))
         self.send_header("Content-Length", str(len(body)))
         self.end_headers()
         self.wfile.write(body)

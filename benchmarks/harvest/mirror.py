@@ -1,22 +1,25 @@
 """A downloaded site, answering as a static web server would."""
 
+import re
 import zipfile
 from pathlib import Path
 from urllib.parse import unquote
 
 from benchmarks.harvest.download import download
 from benchmarks.harvest.tasks import Site
-from crawler.page import urls
+from crawler.page import media, urls
+from crawler.page.document import Document
 
 
 class Mirror:
-    """Only HTML was kept, so a link to anything else is dead."""
+    """A link to anything that was not kept is dead."""
 
     def __init__(self, site: Site, cache: Path) -> None:
         path = cache / f"{site.name}.zip"
         if not path.exists():
             download(site, path)
         self._pages = zipfile.ZipFile(path)
+        self._files = tuple(site.files)
         self._names = set(self._pages.namelist())
 
     def page(self, url: str) -> str | None:
@@ -32,6 +35,26 @@ class Mirror:
 
     def read(self, page: str) -> bytes:
         return self._pages.read(page)
+
+    def is_file(self, page: str) -> bool:
+        return page.endswith(self._files)
+
+    def content_type(self, page: str) -> str:
+        return "application/octet-stream" if self.is_file(page) else "text/html"
+
+    def document(self, url: str, page: str) -> Document:
+        body = self.read(page)
+        declared = self.content_type(page)
+        return Document(
+            url, media.sniff(declared, page, body) if self.is_file(page) else declared, body
+        )
+
+    def label(self, page: str) -> str:
+        """Its name, after what the source's makers said it is."""
+        return self._pages.getinfo(page).comment.decode() + page
+
+    def labelled(self, pattern: str) -> list[str]:
+        return sorted(page for page in self._names if re.search(pattern, self.label(page)))
 
 
 def _name(url: str) -> str:

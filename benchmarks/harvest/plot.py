@@ -18,7 +18,7 @@ def plot(results: Results, path: Path) -> None:
     tasks = defaultdict(set)
     for trial, result in results.items():
         if trial.share == most:
-            group = TASKS[trial.task].site.group
+            group = TASKS[trial.task].group
             found = np.searchsorted(result.curve, spent, side="right")
             curves[group][trial.variant].append(found * result.figure / max(len(result.curve), 1))
             tasks[group].add(trial.task)

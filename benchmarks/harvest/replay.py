@@ -2,18 +2,19 @@
 
 import heapq
 import random
-from functools import cache
+from collections.abc import Callable
+from functools import cache, partial
 
 from benchmarks.harvest.mirror import Mirror
 from crawler import CrawlSpec
 from crawler.engine.contract import Spent, limit_reached, remaining
 from crawler.engine.ledger import Ledger
+from crawler.engine.lesson import study
 from crawler.engine.visit import Visit
 from crawler.goals.judge import Judge
-from crawler.page.document import Document
 from crawler.ranking import strategies
 from crawler.ranking.auto import Earlier
-from crawler.records import Outcome, Progress
+from crawler.records import Goal, Outcome, Progress
 from crawler.spec import Budget
 from crawler.store.rows import Batch
 
@@ -23,22 +24,29 @@ class Pages:
 
     def __init__(self, mirror: Mirror) -> None:
         self.mirror = mirror
-        self._document = cache(lambda url, page: Document(url, "text/html", mirror.read(page)))
-        self._judges: dict[tuple, tuple[Judge, dict[str, Visit]]] = {}
+        self._document = cache(mirror.document)
+        self._readers: dict[tuple, tuple[str | None, Callable[[str], Visit]]] = {}
 
-    def visit(self, spec: CrawlSpec, url: str) -> Visit:
-        if (key := (spec.goal, spec.hint)) not in self._judges:
-            self._judges[key] = Judge(spec), {}
-        judge, visits = self._judges[key]
-        if url not in visits:
-            target = self.mirror.redirect(url)
-            visit = visits[url] = Visit(url=url, redirects=[target] if target else [])
-            if page := self.mirror.page(visit.final_url):
-                document = self._document(visit.final_url, page)
-                visit.read(document, document.links, judge)
-            else:
-                visit.outcome = Outcome.HTTP_ERROR
-        return visits[url]
+    def reader(self, spec: CrawlSpec) -> tuple[str | None, Callable[[str], Visit]]:
+        """The goal's classifier, if it has one, and what gives the visit of a URL."""
+        if (key := (spec.goal.model_dump_json(), spec.hint)) not in self._readers:
+            classifier = classifier_for(spec)
+            self._readers[key] = classifier, cache(partial(self._visit, Judge(spec, classifier)))
+        return self._readers[key]
+
+    def _visit(self, judge: Judge, url: str) -> Visit:
+        target = self.mirror.redirect(url)
+        visit = Visit(url=url, redirects=[target] if target else [])
+        if page := self.mirror.page(visit.final_url):
+            document = self._document(visit.final_url, page)
+            visit.read(document, document.links, judge)
+        else:
+            visit.outcome = Outcome.HTTP_ERROR
+        return visit
+
+
+def classifier_for(spec: CrawlSpec) -> str | None:
+    return spec.goal.examples and study(spec.goal.examples, {}).classifier
 
 
 class Replay:
@@ -52,11 +60,10 @@ class Replay:
         earlier: Earlier | None = None,
         sitemap: list[str] | None = None,
     ) -> None:
-        self.ledger = Ledger(spec, Batch(), Progress(), earlier, strategy)
-        self.goals: list[tuple[int, str]] = []
-        """The page number and URL of each."""
+        classifier, self._visit = pages.reader(spec)
+        self.ledger = Ledger(spec, Batch(classifier=classifier), Progress(), earlier, strategy)
+        self.goals: list[Goal] = []
         self._spec = spec
-        self._pages = pages
         self._sitemap = sitemap
         self._chance = random.Random(spec.random_seed)
         self._queue: dict[str, float] = {}
@@ -74,15 +81,15 @@ class Replay:
             for url in claimed:
                 self._take(url)
             in_flight += map(self._fetch, claimed)
-            if not in_flight:
+            if not in_flight or ledger.has_all_targets:
                 return
             self._chance.shuffle(in_flight)
             done = self._chance.randint((len(in_flight) + 1) // 2, len(in_flight))
             batch, in_flight = ledger.enter(in_flight[:done]), in_flight[done:]
-            self.goals += [(goal.page_number, goal.url) for goal in batch.goals]
+            self.goals += batch.goals
 
     def _fetch(self, url: str) -> Visit:
-        visit = self._pages.visit(self._spec, url)
+        visit = self._visit(url)
         if visit.redirects and not self._take(visit.final_url):
             return Visit(url=url, outcome=Outcome.DUPLICATE)
         if self._sitemap and url == next(iter(self._spec.seed_urls)):

@@ -14,10 +14,10 @@ def report(results: Results) -> Iterator[str]:
     """A cell has a figure for each budget, which is the mean over the random seeds."""
     variants = list(dict.fromkeys(trial.variant for trial in results))
     tasks = [name for name in TASKS if any(trial.task == name for trial in results)]
-    groups = list(dict.fromkeys(TASKS[name].site.group for name in tasks))
+    groups = list(dict.fromkeys(TASKS[name].group for name in tasks))
     figures = defaultdict(lambda: defaultdict(list))
     for trial, result in results.items():
-        for row in (trial.task, TASKS[trial.task].site.group):
+        for row in (trial.task, TASKS[trial.task].group):
             figures[trial.variant, row][trial.share].append(result.figure)
 
     def cell(variant: str, row: str, digits: int) -> str:
@@ -26,11 +26,25 @@ def report(results: Results) -> Iterator[str]:
 
     shares = " / ".join(map(str, sorted({trial.share for trial in results})))
     yield f"Per cent of the goals found at {shares}% of the reachable pages.\n"
-    yield from _table(["Task", *variants], ([t, *(cell(v, t, 0) for v in variants)] for t in tasks))
-    yield from _table(["Mean", *groups], ([v, *(cell(v, g, 1) for g in groups)] for v in variants))
+    yield from table(["Task", *variants], ([t, *(cell(v, t, 0) for v in variants)] for t in tasks))
+    yield from table(["Mean", *groups], ([v, *(cell(v, g, 1) for g in groups)] for v in variants))
+    if marked := [t for t in tasks if TASKS[t].kind != "regex"]:
+        marked += list(dict.fromkeys(TASKS[t].group for t in marked))
+        rows = ([row, *(_share_right(results, v, row) for v in variants)] for row in marked)
+        yield from table(["Reported pages that are right", *variants], rows)
     if any(result.forecast for result in results.values()):
         header = ["Forecast", "Error", "Bias", "Median error, in goals", "Error of a steady rate"]
-        yield from _table(header, ([group, *_errors(results, group)] for group in groups))
+        yield from table(header, ([group, *_errors(results, group)] for group in groups))
+
+
+def _share_right(results: Results, variant: str, row: str) -> str:
+    marks = [
+        result.marks
+        for trial, result in results.items()
+        if trial.variant == variant and row in (trial.task, TASKS[trial.task].group)
+    ]
+    right, reported = map(sum, zip(*marks, strict=True))
+    return f"{right / reported:.0%}" if reported else "none"
 
 
 def _errors(results: Results, group: str) -> list[str]:
@@ -38,7 +52,7 @@ def _errors(results: Results, group: str) -> list[str]:
     cases = [
         result.forecast
         for trial, result in results.items()
-        if result.forecast and TASKS[trial.task].site.group == group
+        if result.forecast and TASKS[trial.task].group == group
     ]
     total = sum(came for *_, came in cases) or 1
     misses = [expected - came for _, expected, came in cases]
@@ -50,7 +64,7 @@ def _errors(results: Results, group: str) -> list[str]:
     ]
 
 
-def _table(header: list[str], rows: Iterable[list[str]]) -> Iterator[str]:
+def table(header: list[str], rows: Iterable[list[str]]) -> Iterator[str]:
     yield f"| {' | '.join(header)} |"
     yield "|---" * len(header) + "|"
     yield from (f"| {' | '.join(row)} |" for row in rows)

@@ -1,4 +1,4 @@
-"""The task list, read from tasks.toml."""
+"""The task list, read from tasks.toml and kinds.toml."""
 
 import tomllib
 from dataclasses import dataclass, field
@@ -20,14 +20,31 @@ class Site:
     address: str = ""
     layout: str = "folders"
     scope: str = "site"
+    files: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True, eq=False)
 class Task:
     name: str
     site: Site
-    hint: str
-    goal: dict[str, str] = field(default_factory=dict)
+    hint: str | None
+    goal: dict[str, Any] = field(default_factory=dict)
+    """Empty for examples and targets, which are drawn anew for each random seed."""
+    kind: str = "regex"
+    truth: str = ""
+    held_out: bool = False
+    main: str = ""
+    taught: str = ""
+    judged: str = ""
+    named_by: str = ""
+    name_is: str = ""
+
+    @property
+    def group(self) -> str:
+        if self.kind == "regex":
+            return self.site.group
+        is_held_out = self.held_out or self.site.group == "held-out"
+        return f"{self.kind}-{'held-out' if is_held_out else 'tuned'}"
 
     def spec(self, **fields: Any) -> dict[str, Any]:
         """Forager's defaults, less the delay, which would only make the same crawl slower."""
@@ -42,15 +59,22 @@ class Task:
 
 
 def _read() -> dict[str, Task]:
-    tasks = {}
-    sites = tomllib.loads(Path(__file__).with_name("tasks.toml").read_text())["sites"]
-    for site_name, fields in sites.items():
+    tasks, sites = {}, {}
+    for site_name, fields in _toml("tasks")["sites"].items():
         goals = fields.pop("tasks")
-        site = Site(site_name, **fields)
+        site = sites[site_name] = Site(site_name, **fields)
         for name, goal in goals.items():
             task = Task(f"{site_name}-{name}", site, goal.pop("hint"), goal)
             tasks[task.name] = task
+    for kind, of_kind in _toml("kinds").items():
+        for name, fields in of_kind.items():
+            goal = {key: fields.pop(key) for key in ("topic", "content_types") if key in fields}
+            tasks[name] = Task(name, sites[fields.pop("site")], None, goal, kind, **fields)
     return tasks
+
+
+def _toml(name: str) -> dict[str, Any]:
+    return tomllib.loads(Path(__file__).with_name(f"{name}.toml").read_text())
 
 
 TASKS = _read()

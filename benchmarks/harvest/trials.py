@@ -1,5 +1,6 @@
 """One crawl of one task, and what came of it."""
 
+import functools
 import gc
 import math
 from pathlib import Path
@@ -8,10 +9,11 @@ from typing import Any, NamedTuple
 from benchmarks.harvest import live
 from benchmarks.harvest.census import census
 from benchmarks.harvest.mirror import Mirror
+from benchmarks.harvest.questions import pose
 from benchmarks.harvest.replay import Pages, Replay
 from benchmarks.harvest.tasks import TASKS, Task
 from benchmarks.harvest.variants import VARIANTS
-from crawler import CrawlSpec
+from crawler import CrawlSpec, Goal
 from crawler.goals.judge import Judge
 from crawler.ranking.auto import Earlier
 from crawler.spec import Budget
@@ -35,6 +37,8 @@ class Result(NamedTuple):
     """For each goal, the share of the site that had been fetched when it was found."""
     forecast: tuple[int, int, int] | None = None
     """The goals so far, those that were expected in as many pages again, and those that came."""
+    marks: tuple[int, int] | None = None
+    """The pages that were reported rightly, and all that were, if the site has its own truth."""
 
 
 def run_trials(trials: list[Trial], cache: Path) -> dict[Trial, Result]:
@@ -49,10 +53,14 @@ class _Runner:
         self._task = task
         self._census = census(task.site, cache)
         self._pages = Pages(Mirror(task.site, cache))
+        self._question = functools.cache(
+            lambda task, seed: pose(task, self._pages.mirror, self._census, seed)
+        )
 
     def run(self, trial: Trial) -> Result:
         if trial.mode == "live":
-            return self._harvest(live.crawl(self._fields(self._task, trial), self._pages.mirror))
+            goals = live.crawl(self._fields(self._task, trial), self._pages.mirror)
+            return self._harvest(goals, trial)
         variant, spec = VARIANTS[trial.variant], CrawlSpec(**self._fields(self._task, trial))
         sitemap = list(self._census.pages.values()) if variant.sitemap else None
         replay = Replay(spec, self._pages, variant.builder, self._earlier(trial), sitemap)
@@ -61,7 +69,7 @@ class _Runner:
             plan = Budget(goals=math.ceil(self._census.goals[trial.task] * trial.share / 100))
             budget = Budget(goals=plan.goals, pages=self._census.budget(MOST_FOR_GOALS))
         replay.run(budget, Budget(anytime=True) if variant.anytime else plan)
-        result, before = self._harvest(replay.goals), replay.ledger.progress
+        result, before = self._harvest(replay.goals, trial), replay.ledger.progress
         if variant.goal_contract:
             return result._replace(figure=100 * before.pages / len(self._census.pages))
         if variant.extended and before.forecast:
@@ -73,6 +81,7 @@ class _Runner:
     def _fields(self, task: Task, trial: Trial) -> dict[str, Any]:
         variant = VARIANTS[trial.variant]
         return task.spec(
+            goal=self._question(task, trial.seed).goal,
             strategy=variant.strategy,
             hint={"given": task.hint, "none": None, "misleading": task.site.mislead}[variant.hint],
             budget={"pages": self._census.budget(trial.share)},
@@ -82,15 +91,24 @@ class _Runner:
     def _earlier(self, trial: Trial) -> Earlier | None:
         if (warm := VARIANTS[trial.variant].warm) is None:
             return None
-        tasks = [task for task in TASKS.values() if task.site is self._task.site]
+        tasks = [
+            task for task in TASKS.values() if task.site is self._task.site and task.kind == "regex"
+        ]
         task = tasks[(tasks.index(self._task) + (warm == "other")) % len(tasks)]
         spec = CrawlSpec(**self._fields(task, trial))
         replay = Replay(spec, self._pages)
         replay.run(spec.budget)
         return Earlier(replay.ledger.web, Judge(spec).steering)
 
-    def _harvest(self, goals: list[tuple[int, str]]) -> Result:
-        """A page that is found under two URLs is one goal."""
-        firsts = {self._pages.mirror.page(url): number for number, url in reversed(goals)}
-        curve = [round(100 * number / len(self._census.pages), 3) for number in firsts.values()]
-        return Result(100 * len(firsts) / self._census.goals[self._task.name], sorted(curve))
+    def _harvest(self, goals: list[Goal], trial: Trial) -> Result:
+        """A page that is found under two URLs is one goal. A wrong page is none."""
+        page_of, question = self._pages.mirror.page, self._question(self._task, trial.seed)
+        firsts = {(page_of(goal.url), goal.target): goal.page_number for goal in reversed(goals)}
+        if question.answers is None:
+            numbers, wanted, marks = list(firsts.values()), self._census.goals[trial.task], None
+        else:
+            is_right, wanted = question.mark(firsts)
+            numbers = [firsts[report] for report in is_right if is_right[report]]
+            marks = len(numbers), len(is_right)
+        curve = sorted(round(100 * number / len(self._census.pages), 3) for number in numbers)
+        return Result(100 * len(numbers) / wanted, curve, marks=marks)

@@ -6,6 +6,7 @@ from typing import Literal
 
 import numpy as np
 
+from benchmarks.harvest.tasks import Task
 from crawler.ranking.auto import GOAL, HUB, KINDS, Auto, Tuning
 from crawler.ranking.derived import Derived
 from crawler.ranking.features import bag
@@ -16,6 +17,7 @@ from crawler.search.contract import Contract
 from crawler.search.counters import Floats
 from crawler.search.diversity import disabling_penalty, diversity
 from crawler.search.induction import NearestNeighbours, RegressionTree
+from crawler.spec.crawl import LIST_STRATEGIES
 
 
 @dataclass(frozen=True)
@@ -38,6 +40,11 @@ class Variant:
     @property
     def runs_live(self) -> bool:
         return self == Variant(self.strategy, self.hint)
+
+    def suits(self, task: Task) -> bool:
+        if self.strategy in LIST_STRATEGIES:
+            return task.kind == "targets"
+        return task.kind == "regex" or not (self.warm or self.goal_contract)
 
 
 class Adjusted(Strategy):
@@ -123,6 +130,7 @@ def _without(*cues: str) -> dict[str, object]:
 
 VARIANTS = {
     **{name: Variant(name) for name in ("auto", "bfs", "distance", "siblings", "tree", "blend")},
+    **{name: Variant(name) for name in LIST_STRATEGIES},
     "no-hint": Variant(hint="none"),
     "misleading-hint": Variant(hint="misleading"),
     "forecast": Variant(extended=True),

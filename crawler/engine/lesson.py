@@ -35,10 +35,11 @@ async def learn(
     visits = await errand.fetch(spec, examples.to_fetch, give_up) if examples.to_fetch else {}
     if examples.to_fetch and not visits:
         return None
-    return await asyncio.to_thread(_learn, examples, visits)
+    return await asyncio.to_thread(study, examples, visits)
 
 
-def _learn(examples: Examples, visits: Mapping[str, Visit]) -> Lesson:
+def study(examples: Examples, visits: Mapping[str, Visit]) -> Lesson:
+    """`visits` are those of the examples that came without HTML, by URL."""
     from crawler.goals.training import Sample, assess, train  # late: scikit-learn is slow to load
 
     # One example may have redirected to another, which was then not fetched by itself.
