@@ -2,10 +2,12 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 from crawler.goals.conditions import Condition, Finding
+from crawler.goals.labels import FRAMING, TITLES, Label, labels_of
 from crawler.page import urls
 from crawler.page.document import Document
 from crawler.page.text import stem
@@ -21,28 +23,9 @@ UNDESCRIBED = 0.7
 """Likewise for a page that has no word of the description."""
 STEERING_WORDS = 6
 
-_PARTS = re.compile(r"\s[-\u2013—/]\s|\s::\s|:\s|[|·•»()\[\]]")
-_TITLES = frozenset({"dr", "prof", "professor", "mr", "mrs", "ms", "phd", "jr"})
-# These say what a page is, and so do not make it the page of something else.
-_FRAMING = _TITLES | {
-    *("home", "page", "homepage", "website", "web", "www", "welcome", "personal", "official"),
-    *("profile", "about", "biography", "overview", "reference", "buy", "startseite", "accueil"),
-    *("class", "interface", "function", "module", "package"),
-}
-
-Words = list[str]
-
-
-class _Label(NamedTuple):
-    """A place where a page says what it is the page of."""
-
-    text: str
-    words: Words
-    weight: float
-
 
 class _Entry(NamedTuple):
-    name: Words
+    name: list[str]
     """Without titles and middle initials, which pages give or omit as they please."""
     excused: frozenset[str]
     described: frozenset[str]
@@ -56,22 +39,27 @@ class Targets(Condition):
         self._entries = list(map(_entry, targets))
         uses = Counter(word for entry in self._entries for word in entry.name)
         self._by_word = defaultdict(list)
+        self._by_first = defaultdict(list)
         for number, entry in enumerate(self._entries):
             self._by_word[min(entry.name[1:] or entry.name, key=uses.__getitem__)].append(number)
+            self._by_first[entry.name[0]].append(number)
         common = Counter(word for entry in self._entries for word in sorted(entry.described))
         self.words = [word for word, _ in common.most_common(STEERING_WORDS)]
 
     def examine(self, document: Document) -> Finding:
-        labels, slug = _labels(document), plain_words(urls.slug(document.url))
+        labels, slug = labels_of(document), plain_words(urls.slug(document.url))
         fits = [
             (_fit(self._entries[number], label, slug), number, label)
             for label in labels
             for word in dict.fromkeys(label.words)
             for number in self._by_word.get(word, ())
         ]
+        fits += self._by_first_name(document, labels)
         if not (fits := [fit for fit in fits if fit[0]]):
             return Finding(False, "neither its title nor its heading has a name of the list", 0.0)
-        on_page = set(map(stem, plain_words(document.text[:100_000])))
+        on_page = set(
+            map(stem, plain_words(f"{urls.words(document.url)} {document.text[:100_000]}"))
+        )
         score, number, label = max(
             ((fit * _support(self._entries[n], on_page), n, label) for fit, n, label in fits),
             key=lambda found: (found[0], len(self._entries[found[1]].name), -found[1]),
@@ -82,57 +70,34 @@ class Targets(Condition):
         )
         return Finding(score >= THRESHOLD, reason, score, number)
 
+    def _by_first_name(
+        self, document: Document, labels: list[Label]
+    ) -> Iterator[tuple[float, int, Label]]:
+        """A page called "Ada's home page" is Ada Byron's, if her whole name is near its top."""
+        for label in labels:
+            rest = [w for w in label.words if w not in FRAMING and w not in FUNCTION_WORDS]
+            if len(rest) == 1 and not {"home", "homepage"}.isdisjoint(label.words):
+                top = plain_words(document.text[:500])
+                near = {*pairwise(top), *zip(top, top[2:], strict=False)}
+                for number in self._by_first.get(rest[0], ()):
+                    if (rest[0], self._entries[number].name[-1]) in near:
+                        yield label.weight * LOOSELY, number, label
+
 
 def _entry(target: Target) -> _Entry:
     whole = plain_words(target.name)
     without_initials = plain_words(re.sub(r"(?<=\w\w\s)(\w\.\s*)+(?=\w\w|$)", "", target.name))
-    name = [word for word in without_initials if word not in _TITLES]
+    name = [word for word in without_initials if word not in TITLES]
     description = plain_words(target.description)
     telling = {word for word in description if word not in FUNCTION_WORDS and word not in whole}
     return _Entry(
         name if len(name) > 1 else whole,
-        frozenset(map(stem, [*whole, *description])) - FUNCTION_WORDS,
+        frozenset([*whole, *description]) - FUNCTION_WORDS,
         frozenset(map(stem, telling)),
     )
 
 
-def _labels(document: Document) -> list[_Label]:
-    """The title and the first heading, whole and in parts.
-
-    Of "Papers | Ada Byron" and "Acme | Ada Byron" only the second is her page. The heading and
-    the URL tell which part names the page, and which the site.
-    """
-    content = document.content
-    heading = content.headings[0] if content.headings else content.text.partition("\n")[0][:200]
-    parts = [part.strip() for part in _PARTS.split(document.title) if plain_words(part)]
-    clues = [set(plain_words(clue)) - _FRAMING for clue in (urls.slug(document.url), heading)]
-    own = [set(plain_words(part)) - _FRAMING - FUNCTION_WORDS for part in parts]
-    votes = [
-        sum(bool(clue & words) and (clue <= words or words <= clue) for clue in clues)
-        for words in own
-    ]
-    weights = {document.title: 1.0}
-    for place, part in enumerate(parts):
-        rivals = [(votes[n], n < place) for n in range(len(parts)) if n != place and own[n]]
-        is_behind = any(vote > votes[place] or (vote and earlier) for vote, earlier in rivals)
-        weight = 0.3 if is_behind else 0.8 if any(own[:place]) else 1.0
-        weights[part] = weight
-        weights.setdefault(part.partition(", ")[0], weight * LOOSELY)  # "Ada Byron, Editor"
-    # A heading that the title does not repeat may be the site's, or that of a list's first entry.
-    named = set(plain_words(heading)) - _FRAMING - FUNCTION_WORDS
-    in_slug = not named.isdisjoint(clues[0])
-    weights.setdefault(heading, 0.9 if in_slug or not any(own) else _unconfirmed(document, heading))
-    return [_Label(text, plain_words(text), weight) for text, weight in weights.items()]
-
-
-def _unconfirmed(document: Document, heading: str) -> float:
-    """Many sites give all their pages one title. Then a page's only <h1> has to do."""
-    tops = document.tree().css("h1")
-    is_only = sum(not top.css_first("a[href]") for top in tops) == 1
-    return 0.7 if is_only and any(top.text().split() == heading.split() for top in tops) else 0.4
-
-
-def _fit(entry: _Entry, label: _Label, slug: Words) -> float:
+def _fit(entry: _Entry, label: Label, slug: list[str]) -> float:
     name, words, fit = entry.name, label.words, label.weight
     if name[0] not in words and len(name) > 1:
         short = next((word for word in words if _is_short_for(word, name[0])), name[0])
@@ -142,11 +107,11 @@ def _fit(entry: _Entry, label: _Label, slug: Words) -> float:
     first, last = words.index(name[0]), words.index(name[-1])
     between = set(words[first + 1 : last]) if len(name) == 2 == len(set(name)) else set()
     others = list((Counter(words) - Counter(name)).elements())
-    is_framed = any(word in _FRAMING or stem(word) in entry.excused for word in others)
+    is_framed = any(word in FRAMING or word in entry.excused for word in others)
     for word in others:
         if word in between and len(between) == 1 and word.isalpha():
             fit *= 1 if len(word) == 1 else LOOSELY
-        elif stem(word) in entry.excused or word in _FRAMING:
+        elif word in entry.excused or word in FRAMING:
             fit *= 0.97
         elif not (is_framed and word in FUNCTION_WORDS):
             fit *= STRAY_WORD

@@ -40,6 +40,7 @@ GOAL = Opinion(
         "earlier goal": 1.0,
         "from near": 1.5,
         "target": 7.0,
+        "progress": 3.0,
     },
     firmness=1.0,
 )
@@ -52,7 +53,8 @@ HUB = Opinion(
         "query": -0.4,
         "file": -3.0,
         "earlier hub": 1.0,
-        "progress": 2.0,
+        "target": 4.0,
+        "progress": 4.0,
     },
     firmness=0.5,
 )

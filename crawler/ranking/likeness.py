@@ -12,7 +12,10 @@ from crawler.ranking.derived import Derived
 from crawler.ranking.web import MAX_SIGHTINGS, Resource, Web
 from crawler.spec import Target
 
-NAME_SHARE = 0.7
+NAME_SAY = 0.99
+NAME_POWER = 3
+"""Half a name is far less than half as telling: many people share a surname."""
+CONTEXT_SAY = 0.4
 MAX_TARGETS_PER_WORD = 1000
 """A commoner word tells targets apart no more, and would make the products dense."""
 
@@ -25,7 +28,8 @@ class Likeness:
     """Cosines of word sets, weighted by how few targets have each word.
 
     A link's text or the end of its URL is held against the names. All that is seen of it is held
-    against names and descriptions together, which is what draws a crawl to the right hubs.
+    against names and descriptions together, which is what draws a crawl to the right hubs. Each
+    of the two closes its share of the distance that the other leaves.
     """
 
     def __init__(self, web: Web, targets: Sequence[Target]) -> None:
@@ -46,7 +50,8 @@ class Likeness:
         named = slugs @ self._names
         for texts in anchors:
             named = named.maximum(texts @ self._names)
-        return NAME_SHARE * named.power(2) + (1 - NAME_SHARE) * (seen @ self._wholes)
+        named, about = NAME_SAY * named.power(NAME_POWER), CONTEXT_SAY * (seen @ self._wholes)
+        return named + about - named.multiply(about)
 
     def _rows_of(self, link: Resource) -> list[_Row]:
         anchors = [seen.anchor for seen in link.sightings]
@@ -77,5 +82,6 @@ class Likeness:
 
 
 def _words(text: str) -> list[str]:
-    found = list(dict.fromkeys(plain_words(text)))
+    singular = (word.removesuffix("s") if len(word) > 4 else word for word in plain_words(text))
+    found = list(dict.fromkeys(singular))
     return [word for word in found if word not in FUNCTION_WORDS] or found

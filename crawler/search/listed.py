@@ -59,14 +59,17 @@ class GoalDistances:
     def progress(self, size: int) -> Floats:
         """The mean distance to the goals for which a node is the nearest, over their number.
 
-        Infinite for a node that is the nearest to none.
+        Nodes that are equally near share the goal, or all the links of one menu would each lead
+        for the whole list. Infinite for a node that is the nearest to none.
         """
         least = np.full(len(self._wanted), self._far)
         np.minimum.at(least, self._goals, self._distances)
         leads = self._distances <= least[self._goals] + 1e-9
-        count = np.bincount(self._nodes[leads], minlength=size)
-        total = np.bincount(self._nodes[leads], self._distances[leads], size)
-        return np.where(count > 0, total / np.maximum(count, 1) ** 2, np.inf)
+        nodes, goals = self._nodes[leads], self._goals[leads]
+        shares = 1 / np.bincount(goals)[goals]
+        count = np.bincount(nodes, shares, size)
+        total = np.bincount(nodes, shares * self._distances[leads], size)
+        return np.divide(total, count**2, out=np.full(size, np.inf), where=count > 0)
 
     def _retain(self, chosen: Numbers) -> None:
         self._nodes, self._goals = self._nodes[chosen], self._goals[chosen]
