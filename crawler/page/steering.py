@@ -36,14 +36,15 @@ class Steering:
         self.hint = hint or own
         half = MAX_WORDS // 2
         self.words = list(dict.fromkeys([*own[:half], *hint, *own[half:]]))[:MAX_WORDS]
-        self._finders = [_finder(word) for word in self.words]
+        self._finders = [(word, _wholeness(word)) for word in self.words]
         self._text_tests = text_tests
         self._url_tests = url_tests
         self._read = lru_cache(maxsize=20_000)(self._read_afresh)  # most links are a menu
 
     def words_in(self, text: str) -> int:
         folded = text.casefold()
-        return sum(1 << bit for bit, occurs_in in enumerate(self._finders) if occurs_in(folded))
+        found = (word in folded and is_whole(text) for word, is_whole in self._finders)
+        return sum(1 << bit for bit, is_found in enumerate(found) if is_found)
 
     def link_cues(self, link: Link) -> int:
         cues = self._read(link.context) << NEAR_SHIFT
@@ -59,9 +60,16 @@ class Steering:
         return self.words_in(text) | any(test(text) for test in self._text_tests) << PATTERN_BIT
 
 
-def _finder(word: str) -> Test:
-    """A stem is found anywhere, unless it is so short that other words would often hold it."""
+def _wholeness(word: str) -> Test:
+    """A stem counts anywhere, unless it is so short that other words would often hold it.
+
+    Then it must stand alone, or be a part of a name such as "QSqlQuery" or "MySQLServer".
+    """
     if len(word) > 3 or not word.isascii():
-        return lambda text: word in text
-    alone = re.compile(rf"(?<![a-z]){re.escape(word)}s?(?![a-z])")
-    return lambda text: word in text and alone.search(text) is not None
+        return lambda _text: True
+    small, capital, capitals = map(re.escape, (word, word.capitalize(), word.upper()))
+    whole = re.compile(
+        rf"(?i:(?<![a-z]){small}s?(?![a-z]))|{capital}s?(?![a-z])"
+        rf"|(?<![A-Z]){capitals}(?![A-Z](?![a-z]))"
+    )
+    return lambda text: whole.search(text) is not None

@@ -38,7 +38,6 @@ GOAL = Opinion(
         "file": -4.0,
         "was goal": 3.0,
         "earlier goal": 1.0,
-        "from near": 1.5,
         "target": 7.0,
         "progress": 3.0,
     },

@@ -108,11 +108,6 @@ class Evidence:
         columns = np.array(hashes("source", (page.url for page in pages)), np.int64) % COLUMNS
         values = self._kind_weights["source"] / np.sqrt(counts[row])
         cues = {"from goals": for_it / np.maximum(in_all, 1e-9), "singled out": np.sqrt(most_say)}
-        if self._steering.is_graded:
-            grades = np.array([page.relevance for page in pages])[source]
-            cues["from near"] = np.bincount(row, say * grades, len(links)) / np.maximum(
-                in_all, 1e-9
-            )
         return Entries(row, columns[source], values), cues
 
     def _row(self, link: Resource) -> _Row:

@@ -16,6 +16,9 @@ def steering(**goal):
         ("lock", "raw_SPINLOCKS", True),
         ("nan", "is_NaNs()", True),
         ("nan", "maintenance", False),
+        ("nan", "MAINTENANCE of Nancy", False),
+        ("sql", "QSqlQuery", True),
+        ("sql", "MySQLServer", True),
         ("語", "日本語です", True),
     ],
 )
