@@ -2,12 +2,14 @@
 
 import math
 from abc import abstractmethod
-from collections import Counter
+from collections import Counter, defaultdict
+from collections.abc import Mapping
 
 from pydantic import BaseModel
 
 from crawler.goals.traits import Traits
 from crawler.page import urls
+from crawler.page.words import FUNCTION_WORDS
 
 AT_HOME = {
     "words": 1.0,
@@ -79,6 +81,37 @@ def coverage(shared: dict[str, float], traits: Counter[str]) -> float:
     return float(present / (sum(shared.values()) or 1) / (len(traits) + 1) ** 0.25)
 
 
+class Centroid(BaseModel):
+    """The positives' mean words. On another site it beats Resemblance, which wants a template."""
+
+    mean: dict[str, float]
+    usual: float
+    """A positive's cosine with the mean of the others."""
+
+    def margin(self, traits: Traits) -> float:
+        return 3 * (cosine(self.mean, wording(traits)) / self.usual - 0.72)
+
+
+def wording(traits: Traits) -> dict[str, float]:
+    """A page's words as one unit vector, in which those at its top count more."""
+    merged: defaultdict[str, float] = defaultdict(float)
+    for kind, say in {"words": 1.0, "opening": 0.4, "headings": 0.4, "title": 0.3}.items():
+        counts = traits[kind].items()
+        words = {w: 1 + math.log(n) for w, n in counts if w not in FUNCTION_WORDS and " " not in w}
+        for word, weight in unit(words).items():
+            merged[word] += say * weight
+    return unit(merged)
+
+
+def unit(vector: Mapping[str, float]) -> dict[str, float]:
+    length = math.hypot(*vector.values())
+    return {trait: value / length for trait, value in vector.items()}
+
+
+def cosine(one: Mapping[str, float], other: Mapping[str, float]) -> float:
+    return sum(value * one.get(trait, 0) for trait, value in other.items())
+
+
 class Classifier(BaseModel):
     """A page must satisfy each panel of experts.
 
@@ -87,6 +120,8 @@ class Classifier(BaseModel):
     """
 
     panels: list[list[Contrast] | list[Resemblance]]
+    centroid: Centroid | None
+    """Stands in for the panel of resemblance on other sites."""
     sites: list[str]
     template: list[str]
 
@@ -96,6 +131,9 @@ class Classifier(BaseModel):
         say = AT_HOME if at_home else ELSEWHERE
         verdicts = []
         for panel in self.panels:
+            if self.centroid and not at_home and any(isinstance(e, Resemblance) for e in panel):
+                verdicts.append({"words": self.centroid.margin(traits)})
+                continue
             whole = sum(say[expert.kind] for expert in panel)
             verdicts.append(
                 {

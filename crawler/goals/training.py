@@ -10,7 +10,17 @@ from sklearn.feature_extraction import DictVectorizer
 from sklearn.feature_extraction.text import ENGLISH_STOP_WORDS
 from sklearn.linear_model import LogisticRegression
 
-from crawler.goals.classifier import AT_HOME, Classifier, Contrast, Resemblance, coverage
+from crawler.goals.classifier import (
+    AT_HOME,
+    Centroid,
+    Classifier,
+    Contrast,
+    Resemblance,
+    cosine,
+    coverage,
+    unit,
+    wording,
+)
 from crawler.goals.traits import Traits
 from crawler.page import urls
 from crawler.page.text import stem
@@ -20,6 +30,7 @@ from crawler.records import Quality
 ENOUGH_POSITIVES = 5
 ENOUGH_NEGATIVES = 10
 """Fewer cannot stand for all other pages, so a page must then also resemble the positives."""
+CENTROID_WORDS = 5000
 FOLDS = 5
 POOR = 0.7
 
@@ -40,10 +51,12 @@ def train(positives: Sequence[Sample], negatives: Sequence[Sample]) -> Classifie
     panels: list[list[Contrast] | list[Resemblance]] = []
     if negatives:
         panels.append([expert for side in sides for expert in _contrast(*side)])
+    centroid = None
     if len(negatives) < ENOUGH_NEGATIVES:
+        centroid = _centroid(positives)
         panels.append([expert for kind, good, _ in sides for expert in _resemblance(kind, good)])
     sites = sorted({urls.site(sample.url) for sample in samples if sample.url})
-    return Classifier(panels=panels, sites=sites, template=_template(samples))
+    return Classifier(panels=panels, centroid=centroid, sites=sites, template=_template(samples))
 
 
 def assess(positives: Sequence[Sample], negatives: Sequence[Sample]) -> Quality:
@@ -126,6 +139,18 @@ def _resemblance(kind: str, pages: list[Counter[str]]) -> Iterator[Resemblance]:
         yield Resemblance(
             kind=kind, at_home=-0.7, elsewhere=-1.2, shared=shared, usual=usual, deviation=deviation
         )
+
+
+def _centroid(positives: Sequence[Sample]) -> Centroid | None:
+    vectors = [wording(sample.traits) for sample in positives]
+    total = Counter[str]()
+    for vector in vectors:
+        total.update(vector)
+    rests = (({w: x - v.get(w, 0) for w, x in total.items()}, v) for v in vectors[:20])
+    alike = [cosine(unit({w: x for w, x in rest.items() if x > 1e-9}), v) for rest, v in rests]
+    if not (usual := statistics.fmean(alike)):
+        return None
+    return Centroid(mean=unit(dict(total.most_common(CENTROID_WORDS))), usual=usual)
 
 
 def _shared(uses: Counter[str], pages: int) -> dict[str, float]:

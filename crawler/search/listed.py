@@ -69,7 +69,7 @@ class GoalDistances:
         shares = 1 / np.bincount(goals)[goals]
         count = np.bincount(nodes, shares, size)
         total = np.bincount(nodes, shares * self._distances[leads], size)
-        return np.divide(total, count**2, out=np.full(size, np.inf), where=count > 0)
+        return np.asarray(np.divide(total, count**2, out=np.full(size, np.inf), where=count > 0))
 
     def _retain(self, chosen: Numbers) -> None:
         self._nodes, self._goals = self._nodes[chosen], self._goals[chosen]
