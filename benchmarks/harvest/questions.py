@@ -70,7 +70,7 @@ def _examples(
     for side, size in zip(("positive", "negative"), sizes, strict=True):
         is_wanted = side == "positive"
         pages = [p for p in pool if bool(re.search(task.truth, mirror.label(p))) == is_wanted]
-        sides[side] = chance.sample(pages, size)
+        sides[side] = chance.sample(pages, min(size, len(pages)))
     goal = {
         side: [
             {"url": census.url(page), "html": decode("", mirror.read(page)) or " "}

@@ -10,6 +10,7 @@ from playwright.sync_api import expect, sync_playwright
 
 from crawler.spec.crawl import KeepBodies, ScopeMode, StrategyName
 from tests.support.site import page
+from tests.support.town import COURSES, course, town
 
 MARKUP = '<img src=x onerror="document.title=1"><b>bold</b>'
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
@@ -125,6 +126,45 @@ def test_a_crawl_from_the_form_to_its_deletion(tab, api, serve):
 
     tab.context.set_offline(True)
     expect(tab.get_by_role("alert")).to_contain_text("the server does not answer")
+
+
+def test_examples_and_targets_from_the_form(tab, api, serve):
+    site = serve(town())
+    tab.goto("/")
+    sign_in(tab, api.token)
+    tab.get_by_role("link", name="New crawl").press("Enter")
+    tab.get_by_label("Seed URLs").fill(site.url)
+    tab.get_by_text("More options").click()
+    tab.get_by_label("Seconds between").fill("0")
+    tab.get_by_label("Topic", exact=True).fill("course")
+    tab.get_by_label("Like these pages", exact=True).fill(f"{site.url}/courses/algebra")
+    pages = [
+        {"name": f"{name}.html", "mimeType": "text/html", "buffer": course(name).encode("utf-16")}
+        for name in COURSES[1:5]
+    ]
+    tab.get_by_label("Saved pages: Like").set_input_files(pages)
+    expect(tab.get_by_role("button", name="Remove 4 saved pages")).to_be_visible()
+    targets = tab.get_by_label("The own page of each")
+    targets.fill("history\n?")
+    press(tab, "Start crawl")
+    expect(targets).to_have_accessible_description(re.compile("Entry 2: must have a word"))
+    targets.fill(f"Name\tDescription\nhistory\tcourse\nAda Byron\n{MARKUP} | none")
+    press(tab, "Start crawl")
+
+    expect(tab.get_by_role("status")).to_have_text("Finished")
+    expect(tab.get_by_text("The examples, cross-validated: recall")).to_be_visible()
+    panel = tab.get_by_role("region", name="Targets")
+    expect(panel).to_contain_text("1 found, 2 missing.")
+    expect(panel.get_by_role("link")).to_have_attribute("href", f"{site.url}/courses/history")
+    expect(panel.get_by_role("listitem").last).to_have_text(f"{MARKUP}missing")
+    path = tab.url.partition("#")[2]
+    assert [each["found"] for each in api.items(f"{path}/targets", limit=2)] == [True, False, False]
+
+    tab.get_by_role("link", name="Copy").press("Enter")
+    expect(tab.get_by_role("button", name="Remove 4 saved pages")).to_be_visible()
+    press(tab, "Start crawl")
+    expect(tab.get_by_role("status")).to_have_text("Finished")
+    assert api.read(tab.url.partition("#")[2])["spec"] == api.read(path)["spec"]
 
 
 def test_the_docs_work_with_no_internet(tab, api):

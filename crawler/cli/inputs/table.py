@@ -75,27 +75,31 @@ def _under_header(
     path: Path, lines: list[str], start: int, delimiter: str, names: list[str]
 ) -> Iterator[Record]:
     width = max(place for place, name in enumerate(names, 1) if name)
+    try:
+        rows = list(_rows(path, lines, start, delimiter))
+    except InputError:
+        # The strict mode, which finds an open quote, also refuses a space after a closed one.
+        padding = re.compile(f'(?<=") +(?={re.escape(delimiter)}|$)')
+        rows = list(_rows(path, [padding.sub("", line) for line in lines], start, delimiter))
+    for line, cells in rows:
+        if any(cells[width:]):
+            problem = f"this has more cells than the header; quote a cell that has a {delimiter!r}"
+            raise at_line(path, line, problem)
+        if list(map(_column, cells)) != names:
+            yield Record(line, {k: v for k, v in zip(names, cells, strict=False) if k and v})
+
+
+def _rows(
+    path: Path, lines: list[str], start: int, delimiter: str
+) -> Iterator[tuple[int, list[str]]]:
+    """Each with the line that it starts on."""
     body = (f"{line}\n" for line in lines[start:])
-    # The strict mode, which finds an open quote, also refuses a space after a closed one.
-    padding = re.compile(f'(?<=") +(?=[{re.escape(delimiter)}\n])')
-    rows = csv.reader(
-        (padding.sub("", line) for line in body),
-        delimiter=delimiter,
-        skipinitialspace=True,
-        strict=True,
-    )
+    reader = csv.reader(body, delimiter=delimiter, skipinitialspace=True, strict=True)
     line = start + 1
     try:
-        for row in rows:
-            cells = [cell.strip() for cell in row]
-            if any(cells[width:]):
-                problem = (
-                    f"this has more cells than the header; quote a cell that has a {delimiter!r}"
-                )
-                raise at_line(path, line, problem)
-            if list(map(_column, cells)) != names:
-                yield Record(line, {k: v for k, v in zip(names, cells, strict=False) if k and v})
-            line = start + rows.line_num + 1
+        for row in reader:
+            yield line, [cell.strip() for cell in row]
+            line = start + reader.line_num + 1
     except csv.Error:
         raise at_line(path, line, "a quoted cell does not end, or has text after its end") from None
 

@@ -1,0 +1,78 @@
+"""The commands of docs/goals.md, run as they stand against a site on loopback."""
+
+import csv
+import json
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+
+from tests.support.command import goal_urls
+from tests.support.marks import embedded_only
+from tests.support.town import COURSES, PDF, course, town
+
+HOW_TO = (Path(__file__).parents[2] / "docs" / "goals.md").read_text()
+
+pytestmark = embedded_only
+
+
+@pytest.fixture
+def site(serve):
+    return serve(town())
+
+
+@pytest.fixture
+def follow(forager, site, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+    def section(title):
+        text = HOW_TO.split(f"\n## {title}\n")[1].split("\n## ")[0]
+        for name, content in re.findall(r"(?s)as `([\w.]+)`:\s+```\w+\n(.*?)```", text):
+            Path(name).write_text(content)
+        [script] = re.findall(r"(?s)```sh\n(.*?)```", text)
+        results = []
+        for line in (
+            script.replace("\\\n", "").replace("https://example.org", site.url).splitlines()
+        ):
+            _, *words = shlex.split(line)
+            words = [forager.newest()["id"] if word == "ID" else word for word in words]
+            results.append(forager(*words, *(["--delay", 0] if "--pages" in words else [])))
+            assert results[-1].returncode == 0, results[-1].stderr
+        return results
+
+    return section
+
+
+def test_by_topic(follow, site):
+    check, crawl = follow("By topic")
+    assert re.match(r"\S+ is a goal, with a score of 0\.\d\d\.\n +topic +holds", check.stdout)
+    assert goal_urls(crawl.stdout) == [f"{site.url}/news/batteries"]
+
+
+def test_by_example(follow, site):
+    Path("saved-courses").mkdir()
+    for name in COURSES[:5]:
+        Path("saved-courses", f"{name}.html").write_text(course(name))
+    crawl, check = follow("By example")
+    assert set(goal_urls(crawl.stdout)) == {f"{site.url}/courses/{name}" for name in COURSES}
+    assert "Learned from 5 positive and 0 negative examples. Cross-validated" in crawl.stderr
+    assert " is a goal" in check.stdout
+    assert "2 negative examples. Cross-validated: F1" in check.stdout
+
+
+def test_from_a_list(follow, site):
+    crawl, show, _ = follow("From a list")
+    found = {goal["target"] for goal in map(json.loads, crawl.stdout.splitlines())}
+    assert found == {"Ada Byron", "Grace Hopper"}
+    assert "Targets: 2 found, 1 missing." in crawl.stderr
+    assert re.search(r"Charles Babbage +missing\n", show.stdout)
+    rows = csv.DictReader(Path("people.targets.csv").read_text().splitlines())
+    people = f"{site.url}/people"
+    assert [row["url"] for row in rows] == [f"{people}/ada-byron", f"{people}/grace-hopper", ""]
+
+
+def test_files(follow):
+    follow("Files")
+    saved = {path.name: path.read_bytes() for path in Path("downloads").iterdir()}
+    assert saved == {"report.pdf": PDF, "get.csv": b"a,b\n1,2\n"}
