@@ -28,7 +28,7 @@ def read_urls(path: Path) -> list[str]:
 
 def read_targets(path: Path) -> list[Target]:
     """Without a column `description`, all the other columns make the description."""
-    records = read_records(path, _NAME + _LAST_NAME)
+    records = read_records(path, (*_NAME, *_LAST_NAME, "description"))
     is_described = any("description" in record.cells for record in records)
     return [_target(path, record, is_described) for record in records]
 

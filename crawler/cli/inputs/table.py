@@ -13,6 +13,8 @@ from crawler.errors import InputError
 DELIMITERS = "\t;,|"
 MAX_TITLE_LINES = 20
 
+_JSON_START = re.compile(r"""\s*(\{\s*["'}]|\[\s*[\[{"\]])""")
+
 
 class Record(NamedTuple):
     line: int
@@ -23,8 +25,9 @@ class Record(NamedTuple):
 def read_records(path: Path, keys: Sequence[str]) -> list[Record]:
     """A header is a line with one of `keys`. Values without a header go under the first key."""
     text = read_text(path)
-    if re.match(r'\s*(\{\s*["\'}]|\[\s*[\[{"\]])', text):
-        records = _of_json(path, text, keys[0])
+    uncommented = re.sub(r"(?m)^[ \t]*(//|#).*", "", text)
+    if path.suffix.lower() in (".json", ".jsonl") or _JSON_START.match(uncommented):
+        records = _of_json(path, uncommented, keys[0])
     else:
         records = _of_lines(path, text.split("\n"), keys)
     if not (found := [record for record in records if record.cells]):

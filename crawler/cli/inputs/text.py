@@ -9,7 +9,10 @@ from crawler.errors import InputError
 
 _BINARY = re.compile(r"[\x00-\x08\x0e-\x19\x1b-\x1f]")
 # Western words have a few letters beyond ASCII; other code pages' words have nothing else.
-_NOT_WESTERN = re.compile(rb"[\x81\x8d\x8f\x90\x9d]|[\xa1-\xff]{4}|[a-z][\x83-\x89\x8e][a-z]")
+_NOT_WESTERN = re.compile(
+    rb"[\x81\x8d\x8f\x90\x9d]|[\xa1-\xff]{4}|([\x81-\x9f][@-\xfc]){3}|[a-z][\x83-\x89\x8e][a-z]"
+)
+_UTF8_ACCENT = re.compile(rb"\xc3[\x80-\xbf]")
 
 log = logging.getLogger(__name__)
 
@@ -63,9 +66,9 @@ def _western(path: Path, data: bytes) -> str:
     ]
     first, sample = next((number, line) for number, line in lines if not _is_utf8(line))
     for number, line in lines:
-        if _is_utf8(line):
+        if _is_utf8(line) or _UTF8_ACCENT.search(line):
             raise at_line(
-                path, first, f"this is not UTF-8, though line {number} is; save it as UTF-8"
+                path, first, f"this is not UTF-8, though line {number} has some; save it as UTF-8"
             )
         if _NOT_WESTERN.search(line):
             raise at_line(path, number, "this is neither UTF-8 nor Windows-1252; save it as UTF-8")
