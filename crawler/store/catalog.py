@@ -47,7 +47,6 @@ class Catalog:
         fingerprint = _digest(stored)
         insert = self._database.insert(tables.crawls).values(
             id=crawl_id,
-            spec=stored,
             state=State.QUEUED,
             progress=Progress().model_dump(mode="json"),
             requests=0,
@@ -61,7 +60,9 @@ class Catalog:
         )
         this = _columns.idempotency_key == _digest(key) if key else _columns.id == crawl_id
         with self._database.writing() as connection:
-            connection.execute(insert.on_conflict_do_nothing(index_elements=["idempotency_key"]))
+            once = insert.on_conflict_do_nothing(index_elements=["idempotency_key"])
+            if connection.scalar(once.returning(_columns.id)):
+                connection.execute(tables.specs.insert().values(crawl_id=crawl_id, spec=stored))
             row = connection.execute(ALL_CRAWLS.where(this)).mappings().one()
             if spec.warm_start and row["id"] == crawl_id:
                 _check_earlier(connection, spec.warm_start)

@@ -16,18 +16,18 @@ from crawler.store import tables
 ACTIVE_STATES = (State.QUEUED, State.RUNNING)
 """The stored states in which a submitted crawl is the workers' to run."""
 
-ALL_CRAWLS = select(
-    *(column for column in tables.crawls.c if column.name != "spec"),
-    cast(tables.crawls.c.spec, Text).label("spec"),
-)
-_ONE_CRAWL = ALL_CRAWLS.where(tables.crawls.c.id == bindparam("id"))
+ALL_CRAWLS = select(tables.crawls, cast(tables.specs.c.spec, Text).label("spec")).join(tables.specs)
+_THIS = tables.crawls.c.id == bindparam("id")
+_ONE_CRAWL = ALL_CRAWLS.where(_THIS)
+_LOCK = select(tables.crawls.c.id).where(_THIS).with_for_update()
 
 
 def crawl_row(connection: Connection, crawl_id: str, *, lock: bool = False) -> RowMapping:
-    query = _ONE_CRAWL.with_for_update() if lock else _ONE_CRAWL
     row = None
     if crawl_id.isalnum():  # a driver raises on NUL and on lone surrogates
-        row = connection.execute(query, {"id": crawl_id}).mappings().first()
+        if lock:  # first, or after a wait for it Postgres would give the spec from before
+            connection.execute(_LOCK, {"id": crawl_id})
+        row = connection.execute(_ONE_CRAWL, {"id": crawl_id}).mappings().first()
     if row is None:
         raise NotFoundError(f"there is no crawl {crawl_id!r}")
     return row

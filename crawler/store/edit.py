@@ -22,7 +22,10 @@ class Edit:
         self._read()
 
     def set_budget(self, budget: Budget) -> None:
-        self.set(spec=stored_spec(self.crawl.spec.model_copy(update={"budget": budget})))
+        spec = stored_spec(self.crawl.spec.model_copy(update={"budget": budget}))
+        this = update(tables.specs).where(tables.specs.c.crawl_id == self._id)
+        self._connection.execute(this.values(spec=spec))
+        self.set()
 
     def queue(self) -> None:
         """Give the crawl to the workers. If it still has a planner, that one carries on."""

@@ -147,7 +147,7 @@ class Journal:
         with self._database.writing() as connection:
             self._update(connection, progress=Progress().model_dump(mode="json"))
             for table in tables.metadata.sorted_tables:
-                if table not in (tables.crawls, tables.deliveries):
+                if table not in (tables.crawls, tables.specs, tables.deliveries):
                     connection.execute(delete(table).where(table.c.crawl_id == self._id))
             self._note(Edit(connection, self._id))
 

@@ -34,7 +34,6 @@ crawls = Table(
     "crawls",
     metadata,
     Column("id", Text, primary_key=True),
-    Column("spec", JSON, nullable=False),
     Column("state", Text, nullable=False),
     Column("stop_reason", Text),
     Column("failure", Text),
@@ -66,6 +65,9 @@ def _per_crawl(name: str, *columns: Column[Any] | Index) -> Table:
     owner = Column("crawl_id", Text, ForeignKey("crawls.id", ondelete="CASCADE"), primary_key=True)
     return Table(name, metadata, owner, *columns)
 
+
+# Apart from `crawls`, because SQLite rewrites a whole row for each renewal of a lease.
+specs = _per_crawl("specs", Column("spec", JSON, nullable=False))
 
 urls = _per_crawl(
     "urls",
