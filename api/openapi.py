@@ -19,6 +19,22 @@ SPEC_EXAMPLES = {
             "budget": {"pages": 300},
         },
     ),
+    "topic": Example(
+        summary="Pages about a topic",
+        value={
+            "seeds": ["https://example.org/"],
+            "goal": {"topic": "battery recycling"},
+            "budget": {"pages": 300},
+        },
+    ),
+    "targets": Example(
+        summary="The own page of each entry of a list",
+        value={
+            "seeds": ["https://example.org/"],
+            "goal": {"targets": [{"name": "Ada Byron", "description": "mathematics"}]},
+            "budget": {"pages": 300},
+        },
+    ),
     "goals": Example(
         summary="Find 20 PDF files, then call a webhook",
         value={
