@@ -2,13 +2,14 @@
 
 from collections import defaultdict
 
+from crawler.goals.judge import Judge
 from crawler.ranking.web import Sighting, Web
 from crawler.spec import CrawlSpec
 from crawler.store.rows import Batch
 
 
-def rebuild(spec: CrawlSpec, history: Batch) -> Web:
-    web = Web(spec.seed_urls, spec.scope.max_depth)
+def rebuild(spec: CrawlSpec, history: Batch, judge: Judge) -> Web:
+    web = Web(spec.seed_urls, spec.scope.max_depth, judge.rules_out)
     for row in history.urls:
         web.add(row.url)
     sightings = defaultdict(list)

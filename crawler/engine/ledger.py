@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Iterable
-from functools import lru_cache
 
 from crawler.engine.history import rebuild
 from crawler.engine.scope import Scope
@@ -39,10 +38,9 @@ class Ledger:
         strategy: strategies.Builder = strategies.build,
     ) -> None:
         """Open the books where `history` and `progress`, both from the store, left them."""
-        self.web = rebuild(spec, history)
         judge = Judge(spec, history.classifier)
+        self.web = rebuild(spec, history, judge)
         self.ranker = Ranker(spec, self.web, strategy(spec, self.web, judge.steering, earlier))
-        self._rules_out = lru_cache(maxsize=20_000)(judge.rules_out)  # most links are a menu
         self.landings: list[tuple[str, str]] = []
         """Each seed that redirected, with where it landed."""
         self.pages = len(history.pages)
@@ -136,18 +134,16 @@ class Ledger:
         self.pages += 1
         redirects = [self.web.add(url) for url in visit.redirects]
         self._arrive(node, redirects, visit.outcome)
-        in_scope = [link for link in visit.links if link.url in self._scope]
-        links = {self.web.add(link.url): link for link in in_scope if not self._rules_out(link.url)}
+        links = {self.web.add(link.url): link for link in visit.links if link.url in self._scope}
         cues = {target: link.cues for target, link in links.items()}
-        offered = (url for url in dict.fromkeys(visit.listed) if url in self._scope)
-        listed = [self.web.add(url) for url in offered if not self._rules_out(url)]
+        listed = [self.web.add(url) for url in dict.fromkeys(visit.listed) if url in self._scope]
         self._touched |= self.web.visit(node, redirects, cues, visit.relevance, visit.words)
         self.web.offer(listed)
         self._touched.update(links, listed)
         for target, (_, anchor, context, dom_path, _) in links.items():
             if self.web.sight(target, Sighting(visit.url, anchor, context, dom_path)):
                 batch.sightings.append(SightingRow(self.pages, target, anchor, context, dom_path))
-        self._tally(visit, len(in_scope), followed=len(links))
+        self._tally(visit, list(links))
         batch.pages.append(
             PageRow(
                 number=self.pages,
@@ -182,11 +178,11 @@ class Ledger:
             self._scope.land(url, final_url)
             self.landings.append((url, final_url))
 
-    def _tally(self, visit: Visit, in_scope: int, followed: int) -> None:
+    def _tally(self, visit: Visit, in_scope: list[int]) -> None:
         self._outcomes[visit.outcome] += 1
         self._links["seen"] += len(visit.links) + visit.forbidden_links
-        self._links["out_of_scope"] += len(visit.links) - in_scope
-        self._links["unwanted_media"] += in_scope - followed
+        self._links["out_of_scope"] += len(visit.links) - len(in_scope)
+        self._links["unwanted_media"] += len(self.web.unwanted.intersection(in_scope))
         self._links["robots_forbidden"] += visit.forbidden_links
         if visit.outcome.is_error and self._first_error is None:
             self._first_error = f"{visit.final_url}: {visit.detail}"

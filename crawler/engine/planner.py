@@ -161,7 +161,8 @@ class Planner:
         earlier = None
         spec, rows = self._journal.read_earlier() or (None, Batch())
         if spec and rows.pages:
-            earlier = Earlier(rebuild(spec, rows), Judge(spec, rows.classifier).steering)
+            judge = Judge(spec, rows.classifier)
+            earlier = Earlier(rebuild(spec, rows, judge), judge.steering)
         return Ledger(self._crawl.spec, history, self._crawl, earlier)
 
     async def _step(self) -> None:

@@ -146,7 +146,10 @@ class Auto(Strategy):
         self.chances = np.sort(chances)[::-1].repeat(step)
         worth = np.concatenate([is_goal, step * chances])
         worth += self._tuning.new_link * np.repeat([1, step], [len(fetched), len(waiting)])
-        revealed = self._by_discoverer(fetched + waiting, worth)[pages]
+        # A page that is the first to link to an image or a download has content of its own.
+        files = list(self._web.unwanted)
+        worth = np.append(worth, np.full(len(files), self._tuning.new_link))
+        revealed = self._by_discoverer(fetched + waiting + files, worth)[pages]
         self._hub.fit(table, revealed / (revealed + HALF_A_HUB))
         self._measure_novelty(table.features, len(pages), step)
 

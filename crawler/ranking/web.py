@@ -1,7 +1,7 @@
 """The web as one crawl knows it."""
 
 from collections import deque
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -45,18 +45,27 @@ class Resource:
 class Web:
     """A search graph whose nodes are URLs, with the frontier of those that may be fetched."""
 
-    def __init__(self, seeds: Iterable[str], max_depth: int | None = None) -> None:
+    def __init__(
+        self,
+        seeds: Iterable[str],
+        max_depth: int | None = None,
+        rules_out: Callable[[str], bool] = lambda _url: False,
+    ) -> None:
         self.graph = SearchGraph()
         self.counters = Counters(self.graph)
         self.resources: list[Resource] = []
         self.frontier: set[int] = set()
         self.too_deep: set[int] = set()
+        self.unwanted: set[int] = set()
+        """Files that cannot be goals. They are in the graph, but never in the frontier."""
         self.found: set[int] = set()
         """The positions in the list of the targets that have their page."""
         self._ids: dict[str, int] = {}
         self._max_depth = max_depth
+        self._rules_out = rules_out
         for url in seeds:
-            self._place(self.add(url), 0, None)
+            self.unwanted.discard(node := self.add(url))
+            self._place(node, 0, None)
 
     def __getitem__(self, node: int) -> Resource:
         return self.resources[node]
@@ -69,6 +78,8 @@ class Web:
         if (node := self._ids.get(url)) is None:
             node = self._ids[url] = self.graph.generate()
             self.resources.append(Resource(url))
+            if self._rules_out(url):
+                self.unwanted.add(node)
         return node
 
     def sight(self, node: int, sighting: Sighting) -> bool:
@@ -77,7 +88,7 @@ class Web:
         Most links are a menu seen before, and one more copy of a menu tells nothing.
         """
         kept = self[node].sightings
-        if len(kept) == MAX_SIGHTINGS or not self.graph.is_open(node):
+        if len(kept) == MAX_SIGHTINGS or not self._may_fetch(node):
             return False
         if any(old.anchor == sighting.anchor and old.context == sighting.context for old in kept):
             return False
@@ -116,7 +127,10 @@ class Web:
 
     def offer(self, listed: Iterable[int]) -> None:
         """Let URLs be fetched that no page need link to."""
-        self.frontier.update(filter(self.graph.is_open, listed))
+        self.frontier.update(filter(self._may_fetch, listed))
+
+    def _may_fetch(self, node: int) -> bool:
+        return self.graph.is_open(node) and node not in self.unwanted
 
     def _shorten_paths(self, start: int) -> set[int]:
         # Best-first search often meets a page by a long way before it meets the short one.
@@ -136,7 +150,7 @@ class Web:
 
     def _place(self, node: int, depth: int, parent: int | None) -> None:
         self[node].depth, self[node].parent = depth, parent
-        if not self.graph.is_open(node):
+        if not self._may_fetch(node):
             return
         if self._max_depth is None or depth <= self._max_depth:
             self.frontier.add(node)
