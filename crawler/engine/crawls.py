@@ -16,7 +16,7 @@ from redis.asyncio import Redis
 
 from crawler.engine import control
 from crawler.engine.run import Report, Run
-from crawler.frontier.connection import CrawlKeys, connect
+from crawler.frontier.connection import EXAMPLES, CrawlKeys, connect
 from crawler.frontier.queue import Frontier
 from crawler.records import (
     Candidate,
@@ -114,7 +114,12 @@ class Crawls:
     def delete(self, crawl_id: str) -> None:
         """Remove a crawl and all that it has stored. One that is running is refused."""
         journal = Journal.take(self._database, crawl_id)
-        self._with_redis(lambda redis: Frontier(CrawlKeys(redis, crawl_id), journal.epoch).drop())
+
+        async def drop(redis: Redis) -> None:
+            for name in (crawl_id, crawl_id + EXAMPLES):
+                await Frontier(CrawlKeys(redis, name), journal.epoch).drop()
+
+        self._with_redis(drop)
         journal.delete()
 
     # Reading.

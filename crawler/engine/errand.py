@@ -14,7 +14,7 @@ from crawler.engine.tasks import run_beside
 from crawler.engine.visit import Visit
 from crawler.errors import ForagerError
 from crawler.fetch.guard import Guard
-from crawler.frontier.connection import CrawlKeys
+from crawler.frontier.connection import EXAMPLES, CrawlKeys
 from crawler.frontier.queue import Frontier
 from crawler.page.document import Document
 from crawler.settings import Settings
@@ -39,7 +39,7 @@ class Errand:
     def for_crawl(cls, redis: Redis, settings: Settings, guard: Guard, journal: Journal) -> Self:
         """Its requests add to the crawl's."""
         crawl = journal.crawl
-        return cls(redis, settings, guard, f"{crawl.id}.examples", journal.epoch, crawl.requests)
+        return cls(redis, settings, guard, crawl.id + EXAMPLES, journal.epoch, crawl.requests)
 
     async def fetch(
         self, spec: CrawlSpec, urls: Sequence[str], give_up: Callable[[], bool] = lambda: False

@@ -4,8 +4,6 @@ import asyncio
 import logging
 import threading
 import time
-from collections.abc import Iterator
-from pathlib import Path
 
 from crawler.engine.contract import Spent, limit_reached, remaining
 from crawler.engine.errand import Errand
@@ -13,13 +11,14 @@ from crawler.engine.history import rebuild
 from crawler.engine.ledger import Ledger
 from crawler.engine.lesson import NoExamplesError, learn
 from crawler.engine.run import Report
+from crawler.engine.saving import is_whole, with_files
 from crawler.engine.tasks import run_beside
 from crawler.engine.visit import Visit
 from crawler.frontier.connection import CrawlKeys
 from crawler.frontier.queue import Frontier, Standing
 from crawler.goals.judge import Judge
 from crawler.ranking.auto import Earlier
-from crawler.records import Crawl, Goal, Outcome, Progress, StopReason
+from crawler.records import Crawl, Outcome, Progress, StopReason
 from crawler.search.contract import Contract
 from crawler.store.folder import Folder
 from crawler.store.journal import Journal
@@ -87,7 +86,7 @@ class Planner:
             await asyncio.to_thread(self._journal.forget_pages)  # so that they are tried again
             self._crawl = self._journal.crawl
         if self._crawl.spec.goal.examples and not (self._crawl.classifier or await self._learn()):
-            return None
+            return self._out_of_time()
         await self._take_over()
         while (reason := self._stop_reason()) is None and not self._has_drained():
             await self._step()
@@ -127,21 +126,25 @@ class Planner:
 
     async def _learn(self) -> bool:
         """Learn the examples, once in a crawl's life. False if it was stopped meanwhile."""
+
+        def give_up() -> bool:
+            return self._is_stopping or self._out_of_time() is not None
+
         try:
-            lesson = await learn(self._crawl.spec, self._errand, lambda: self._is_stopping)
+            lesson = await learn(self._crawl.spec, self._errand, give_up)
         finally:
             self._standing = self._standing._replace(requests=self._errand.requests)
         if lesson:
-            batch, progress = (
-                Batch(classifier=lesson.classifier),
-                Progress(classifier=lesson.quality),
-            )
-            await asyncio.to_thread(self._journal.write, batch, progress)
+            batch = Batch(classifier=lesson.classifier)
+            await asyncio.to_thread(self._journal.write, batch, Progress(classifier=lesson.quality))
             self._crawl = self._crawl.model_copy(update={"classifier": lesson.quality})
             log.info("%s", lesson.quality, extra={"crawl_id": self._crawl.id})
             for warning in lesson.quality.warnings:
                 log.warning("%s", warning, extra={"crawl_id": self._crawl.id})
         return lesson is not None
+
+    def _out_of_time(self) -> StopReason | None:
+        return limit_reached(self._crawl.spec.budget, Spent(0, 0, self._seconds))
 
     async def _take_over(self) -> None:
         """Rebuild Redis from SQL. A first start, a resume and a recovery are all this one path."""
@@ -193,13 +196,13 @@ class Planner:
         """Store the results that are in the stream, without learning or allowing more claims."""
         while results := await self._frontier.results(wait=0):
             visits = map(Visit.model_validate_json, results.values())
-            await asyncio.to_thread(self._record, list(filter(_is_whole, visits)))
+            await asyncio.to_thread(self._record, list(filter(is_whole, visits)))
             await self._frontier.settle(0, list(results))
 
     def _record(self, visits: list[Visit]) -> None:
         batch = self._ledger.enter(visits)
         if self._folder:
-            batch.goals = list(_with_files(batch.goals, visits, self._folder))
+            batch.goals = list(with_files(batch.goals, visits, self._folder))
         self._journal.write(batch, self._ledger.progress)
         self._report(self._current(), batch.goals)
 
@@ -241,22 +244,6 @@ class Planner:
             return False  # one more step shuts off new claims
         patience = DRAIN_SECONDS if self._journal.is_asked_to_stop else self._leave_seconds
         return not self._in_flight or time.monotonic() > self._draining_since + patience
-
-
-def _with_files(goals: list[Goal], visits: list[Visit], folder: Folder) -> Iterator[Goal]:
-    """A file gets its name before its goal is stored, so that no stored goal lacks its file."""
-    by_url = {visit.final_url: visit for visit in visits if visit.download}
-    for goal in goals:
-        if (visit := by_url.get(goal.url)) and visit.download and visit.media_type:
-            file = folder.keep(*visit.download, visit.media_type, goal.url)
-            yield goal.model_copy(update={"file": file})
-        else:
-            yield goal
-
-
-def _is_whole(visit: Visit) -> bool:
-    """A result can outlive its download in a crash. Its page is then fetched again."""
-    return visit.download is None or Path(visit.download.part).exists()
 
 
 def _no_seed_was_fetched(crawl: Crawl) -> bool:

@@ -17,6 +17,8 @@ from crawler.settings import Settings
 
 MAX_CONNECTIONS = 32
 COMMAND_SECONDS = 30
+EXAMPLES = ".examples"
+"""After a crawl's id, the name of the frontier that its examples are fetched through."""
 
 
 class _Client(Redis):

@@ -22,7 +22,7 @@ SIDE_PAGES = frozenset(
 
 _PARTS = re.compile(r"\s[-\u2013—/@]\s|\s::\s|:\s|[|·•»()\[\]]")
 _QUALIFIED = re.compile(r"(?:\w+(?:\.|::))+(\w+)")
-_ADDRESS = re.compile(r"\S{1,64}@\S+")
+_ADDRESS = re.compile(r"\S{1,64}@[\w-]+\.\S+")
 _LATER_PAGE = re.compile(r"(?i)\b(page|part|seite) ([2-9]|\d\d+)\b")
 
 

@@ -83,6 +83,21 @@ def test_an_ambiguous_list_names_the_cause_and_the_line(file, content, message):
         read_targets(file(content))
 
 
+SCRAPS = st.sampled_from(
+    [b"name", b"url", b"\xff\xfe", b"a.test", *(bytes([c]) for c in b'\n\r\0,;"{[]}#\xe9 ')]
+)
+
+
+@given(st.lists(SCRAPS, max_size=12).map(b"".join), st.sampled_from([read_targets, read_urls]))
+def test_any_bytes_give_entries_or_an_error_that_names_the_file(tmp_path_factory, content, read):
+    (path := tmp_path_factory.getbasetemp() / "scraps.csv").write_bytes(content)
+    try:
+        outcome = len(read(path)) > 0
+    except InputError as error:
+        outcome = str(path) in str(error)
+    assert outcome
+
+
 CELLS = st.text('ab é,;\t"|\n', max_size=8).map(lambda text: f"x{text}x")
 
 

@@ -50,12 +50,14 @@ def test_a_crawl_without_a_readable_example_fails_and_can_try_again(crawls, serv
 
 
 @embedded_only
-def test_a_pause_while_examples_are_fetched(crawls, serve, spec):
+def test_a_pause_or_the_time_budget_ends_the_fetching_of_examples(crawls, serve, spec):
     site = serve(town())
     goal = like(site, *(f"/courses/{name}" for name in COURSES))
     run = crawls.start(spec(site.url, goal=goal, politeness={"delay": 60}))
     run.pause()
     assert (list(run), run.crawl.state, run.crawl.classifier) == ([], State.PAUSED, None)
+    run = crawls.resume(run.crawl.id, seconds=run.crawl.seconds + 0.5)
+    assert (list(run), run.crawl.stop_reason) == ([], StopReason.TIME_BUDGET)
 
 
 @embedded_only

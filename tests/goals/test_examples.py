@@ -1,6 +1,8 @@
 import json
 
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from crawler import CrawlSpec
 from crawler.engine.lesson import NoExamplesError, study
@@ -75,6 +77,19 @@ def test_the_model_is_json_and_the_same_each_time():
     first, second = (learned(map(course, COURSES), map(news, NEWS))[1] for _ in range(2))
     assert first == second
     assert json.loads(first.classifier)["panels"]
+
+
+SCRAPS = st.lists(
+    st.sampled_from(["<title>", "<h1>", "<p class=a>", "the ", "gold ", "7 ", "語", "?"]),
+    max_size=4,
+).map(lambda parts: "".join(parts) + "!")
+
+
+@settings(max_examples=30)
+@given(st.lists(SCRAPS, min_size=1, max_size=4), st.lists(SCRAPS, max_size=3), SCRAPS)
+def test_any_scraps_give_a_model_that_can_judge(positive, negative, html):
+    judge, _ = learned(positive, negative)
+    assert 0 <= judge.verdict(Document("http://a.test/", "", html.encode())).score <= 1
 
 
 def test_empty_pages_teach_nothing():

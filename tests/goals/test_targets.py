@@ -1,7 +1,10 @@
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from crawler.goals.targets import Targets
 from crawler.page.document import Document
+from crawler.page.words import words
 from crawler.spec import Target
 
 LIST = [
@@ -62,3 +65,21 @@ def test_a_things_own_page(html, target):
 )
 def test_a_page_that_only_mentions_it(html):
     assert whose(html) is None
+
+
+NAMES = (
+    st.lists(
+        st.sampled_from(["Ada", "K.", "Dr", "the", "Home", "C++", "7", "-", "(x)", "語", "a@b"]),
+        max_size=4,
+    )
+    .map(" ".join)
+    .filter(words)
+)
+
+
+@given(NAMES)
+def test_a_page_whose_title_is_the_name_is_its_page(name):
+    page = Document(
+        "http://a.test/p", "text/html; charset=utf-8", f"<title>{name}</title>".encode()
+    )
+    assert Targets([Target(name=name)]).examine(page).holds
