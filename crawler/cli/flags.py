@@ -5,6 +5,8 @@ from typing import Annotated, Any, NamedTuple
 
 import typer
 
+from crawler.errors import InputError
+
 
 def flag(*names: str, value: str | None = None, help: str) -> Any:
     return typer.Option(*names, metavar=value, help=help, show_default=False)
@@ -73,6 +75,8 @@ class GoalFlags(NamedTuple):
         from crawler.cli.inputs.examples import read_examples
         from crawler.cli.inputs.lists import read_targets
 
+        if self.unlike and not self.like:
+            raise InputError("--unlike needs --like")
         types = " ".join(self.file_type or []).replace(",", " ").split()
         return {
             "topic": self.topic,

@@ -36,6 +36,7 @@ def print_details(crawl: Crawl, explanation: Explanation, targets: list[TargetRe
         "seeds": " ".join(spec.seeds[:3]) + more_seeds,
         "goal": _goal(spec.goal),
         "classifier": crawl.classifier,
+        "warnings": crawl.classifier and "; ".join(crawl.classifier.warnings),
         "hint": spec.hint,
         "budget": _fields(spec.budget.model_dump(exclude_defaults=True)),
         "scope": _fields({"mode": spec.scope.mode} | spec.scope.model_dump(exclude_defaults=True)),
