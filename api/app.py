@@ -41,7 +41,7 @@ def create_app(settings: Settings, closing: threading.Event) -> FastAPI:
             Middleware(Observation, metrics=metrics),
             Middleware(SecurityHeaders),
             Middleware(Access, token=settings.api_token),
-            Middleware(BodyChecks),
+            Middleware(BodyChecks, max_bytes=settings.max_api_body_bytes),
         ],
     )
     app.state.crawls, app.state.metrics, app.state.closing = service, metrics, closing

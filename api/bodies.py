@@ -9,24 +9,25 @@ from starlette.types import ASGIApp, Receive, Scope, Send
 
 from api.problems import problem
 
-MAX_BYTES = 20_000_000
-
 
 class BodyChecks:
     """Refuses on the headers where it can. Starlette counts a body that declares no length."""
 
-    def __init__(self, app: ASGIApp) -> None:
-        self._app = RequestBodyLimitMiddleware(app, MAX_BYTES)
+    def __init__(self, app: ASGIApp, max_bytes: int) -> None:
+        self._max_bytes = max_bytes
+        self._app = RequestBodyLimitMiddleware(app, max_bytes)
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        refusal = _refusal(Headers(scope=scope)) if scope["type"] == "http" else None
+        refusal = (
+            _refusal(Headers(scope=scope), self._max_bytes) if scope["type"] == "http" else None
+        )
         await (refusal or self._app)(scope, receive, send)
 
 
-def _refusal(headers: Headers) -> Response | None:
+def _refusal(headers: Headers, max_bytes: int) -> Response | None:
     length = int(headers.get("content-length", 0))
-    if length > MAX_BYTES:
-        return problem(413, f"a body cannot be larger than {MAX_BYTES:,} bytes")
+    if length > max_bytes:
+        return problem(413, f"a body cannot be larger than {max_bytes:,} bytes")
     is_json = re.match(r"(?i)application/([\w.-]+\+)?json\b", headers.get("content-type", ""))
     if (length or "transfer-encoding" in headers) and not is_json:
         return problem(415, "send the header Content-Type: application/json")

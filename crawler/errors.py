@@ -10,6 +10,10 @@ class ForagerError(Exception):
     """Something outside the user's input failed, such as a store that cannot be reached."""
 
 
+class StoreError(ForagerError):
+    """The database or Redis has failed, and may come back."""
+
+
 class Fault(NamedTuple):
     field: str
     """A dotted path such as `goal.text`. Empty if no one field is to blame."""

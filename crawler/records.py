@@ -35,6 +35,7 @@ class Outcome(StrEnum):
 
     OK = "ok"
     DUPLICATE = "duplicate"
+    NOINDEX = "noindex"
     HTTP_ERROR = "http_error"
     ROBOTS_FORBIDDEN = "robots_forbidden"
     ROBOTS_UNAVAILABLE = "robots_unavailable"
@@ -45,11 +46,12 @@ class Outcome(StrEnum):
     TLS_FAILED = "tls_failed"
     TIMEOUT = "timeout"
     TOO_LARGE = "too_large"
+    TOO_COMPLEX = "too_complex"
     UNREADABLE = "unreadable"
 
     @property
     def is_error(self) -> bool:
-        return self not in (Outcome.OK, Outcome.DUPLICATE)
+        return self not in (Outcome.OK, Outcome.DUPLICATE, Outcome.NOINDEX)
 
 
 class _Record(BaseModel):
@@ -129,6 +131,8 @@ class LinkCounts(_Record):
     seen: int = 0
     out_of_scope: int = 0
     robots_forbidden: int = 0
+    nofollow: int = 0
+    """Links on pages that ask for none to be followed."""
     unwanted_media: int = 0
     """Links to images, archives and other files that could not be goals."""
 
@@ -149,6 +153,10 @@ class Progress(_Record):
     frontier: int = 0
     too_deep: int = 0
     """URLs that are held back by `scope.max_depth`."""
+    trapped: int = 0
+    """URLs that are held back because they look like part of a trap."""
+    hosts_down: dict[str, str] = {}
+    """Up to 20 hosts that the last run gave up on, each with the cause. Their URLs still wait."""
     outcomes: dict[Outcome, int] = {}
     links: LinkCounts = LinkCounts()
     first_error: str | None = None
@@ -189,7 +197,7 @@ class Page(_Record):
     """Where its redirects led."""
     outcome: Outcome
     detail: str | None
-    """What went wrong, in words."""
+    """What went wrong, or what a limit has left out, in words."""
     status: int | None
     media_type: str | None
     title: str

@@ -1,5 +1,6 @@
 """How an operator configures Forager: `FORAGER_*` environment variables."""
 
+import ssl
 from ipaddress import IPv4Network, IPv6Network, ip_network
 from pathlib import Path
 from typing import Annotated, Self
@@ -10,6 +11,7 @@ from pydantic import Field, ValidationError, ValidationInfo, field_validator
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
 from crawler.errors import ForagerError, InputError
+from crawler.page.limits import DEFAULT_LIMITS, PageLimits
 from crawler.version import __version__
 
 _SCHEMES = {
@@ -32,12 +34,24 @@ class Settings(BaseSettings):
     database_url: str | None = Field(default=None, repr=False)
     redis_url: str | None = Field(default=None, repr=False)
     proxy: str | None = Field(default=None, repr=False)
+    ca_file: Path | None = None
     allow_networks: Annotated[tuple[IPv4Network | IPv6Network, ...], NoDecode] = ()
     user_agent: Annotated[str, Field(pattern=r"^[ -~]+$")] = f"Forager/{__version__}"
     request_timeout: Annotated[float, Field(gt=0)] = 30
     max_body_bytes: Annotated[int, Field(gt=0)] = 10_000_000
     max_file_bytes: Annotated[int, Field(gt=0)] = 100_000_000
     max_redirects: Annotated[int, Field(ge=0)] = 10
+    max_url_length: Annotated[int, Field(ge=100)] = DEFAULT_LIMITS.url_length
+    max_links: Annotated[int, Field(gt=0)] = DEFAULT_LIMITS.links
+    max_elements: Annotated[int, Field(gt=0)] = DEFAULT_LIMITS.elements
+    max_robots_bytes: Annotated[int, Field(gt=0)] = 512 * 1024
+    max_sitemap_bytes: Annotated[int, Field(gt=0)] = 50 * 1024 * 1024
+    max_sitemap_urls: Annotated[int, Field(gt=0)] = 50_000
+    max_seeds: Annotated[int, Field(gt=0)] = 100_000
+    max_targets: Annotated[int, Field(gt=0)] = 10_000
+    max_api_body_bytes: Annotated[int, Field(gt=0)] = 20_000_000
+    host_patience: Annotated[float, Field(ge=0, allow_inf_nan=False)] = 30
+    store_patience: Annotated[float, Field(ge=0)] = 60
     worker_crawls: Annotated[int, Field(ge=1)] = 16
     worker_pages: Annotated[int, Field(ge=1)] = 256
 
@@ -49,6 +63,10 @@ class Settings(BaseSettings):
             problem = error.errors()[0]
             reason = problem["msg"].removeprefix("Value error, ")
             raise InputError(f"FORAGER_{str(problem['loc'][0]).upper()}: {reason}") from None
+
+    @property
+    def page_limits(self) -> PageLimits:
+        return PageLimits(self.max_url_length, self.max_links, self.max_elements)
 
     def prepare_data_dir(self) -> Path:
         """The data folder, created for its owner alone: specs in it may hold secret headers."""
@@ -65,6 +83,19 @@ class Settings(BaseSettings):
         if not isinstance(networks, str):
             return networks
         return [ip_network(part) for part in networks.replace(",", " ").split()]
+
+    @field_validator("ca_file")
+    @classmethod
+    def _holds_certificates(cls, path: Path | None) -> Path | None:
+        if path is None:
+            return None
+        try:
+            ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT).load_verify_locations(path.expanduser())
+        except ssl.SSLError:
+            raise ValueError(f"{path} holds no certificate in PEM format") from None
+        except OSError as error:
+            raise ValueError(f"cannot read {path}: {error.strerror}") from None
+        return path.expanduser()
 
     @field_validator(*_SCHEMES)
     @classmethod

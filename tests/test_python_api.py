@@ -56,7 +56,7 @@ def test_a_pause_keeps_the_pages_that_came_in_during_a_slow_refit(serve, spec, m
     monkeypatch.setattr(Ledger, "priorities", slow_at_the_third_page)
     site = serve({"/": page("/a", "/b", "/c"), "/a": lambda _: wait_until(all_asked) and "gold"})
     site.routes["/b"] = lambda _: paused.wait() and page("/d")
-    site.routes["/c"] = lambda _: refitting.wait() and "gold"
+    site.routes["/c"] = lambda _: refitting.wait() and "more gold"
 
     def all_asked():
         return len(site.fetched) == 4

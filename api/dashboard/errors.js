@@ -5,7 +5,7 @@ import { card, h, note, outboundLink, show, showList } from "./dom.js";
 import { capital, number, withoutScheme } from "./words.js";
 
 const SHOWN = 5;
-const NOT_ERRORS = ["ok", "duplicate"];
+const NOT_ERRORS = ["ok", "duplicate", "noindex"];
 const CAUSES = {
   http_error: "HTTP error",
   robots_forbidden: "Forbidden by robots.txt",
@@ -18,6 +18,7 @@ const CAUSES = {
 export function errorsPanel(path) {
   const none = note("None.");
   const list = h("ul", { class: "items errors" });
+  const down = h("div");
 
   function create([outcome]) {
     const examples = h("ul");
@@ -35,10 +36,12 @@ export function errorsPanel(path) {
   }
 
   function update(crawl) {
+    const hosts = Object.entries(crawl.hosts_down);
+    show(down, hosts, () => hosts.map(([host, cause]) => note(`Gave up on ${host}: ${cause}.`)));
     const causes = Object.entries(crawl.outcomes).filter(
       ([outcome]) => !NOT_ERRORS.includes(outcome),
     );
-    none.hidden = causes.length > 0;
+    none.hidden = causes.length + hosts.length > 0;
     showList(
       list,
       causes,
@@ -47,7 +50,7 @@ export function errorsPanel(path) {
       (row, [, pages]) => show(row.lastChild, pages, number),
     );
   }
-  return { element: card("Errors", none, list), update };
+  return { element: card("Errors", none, list, down), update };
 }
 
 const example = (page) =>

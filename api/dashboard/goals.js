@@ -36,6 +36,8 @@ export function goalsPanel(path) {
 
 function whyNone({ pages, links, outcomes, finished_at }) {
   if (!finished_at || !pages) return "None yet. They appear here as they are found.";
+  if (outcomes.noindex)
+    return `No page met the goal. Marked noindex, and so left out: ${number(outcomes.noindex)}.`;
   if (!outcomes.ok) return "No page could be read.";
   if (!links.seen)
     return "No page met the goal. There are no links in the HTML, and Forager does not run JavaScript.";

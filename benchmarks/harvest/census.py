@@ -9,6 +9,7 @@ from benchmarks.harvest.mirror import Mirror
 from benchmarks.harvest.tasks import TASKS, Site
 from crawler import CrawlSpec
 from crawler.engine.scope import Scope
+from crawler.engine.twins import Identity, Twins
 from crawler.goals.judge import Judge
 
 
@@ -16,7 +17,7 @@ class Census(NamedTuple):
     pages: dict[str, str]
     """The first URL of each saved page that can be reached from the seeds."""
     goals: dict[str, int]
-    """Of each task that is a regex."""
+    """Of each task that is a regex. Duplicates count once."""
     files: dict[str, str]
     anchors: dict[str, dict[str, int]]
     """For each page, the texts of the links to it, and how many pages have each."""
@@ -42,6 +43,7 @@ def census(site: Site, cache: Path) -> Census:
 def _count(mirror: Mirror, specs: dict[str, CrawlSpec]) -> Census:
     spec = next(iter(specs.values()))
     judges = {name: Judge(spec) for name, spec in specs.items()}
+    twins = {name: Twins() for name in specs}
     scope, seen, pending = Scope(spec), set(spec.seed_urls), deque(spec.seed_urls)
     found = Census({}, dict.fromkeys(specs, 0), {}, defaultdict(Counter))
     while pending:
@@ -57,8 +59,12 @@ def _count(mirror: Mirror, specs: dict[str, CrawlSpec]) -> Census:
         for link in document.links:
             if (target := mirror.page(mirror.redirect(link.url) or link.url)) not in (None, page):
                 found.anchors[target].update(set(link.mentions))
+        digest = document.fingerprint.content or mirror.digest(page)
+        identity = Identity(url, document.title, True, digest, document.canonical)
         for name, judge in judges.items():
-            found.goals[name] += judge.verdict(document).is_goal
+            is_goal = judge.verdict(document).is_goal and not twins[name].explain(identity)
+            twins[name].add(identity._replace(is_goal=is_goal))
+            found.goals[name] += is_goal
         new = [link.url for link in document.links if link.url not in seen]
         seen.update(new)
         pending += [url for url in new if url in scope]

@@ -9,6 +9,9 @@ from benchmarks.harvest.download import download
 from benchmarks.harvest.tasks import Site
 from crawler.page import media, urls
 from crawler.page.document import Document
+from crawler.page.tracking import untracked
+
+_REFRESH = re.compile(rb"(?i)http-equiv=.?refresh")
 
 
 class Mirror:
@@ -32,6 +35,24 @@ class Mirror:
         """A folder that is asked for without its slash."""
         is_folder = self.page(url) is None and f"{_name(url)}/index.html" in self._names
         return f"{url.partition('?')[0]}/" if is_folder else None
+
+    def redirects(self, url: str) -> list[str]:
+        """Where a crawler is sent from `url`, by the server and by meta refresh."""
+        hops: list[str] = []
+        while target := self.redirect(url) or self._refresh(url):
+            if (url := untracked(target)) in hops:
+                break
+            hops.append(url)
+        return hops
+
+    def digest(self, page: str) -> int:
+        return self._pages.getinfo(page).CRC
+
+    def _refresh(self, url: str) -> str | None:
+        if (page := self.page(url)) is None or not _REFRESH.search(self.read(page)):
+            return None
+        refresh = self.document(url, page).refresh
+        return refresh.url if refresh and refresh.is_redirect else None
 
     def read(self, page: str) -> bytes:
         return self._pages.read(page)

@@ -12,8 +12,10 @@ from crawler.engine.ledger import Ledger
 from crawler.engine.lesson import study
 from crawler.engine.visit import Visit
 from crawler.goals.judge import Judge
+from crawler.page.directives import RobotsTags
 from crawler.ranking import strategies
 from crawler.ranking.auto import Earlier
+from crawler.ranking.ranker import HELD
 from crawler.records import Goal, Outcome, Progress
 from crawler.spec import Budget
 from crawler.store.rows import Batch
@@ -35,11 +37,12 @@ class Pages:
         return self._readers[key]
 
     def _visit(self, judge: Judge, url: str) -> Visit:
-        target = self.mirror.redirect(url)
-        visit = Visit(url=url, redirects=[target] if target else [])
+        visit = Visit(url=url, redirects=self.mirror.redirects(url))
         if page := self.mirror.page(visit.final_url):
             document = self._document(visit.final_url, page)
-            visit.read(document, document.links, judge)
+            visit.status = 200
+            visit.read(document, judge, RobotsTags(), lambda _url: False)
+            visit.digest = visit.digest or self.mirror.digest(page)
         else:
             visit.outcome = Outcome.HTTP_ERROR
         return visit
@@ -76,6 +79,8 @@ class Replay:
         while not limit_reached(budget, spent := Spent(ledger.pages, ledger.goals, 0)):
             changed = ledger.priorities(remaining(plan or budget, spent))
             self._queue.update(item for item in changed.items() if item[0] not in self._taken)
+            for url in [url for url, priority in changed.items() if priority == HELD]:
+                self._queue.pop(url, None)
             room = min(ledger.ranker.window, budget.pages - ledger.pages) - len(in_flight)
             claimed = heapq.nlargest(room, self._queue, key=self._queue.__getitem__)
             for url in claimed:
@@ -90,7 +95,7 @@ class Replay:
 
     def _fetch(self, url: str) -> Visit:
         visit = self._visit(url)
-        if visit.redirects and not self._take(visit.final_url):
+        if not all(map(self._take, visit.redirects)):
             return Visit(url=url, outcome=Outcome.DUPLICATE)
         if self._sitemap and url == next(iter(self._spec.seed_urls)):
             return visit.model_copy(update={"listed": self._sitemap})

@@ -47,13 +47,16 @@ class Task:
         return f"{self.kind}-{'held-out' if is_held_out else 'tuned'}"
 
     def spec(self, **fields: Any) -> dict[str, Any]:
-        """Forager's defaults, less the delay, which would only make the same crawl slower."""
+        """Forager's defaults, less the delay, which would only make the same crawl slower.
+
+        Robots tags are not obeyed, because one of the archived sites has `noindex` on every page.
+        """
         return {
             "seeds": self.site.seeds,
             "goal": self.goal,
             "hint": self.hint,
             "scope": {"mode": self.site.scope},
-            "politeness": {"delay": 0},
+            "politeness": {"delay": 0, "robots_tags": False},
             **fields,
         }
 

@@ -42,6 +42,9 @@ def crawl(
     per_host: Annotated[
         int | None, flag(value="N", help="Most open requests to a host (4).")
     ] = None,
+    robots_tags: Annotated[
+        bool | None, flag("--robots-tags/--no-robots-tags", help="Obey noindex and nofollow (yes).")
+    ] = None,
     concurrency: Annotated[int | None, flag(value="N", help="Most pages in flight (32).")] = None,
     strategy: Annotated[
         Text,
@@ -55,6 +58,10 @@ def crawl(
     warm_start: Annotated[Text, flag(value="ID", help="Learn first from that crawl.")] = None,
     sitemaps: Annotated[
         bool | None, flag("--sitemaps/--no-sitemaps", help="Take URLs from sitemaps too (yes).")
+    ] = None,
+    avoid_traps: Annotated[
+        bool | None,
+        flag("--avoid-traps/--no-avoid-traps", help="Hold back calendars and the like (yes)."),
     ] = None,
     header: flags.Header = None,
     keep_bodies: Annotated[
@@ -90,12 +97,13 @@ def crawl(
             "exclude": exclude or None,
             "max_depth": max_depth,
         },
-        "politeness": {"delay": delay, "per_host": per_host},
+        "politeness": {"delay": delay, "per_host": per_host, "robots_tags": robots_tags},
         "concurrency": concurrency,
         "strategy": strategy,
         "random_seed": random_seed,
         "warm_start": warm_start,
         "sitemaps": sitemaps,
+        "avoid_traps": avoid_traps,
         "headers": parse_headers(header or []),
         "keep_bodies": keep_bodies,
         "name": name,

@@ -38,6 +38,7 @@ def summarise(crawl: Crawl) -> list[str]:
         causes = [f"{n:,} {outcome}" for outcome, n in crawl.outcomes.items() if outcome.is_error]
         example = "" if crawl.failure else f" The first: {crawl.first_error}"
         lines.append(f"{count(crawl.errors, 'error')}: {', '.join(causes)}.{example}")
+    lines += _what_was_left_out(crawl)
     if not crawl.goals:
         lines += _what_it_saw(crawl)
     if crawl.forecast and crawl.goals and crawl.state is not State.CANCELLED:
@@ -51,8 +52,21 @@ def summarise(crawl: Crawl) -> list[str]:
     return lines
 
 
+def _what_was_left_out(crawl: Crawl) -> list[str]:
+    lines = [f"Gave up on {host}: {cause}." for host, cause in crawl.hosts_down.items()][:3]
+    if len(crawl.hosts_down) > len(lines):
+        lines.append(f"For more such hosts: forager show {crawl.id} --json")
+    if copies := crawl.outcomes.get(Outcome.DUPLICATE):
+        lines.append(f"Duplicates of earlier pages: {copies:,}.")
+    if hidden := crawl.outcomes.get(Outcome.NOINDEX):
+        lines.append(f"Pages marked noindex, and so no goals: {hidden:,}. See --no-robots-tags.")
+    if crawl.trapped:
+        lines.append(f"URLs held back as traps: {crawl.trapped:,}. See --no-avoid-traps.")
+    return lines
+
+
 def _what_it_saw(crawl: Crawl) -> list[str]:
-    read = crawl.outcomes.get(Outcome.OK, 0)
+    read = crawl.pages - crawl.errors
     if not read:
         return []
     links = crawl.links
@@ -66,6 +80,8 @@ def _what_it_saw(crawl: Crawl) -> list[str]:
         lines.append("There are no links in the HTML. Forager does not run JavaScript.")
     if links.robots_forbidden:
         lines.append(f"{share(links.robots_forbidden)} forbidden by robots.txt.")
+    if links.nofollow:
+        lines.append(f"{share(links.nofollow)} on pages marked nofollow. See --no-robots-tags.")
     if links.out_of_scope:
         lines.append(
             f"{share(links.out_of_scope)} out of scope. See --scope, --host, --include, --exclude."

@@ -7,8 +7,10 @@ from crawler.engine.foreground import own_guard
 from crawler.engine.lesson import learn
 from crawler.errors import ForagerError, InputError
 from crawler.frontier.connection import connect
+from crawler.goals.conditions import Finding
 from crawler.goals.judge import Judge
 from crawler.page import urls
+from crawler.page.directives import robots_tags
 from crawler.records import Check, Outcome
 from crawler.settings import Settings
 from crawler.spec import CrawlSpec
@@ -26,10 +28,17 @@ async def check_page(typed: str, spec: CrawlSpec, settings: Settings) -> Check:
         if visit.outcome is not Outcome.OK:
             raise ForagerError(f"{visit.final_url}: {visit.detail}")
         classifier, quality = await learn(spec, errand) or (None, None)
-    judge, page = Judge(spec, classifier), document_of(visit)
+    judge, page = Judge(spec, classifier), document_of(visit, settings.page_limits)
     if visit.body is None and judge.must_read(page.media_type):
         raise ForagerError(f"{page.url}: larger than {settings.max_body_bytes:,} bytes")
     verdict, findings = judge.verdict(page), judge.findings(page)
+    headers = [value for name, value in visit.headers if name.lower() == "x-robots-tag"]
+    if (
+        spec.politeness.robots_tags
+        and robots_tags(page.metas, headers, settings.user_agent).noindex
+    ):
+        findings["robots_tags"] = Finding(False, "it asks not to be indexed")
+        verdict = verdict._replace(is_goal=False, target=None)
     return Check(
         url=page.url,
         title=page.title,

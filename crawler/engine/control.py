@@ -1,4 +1,4 @@
-"""Which changes each state of a crawl allows."""
+"""Which crawls may be started, and which changes each state of a crawl allows."""
 
 import math
 from collections.abc import Mapping
@@ -7,13 +7,27 @@ from typing import Any
 from crawler.engine.contract import Spent, limit_reached
 from crawler.errors import ConflictError, Fault, InputError
 from crawler.records import Crawl, State, StopReason
-from crawler.spec import Budget
+from crawler.settings import Settings
+from crawler.spec import Budget, CrawlSpec
 from crawler.store.edit import Edit
 
 _WHY_FINAL: dict[StopReason | None, str] = {
     StopReason.FRONTIER_EMPTY: "it has no more links to follow",
     StopReason.ALL_TARGETS_FOUND: "it has found all its targets",
 }
+
+
+def check_size(spec: CrawlSpec, settings: Settings) -> None:
+    """For a new crawl alone, so that a stored one opens under any settings."""
+    sizes = [
+        ("seeds", len(spec.seeds), "max_seeds", "entries"),
+        ("seeds", max(map(len, spec.seed_urls)), "max_url_length", "characters in a URL"),
+        ("goal.targets", len(spec.goal.targets or ()), "max_targets", "entries"),
+    ]
+    for field, size, name, unit in sizes:
+        if size > (limit := getattr(settings, name)):
+            why = f"{size:,} {unit} are more than the {limit:,} of FORAGER_{name.upper()}"
+            raise InputError.in_fields(Fault(field, why))
 
 
 def stop(edit: Edit, state: State) -> None:
@@ -29,7 +43,7 @@ def stop(edit: Edit, state: State) -> None:
 def requeue(edit: Edit) -> None:
     crawl = edit.crawl
     check_not_cancelled(crawl, edit.row["wanted"])
-    if crawl.state is State.FINISHED:
+    if crawl.state is State.FINISHED and not _awaits_hosts(crawl):
         why = _WHY_FINAL.get(crawl.stop_reason, "raise its budget to continue it")
         raise ConflictError(f"crawl {crawl.id} is finished: {why}")
     _queue(edit)
@@ -43,7 +57,9 @@ def extend(edit: Edit, limits: Mapping[str, Any]) -> None:
         # The pages in flight could take it past the new limit.
         raise ConflictError(f"crawl {crawl.id} is running: pause it before you lower a limit")
     edit.set_budget(budget)
-    if crawl.state is State.FINISHED and crawl.stop_reason not in _WHY_FINAL:
+    has_held_back = crawl.stop_reason is StopReason.FRONTIER_EMPTY and crawl.trapped
+    has_more = crawl.stop_reason not in _WHY_FINAL or has_held_back or _awaits_hosts(crawl)
+    if crawl.state is State.FINISHED and has_more:
         if reason := limit_reached(budget, Spent(crawl.pages, crawl.goals, crawl.seconds)):
             edit.set(stop_reason=reason)
         else:
@@ -68,6 +84,10 @@ def with_limits(crawl: Crawl, limits: Mapping[str, Any]) -> Budget:
             why = f"the limit is a total, and the crawl is at {round(spent, 1):,} already"
             raise InputError.in_fields(Fault(f"budget.{name}", why))
     return budget
+
+
+def _awaits_hosts(crawl: Crawl) -> bool:
+    return crawl.stop_reason is StopReason.FRONTIER_EMPTY and bool(crawl.hosts_down)
 
 
 def _queue(edit: Edit) -> None:

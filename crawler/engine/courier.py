@@ -7,7 +7,8 @@ from datetime import UTC, datetime
 
 from standardwebhooks import Webhook as Signer
 
-from crawler.fetch.client import Client, FetchError
+from crawler.fetch.client import Client
+from crawler.fetch.failure import FetchError
 from crawler.fetch.guard import Guard
 from crawler.records import Outcome
 from crawler.settings import Settings

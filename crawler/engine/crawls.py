@@ -61,7 +61,7 @@ class Crawls:
 
         With `save`, each goal is written to a file in that folder.
         """
-        checked, save_dir = CrawlSpec.parse(spec), _prepared(save)
+        checked, save_dir = self._checked(spec), _prepared(save)
         return self._run(self._catalog.create(checked), {}, save_dir)
 
     def resume(
@@ -87,7 +87,7 @@ class Crawls:
         self, spec: CrawlSpec | Mapping[str, Any], *, idempotency_key: str | None = None
     ) -> Crawl:
         """Queue a new crawl. A key that was used before gives the crawl that it created."""
-        return self._catalog.create(CrawlSpec.parse(spec), submitted=True, key=idempotency_key)
+        return self._catalog.create(self._checked(spec), submitted=True, key=idempotency_key)
 
     def requeue(self, crawl_id: str) -> Crawl:
         """Queue a paused or failed crawl again."""
@@ -174,6 +174,11 @@ class Crawls:
         """The crawls, the newest first."""
         return self._catalog.newest(limit, offset)
 
+    def _checked(self, fields: CrawlSpec | Mapping[str, Any]) -> CrawlSpec:
+        spec = CrawlSpec.parse(fields)
+        control.check_size(spec, self._settings)
+        return spec
+
     def _results(self, crawl_id: str) -> Results:
         return Results(self._database, self.get(crawl_id))
 
@@ -196,7 +201,7 @@ class Crawls:
 
     def _run(self, crawl: Crawl, limits: Mapping[str, float], save_dir: Path | None) -> Run:
         # Imported late: only a process that crawls needs the HTTP client and the parser.
-        from crawler.engine.foreground import run_here
+        from crawler.engine.foreground import Foreground
 
         control.check_not_cancelled(crawl)
         spec = crawl.spec.model_copy(update={"budget": control.with_limits(crawl, limits)})
@@ -206,7 +211,7 @@ class Crawls:
             # Again, now that the lease is ours: the crawl may have moved on since it was read.
             control.check_not_cancelled(journal.crawl)
             journal.begin(control.with_limits(journal.crawl, limits), save_dir)
-            await run_here(self._database, journal, self._settings, report, pause)
+            await Foreground(self._database, journal, self._settings, report, pause).run()
 
         return Run(crawl.model_copy(update={"spec": spec}), run)
 

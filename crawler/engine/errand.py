@@ -1,7 +1,7 @@
 """Fetching a few given pages outside any crawl's budget, as politely as a crawl would."""
 
 import zlib
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Self
@@ -17,6 +17,9 @@ from crawler.fetch.guard import Guard
 from crawler.frontier.connection import EXAMPLES, CrawlKeys
 from crawler.frontier.queue import Frontier
 from crawler.page.document import Document
+from crawler.page.limits import PageLimits
+from crawler.page.urls import host
+from crawler.records import Outcome
 from crawler.settings import Settings
 from crawler.spec import CrawlSpec, GoalSpec, ScopeSpec
 from crawler.store.journal import Journal
@@ -53,34 +56,43 @@ class Errand:
             "scope": ScopeSpec(mode="web"),
             "keep_bodies": "all",
             "sitemaps": False,
+            "politeness": spec.politeness.model_copy(update={"robots_tags": False}),
         }
         fetcher = Fetcher(spec.model_copy(update=changes), self.settings, self.guard)
         keys = CrawlKeys(self.redis, self.name)
         frontier = Frontier(keys, self.epoch)
         await frontier.drop()  # what an interrupted errand has left
-        await frontier.take_over(spec.politeness, self.requests)
+        await frontier.take_over(spec.politeness, spec.concurrency, self.requests)
         try:
             await frontier.push({url: -place for place, url in enumerate(urls)})
-            return await run_beside(self._collect(frontier, len(urls), give_up), fetcher.run(keys))
+            return await run_beside(self._collect(frontier, urls, give_up), fetcher.run(keys))
         finally:
             with suppress(ForagerError, RedisError):
                 await frontier.drop()
 
     async def _collect(
-        self, frontier: Frontier, pages: int, give_up: Callable[[], bool]
+        self, frontier: Frontier, wanted: Sequence[str], give_up: Callable[[], bool]
     ) -> dict[str, Visit]:
         visits: dict[str, Visit] = {}
         results: dict[str, str] = {}
         while True:
-            claimed, queued_hosts, self.requests = await frontier.settle(pages, list(results))
+            claimed, queued_hosts, self.requests = await frontier.settle(len(wanted), list(results))
             if claimed == len(visits) and not queued_hosts:
-                return visits
+                return _unfetched(wanted, await frontier.hosts_down()) | visits
             if give_up():
                 return {}
             results = await frontier.results(POLL_SECONDS)
             visits |= {v.url: v for v in map(Visit.model_validate_json, results.values())}
 
 
-def document_of(visit: Visit) -> Document:
+def _unfetched(wanted: Sequence[str], hosts_down: Mapping[str, str]) -> dict[str, Visit]:
+    return {
+        url: Visit(url=url, outcome=Outcome.CONNECTION_FAILED, detail=hosts_down[host(url)])
+        for url in wanted
+        if host(url) in hosts_down
+    }
+
+
+def document_of(visit: Visit, limits: PageLimits) -> Document:
     body = zlib.decompress(visit.body) if visit.body else b""
-    return Document(visit.final_url, visit.content_type, body)
+    return Document(visit.final_url, visit.content_type, body, limits)

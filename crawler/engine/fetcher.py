@@ -7,10 +7,10 @@ from contextlib import AsyncExitStack, aclosing
 from crawler.engine.reader import Reader
 from crawler.engine.tasks import task_group, wait_at_most
 from crawler.engine.visitor import Visitor
-from crawler.errors import ForagerError
+from crawler.errors import StoreError
 from crawler.fetch.guard import Guard
 from crawler.frontier.connection import CrawlKeys
-from crawler.frontier.leases import RENEW_SECONDS, Claims, Lease
+from crawler.frontier.leases import RENEW_SECONDS, Claims, HostFailure, Lease
 from crawler.goals.judge import Judge
 from crawler.settings import Settings
 from crawler.spec import CrawlSpec
@@ -42,7 +42,7 @@ class Fetcher:
             self._wake.set()
 
     async def run(self, keys: CrawlKeys) -> None:
-        claims = Claims(keys, self._spec.politeness.delay)
+        claims = Claims(keys)
         visitor = None
         async with AsyncExitStack() as stack, task_group() as tasks:
             watching = tasks.create_task(claims.watch(self._wake.set))
@@ -62,7 +62,7 @@ class Fetcher:
         """Made at the first claim: the planner allows none before it has learned the examples."""
         classifier = await claims.classifier()
         if self._spec.goal.examples and classifier is None:
-            raise ForagerError("Redis has lost the frontier")
+            raise StoreError("Redis has lost the frontier")
         judge = await asyncio.to_thread(Judge, self._spec, classifier)
         reader = Reader(self._spec, self._settings, judge, self._folder)
         visitor = Visitor(self._spec, self._settings, self._guard, claims, reader)
@@ -70,8 +70,10 @@ class Fetcher:
 
     async def _work(self, visitor: Visitor, lease: Lease) -> None:
         try:
-            visit = await visitor.visit(lease)
-            await lease.complete(visit.model_dump_json())
+            visit, sign = await visitor.visit(lease)
+            patience = self._settings.host_patience
+            failure = HostFailure(sign, visit.detail or "", patience) if sign else None
+            await lease.complete(visit.model_dump_json(), failure)
         finally:
             if len(self._visits) >= self._slots:
                 self._wake.set()

@@ -1,6 +1,9 @@
 """One crawl's planner and a fetcher, run together in the process that asked for the crawl."""
 
+import asyncio
+import logging
 import threading
+import time
 from contextlib import suppress
 
 from crawler.engine.courier import Courier
@@ -9,15 +12,21 @@ from crawler.engine.fetcher import Fetcher
 from crawler.engine.planner import Planner
 from crawler.engine.run import Report
 from crawler.engine.tasks import run_beside
-from crawler.errors import ForagerError
+from crawler.errors import ForagerError, StoreError
 from crawler.fetch.guard import Guard
 from crawler.frontier.connection import CrawlKeys, connect
 from crawler.page import urls
+from crawler.records import Crawl, Goal
 from crawler.settings import Settings
 from crawler.spec import CrawlSpec
 from crawler.store.database import Database
 from crawler.store.folder import Folder, prepare
 from crawler.store.journal import Journal
+from crawler.store.results import Results
+
+RETRY_SECONDS = 0.5
+
+log = logging.getLogger(__name__)
 
 
 def own_guard(spec: CrawlSpec, settings: Settings, *more: str) -> Guard:
@@ -26,27 +35,81 @@ def own_guard(spec: CrawlSpec, settings: Settings, *more: str) -> Guard:
     return Guard(settings.allow_networks, set(map(urls.hostname, given)))
 
 
-async def run_here(
-    database: Database, journal: Journal, settings: Settings, report: Report, pause: threading.Event
-) -> None:
-    """Run the crawl that `journal` has begun, store how it ended, and tell its webhook."""
-    spec = journal.crawl.spec
-    guard = own_guard(spec, settings)
-    try:
+class Foreground:
+    def __init__(
+        self,
+        database: Database,
+        journal: Journal,
+        settings: Settings,
+        report: Report,
+        pause: threading.Event,
+    ) -> None:
+        self._database = database
+        self._journal = journal
+        self._settings = settings
+        self._tell = report
+        self._pause = pause
+        self._guard = own_guard(journal.crawl.spec, settings)
+        # A crawl whose seeds all failed starts again from page 1.
+        self._reported_pages = journal.crawl.pages if journal.crawl.goals else 0
+        self._reporting = threading.Lock()
+        self._has_connected = False
+        self._failing_since: float | None = None
+
+    async def run(self) -> None:
+        """Run the crawl that the journal has begun, store how it ended, and tell its webhook."""
+        try:
+            await self._outlast_failures()
+        except Exception as error:
+            with suppress(ForagerError):  # the store itself may be what failed
+                self._report(self._journal.fail(str(error)), [])
+            raise
+        finally:
+            crawl = self._journal.crawl
+            if crawl.spec.webhook and crawl.state.is_ending:
+                await Courier(self._database, self._settings, self._guard).deliver_soon(crawl.id)
+        if crawl.failure:
+            raise ForagerError(crawl.failure)
+
+    async def _outlast_failures(self) -> None:
+        """A store that was never there is a wrong setting. One that goes away may come back."""
+        while True:
+            try:
+                if self._has_connected:
+                    await asyncio.to_thread(self._recover)
+                return await self._crawl()
+            except StoreError as error:
+                since = self._failing_since or time.monotonic()
+                is_over = time.monotonic() - since >= self._settings.store_patience
+                if is_over or self._pause.is_set() or not self._has_connected:
+                    raise
+                if self._failing_since is None:
+                    log.warning("%s; trying again for %g s", error, self._settings.store_patience)
+                self._failing_since = since
+                await asyncio.sleep(RETRY_SECONDS)
+
+    def _recover(self) -> None:
+        """A commit can succeed although its answer was lost, so some goals may be untold."""
+        self._journal = self._journal.retake()
+        crawl = self._journal.crawl
+        self._report(crawl, list(Results(self._database, crawl).goals(self._reported_pages)))
+
+    async def _crawl(self) -> None:
+        journal, settings = self._journal, self._settings
         folder = Folder(prepare(journal.save_dir), journal.crawl.id) if journal.save_dir else None
         async with connect(settings) as redis:
+            self._has_connected = True
             keys = CrawlKeys(redis, journal.crawl.id)
-            errand = Errand.for_crawl(redis, settings, guard, journal)
-            planner = Planner(journal, keys, errand, report, pause, folder=folder)
-            await run_beside(planner.run(), Fetcher(spec, settings, guard, folder).run(keys))
+            errand = Errand.for_crawl(redis, settings, self._guard, journal)
+            planner = Planner(journal, keys, errand, self._report, self._pause, folder=folder)
+            fetcher = Fetcher(journal.crawl.spec, settings, self._guard, folder)
+            await run_beside(planner.run(), fetcher.run(keys))
         if folder:
             folder.sweep()
-    except Exception as error:
-        with suppress(ForagerError):  # the store itself may be what failed
-            report(journal.fail(str(error)), [])
-        raise
-    finally:
-        if spec.webhook and journal.crawl.state.is_ending:
-            await Courier(database, settings, guard).deliver_soon(journal.crawl.id)
-    if journal.crawl.failure:
-        raise ForagerError(journal.crawl.failure)
+
+    def _report(self, crawl: Crawl, goals: list[Goal]) -> None:
+        with self._reporting:  # a failed planner's thread may still be at work
+            if crawl.pages > self._reported_pages:
+                self._failing_since = None
+            self._tell(crawl, [goal for goal in goals if goal.page_number > self._reported_pages])
+            self._reported_pages = max(self._reported_pages, crawl.pages)

@@ -5,15 +5,18 @@ from collections.abc import Iterable
 
 from crawler.engine.history import rebuild
 from crawler.engine.scope import Scope
+from crawler.engine.twins import Identity, Twins
 from crawler.engine.visit import Visit
 from crawler.goals.judge import Judge
+from crawler.page.text import clean
 from crawler.ranking import strategies
 from crawler.ranking.auto import Earlier
 from crawler.ranking.ranker import Ranker
+from crawler.ranking.traps import Traps
 from crawler.ranking.web import LISTED_DEPTH, Sighting
 from crawler.records import Goal, LinkCounts, Outcome, Progress
 from crawler.search.contract import Contract
-from crawler.spec import CrawlSpec
+from crawler.spec import Budget, CrawlSpec
 from crawler.store.rows import (
     Batch,
     BodyRow,
@@ -40,11 +43,16 @@ class Ledger:
         """Open the books where `history` and `progress`, both from the store, left them."""
         judge = Judge(spec, history.classifier)
         self.web = rebuild(spec, history, judge)
-        self.ranker = Ranker(spec, self.web, strategy(spec, self.web, judge.steering, earlier))
+        avoids_traps = spec.avoid_traps and spec.strategy != "bfs"
+        self._traps = Traps(self.web, spec.budget.pages) if avoids_traps else None
+        ranking = strategy(spec, self.web, judge.steering, earlier)
+        self.ranker = Ranker(spec, self.web, ranking, self._traps)
+        self.hosts_down: dict[str, str] = {}
         self.landings: list[tuple[str, str]] = []
         """Each seed that redirected, with where it landed."""
         self.pages = len(history.pages)
-        self.budget = spec.budget
+        self._budget = spec.budget
+        self._twins = Twins()
         self._spec = spec
         self._goal_pages = [goal.page_number for goal in history.goals]
         self._scope = Scope(spec)
@@ -55,9 +63,21 @@ class Ledger:
         self._forecast = progress.forecast
         self._quality = progress.classifier
         self._stored_urls = len(history.urls)
-        for page in history.pages:
-            self._arrive(page.url_id, page.redirects, page.outcome)
         self._touched = set(self.web.frontier)
+        goal_pages = set(self._goal_pages)
+        for page in history.pages:
+            self._arrive(page.url_id, page.redirects, page.status, page.outcome)
+            self._remember(page, page.number in goal_pages)
+
+    @property
+    def budget(self) -> Budget:
+        return self._budget
+
+    @budget.setter
+    def budget(self, budget: Budget) -> None:
+        self._budget = budget
+        if self._traps:
+            self._touched |= self._traps.set_budget(budget.pages)
 
     @property
     def goals(self) -> int:
@@ -70,11 +90,14 @@ class Ledger:
 
     @property
     def progress(self) -> Progress:
+        trapped = len(self._traps.held & self.web.frontier) if self._traps else 0
         return Progress(
             pages=self.pages,
             goals=self.goals,
             errors=sum(count for outcome, count in self._outcomes.items() if outcome.is_error),
-            frontier=len(self.web.frontier),
+            frontier=len(self.web.frontier) - trapped,
+            trapped=trapped,
+            hosts_down=self.hosts_down,
             too_deep=len(self.web.too_deep),
             outcomes=self._outcomes,
             links=LinkCounts(**self._links),
@@ -95,7 +118,7 @@ class Ledger:
             if self.goals == self.budget.goals or self.pages == self.budget.pages:
                 break
             if visit.url in self.web and self.web.graph.is_open(node := self.web.add(visit.url)):
-                counted = self._once_per_target(visit)
+                counted = self._once_per_target(self._once_per_page(visit))
                 self._enter(node, counted, batch)
                 recounted |= self.web.counters.record(node, counted.is_goal)
         if batch.pages:
@@ -121,19 +144,29 @@ class Ledger:
             frontier.append(FrontierRow(node, -1 if parent is None else parent, depth, priority))
         return Snapshot(self.ranker.explain(), frontier)
 
+    def _once_per_page(self, visit: Visit) -> Visit:
+        """A page that has been seen under another URL is no goal. Its links still count."""
+        page = Identity(visit.final_url, visit.title, visit.is_goal, visit.digest, visit.canonical)
+        if visit.outcome is Outcome.OK and (twin := self._twins.explain(page)):
+            return self._as_no_goal(visit, outcome=Outcome.DUPLICATE, detail=twin)
+        return visit
+
     def _once_per_target(self, visit: Visit) -> Visit:
         """A second page of one target is no goal."""
         if visit.target in self.web.found:
-            body = visit.body if self._spec.keep_bodies == "all" else None
-            return visit.model_copy(update={"is_goal": False, "target": None, "body": body})
+            return self._as_no_goal(visit)
         if visit.target is not None:
             self.web.found.add(visit.target)
         return visit
 
+    def _as_no_goal(self, visit: Visit, **changes: object) -> Visit:
+        body = visit.body if self._spec.keep_bodies == "all" else None
+        return visit.model_copy(update={"is_goal": False, "target": None, "body": body, **changes})
+
     def _enter(self, node: int, visit: Visit, batch: Batch) -> None:
         self.pages += 1
         redirects = [self.web.add(url) for url in visit.redirects]
-        self._arrive(node, redirects, visit.outcome)
+        self._arrive(node, redirects, visit.status, visit.outcome)
         links = {self.web.add(link.url): link for link in visit.links if link.url in self._scope}
         cues = {target: link.cues for target, link in links.items()}
         listed = [self.web.add(url) for url in dict.fromkeys(visit.listed) if url in self._scope]
@@ -149,7 +182,7 @@ class Ledger:
                 number=self.pages,
                 url_id=node,
                 outcome=visit.outcome,
-                detail=visit.detail,
+                detail=clean("; ".join(filter(None, [visit.detail, *visit.notes]))) or None,
                 status=visit.status,
                 media_type=visit.media_type,
                 title=visit.title,
@@ -161,26 +194,39 @@ class Ledger:
                 cues=list(cues.values()),
                 listed=listed,
                 target=visit.target,
+                digest=visit.digest,
+                outline=visit.outline,
+                canonical=visit.canonical,
             )
         )
+        self._remember(batch.pages[-1], visit.is_goal)
         if visit.body is not None:
             batch.bodies.append(BodyRow(self.pages, visit.content_type, visit.body, visit.headers))
         if visit.is_goal:
             self._goal_pages.append(self.pages)
             batch.goals.append(self._goal(node, visit))
 
-    def _arrive(self, node: int, redirects: list[int], outcome: Outcome) -> None:
+    def _remember(self, page: PageRow, is_goal: bool) -> None:
+        url = self.web[(page.redirects or [page.url_id])[-1]].url
+        self._twins.add(Identity(url, page.title, is_goal, page.digest, page.canonical))
+        if self._traps:
+            self._touched |= self._traps.enter(page.url_id, is_goal, page.outline)
+
+    def _arrive(
+        self, node: int, redirects: list[int], status: int | None, outcome: Outcome
+    ) -> None:
         if not redirects:
             return
         url = self.web[node].url
         final_url = self._final_urls[node] = self.web[redirects[-1]].url
-        if url in self._spec.seed_urls and outcome is Outcome.OK:
+        if url in self._spec.seed_urls and status and not outcome.is_error:
             self._scope.land(url, final_url)
             self.landings.append((url, final_url))
 
     def _tally(self, visit: Visit, in_scope: list[int]) -> None:
         self._outcomes[visit.outcome] += 1
-        self._links["seen"] += len(visit.links) + visit.forbidden_links
+        self._links["seen"] += len(visit.links) + visit.forbidden_links + visit.nofollow_links
+        self._links["nofollow"] += visit.nofollow_links
         self._links["out_of_scope"] += len(visit.links) - len(in_scope)
         self._links["unwanted_media"] += len(self.web.unwanted.intersection(in_scope))
         self._links["robots_forbidden"] += visit.forbidden_links

@@ -10,6 +10,8 @@ from crawler.errors import ForagerError
 from crawler.goals.traits import traits_of
 from crawler.page import urls
 from crawler.page.document import Document
+from crawler.page.effort import TooComplexError
+from crawler.page.limits import DEFAULT_LIMITS, PageLimits
 from crawler.records import Outcome, Quality
 from crawler.spec import CrawlSpec, Example, Examples
 
@@ -35,10 +37,12 @@ async def learn(
     visits = await errand.fetch(spec, examples.to_fetch, give_up) if examples.to_fetch else {}
     if examples.to_fetch and not visits:
         return None
-    return await asyncio.to_thread(study, examples, visits)
+    return await asyncio.to_thread(study, examples, visits, errand.settings.page_limits)
 
 
-def study(examples: Examples, visits: Mapping[str, Visit]) -> Lesson:
+def study(
+    examples: Examples, visits: Mapping[str, Visit], limits: PageLimits = DEFAULT_LIMITS
+) -> Lesson:
     """`visits` are those of the examples that came without HTML, by URL."""
     from crawler.goals.training import Sample, assess, train  # late: scikit-learn is slow to load
 
@@ -47,7 +51,7 @@ def study(examples: Examples, visits: Mapping[str, Visit]) -> Lesson:
     problems = []
     sides: tuple[list[Sample], list[Sample]] = ([], [])
     for samples, side in zip(sides, (examples.positive, examples.negative), strict=True):
-        read = [_read(example, visits) for example in dict.fromkeys(side)]
+        read = [_read(example, visits, limits) for example in dict.fromkeys(side)]
         problems += [each for each in read if isinstance(each, str)]
         pages = {(page.url, page.text): page for page in read if isinstance(page, Document)}
         samples += (Sample(page.url, traits_of(page)) for page in pages.values())
@@ -60,15 +64,20 @@ def study(examples: Examples, visits: Mapping[str, Visit]) -> Lesson:
     return Lesson(train(*sides).model_dump_json(), quality)
 
 
-def _read(example: Example, visits: Mapping[str, Visit]) -> Document | str:
+def _read(example: Example, visits: Mapping[str, Visit], limits: PageLimits) -> Document | str:
     """The page, or why it is of no use."""
     url = urls.from_typed(example.url) if example.url else ""
     if example.html:
-        page = Document(url, "text/html; charset=utf-8", example.html.encode(errors="replace"))
+        try:
+            page = Document(
+                url, "text/html; charset=utf-8", example.html.encode(errors="replace"), limits
+            )
+        except TooComplexError as error:
+            return f"{url or 'given as HTML'}: {error}"
     elif visits[url].outcome is not Outcome.OK:
         return f"{url}: {visits[url].detail}"
     else:
-        page = document_of(visits[url])
+        page = document_of(visits[url], limits)
     if not page.is_html:
         return f"{url}: it is {page.media_type}, not HTML"
     return page if page.text or page.title else f"{url or 'given as HTML'}: it has no text"

@@ -4,6 +4,7 @@ import asyncio
 import logging
 import threading
 import time
+from itertools import islice
 
 from crawler.engine.contract import Spent, limit_reached, remaining
 from crawler.engine.errand import Errand
@@ -27,6 +28,7 @@ from crawler.store.rows import Batch
 POLL_SECONDS = 0.1
 RENEW_SECONDS = 0.25  # far inside the lease, because a renewal also brings word of a pause
 DRAIN_SECONDS = 3.0
+MAX_HOSTS_DOWN = 20
 SNAPSHOT_SECONDS = 1.0
 SNAPSHOT_SHARE = 0.03
 """The most of its time that a planner spends on snapshots."""
@@ -73,7 +75,8 @@ class Planner:
             return
         last = self._current()
         if reason and _no_seed_was_fetched(last):
-            await self._fail(f"no seed could be fetched: {last.first_error}")
+            causes = [f"{host}: {cause}" for host, cause in last.hosts_down.items()]
+            await self._fail(f"no seed could be fetched: {last.first_error or causes[0]}")
         else:
             self._report(await asyncio.to_thread(self._journal.end, last, reason), [])
 
@@ -93,6 +96,8 @@ class Planner:
         await self._frontier.settle(0)
         await self._record_the_rest()  # results may have come in while the last step was learning
         reason = reason or self._limit_reached()
+        down = await self._frontier.hosts_down()
+        self._ledger.hosts_down = dict(islice(down.items(), MAX_HOSTS_DOWN))
         await asyncio.to_thread(self._take_last_snapshot)
         self._standing = await self._frontier.settle(0)
         await self._frontier.drop()
@@ -148,7 +153,8 @@ class Planner:
 
     async def _take_over(self) -> None:
         """Rebuild Redis from SQL. A first start, a resume and a recovery are all this one path."""
-        await self._frontier.take_over(self._crawl.spec.politeness, self._standing.requests)
+        spec = self._crawl.spec
+        await self._frontier.take_over(spec.politeness, spec.concurrency, self._standing.requests)
         history = await asyncio.to_thread(self._journal.read)
         if history.classifier:
             await self._frontier.share_classifier(history.classifier)
@@ -158,7 +164,7 @@ class Planner:
         await self._record_the_rest()
         await self._frontier.restore(self._ledger.pages, self._ledger.fetched_urls())
         await self._steer({})
-        self._standing = await self._frontier.settle(self._allowance())
+        await self._settle([])
 
     def _open_ledger(self, history: Batch) -> Ledger:
         earlier = None
@@ -172,10 +178,11 @@ class Planner:
         # Only here does a new budget come in: a limit that was reached has dropped results, so
         # it must end this planner's run.
         self._crawl = self._journal.crawl
+        is_changed = self._ledger.budget != self._crawl.spec.budget
         self._ledger.budget = self._crawl.spec.budget
-        if results := await self._frontier.results(POLL_SECONDS):
+        if (results := await self._frontier.results(POLL_SECONDS)) or is_changed:
             await self._steer(results)
-        self._standing = await self._frontier.settle(self._allowance(), list(results))
+        await self._settle(list(results))
         changed = self._ledger.pages != self._snapshot_pages
         if changed and time.monotonic() >= self._snapshot_due and not self._limit_reached():
             await asyncio.to_thread(self._take_snapshot)
@@ -215,13 +222,19 @@ class Planner:
 
     def _take_last_snapshot(self) -> None:
         self._ledger.priorities(Contract())  # nothing is scored once a limit is reached
+        self._journal.write(Batch(), self._ledger.progress)
         self._take_snapshot()
 
-    def _allowance(self) -> int:
+    async def _settle(self, results: list[str]) -> None:
+        allowance = self._allowance(self._ledger.ranker.window)
+        ceiling = self._allowance(self._crawl.spec.concurrency)
+        self._standing = await self._frontier.settle(allowance, results, ceiling)
+
+    def _allowance(self, window: int) -> int:
         """How many claims there may have been in all: the pages so far and a window more."""
         if self._is_stopping or self._limit_reached():
             return 0
-        ahead = self._ledger.pages + self._ledger.ranker.window
+        ahead = self._ledger.pages + window
         return min(ahead, self._ledger.budget.pages or ahead)
 
     def _limit_reached(self) -> StopReason | None:
@@ -247,4 +260,5 @@ class Planner:
 
 
 def _no_seed_was_fetched(crawl: Crawl) -> bool:
-    return crawl.errors > 0 and Outcome.OK not in crawl.outcomes
+    has_failed = crawl.errors > 0 or bool(crawl.hosts_down)
+    return has_failed and not {Outcome.OK, Outcome.NOINDEX} & crawl.outcomes.keys()

@@ -1,14 +1,14 @@
 """The message that a fetcher sends to the planner."""
 
-from collections.abc import Sequence
+from collections.abc import Callable
 from datetime import UTC, datetime
 from typing import NamedTuple
 
 from pydantic import BaseModel, ConfigDict, Field
 
 from crawler.goals.judge import Judge
+from crawler.page.directives import RobotsTags
 from crawler.page.document import Document
-from crawler.page.links import Link
 from crawler.records import Outcome
 
 
@@ -40,6 +40,8 @@ class Visit(BaseModel):
     """The further URLs that were taken on the way. The last is the page's final URL."""
     outcome: Outcome = Outcome.OK
     detail: str | None = None
+    notes: list[str] = []
+    """What limits have left out of a page that was read all the same."""
     status: int | None = None
     content_type: str = ""
     media_type: str | None = None
@@ -56,6 +58,12 @@ class Visit(BaseModel):
     """The URLs in the site's sitemaps, which are read with its first seed."""
     forbidden_links: int = 0
     """How many more links the page has, which robots.txt forbids."""
+    nofollow_links: int = 0
+    """How many it has, if it asks for none to be followed."""
+    digest: int | None = None
+    outline: int | None = None
+    """With `digest`, as in `crawler.page.fingerprint`."""
+    canonical: str | None = None
     body: bytes | None = None
     """Compressed with zlib, if it is to be kept."""
     headers: list[tuple[str, str]] = []
@@ -67,11 +75,29 @@ class Visit(BaseModel):
     def final_url(self) -> str:
         return self.redirects[-1] if self.redirects else self.url
 
-    def read(self, document: Document, allowed: Sequence[Link], judge: Judge) -> None:
-        """Take in the page, and those of its links that robots.txt has `allowed`."""
+    def read(
+        self,
+        document: Document,
+        judge: Judge,
+        tags: RobotsTags,
+        is_forbidden: Callable[[str], bool],
+    ) -> None:
+        """Take in the page, and those of its links that its tags and robots.txt allow."""
         steering = judge.steering
+        links = [] if tags.nofollow else document.links
         self.title = document.title
-        self.links = [Lead(*link[:4], steering.link_cues(link)) for link in allowed]
-        self.forbidden_links = len(document.links) - len(allowed)
+        self.links = [
+            Lead(*link[:4], steering.link_cues(link))
+            for link in links
+            if not is_forbidden(link.url)
+        ]
+        self.forbidden_links = len(links) - len(self.links)
+        self.nofollow_links = len(document.links) - len(links)
+        self.notes += document.omissions
+        self.digest, self.outline = document.fingerprint
+        self.canonical = document.canonical
         self.words = steering.words_in(f"{document.title} {document.text}")
         self.is_goal, self.score, self.target, self.relevance = judge.verdict(document)
+        if tags.noindex:
+            self.is_goal, self.target = False, None
+            self.outcome, self.detail = Outcome.NOINDEX, "it asks not to be indexed"

@@ -2,17 +2,16 @@
 
 import asyncio
 from collections.abc import Callable, Container, Iterator
-from contextlib import contextmanager
+from contextlib import aclosing, contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
 import aiohttp
 
 from crawler.errors import SaveError
-from crawler.page import media
+from crawler.fetch.codings import PIECE_BYTES, Chunks, decoded
+from crawler.page import fingerprint, media
 
-CHUNK_BYTES = 65_536
-"""In chunks, so that a bomb is never inflated whole."""
 SLOWEST_DOWNLOAD = 50_000
 """In bytes a second. A file that comes faster is given the time that it needs."""
 
@@ -42,33 +41,49 @@ class Body(NamedTuple):
     content_type: str = ""
     file: Path | None = None
     overflowed: bool = False
+    digest: int | None = None
 
 
 async def read(
     url: str, reply: aiohttp.ClientResponse, intake: Intake, deadline: asyncio.Timeout
 ) -> Body:
-    content_type, chunk = reply.headers.get("Content-Type", ""), b""
-    if media.is_vague(content_type):
-        while len(chunk) < media.SNIFF_BYTES and (more := await reply.content.read(CHUNK_BYTES)):
-            chunk += more
-        name = media.file_name(url, reply.headers.get("Content-Disposition", ""))
-        content_type = media.sniff(content_type, name, chunk[: media.SNIFF_BYTES], intake.sought)
-    in_memory, file, in_file = intake.portion(url, content_type)
+    codings = ",".join(reply.headers.getall("Content-Encoding", []))
+    async with aclosing(decoded(_chunks(reply), codings)) as chunks:
+        content_type, head = reply.headers.get("Content-Type", ""), b""
+        if media.is_vague(content_type):
+            while len(head) < media.SNIFF_BYTES and (more := await anext(chunks, b"")):
+                head += more
+            name = media.file_name(url, reply.headers.get("Content-Disposition", ""))
+            content_type = media.sniff(content_type, name, head[: media.SNIFF_BYTES], intake.sought)
+        body = await _take(intake.portion(url, content_type), head, chunks, deadline)
+    return body._replace(content_type=content_type)
+
+
+async def _chunks(reply: aiohttp.ClientResponse) -> Chunks:
+    while chunk := await reply.content.read(PIECE_BYTES):
+        yield chunk
+
+
+async def _take(portion: Portion, chunk: bytes, rest: Chunks, deadline: asyncio.Timeout) -> Body:
+    in_memory, file, in_file = portion
     if not (most := max(in_memory, in_file)):
-        return Body(content_type=content_type)
-    data, size = bytearray(), 0
+        return Body()
+    data, size, hashed = bytearray(), 0, fingerprint.new_hash()
     with _writing(file) as write:
-        while size <= most and (chunk := chunk or await reply.content.read(CHUNK_BYTES)):
+        while size <= most and (chunk := chunk or await anext(rest, b"")):
             size += len(chunk)
             data += chunk[: in_memory - len(data)]
+            hashed.update(chunk)
             if file:
                 write(chunk)
-                deadline.reschedule((deadline.when() or 0) + len(chunk) / SLOWEST_DOWNLOAD)
+                if not deadline.expired():
+                    deadline.reschedule((deadline.when() or 0) + len(chunk) / SLOWEST_DOWNLOAD)
             chunk = b""
     if file and size > in_file:
         file.unlink()
-        return Body(content_type=content_type, overflowed=True)
-    return Body(bytes(data), in_memory > 0 and size <= in_memory, content_type, file)
+        return Body(overflowed=True)
+    digest = fingerprint.as_number(hashed) if 0 < size <= most else None
+    return Body(bytes(data), in_memory > 0 and size <= in_memory, file=file, digest=digest)
 
 
 def write_file(path: Path, data: bytes) -> None:

@@ -1,11 +1,13 @@
 """One request, under the address guard and limits of time and size."""
 
 import asyncio
-import os
-import socket
+import json
+import ssl
+import time
 from collections.abc import AsyncIterator, Callable, Mapping
 from contextlib import asynccontextmanager
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from types import SimpleNamespace
 from typing import Any
@@ -14,7 +16,9 @@ import aiohttp
 from yarl import URL
 
 from crawler.fetch.bodies import Body, Intake, read
-from crawler.fetch.guard import Guard, is_refusal
+from crawler.fetch.codings import ACCEPTED, CodingError
+from crawler.fetch.failure import FetchError, Sign, explain, refused
+from crawler.fetch.guard import Guard
 from crawler.page import urls
 from crawler.records import Outcome
 from crawler.settings import Settings
@@ -24,15 +28,9 @@ REDIRECT_STATUSES = frozenset({301, 302, 303, 307, 308})
 # aiohttp's own limits (8,190 bytes, 128 headers) refuse pages that browsers accept.
 MAX_HEADER_BYTES = 65_536
 MAX_HEADERS = 1000
-
-
-class FetchError(Exception):
-    """A page could not be had. `transient` says that asking again may help."""
-
-    def __init__(self, outcome: Outcome, detail: str, *, transient: bool = False) -> None:
-        super().__init__(detail)
-        self.outcome = outcome
-        self.transient = transient
+MAX_COOKIE_BYTES = 4096
+KEEP_ALIVE_SECONDS = 15.0
+MAX_KEPT_ORIGINS = 32
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,6 +39,8 @@ class Response:
     status: int
     headers: Mapping[str, str]
     """Looked up without regard to case."""
+    latency: float
+    """The seconds until the headers had come."""
     body: bytes
     complete: bool
     """False if the body was not wanted, or was cut off at its limit."""
@@ -50,6 +50,8 @@ class Response:
     """Where all of the body was written, if that was asked for."""
     overflowed: bool = False
     """Whether it was too large for that file, which is then gone."""
+    digest: int | None = None
+    """Of the body, if all of it was read."""
 
     @property
     def ok(self) -> bool:
@@ -62,11 +64,18 @@ class Response:
     @property
     def location(self) -> str | None:
         """Where a redirect leads, if that is a URL that can be crawled."""
-        if "Location" not in self.headers:
-            return None
+        is_given = "Location" in self.headers
+        return urls.resolve(self.reference("Location"), self.url) if is_given else None
+
+    def reference(self, name: str) -> str:
+        """The value of a header that holds a URL."""
         # aiohttp hands over bytes that are not UTF-8 as surrogates; they must go back as they came.
-        raw = self.headers["Location"].encode(errors="surrogateescape")
-        return urls.resolve("".join(chr(b) if b < 128 else f"%{b:02X}" for b in raw), self.url)
+        raw = self.headers.get(name, "").encode(errors="surrogateescape")
+        return "".join(chr(byte) if byte < 128 else f"%{byte:02X}" for byte in raw)
+
+    def values(self, name: str) -> list[str]:
+        """Those of a header that may be repeated."""
+        return [value for key, value in self.headers.items() if key.lower() == name.lower()]
 
 
 class Client:
@@ -78,21 +87,42 @@ class Client:
         self._settings = settings
         self._guard = guard
         self._origin_headers = origin_headers
-        cookies = aiohttp.CookieJar(unsafe=True)  # "unsafe" admits hosts that are addresses
-        self._guarded = _session(settings, cookies, guard.open_socket)
-        self._trusting = _session(settings, cookies, None)
+        # "Unsafe" admits hosts that are addresses. A browser sends a value back as it came.
+        self._cookies = aiohttp.CookieJar(unsafe=True, quote_cookie=False)
+        self._new_cookies: dict[str, list[str]] = {}
+        self._kept_alive: dict[str, float] = {}
+        self._guarded = _session(settings, self._cookies, guard.open_socket)
+        self._trusting = _session(settings, self._cookies, None)
 
     async def aclose(self) -> None:
         await self._guarded.close()
         await self._trusting.close()
 
     async def get(self, url: str, intake: Intake, on_sent: Callable[[], None]) -> Response:
-        headers = self._origin_headers.get(urls.origin(url))
+        origin = urls.origin(url)
+        headers = dict(self._origin_headers.get(origin, {}))
+        if not self._may_keep_alive(origin):
+            headers["Connection"] = "close"
         deadline = asyncio.timeout(self._settings.request_timeout)
         request = self._request("GET", url, deadline, headers=headers, trace_request_ctx=on_sent)
+        started = time.monotonic()
         async with request as reply:
+            latency = time.monotonic() - started
+            if cookies := reply.headers.getall("Set-Cookie", []):
+                self._new_cookies.setdefault(url, []).extend(
+                    cookie for cookie in cookies[:50] if len(cookie) <= MAX_COOKIE_BYTES
+                )
             body = await read(url, reply, intake, deadline) if reply.status // 100 == 2 else Body()
-            return Response(url, reply.status, reply.headers, *body)
+            return Response(url, reply.status, reply.headers, latency, *body)
+
+    def new_cookies(self) -> str | None:
+        """Those that have been set since the last call, for another client's `add_cookies`."""
+        cookies, self._new_cookies = self._new_cookies, {}
+        return json.dumps(cookies) if cookies else None
+
+    def add_cookies(self, cookies: str) -> None:
+        for url, headers in json.loads(cookies).items():
+            self._cookies.update_cookies_from_headers(headers, URL(url, encoded=True))
 
     async def post(self, url: str, body: bytes, headers: Mapping[str, str]) -> int:
         """The status of the answer, whose body is not read."""
@@ -100,13 +130,23 @@ class Client:
         async with self._request("POST", url, deadline, data=body, headers=headers) as reply:
             return reply.status
 
+    def _may_keep_alive(self, origin: str) -> bool:
+        """aiohttp has no limit on idle sockets, and a wide crawl would run out of files."""
+        now, kept = time.monotonic(), self._kept_alive
+        kept.pop(origin, None)
+        while kept and kept[oldest := next(iter(kept))] < now - KEEP_ALIVE_SECONDS:
+            del kept[oldest]
+        if len(kept) < MAX_KEPT_ORIGINS:
+            kept[origin] = now
+        return origin in kept
+
     @asynccontextmanager
     async def _request(
         self, method: str, url: str, deadline: asyncio.Timeout, **options: Any
     ) -> AsyncIterator[aiohttp.ClientResponse]:
         name = urls.hostname(url)
         if not self._guard.allows_unresolved(name):
-            raise _refused(urls.host(url))
+            raise refused(urls.host(url))
         # Behind a proxy the only connection is to the proxy, which the operator chose.
         trusted = self._settings.proxy or name in self._guard.trusted_names
         try:
@@ -122,9 +162,11 @@ class Client:
                 yield reply
         except TimeoutError:
             detail = f"no complete answer within {self._settings.request_timeout:g} s"
-            raise FetchError(Outcome.TIMEOUT, detail) from None
+            raise FetchError(Outcome.TIMEOUT, detail, Sign.AILING) from None
+        except CodingError as error:
+            raise FetchError(Outcome.UNREADABLE, str(error)) from None
         except (aiohttp.ClientError, OSError, UnicodeError) as error:
-            raise _explain(error, urls.host(url)) from error
+            raise explain(error, urls.host(url)) from error
 
 
 def _session(
@@ -133,9 +175,16 @@ def _session(
     trace = aiohttp.TraceConfig()
     trace.on_request_headers_sent.append(_report_sent)
     session = aiohttp.ClientSession(
-        connector=aiohttp.TCPConnector(limit=0, ttl_dns_cache=300, socket_factory=sockets),
+        connector=aiohttp.TCPConnector(
+            limit=0,
+            keepalive_timeout=KEEP_ALIVE_SECONDS,
+            ttl_dns_cache=300,
+            socket_factory=sockets,
+            ssl=_trust(settings.ca_file),
+        ),
+        auto_decompress=False,
         cookie_jar=cookies,
-        headers={"User-Agent": settings.user_agent},
+        headers={"User-Agent": settings.user_agent, "Accept-Encoding": ACCEPTED},
         proxy=settings.proxy,
         timeout=aiohttp.ClientTimeout(),
         trace_configs=[trace],
@@ -148,42 +197,16 @@ def _session(
     return session
 
 
+@cache
+def _trust(ca_file: Path | None) -> ssl.SSLContext | bool:
+    """The system's authorities, and those in `ca_file` too."""
+    if ca_file is None:
+        return True
+    context = ssl.create_default_context()
+    context.load_verify_locations(ca_file)
+    return context
+
+
 async def _report_sent(_session: object, context: SimpleNamespace, _params: object) -> None:
     if on_sent := context.trace_request_ctx:
         on_sent()
-
-
-def _explain(error: Exception, host: str) -> FetchError:
-    """Say what went wrong in our own words: aiohttp's can quote a proxy's password."""
-    failed = Outcome.CONNECTION_FAILED
-    match error:
-        case aiohttp.ClientProxyConnectionError():
-            return FetchError(failed, f"cannot connect to the proxy: {_reason(error.os_error)}")
-        case aiohttp.ClientHttpProxyError():
-            return FetchError(failed, f"the proxy answered HTTP {error.status} for {host}")
-        case aiohttp.ClientConnectorCertificateError():
-            reason = getattr(error.certificate_error, "verify_message", "it is not valid")
-            return FetchError(Outcome.TLS_FAILED, f"the certificate of {host} failed: {reason}")
-        case aiohttp.ClientSSLError():
-            return FetchError(Outcome.TLS_FAILED, f"the TLS handshake with {host} failed")
-        case aiohttp.ClientConnectorError() if is_refusal(error.os_error):
-            return _refused(host)
-        case aiohttp.ClientConnectorError():
-            return FetchError(failed, f"cannot connect to {host}: {_reason(error.os_error)}")
-        case aiohttp.ClientConnectionError() | OSError():
-            return FetchError(failed, f"{host} dropped the connection", transient=True)
-        case UnicodeError() | aiohttp.InvalidURL():
-            return FetchError(failed, f"{host} is not a valid host name")
-        case _:
-            return FetchError(Outcome.UNREADABLE, "the answer is cut short or is not valid HTTP")
-
-
-def _refused(host: str) -> FetchError:
-    detail = f"{host} is not a public address, and FORAGER_ALLOW_NETWORKS does not list it"
-    return FetchError(Outcome.ADDRESS_REFUSED, detail)
-
-
-def _reason(error: OSError) -> str:
-    if isinstance(error, socket.gaierror):
-        return "the name was not found"
-    return os.strerror(error.errno).lower() if error.errno else "no address accepted"

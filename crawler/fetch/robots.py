@@ -1,47 +1,36 @@
-"""robots.txt, as RFC 9309 has it: 4xx allows everything; 5xx or no answer forbids everything."""
+"""Getting robots.txt (RFC 9309): 4xx allows everything; 5xx or no answer forbids everything."""
 
 import asyncio
-import re
 import time
 from collections import defaultdict
-from functools import lru_cache
+from collections.abc import Callable
 from typing import Protocol
 
-from protego import Protego
-
 from crawler.fetch.bodies import Intake
-from crawler.fetch.client import FetchError
+from crawler.fetch.failure import FetchError, Sign
 from crawler.fetch.requester import Requester
+from crawler.fetch.rules import Rules
 from crawler.page import urls
 from crawler.records import Outcome
+from crawler.settings import Settings
 
-MAX_BYTES = 512 * 1024
 MAX_REDIRECTS = 5
-MAX_CRAWL_DELAY = 60.0
 KEEP_RULES = 24 * 3600.0
-KEEP_FAILURE = 60.0
-
-_AGENT_LINE = re.compile(r"(?im)^([ \t]*user-agent[ \t]*:[ \t]*[a-z_-]+)[^\r\n]*")
-
-
-class Rules:
-    """What one robots.txt says to one user agent."""
-
-    def __init__(self, body: bytes, user_agent: str) -> None:
-        # protego misses byte-order marks, and does not take "Bot/1.0" to name Bot.
-        text = re.sub(rb"^\xef(\xbb\xbf?)?", b"", body).decode(errors="replace")
-        parsed = Protego.parse(_AGENT_LINE.sub(r"\1", re.sub(r"\r\n?", "\n", text)))
-        delay = parsed.crawl_delay(user_agent) or 0.0
-        self.crawl_delay = min(delay, MAX_CRAWL_DELAY) if delay > 0 else 0.0
-        self.sitemaps = list(parsed.sitemaps)
-        self.allows = lru_cache(maxsize=4096)(lambda url: parsed.can_fetch(url, user_agent))
+KEEP_FAILURE = 1.0
+"""For the claims under way. After them, the frontier decides when the host is tried again."""
+KEEP_OLD_RULES = 600.0
+MAX_SIEVE_COST = 5_000_000
+UNREACHABLE_STATUSES = frozenset({429, *range(500, 1000)})
 
 
 class SharedAnswers(Protocol):
     """What a crawl's fetchers know together, so that only one of them asks each origin."""
 
-    async def ask_robots(self, origin: str) -> tuple[float, str] | None:
-        """The seconds for which an answer stays valid, and the answer. None: fetch and share it."""
+    async def ask_robots(self, origin: str) -> tuple[float, str]:
+        """The seconds for which the last answer stays valid, and that answer, if there was one.
+
+        With 0 seconds, it falls to the caller to fetch and share a new one.
+        """
 
     async def share_robots(self, origin: str, seconds: float, answer: str) -> None: ...
 
@@ -49,12 +38,15 @@ class SharedAnswers(Protocol):
 class Robots:
     """The rules of each origin, fetched when they are first needed."""
 
-    def __init__(self, user_agent: str) -> None:
-        self._user_agent = user_agent
+    def __init__(self, settings: Settings) -> None:
+        self._user_agent = settings.user_agent
+        self._max_bytes = settings.max_robots_bytes
         self._answers: dict[str, tuple[float, Rules | FetchError]] = {}
         self._locks: defaultdict[str, asyncio.Lock] = defaultdict(asyncio.Lock)
 
-    async def rules(self, url: str, requester: Requester, shared: SharedAnswers) -> Rules:
+    async def rules(
+        self, url: str, requester: Requester, shared: SharedAnswers, notes: list[str]
+    ) -> Rules:
         """The rules that govern `url`, or a FetchError if they cannot be known."""
         origin = urls.origin(url)
         if self._is_stale(origin):
@@ -62,15 +54,32 @@ class Robots:
             await requester.turns.end_turn()
             async with self._locks[origin]:
                 if self._is_stale(origin):
-                    await self._refresh(origin, requester, shared)
-        answer = self._answers[origin][1]
-        if isinstance(answer, FetchError):
-            raise FetchError(answer.outcome, str(answer))
-        return answer
+                    seconds, answer = await shared.ask_robots(origin)
+                    if not seconds:
+                        seconds, answer = await self._ask(origin, requester, answer, notes)
+                        await shared.share_robots(origin, seconds, answer)
+                    self._answers[origin] = (time.monotonic() + seconds, self._read(answer))
+        known = self._answers[origin][1]
+        if isinstance(known, FetchError):
+            raise FetchError(known.outcome, str(known), Sign.UNREACHABLE)
+        return known
 
-    def known_to_forbid(self, url: str) -> bool:
-        """Whether rules that have been fetched already forbid `url`. It makes no request."""
-        return (rules := self._known(url)) is not None and not rules.allows(url)
+    def sieve(self) -> Callable[[str], bool]:
+        """A test of whether rules that have been fetched already forbid a URL of one page.
+
+        It makes no request, and passes everything once a vast robots.txt has made it costly.
+        Each URL is held against the rules again before it is requested.
+        """
+        spent = 0
+
+        def is_forbidden(url: str) -> bool:
+            nonlocal spent
+            if (rules := self._known(url)) is None or spent > MAX_SIEVE_COST:
+                return False
+            spent += rules.cost
+            return not rules.allows(url)
+
+        return is_forbidden
 
     def sitemaps(self, url: str) -> list[str]:
         """Those that the rules fetched for `url` declare."""
@@ -83,37 +92,39 @@ class Robots:
     def _is_stale(self, origin: str) -> bool:
         return origin not in self._answers or self._answers[origin][0] < time.monotonic()
 
-    async def _refresh(self, origin: str, requester: Requester, shared: SharedAnswers) -> None:
-        if (known := await shared.ask_robots(origin)) is None:
-            known = await _ask(origin, requester)
-            await shared.share_robots(origin, *known)
-        seconds, answer = known
+    def _read(self, answer: str) -> Rules | FetchError:
         outcome, _, text = answer.partition(" ")
-        self._answers[origin] = (
-            time.monotonic() + seconds,
-            Rules(text.encode("latin-1"), self._user_agent)
-            if outcome == Outcome.OK
-            else FetchError(Outcome(outcome), text),
-        )
+        if outcome == Outcome.OK:
+            return Rules(text.encode("latin-1"), self._user_agent)
+        return FetchError(Outcome(outcome), text)
 
+    async def _ask(
+        self, origin: str, requester: Requester, old: str, notes: list[str]
+    ) -> tuple[float, str]:
+        """How long the answer holds, and its outcome followed by the body or by what went wrong."""
+        try:
+            body = await self._download(origin, requester, notes)
+        except FetchError as error:
+            if old.startswith(f"{Outcome.OK} "):
+                return KEEP_OLD_RULES, old
+            return KEEP_FAILURE, f"{error.outcome} {error}"
+        return KEEP_RULES, f"{Outcome.OK} {body.decode('latin-1')}"
 
-async def _ask(origin: str, requester: Requester) -> tuple[float, str]:
-    """How long the answer holds, and its outcome followed by the body or by what went wrong."""
-    try:
-        body = await _download(origin, requester)
-    except FetchError as error:
-        return KEEP_FAILURE, f"{error.outcome} {error}"
-    return KEEP_RULES, f"{Outcome.OK} {body.decode('latin-1')}"
-
-
-async def _download(origin: str, requester: Requester) -> bytes:
-    url = f"{origin}/robots.txt"
-    for _ in range(MAX_REDIRECTS + 1):
-        response = await requester.get(url, Intake.up_to(MAX_BYTES))
-        if response.status >= 500 or response.status == 429:
-            detail = f"robots.txt answered HTTP {response.status}, which forbids crawling for now"
-            raise FetchError(Outcome.ROBOTS_UNAVAILABLE, detail)
-        if not response.is_redirect or response.location is None:
-            return response.body
-        url = response.location
-    return b""
+    async def _download(self, origin: str, requester: Requester, notes: list[str]) -> bytes:
+        url: str | None = f"{origin}/robots.txt"
+        intake = Intake.up_to(self._max_bytes)
+        for _ in range(MAX_REDIRECTS + 1):
+            if url is None:
+                break
+            response = await requester.get(url, intake, retry_on=UNREACHABLE_STATUSES)
+            if response.status in UNREACHABLE_STATUSES:
+                why = f"robots.txt answered HTTP {response.status}, which forbids crawling for now"
+                raise FetchError(Outcome.ROBOTS_UNAVAILABLE, why)
+            if response.ok and not response.complete:
+                notes.append(f"only the first {self._max_bytes:,} bytes of robots.txt were read")
+                # Half a rule would say something else than the whole.
+                return response.body[: max(map(response.body.rfind, b"\r\n")) + 1]
+            if not response.is_redirect:
+                return response.body
+            url = response.location
+        return b""

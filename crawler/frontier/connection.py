@@ -11,7 +11,7 @@ from redis.asyncio import BlockingConnectionPool, Redis, UnixDomainSocketConnect
 from redis.commands.core import AsyncScript
 from redis.exceptions import RedisError
 
-from crawler.errors import ForagerError
+from crawler.errors import StoreError
 from crawler.frontier.embedded import embedded_server
 from crawler.settings import Settings
 
@@ -59,7 +59,7 @@ async def connect(settings: Settings) -> AsyncIterator[Redis]:
                 await redis.ping()
                 yield redis
         except RedisError as error:
-            raise ForagerError(f"Redis failed: {error}") from error
+            raise StoreError(f"Redis failed: {error}") from error
 
 
 class CrawlKeys:

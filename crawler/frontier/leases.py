@@ -3,7 +3,7 @@
 import asyncio
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from crawler.errors import ForagerError
 from crawler.frontier.connection import CrawlKeys
@@ -13,10 +13,20 @@ RENEW_SECONDS = 2.0  # well inside LEASE_SECONDS of lua/prelude.lua
 ROBOTS_RETRY_SECONDS = 0.05
 
 
+class HostFailure(NamedTuple):
+    """A failure that may be the host's, and not the page's."""
+
+    sign: str
+    cause: str
+    patience: float
+    """For how many seconds a crawl with nothing else to do waits for such a host."""
+
+
 @dataclass(slots=True)
 class _Turn:
     host: str
     crawl_delay: float
+    is_paced: bool
     used: bool = False
     marking: asyncio.Task[None] | None = None
 
@@ -24,68 +34,75 @@ class _Turn:
 class Lease:
     """The right to fetch one URL. It comes with a turn at that URL's host."""
 
-    def __init__(
-        self, keys: CrawlKeys, token: str, url: str, delay: float, crawl_delay: float
-    ) -> None:
+    def __init__(self, keys: CrawlKeys, token: str, url: str, turn: _Turn, cookies: int) -> None:
         self.token = token
         self.url = url
+        self.cookies = cookies
+        """How many times the crawl's fetchers had shared cookies when it was granted."""
         self._keys = keys
-        self._delay = delay
-        self._turn: _Turn | None = _Turn(urls.host(url), crawl_delay)
+        self._turn: _Turn | None = turn
 
     @property
     def host(self) -> str:
         """The host whose turn is held, if any."""
         return self._turn.host if self._turn else ""
 
-    async def take_turn(self, host: str, crawl_delay: float | None) -> None:
+    async def take_turn(self, host: str, crawl_delay: float | None) -> bool:
         turn = self._turn
         if turn is None or turn.host != host or crawl_delay not in (None, turn.crawl_delay):
             await self.end_turn()
             turn = self._turn = await self._wait_for_turn(host, crawl_delay)
-        turn.used = True
+        if turn:
+            turn.used = True
+        return turn is not None
 
     def mark_sent(self) -> None:
         turn = self._turn
-        if turn and (self._delay or turn.crawl_delay):
+        if turn and turn.is_paced:
             # As a task, which runs just after the request is written and does not hold it up.
             turn.marking = asyncio.create_task(self._keys.run("mark_sent", self.token, turn.host))
 
-    async def end_turn(self, backoff: float = 0.0) -> None:
+    async def end_turn(
+        self, backoff: float = 0.0, latency: float | None = None, *, is_busy: bool = False
+    ) -> None:
         if (turn := self._turn) is None:
             return
         if turn.marking:
             await asyncio.shield(turn.marking)
         use = "marked" if turn.marking else "used" if turn.used else "unused"
-        await self._keys.run("end_turn", self.token, turn.host, use, backoff)
+        answer = ("" if latency is None else latency, int(is_busy))
+        await self._keys.run("end_turn", self.token, turn.host, use, backoff, *answer)
         self._turn = None
 
     async def follow(self, url: str) -> bool:
         """Take a redirect's target. False if it is, or was, fetched as another page."""
         return bool(await self._keys.run("follow", self.token, self.url, url))
 
-    async def ask_robots(self, origin: str) -> tuple[float, str] | None:
+    async def ask_robots(self, origin: str) -> tuple[float, str]:
         while True:
-            match await self._while_held("ask_robots", origin):
-                case ["known", seconds, answer]:
-                    return float(seconds), answer
-                case ["fetch"]:
-                    return None
+            if known := await self._while_held("ask_robots", origin):
+                return float(known[0]), known[1]
             await asyncio.sleep(ROBOTS_RETRY_SECONDS)
 
     async def share_robots(self, origin: str, seconds: float, answer: str) -> None:
         await self._keys.run("share_robots", self.token, origin, seconds, answer)
 
-    async def complete(self, result: str) -> bool:
-        """Hand the result to the planner. False if the lease had been lost."""
-        return bool(await self._keys.run("complete", self.token, result))
+    async def share_cookies(self, sender: str, cookies: str) -> None:
+        await self._keys.run("share_cookies", self.token, sender, cookies)
 
-    async def _wait_for_turn(self, host: str, crawl_delay: float | None) -> _Turn:
+    async def complete(self, result: str, failure: HostFailure | None = None) -> bool:
+        """Hand the result to the planner.
+
+        False if the lease had been lost, or if the host is to blame and the URL is queued again.
+        """
+        return bool(await self._keys.run("complete", self.token, result, *failure or ("", "", 0)))
+
+    async def _wait_for_turn(self, host: str, crawl_delay: float | None) -> _Turn | None:
         declared = "" if crawl_delay is None else crawl_delay
         while True:
-            wait, in_force = await self._while_held("take_turn", host, declared)
-            if float(wait) == 0:
-                return _Turn(host, float(in_force))
+            wait, in_force, is_paced = await self._while_held("take_turn", host, declared)
+            if float(wait) <= 0:
+                return None if float(wait) else _Turn(host, float(in_force), bool(is_paced))
             await asyncio.sleep(float(wait))
 
     async def _while_held(self, script: str, *args: str | float) -> Any:
@@ -96,16 +113,15 @@ class Lease:
 
 
 class Claims:
-    def __init__(self, keys: CrawlKeys, delay: float) -> None:
+    def __init__(self, keys: CrawlKeys) -> None:
         self._keys = keys
-        self._delay = delay
 
     async def claim(self, wanted: int) -> tuple[list[Lease], float | None]:
         """Up to `wanted` leases, best first, and the seconds until a waiting host is due."""
-        wait, claims = await self._keys.run("claim", wanted)
+        wait, cookies, claims = await self._keys.run("claim", wanted)
         leases = [
-            Lease(self._keys, token, url, self._delay, float(crawl_delay))
-            for token, url, crawl_delay in claims
+            Lease(self._keys, token, url, _Turn(urls.host(url), float(delay), bool(paced)), cookies)
+            for token, url, delay, paced in claims
         ]
         return leases, None if wait is None else float(wait)
 
@@ -119,6 +135,15 @@ class Claims:
         """Where seeds have redirected to, after the first `known` of them."""
         entries = await self._keys.redis.lrange(self._keys.key("landings"), known, -1)
         return [(seed, url) for seed, url in (str(entry).split(" ") for entry in entries)]
+
+    async def cookies(self, known: int) -> list[tuple[int, str, str]]:
+        """The number, sender and cookies of each sharing after the first `known`."""
+        entries: Any = await self._keys.redis.xrange(self._keys.key("cookies"), f"{known + 1}-0")
+        return [
+            (int(id.partition("-")[0]), sender, cookies)
+            for id, fields in entries
+            for sender, cookies in fields.items()
+        ]
 
     async def classifier(self) -> str | None:
         """For a goal with examples, once the planner has learned them."""

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple, TypeVar
 
-from crawler.errors import ForagerError, LeaseLostError
+from crawler.errors import LeaseLostError, StoreError
 from crawler.frontier.connection import CrawlKeys
 from crawler.spec import Politeness
 
@@ -25,10 +25,12 @@ class Frontier:
     def __init__(self, keys: CrawlKeys, epoch: int) -> None:
         self._keys = keys
         self._epoch = epoch
+        self._settled = 0
 
-    async def take_over(self, politeness: Politeness, requests: int) -> None:
+    async def take_over(self, politeness: Politeness, concurrency: int, requests: int) -> None:
         """Empty the queue and void all leases. Results that are still unread are kept."""
-        await self._run("take_over", requests, politeness.delay, politeness.per_host)
+        self._settled = 0
+        await self._run("take_over", requests, politeness.delay, politeness.per_host, concurrency)
 
     async def restore(self, pages: int, fetched: Sequence[str]) -> None:
         await self._run("restore", pages)
@@ -53,22 +55,36 @@ class Frontier:
         )
         return {entry: fields["result"] for _, entries in streams for entry, fields in entries}
 
-    async def settle(self, allowance: int, results: Sequence[str] = ()) -> Standing:
-        """Drop `results`, and allow claims until there have been `allowance` in all."""
-        return Standing(*await self._run("settle", allowance, *results))
+    async def settle(
+        self, allowance: int, results: Sequence[str] = (), ceiling: int = 0
+    ) -> Standing:
+        """Drop `results`, and allow claims until there have been `allowance` in all.
+
+        Each slow page in flight allows one more, up to `ceiling`.
+        """
+        self._settled += 1
+        limits = (allowance, max(allowance, ceiling))
+        if not (standing := await self._run("settle", self._settled, *limits, *results)):
+            raise StoreError("Redis has gone back to an older frontier")
+        return Standing(*standing)
+
+    async def hosts_down(self) -> dict[str, str]:
+        """The hosts with queued URLs that the crawl does not wait for, and why."""
+        down: Any = await self._keys.redis.hgetall(self._keys.key("given_up"))
+        return dict(sorted(down.items()))
 
     async def drop(self) -> None:
         """Remove the crawl from Redis. The next planner rebuilds it from SQL."""
-        await self.take_over(Politeness(), 0)
+        await self.take_over(Politeness(), 0, 0)
         await self._run("drop")
 
     async def _run(self, script: str, *args: str | float) -> Any:
         reply = await self._keys.run(script, self._epoch, *args)
         if reply is not None:
             return reply
-        if await self._keys.redis.exists(self._keys.key("state")):
+        if int(await self._keys.redis.hget(self._keys.key("state"), "epoch") or 0) > self._epoch:
             raise LeaseLostError(self._keys.crawl_id)
-        raise ForagerError("Redis has lost the frontier")
+        raise StoreError("Redis has lost the frontier")
 
 
 def _chunks(items: Sequence[T]) -> Iterator[Sequence[T]]:

@@ -1,6 +1,7 @@
 """A page's main content: its text without menus, sidebars and footers."""
 
 import re
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from selectolax.lexbor import LexborHTMLParser, LexborNode
@@ -9,6 +10,7 @@ from crawler.page.text import collapse
 
 MENU_LINK_SHARE = 0.8
 MENU_LINKS = 3
+MAX_MEASURED_LINKS = 200_000
 
 INVISIBLE = ["script", "style", "noscript", "template"]
 BLOCKS = (
@@ -62,14 +64,25 @@ def _remove_furniture(root: LexborNode, *, is_declared: bool) -> None:
             names = f"{node.attrs.sget('class')} {node.attrs.sget('id')}"
             if _HINTS_AT_FURNITURE.search(names):
                 (sure if _IS_FURNITURE.search(names) else suspects).append(node)
-        suspects += filter(_is_mostly_links, root.css("ul,ol,table"))
+        suspects += filter(_is_mostly_links, _affordable(root.css("ul,ol,table")))
     whole = _prose(root)
     # <div class="has-sidebar">, or a <nav> that was never closed, holds the content itself.
-    doomed = [node for node in suspects if 2 * _prose(node) <= whole]
-    doomed += [node for node in sure if not node.css_first("h1") or 2 * _prose(node) <= whole]
+    doomed = [node for node in _affordable(suspects) if 2 * _prose(node) <= whole]
+    doomed += [
+        node for node in _affordable(sure) if not node.css_first("h1") or 2 * _prose(node) <= whole
+    ]
     for node in doomed:
         if node.mem_id != root.mem_id:
             node.decompose(recursive=False)
+
+
+def _affordable(nodes: list[LexborNode]) -> Iterator[LexborNode]:
+    """Nodes that lie within each other have their links measured again and again."""
+    measured = 0
+    for node in nodes:
+        if (measured := measured + len(node.css("a[href]"))) > MAX_MEASURED_LINKS:
+            return
+        yield node
 
 
 def _is_mostly_links(node: LexborNode) -> bool:

@@ -1,33 +1,37 @@
 """A response body, read as a browser would read it."""
 
+import html
+import math
 import re
 from functools import cached_property
 
 from selectolax.lexbor import LexborHTMLParser, SelectolaxError
-from w3lib.encoding import html_to_unicode
 
+from crawler.page import fingerprint, urls
 from crawler.page.content import BLOCKS, INVISIBLE, Content, main_content
-from crawler.page.links import Link, find_links
+from crawler.page.directives import Refresh, read_refresh
+from crawler.page.effort import VOID, check_effort
+from crawler.page.encoding import decode_as, encoding_of
+from crawler.page.fingerprint import Fingerprint
+from crawler.page.limits import DEFAULT_LIMITS, PageLimits
+from crawler.page.links import Link, LinkFinder
 from crawler.page.media import HTML_TYPES, is_readable, media_type
 from crawler.page.text import clean, collapse
+from crawler.page.tracking import untracked
 
 MAX_TITLE = 1000
 
 _LANGUAGE = re.compile(r"""(?i)<html\b[^<>]*?\blang\s*=\s*["']?([a-z]+)""")
-
-
-def decode(content_type: str, body: bytes) -> str:
-    # w3lib panics, past `except Exception`, on a body that ends in "<meta".
-    padding = b"\n" if body[-5:].lower() == b"<meta" else b""
-    return html_to_unicode(content_type, body + padding)[1]
+_EMPTY_ELEMENT = re.compile(r"""<([\w:-]++)((?:[^<>"'/]++|"[^"<]*+"|'[^'<]*+')*+)/>""")
+_CDATA = re.compile(r"(?s)<!\[CDATA\[(.*?)(?:\]\]>|\Z)")
 
 
 def main_text(content_type: str, body: bytes) -> str | None:
     """The text of a body's main content. None for media without text."""
     if not is_readable(media := media_type(content_type)):
         return None
-    decoded = decode(content_type, body)
-    return main_content(LexborHTMLParser(decoded)).text if media in HTML_TYPES else decoded
+    text = _as_text(media, encoding_of(content_type, body), body)
+    return main_content(LexborHTMLParser(text)).text if media in HTML_TYPES else text
 
 
 def check_selector(selector: str) -> None:
@@ -40,21 +44,37 @@ def check_selector(selector: str) -> None:
 class Document:
     """The title, visible text and links of one response. Other media have none of them."""
 
-    def __init__(self, url: str, content_type: str, body: bytes = b"") -> None:
+    def __init__(
+        self, url: str, content_type: str, body: bytes = b"", limits: PageLimits = DEFAULT_LIMITS
+    ) -> None:
+        """Raises a TooComplexError for markup beyond the limits."""
         self.url = url
         self.media_type = media_type(content_type)
         self.title = ""
         self.text = ""
         self.links: list[Link] = []
+        self.omissions: list[str] = []
+        """What the limits have left out, in words."""
+        self.metas: list[tuple[str, str]] = []
+        """The name and content of each meta tag."""
+        self.canonical: str | None = None
+        self.refresh: Refresh | None = None
+        self.fingerprint = Fingerprint()
         self._html: str | None = None
+        self._limits = limits
         if not is_readable(self.media_type):
             return
-        decoded = decode(content_type, body)
+        encoding = encoding_of(content_type, body)
+        text = _as_text(self.media_type, encoding, body)
+        references = []
         if self.media_type in HTML_TYPES:
-            self._html = decoded
-            self._read(LexborHTMLParser(decoded))
+            check_effort(text, limits.elements)
+            self._html = text
+            references = self._read(LexborHTMLParser(text), encoding)
         else:
-            self.text = collapse(decoded)
+            self.text = collapse(text)
+        if self.text:
+            self.fingerprint = fingerprint.of_page(url, self.title, self.text, references)
 
     @property
     def is_html(self) -> bool:
@@ -77,16 +97,55 @@ class Document:
     def has_element(self, selector: str) -> bool:
         return self.is_html and self.tree().css_first(selector) is not None
 
-    def _read(self, tree: LexborHTMLParser) -> None:
-        if (title := tree.css_first("title:not(svg title)")) is not None:
-            self.title = clean(title.text())[:MAX_TITLE]
+    def add_refresh(self, refresh: Refresh) -> None:
+        """From a meta tag or a header. Where it leads is a link too."""
+        url = untracked(refresh.url)
+        if self.is_html and url != self.url and len(url) <= self._limits.url_length:
+            self.refresh = refresh
+            if all(link.url != url for link in self.links):
+                self.links.append(Link(url, "", "", "", {""}))
+
+    def _read(self, tree: LexborHTMLParser, encoding: str) -> list[str]:
+        """Returns what the page links to and shows, as it is written."""
+        finder = LinkFinder(tree, self.url, encoding, self._limits)
+        refresh = self._read_head(tree, finder)
         # Words part at the edge of a block, but not at the edge of <b> or <span>.
         for block in tree.css(BLOCKS):
             block.insert_before(" ")
             block.insert_after(" ")
         # <noscript> goes later: its links are meant for clients like this one.
         tree.strip_tags(["script", "style"])
-        self.links = find_links(tree, self.url)
+        finder.search(tree)
+        self.links, self.omissions = list(finder.links.values()), finder.omissions()
+        if refresh:
+            self.add_refresh(refresh)
         tree.strip_tags(INVISIBLE)
         if tree.body is not None:
             self.text = collapse(tree.body.text())
+        shown = tree.css("img[src],video[src],audio[src],source[src],embed[src],iframe[src]")
+        return [*finder.written, *(node.attrs.sget("src") for node in shown)]
+
+    def _read_head(self, tree: LexborHTMLParser, finder: LinkFinder) -> Refresh | None:
+        if (title := tree.css_first("title:not(svg title)")) is not None:
+            self.title = clean(title.text()[: 10 * MAX_TITLE])[:MAX_TITLE]
+        named = tree.css("meta[name][content]")
+        self.metas = [(meta.attrs.sget("name"), meta.attrs.sget("content")) for meta in named]
+        if (link := tree.css_first("link[rel~=canonical i][href]")) is not None:
+            url = urls.resolve(link.attrs.sget("href"), finder.base)
+            self.canonical = untracked(url) if url and len(url) <= self._limits.url_length else None
+        if (meta := tree.css_first("meta[http-equiv=refresh i][content]")) is not None:
+            refresh = read_refresh(meta.attrs.sget("content"), finder.base)
+            # In <noscript> it mostly leads to a plea to switch JavaScript on.
+            if refresh and meta.parent and meta.parent.tag == "noscript":
+                return refresh._replace(seconds=math.inf)
+            return refresh
+        return None
+
+
+def _as_text(media: str, encoding: str, body: bytes) -> str:
+    text = decode_as(encoding, body)
+    if media != "application/xhtml+xml":
+        return text
+    # To an HTML parser, <script/> would be open until the end of the page.
+    text = _CDATA.sub(lambda section: html.escape(section[1]), text)
+    return _EMPTY_ELEMENT.sub(lambda m: m[0] if m[1] in VOID else f"<{m[1]}{m[2]}></{m[1]}>", text)

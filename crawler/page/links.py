@@ -1,16 +1,21 @@
 """A page's links, each with what can be seen of it before it is fetched."""
 
+import re
 from typing import NamedTuple
 
 from selectolax.lexbor import LexborHTMLParser, LexborNode
 
 from crawler.page import urls
+from crawler.page.limits import PageLimits
 from crawler.page.text import clean
+from crawler.page.tracking import untracked
 
-MAX_LINKS = 50_000
+MEAN_URL_LENGTH = 200
+"""Bounds all of a page's URLs together: under a long `<base>`, short links make long URLs."""
 MAX_TEXT = 200
 PATH_STEPS = 4
 
+_VARYING = re.compile("[?;#]")
 _ITEM_TAGS = frozenset({"li", "tr", "p", "dt", "dd", "h1", "h2", "h3", "h4", "h5", "h6", "div"})
 
 
@@ -25,28 +30,65 @@ class Link(NamedTuple):
     """The texts of all the page's links to this URL, whatever their fragments."""
 
 
-def find_links(tree: LexborHTMLParser, url: str) -> list[Link]:
+class LinkFinder:
     """One link per distinct URL, in document order, described by its first appearance."""
-    base = url
-    if (declared := tree.css_first("base[href]")) is not None:
-        base = urls.resolve(declared.attrs.sget("href"), url) or url
-    item_texts: dict[int, str] = {}
-    links: dict[str, Link] = {}
-    for node in tree.css("a[href], area[href], frame[src], iframe[src]"):
-        target = urls.resolve(node.attrs.sget("href" if node.tag in ("a", "area") else "src"), base)
-        if target is None or target == url:
-            continue
-        anchor = _anchor(node)
-        # A picture often links to a page just before its headline does, which says more.
-        if target in links and links[target].anchor:
-            links[target].mentions.add(anchor)
-            continue
-        lineage = _lineage(node)
-        context = _context(lineage, item_texts)
-        links[target] = Link(target, anchor, context, _dom_path(lineage), {anchor})
-        if len(links) == MAX_LINKS:
-            break
-    return list(links.values())
+
+    def __init__(self, tree: LexborHTMLParser, url: str, encoding: str, limits: PageLimits) -> None:
+        self.links: dict[str, Link] = {}
+        self.base = url
+        self._longest = limits.url_length
+        if (declared := tree.css_first("base[href]")) is not None:
+            base = urls.resolve(declared.attrs.sget("href"), url)
+            self.base = base if base and len(base) <= self._longest else url
+        self._url = url
+        self._encoding = encoding
+        self._max_links = limits.links
+        self._room = limits.links * MEAN_URL_LENGTH
+        self._targets: dict[str, str | None] = {}
+        self._too_long = 0
+        self._is_cut = False
+
+    @property
+    def written(self) -> list[str]:
+        """The links as the page has them, less the parts that may repeat its own URL or session."""
+        return [_VARYING.split(reference, 1)[0] for reference in self._targets]
+
+    def omissions(self) -> list[str]:
+        notes = [f"only the first {len(self.links):,} links were read"] * self._is_cut
+        if self._too_long:
+            notes.append(f"links longer than {self._longest:,} characters: {self._too_long:,}")
+        return notes
+
+    def search(self, tree: LexborHTMLParser) -> None:
+        links = self.links
+        item_texts: dict[int, str] = {}
+        for node in tree.css("a[href], area[href], frame[src], iframe[src]"):
+            target = self._target(node.attrs.sget("href" if node.tag in ("a", "area") else "src"))
+            if self._room < 0 or (target and len(links) == self._max_links and target not in links):
+                self._is_cut = True
+                return
+            if target is None:
+                continue
+            anchor = _anchor(node)
+            # A picture often links to a page just before its headline does, which says more.
+            if target in links and links[target].anchor:
+                links[target].mentions.add(anchor)
+                continue
+            lineage = _lineage(node)
+            context = _context(lineage, item_texts)
+            links[target] = Link(target, anchor, context, _dom_path(lineage), {anchor})
+
+    def _target(self, reference: str) -> str | None:
+        reference = "".join(reference.partition("#")[:2])
+        if reference not in self._targets:
+            url = urls.resolve(reference, self.base, self._encoding)
+            if url:
+                self._room -= min(len(url), self._longest)
+                url = untracked(url)
+            if url and len(url) > self._longest:
+                url, self._too_long = None, self._too_long + 1
+            self._targets[reference] = None if url == self._url else url
+        return self._targets[reference]
 
 
 def _lineage(node: LexborNode) -> list[LexborNode]:

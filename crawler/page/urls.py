@@ -2,26 +2,35 @@
 
 import ipaddress
 import re
-from urllib.parse import unquote
+from urllib.parse import quote, unquote
 
 import ada_url
 
-MAX_URL_LENGTH = 8192
-
 # A colon before digits starts a port ("localhost:8000"), so it does not end a scheme.
 _SCHEME = re.compile(r"[a-zA-Z][a-zA-Z0-9+.-]*:(?!\d+(?:[/?#]|$))")
+_NOT_ASCII = re.compile(r"[^\x00-\x7f]+")
 
 
-def resolve(reference: str, base: str) -> str | None:
-    """The canonical URL that `reference` names on the page `base`, if it can be crawled."""
+def resolve(reference: str, base: str, encoding: str = "utf-8") -> str | None:
+    """The canonical URL that `reference` names on the page `base`, if it can be crawled.
+
+    Browsers write a query in the page's own encoding, and old servers expect it.
+    """
+    if not reference.isascii() and not encoding.startswith("utf"):
+        path, mark, query = reference.partition("?")
+        reference = path + mark + _NOT_ASCII.sub(lambda run: _escaped(run[0], encoding), query)
     try:
         url = ada_url.join_url(base, reference).partition("#")[0]
     except ValueError:
         return None
-    if not url.startswith(("http://", "https://")) or len(url) > MAX_URL_LENGTH:
+    if not url.startswith(("http://", "https://")):
         return None
     scheme, _, authority, rest = url.split("/", 3)
     return f"{scheme}//{authority.rpartition('@')[2]}/{rest}"
+
+
+def _escaped(text: str, encoding: str) -> str:
+    return quote(text.encode(encoding, "xmlcharrefreplace"), safe="")
 
 
 def has_scheme(typed: str) -> bool:
@@ -51,10 +60,7 @@ def from_typed(typed: str) -> str:
     public = "." in name and not is_address(name) and not parsed.port
     if guessed and (parsed.port == "443" or (public and not re.match(r"[^/]*:80\b", text))):
         parsed.protocol = "https:"
-    url = resolve(parsed.href, parsed.href)
-    if url is None:
-        raise ValueError(f"a URL cannot be longer than {MAX_URL_LENGTH} characters")
-    return url
+    return parsed.href.partition("#")[0]
 
 
 def host(url: str) -> str:

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from crawler.ranking.explain import explain
 from crawler.ranking.forecast import forecast
 from crawler.ranking.strategy import Strategy
+from crawler.ranking.traps import Traps
 from crawler.ranking.web import Web
 from crawler.records import Explanation, Forecast
 from crawler.search.contract import Contract
@@ -22,6 +23,10 @@ PAGES_PER_WINDOW_SLOT = 30
 REFIT_GROWTH = 1.05
 FULL_RESCORE_LIMIT = 20_000
 SEED_PRIORITY = 2.0
+HELD = -np.inf
+"""Takes a URL off the queue."""
+SUSPECT_SHARE = 0.25
+"""What is left of a score for each degree of suspicion that its link is part of a trap."""
 UNLINKED_DEPTH = 1000
 """Puts a URL that only a sitemap names behind its equals."""
 
@@ -29,7 +34,10 @@ UNLINKED_DEPTH = 1000
 class Ranker:
     """Keeps the priorities of a crawl's frontier in step with what its strategy has learned."""
 
-    def __init__(self, spec: CrawlSpec, web: Web, strategy: Strategy) -> None:
+    def __init__(
+        self, spec: CrawlSpec, web: Web, strategy: Strategy, traps: Traps | None = None
+    ) -> None:
+        self._traps = traps
         self._spec = spec
         self._web = web
         self._strategy = strategy
@@ -69,7 +77,9 @@ class Ranker:
     def ranking(self) -> list[tuple[int, float]]:
         """The frontier's nodes with their priorities, the best first."""
         scored = [(node, self._priorities[node]) for node in self._web.frontier]
-        return sorted(scored, key=lambda pair: pair[1], reverse=True)
+        return sorted(
+            (pair for pair in scored if pair[1] > HELD), key=lambda pair: pair[1], reverse=True
+        )
 
     def explain(self) -> Explanation:
         return explain(self._web, learns=self._strategy.learns)
@@ -103,8 +113,16 @@ class Ranker:
             priorities = -(depths + ids / 2**32)
         else:
             draws = _scrambled(ids << 32 | self._spec.random_seed) / 2.0**64
-            priorities = self._strategy.score(nodes) - 1e-7 * (depths + draws)
+            priorities = self._wary(nodes, self._strategy.score(nodes)) - 1e-7 * (depths + draws)
         return np.where(depths == 0, SEED_PRIORITY + 1 / (1 + ids), priorities)
+
+    def _wary(self, nodes: list[int], scores: Floats) -> Floats:
+        if self._traps is None:
+            return scores
+        suspicion = np.array([self._traps.suspicion(node) for node in nodes])
+        is_held = np.array([node in self._traps.held for node in nodes], bool)
+        # The subtraction is for a strategy that scores many links 0.
+        return np.where(is_held, HELD, scores * SUSPECT_SHARE**suspicion - 1e-3 * suspicion)
 
 
 def _scrambled(numbers: NDArray[Any]) -> NDArray[Any]:

@@ -20,8 +20,6 @@ from crawler.page.text import clean
 from crawler.spec.fields import TOKEN, Count, Model, NoBool, NotEmpty, OneOrMany, Regex, TypedUrl
 from crawler.spec.goal import GoalSpec
 
-MAX_SEEDS = 100_000
-
 StrategyName = Literal[
     "auto", "bfs", "distance", "siblings", "tree", "blend", "min-distance", "sum", "progress"
 ]
@@ -82,10 +80,11 @@ class ScopeSpec(Model):
 
 
 class Politeness(Model):
-    """How hard one host may be pressed."""
+    """How hard one host may be pressed, and whether `noindex` and `nofollow` are obeyed."""
 
     delay: Annotated[float, Field(ge=0, le=3600), NoBool] = 0.25
     per_host: Count = 4
+    robots_tags: StrictBool = True
 
 
 class Webhook(Model):
@@ -109,12 +108,7 @@ class Webhook(Model):
 class CrawlSpec(Model):
     """One crawl: where it starts, which pages it wants, and what it may spend."""
 
-    seeds: Annotated[
-        list[TypedUrl],
-        Field(max_length=MAX_SEEDS),
-        OneOrMany,
-        NotEmpty,
-    ]
+    seeds: Annotated[list[TypedUrl], OneOrMany, NotEmpty]
     goal: GoalSpec
     budget: Budget
     name: Annotated[str, Field(max_length=200), AfterValidator(clean)] | None = None
@@ -126,6 +120,7 @@ class CrawlSpec(Model):
     random_seed: Annotated[int, Field(ge=0, lt=2**32), NoBool] = 0
     warm_start: Annotated[str, Field(min_length=1, max_length=64)] | None = None
     sitemaps: StrictBool = True
+    avoid_traps: StrictBool = True
     headers: Annotated[dict[str, Secret], AfterValidator(_headers)] = {}
     keep_bodies: KeepBodies = "goals"
     webhook: Webhook | None = None

@@ -11,7 +11,6 @@ from crawler.page.text import clean
 from crawler.page.words import words
 from crawler.spec.fields import TOKEN, Model, NoBool, NotEmpty, OneOrMany, Regex, TypedUrl
 
-MAX_TARGETS = 10_000
 MAX_EXAMPLES = 1000
 
 
@@ -91,7 +90,7 @@ class GoalSpec(Model):
     topic: _Words | None = None
     topic_threshold: Annotated[float, Field(ge=0, le=1), NoBool] | None = None
     examples: Examples | None = None
-    targets: Annotated[list[Target], Field(max_length=MAX_TARGETS), NotEmpty] | None = None
+    targets: Annotated[list[Target], NotEmpty] | None = None
 
     def target_name(self, position: int | None) -> str | None:
         return None if position is None or not self.targets else self.targets[position].name

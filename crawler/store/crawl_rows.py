@@ -12,21 +12,20 @@ from crawler.errors import NotFoundError
 from crawler.records import Crawl, State
 from crawler.spec import CrawlSpec
 from crawler.store import tables
+from crawler.store.locks import lock_crawl
 
 ACTIVE_STATES = (State.QUEUED, State.RUNNING)
 """The stored states in which a submitted crawl is the workers' to run."""
 
 ALL_CRAWLS = select(tables.crawls, cast(tables.specs.c.spec, Text).label("spec")).join(tables.specs)
-_THIS = tables.crawls.c.id == bindparam("id")
-_ONE_CRAWL = ALL_CRAWLS.where(_THIS)
-_LOCK = select(tables.crawls.c.id).where(_THIS).with_for_update()
+_ONE_CRAWL = ALL_CRAWLS.where(tables.crawls.c.id == bindparam("id"))
 
 
 def crawl_row(connection: Connection, crawl_id: str, *, lock: bool = False) -> RowMapping:
     row = None
     if crawl_id.isalnum():  # a driver raises on NUL and on lone surrogates
         if lock:  # first, or after a wait for it Postgres would give the spec from before
-            connection.execute(_LOCK, {"id": crawl_id})
+            lock_crawl(connection, crawl_id)
         row = connection.execute(_ONE_CRAWL, {"id": crawl_id}).mappings().first()
     if row is None:
         raise NotFoundError(f"there is no crawl {crawl_id!r}")

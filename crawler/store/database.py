@@ -9,7 +9,7 @@ from sqlalchemy import URL, Connection, Engine, Table, create_engine, event, mak
 from sqlalchemy.dialects import postgresql, sqlite
 from sqlalchemy.exc import ArgumentError, DBAPIError
 
-from crawler.errors import ForagerError, InputError
+from crawler.errors import InputError, StoreError
 from crawler.page.text import clean
 from crawler.settings import Settings
 
@@ -17,6 +17,8 @@ SQLITE_BUSY_SECONDS = 60
 CONNECT_SECONDS = 10
 # No cap on overflow: the threads that use a database are bounded, and none should wait for another.
 _POOL = {"pool_size": 8, "max_overflow": -1}
+# Without these, a server that has vanished from the network is waited for for hours.
+_KEEPALIVE = {"keepalives_idle": "10", "keepalives_interval": "5", "tcp_user_timeout": "30000"}
 
 
 class Database:
@@ -50,7 +52,7 @@ class Database:
         except DBAPIError as error:
             # The driver's words alone: SQLAlchemy's would quote the statement and its values.
             reason = clean(str(error.orig).partition("\n")[0])
-            raise ForagerError(f"cannot use {self.name}: {reason}") from error
+            raise StoreError(f"cannot use {self.name}: {reason}") from error
 
 
 def _url(settings: Settings) -> URL:
@@ -68,7 +70,7 @@ def _url(settings: Settings) -> URL:
 
 
 def _postgres(url: URL) -> Engine:
-    defaults = {"connect_timeout": str(CONNECT_SECONDS), "client_encoding": "utf8"}
+    defaults = {"connect_timeout": str(CONNECT_SECONDS), "client_encoding": "utf8"} | _KEEPALIVE
     return create_engine(url.set(query={**defaults, **url.query}), pool_pre_ping=True, **_POOL)
 
 

@@ -69,6 +69,13 @@ class Journal:
                 return cls(database, edit, state=State.RUNNING)
         return None
 
+    def retake(self) -> Self:
+        """After a failure, a new journal that fences off whatever is still writing to this one."""
+        with self._database.writing() as connection:
+            edit = Edit(connection, self._id)
+            self._update(connection)
+            return type(self)(self._database, edit)
+
     def begin(self, budget: Budget, save_dir: Path | None = None) -> None:
         """Start the crawl in this process, without the workers."""
         with self._editing() as edit:

@@ -36,6 +36,9 @@ class PageRow(NamedTuple):
     cues: list[int]
     listed: list[int]
     target: int | None = None
+    digest: int | None = None
+    outline: int | None = None
+    canonical: str | None = None
 
 
 class BodyRow(NamedTuple):

@@ -103,6 +103,10 @@ pages = _per_crawl(
     Column("cues", LargeBinary),
     Column("listed", LargeBinary),  # the ids of the URLs in the sitemaps that were read with it
     Column("target", Integer),  # for a goal, its position in the spec's list of targets
+    # As in `crawler.page.fingerprint`.
+    Column("digest", BigInteger),
+    Column("outline", BigInteger),
+    Column("canonical", Text),
     Index("ix_pages_url_id", "crawl_id", "url_id"),
 )
 

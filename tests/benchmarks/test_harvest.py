@@ -34,7 +34,7 @@ def test_both_modes_charge_for_dead_links_and_count_a_page_once(trial, tmp_path,
         "/": page("/dead", "/a/index.html", "/a", "/b", "/c", "/d"),
         "/a/": "gold",
         "/b": "sand",
-        "/c": "gold",
+        "/c": "more gold",
         "/d": "sand",
         "/unlinked": "gold",
     }

@@ -37,7 +37,7 @@ def test_a_specs_headers_go_only_to_its_own_seeds(forager, serve, spec, tmp_path
 
 
 def test_seeds_from_a_file_add_to_those_typed(forager, serve, tmp_path):
-    site = serve({"/a": "gold", "/b": "gold"})
+    site = serve({"/a": "gold", "/b": "more gold"})
     (tmp_path / "seeds").write_text(f"Seeds;\r\nURL;note\r\n{site.url}/b;é\r\n", "utf-16")
     done = forager(
         "crawl", f"{site.url}/a", "--seeds", tmp_path / "seeds", "--text", "gold", "--pages", 5

@@ -44,7 +44,7 @@ def test_a_crawls_whole_life(serve, forager, tmp_path):
 
 @embedded_only
 def test_show_says_which_links_pay_and_what_more_pages_would_bring(serve, forager):
-    pages = {f"/{name}/{n}": name for n in range(30) for name in ("gold", "sand")}
+    pages = {f"/{name}/{n}": f"{name} {n}" for n in range(30) for name in ("gold", "sand")}
     site = serve({"/": page(*pages), **pages})
     options = ["--pages", 41, "--strategy", "bfs", "--concurrency", 1, "--no-sitemaps"]
     assert "in the next 41 pages." in forager("crawl", site.url, *GOLD, *options).stderr

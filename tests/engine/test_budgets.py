@@ -1,5 +1,6 @@
 import math
 import threading
+import uuid
 
 import pytest
 
@@ -35,7 +36,7 @@ def test_all_of_the_concurrency_is_used(serve, run):
 
     def once_all_are_open(_headers):
         together.wait()
-        return "gold"
+        return f"gold {uuid.uuid4()}"
 
     site = serve({"/": page(*paths)} | dict.fromkeys(paths, once_all_are_open))
     _, goals = run(site.url, concurrency=64, politeness={"delay": 0, "per_host": 64})

@@ -35,7 +35,7 @@ def test_no_bad_page_stops_a_crawl(serve, run, settings):
         "/no-location": (Reply(status=302), "bad_redirect"),
         "/hop0": (redirect("/hop1"), "bad_redirect"),
         "/nul": (page("/\0", title="a\0\x1bb", text="gold"), "ok"),
-        "/headers": (Reply("gold", headers={f"X-{n}": "x" * 9000 for n in range(130)}), "ok"),
+        "/headers": (Reply("gold 1", headers={f"X-{n}": "x" * 9000 for n in range(130)}), "ok"),
         "/type": (Reply("gold", headers={"Content-Type": "text/html; charset=\xff"}), "ok"),
     }
     hops = {f"/hop{n}": redirect(f"/hop{n + 1}") for n in range(20)}
@@ -54,7 +54,7 @@ def test_no_bad_page_stops_a_crawl(serve, run, settings):
 @pytest.mark.parametrize("concurrency", [1, 64])
 def test_redirects_never_fetch_a_url_twice(serve, run, concurrency):
     aliases = {f"/alias{n}": redirect(f"/page{n % 3}") for n in range(12)}
-    targets = {f"/page{n}": page("/", *aliases, text="gold") for n in range(3)}
+    targets = {f"/page{n}": page("/", *aliases, text=f"gold {n}") for n in range(3)}
     site = serve({"/": page("/page0", *aliases, "/page1")} | aliases | targets)
     crawl, goals = run(site.url, concurrency=concurrency, politeness={"delay": 0, "per_host": 64})
     assert sorted(site.fetched) == sorted(site.routes)

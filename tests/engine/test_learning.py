@@ -5,6 +5,7 @@ from crawler.demo.site import GOAL_WORD, generate
 from crawler.engine.ledger import Ledger
 from crawler.engine.visit import Visit
 from crawler.goals.judge import Judge
+from crawler.page.directives import RobotsTags
 from crawler.page.document import Document
 from crawler.records import Progress
 from crawler.search.contract import Contract
@@ -22,7 +23,7 @@ SITE = generate(0)
 def visit(spec, url):
     document, judge = Document(url, "", SITE[url.removeprefix(HOME)].encode()), Judge(spec)
     visited = Visit(url=url)
-    visited.read(document, document.links, judge)
+    visited.read(document, judge, RobotsTags(), lambda _url: False)
     return visited
 
 

@@ -49,7 +49,7 @@ def test_a_delay_holds_back_its_host_and_no_other(serve, run, delay, robots):
 
 def test_a_paced_crawl_gets_through_redirects(serve, run):
     moved = {f"/{n}": redirect(f"/new/{n}") for n in range(6)}
-    site = serve({"/": page(*moved)} | moved | {f"/new/{n}": "gold" for n in range(6)})
+    site = serve({"/": page(*moved)} | moved | {f"/new/{n}": f"gold {n}" for n in range(6)})
     crawl, goals = run(site.url, politeness={"delay": 0.02})
     assert (len(goals), crawl.pages, crawl.requests) == (6, 7, 14)
 

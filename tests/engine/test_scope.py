@@ -2,7 +2,7 @@ import pytest
 
 from crawler import CrawlSpec
 from crawler.engine.scope import Scope
-from tests.support.site import page, redirect
+from tests.support.site import distinct, page, redirect
 
 SEED = "https://docs.shop.co.uk/guide/start.html"
 
@@ -48,7 +48,7 @@ def test_an_address_has_no_domain(spec):
 )
 def test_modes_through_a_proxy(serve, run, mode, hosts):
     others = ["http://www.a.test/", "http://blog.a.test/", "http://b.test/"]
-    proxy = serve({"http://a.test/": page(*others)} | dict.fromkeys(others, "gold"))
+    proxy = serve({"http://a.test/": page(*others)} | distinct(dict.fromkeys(others, "gold")))
     run("http://a.test/", scope={"mode": mode}, configure={"proxy": proxy.url})
     expected = {f"http://{host}/{path}" for host in hosts for path in ("", "robots.txt")}
     assert sorted(proxy.log) == sorted(expected)

@@ -2,13 +2,13 @@ import pytest
 
 from crawler import InputError
 from tests.support.marks import embedded_only
-from tests.support.site import page
+from tests.support.site import distinct, page
 
 
 def sections(numbers):
     """Ten sections that look alike, of which one has the goals."""
     pages = {f"/{name}/{n}": "gold" * (name == "h") for name in "abcdefghij" for n in numbers}
-    return {"/": page(*pages), **pages}
+    return {"/": page(*pages), **distinct(pages)}
 
 
 @pytest.mark.parametrize("strategy", ["auto", "tree"])

@@ -82,7 +82,7 @@ async def test_a_name_is_judged_by_where_it_leads(serve, monkeypatch, addresses)
 
 
 def test_links_redirects_and_robots_txt_reach_no_host_but_the_seeds(serve, run):
-    inner = serve({"/": "gold", "/b": "gold"})
+    inner = serve({"/": "gold", "/b": "more gold"})
     inner_url = inner.url.replace("127.0.0.1", "localhost")
     site = serve({"/": page(inner_url, "/out"), "/out": redirect(inner_url + "/b")})
     other = serve({"/robots.txt": redirect(inner_url + "/rules")})

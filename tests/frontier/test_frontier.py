@@ -25,10 +25,10 @@ def new_crawl(redis):
     async def make(priorities, allowance=1000, delay=0, per_host=1000):
         keys = CrawlKeys(redis, uuid.uuid4().hex)
         frontier = Frontier(keys, epoch=1)
-        await frontier.take_over(Politeness(delay=delay, per_host=per_host), requests=0)
+        await frontier.take_over(Politeness(delay=delay, per_host=per_host), 32, requests=0)
         await frontier.push(priorities)
         await frontier.settle(allowance)
-        return frontier, Claims(keys, delay), keys
+        return frontier, Claims(keys), keys
 
     return make
 
@@ -96,9 +96,9 @@ async def test_a_crawl_that_is_gone_does_not_hold_up_a_host(new_crawl, redis, le
 async def test_one_claim_fetches_robots_txt_and_the_others_wait_for_it(new_crawl):
     _, claims, _ = await new_crawl({A + "1": 3, A + "2": 2, A + "3": 1})
     (gives_up, fetches, waits), _ = await claims.claim(9)
-    assert await gives_up.ask_robots(A) is None
+    assert await gives_up.ask_robots(A) == (0, "")
     await gives_up.complete("unreadable")
-    assert await fetches.ask_robots(A) is None
+    assert await fetches.ask_robots(A) == (0, "")
     waiting = asyncio.create_task(waits.ask_robots(A))
     await asyncio.sleep(0.1)
     await fetches.share_robots(A, 60, "ok \xff")
@@ -162,7 +162,7 @@ async def test_a_new_planner_keeps_results_and_fences_the_old(new_crawl):
     (done, in_flight), _ = await claims.claim(9)
     await done.complete("done")
     new = Frontier(keys, epoch=2)
-    await new.take_over(Politeness(), requests=0)
+    await new.take_over(Politeness(), 32, requests=0)
     assert not await in_flight.complete("void")
     results = await new.results(wait=0)
     assert list(results.values()) == ["done"]

@@ -5,7 +5,6 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from crawler.page import sitemap
 from crawler.page.sitemap import read_sitemap
 
 URL = "http://a.test/sitemap.xml"
@@ -16,11 +15,28 @@ XML = (
     "<url><loc><![CDATA[/two]]></loc></url><url><loc>mailto:a</loc></url></urlset>"
 )
 PAGES = ["http://a.test/%C3%A9?a=1&b=2", "http://a.test/two"]
+TEXT = "http://a.test/é?a=1&b=2\r\n\r\nnot a URL\r\n http://a.test/two?utm_source=map \r\n"
+RSS = (
+    "<rss><channel><link>/</link><item><link>/é?a=1&amp;b=2</link></item>"
+    "<item><guid>x</guid><link>/two</link></item></channel></rss>"
+)
+ATOM = (
+    '<feed><link href="/"/><entry><link href="/é?a=1&amp;b=2"/><link rel="edit" href="/e"/></entry>'
+    '<entry><link rel="alternate" href="/two"/></entry></feed>'
+)
+
+
+def read(body, max_bytes=10**6, max_urls=10**6):
+    return read_sitemap(URL, body, max_bytes, max_urls)
 
 
 @pytest.mark.parametrize(
     "body",
     [
+        TEXT.encode("utf-8-sig"),
+        gzip.compress(TEXT.encode(), mtime=0),
+        RSS.encode(),
+        ATOM.encode(),
         XML.encode(),
         XML.encode("utf-8-sig"),
         XML.replace("UTF-8", "UTF-16").encode("utf-16"),
@@ -30,12 +46,12 @@ PAGES = ["http://a.test/%C3%A9?a=1&b=2", "http://a.test/two"]
     ],
 )
 def test_a_sitemap_gives_its_pages_however_it_was_saved(body):
-    assert read_sitemap(URL, body) == (PAGES, [])
+    assert (read(body).pages, read(body).sitemaps) == (PAGES, [])
 
 
 def test_an_index_gives_sitemaps():
     body = b"<s:sitemapindex xmlns:s='s'><s:sitemap><s:loc>a.xml</s:loc></s:sitemap>"
-    assert read_sitemap(URL, body) == ([], ["http://a.test/a.xml"])
+    assert (read(body).pages, read(body).sitemaps) == ([], ["http://a.test/a.xml"])
 
 
 @pytest.mark.parametrize(
@@ -49,19 +65,37 @@ def test_an_index_gives_sitemaps():
     ],
 )
 def test_what_is_no_sitemap_gives_nothing(body):
-    assert read_sitemap(URL, body) == ([], [])
+    assert (read(body).pages, read(body).sitemaps) == ([], [])
 
 
-def test_limits(monkeypatch):
-    body = b"<urlset>" + b"<url><loc>/x</loc></url>" * 1000
-    monkeypatch.setattr(sitemap, "MAX_URLS", 7)
-    assert len(read_sitemap(URL, body).pages) == 7
-    monkeypatch.setattr(sitemap, "MAX_BYTES", 60)
-    assert len(read_sitemap(URL, gzip.compress(body)).pages) == 2
+@pytest.mark.parametrize(
+    ("limit", "pages", "fault"),
+    [
+        ({"max_urls": 1000}, 1000, None),
+        ({"max_urls": 7}, 7, "it has more than 7 URLs"),
+        ({"max_bytes": 60}, 2, "it is larger than 60 bytes"),
+    ],
+)
+def test_limits(limit, pages, fault):
+    body = b"<urlset>" + b"<url><loc>/x</loc></url>" * 1000 + b"</urlset>"
+    sitemap = read(gzip.compress(body), **limit)
+    assert (len(sitemap.pages), sitemap.fault) == (pages, fault)
+
+
+def test_a_line_that_the_limit_cuts_is_no_url():
+    assert read(b"http://a.test/one\nhttp://a.test/two", max_bytes=33).pages == [
+        "http://a.test/one"
+    ]
+
+
+@given(st.binary() | st.lists(st.sampled_from([*XML.split("<"), "<", "\n", TEXT])).map("".join))
+def test_any_bytes_give_only_urls(body):
+    sitemap = read(body if isinstance(body, bytes) else body.encode())
+    assert all(url.startswith("http") for url in sitemap.pages + sitemap.sitemaps)
 
 
 @given(st.lists(st.from_regex(r"http://a\.test/[a-z]+\?[a-z&=]+", fullmatch=True)), st.data())
 def test_a_file_cut_anywhere_gives_the_first_of_its_urls(urls, data):
     body = "<urlset>" + "".join(f"<url><loc>{escape(url)}</loc></url>" for url in urls)
     cut = body[: data.draw(st.integers(0, len(body)))]
-    assert read_sitemap(URL, cut.encode()).pages == urls[: cut.count("</loc>")]
+    assert read(cut.encode()).pages == urls[: cut.count("</loc>")]

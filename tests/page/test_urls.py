@@ -43,7 +43,6 @@ def test_what_is_no_seed(typed):
         ("//me:pw@b.test/@x", "http://b.test/@x"),
         ("javascript:go()", None),
         ("http://[", None),
-        ("x" * 9000, None),
     ],
 )
 def test_resolve(reference, url):

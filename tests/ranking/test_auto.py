@@ -8,7 +8,7 @@ from benchmarks.harvest.replay import Pages, Replay
 from benchmarks.harvest.variants import VARIANTS
 from crawler import CrawlSpec
 from tests.support.mirror import mirror_of
-from tests.support.site import page
+from tests.support.site import distinct, page
 
 SEEDS = range(3)
 
@@ -28,7 +28,7 @@ def found(tmp_path):
                 random_seed=seed,
                 **fields,
             )
-            saved = Pages(mirror_of(generate(random.Random(seed)), tmp_path))
+            saved = Pages(mirror_of(distinct(generate(random.Random(seed))), tmp_path))
             replay = Replay(spec, saved, VARIANTS[variant].builder)
             replay.run(spec.budget)
             total += len(replay.goals)
@@ -87,13 +87,14 @@ def test_auto_learns_what_no_word_of_the_goal_tells(found, generate):
 
 def test_listings_are_fetched_for_what_they_lead_to(found):
     with_hubs = found(goals_behind_listings, 100)
-    assert with_hubs >= 60 > found(goals_behind_listings, 100, "auto-hubs")
+    assert with_hubs >= 60 > found(goals_behind_listings, 100, "auto-hubs", avoid_traps=False)
 
 
 @pytest.mark.parametrize(("pages", "least", "most"), [(30, 10, 25), (80, 0, 9)])
 def test_the_forecast_sees_when_the_goals_run_out(tmp_path, pages, least, most):
     spec = CrawlSpec(seeds=["http://a.test/"], goal={"text": "gold"}, budget={"pages": pages})
-    replay = Replay(spec, Pages(mirror_of(one_telling_word(random.Random(0)), tmp_path)))
+    site = distinct(one_telling_word(random.Random(0)))
+    replay = Replay(spec, Pages(mirror_of(site, tmp_path)))
     replay.run(spec.budget)
     assert least <= 40 - replay.ledger.goals <= most
     assert least <= replay.ledger.progress.forecast.goals <= most

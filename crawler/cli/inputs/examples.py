@@ -8,7 +8,7 @@ from crawler.cli.inputs.lists import read_urls
 from crawler.cli.inputs.text import read_bytes
 from crawler.errors import InputError
 from crawler.page import media
-from crawler.page.document import decode
+from crawler.page.encoding import decode
 
 _HOST_FIRST = re.compile(r"(localhost|[\w-]+(\.[\w-]+)+)(:\d+)?(/|$)")
 _TAG = re.compile(r"(?i)<(!doctype html|html|head|title|body|h1|div|p)[\s>]")

@@ -1,8 +1,12 @@
 -- Claim the best URLs among the hosts that are due: reserve the budget, the turn and a lease.
 -- args: how many are wanted
--- returns: seconds until a waiting host is due (or nil), then {token, URL, crawl delay} each
+-- returns: seconds until a waiting host is due (or nil), how many cookies have been shared,
+--   then {token, URL, crawl delay, 1 if the host has any delay} each
 
 local BATCH = 200
+local SLOW_SECONDS = 0.5
+local DOWN_RETRY_SECONDS = 0.25
+local LONGEST_WAIT_SECONDS = 600
 
 -- Crawls that share a host take its turns in the order in which they began to wait. One that does
 -- not come back when it is due loses its place.
@@ -25,13 +29,7 @@ local function wait_in_line(host, due)
 end
 
 for _, token in ipairs(redis.call('ZRANGEBYSCORE', crawl .. 'leases', '-inf', now, 'LIMIT', 0, BATCH)) do
-  local priority, url = string.match(redis.call('HGET', crawl .. 'claims', token), '^(%S+) (.+)$')
-  redis.call('ZREM', crawl .. 'leases', token)
-  redis.call('HDEL', crawl .. 'claims', token)
-  redis.call('HDEL', crawl .. 'taken', url)
-  redis.call('HINCRBY', state, 'claimed', -1)
-  redis.call('ZADD', queue_of(host_of(url)), priority, url)
-  offer(host_of(url))
+  give_back(token)
 end
 
 for _, host in ipairs(redis.call('ZRANGEBYSCORE', crawl .. 'waiting', '-inf', now, 'LIMIT', 0, BATCH)) do
@@ -39,30 +37,92 @@ for _, host in ipairs(redis.call('ZRANGEBYSCORE', crawl .. 'waiting', '-inf', no
   offer(host)
 end
 
-local allowed = setting('allowance') - setting('claimed')
-local wanted = math.min(tonumber(args[1]), allowed)
+-- When a host that is down may be tried again, with one page at a time. nil if it is not down.
+local function probe_time(host)
+  local due, probe = unpack(redis.call('HMGET', health_of(host), 'until', 'probe'))
+  if probe and is_leased(probe) then return now + DOWN_RETRY_SECONDS end
+  return tonumber(due)
+end
+
+-- Slow pages are outside the window, so they hold up no others.
+local slow = redis.call('ZRANGEBYSCORE', crawl .. 'slow_from', '-inf', now)
+local slow_hosts
+local function is_slow(host)
+  return (tonumber(redis.call('HGET', clock_of(host), 'usual')) or 0) > SLOW_SECONDS
+end
+
+-- While others wait, hosts that are slow or have yet to answer get at most half of the pages in
+-- flight, beyond one each.
+local function crowds_out_others(host)
+  local half = setting('concurrency') / 2
+  if redis.call('ZCARD', crawl .. 'leases') < half then return false end
+  if redis.call('EXISTS', crawl .. 'ready', crawl .. 'waiting') == 0 then return false end
+  if redis.call('SISMEMBER', crawl .. 'answered', host) == 0 then
+    return redis.call('EXISTS', open_of(host)) == 1
+  end
+  if #slow < half then return false end
+  if not slow_hosts then
+    slow_hosts = {}
+    for _, token in ipairs(slow) do slow_hosts[host_of(select(2, claim_of(token)))] = true end
+  end
+  return slow_hosts[host]
+end
+
+local function allowed()
+  return math.min(setting('allowance') + #slow, setting('ceiling')) - setting('claimed')
+end
+
+local function claim(host, is_probe)
+  -- A probe is drawn at random, so that a few broken pages at the top cannot pass for a dead host.
+  local url = is_probe and redis.call('ZRANDMEMBER', queue_of(host))
+    or redis.call('ZRANGE', queue_of(host), -1, -1)[1]
+  local token = table.concat({crawl_id, setting('epoch'), redis.call('HINCRBY', state, 'serial', 1)}, ':')
+  redis.call('HSET', crawl .. 'claims', token, redis.call('ZSCORE', queue_of(host), url) .. ' ' .. url)
+  redis.call('ZREM', queue_of(host), url)
+  redis.call('HINCRBY', state, 'claimed', 1)
+  redis.call('HSET', crawl .. 'taken', url, url)
+  redis.call('ZADD', crawl .. 'leases', now + LEASE_SECONDS, token)
+  if is_probe then redis.call('HSET', health_of(host), 'probe', token) end
+  if is_probe or is_slow(host) then
+    redis.call('ZADD', crawl .. 'slow_from', now, token)
+    slow[#slow + 1], slow_hosts = token, nil
+  else
+    redis.call('ZADD', crawl .. 'slow_from', now + SLOW_SECONDS, token)
+  end
+  begin_turn(host, token)
+  leave_line(host, crawl_id)
+  call_up_first(host)
+  offer(host)
+  return {token, url, crawl_delay(host), delay_of(host) > 0 and 1 or 0}
+end
+
 local claims = {}
-while #claims < wanted do
+while #claims < tonumber(args[1]) and allowed() > 0 do
   local host = redis.call('ZPOPMAX', crawl .. 'ready')[1]
   if not host then break end
   local reserved = tonumber(redis.call('HGET', clock_of(host), 'reserved')) or 0
+  local probe_due = probe_time(host)
   local due = math.max(turn_time(host), reserved, due_behind_others(host))
-  if due > now then
-    wait_in_line(host, due)
-  else
-    local url, priority = unpack(redis.call('ZPOPMAX', queue_of(host)))
-    local token = table.concat({crawl_id, setting('epoch'), redis.call('HINCRBY', state, 'serial', 1)}, ':')
-    redis.call('HINCRBY', state, 'claimed', 1)
-    redis.call('HSET', crawl .. 'taken', url, url)
-    redis.call('HSET', crawl .. 'claims', token, priority .. ' ' .. url)
-    redis.call('ZADD', crawl .. 'leases', now + LEASE_SECONDS, token)
-    begin_turn(host, token)
+  if hush_of(host) > LONGEST_WAIT_SECONDS then
+    local why = string.format('it has asked for a pause of %d minutes', math.ceil(hush_of(host) / 60))
+    redis.call('HSET', crawl .. 'given_up', host, why)
+    redis.call('SADD', crawl .. 'troubled', host)
+  end
+  if probe_due and probe_due > now then
     leave_line(host, crawl_id)
-    call_up_first(host)
-    offer(host)
-    claims[#claims + 1] = {token, url, crawl_delay(host)}
+    redis.call('ZADD', crawl .. 'waiting', probe_due, host)
+  elseif due > now then
+    wait_in_line(host, due)
+  elseif crowds_out_others(host) then
+    wait_in_line(host, now + DOWN_RETRY_SECONDS)
+  else
+    claims[#claims + 1] = claim(host, probe_due ~= nil)
   end
 end
 
-local soonest = #claims < allowed and redis.call('ZRANGE', crawl .. 'waiting', 0, 0, 'WITHSCORES')[2]
-return {soonest and tostring(soonest - now) or false, claims}
+local soonest = redis.call('ZRANGE', crawl .. 'waiting', 0, 0, 'WITHSCORES')[2]
+if allowed() <= 0 then -- then only a page that turns slow can make room
+  soonest = setting('claimed') < setting('ceiling')
+    and redis.call('ZRANGEBYSCORE', crawl .. 'slow_from', now, '+inf', 'WITHSCORES', 'LIMIT', 0, 1)[2]
+end
+return {soonest and tostring(soonest - now) or false, setting('cookies'), claims}

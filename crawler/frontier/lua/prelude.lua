@@ -1,21 +1,30 @@
 -- Put before every script. ARGV[1] is the crawl's id; `args` holds the script's own arguments.
 --
 -- Keys of a crawl, under forager:crawl:<id>:
---   state         hash    epoch, claimed, allowance, requests, serial, delay, per_host
+--   state         hash    epoch, claimed, allowance, ceiling, requests, serial, cookies,
+--                         settled, delay, per_host, concurrency
 --   queue:<host>  zset    URL -> priority
 --   ready         zset    host -> priority of its best URL
 --   waiting       zset    host -> when to ask for its turn again
 --   taken         hash    URL -> the claimed URL whose fetch requested it
 --   leases        zset    token -> expiry
+--   slow_from     zset    token -> from when its page counts as slow
 --   claims        hash    token -> "<priority> <URL>"
 --   landings      list    "<seed> <URL that it redirected to>"
 --   robots        hash    origin -> answer; 'until <origin>' -> expiry; 'by <origin>' -> token
+--   cookies       stream  fetcher -> the cookies that it was given
+--   answered      set     the origins and hosts that have been reached
+--   troubled      set     the hosts whose last page failed in a way that may be the host's fault
+--   health:<host> hash    URL -> 1 for those pages; failed; once it is down: since, until, probe(s)
+--   given_up      hash    host -> why the crawl does not wait for it
+--   put_off       set     the URLs that have had their second chance
 --   classifier    string  JSON, for a goal with examples
 --   results       stream  one entry for each completed claim
 -- A host with queued URLs is in exactly one of `ready` and `waiting`.
 --
 -- Keys of a host, shared by all crawls, under forager:host:<host>:
---   clock         hash    last, next, crawl_delay, sender, reserved, 'due <crawl id>'
+--   clock         hash    last, next, crawl_delay, sender, reserved, 'due <crawl id>',
+--                         hush (the end of a backoff), and what `end_turn` sets the pace by
 --   open          zset    token -> expiry, for each open request
 --   line          zset    crawl id -> since when it has waited for a turn
 
@@ -39,6 +48,8 @@ local function setting(name) return tonumber(redis.call('HGET', state, name)) or
 local function is_planner(epoch) return setting('epoch') == tonumber(epoch) end
 local function is_leased(token) return redis.call('ZSCORE', crawl .. 'leases', token) end
 local function host_of(url) return string.match(url, '^%a+://([^/]+)') end
+local function origin_of(url) return string.match(url, '^%a+://[^/]+') end
+local function health_of(host) return crawl .. 'health:' .. host end
 local function queue_of(host) return crawl .. 'queue:' .. host end
 local function clock_of(host) return 'forager:host:' .. host .. ':clock' end
 local function open_of(host) return 'forager:host:' .. host .. ':open' end
@@ -65,16 +76,46 @@ local function offer(host)
   if #best == 0 then
     redis.call('ZREM', crawl .. 'ready', host)
     redis.call('ZREM', crawl .. 'waiting', host)
+    redis.call('HDEL', crawl .. 'given_up', host)
   elseif not redis.call('ZSCORE', crawl .. 'waiting', host) then
     redis.call('ZADD', crawl .. 'ready', best[2], host)
   end
 end
 
+local function claim_of(token)
+  return string.match(redis.call('HGET', crawl .. 'claims', token), '^(%S+) (.+)$')
+end
+
+local function end_lease(token)
+  redis.call('ZREM', crawl .. 'leases', token)
+  redis.call('ZREM', crawl .. 'slow_from', token)
+  redis.call('HDEL', crawl .. 'claims', token)
+end
+
+-- Undo a claim: its URL goes back to the queue, and its page to the budget.
+local function give_back(token)
+  local priority, url = claim_of(token)
+  end_lease(token)
+  redis.call('HDEL', crawl .. 'taken', url)
+  redis.call('HINCRBY', state, 'claimed', -1)
+  redis.call('ZADD', queue_of(host_of(url)), priority, url)
+  offer(host_of(url))
+end
+
+-- For how much longer a host is to be left alone.
+local function hush_of(host) return (tonumber(redis.call('HGET', clock_of(host), 'hush')) or 0) - now end
+
 local function crawl_delay(host)
   return redis.call('HGET', clock_of(host), 'crawl_delay') or '0'
 end
 
-local function delay_of(host) return math.max(setting('delay'), tonumber(crawl_delay(host))) end
+local function delay_of(host)
+  local delay = setting('delay')
+  for _, other in ipairs(redis.call('HMGET', clock_of(host), 'crawl_delay', 'pace', 'strain')) do
+    delay = math.max(delay, tonumber(other) or 0)
+  end
+  return delay
+end
 
 -- The earliest time at which a host might take another request.
 local function turn_time(host)

@@ -1,4 +1,5 @@
--- Queue URLs, or change their priority. A URL that has been taken is left out.
+-- Queue URLs, or change their priority. A URL that has been taken is left out, and one at
+-- -inf is taken off the queue.
 -- args: epoch, URL, priority, ...
 
 if not is_planner(args[1]) then return false end
@@ -6,7 +7,11 @@ local hosts = {}
 for i = 2, #args, 2 do
   if redis.call('HEXISTS', crawl .. 'taken', args[i]) == 0 then
     local host = host_of(args[i])
-    redis.call('ZADD', queue_of(host), args[i + 1], args[i])
+    if args[i + 1] == '-inf' then
+      redis.call('ZREM', queue_of(host), args[i])
+    else
+      redis.call('ZADD', queue_of(host), args[i + 1], args[i])
+    end
     hosts[host] = true
   end
 end

@@ -3,5 +3,8 @@
 
 if not is_planner(args[1]) then return false end
 redis.call('HSET', state, 'claimed', args[2])
-for i = 3, #args do redis.call('HSET', crawl .. 'taken', args[i], '') end
+for i = 3, #args do
+  redis.call('HSET', crawl .. 'taken', args[i], '')
+  redis.call('SADD', crawl .. 'answered', origin_of(args[i]), host_of(args[i]))
+end
 return 1

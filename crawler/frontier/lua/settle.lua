@@ -1,12 +1,16 @@
 -- Drop the results that are now in SQL, and set how many claims there may be in all.
--- args: epoch, allowance, stream id, ...
--- returns: claims so far, hosts with queued URLs, requests so far
+-- args: epoch, the number of this call, allowance, ceiling (the allowance if all pages in flight
+--   are slow), stream id, ...
+-- returns: claims so far, hosts that are worth waiting for, requests so far; {} if calls are
+--   missing, as after a restart from an old dump or a switch to a replica
 
+local allowance, ceiling = tonumber(args[3]), tonumber(args[4])
 if not is_planner(args[1]) then return false end
-for i = 3, #args do redis.call('XDEL', crawl .. 'results', args[i]) end
-if #args > 2 or setting('allowance') ~= tonumber(args[2]) then
-  redis.call('HSET', state, 'allowance', args[2])
+if redis.call('HINCRBY', state, 'settled', 1) ~= tonumber(args[2]) then return {} end
+for i = 5, #args do redis.call('XDEL', crawl .. 'results', args[i]) end
+if #args > 4 or setting('allowance') ~= allowance or setting('ceiling') ~= ceiling then
+  redis.call('HSET', state, 'allowance', allowance, 'ceiling', ceiling)
   wake_fetchers(crawl_id)
 end
 local hosts = redis.call('ZCARD', crawl .. 'ready') + redis.call('ZCARD', crawl .. 'waiting')
-return {setting('claimed'), hosts, setting('requests')}
+return {setting('claimed'), hosts - redis.call('HLEN', crawl .. 'given_up'), setting('requests')}

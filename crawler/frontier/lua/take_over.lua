@@ -1,9 +1,11 @@
--- Make a new planner the owner: stop all claims and void all leases. Results stay.
--- args: epoch, requests so far, delay, per_host
+-- Make a new planner the owner: stop all claims and void all leases. Results, robots.txt and
+-- cookies stay.
+-- args: epoch, requests so far, delay, per_host, concurrency
 -- returns: 1, or nil if a later planner owns the crawl
 
 if setting('epoch') > tonumber(args[1]) then return false end
-redis.call('HSET', state, 'epoch', args[1], 'allowance', 0, 'delay', args[3], 'per_host', args[4],
+redis.call('HSET', state, 'epoch', args[1], 'allowance', 0, 'ceiling', 0, 'settled', 0,
+  'delay', args[3], 'per_host', args[4], 'concurrency', args[5],
   'requests', math.max(setting('requests'), tonumber(args[2])))
 for _, hosts in ipairs({'ready', 'waiting'}) do
   for _, host in ipairs(redis.call('ZRANGE', crawl .. hosts, 0, -1)) do
@@ -11,7 +13,11 @@ for _, hosts in ipairs({'ready', 'waiting'}) do
     leave_line(host, crawl_id)
   end
 end
-for _, key in ipairs({'ready', 'waiting', 'taken', 'leases', 'claims', 'landings', 'robots'}) do
+for _, host in ipairs(redis.call('SMEMBERS', crawl .. 'troubled')) do
+  redis.call('UNLINK', health_of(host))
+end
+for _, key in ipairs({'ready', 'waiting', 'taken', 'leases', 'slow_from', 'claims', 'landings',
+  'answered', 'troubled', 'given_up', 'put_off'}) do
   redis.call('UNLINK', crawl .. key)
 end
 return 1

@@ -1,11 +1,14 @@
 -- Ask for a further turn within a claim: after robots.txt, for a redirect, or for a retry.
 -- args: token, host, the host's Crawl-delay ('' if it is not known)
--- returns: seconds to wait before asking again ('0' if granted), and the host's Crawl-delay;
---   nil if the lease is lost
+-- returns: seconds to wait before asking again ('0' if granted, '-1' if it is too long to wait),
+--   the host's Crawl-delay, and 1 if it has any delay; nil if the lease is lost
+
+local LONGEST_WAIT_SECONDS = 60
 
 local token, host = args[1], args[2]
 if not is_leased(token) then return false end
 if args[3] ~= '' then redis.call('HSET', clock_of(host), 'crawl_delay', args[3]) end
+if hush_of(host) > LONGEST_WAIT_SECONDS then return {'-1', '0', 0} end
 
 local due = turn_time(host)
 if due > now then
@@ -16,4 +19,4 @@ else
   begin_turn(host, token)
 end
 redis.call('EXPIRE', clock_of(host), HOST_TTL_SECONDS)
-return {tostring(math.max(due - now, 0)), crawl_delay(host)}
+return {tostring(math.max(due - now, 0)), crawl_delay(host), delay_of(host) > 0 and 1 or 0}

@@ -1,0 +1,66 @@
+"""What a page asks of those who read it, in meta tags and in headers."""
+
+import re
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from crawler.page import urls
+
+# These take a value after a colon, where any other word before a colon names a crawler.
+_WITH_VALUE = re.compile(r"max-[a-z-]+|unavailable_after")
+_REFRESH = re.compile(
+    r"""(?isx) \s*+ (?=[\d.]) (\d*+) [\d.]*+ (?=[\s;,]) \s*+ [;,]? \s*+ (?:url \s*+ = \s*+)?
+    (?: "([^"]*+) | '([^']*+) | (.*) )"""
+)
+
+
+class RobotsTags(NamedTuple):
+    noindex: bool = False
+    nofollow: bool = False
+
+
+class Refresh(NamedTuple):
+    seconds: float
+    url: str
+
+    @property
+    def is_redirect(self) -> bool:
+        """Whether it comes too soon for anybody to read the page."""
+        return self.seconds <= 1
+
+
+def product_tokens(user_agent: str) -> list[str]:
+    """The names that a crawler goes by: `mozilla` and `bot` for `Mozilla/5.0 (compatible; Bot/1)`.
+
+    The most telling comes first.
+    """
+    names = re.findall(r"(?:^|[\s(;])([a-z_-]+)(?=\d*/\d)", user_agent.lower())
+    first = re.findall(r"^[a-z_-]+", user_agent.lower())
+    return sorted(dict.fromkeys(first + names), key=lambda name: name == "mozilla")
+
+
+def robots_tags(
+    metas: Iterable[tuple[str, str]], headers: Iterable[str], user_agent: str
+) -> RobotsTags:
+    """From the names and contents of meta tags, and from the values of X-Robots-Tag."""
+    ours = {"robots", *product_tokens(user_agent)}
+    said = [content.lower() for name, content in metas if name.strip().lower() in ours]
+    for header in headers:
+        addressee = "robots"
+        for part in header.lower().split(","):
+            name, colon, rest = (piece.strip() for piece in part.partition(":"))
+            if colon and re.fullmatch(r"[\w-]+", name) and not _WITH_VALUE.fullmatch(name):
+                addressee, part = name, rest
+            said += [part] if addressee in ours else []
+    rules = re.sub(r":\s*", ":", ",".join(said))  # "max-image-preview: none" is not "none"
+    words = set(re.split(r"[\s,;]+", rules))
+    return RobotsTags(bool(words & {"noindex", "none"}), bool(words & {"nofollow", "none"}))
+
+
+def read_refresh(value: str, base: str) -> Refresh | None:
+    """Such as `0; url=/next`. None if it names no page."""
+    if (match := _REFRESH.match(value)) is None:
+        return None
+    reference = (match[2] or match[3] or match[4] or "").strip()
+    url = urls.resolve(reference, base) if reference else None
+    return Refresh(float(match[1] or 0), url) if url else None

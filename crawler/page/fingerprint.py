@@ -1,0 +1,46 @@
+"""Two numbers that tell whether a page has been seen before."""
+
+import re
+from collections.abc import Iterable
+from hashlib import blake2b
+from typing import NamedTuple
+from urllib.parse import unquote
+
+MAX_OUTLINE_TEXT = 20_000
+"""A page with more text than this is no empty form."""
+
+_LETTERS = re.compile(r"[^\W\d_]+")
+
+
+class Fingerprint(NamedTuple):
+    content: int | None = None
+    """The same for pages that a reader could not tell apart."""
+    outline: int | None = None
+    """The same for pages that differ only in numbers, and in words from their own URLs."""
+
+
+def new_hash() -> blake2b:
+    return blake2b(digest_size=8)
+
+
+def as_number(hashed: blake2b) -> int:
+    return int.from_bytes(hashed.digest(), signed=True)
+
+
+def of_page(url: str, title: str, text: str, references: Iterable[str]) -> Fingerprint:
+    """Markup is left out, because tokens and timestamps in it change with every request."""
+    content = _of_lines([title, text, *references])
+    if len(text) > MAX_OUTLINE_TEXT:
+        return Fingerprint(content, content)
+    words = letters(f"{title} {text}") - letters(unquote(url))
+    return Fingerprint(content, _of_lines(sorted(words)))
+
+
+def letters(text: str) -> set[str]:
+    """The words of a text, less its numbers."""
+    return set(_LETTERS.findall(text.lower()))
+
+
+def _of_lines(lines: Iterable[str]) -> int:
+    (hashed := new_hash()).update("\n".join(lines).encode(errors="replace"))
+    return as_number(hashed)

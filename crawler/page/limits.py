@@ -1,0 +1,12 @@
+"""How much of one page is read."""
+
+from typing import NamedTuple
+
+
+class PageLimits(NamedTuple):
+    url_length: int = 8192
+    links: int = 50_000
+    elements: int = 500_000
+
+
+DEFAULT_LIMITS = PageLimits()

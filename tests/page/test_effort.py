@@ -1,0 +1,48 @@
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from selectolax.lexbor import LexborHTMLParser
+
+from crawler.page.document import Document
+from crawler.page.effort import TooComplexError, check_effort
+
+
+@pytest.mark.parametrize(
+    "sloppy",
+    [
+        "<p>text",
+        "<li><a href=x>link",
+        "<p><font size=2>text",
+        "<tr><td><font size=2><b>cell<td><img src=x></tr>",
+        "<dt>term<dd><p>meaning",
+        "<svg><path d=1 /><path d=2 /></svg>",
+        "<div><span>text</div>",
+        "<b><i>crossed</b></i><br>",
+        "<script>'<div>'</script><!-- <div> -->",
+    ],
+)
+def test_long_sloppy_pages_are_read(sloppy):
+    html = f"<table>{sloppy * 20_000}end"
+    check_effort(html, 500_000)
+    assert "end" in LexborHTMLParser(html).text()
+
+
+def test_short_links_under_a_long_base_are_bounded_in_all():
+    html = f"<base href=/{'x' * 8000}/>" + "".join(f"<a href={n}>" for n in range(20_000))
+    document = Document("http://a.test/", "", html.encode())
+    assert 1000 < len(document.links) < 1300
+    assert "only the first" in document.omissions[0]
+
+
+TAGS = ["<p>", "</p>", "<div>", "</div>", "<b id=#>", "</b>", "<i id=#>", "<a id=#>", "<li>", "x"]
+TAGS += ["<table>", "<td>", "</table>", "<span>", "</span>", "<h1>", "</h2>", "<button>", "<ul>"]
+
+
+@given(st.lists(st.sampled_from(TAGS), min_size=1, max_size=6).map("".join))
+def test_markup_that_passes_makes_a_tree_of_about_the_size_allowed(motif):
+    html = "".join(motif.replace("#", str(number)) for number in range(1200))
+    try:
+        check_effort(html, 20_000)
+    except TooComplexError:
+        return
+    assert len(LexborHTMLParser(html).css("*")) <= 60_000

@@ -1,0 +1,18 @@
+import pytest
+
+from crawler import Settings
+from crawler.page import urls
+
+
+@pytest.fixture
+def settings():
+    """What the web does is the same on every store, so these tests use the embedded ones alone."""
+    return Settings()
+
+
+@pytest.fixture
+def pages_of(crawls):
+    """A crawl's pages by the targets that were requested."""
+    return lambda crawl: {
+        page.url.removeprefix(urls.origin(page.url)): page for page in crawls.pages(crawl.id)
+    }

@@ -1,0 +1,103 @@
+"""No page is a goal twice, and traps get little of a budget."""
+
+import pytest
+
+from tests.support.maze import Maze, is_trap
+from tests.support.site import Generated, Reply, page, redirect
+
+TOKEN = "9f86d081884c7d659a2feaa0c55ad015"
+NUGGETS = {"goal": {"text": "[aeiou] gold nugget Home"}, "hint": "gold nugget", "strategy": "auto"}
+
+
+def canonical(url, title="Ore", text="gold"):
+    return f'<title>{title}</title><link rel="canonical" href="{url}">{text}'
+
+
+def test_fragments_and_tracking_and_session_parameters_cost_no_request(serve, run):
+    endings = ["#top", "?utm_source=a&utm_medium=b", "?fbclid=1", f"?sid={TOKEN}", ";jsessionid=A1"]
+    links = [f"/a{ending}" for ending in endings] + ["/b?gclid=1&id=2", "/b?id=2&PHPSESSID=x"]
+    site = serve({"/": page(*links, "/c?sid=7"), "/a": "gold", "/b?id=2": "more gold"})
+    assert len(run(site.url)[1]) == 2
+    assert sorted(site.fetched) == ["/", "/a", "/b?id=2", "/c?sid=7"]
+
+
+def test_a_session_that_a_redirect_adds_is_sent_but_names_no_new_page(serve, run):
+    routes = {"/": page("/a"), "/a": redirect(f"/a?sid={TOKEN}"), f"/a?sid={TOKEN}": "gold"}
+    site = serve(routes)
+    assert [goal.url for goal in run(site.url)[1]] == [f"{site.url}/a"]
+
+
+def test_copies_are_no_goals_even_after_a_resume_but_their_links_count(
+    serve, run, crawls, pages_of
+):
+    def copy(nonce):
+        return f"<script>nonce={nonce}</script>" + page("next", text="gold")
+
+    routes = {"/": page("/a/", "/a/index.html", "/b/"), "/b/next": "more gold"}
+    site = serve(routes | {"/a/": copy(1), "/a/index.html": copy(2), "/b/": copy(3)})
+    crawl, first = run(site.url, budget={"pages": 2})
+    rest = list(crawls.resume(crawl.id, pages=99))
+    assert [goal.url for goal in first + rest] == [f"{site.url}/a/", f"{site.url}/b/next"]
+    twin = pages_of(crawl)["/b/"]
+    assert (twin.outcome, twin.detail) == ("duplicate", f"the same content as {site.url}/a/")
+
+
+def test_pages_that_differ_only_in_a_picture_are_both_goals(serve, run):
+    site = serve({"/": page("/1", "/2")} | {f"/{n}": f"gold<img src=/i?{n}>" for n in (1, 2)})
+    assert len(run(site.url)[1]) == 2
+
+
+def test_a_copy_of_a_page_that_was_no_goal_can_be_one(serve, run):
+    site = serve({"/": page("/a", "/wanted"), "/a": "same", "/wanted": "same"})
+    assert len(run(site.url, goal={"url": "wanted"}, concurrency=1)[1]) == 1
+
+
+def test_one_file_under_two_names_is_saved_once(serve, crawls, spec, tmp_path):
+    pdf = Reply(b"%PDF-1.4", headers={"Content-Type": "application/pdf"})
+    site = serve({"/": page("/a.pdf", "/b.pdf"), "/a.pdf": pdf, "/b.pdf": pdf})
+    fields = spec(site.url, goal={"content_types": ["application/pdf"]}, keep_bodies="none")
+    assert len(list(crawls.start(fields, save=tmp_path / "saved"))) == 1
+    assert len(list((tmp_path / "saved").iterdir())) == 1
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_rel_canonical_gives_one_goal_whichever_comes_first(serve, run, order):
+    routes = {
+        "/ore": "<title>Ore</title>gold",
+        "/ore?colour=red": canonical("/ore", text="red gold"),
+        "/print/ore": canonical("/ore", "Ore, to print", "plain gold"),
+    }
+    site = serve({"/": page(*list(routes)[::order])} | routes)
+    crawl, goals = run(site.url, concurrency=1)
+    assert (len(goals), crawl.outcomes["duplicate"]) == (1, 2)
+
+
+def test_a_site_that_names_its_front_page_on_every_page_loses_no_goal(serve, run):
+    routes = {f"/{name}": canonical("/", name) for name in "abc"}
+    assert len(run(serve({"/": page(*routes, text="gold")} | routes).url)[1]) == 4
+
+
+@pytest.mark.parametrize(("is_noisy", "in_queries"), [(False, False), (True, True)])
+def test_traps_that_carry_the_hint_take_under_a_tenth(serve, run, is_noisy, in_queries):
+    site = serve(Generated(Maze(1, is_noisy=is_noisy, in_queries=in_queries)))
+    crawl, goals = run(site.url, budget={"pages": 300}, **NUGGETS)
+    assert crawl.pages == 300
+    assert sum(map(is_trap, site.fetched)) < 30
+    assert len(goals) > 45
+
+
+def test_a_crawl_ends_when_only_traps_are_left_and_a_larger_budget_goes_on(serve, run, crawls):
+    maze = Maze(0, sections=2, articles=15)
+    crawl, goals = run(serve(Generated(maze)).url, budget={"pages": 300}, **NUGGETS)
+    assert (crawl.stop_reason, crawl.frontier, len(goals)) == ("frontier_empty", 0, len(maze.goals))
+    assert crawl.trapped > 0
+    assert list(crawls.frontier(crawl.id)) == []
+    list(crawls.resume(crawl.id, pages=1000))
+    assert crawl.pages < crawls.get(crawl.id).pages < 300
+
+
+def test_traps_can_be_let_in(serve, forager):
+    site = serve(Generated(Maze(0, sections=2, articles=15)))
+    flags = ["--text", NUGGETS["goal"]["text"], "--delay", 0, "--pages", 120]
+    assert "URLs held back as traps" in forager("crawl", site.url, *flags).stderr
+    assert "in 120 pages" in forager("crawl", site.url, *flags, "--no-avoid-traps").stderr
