@@ -43,8 +43,7 @@ def test_urls():
         href = re.sub(r"^(\w+://)[^/]*@", r"\1", case.get("href", "").partition("#")[0])
         if urls.resolve(case["input"], case["base"] or "about:blank") != (href or None):
             misses.append(case["input"])
-    assert misses == []
-    assert len(cases) >= 445
+    assert (len(cases), misses) == (514, [])
 
 
 def test_encodings():

@@ -102,7 +102,7 @@ class Ledger:
             outcomes=self._outcomes,
             links=LinkCounts(**self._links),
             first_error=self._first_error,
-            forecast=self._forecast,
+            forecast=self._forecast if len(self.web.frontier) > trapped else None,
             classifier=self._quality,
         )
 

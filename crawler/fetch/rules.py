@@ -5,7 +5,7 @@ with for ours, and lets other lines end a run of user agents.
 """
 
 import re
-from collections import defaultdict
+from collections.abc import Iterator
 from functools import lru_cache
 
 from protego import Protego
@@ -28,50 +28,45 @@ _TO_ESCAPE = re.compile(rb"[\x00-\x08\x0b-\x1f\x7f-\xff]")
 
 class Rules:
     def __init__(self, body: bytes, user_agent: str) -> None:
-        self.sitemaps: list[str] = []
-        self._groups: defaultdict[str, list[str]] = defaultdict(list)
-        self._names = [*product_tokens(user_agent), "*"]
-        self._read(body)
-        chosen = next((self._groups[name] for name in self._names if name in self._groups), [])
-        self.cost = 1 + len(chosen)
+        records = list(_records(body))
+        self.sitemaps = [value for field, value in records if field == "sitemap"]
+        named = {_name(value) for field, value in records if field == "agent"}
+        name = next((name for name in product_tokens(user_agent) if name in named), "*")
+        lines = list(_lines_for(name, records))
+        self.cost = 1 + len(lines)
         """The most rules that one URL is held against."""
-        parsed = Protego.parse("\n".join(["user-agent: *", *chosen]))
+        parsed = Protego.parse("\n".join(["user-agent: *", *lines]))
         self.crawl_delay = min(parsed.crawl_delay("*") or 0.0, MAX_CRAWL_DELAY)
         self.allows = lru_cache(maxsize=4096)(lambda url: parsed.can_fetch(url, "*"))
 
-    def _read(self, body: bytes) -> None:
-        body = re.sub(rb"\r\n?", b"\n", re.sub(rb"^\xef(\xbb\xbf?)?", b"", body))
-        text = _TO_ESCAPE.sub(lambda byte: b"%%%02X" % byte[0][0], body).decode()
-        ruled: set[str] = set()
-        delayed: set[str] = set()
-        previous = None
-        for record in _RECORD.finditer(text):
-            field = str(record.lastgroup)
-            value = (
-                record[0][record.end(field) - record.start() :].strip().removeprefix(":").strip()
-            )
-            if field == "sitemap":
-                self.sitemaps.append(value)
-                continue
-            if field == "agent":
-                ruled, delayed = (set(), set()) if previous == "rule" else (ruled, delayed)
-                delayed = set() if previous == "delay" else delayed
-                for name in set(_NAME.findall(value.lower())[:1]).intersection(self._names):
-                    self._groups.setdefault(name, [])
-                    ruled.add(name)
-                    delayed.add(name)
-            else:
-                # To protego, to allow /a/index.html is to allow /a/ too.
-                value += "*" * (field == "allow" and value.endswith("/index.html"))
-                for name in delayed if field == "delay" else ruled:
-                    self._groups[name].append(
-                        f"{'crawl-delay' if field == 'delay' else field}: {value}"
-                    )
-            previous = _after(previous, field)
+
+def _records(body: bytes) -> Iterator[tuple[str, str]]:
+    body = re.sub(rb"\r\n?", b"\n", re.sub(rb"^\xef(\xbb\xbf?)?", b"", body))
+    text = _TO_ESCAPE.sub(lambda byte: b"%%%02X" % byte[0][0], body).decode()
+    for record in _RECORD.finditer(text):
+        field = str(record.lastgroup)
+        yield field, text[record.end(field) : record.end()].strip().removeprefix(":").strip()
 
 
-def _after(previous: str | None, field: str) -> str:
-    """Only a rule ends a run of user agents. A Crawl-delay is for those just above it."""
-    if field in ("allow", "disallow") or (field == "delay" and previous == "rule"):
-        return "rule"
-    return field
+def _name(user_agent: str) -> str:
+    """`bot` for `Bot/1.0`."""
+    return str(_NAME.findall(user_agent.lower())[0])
+
+
+def _lines_for(name: str, records: list[tuple[str, str]]) -> Iterator[str]:
+    """Only a rule ends a run of user agents, but a Crawl-delay is for those just above it."""
+    is_ruled = is_delayed = has_rule = has_delay = False
+    for field, value in records:
+        if field == "agent":
+            is_ours = _name(value) == name
+            is_ruled = is_ours or (is_ruled and not has_rule)
+            is_delayed = is_ours or (is_delayed and not has_rule and not has_delay)
+            has_rule = has_delay = False
+        elif field == "delay":
+            has_delay = True
+            yield from [f"crawl-delay: {value}"] * is_delayed
+        elif field != "sitemap":
+            has_rule = True
+            # To protego, to allow /a/index.html is to allow /a/ too, unless a wildcard follows.
+            wildcard = "*" if field == "allow" and value.endswith("/index.html") else ""
+            yield from [f"{field}: {value}{wildcard}"] * is_ruled

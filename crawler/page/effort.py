@@ -8,9 +8,12 @@ copies into every block that follows.
 import re
 from collections import Counter
 
-VOID = frozenset(
-    re.split(" ", "area base br col embed frame hr img input link meta param source track wbr")
-)
+
+def _names(listed: str) -> frozenset[str]:
+    return frozenset(listed.split())
+
+
+VOID = _names("area base br col embed frame hr img input link meta param source track wbr")
 
 STEPS_PER_ELEMENT = 60
 """A step is one look at an ancestor, or at an earlier attribute of the same tag."""
@@ -19,18 +22,33 @@ COPIED_BYTES_PER_ELEMENT = 100
 MAX_SEARCH = 50
 """How far up an end tag looks for its element. A tag that is not found counts as still open."""
 
-_FORMATTING = frozenset(re.split(" ", "a b big code em font i nobr s small strike strong tt u"))
-_INLINE = _FORMATTING | {"span", "label", "sub", "sup", "abbr", "cite"}
-_CELLS = frozenset({"td", "th", "tr", "table"})
-_ENDS_ITS_LIKE = frozenset({"p", "li", "dt", "dd", "td", "th", "tr", "option", "a", "tbody"})
-_ENDS_UNSAID = _INLINE | _ENDS_ITS_LIKE
+_FORMATTING = _names("a b big code em font i nobr s small strike strong tt u")
+_INLINE = _FORMATTING | _names("span label sub sup abbr cite")
+_CELLS = _names("td th tr tbody")
+_COUNTED = {"table": "table", "svg": "foreign", "math": "foreign", "frameset": "foreign"}
+"""Within the foreign ones, nothing is raw text and no tag ends by itself."""
+_NEVER_END = _names("html body")
+_WALLS = _names("table object marquee applet template select")
+"""An end tag does not reach past these."""
+_DRAWING = _names("svg math mrow g a defs symbol clippath mask pattern lineargradient")
+_SHAPES = _names("path circle rect line polyline polygon ellipse use stop g image text mspace")
+# The tags that end an open one of their own name, each with what may lie between the two.
+_ENDS_ITS_LIKE = {
+    "option": frozenset[str](),
+    **dict.fromkeys(("a", "p"), _INLINE),
+    "li": _INLINE | {"p"},
+    **dict.fromkeys(("dt", "dd"), _INLINE | {"p", "dt", "dd"}),
+    **dict.fromkeys(_CELLS, _INLINE | _CELLS | {"p", "div", "center"}),
+}
 _TOKEN = re.compile(
     r"""(?isx)
-      <!--.*?(?:-->|--!>|\Z)
-    | <(script|style|textarea|title)[\s/>].*?(?:</\1|\Z)
+      <!(?=--).*?(?:-->|--!>|\Z)
     | <(/?)([a-z][^\s/>]*+)((?:[^>=]++|=\s*+(?:"[^"]*+"|'[^']*+')?)*+)
     """
 )
+_RAW_TEXT_ENDS = {
+    name: re.compile(rf"(?i)</{name}[\s/>]|\Z") for name in ("script", "style", "textarea", "title")
+}
 _ATTRIBUTE = re.compile(r"""[^\s/=]++(?:\s*+=\s*+(?:"[^"]*+"|'[^']*+'|\S*+))?""")
 
 
@@ -40,16 +58,19 @@ class TooComplexError(ValueError):
 
 def check_effort(html: str, max_elements: int) -> None:
     tree, steps, position = _Sketch(), 0, 0
-    for token in _TOKEN.finditer(html):
-        _, slash, name, attributes = token.groups()
-        steps += len(tree.open) * (1 + (token.end() - position) // BYTES_PER_STEP)
-        position = token.end()
+    while token := _TOKEN.search(html, position):
+        slash, name, attributes = token.groups()
+        end = token.end()
         if slash:
             tree.end(name.lower())
         elif name:
-            tree.start(name.lower(), attributes)
+            tree.start(name := name.lower(), attributes)
             if len(attributes) > 200:
                 steps += _ATTRIBUTE.subn("", attributes)[1] ** 2
+            if name in _RAW_TEXT_ENDS and not tree.counts["foreign"]:
+                end = next(_RAW_TEXT_ENDS[name].finditer(html, end)).start()
+        steps += len(tree.open) * (1 + (end - position) // BYTES_PER_STEP)
+        position = end
         if tree.elements > max_elements:
             raise TooComplexError(f"it makes more than {max_elements:,} elements")
         if steps > max_elements * STEPS_PER_ELEMENT:
@@ -65,6 +86,7 @@ class _Sketch:
     def __init__(self) -> None:
         self.open: list[tuple[str, str]] = []
         self.elements = 0
+        self.counts = {"table": 0, "foreign": 0}
         self._left_open: dict[str, Counter[str]] = {}
         """Formatting tags whose blocks have ended, by name and attributes."""
         self._copies = 0
@@ -72,32 +94,45 @@ class _Sketch:
 
     def start(self, name: str, attributes: str) -> None:
         self.elements += 1
-        if name in _ENDS_ITS_LIKE:
-            self._close(name, is_said=False)
-        is_icon = attributes.endswith("/") and any(tag == "svg" for tag, _ in self.open[-8:])
-        if name not in VOID and not is_icon:
+        if name in _CELLS and not (self.counts["table"] or self.counts["foreign"]):
+            return
+        if self.counts["foreign"]:
+            if name in _SHAPES and attributes.endswith("/") and self.open[-1][0] in _DRAWING:
+                return
+        elif name in _ENDS_ITS_LIKE:
+            self._close(name, _ENDS_ITS_LIKE[name])
+        if name not in VOID:
             self.open.append((name, attributes))
+            if name in _COUNTED:
+                self.counts[_COUNTED[name]] += 1
 
     def end(self, name: str) -> None:
-        if self.open and self.open[-1][0] == name:
-            self.open.pop()
+        if self.open and self.open[-1][0] == name and name not in _NEVER_END:
+            self._pop()
             self.elements += self._copies * (name not in _INLINE)
-        else:
-            self._close(name, is_said=True)
+        elif name not in _NEVER_END:
+            self._close(name, _INLINE if name in _INLINE or name in ("form", "p") else None)
 
-    def _close(self, name: str, *, is_said: bool) -> None:
-        ends_blocks = is_said and name not in _INLINE and name not in ("body", "html", "form")
-        for height, (tag, _) in enumerate(reversed(self.open[-MAX_SEARCH:]), 1):
+    def _close(self, name: str, between: frozenset[str] | None) -> None:
+        """End the nearest such element, if no more than `between` lies within it."""
+        for height, (tag, _) in enumerate(reversed(self.open[-MAX_SEARCH:])):
             if tag == name:
-                for inner in self.open[len(self.open) - height + 1 :]:
+                for inner in [self._pop() for _ in range(height)]:
                     if inner[0] in _FORMATTING and name not in _CELLS:
                         self._leave_open(*inner)
-                del self.open[-height:]
+                self._pop()
                 self.elements += self._copies
                 return
-            if not ends_blocks and tag not in _ENDS_UNSAID:
+            is_wall = tag in _WALLS and name != "table"
+            if is_wall or (between is not None and tag not in between):
                 break
         self._forget(name)
+
+    def _pop(self) -> tuple[str, str]:
+        element = self.open.pop()
+        if element[0] in _COUNTED:
+            self.counts[_COUNTED[element[0]]] -= 1
+        return element
 
     def _leave_open(self, name: str, attributes: str) -> None:
         alike = self._left_open.setdefault(name, Counter())

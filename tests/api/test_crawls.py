@@ -175,3 +175,8 @@ def test_a_bad_body_is_a_problem_that_names_the_cause(api, body, headers, status
 def test_a_body_of_no_declared_length_is_cut_off_too(api):
     answer = api.post("/crawls", content=(b" " * 1_000_000 for _ in range(21)), headers=JSON)
     assert (answer.status_code, answer.json()["status"]) == (413, 413)
+
+
+def test_the_limit_on_bodies_is_a_setting(start_server):
+    with start_server("--workers", 0, max_api_body_bytes=10) as api:
+        assert "than 10 bytes" in api.post("/crawls", json={"seeds": ["a.test"]}).json()["detail"]

@@ -167,6 +167,15 @@ def test_examples_and_targets_from_the_form(tab, api, serve):
     assert api.read(tab.url.partition("#")[2])["spec"] == api.read(path)["spec"]
 
 
+def test_a_host_that_was_given_up_is_named(tab, api, serve, spec, closed_port):
+    dead = f"127.0.0.1:{closed_port}"
+    path = api.start(spec(serve({"/": "gold"}).url, f"{dead}/a", f"{dead}/b"))
+    tab.goto(f"/#{path}")
+    sign_in(tab, api.token)
+    errors = tab.get_by_role("region", name="Errors")
+    expect(errors).to_contain_text(f"Gave up on {dead}: cannot connect")
+
+
 def test_the_docs_work_with_no_internet(tab, api):
     tab.goto("/docs")
     sign_in(tab, api.token)

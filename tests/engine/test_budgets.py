@@ -31,16 +31,17 @@ def test_the_page_budget_is_exact_in_the_servers_log(serve, run, strategy, concu
 
 
 def test_all_of_the_concurrency_is_used(serve, run):
-    together = threading.Barrier(64, timeout=30)
-    paths = [f"/{number}" for number in range(64)]
+    """More than aiohttp's own limit, the wait for which would count against the timeout."""
+    together = threading.Barrier(128, timeout=30)
+    paths = [f"/{number}" for number in range(128)]
 
     def once_all_are_open(_headers):
         together.wait()
         return f"gold {uuid.uuid4()}"
 
     site = serve({"/": page(*paths)} | dict.fromkeys(paths, once_all_are_open))
-    _, goals = run(site.url, concurrency=64, politeness={"delay": 0, "per_host": 64})
-    assert len(goals) == site.most_open == 64
+    _, goals = run(site.url, concurrency=128, politeness={"delay": 0, "per_host": 128})
+    assert len(goals) == site.most_open == 128
 
 
 @pytest.mark.parametrize("concurrency", [1, 64])

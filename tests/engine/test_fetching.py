@@ -1,4 +1,5 @@
 import gzip
+import random
 import time
 import zlib
 
@@ -35,6 +36,7 @@ def test_no_bad_page_stops_a_crawl(serve, run, settings):
         "/no-location": (Reply(status=302), "bad_redirect"),
         "/hop0": (redirect("/hop1"), "bad_redirect"),
         "/nul": (page("/\0", title="a\0\x1bb", text="gold"), "ok"),
+        f"/{random.Random(0).randbytes(4000).hex()}": ("too long for a key in Postgres", "ok"),
         "/headers": (Reply("gold 1", headers={f"X-{n}": "x" * 9000 for n in range(130)}), "ok"),
         "/type": (Reply("gold", headers={"Content-Type": "text/html; charset=\xff"}), "ok"),
     }

@@ -10,10 +10,11 @@ from hypothesis import strategies as st
 
 from crawler import InputError, Settings
 from crawler.fetch.bodies import Intake
-from crawler.fetch.client import Client, FetchError
+from crawler.fetch.client import Client
+from crawler.fetch.failure import FetchError
 from crawler.fetch.guard import Guard
 from crawler.page import urls
-from tests.support.site import page, redirect
+from tests.support.site import Reply, page, redirect
 
 LOOPBACK = [ip_network("127.0.0.0/8")]
 
@@ -79,6 +80,22 @@ async def test_a_name_is_judged_by_where_it_leads(serve, monkeypatch, addresses)
         await get(Guard())
     assert site.log == []
     assert await get(Guard(LOOPBACK)) == await get(Guard(trusted_names={"inner.test"})) == b"gold"
+
+
+async def test_a_name_is_not_looked_up_again_after_ten_seconds(serve, monkeypatch):
+    site, lookups = serve({"/": Reply("gold", chunks=[b"each on a new connection"])}), []
+
+    def resolve(name, port, *_args, **_options):
+        lookups.append(name)
+        return [(socket.AF_INET, socket.SOCK_STREAM, 0, "", ("127.0.0.1", port))]
+
+    monkeypatch.setattr(socket, "getaddrinfo", resolve)
+    async with aclosing(Client(Settings(), Guard(LOOPBACK), {})) as client:
+        for now in (0, 60):
+            monkeypatch.setattr("aiohttp.connector.monotonic", lambda now=now: now)
+            url = site.url.replace("127.0.0.1", "inner.test") + "/"
+            await client.get(url, Intake.up_to(99), lambda: None)
+    assert (lookups, site.log) == (["inner.test"], ["/", "/"])
 
 
 def test_links_redirects_and_robots_txt_reach_no_host_but_the_seeds(serve, run):

@@ -1,4 +1,5 @@
 import asyncio
+import math
 import uuid
 
 import pytest
@@ -6,7 +7,7 @@ import pytest
 from crawler import ForagerError, Settings
 from crawler.errors import LeaseLostError
 from crawler.frontier.connection import CrawlKeys, connect
-from crawler.frontier.leases import Claims
+from crawler.frontier.leases import Claims, HostFailure
 from crawler.frontier.queue import Frontier
 from crawler.spec import Politeness
 
@@ -196,3 +197,24 @@ async def test_a_cancellation_is_never_swallowed(new_crawl):
         task.cancel()
         await asyncio.wait([task])
         assert task.cancelled()
+
+
+async def test_a_page_that_only_seems_to_show_a_dead_host_is_charged_the_second_time(new_crawl):
+    frontier, claims, _ = await new_crawl({A + "good": 1})
+
+    async def complete_one(failure=None):
+        leases, wait = await claims.claim(1)
+        while not leases:
+            await asyncio.sleep(wait or 0.05)
+            leases, wait = await claims.claim(1)
+        await leases[0].end_turn()
+        return await leases[0].complete("{}", failure)
+
+    unreachable = HostFailure("unreachable", "refused", 30)
+    assert await complete_one()
+    await frontier.push({A + "bad": 1})
+    assert not await complete_one(unreachable)
+    await frontier.push({A + "bad": -math.inf, A + "other": 1})
+    assert await complete_one()
+    await frontier.push({A + "bad": 1})
+    assert await complete_one(unreachable)

@@ -27,6 +27,24 @@ def test_long_sloppy_pages_are_read(sloppy):
     assert "end" in LexborHTMLParser(html).text()
 
 
+@pytest.mark.parametrize(
+    ("start", "motif"),
+    [
+        ("<!-->", "<div>"),
+        ("<svg>", "<div/>"),
+        ("<svg>", "<style>"),
+        ("<svg>", "<a>"),
+        ("", "<td><b>"),
+        ("", "<dd><li>"),
+        ("", "<nav></p><p>"),
+        ("", "<div><object></div>"),
+    ],
+)
+def test_nesting_in_disguise_is_seen(start, motif):
+    with pytest.raises(TooComplexError, match="nested too deeply"):
+        check_effort(start + motif * 50_000, 500_000)
+
+
 def test_short_links_under_a_long_base_are_bounded_in_all():
     html = f"<base href=/{'x' * 8000}/>" + "".join(f"<a href={n}>" for n in range(20_000))
     document = Document("http://a.test/", "", html.encode())

@@ -8,6 +8,8 @@ from urllib.parse import parse_qsl, urlencode, urlsplit
 MONTHS = "January February March April May June July August September October November December"
 FACETS = {"colour": ["red", "green", "blue"], "size": ["small", "large"], "sort": ["new", "old"]}
 FACETS["brand"] = ["acme", "bolt", "crest", "dune"]
+NUGGETS = {"goal": {"text": "[aeiou] gold nugget Home"}, "hint": "gold nugget", "strategy": "auto"}
+"""The fields of a spec that seeks the goals."""
 TRAPS = ("calendar", "archive", "search", "more", "old")
 _WORDS = [
     "".join(parts) for parts in itertools.product(["ka", "lo", "mi", "nu", "pe", "ro"], repeat=4)

@@ -2,11 +2,10 @@
 
 import pytest
 
-from tests.support.maze import Maze, is_trap
+from tests.support.maze import NUGGETS, Maze, is_trap
 from tests.support.site import Generated, Reply, page, redirect
 
 TOKEN = "9f86d081884c7d659a2feaa0c55ad015"
-NUGGETS = {"goal": {"text": "[aeiou] gold nugget Home"}, "hint": "gold nugget", "strategy": "auto"}
 
 
 def canonical(url, title="Ore", text="gold"):
@@ -90,7 +89,7 @@ def test_a_crawl_ends_when_only_traps_are_left_and_a_larger_budget_goes_on(serve
     maze = Maze(0, sections=2, articles=15)
     crawl, goals = run(serve(Generated(maze)).url, budget={"pages": 300}, **NUGGETS)
     assert (crawl.stop_reason, crawl.frontier, len(goals)) == ("frontier_empty", 0, len(maze.goals))
-    assert crawl.trapped > 0
+    assert (crawl.trapped > 0, crawl.forecast) == (True, None)
     assert list(crawls.frontier(crawl.id)) == []
     list(crawls.resume(crawl.id, pages=1000))
     assert crawl.pages < crawls.get(crawl.id).pages < 300

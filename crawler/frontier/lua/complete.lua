@@ -35,11 +35,17 @@ if sign == 'unreachable' and not has_answered and redis.call('SISMEMBER', crawl 
 end
 
 redis.call('SADD', crawl .. 'troubled', host)
-local failed = redis.call('HINCRBY', health, 'failed', redis.call('HSETNX', health, url, 1))
+local is_new = redis.call('HSETNX', health, url, 1)
+local failed = redis.call('HINCRBY', health, 'failed', is_new)
 local blamed = PAGES_TO_BLAME
 if sign == 'unreachable' then
   blamed = has_answered and 0 or 1 -- one page stands for a dead host, so that the cause is kept
   patience = has_answered and patience or 0
+end
+
+-- A page that is the first to fail on a healthy host for a second time is itself to blame.
+if blamed == 0 and failed == 1 and is_new == 1 and redis.call('SADD', crawl .. 'put_off', url) == 0 then
+  return accept()
 end
 
 if failed <= blamed then
