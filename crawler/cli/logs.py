@@ -27,5 +27,11 @@ def log_as_json() -> None:
     handler.setFormatter(JsonFormatter([*names, "message"], rename_fields=names, timestamp="time"))
     logging.basicConfig(handlers=[handler], level=logging.WARNING)
     logging.captureWarnings(True)
+    sys.unraisablehook = _log_unraisable
     for package in ("api", "crawler"):
         logging.getLogger(package).setLevel(logging.INFO)
+
+
+def _log_unraisable(unraisable: "sys.UnraisableHookArgs") -> None:
+    """Python would print a failure in a finaliser as plain text."""
+    logging.warning("a clean-up failed", exc_info=unraisable.exc_value)

@@ -58,7 +58,9 @@ class Daemon:
                 self.lines.append(line)
 
     def logged(self, words=""):
-        entries = [json.loads(line) for line in list(self.lines)]
+        lines = list(self.lines)
+        assert [line for line in lines if not line.startswith("{")] == []
+        entries = map(json.loads, lines)
         return [entry for entry in entries if words in entry["message"]]
 
     def wait_for(self, words):
