@@ -41,7 +41,7 @@ class Body(NamedTuple):
     content_type: str = ""
     file: Path | None = None
     overflowed: bool = False
-    digest: int | None = None
+    file_digest: int | None = None
 
 
 async def read(
@@ -68,12 +68,13 @@ async def _take(portion: Portion, chunk: bytes, rest: Chunks, deadline: asyncio.
     in_memory, file, in_file = portion
     if not (most := max(in_memory, in_file)):
         return Body()
-    data, size, hashed = bytearray(), 0, fingerprint.new_hash()
+    data, size, hashed = bytearray(), 0, fingerprint.new_hash() if file else None
     with _writing(file) as write:
         while size <= most and (chunk := chunk or await anext(rest, b"")):
             size += len(chunk)
             data += chunk[: in_memory - len(data)]
-            hashed.update(chunk)
+            if hashed:
+                hashed.update(chunk)
             if file:
                 write(chunk)
                 if not deadline.expired():
@@ -82,8 +83,8 @@ async def _take(portion: Portion, chunk: bytes, rest: Chunks, deadline: asyncio.
     if file and size > in_file:
         file.unlink()
         return Body(overflowed=True)
-    digest = fingerprint.as_number(hashed) if 0 < size <= most else None
-    return Body(bytes(data), in_memory > 0 and size <= in_memory, file=file, digest=digest)
+    digest = fingerprint.as_number(hashed) if hashed and 0 < size <= most else None
+    return Body(bytes(data), in_memory > 0 and size <= in_memory, file=file, file_digest=digest)
 
 
 def write_file(path: Path, data: bytes) -> None:

@@ -19,7 +19,7 @@ from crawler.fetch.bodies import Body, Intake, read
 from crawler.fetch.codings import ACCEPTED, CodingError
 from crawler.fetch.failure import FetchError, Sign, explain, refused
 from crawler.fetch.guard import Guard
-from crawler.page import urls
+from crawler.page import fingerprint, urls
 from crawler.records import Outcome
 from crawler.settings import Settings
 
@@ -50,8 +50,14 @@ class Response:
     """Where all of the body was written, if that was asked for."""
     overflowed: bool = False
     """Whether it was too large for that file, which is then gone."""
-    digest: int | None = None
-    """Of the body, if all of it was read."""
+    file_digest: int | None = None
+
+    @property
+    def digest(self) -> int | None:
+        """Of the body, if all of it was read."""
+        if self.file is None and self.complete and self.body:
+            return fingerprint.of_bytes(self.body)
+        return self.file_digest
 
     @property
     def ok(self) -> bool:

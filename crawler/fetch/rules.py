@@ -37,7 +37,15 @@ class Rules:
         """The most rules that one URL is held against."""
         parsed = Protego.parse("\n".join(["user-agent: *", *lines]))
         self.crawl_delay = min(parsed.crawl_delay("*") or 0.0, MAX_CRAWL_DELAY)
-        self.allows = lru_cache(maxsize=4096)(lambda url: parsed.can_fetch(url, "*"))
+        self._parsed = parsed if any(line.startswith("disallow: ") for line in lines) else None
+
+    def allows(self, url: str) -> bool:
+        return self._parsed is None or _can_fetch(self._parsed, url)
+
+
+@lru_cache(maxsize=20_000)  # most links are a menu
+def _can_fetch(rules: Protego, url: str) -> bool:
+    return rules.can_fetch(url, "*")
 
 
 def _records(body: bytes) -> Iterator[tuple[str, str]]:

@@ -3,9 +3,11 @@
 import html
 import math
 import re
+from collections import defaultdict
+from collections.abc import Container
 from functools import cached_property
 
-from selectolax.lexbor import LexborHTMLParser, SelectolaxError
+from selectolax.lexbor import LexborHTMLParser, LexborNode, SelectolaxError
 
 from crawler.page import fingerprint, urls
 from crawler.page.content import BLOCKS, INVISIBLE, Content, main_content
@@ -14,13 +16,21 @@ from crawler.page.effort import VOID, check_effort
 from crawler.page.encoding import decode_as, encoding_of
 from crawler.page.fingerprint import Fingerprint
 from crawler.page.limits import DEFAULT_LIMITS, PageLimits
-from crawler.page.links import Link, LinkFinder
+from crawler.page.links import REFERENCES, Link, LinkFinder
 from crawler.page.media import HTML_TYPES, is_readable, media_type
+from crawler.page.menus import Wording
 from crawler.page.text import clean, collapse
 from crawler.page.tracking import untracked
 
 MAX_TITLE = 1000
 
+_ROLES: dict[str | None, str] = {
+    **dict.fromkeys(BLOCKS.split(","), "block"),
+    **dict.fromkeys(REFERENCES, "anchor"),
+    **dict.fromkeys(INVISIBLE, "hidden"),
+    **dict.fromkeys(("script", "style"), "code"),
+    **{name: name for name in ("base", "link", "meta")},
+}
 _LANGUAGE = re.compile(r"""(?i)<html\b[^<>]*?\blang\s*=\s*["']?([a-z]+)""")
 _EMPTY_ELEMENT = re.compile(r"""<([\w:-]++)((?:[^<>"'/]++|"[^"<]*+"|'[^'<]*+')*+)/>""")
 _CDATA = re.compile(r"(?s)<!\[CDATA\[(.*?)(?:\]\]>|\Z)")
@@ -45,7 +55,12 @@ class Document:
     """The title, visible text and links of one response. Other media have none of them."""
 
     def __init__(
-        self, url: str, content_type: str, body: bytes = b"", limits: PageLimits = DEFAULT_LIMITS
+        self,
+        url: str,
+        content_type: str,
+        body: bytes = b"",
+        limits: PageLimits = DEFAULT_LIMITS,
+        familiar: Container[Wording] = (),
     ) -> None:
         """Raises a TooComplexError for markup beyond the limits."""
         self.url = url
@@ -70,7 +85,7 @@ class Document:
         if self.media_type in HTML_TYPES:
             check_effort(text, limits.elements)
             self._html = text
-            references = self._read(LexborHTMLParser(text), encoding)
+            references = self._read(LexborHTMLParser(text), encoding, familiar)
         else:
             self.text = collapse(text)
         if self.text:
@@ -105,41 +120,65 @@ class Document:
             if all(link.url != url for link in self.links):
                 self.links.append(Link(url, "", "", "", {""}))
 
-    def _read(self, tree: LexborHTMLParser, encoding: str) -> list[str]:
+    def _read(
+        self, tree: LexborHTMLParser, encoding: str, familiar: Container[Wording]
+    ) -> list[str]:
         """Returns what the page links to and shows, as it is written."""
-        finder = LinkFinder(tree, self.url, encoding, self._limits)
-        refresh = self._read_head(tree, finder)
+        found = _elements_by_role(tree)
+        finder = LinkFinder(self.url, _base(found["base"]), encoding, self._limits)
+        if (title := tree.css_first("title:not(svg title)")) is not None:
+            self.title = clean(title.text()[: 10 * MAX_TITLE])[:MAX_TITLE]
+        self._read_canonical(found["link"], finder.base)
+        refresh = self._read_metas(found["meta"], finder.base)
         # Words part at the edge of a block, but not at the edge of <b> or <span>.
-        for block in tree.css(BLOCKS):
-            block.insert_before(" ")
-            block.insert_after(" ")
-        # <noscript> goes later: its links are meant for clients like this one.
-        tree.strip_tags(["script", "style"])
-        finder.search(tree)
+        for block in found["block"]:
+            block.insert_before(b" ")
+            block.insert_after(b" ")
+        for code in found["code"]:
+            code.decompose(recursive=False)
+        finder.search(found["anchor"], familiar)  # those in <noscript> are meant for us too
         self.links, self.omissions = list(finder.links.values()), finder.omissions()
         if refresh:
             self.add_refresh(refresh)
-        tree.strip_tags(INVISIBLE)
+        for hidden in found["hidden"]:
+            hidden.decompose(recursive=False)
         if tree.body is not None:
             self.text = collapse(tree.body.text())
-        shown = tree.css("img[src],video[src],audio[src],source[src],embed[src],iframe[src]")
-        return [*finder.written, *(node.attrs.sget("src") for node in shown)]
+        return [*finder.written, *(node.attrs.sget("src") for node in tree.css("[src]"))]
 
-    def _read_head(self, tree: LexborHTMLParser, finder: LinkFinder) -> Refresh | None:
-        if (title := tree.css_first("title:not(svg title)")) is not None:
-            self.title = clean(title.text()[: 10 * MAX_TITLE])[:MAX_TITLE]
-        named = tree.css("meta[name][content]")
-        self.metas = [(meta.attrs.sget("name"), meta.attrs.sget("content")) for meta in named]
-        if (link := tree.css_first("link[rel~=canonical i][href]")) is not None:
-            url = urls.resolve(link.attrs.sget("href"), finder.base)
-            self.canonical = untracked(url) if url and len(url) <= self._limits.url_length else None
-        if (meta := tree.css_first("meta[http-equiv=refresh i][content]")) is not None:
-            refresh = read_refresh(meta.attrs.sget("content"), finder.base)
-            # In <noscript> it mostly leads to a plea to switch JavaScript on.
-            if refresh and meta.parent and meta.parent.tag == "noscript":
-                return refresh._replace(seconds=math.inf)
-            return refresh
+    def _read_canonical(self, links: list[LexborNode], base: str) -> None:
+        for link in (node.attrs for node in links):
+            if "canonical" in link.sget("rel").lower().split() and "href" in link:
+                url = urls.resolve(link.sget("href"), base)
+                if url and len(url) <= self._limits.url_length:
+                    self.canonical = untracked(url)
+                return
+
+    def _read_metas(self, metas: list[LexborNode], base: str) -> Refresh | None:
+        metas = [meta for meta in metas if "content" in meta.attrs]
+        named = (meta.attrs for meta in metas if "name" in meta.attrs)
+        self.metas = [(meta.sget("name"), meta.sget("content")) for meta in named]
+        for meta in metas:
+            if meta.attrs.sget("http-equiv").lower() == "refresh":
+                refresh = read_refresh(meta.attrs.sget("content"), base)
+                # In <noscript> it mostly leads to a plea to switch JavaScript on.
+                if refresh and meta.parent and meta.parent.tag == "noscript":
+                    return refresh._replace(seconds=math.inf)
+                return refresh
         return None
+
+
+def _elements_by_role(tree: LexborHTMLParser) -> defaultdict[str, list[LexborNode]]:
+    """In one walk, where a selector for each role would take one of its own."""
+    found = defaultdict(list)
+    for node in tree.root.traverse() if tree.root else ():
+        if role := _ROLES.get(node.tag):
+            found[role].append(node)
+    return found
+
+
+def _base(elements: list[LexborNode]) -> str | None:
+    return next((node.attrs.sget("href") for node in elements if "href" in node.attrs), None)
 
 
 def _as_text(media: str, encoding: str, body: bytes) -> str:

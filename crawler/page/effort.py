@@ -2,11 +2,14 @@
 
 An HTML parser cannot be stopped half-way, and three things make its work grow with the square of
 the input: nesting, the attributes of one tag, and formatting tags that are left open, which it
-copies into every block that follows.
+copies into every block that follows. Following the tags one by one costs several times as much as
+parsing them, so it is done only for a page that a few quick counts cannot clear.
 """
 
 import re
 from collections import Counter
+
+from crawler.page.patterns import matcher
 
 
 def _names(listed: str) -> frozenset[str]:
@@ -51,12 +54,49 @@ _RAW_TEXT_ENDS = {
 }
 _ATTRIBUTE = re.compile(r"""[^\s/=]++(?:\s*+=\s*+(?:"[^"]*+"|'[^']*+'|\S*+))?""")
 
+FEW_ATTRIBUTES = 100
+# As the HTML Standard parts them. These two ignore context, so no comment can hide a tag from them.
+_has_crowded_tag = matcher(
+    r"""<[a-zA-Z][^\s/>]*[\s/]+(?:[^\s/>][^\s/>=]*"""
+    r"""(?:[\s/]+|\s*=\s*(?:"[^"]*"|'[^']*'|[^\s>"'][^\s>]*\s)[\s/]*))"""
+    rf"{{{FEW_ATTRIBUTES}}}"
+)
+_TIDY_TAIL = r"""(?:[ \n]++[\w:-]++(?:="[^"<]*+"|='[^'<]*+'|=[\w.:/#+-]++)?)*+[ \n/]*+>"""
+_LEAF = re.compile(rf"(?a)<([a-z]++){_TIDY_TAIL}[^<]*+</\1>")
+_MAY_STAY_OPEN = re.compile(
+    rf"""(?aix) <(?=[abcefinstu]) ({"|".join(sorted(_FORMATTING))}) (?=[\s/>])
+    (?! {_TIDY_TAIL} [^<]*+
+        (?: (?!</?\1\b) </?(?:{"|".join(sorted(_INLINE))}|img|br|wbr) {_TIDY_TAIL} [^<]*+ ){{0,40}}+
+        </\1> )"""
+)
+
 
 class TooComplexError(ValueError):
     """Markup that would take too long, or too much memory, to parse."""
 
 
 def check_effort(html: str, max_elements: int) -> None:
+    if not _is_plainly_cheap(html, max_elements):
+        _follow_tags(html, max_elements)
+
+
+def _is_plainly_cheap(html: str, max_elements: int) -> bool:
+    """Even if only leaves ever ended, and every tag made the parser copy all that it might."""
+    tags = html.count("<")
+    starts = tags - html.count("</")
+    room = max_elements * STEPS_PER_ELEMENT - FEW_ATTRIBUTES * len(html) // 4
+    deepest = room / (1 + tags + len(html) // BYTES_PER_STEP)
+    if starts > deepest and (room < 0 or starts - len(_LEAF.findall(html)) > deepest):
+        return False
+    elements = starts
+    for loose in _MAY_STAY_OPEN.finditer(html):
+        elements += tags * _cost(next(_TOKEN.finditer(html, loose.start()))[3])
+        if elements > max_elements:
+            return False
+    return elements <= max_elements and not _has_crowded_tag(html)
+
+
+def _follow_tags(html: str, max_elements: int) -> None:
     tree, steps, position = _Sketch(), 0, 0
     while token := _TOKEN.search(html, position):
         slash, name, attributes = token.groups()

@@ -10,6 +10,7 @@ MAX_OUTLINE_TEXT = 20_000
 """A page with more text than this is no empty form."""
 
 _LETTERS = re.compile(r"[^\W\d_]+")
+_ASCII_LETTERS_ONLY = bytes(b if b > 127 or chr(b).isalpha() else ord(" ") for b in range(256))
 
 
 class Fingerprint(NamedTuple):
@@ -27,6 +28,11 @@ def as_number(hashed: blake2b) -> int:
     return int.from_bytes(hashed.digest(), signed=True)
 
 
+def of_bytes(data: bytes) -> int:
+    (hashed := new_hash()).update(data)
+    return as_number(hashed)
+
+
 def of_page(url: str, title: str, text: str, references: Iterable[str]) -> Fingerprint:
     """Markup is left out, because tokens and timestamps in it change with every request."""
     content = _of_lines([title, text, *references])
@@ -38,9 +44,15 @@ def of_page(url: str, title: str, text: str, references: Iterable[str]) -> Finge
 
 def letters(text: str) -> set[str]:
     """The words of a text, less its numbers."""
-    return set(_LETTERS.findall(text.lower()))
+    # Most words are plain or repeated, and the regex would take ten times as long over them.
+    spaced = text.lower().encode(errors="replace").translate(_ASCII_LETTERS_ONLY).decode()
+    words = set(spaced.split())
+    if not spaced.isascii():
+        mixed = [word for word in words if not word.isascii()]
+        words.difference_update(mixed)
+        words.update(_LETTERS.findall(" ".join(mixed)))
+    return words
 
 
 def _of_lines(lines: Iterable[str]) -> int:
-    (hashed := new_hash()).update("\n".join(lines).encode(errors="replace"))
-    return as_number(hashed)
+    return of_bytes("\n".join(lines).encode(errors="replace"))

@@ -1,12 +1,15 @@
 """A page's links, each with what can be seen of it before it is fetched."""
 
 import re
+from collections.abc import Container, Iterable
+from functools import lru_cache
 from typing import NamedTuple
 
-from selectolax.lexbor import LexborHTMLParser, LexborNode
+from selectolax.lexbor import LexborNode
 
 from crawler.page import urls
 from crawler.page.limits import PageLimits
+from crawler.page.menus import Wording
 from crawler.page.text import clean
 from crawler.page.tracking import untracked
 
@@ -15,7 +18,10 @@ MEAN_URL_LENGTH = 200
 MAX_TEXT = 200
 PATH_STEPS = 4
 
-_VARYING = re.compile("[?;#]")
+REFERENCES = {"a": "href", "area": "href", "frame": "src", "iframe": "src"}
+"""The elements that link, each with the attribute that says where to."""
+
+_VARYING = re.compile("[?;#][^\0]*")
 _ITEM_TAGS = frozenset({"li", "tr", "p", "dt", "dd", "h1", "h2", "h3", "h4", "h5", "h6", "div"})
 
 
@@ -24,8 +30,8 @@ class Link(NamedTuple):
     anchor: str
     context: str
     """The words around the link."""
-    dom_path: str
-    """The nearest enclosing elements, such as `nav.menu ul li a`."""
+    dom_path: str | None
+    """The nearest enclosing elements, such as `nav.menu ul li a`. None for a familiar link."""
     mentions: set[str]
     """The texts of all the page's links to this URL, whatever their fragments."""
 
@@ -33,25 +39,27 @@ class Link(NamedTuple):
 class LinkFinder:
     """One link per distinct URL, in document order, described by its first appearance."""
 
-    def __init__(self, tree: LexborHTMLParser, url: str, encoding: str, limits: PageLimits) -> None:
+    def __init__(self, url: str, base: str | None, encoding: str, limits: PageLimits) -> None:
+        """`base` is what the page declares, if anything."""
         self.links: dict[str, Link] = {}
-        self.base = url
         self._longest = limits.url_length
-        if (declared := tree.css_first("base[href]")) is not None:
-            base = urls.resolve(declared.attrs.sget("href"), url)
-            self.base = base if base and len(base) <= self._longest else url
+        declared = None if base is None else urls.resolve(base, url)
+        self.base = declared if declared and len(declared) <= self._longest else url
+        self._origin = "/".join(self.base.split("/")[:3]) + "/"
+        self._folder = self.base.partition("?")[0].rpartition("/")[0] + "/"
         self._url = url
         self._encoding = encoding
         self._max_links = limits.links
         self._room = limits.links * MEAN_URL_LENGTH
         self._targets: dict[str, str | None] = {}
+        self._item_texts: dict[int, str] = {}
         self._too_long = 0
         self._is_cut = False
 
     @property
     def written(self) -> list[str]:
         """The links as the page has them, less the parts that may repeat its own URL or session."""
-        return [_VARYING.split(reference, 1)[0] for reference in self._targets]
+        return _VARYING.sub("", "\0".join(self._targets)).split("\0")
 
     def omissions(self) -> list[str]:
         notes = [f"only the first {len(self.links):,} links were read"] * self._is_cut
@@ -59,11 +67,13 @@ class LinkFinder:
             notes.append(f"links longer than {self._longest:,} characters: {self._too_long:,}")
         return notes
 
-    def search(self, tree: LexborHTMLParser) -> None:
+    def search(self, elements: Iterable[LexborNode], familiar: Container[Wording] = ()) -> None:
         links = self.links
-        item_texts: dict[int, str] = {}
-        for node in tree.css("a[href], area[href], frame[src], iframe[src]"):
-            target = self._target(node.attrs.sget("href" if node.tag in ("a", "area") else "src"))
+        for node in elements:
+            attributes, name = node.attrs, REFERENCES[node.tag or ""]
+            if not (reference := attributes.sget(name)) and name not in attributes:
+                continue
+            target = self._target(reference)
             if self._room < 0 or (target and len(links) == self._max_links and target not in links):
                 self._is_cut = True
                 return
@@ -74,30 +84,51 @@ class LinkFinder:
             if target in links and links[target].anchor:
                 links[target].mentions.add(anchor)
                 continue
-            lineage = _lineage(node)
-            context = _context(lineage, item_texts)
-            links[target] = Link(target, anchor, context, _dom_path(lineage), {anchor})
+            context = self._context(node)
+            path = None if (target, anchor, context) in familiar else _dom_path(node)
+            links[target] = Link(target, anchor, context, path, {anchor})
 
     def _target(self, reference: str) -> str | None:
-        reference = "".join(reference.partition("#")[:2])
+        if "#" in reference:
+            reference = reference[: reference.index("#") + 1]
         if reference not in self._targets:
-            url = urls.resolve(reference, self.base, self._encoding)
-            if url:
-                self._room -= min(len(url), self._longest)
-                url = untracked(url)
+            base = self._base_for(reference)
+            is_short = len(reference) + len(base) <= 2 * MEAN_URL_LENGTH
+            size, url = (_resolved if is_short else _resolve)(reference, base, self._encoding)
+            self._room -= min(size, self._longest)
             if url and len(url) > self._longest:
                 url, self._too_long = None, self._too_long + 1
             self._targets[reference] = None if url == self._url else url
         return self._targets[reference]
 
+    def _base_for(self, reference: str) -> str:
+        """Only as much of the base as can matter, so that a menu is resolved once for all pages."""
+        if reference.startswith(("/", "http://", "https://")):
+            return self._origin
+        is_path = reference[:1].isalnum() or reference.startswith(".")
+        return self._folder if is_path and ":" not in reference else self.base
 
-def _lineage(node: LexborNode) -> list[LexborNode]:
-    lineage = [node]
-    while len(lineage) <= PATH_STEPS and (parent := lineage[-1].parent) is not None:
-        if parent.tag == "html":
-            break
-        lineage.append(parent)
-    return lineage
+    def _context(self, node: LexborNode) -> str:
+        """The text of the link's row, item or paragraph; where that is long, of its neighbours."""
+        if (item := _item(node)) is not None:
+            if (text := self._item_texts.get(item.mem_id)) is None:
+                text = item.text()
+                text = self._item_texts[item.mem_id] = (
+                    clean(text) if len(text) <= 4 * MAX_TEXT else ""
+                )
+            if 0 < len(text) <= MAX_TEXT:
+                return text
+        before, after = _own_text(node.prev), _own_text(node.next)
+        return clean(f"{before[-MAX_TEXT // 2 :]} {after[: MAX_TEXT // 2]}")
+
+
+def _resolve(reference: str, base: str, encoding: str) -> tuple[int, str | None]:
+    """A link's URL, after the length that it had with its trackers."""
+    url = urls.resolve(reference, base, encoding)
+    return (len(url), untracked(url)) if url else (0, None)
+
+
+_resolved = lru_cache(maxsize=30_000)(_resolve)
 
 
 def _anchor(node: LexborNode) -> str:
@@ -107,26 +138,33 @@ def _anchor(node: LexborNode) -> str:
     return clean((text or node.attrs.sget("title"))[: 2 * MAX_TEXT])[:MAX_TEXT]
 
 
-def _context(lineage: list[LexborNode], item_texts: dict[int, str]) -> str:
-    """The text of the link's row, item or paragraph; where that is long, of its neighbours."""
-    items = [node for node in lineage[1:] if node.tag in _ITEM_TAGS]
-    if items:
-        item = next((node for node in items if node.tag == "tr"), items[0])
-        if item.mem_id not in item_texts:
-            text = item.text()
-            item_texts[item.mem_id] = clean(text) if len(text) <= 4 * MAX_TEXT else ""
-        if 0 < len(item_texts[item.mem_id]) <= MAX_TEXT:
-            return item_texts[item.mem_id]
-    before, after = (
-        (node.text_content or "") if node is not None else ""
-        for node in (lineage[0].prev, lineage[0].next)
-    )
-    return clean(f"{before[-MAX_TEXT // 2 :]} {after[: MAX_TEXT // 2]}")
+def _own_text(node: LexborNode | None) -> str:
+    return "" if node is None else node.text_content or ""
 
 
-def _dom_path(lineage: list[LexborNode]) -> str:
-    steps = []
-    for node in reversed(lineage):
-        classes = node.attrs.sget("class")[:40].split()
-        steps.append(f"{node.tag}.{classes[0]}" if classes else str(node.tag))
-    return clean(" ".join(steps))[:MAX_TEXT]
+def _item(link: LexborNode) -> LexborNode | None:
+    """The nearest row among its nearest ancestors, or else the nearest item or paragraph."""
+    item, node = None, link.parent
+    for _ in range(PATH_STEPS):
+        if node is None:
+            break
+        if (tag := node.tag) == "tr":
+            return node
+        if item is None and tag in _ITEM_TAGS:
+            item = node
+        node = node.parent
+    return item
+
+
+def _dom_path(link: LexborNode) -> str:
+    steps: list[str] = []
+    node: LexborNode | None = link
+    while node is not None and len(steps) <= PATH_STEPS and (tag := node.tag or "") != "html":
+        steps.append(_step(tag[:MAX_TEXT], node.attrs.sget("class")[:40]))
+        node = node.parent
+    return " ".join(reversed(steps))[:MAX_TEXT]
+
+
+@lru_cache(maxsize=5000)
+def _step(tag: str, classes: str) -> str:
+    return clean(".".join([tag, *classes.split()[:1]]))

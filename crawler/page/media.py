@@ -5,6 +5,7 @@ import mimetypes
 import re
 from collections.abc import Container
 from email.message import Message
+from functools import lru_cache
 from urllib.parse import unquote
 
 import filetype
@@ -66,7 +67,7 @@ _NEVER_PAGES = re.compile(
     r"(image|audio|video|font)/.*|text/css|application/(vnd\..*|pdf|postscript|msword|rtf|zip|gzip"
     r"|epub\+zip|x-(tar|xz|bzip2|7z-compressed|dvi|shockwave-flash))"
 )
-_BINARY = re.compile(rb"[\x00-\x08\x0e-\x1a\x1c-\x1f]")
+_TEXT_BYTES = b"\t\n\v\f\r\x1b" + bytes(range(0x20, 0x100))
 _MARKUP = re.compile(rb"(?i)(\xef\xbb\xbf)?\s*<(!doctype html|!--|html|head|body|title|div|p\b)")
 
 
@@ -104,9 +105,11 @@ def surely_named(url: str) -> str | None:
 
 def file_name(url: str, disposition: str) -> str:
     """What the header Content-Disposition, or else the URL, calls a file. Not safe as a path."""
-    header = Message()
-    header["Content-Disposition"] = clean(disposition)
-    return header.get_filename() or unquote(urls.path(url).rstrip("/").rpartition("/")[2])
+    if disposition:
+        (header := Message())["Content-Disposition"] = clean(disposition)
+        if name := header.get_filename():
+            return name
+    return unquote(urls.path(url).rstrip("/").rpartition("/")[2])
 
 
 def is_vague(content_type: str) -> bool:
@@ -122,7 +125,9 @@ def sniff(content_type: str, name: str, head: bytes, sought: Container[str] = ()
     Plain text stays that, and so readable, unless its more exact type is one that is `sought`.
     """
     declared = "" if _SAYS_NOTHING.fullmatch(_label(content_type)) else media_type(content_type)
-    is_binary = _BINARY.search(head) and not head.startswith((b"\xff\xfe", b"\xfe\xff"))
+    is_binary = head.translate(None, _TEXT_BYTES) and not head.startswith(
+        (b"\xff\xfe", b"\xfe\xff")
+    )
     if is_binary or head.startswith((b"%PDF-", b"%!PS", b"{\\rtf")):
         found = _of_binary(declared, of_name(name), head)
     else:
@@ -133,6 +138,7 @@ def sniff(content_type: str, name: str, head: bytes, sought: Container[str] = ()
     return "".join([found, *content_type.partition(";")[1:]])
 
 
+@lru_cache(maxsize=64)
 def _label(content_type: str) -> str:
     return clean(re.split("[;,]", content_type)[0]).lower()[:255]
 

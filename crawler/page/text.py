@@ -2,6 +2,7 @@
 
 import re
 from functools import lru_cache
+from itertools import chain
 from statistics import mode
 
 STEM_LENGTH = 6
@@ -18,12 +19,13 @@ def collapse(text: str) -> str:
 
 def clean(text: str) -> str:
     """One line of text without control characters."""
-    return collapse(_UNSAFE.sub("", collapse(text)))
+    line = " ".join(text.split())
+    return line if line.isprintable() else collapse(_UNSAFE.sub("", line))
 
 
 def terms(text: str) -> list[str]:
     """The stems of the words in `text`. `ParseError` gives its parts as well as itself."""
-    return [term for word in _WORD.findall(text) for term in _word_terms(word)]
+    return list(chain.from_iterable(map(_word_terms, _WORD.findall(text))))
 
 
 def stem(word: str) -> str:

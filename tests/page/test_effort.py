@@ -4,7 +4,7 @@ from hypothesis import strategies as st
 from selectolax.lexbor import LexborHTMLParser
 
 from crawler.page.document import Document
-from crawler.page.effort import TooComplexError, check_effort
+from crawler.page.effort import TooComplexError, _is_plainly_cheap, check_effort
 
 
 @pytest.mark.parametrize(
@@ -64,3 +64,19 @@ def test_markup_that_passes_makes_a_tree_of_about_the_size_allowed(motif):
     except TooComplexError:
         return
     assert len(LexborHTMLParser(html).css("*")) <= 60_000
+
+
+SLY = ['<b title="></b>">', "<b title='", "'>", "<!--", "-->", "</b >", "<B id=#>", "<svg>", "<br>"]
+
+
+@given(st.lists(st.sampled_from(TAGS + SLY), min_size=1, max_size=8).map("".join))
+def test_what_the_quick_counts_clear_is_within_the_limit(motif):
+    html = "".join(motif.replace("#", str(number)) for number in range(150))
+    if _is_plainly_cheap(html, 5000):
+        assert len(LexborHTMLParser(html).css("*")) <= 5000
+
+
+def test_the_quick_counts_clear_a_tidy_page_but_no_crowded_tag():
+    tidy = '<li><a href="/x"><code><span>name</span></code></a> text</li>' * 500
+    assert _is_plainly_cheap(tidy, 500_000)
+    assert not _is_plainly_cheap(f"{tidy}<p {'a ' * 101}>", 500_000)
