@@ -15,7 +15,7 @@ from crawler.goals.judge import Judge
 from crawler.page.directives import RobotsTags
 from crawler.ranking import strategies
 from crawler.ranking.auto import Earlier
-from crawler.ranking.ranker import HELD
+from crawler.ranking.priorities import HELD
 from crawler.records import Goal, Outcome, Progress
 from crawler.spec import Budget
 from crawler.store.rows import Batch
@@ -81,7 +81,8 @@ class Replay:
             self._queue.update(item for item in changed.items() if item[0] not in self._taken)
             for url in [url for url, priority in changed.items() if priority == HELD]:
                 self._queue.pop(url, None)
-            room = min(ledger.ranker.window, budget.pages - ledger.pages) - len(in_flight)
+            window = min(ledger.ranker.window, self._spec.concurrency)
+            room = min(window, budget.pages - ledger.pages) - len(in_flight)
             claimed = heapq.nlargest(room, self._queue, key=self._queue.__getitem__)
             for url in claimed:
                 self._take(url)

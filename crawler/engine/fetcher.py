@@ -12,6 +12,7 @@ from crawler.fetch.guard import Guard
 from crawler.frontier.connection import CrawlKeys
 from crawler.frontier.leases import RENEW_SECONDS, Claims, HostFailure, Lease
 from crawler.goals.judge import Judge
+from crawler.page.menus import Menus
 from crawler.settings import Settings
 from crawler.spec import CrawlSpec
 from crawler.store.folder import Folder
@@ -32,6 +33,7 @@ class Fetcher:
         self._guard = guard
         self._slots = spec.concurrency
         self._visits: dict[Lease, asyncio.Task[None]] = {}
+        self._menus = Menus()
         self._renewed_at = 0.0
         self._wake = asyncio.Event()
 
@@ -64,7 +66,7 @@ class Fetcher:
         if self._spec.goal.examples and classifier is None:
             raise StoreError("Redis has lost the frontier")
         judge = await asyncio.to_thread(Judge, self._spec, classifier)
-        reader = Reader(self._spec, self._settings, judge, self._folder)
+        reader = Reader(self._spec, self._settings, judge, self._folder, self._menus)
         visitor = Visitor(self._spec, self._settings, self._guard, claims, reader)
         return await stack.enter_async_context(aclosing(visitor))
 
@@ -73,7 +75,9 @@ class Fetcher:
             visit, sign = await visitor.visit(lease)
             patience = self._settings.host_patience
             failure = HostFailure(sign, visit.detail or "", patience) if sign else None
-            await lease.complete(visit.model_dump_json(), failure)
+            if await lease.complete(visit.model_dump_json(), failure):
+                # Only now, because the planner never sees a result that is refused.
+                self._menus.remember((url, *look[:2]) for url, look in visit.looks.items())
         finally:
             if len(self._visits) >= self._slots:
                 self._wake.set()

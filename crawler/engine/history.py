@@ -16,7 +16,6 @@ def rebuild(spec: CrawlSpec, history: Batch, judge: Judge) -> Web:
     for number, target, *description in history.sightings:
         sightings[number].append((target, description))
     goals = {goal.page_number for goal in history.goals}
-    counters = {row.url_id: row for row in history.counters}
     for page in history.pages:
         node = page.url_id
         links = dict(zip(page.links, page.cues or [0] * len(page.links), strict=True))
@@ -24,7 +23,6 @@ def rebuild(spec: CrawlSpec, history: Batch, judge: Judge) -> Web:
         web.offer(page.listed)
         for target, description in sightings[page.number]:
             web.sight(target, Sighting(web[node].url, *description))
-        _, n, g = counters[node]
-        web.counters.restore(node, page.number in goals, n, g)
+        web.counters.record(node, page.number in goals)
     web.found.update(page.target for page in history.pages if page.target is not None)
     return web

@@ -1,7 +1,8 @@
 """A crawl's books: visits go in; rows to store and priorities to push come out. No I/O."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from functools import lru_cache, partial
 
 from crawler.engine.history import rebuild
 from crawler.engine.scope import Scope
@@ -13,7 +14,7 @@ from crawler.ranking import strategies
 from crawler.ranking.auto import Earlier
 from crawler.ranking.ranker import Ranker
 from crawler.ranking.traps import Traps
-from crawler.ranking.web import LISTED_DEPTH, Sighting
+from crawler.ranking.web import LISTED_DEPTH, Sighting, Web
 from crawler.records import Goal, LinkCounts, Outcome, Progress
 from crawler.search.contract import Contract
 from crawler.spec import Budget, CrawlSpec
@@ -29,6 +30,8 @@ from crawler.store.rows import (
 )
 
 MAX_PATH = 20
+COUNTERS_AT_ONCE = 5000
+OUT_OF_SCOPE = -1
 
 
 class Ledger:
@@ -56,6 +59,8 @@ class Ledger:
         self._spec = spec
         self._goal_pages = [goal.page_number for goal in history.goals]
         self._scope = Scope(spec)
+        # Most links are a menu.
+        self._node_in_scope = lru_cache(maxsize=50_000)(partial(_look_up, self.web, self._scope))
         self._final_urls: dict[int, str] = {}
         self._outcomes = Counter(progress.outcomes)
         self._links = Counter(progress.links.model_dump())
@@ -113,22 +118,26 @@ class Ledger:
     def enter(self, visits: Iterable[Visit]) -> Batch:
         """Count new visits, as far as the budget goes. A visit seen before changes nothing."""
         batch = Batch()
-        recounted: set[int] = set()
         for visit in visits:
             if self.goals == self.budget.goals or self.pages == self.budget.pages:
                 break
             if visit.url in self.web and self.web.graph.is_open(node := self.web.add(visit.url)):
                 counted = self._once_per_target(self._once_per_page(visit))
                 self._enter(node, counted, batch)
-                recounted |= self.web.counters.record(node, counted.is_goal)
+                self.web.counters.record(node, counted.is_goal)
         if batch.pages:
             self._forecast = self.ranker.forecast(self._goal_pages)
         new_nodes = range(self._stored_urls, len(self.web.resources))
         batch.urls = [UrlRow(node, self.web[node].url) for node in new_nodes]
         self._stored_urls = len(self.web.resources)
-        nodes = sorted(recounted)
-        batch.counters = list(map(CounterRow, nodes, *self.web.counters.below(nodes)))
         return batch
+
+    def counters(self) -> Iterator[Batch]:
+        """Those that have changed since the last call."""
+        changed = self.web.counters.take_changed()
+        for start in range(0, len(changed), COUNTERS_AT_ONCE):
+            nodes = changed[start : start + COUNTERS_AT_ONCE]
+            yield Batch(counters=list(map(CounterRow, nodes, *self.web.counters.below(nodes))))
 
     def priorities(self, contract: Contract) -> dict[str, float]:
         """The priorities that have changed since the last call."""
@@ -137,12 +146,13 @@ class Ledger:
 
     def snapshot(self) -> Snapshot:
         """Call it after `priorities`, which scores the newest links."""
-        frontier = []
+        return Snapshot(self.ranker.explain(), self._frontier_rows())
+
+    def _frontier_rows(self) -> Iterator[FrontierRow]:
         for node, priority in self.ranker.ranking():
-            parent, depth = self.web[node].parent, self.web[node].depth
-            depth = LISTED_DEPTH if depth is None else depth
-            frontier.append(FrontierRow(node, -1 if parent is None else parent, depth, priority))
-        return Snapshot(self.ranker.explain(), frontier)
+            link = self.web.resources[node]
+            depth = LISTED_DEPTH if link.depth is None else link.depth
+            yield FrontierRow(node, -1 if link.parent is None else link.parent, depth, priority)
 
     def _once_per_page(self, visit: Visit) -> Visit:
         """A page that has been seen under another URL is no goal. Its links still count."""
@@ -167,15 +177,18 @@ class Ledger:
         self.pages += 1
         redirects = [self.web.add(url) for url in visit.redirects]
         self._arrive(node, redirects, visit.status, visit.outcome)
-        links = {self.web.add(link.url): link for link in visit.links if link.url in self._scope}
-        cues = {target: link.cues for target, link in links.items()}
+        links = {self._node_in_scope(url): cues for url, cues in visit.links.items()}
+        links.pop(OUT_OF_SCOPE, None)
         listed = [self.web.add(url) for url in dict.fromkeys(visit.listed) if url in self._scope]
-        self._touched |= self.web.visit(node, redirects, cues, visit.relevance, visit.words)
+        self._touched |= self.web.visit(node, redirects, links, visit.relevance, visit.words)
         self.web.offer(listed)
-        self._touched.update(links, listed)
-        for target, (_, anchor, context, dom_path, _) in links.items():
-            if self.web.sight(target, Sighting(visit.url, anchor, context, dom_path)):
-                batch.sightings.append(SightingRow(self.pages, target, anchor, context, dom_path))
+        self._touched.update(listed)
+        source = self.web[node].url
+        for url, look in visit.looks.items():
+            target = self._node_in_scope(url)
+            if target != OUT_OF_SCOPE and self.web.sight(target, Sighting(source, *look)):
+                batch.sightings.append(SightingRow(self.pages, target, *look))
+                self._touched.add(target)
         self._tally(visit, list(links))
         batch.pages.append(
             PageRow(
@@ -191,7 +204,7 @@ class Ledger:
                 redirects=redirects,
                 links=list(links),
                 words=visit.words,
-                cues=list(cues.values()),
+                cues=list(links.values()),
                 listed=listed,
                 target=visit.target,
                 digest=visit.digest,
@@ -221,6 +234,7 @@ class Ledger:
         final_url = self._final_urls[node] = self.web[redirects[-1]].url
         if url in self._spec.seed_urls and status and not outcome.is_error:
             self._scope.land(url, final_url)
+            self._node_in_scope.cache_clear()
             self.landings.append((url, final_url))
 
     def _tally(self, visit: Visit, in_scope: list[int]) -> None:
@@ -249,3 +263,7 @@ class Ledger:
             path=path,
             target=self._spec.goal.target_name(visit.target),
         )
+
+
+def _look_up(web: Web, scope: Scope, url: str) -> int:
+    return web.add(url) if url in scope else OUT_OF_SCOPE

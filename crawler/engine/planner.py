@@ -26,12 +26,16 @@ from crawler.store.journal import Journal
 from crawler.store.rows import Batch
 
 POLL_SECONDS = 0.1
+GATHER_FROM_PAGES = 12
+GATHER_SECONDS = 0.03
 RENEW_SECONDS = 0.25  # far inside the lease, because a renewal also brings word of a pause
 DRAIN_SECONDS = 3.0
 MAX_HOSTS_DOWN = 20
 SNAPSHOT_SECONDS = 1.0
 SNAPSHOT_SHARE = 0.03
 """The most of its time that a planner spends on snapshots."""
+FIRST_COUNTERS = 100
+COUNTERS_GROWTH = 2
 
 log = logging.getLogger(__name__)
 
@@ -62,8 +66,10 @@ class Planner:
         self._standing = Standing(self._crawl.pages, 0, self._crawl.requests)
         self._landings = 0
         self._draining_since: float | None = None
+        self._gathered_at = 0.0
         self._snapshot_due = 0.0
         self._snapshot_pages = -1
+        self._counters_due = max(FIRST_COUNTERS, self._crawl.pages * COUNTERS_GROWTH)
         self._ledger: Ledger
 
     async def run(self) -> None:
@@ -180,12 +186,21 @@ class Planner:
         self._crawl = self._journal.crawl
         is_changed = self._ledger.budget != self._crawl.spec.budget
         self._ledger.budget = self._crawl.spec.budget
-        if (results := await self._frontier.results(POLL_SECONDS)) or is_changed:
+        if (results := await self._gather()) or is_changed:
             await self._steer(results)
         await self._settle(list(results))
         changed = self._ledger.pages != self._snapshot_pages
         if changed and time.monotonic() >= self._snapshot_due and not self._limit_reached():
             await asyncio.to_thread(self._take_snapshot)
+        if self._ledger.pages >= self._counters_due and not self._limit_reached():
+            await asyncio.to_thread(self._store_counters)
+
+    async def _gather(self) -> dict[str, str]:
+        """A step costs as much as several pages do, so it waits a little if many more are due."""
+        if self._in_flight >= GATHER_FROM_PAGES:
+            await asyncio.sleep(self._gathered_at + GATHER_SECONDS - time.monotonic())
+        self._gathered_at = time.monotonic()
+        return await self._frontier.results(POLL_SECONDS)
 
     async def _steer(self, results: dict[str, str]) -> None:
         def learn() -> dict[str, float]:
@@ -224,10 +239,18 @@ class Planner:
         self._ledger.priorities(Contract())  # nothing is scored once a limit is reached
         self._journal.write(Batch(), self._ledger.progress)
         self._take_snapshot()
+        self._store_counters()
+
+    def _store_counters(self) -> None:
+        """Not with each page, which may change those of most pages before it."""
+        for batch in self._ledger.counters():
+            self._journal.write(batch, self._ledger.progress)
+        self._counters_due = max(FIRST_COUNTERS, self._ledger.pages * COUNTERS_GROWTH)
 
     async def _settle(self, results: list[str]) -> None:
-        allowance = self._allowance(self._ledger.ranker.window)
-        ceiling = self._allowance(self._crawl.spec.concurrency)
+        window = self._ledger.ranker.window
+        allowance = self._allowance(window)
+        ceiling = self._allowance(max(window, self._crawl.spec.concurrency))
         self._standing = await self._frontier.settle(allowance, results, ceiling)
 
     def _allowance(self, window: int) -> int:

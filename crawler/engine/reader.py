@@ -12,6 +12,7 @@ from crawler.page import media
 from crawler.page.directives import RobotsTags, read_refresh, robots_tags
 from crawler.page.document import Document
 from crawler.page.effort import TooComplexError
+from crawler.page.menus import Menus
 from crawler.page.text import clean
 from crawler.page.tracking import untracked
 from crawler.records import Outcome
@@ -22,11 +23,12 @@ from crawler.store.folder import Folder
 
 class Reader:
     def __init__(
-        self, spec: CrawlSpec, settings: Settings, judge: Judge, folder: Folder | None
+        self, spec: CrawlSpec, settings: Settings, judge: Judge, folder: Folder | None, menus: Menus
     ) -> None:
         self.intake = Intake(
             self._portion, set(map(media.media_type, spec.goal.content_types or []))
         )
+        self._menus = menus
         self._keep_bodies = spec.keep_bodies
         self._obeys_tags = spec.politeness.robots_tags
         self._settings = settings
@@ -69,7 +71,9 @@ class Reader:
             raise _too_large(self._settings.max_file_bytes)
         body = response.body if is_read else b""
         try:
-            return Document(untracked(response.url), content_type, body, self._settings.page_limits)
+            return Document(
+                untracked(response.url), content_type, body, self._settings.page_limits, self._menus
+            )
         except TooComplexError as error:
             raise FetchError(Outcome.TOO_COMPLEX, str(error)) from None
 

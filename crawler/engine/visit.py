@@ -11,15 +11,8 @@ from crawler.page.directives import RobotsTags
 from crawler.page.document import Document
 from crawler.records import Outcome
 
-
-class Lead(NamedTuple):
-    """A link, with the texts of its mentions boiled down to their cues."""
-
-    url: str
-    anchor: str
-    context: str
-    dom_path: str
-    cues: int
+Look = tuple[str, str, str]
+"""A link's anchor, context and DOM path."""
 
 
 class Download(NamedTuple):
@@ -53,7 +46,10 @@ class Visit(BaseModel):
     relevance: float = 0.0
     words: int = 0
     """A bit for each steering word that the page has."""
-    links: list[Lead] = []
+    links: dict[str, int] = {}
+    """Each URL, with the texts of its mentions boiled down to their cues."""
+    looks: dict[str, Look] = {}
+    """By URL. A fetcher leaves out those that it has reported before."""
     listed: list[str] = []
     """The URLs in the site's sitemaps, which are read with its first seed."""
     forbidden_links: int = 0
@@ -86,11 +82,13 @@ class Visit(BaseModel):
         steering = judge.steering
         links = [] if tags.nofollow else document.links
         self.title = document.title
-        self.links = [
-            Lead(*link[:4], steering.link_cues(link))
-            for link in links
-            if not is_forbidden(link.url)
-        ]
+        allowed = [link for link in links if not is_forbidden(link.url)]
+        self.links = {link.url: steering.link_cues(link) for link in allowed}
+        self.looks = {
+            url: (anchor, context, path)
+            for url, anchor, context, path, _ in allowed
+            if path is not None
+        }
         self.forbidden_links = len(links) - len(self.links)
         self.nofollow_links = len(document.links) - len(links)
         self.notes += document.omissions

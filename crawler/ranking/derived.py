@@ -7,6 +7,9 @@ from crawler.ranking.web import Resource, Web
 
 T = TypeVar("T")
 
+MAX_KEPT = 100_000
+"""Several times as many as one refit asks about."""
+
 
 class Derived(Generic[T]):
     """Re-scoring asks about the same links again and again, and few of them have changed."""
@@ -20,5 +23,7 @@ class Derived(Generic[T]):
         resource = self._web.resources[node]
         entry = self._cache.get(node)
         if entry is None or entry[0] != len(resource.sightings):
+            if len(self._cache) == MAX_KEPT:
+                self._cache.clear()
             entry = self._cache[node] = (len(resource.sightings), self._derive(resource))
         return entry[1]

@@ -3,6 +3,7 @@
 from array import array
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import chain
 from typing import Any, NamedTuple
 
@@ -64,7 +65,8 @@ class Evidence:
         self._web = web
         self._steering = steering
         self._kind_weights = kind_weights
-        self._rows = Derived(web, self._row)
+        own = {kind: weight for kind, weight in kind_weights.items() if kind != "source"}
+        self._rows = Derived(web, partial(_row, steering, own))
 
     def table(self, nodes: Sequence[int]) -> Table:
         links = [self._web.resources[node] for node in nodes]
@@ -110,17 +112,17 @@ class Evidence:
         cues = {"from goals": for_it / np.maximum(in_all, 1e-9), "singled out": np.sqrt(most_say)}
         return Entries(row, columns[source], values), cues
 
-    def _row(self, link: Resource) -> _Row:
-        packed, values = array("I"), array("f")
-        for kind, found in describe(link).items():
-            if found and kind != "source" and kind in self._kind_weights:
-                distinct = dict.fromkeys(found)
-                packed.extend(hashes(kind, distinct))
-                values.extend([self._kind_weights[kind] / len(distinct) ** 0.5] * len(distinct))
-        named = media.of_name(urls.path(link.url))
-        return _Row(
-            packed.tobytes(),
-            values.tobytes(),
-            self._steering.url_cues(link.url),
-            named is not None and named not in media.HTML_TYPES,
-        )
+
+def _row(steering: Steering, kind_weights: Mapping[str, float], link: Resource) -> _Row:
+    packed, values = array("I"), array("f")
+    for kind, found in describe(link, kind_weights).items():
+        if distinct := dict.fromkeys(found):
+            packed.extend(hashes(kind, distinct))
+            values.extend([kind_weights[kind] / len(distinct) ** 0.5] * len(distinct))
+    named = media.of_name(urls.path(link.url))
+    return _Row(
+        packed.tobytes(),
+        values.tobytes(),
+        steering.url_cues(link.url),
+        named is not None and named not in media.HTML_TYPES,
+    )

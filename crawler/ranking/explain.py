@@ -63,13 +63,15 @@ def explain(web: Web, *, learns: bool) -> Explanation:
 
 
 def _by_feature(web: Web, sample: list[int]) -> dict[str, Pages]:
-    groups: defaultdict[str, Pages] = defaultdict(int)
-    for bit, node in enumerate(sample):
-        for kind, values in describe(web[node]).items():
-            for value in values:
-                groups[f"{kind}:{value}"] |= 1 << bit
-    common = sorted(feature for feature, pages in groups.items() if pages.bit_count() >= MIN_PAGES)
-    return {f: groups[f] for kind in _KINDS for f in common if f.startswith(f"{kind}:")}
+    groups: dict[str, Pages] = {}
+    for kind in _KINDS:
+        bits: defaultdict[str, set[int]] = defaultdict(set)
+        for bit, node in enumerate(sample):
+            for value in describe(web[node], [kind])[kind]:
+                bits[value].add(bit)
+        for value in sorted(value for value in bits if len(bits[value]) >= MIN_PAGES):
+            groups[f"{kind}:{value}"] = sum(1 << bit for bit in bits[value])
+    return groups
 
 
 def _most_telling(groups: dict[str, Pages], goals: Pages, left: Pages, sign: int) -> list[str]:

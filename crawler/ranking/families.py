@@ -1,6 +1,8 @@
 """Which URLs one script or template has made, as far as the URLs themselves show."""
 
 import re
+from array import array
+from collections.abc import Iterator
 
 from crawler.page import urls
 
@@ -10,6 +12,36 @@ _YEAR, _MONTH = r"(?:19|20|21)\d\d", r"(?:0?[1-9]|1[0-2])"
 _DATE = re.compile(
     rf"(?<![\d.])(?:{_YEAR}(?:[-/_]|&\w+=){_MONTH}|{_MONTH}(?:[-/_]|&\w+=){_YEAR})(?![\d.]\d|\d)"
 )
+_NOBODY, _UNLISTED = -1, -2
+
+
+class Register:
+    """The family of each node, by a number. In arrays, because most families have one member."""
+
+    def __init__(self) -> None:
+        self._families = array("q")
+        self._before = array("i")
+        """For each node, the member that joined before it."""
+        self._newest: dict[int, int] = {}
+
+    def __contains__(self, node: int) -> bool:
+        return node < len(self._before) and self._before[node] != _UNLISTED
+
+    def __getitem__(self, node: int) -> int:
+        return self._families[node]
+
+    def add(self, node: int, family: int) -> None:
+        while len(self._before) <= node:
+            self._families.append(0)
+            self._before.append(_UNLISTED)
+        self._families[node], self._before[node] = family, self._newest.get(family, _NOBODY)
+        self._newest[family] = node
+
+    def members(self, family: int) -> Iterator[int]:
+        node = self._newest.get(family, _NOBODY)
+        while node != _NOBODY:
+            yield node
+            node = self._before[node]
 
 
 def template(url: str) -> str:

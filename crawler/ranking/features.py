@@ -1,7 +1,8 @@
 """What can be seen of a link before it is fetched, as features for a learner."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from itertools import accumulate
 from zlib import crc32
 
 import numpy as np
@@ -23,25 +24,9 @@ _CAPITALS = re.compile(r"[A-Z]+")
 _DIGITS = re.compile(r"\d+")
 
 
-def describe(resource: Resource) -> Description:
-    """The URL's words, shape and directories, and each sighting's words and place."""
-    url, sightings = resource.url, resource.sightings
-    *directories, name = urls.path(url).split("/")
-    shape = _DIGITS.sub("0", _LETTERS.sub("a", name))
-    return {
-        "url": terms(urls.words(url)),
-        "shape": [f"{len(directories)}/{shape}{'?' * ('?' in url)}"],
-        "directory": [
-            urls.host(url) + "/".join(directories[: length + 1])
-            for length in range(min(len(directories), MAX_DIRECTORIES))
-        ],
-        "anchor": terms(" ".join(seen.anchor for seen in sightings)),
-        "look": [_look(seen.anchor) for seen in sightings],
-        "context": terms(" ".join(seen.context for seen in sightings)),
-        "dom": [seen.dom_path for seen in sightings],
-        "source": [seen.source for seen in sightings],
-        "block": [f"{seen.source} {seen.dom_path}" for seen in sightings],
-    }
+def describe(resource: Resource, kinds: Iterable[str] = ()) -> Description:
+    """These kinds of feature, or else all of them."""
+    return {kind: _KINDS[kind](resource) for kind in kinds or _KINDS}
 
 
 def hashes(kind: str, values: Iterable[str]) -> list[int]:
@@ -55,7 +40,31 @@ def bag(resource: Resource) -> Features:
     return np.array([number for kind in kinds for number in hashes(*kind)], np.int64)
 
 
+def _shape(link: Resource) -> list[str]:
+    *directories, name = urls.path(link.url).split("/")
+    shape = _DIGITS.sub("0", _LETTERS.sub("a", name))
+    return [f"{len(directories)}/{shape}{'?' * ('?' in link.url)}"]
+
+
+def _directories(link: Resource) -> list[str]:
+    host, *directories = link.url.partition("?")[0].split("/")[2:-1]
+    return list(accumulate(directories[: MAX_DIRECTORIES - 1], "{}/{}".format, initial=host))
+
+
 def _look(anchor: str) -> str:
     """`Aa 0` for "Page 12": names, dates, numbers and sentences each have a look of their own."""
     start = anchor[: 10 * LOOK_LENGTH]
     return _DIGITS.sub("0", _CAPITALS.sub("A", _SMALL_LETTERS.sub("a", start)))[:LOOK_LENGTH]
+
+
+_KINDS: dict[str, Callable[[Resource], list[str]]] = {
+    "url": lambda link: terms(urls.words(link.url)),
+    "shape": _shape,
+    "directory": _directories,
+    "anchor": lambda link: terms(" ".join([seen.anchor for seen in link.sightings])),
+    "look": lambda link: [_look(seen.anchor) for seen in link.sightings],
+    "context": lambda link: terms(" ".join([seen.context for seen in link.sightings])),
+    "dom": lambda link: [seen.dom_path for seen in link.sightings],
+    "source": lambda link: [seen.source for seen in link.sightings],
+    "block": lambda link: [f"{seen.source} {seen.dom_path}" for seen in link.sightings],
+}

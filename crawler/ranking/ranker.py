@@ -1,8 +1,7 @@
 """When to learn, which links to score again, and how many pages to have in flight."""
 
-import heapq
-import random
-from collections.abc import Iterable, Sequence
+import math
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,6 +9,7 @@ from numpy.typing import NDArray
 
 from crawler.ranking.explain import explain
 from crawler.ranking.forecast import forecast
+from crawler.ranking.priorities import HELD, Priorities
 from crawler.ranking.strategy import Strategy
 from crawler.ranking.traps import Traps
 from crawler.ranking.web import Web
@@ -20,11 +20,12 @@ from crawler.spec import CrawlSpec
 
 MIN_WINDOW = 2
 PAGES_PER_WINDOW_SLOT = 30
-REFIT_GROWTH = 1.05
+BUDGET_PER_WINDOW_SLOT = 100
+BACKLOG_PER_SLOT = 4
+REFIT_GROWTH = 0.05
+MIN_WATCHED = 100
 FULL_RESCORE_LIMIT = 20_000
 SEED_PRIORITY = 2.0
-HELD = -np.inf
-"""Takes a URL off the queue."""
 SUSPECT_SHARE = 0.25
 """What is left of a score for each degree of suspicion that its link is part of a trap."""
 UNLINKED_DEPTH = 1000
@@ -41,45 +42,50 @@ class Ranker:
         self._spec = spec
         self._web = web
         self._strategy = strategy
-        self._priorities: dict[int, float] = {}
-        self._next_fit = 0.0
+        self._priorities = Priorities()
+        self._next_fit = 1.0
+        self._planned = 0
 
     @property
     def window(self) -> int:
-        """How many pages may be in flight.
+        """How many pages may have been claimed that have not been learned from.
 
-        Each of them was chosen without the evidence of the others, so the window starts narrow
-        and widens as one page comes to matter less.
+        Each of them was chosen without the evidence of the others, so the window is as wide as
+        one page matters little: to what is known so far, or to the budget. Beyond `concurrency`,
+        it lets fetchers go on while the planner is busy, unless they are to go one by one.
         """
+        pages, concurrency = len(self._web.graph.children), self._spec.concurrency
+        unfetched_seeds = min(len(self._spec.seed_urls) - pages, concurrency)
+        slots = max(pages // PAGES_PER_WINDOW_SLOT, self._planned // BUDGET_PER_WINDOW_SLOT)
         if self._spec.strategy == "bfs":
-            return self._spec.concurrency
-        pages = len(self._web.graph.children)
-        unfetched_seeds = len(self._spec.seed_urls) - pages
-        wanted = max(MIN_WINDOW, pages // PAGES_PER_WINDOW_SLOT, unfetched_seeds)
-        return min(wanted, self._spec.concurrency)
+            slots += concurrency
+        widest = concurrency + BACKLOG_PER_SLOT * (concurrency - 1)
+        return min(max(MIN_WINDOW, slots, unfetched_seeds), widest)
 
     def update(self, touched: Iterable[int], contract: Contract) -> dict[str, float]:
         """The priorities that have changed, by URL. `touched` are the links with new evidence."""
-        nodes = self._web.frontier.intersection(touched)
-        nodes |= self._web.frontier.intersection(self._strategy.notice(sorted(nodes)))
-        pages = self._web.graph.children
-        if self._strategy.learns and pages and len(pages) >= self._next_fit:
-            self._next_fit = len(pages) * REFIT_GROWTH
+        frontier, pages = self._web.frontier, len(self._web.graph.children)
+        may_end_sooner = math.isfinite(contract.goals) or self._spec.goal.targets
+        is_planned = math.isfinite(contract.nodes) and not may_end_sooner
+        self._planned = pages + int(contract.nodes) if is_planned else 0
+        self._priorities.grow(len(self._web.resources))
+        nodes = frontier.intersection(touched)
+        nodes |= frontier.intersection(self._strategy.notice(sorted(nodes)))
+        if is_fitting := self._strategy.learns and pages >= self._next_fit:
+            self._next_fit = pages + max(pages * REFIT_GROWTH, self.window // 2)
             self._strategy.fit(contract)
             nodes.update(self._worth_rescoring())
         ordered = sorted(nodes)
-        changed = {}
-        for node, priority in zip(ordered, self._priorities_of(ordered).tolist(), strict=True):
-            if self._priorities.get(node) != priority:
-                self._priorities[node] = changed[self._web[node].url] = priority
-        return changed
+        self._priorities.set(ordered, self._priorities_of(ordered))
+        if is_fitting:
+            within_reach = math.ceil(self._next_fit) - pages + self.window
+            self._priorities.watch_best(self._waiting(), MIN_WATCHED + 2 * within_reach)
+        resources = self._web.resources
+        return {resources[node].url: value for node, value in self._priorities.to_tell(ordered)}
 
-    def ranking(self) -> list[tuple[int, float]]:
+    def ranking(self) -> Iterator[tuple[int, float]]:
         """The frontier's nodes with their priorities, the best first."""
-        scored = [(node, self._priorities[node]) for node in self._web.frontier]
-        return sorted(
-            (pair for pair in scored if pair[1] > HELD), key=lambda pair: pair[1], reverse=True
-        )
+        return self._priorities.ranking(self._waiting())
 
     def explain(self) -> Explanation:
         return explain(self._web, learns=self._strategy.learns)
@@ -100,9 +106,13 @@ class Ranker:
         if len(frontier) <= FULL_RESCORE_LIMIT:
             return frontier
         half = FULL_RESCORE_LIMIT // 2
-        top = heapq.nlargest(half, frontier, key=lambda node: self._priorities.get(node, 0.0))
-        chance = random.Random(self._spec.random_seed + len(self._web.graph.children))
-        return top + chance.sample(list(frontier), half)
+        waiting = self._waiting()
+        chance = np.random.default_rng([self._spec.random_seed, len(self._web.graph.children)])
+        drawn = chance.choice(waiting, half, replace=False)
+        return [*self._priorities.best(waiting, half).tolist(), *drawn.tolist()]
+
+    def _waiting(self) -> NDArray[np.intp]:
+        return np.fromiter(self._web.frontier, np.intp, len(self._web.frontier))
 
     def _priorities_of(self, nodes: list[int]) -> Floats:
         """Seeds come first. Ties go to the shallower link, then to a seeded draw."""

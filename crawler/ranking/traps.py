@@ -40,18 +40,21 @@ class _Breed(Enum):
     """Other numbers, which may well be a real site's."""
 
 
+_NOTHING = frozenset[_Breed]()
+
+
 @dataclass(slots=True, eq=False)
 class _Family:
     kind: str
+    number: int
     pages: int = 0
     goals: int = 0
     """Among its pages, and among the links that they were the first to show."""
     idle: int = 0
     """How many of its pages have been idle since the last that was of use."""
     suspicion: int = 0
-    members: list[int] = field(default_factory=list)
     bred: dict[_Breed, list[int]] = field(default_factory=dict)
-    holding: frozenset[_Breed] = frozenset()
+    holding: frozenset[_Breed] = _NOTHING
 
     @property
     def patience(self) -> float:
@@ -65,16 +68,17 @@ class Traps:
         self.held: set[int] = set()
         self._web = web
         self._budget = budget or ASSUMED_BUDGET
-        self._by_name: dict[tuple[str, str], _Family] = {}
-        self._families: dict[int, tuple[_Family, _Family]] = {}
+        self._kin, self._neighbours = families.Register(), families.Register()
+        self._tried: dict[int, _Family] = {}
+        """By their numbers. A family with no fetched page has no standing to keep."""
         self._outlines: set[int | None] = {None}
         self._anchor_words: set[str] = set()
         self._has_goals = False
 
     def suspicion(self, node: int) -> int:
         """From 0 to MAX_SUSPICION."""
-        kin, neighbours = self._families_of(node)
-        return max(kin.suspicion, neighbours.suspicion)
+        kin, neighbours = map(self._tried.get, self._numbers_of(node))
+        return max(kin.suspicion if kin else 0, neighbours.suspicion if neighbours else 0)
 
     def enter(self, node: int, is_goal: bool, outline: int | None) -> set[int]:
         """Take in a page that the web has visited. Returns the links whose standing has changed."""
@@ -93,7 +97,7 @@ class Traps:
             for family in affected:
                 family.goals += 1
             if not self._has_goals:
-                self._has_goals, affected = True, set(self._by_name.values())
+                self._has_goals, affected = True, set(self._tried.values())
         elif not is_of_use:
             for link, breed in bred.items():
                 kin.bred.setdefault(breed, []).append(link)
@@ -103,7 +107,7 @@ class Traps:
     def set_budget(self, budget: int | None) -> set[int]:
         """Returns the links whose standing has changed."""
         before, self._budget = self._budget, budget or ASSUMED_BUDGET
-        affected = self._by_name.values() if before != self._budget else ()
+        affected = self._tried.values() if before != self._budget else ()
         return {link for family in affected for link in self._review(family)}
 
     def _sort_links(
@@ -120,10 +124,10 @@ class Traps:
             anchor, target = letters(first.anchor), self._web[link].url
             words |= anchor
             is_stale = anchor <= self._anchor_words
-            if link not in self._families and self._grows(target, url, first.anchor, node):
-                self._adopt(link, self._growth(node))
+            if link not in self._kin and self._grows(target, url, first.anchor, node):
+                self._adopt(link, self._growth(node).number)
                 bred[link] = _Breed.ENDLESS
-            elif self._families_of(link)[0] is not kin:
+            elif self._numbers_of(link)[0] != kin.number:
                 leads_on |= not self.suspicion(link)
             elif families.is_dated(target) or (is_stale and "?" in target):
                 bred[link] = _Breed.ENDLESS
@@ -156,7 +160,8 @@ class Traps:
         kin, _ = self._families_of(node)
         if kin.kind == "growth":
             return kin
-        return self._named("growth", self._web[next(iter(self._web[node].sources), node)].url)
+        above = self._web[next(iter(self._web[node].sources), node)].url
+        return self._family("growth", hash(("growth", above)))
 
     def _siblings(self, node: int, name: str) -> Sequence[int]:
         """The links that end in `name` on the page above this one, if that has led here."""
@@ -169,18 +174,21 @@ class Traps:
 
     def _families_of(self, node: int) -> tuple[_Family, _Family]:
         """That of its template, and that of its folder."""
-        if node not in self._families:
-            self._adopt(node, self._named("template", families.template(self._web[node].url)))
-        return self._families[node]
+        kin, neighbours = self._numbers_of(node)
+        return self._family("template", kin), self._family("folder", neighbours)
 
-    def _adopt(self, node: int, kin: _Family) -> None:
-        self._families[node] = kin, self._named("folder", families.folder(self._web[node].url))
-        for family in self._families[node]:
-            family.members.append(node)
+    def _numbers_of(self, node: int) -> tuple[int, int]:
+        if node not in self._kin:
+            self._adopt(node, hash(("template", families.template(self._web[node].url))))
+        return self._kin[node], self._neighbours[node]
 
-    def _named(self, kind: str, name: str) -> _Family:
-        if (family := self._by_name.get((kind, name))) is None:
-            family = self._by_name[kind, name] = _Family(kind)
+    def _adopt(self, node: int, kin: int) -> None:
+        self._kin.add(node, kin)
+        self._neighbours.add(node, hash(("folder", families.folder(self._web[node].url))))
+
+    def _family(self, kind: str, number: int) -> _Family:
+        if (family := self._tried.get(number)) is None:
+            family = self._tried[number] = _Family(kind, number)
         return family
 
     def _review(self, family: _Family) -> list[int]:
@@ -193,10 +201,11 @@ class Traps:
             and family.idle >= 2 * family.patience
             and family.idle >= max(breed.value.least, breed.value.share * self._budget)
         )
-        changed = family.members if suspicion != family.suspicion else []
+        register = self._neighbours if family.kind == "folder" else self._kin
+        changed = list(register.members(family.number)) if suspicion != family.suspicion else []
         for breed in holding ^ family.holding:
             links = family.bred.get(breed, [])
             (self.held.update if breed in holding else self.held.difference_update)(links)
-            changed = changed + links
-        family.suspicion, family.holding = suspicion, holding
+            changed += links
+        family.suspicion, family.holding = suspicion, holding or _NOTHING
         return changed

@@ -1,8 +1,9 @@
 """The web as one crawl knows it."""
 
+import sys
 from collections import deque
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from crawler.search.counters import Counters
@@ -10,6 +11,8 @@ from crawler.search.graph import SearchGraph
 
 MAX_SIGHTINGS = 3
 MAX_SOURCES = 40
+TELLING_SOURCES = frozenset({1, 2, 3, 4, 6, 9, 14, 20, 28, MAX_SOURCES})
+"""Each further page that links somewhere says less, so only at these counts is it news."""
 LISTED_DEPTH = 1
 """That of a page which only a sitemap has named."""
 
@@ -31,8 +34,8 @@ class Resource:
     depth: int | None = None
     """Links from the nearest seed. None until a path is known."""
     parent: int | None = None
-    sightings: list[Sighting] = field(default_factory=list)
-    sources: list[int] = field(default_factory=list)
+    sightings: tuple[Sighting, ...] = ()
+    sources: tuple[int, ...] = ()
     """The first pages that link here, before this one was fetched or after."""
     cues: int = 0
     """Those of all the links here, up to its fetch."""
@@ -92,7 +95,9 @@ class Web:
             return False
         if any(old.anchor == sighting.anchor and old.context == sighting.context for old in kept):
             return False
-        kept.append(sighting)
+        source, anchor, context, dom_path = sighting
+        context = anchor if context == anchor else context  # one string in memory, not two
+        self[node].sightings += (Sighting(source, anchor, context, sys.intern(dom_path)),)
         return True
 
     def visit(
@@ -105,7 +110,7 @@ class Web:
     ) -> set[int]:
         """Enter a fetched page with its links and their cues.
 
-        Returns the frontier nodes that it brought nearer to a seed.
+        Returns the links of which it has told something new, or that it brought nearer to a seed.
         """
         for fetched in (node, *redirects):
             self.graph.close(fetched)
@@ -117,13 +122,17 @@ class Web:
         page.redirects = redirects
         if page.depth is None:
             page.depth = LISTED_DEPTH
+        news = self._shorten_paths(node)
         for target, cues in links.items():
             link = self.resources[target]
             if len(link.sources) < MAX_SOURCES:
-                link.sources.append(node)
-            if cues and self.graph.is_open(target):
+                link.sources += (node,)
+                if len(link.sources) in TELLING_SOURCES:
+                    news.add(target)
+            if cues & ~link.cues and self.graph.is_open(target):
                 link.cues |= cues
-        return self._shorten_paths(node)
+                news.add(target)
+        return news
 
     def offer(self, listed: Iterable[int]) -> None:
         """Let URLs be fetched that no page need link to."""
@@ -146,7 +155,7 @@ class Web:
                     self._place(target, depth, node)
                     moved.add(target)
                     pending.append(target)
-        return moved & self.frontier
+        return moved
 
     def _place(self, node: int, depth: int, parent: int | None) -> None:
         self[node].depth, self[node].parent = depth, parent

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from crawler.search.graph import SearchGraph
 
 MAX_DEPTH = 4
+AT_ONCE = 2048
 
 Nodes = Sequence[int] | NDArray[np.intp]
 Floats = NDArray[np.float64]
@@ -17,7 +18,9 @@ class Counters:
     """For each expanded node, the nodes (N) and goals (G) expanded within d edges below it.
 
     A new node at shortest distance l from an ancestor raises that ancestor's counters l to
-    MAX_DEPTH by one, however many paths there are (section 5.1.1 of the paper).
+    MAX_DEPTH by one, however many paths there are (section 5.1.1 of the paper). A node's
+    ancestors are fixed when it is expanded, so they are told only once somebody asks, of many
+    nodes at a time.
     """
 
     def __init__(self, graph: SearchGraph) -> None:
@@ -26,38 +29,36 @@ class Counters:
         # alone, and an open node has only zeros.
         self._nodes = np.zeros((0, MAX_DEPTH + 1), np.int32)
         self._goals = np.zeros((0, MAX_DEPTH + 1), np.int32)
+        self._untold: list[int] = []
+        self._changed: set[int] = set()
 
-    def record(self, node: int, is_goal: bool) -> set[int]:
-        """Count a node that has just been expanded. Returns the nodes whose counters changed."""
+    def record(self, node: int, is_goal: bool) -> None:
+        """Count a node that has just been expanded."""
         self._grow()
-        changed: set[int] = set()
-        for distance, level in enumerate([{node}, *self._graph.ancestors(node, MAX_DEPTH)]):
-            rows = np.fromiter(level, np.intp, len(level))
-            self._nodes[rows, distance:] += 1
-            if is_goal:
-                self._goals[rows, distance:] += 1
-            changed |= level
+        self._nodes[node] += 1
+        self._goals[node] += is_goal
+        self._untold.append(node)
+
+    def take_changed(self) -> list[int]:
+        """The nodes whose counters have changed since the last call."""
+        self._tell_ancestors()
+        changed, self._changed = sorted(self._changed), set()
         return changed
 
     def below(self, nodes: Nodes) -> tuple[list[list[int]], list[list[int]]]:
         """N and G of each node for the depths 1 to MAX_DEPTH, not counting the node itself."""
+        self._prepare(MAX_DEPTH)
         n, g = self._nodes[nodes], self._goals[nodes]
         return (n[:, 1:] - n[:, :1]).tolist(), (g[:, 1:] - g[:, :1]).tolist()
 
-    def restore(self, node: int, is_goal: bool, n: Sequence[int], g: Sequence[int]) -> None:
-        """Set one node's counters to what `below` once gave."""
-        self._grow()
-        self._nodes[node] = np.array([0, *n]) + 1
-        self._goals[node] = np.array([0, *g]) + is_goal
-
     def size(self, nodes: Nodes, depth: int) -> NDArray[np.int32]:
         """1 + N[depth] for an expanded node, and 0 for an open one."""
-        self._grow()
+        self._prepare(depth)
         return self._nodes[nodes, depth]
 
     def goals(self, nodes: Nodes, depth: int) -> NDArray[np.int32]:
         """G[depth], and 1 more for a node that is a goal itself."""
-        self._grow()
+        self._prepare(depth)
         return self._goals[nodes, depth]
 
     def supported(self, nodes: Nodes, depth: int) -> NDArray[np.bool_]:
@@ -69,8 +70,27 @@ class Counters:
         sizes = np.maximum(self.size(nodes, depth), 1)
         return np.asarray(self.goals(nodes, depth) / sizes, np.float64)
 
+    def _prepare(self, depth: int) -> None:
+        self._grow()
+        if depth and self._untold:
+            self._tell_ancestors()
+
+    def _tell_ancestors(self) -> None:
+        untold, self._untold = self._untold, []
+        self._changed.update(untold)
+        for start in range(0, len(untold), AT_ONCE):
+            nodes = untold[start : start + AT_ONCE]
+            goals = sum(1 << bit for bit in np.flatnonzero(self._goals[nodes, 0]).tolist())
+            for distance, level in enumerate(self._graph.ancestors(nodes, MAX_DEPTH), 1):
+                rows = np.fromiter(level, np.intp, len(level))
+                counts = [bits.bit_count() for bits in level.values()]
+                self._nodes[rows, distance:] += np.array(counts, np.int32)[:, None]
+                counts = [(bits & goals).bit_count() for bits in level.values()]
+                self._goals[rows, distance:] += np.array(counts, np.int32)[:, None]
+                self._changed.update(level)
+
     def _grow(self) -> None:
         if len(self._nodes) < len(self._graph):
-            padding = ((0, len(self._graph)), (0, 0))
+            padding = ((0, len(self._graph) * 5 // 4 - len(self._nodes)), (0, 0))
             self._nodes = np.pad(self._nodes, padding)
             self._goals = np.pad(self._goals, padding)

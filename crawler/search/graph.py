@@ -1,6 +1,7 @@
 """The part of a graph that a search has seen."""
 
-from collections.abc import Iterable, Iterator
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
 
 
 class SearchGraph:
@@ -32,16 +33,27 @@ class SearchGraph:
 
     def expand(self, node: int, successors: Iterable[int]) -> None:
         self.close(node)
-        children = [child for child in dict.fromkeys(successors) if self.is_open(child)]
+        children = [child for child in dict.fromkeys(successors) if child not in self._closed]
         self.children[node] = children
         for child in children:
             self.parents[child].append(node)
 
-    def ancestors(self, node: int, depth: int) -> Iterator[set[int]]:
-        """The ancestors whose shortest distance to `node` is 1, then 2, and so on to `depth`."""
-        seen = {node}
-        level = {node}
+    def ancestors(self, nodes: Sequence[int], depth: int) -> Iterator[dict[int, int]]:
+        """The ancestors at the shortest distance 1, then 2, and so on to `depth`.
+
+        Each has a bit set for every one of `nodes` that is so far below it. Nodes share most of
+        their ancestors, so this walks far fewer edges than a search from each would.
+        """
+        level = {node: 1 << bit for bit, node in enumerate(nodes)}
+        seen = dict(level)
         for _ in range(depth):
-            level = set().union(*map(self.parents.__getitem__, level)) - seen
-            seen |= level
+            reached: defaultdict[int, int] = defaultdict(int)
+            for node, bits in level.items():
+                for parent in self.parents[node]:
+                    reached[parent] |= bits
+            level = {}
+            for node, bits in reached.items():
+                before = seen.get(node, 0)
+                if (now := before | bits) != before:
+                    level[node], seen[node] = now ^ before, now
             yield level

@@ -8,11 +8,11 @@ from crawler.records import Goal, Outcome
 from crawler.store import tables
 from crawler.store.database import Database
 from crawler.store.packing import unpack_ids
-from crawler.store.rows import Batch, CounterRow, PageRow, SightingRow, UrlRow
+from crawler.store.rows import Batch, PageRow, SightingRow, UrlRow
 
 
 def read_history(database: Database, crawl_id: str) -> Batch:
-    """All that has been written, in order, apart from the bodies."""
+    """All that has been written, in order, apart from the bodies and the counters."""
     with database.reading() as connection:
 
         def rows(table: Table) -> Sequence[RowMapping]:
@@ -26,7 +26,6 @@ def read_history(database: Database, crawl_id: str) -> Batch:
             urls=[UrlRow(**row) for row in rows(tables.urls)],
             sightings=[SightingRow(**row) for row in rows(tables.sightings)],
             goals=[Goal(**row) for row in rows(tables.goals)],
-            counters=[_as_counters(row) for row in rows(tables.counters)],
             classifier=next((row["model"] for row in rows(tables.classifiers)), None),
         )
 
@@ -34,8 +33,3 @@ def read_history(database: Database, crawl_id: str) -> Batch:
 def _as_page(row: RowMapping) -> PageRow:
     unpacked = {name: unpack_ids(row[name] or b"") for name in tables.PACKED_COLUMNS}
     return PageRow(**{**row, **unpacked, "outcome": Outcome(row["outcome"])})
-
-
-def _as_counters(row: RowMapping) -> CounterRow:
-    n, g = ([row[name] for name in names] for names in (tables.N_COLUMNS, tables.G_COLUMNS))
-    return CounterRow(row["url_id"], n, g)

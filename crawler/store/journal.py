@@ -6,7 +6,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, Self
 
-from sqlalchemy import Connection, Table, delete, insert, select, update
+from sqlalchemy import Connection, Table, bindparam, delete, insert, select, update
 
 from crawler.errors import ConflictError, LeaseLostError, NotFoundError
 from crawler.page.text import clean
@@ -29,6 +29,11 @@ from crawler.store.rows import Batch, Snapshot
 LEASE_SECONDS = 5.0
 
 _COUNTER_COLUMNS = ["url_id", *tables.N_COLUMNS, *tables.G_COLUMNS]
+# Built once: SQLAlchemy takes longer to build a statement than SQLite does to run it.
+_UPDATE_OURS = update(tables.crawls).where(
+    tables.crawls.c.id == bindparam("our_id"), tables.crawls.c.epoch == bindparam("our_epoch")
+)
+_INSERT = {table: insert(table) for table in tables.metadata.tables.values()}
 
 
 class Journal:
@@ -178,14 +183,14 @@ class Journal:
 
     def _update(self, connection: Connection, **values: Any) -> None:
         """Change the crawl's row and renew the lease, or raise if the lease is no longer ours."""
-        ours = (tables.crawls.c.id == self._id) & (tables.crawls.c.epoch == self.epoch)
+        ours = {"our_id": self._id, "our_epoch": self.epoch}
         values = {"lease_until": time.time() + LEASE_SECONDS, **values}
-        if connection.execute(update(tables.crawls).where(ours).values(values)).rowcount != 1:
+        if connection.execute(_UPDATE_OURS, ours | values).rowcount != 1:
             raise LeaseLostError(self._id)
 
     def _append(self, connection: Connection, table: Table, rows: list[dict[str, Any]]) -> None:
         if rows:
-            connection.execute(insert(table).values(crawl_id=self._id), rows)
+            connection.execute(_INSERT[table], [row | {"crawl_id": self._id} for row in rows])
 
     def _replace(self, connection: Connection, table: Table, rows: list[dict[str, Any]]) -> None:
         if not rows:

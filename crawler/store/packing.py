@@ -1,7 +1,9 @@
 """Long lists of numbers as single values, little-endian."""
 
+import io
 import struct
 from collections.abc import Iterable, Sequence
+from itertools import starmap
 
 from crawler.store.rows import FrontierRow
 
@@ -17,7 +19,9 @@ def unpack_ids(packed: bytes) -> list[int]:
 
 
 def pack_frontier(rows: Iterable[FrontierRow]) -> bytes:
-    return b"".join(FRONTIER_ENTRY.pack(*row) for row in rows)
+    packed = io.BytesIO()  # a join would hold an object for each of a million rows
+    packed.writelines(starmap(FRONTIER_ENTRY.pack, rows))
+    return packed.getvalue()
 
 
 def unpack_frontier(packed: bytes) -> list[FrontierRow]:

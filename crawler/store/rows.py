@@ -1,5 +1,6 @@
 """What a planner writes about its pages, and reads back when it starts."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import datetime
 from typing import NamedTuple
@@ -64,7 +65,7 @@ class FrontierRow(NamedTuple):
 
 class Snapshot(NamedTuple):
     explanation: Explanation
-    frontier: list[FrontierRow]
+    frontier: Iterable[FrontierRow]
 
 
 @dataclass

@@ -1,3 +1,5 @@
+import weakref
+
 import pytest
 
 from crawler import CrawlSpec
@@ -7,6 +9,8 @@ from crawler.engine.visit import Visit
 from crawler.goals.judge import Judge
 from crawler.page.directives import RobotsTags
 from crawler.page.document import Document
+from crawler.page.menus import Menus
+from crawler.ranking.priorities import TOLERANCE
 from crawler.records import Progress
 from crawler.search.contract import Contract
 from crawler.store import schema
@@ -20,10 +24,10 @@ HOME = "http://a.test"
 SITE = generate(0)
 
 
-def visit(spec, url):
-    document, judge = Document(url, "", SITE[url.removeprefix(HOME)].encode()), Judge(spec)
+def visit(spec, url, familiar=()):
+    document = Document(url, "", SITE[url.removeprefix(HOME)].encode(), familiar=familiar)
     visited = Visit(url=url)
-    visited.read(document, judge, RobotsTags(), lambda _url: False)
+    visited.read(document, Judge(spec), RobotsTags(), lambda _url: False)
     return visited
 
 
@@ -54,7 +58,53 @@ def test_a_restored_model_scores_as_the_original_does(settings, spec, strategy):
     database.close()
     assert original.goals > 10
     assert restored.progress == original.progress
-    assert restored.priorities(Contract(100)) == queue
+    fresh = restored.priorities(Contract(100))
+    assert dict(restored.ranker.ranking()) == dict(original.ranker.ranking())
+    assert sorted(fresh, key=fresh.get)[-100:] == sorted(queue, key=queue.get)[-100:]
+    assert fresh == pytest.approx(queue, rel=TOLERANCE)
+
+
+@pytest.mark.parametrize(
+    ("fields", "contract", "window"),
+    [
+        ({}, Contract(), 2),
+        ({}, Contract(2000), 20),
+        ({}, Contract(2000, goals=5), 2),
+        ({"goal": {"targets": [{"name": "Ada"}]}}, Contract(2000), 2),
+        ({}, Contract(10**6), 156),
+        ({"concurrency": 1}, Contract(10**6), 1),
+        ({"strategy": "bfs"}, Contract(), 32),
+    ],
+)
+def test_the_window_is_wide_only_where_one_page_matters_little(spec, fields, contract, window):
+    ledger = Ledger(CrawlSpec(**spec(HOME, **{"strategy": "auto"} | fields)), Batch(), Progress())
+    ledger.priorities(contract)
+    assert ledger.ranker.window == window
+
+
+def test_leaving_out_familiar_links_stores_the_same_rows(spec):
+    spec = CrawlSpec(**spec(HOME, goal={"text": GOAL_WORD}))
+    told_all, told_once, menus = *(Ledger(spec, Batch(), Progress()) for _ in "ab"), Menus()
+    left_out = 0
+    for url in [HOME + path for path in SITE][:150]:
+        whole, brief = visit(spec, url), visit(spec, url, menus)
+        brief.fetched_at = whole.fetched_at
+        batch = told_once.enter([brief])
+        assert batch == told_all.enter([whole])
+        if batch.pages:
+            menus.remember((link, *look[:2]) for link, look in brief.looks.items())
+            left_out += len(whole.looks) - len(brief.looks)
+    assert left_out > 100
+
+
+def test_a_finished_crawls_graph_is_freed_without_the_collector(spec):
+    spec = CrawlSpec(**spec(HOME, strategy="auto"))
+    ledger = Ledger(spec, Batch(), Progress())
+    ledger.enter([visit(spec, HOME + "/")])
+    ledger.priorities(Contract())
+    web = weakref.ref(ledger.web)
+    del ledger
+    assert web() is None
 
 
 def test_a_visit_entered_twice_changes_nothing(spec):

@@ -23,10 +23,12 @@ async def redis(redis_url):
 
 @pytest.fixture
 def new_crawl(redis):
-    async def make(priorities, allowance=1000, delay=0, per_host=1000):
+    async def make(priorities, allowance=1000, delay=0, per_host=1000, concurrency=32):
         keys = CrawlKeys(redis, uuid.uuid4().hex)
         frontier = Frontier(keys, epoch=1)
-        await frontier.take_over(Politeness(delay=delay, per_host=per_host), 32, requests=0)
+        await frontier.take_over(
+            Politeness(delay=delay, per_host=per_host), concurrency, requests=0
+        )
         await frontier.push(priorities)
         await frontier.settle(allowance)
         return frontier, Claims(keys), keys
@@ -47,10 +49,20 @@ async def test_the_best_comes_first_across_hosts_and_after_rescoring(new_crawl):
 
 
 async def test_racing_claims_never_overshoot_or_share(new_crawl):
-    _, claims, _ = await new_crawl({f"{A}{n}": n for n in range(500)}, allowance=101)
+    _, claims, _ = await new_crawl(
+        {f"{A}{n}": n for n in range(500)}, allowance=101, concurrency=500
+    )
     batches = await asyncio.gather(*(claimed(claims, 3) for _ in range(64)))
     urls = [url for batch in batches for url in batch]
     assert sorted(urls) == [f"{A}{n}" for n in range(399, 500)]
+
+
+async def test_concurrency_holds_over_all_of_a_crawls_fetchers(new_crawl):
+    _, first, keys = await new_crawl({f"{A}{n}": -n for n in range(9)}, concurrency=3)
+    leases, _ = await first.claim(2)
+    assert await claimed(Claims(keys)) == [A + "2"]
+    await leases[0].complete("")
+    assert await claimed(Claims(keys)) == [A + "3"]
 
 
 async def test_per_host_holds_across_crawls(new_crawl):

@@ -132,7 +132,9 @@ def test_what_is_written_is_read_back(database, crawl_id):
     read = journal.read()
     assert (read.urls, read.sightings, read.goals) == (batch.urls, batch.sightings, batch.goals)
     assert [read.pages[0]._replace(fetched_at=batch.pages[0].fetched_at)] == batch.pages
-    assert read.counters == recounted
+    with database.reading() as connection:
+        columns = tables.counters.c["url_id", *tables.N_COLUMNS, *tables.G_COLUMNS]
+        assert connection.execute(select(columns)).all() == [(0, 5, 6, 7, 8, 1, 2, 3, 4)]
 
 
 def test_a_batch_that_fails_leaves_nothing(database, crawl_id):

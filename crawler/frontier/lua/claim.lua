@@ -69,7 +69,9 @@ local function crowds_out_others(host)
 end
 
 local function allowed()
-  return math.min(setting('allowance') + #slow, setting('ceiling')) - setting('claimed')
+  return math.min(
+    math.min(setting('allowance') + #slow, setting('ceiling')) - setting('claimed'),
+    setting('concurrency') - redis.call('ZCARD', crawl .. 'leases'))
 end
 
 local function claim(host, is_probe)

@@ -14,6 +14,7 @@ local host, origin = host_of(url), origin_of(url)
 local health = health_of(host)
 
 local function accept()
+  if redis.call('ZCARD', crawl .. 'leases') >= setting('concurrency') then wake_fetchers(crawl_id) end
   end_lease(token)
   redis.call('XADD', crawl .. 'results', '*', 'result', result)
   return 1

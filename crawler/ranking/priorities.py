@@ -1,0 +1,54 @@
+"""Each link's priority, and which changes are worth telling the queue."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from crawler.search.counters import Floats
+
+HELD = -np.inf
+"""Takes a URL off the queue."""
+TOLERANCE = 0.3
+"""The share by which a priority that is far from the top may be out of date in the queue."""
+
+
+class Priorities:
+    """A refit moves every priority a little, but only the best are claimed before the next."""
+
+    def __init__(self) -> None:
+        self._now = np.zeros(0)
+        self._told = np.zeros(0)
+        self._bar = HELD
+
+    def grow(self, nodes: int) -> None:
+        if len(self._now) < nodes:
+            more = (0, nodes * 5 // 4 - len(self._now))
+            self._now = np.pad(self._now, more, constant_values=HELD)
+            self._told = np.pad(self._told, more, constant_values=np.nan)
+
+    def set(self, nodes: Sequence[int], priorities: Floats) -> None:
+        self._now[nodes] = priorities
+
+    def best(self, nodes: NDArray[np.intp], count: int) -> NDArray[np.intp]:
+        """In no order. There must be more than `count` nodes."""
+        return nodes[np.argpartition(-self._now[nodes], count)[:count]]
+
+    def watch_best(self, nodes: NDArray[np.intp], count: int) -> None:
+        """From now on, tell every change at or above the priority of so many of the best."""
+        self._bar = self._now[self.best(nodes, count)].min() if len(nodes) > count else HELD
+
+    def to_tell(self, nodes: Sequence[int]) -> Iterator[tuple[int, float]]:
+        """Those of these nodes that the queue should hear of. They then count as told."""
+        ids = np.array(nodes, np.intp)
+        now, told = self._now[ids], self._told[ids]
+        is_minor = np.isclose(now, told, TOLERANCE, 0) & (np.maximum(now, told) < self._bar)
+        is_news = (now != told) & ~is_minor
+        self._told[ids[is_news]] = now[is_news]
+        return zip(ids[is_news].tolist(), now[is_news].tolist(), strict=True)
+
+    def ranking(self, nodes: NDArray[np.intp]) -> Iterator[tuple[int, float]]:
+        """Those that are not held back, the best first."""
+        nodes = nodes[self._now[nodes] > HELD]
+        nodes = nodes[np.argsort(-self._now[nodes], kind="stable")]
+        return zip(nodes.data, self._now[nodes].data, strict=True)
