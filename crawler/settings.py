@@ -52,6 +52,7 @@ class Settings(BaseSettings):
     max_api_body_bytes: Annotated[int, Field(gt=0)] = 20_000_000
     host_patience: Annotated[float, Field(ge=0, allow_inf_nan=False)] = 30
     store_patience: Annotated[float, Field(ge=0)] = 60
+    crawl_processes: Annotated[int, Field(ge=1)] | None = None
     worker_crawls: Annotated[int, Field(ge=1)] = 16
     worker_pages: Annotated[int, Field(ge=1)] = 256
 

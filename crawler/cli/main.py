@@ -1,5 +1,6 @@
 """The entry point: the list of commands, and errors as exit statuses."""
 
+import gc
 import os
 import signal
 import sys
@@ -9,6 +10,7 @@ import typer
 
 from crawler.cli import check, demo, running, service, stored
 from crawler.errors import ForagerError, InputError
+from crawler.process import tune
 from crawler.version import __version__
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -37,6 +39,7 @@ def forager(
 
 
 def main() -> None:
+    tune()
     # JSON and CSV are UTF-8 in any locale; a terminal gets what it can show.
     encoding = None if sys.stdout.isatty() else "utf-8"
     sys.stdout.reconfigure(encoding=encoding, errors="replace")  # type: ignore[union-attr]
@@ -52,6 +55,7 @@ def main() -> None:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         closed = isinstance(error, BrokenPipeError)
         status = 128 + signal.SIGPIPE if closed else _fail(str(error), 1)
+    gc.freeze()  # or Python would walk the whole graph once more as it exits
     sys.exit(status)
 
 

@@ -1,4 +1,4 @@
-"""One crawl's planner and a fetcher, run together in the process that asked for the crawl."""
+"""One crawl's planner and its fetchers, run by the process that asked for the crawl."""
 
 import asyncio
 import logging
@@ -7,8 +7,9 @@ import time
 from contextlib import suppress
 
 from crawler.engine.courier import Courier
+from crawler.engine.crew import Crew
 from crawler.engine.errand import Errand
-from crawler.engine.fetcher import Fetcher
+from crawler.engine.helper import Assignment
 from crawler.engine.planner import Planner
 from crawler.engine.run import Report
 from crawler.engine.tasks import run_beside
@@ -46,6 +47,7 @@ class Foreground:
     ) -> None:
         self._database = database
         self._journal = journal
+        self._latest = journal.crawl
         self._settings = settings
         self._tell = report
         self._pause = pause
@@ -102,14 +104,23 @@ class Foreground:
             keys = CrawlKeys(redis, journal.crawl.id)
             errand = Errand.for_crawl(redis, settings, self._guard, journal)
             planner = Planner(journal, keys, errand, self._report, self._pause, folder=folder)
-            fetcher = Fetcher(journal.crawl.spec, settings, self._guard, folder)
-            await run_beside(planner.run(), fetcher.run(keys))
+            assignment = Assignment(
+                keys.crawl_id, journal.crawl.spec, settings, self._guard, folder
+            )
+            await run_beside(planner.run(), Crew(assignment, self._pages_ahead).run(keys))
         if folder:
             folder.sweep()
+
+    def _pages_ahead(self) -> int:
+        """Those that are known and within the budget."""
+        crawl = self._latest
+        most = crawl.spec.budget.pages
+        return min(crawl.frontier, most - crawl.pages) if most else crawl.frontier
 
     def _report(self, crawl: Crawl, goals: list[Goal]) -> None:
         with self._reporting:  # a failed planner's thread may still be at work
             if crawl.pages > self._reported_pages:
                 self._failing_since = None
+            self._latest = crawl
             self._tell(crawl, [goal for goal in goals if goal.page_number > self._reported_pages])
             self._reported_pages = max(self._reported_pages, crawl.pages)

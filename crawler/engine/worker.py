@@ -1,6 +1,7 @@
 """A worker: a fetcher for every submitted crawl, the planner of some, and a courier."""
 
 import asyncio
+import gc
 import logging
 import threading
 import time
@@ -72,9 +73,12 @@ class Worker:
 
     async def _look_for_work(self) -> None:
         jobs = await asyncio.to_thread(self._catalog.jobs)
+        was_busy = bool(self._planning or self._fetching)
         self._planning = {id: task for id, task in self._planning.items() if not task.done()}
         self._fetching = {job: task for job, task in self._fetching.items() if not task.done()}
         self._delivering = {task for task in self._delivering if not task.done()}
+        if was_busy and not (self._planning or self._fetching):
+            gc.collect()  # rare otherwise, and now it holds up no crawl
         self._take_some([job for job in jobs if not job.has_planner])
         self._share_slots([job for job in jobs if job.has_planner])
         while len(self._delivering) < MAX_DELIVERIES and (message := await self._courier.take()):
