@@ -1,9 +1,11 @@
 """Settings of the whole interpreter, for processes that are Forager's own."""
 
+import ctypes
 import gc
 import os
 
 YOUNG_OBJECTS = 50_000
+M_ARENA_MAX = -8
 
 
 def tune() -> None:
@@ -13,3 +15,6 @@ def tune() -> None:
         os.environ.setdefault(name, "1")
     # Most objects are a graph that only grows, and no thread runs while the collector walks it.
     gc.set_threshold(YOUNG_OBJECTS, 10, 100)
+    # Refits run in any thread of a pool, and glibc would keep their memory once for each thread.
+    if mallopt := getattr(ctypes.CDLL(None), "mallopt", None):
+        mallopt(M_ARENA_MAX, 1)

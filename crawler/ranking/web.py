@@ -119,7 +119,7 @@ class Web:
         self.graph.expand(node, links)
         page = self[node]
         page.links, page.relevance, page.words = list(links), relevance, words
-        page.redirects = redirects
+        page.redirects = tuple(redirects)
         if page.depth is None:
             page.depth = LISTED_DEPTH
         news = self._shorten_paths(node)

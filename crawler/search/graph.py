@@ -36,7 +36,10 @@ class SearchGraph:
         children = [child for child in dict.fromkeys(successors) if child not in self._closed]
         self.children[node] = children
         for child in children:
-            self.parents[child].append(node)
+            if self.parents[child]:
+                self.parents[child].append(node)
+            else:
+                self.parents[child] = [node]  # `append` would reserve room for four
 
     def ancestors(self, nodes: Sequence[int], depth: int) -> Iterator[dict[int, int]]:
         """The ancestors at the shortest distance 1, then 2, and so on to `depth`.
