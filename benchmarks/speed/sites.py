@@ -58,7 +58,7 @@ def window(options: Namespace) -> Rows:
     tasks = [task for task in TASKS.values() if task.group == "manuals"]
     sites = [census(task.site, options.cache) for task in tasks]
     yield "The window starts at", "Mean seconds", "Goals found at 5%, per cent"
-    for width in (2, 4, 8, 16, WIDE):
+    for width in (2, 4, 8, WIDE):
         narrowed = f"import crawler.ranking.ranker as r; r.MIN_WINDOW = {width}"
         script = (
             f"from crawler.process import tune; tune(); {narrowed}; import crawler.cli.__main__"
@@ -92,10 +92,11 @@ def goals(options: Namespace) -> Rows:
     heats = [
         Heat(peer, group, most, POLITE, LATENCY, ENOUGH) for group in by_site for peer in peers
     ]
-    heats += [Heat("auto", [task], most, POLITE, LATENCY, ENOUGH) for task in tasks]
+    our_heats = [Heat("auto", [task], most, POLITE, LATENCY, ENOUGH) for task in tasks]
+    timings = _together(heats, options, 6) + _together(our_heats, options, 3)
     seconds = {
         (heat.crawler, task.name): _seconds_to_enough(timing, task)
-        for heat, timing in zip(heats, _together(heats, options, 4), strict=True)
+        for heat, timing in zip(heats + our_heats, timings, strict=True)
         for task in heat.tasks
     }
     yield "Task", "auto", *peers, "Share of the best peer's"
