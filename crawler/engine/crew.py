@@ -6,9 +6,9 @@ import os
 import pickle
 import sys
 import time
-from asyncio.subprocess import PIPE, Process
 from collections.abc import Callable
 from contextlib import suppress
+from subprocess import PIPE, Popen, TimeoutExpired
 
 from crawler.engine import helper
 from crawler.engine.tasks import run_beside, task_group
@@ -55,43 +55,48 @@ class Crew:
 
     async def _employ(self) -> None:
         try:
-            # Its own session is out of reach of Ctrl-C.
-            process = await asyncio.create_subprocess_exec(
-                *helper.COMMAND, stdin=PIPE, stdout=PIPE, start_new_session=True
-            )
-        except OSError as error:
-            failure = str(error)
-        else:
+            process = _start()
             try:
                 failure = await self._put_to_work(process)
             finally:
-                with suppress(ProcessLookupError):
-                    process.kill()
-                await process.wait()
+                await asyncio.to_thread(_end, process)
+        except OSError as error:
+            failure = str(error)
         log.warning("going on with one process fewer: %s", clean(failure) or "it has exited")
 
-    async def _put_to_work(self, process: Process) -> str:
+    async def _put_to_work(self, process: Popen[bytes]) -> str:
         """Returns why it has stopped."""
         assert process.stdin
         assert process.stdout
-        if not await process.stdout.readline():
+        if not await asyncio.to_thread(process.stdout.readline):
             return ""
         # Twice this process's share, because it has the planner too.
         share = 2 * self._slots // (2 * self._helpers + 1)
-        process.stdin.write(pickle.dumps((self._assignment, share)))
+        await asyncio.to_thread(pickle.dump, (self._assignment, share), process.stdin)
+        process.stdin.flush()
         self._cede(share)
         try:
-            return (await process.stdout.read()).decode()
+            return (await asyncio.to_thread(process.stdout.read)).decode(errors="replace")
         finally:
             self._cede(-share)
             process.stdin.close()  # it then frees its hosts' turns, which other crawls wait for
-            with suppress(TimeoutError):
-                async with asyncio.timeout(EXIT_SECONDS):
-                    await process.wait()
+            with suppress(TimeoutExpired):
+                await asyncio.to_thread(process.wait, EXIT_SECONDS)
 
     def _cede(self, slots: int) -> None:
         self._own_slots -= slots
         self._own.limit(self._own_slots)
+
+
+def _start() -> Popen[bytes]:
+    """Not through uvloop, whose fork is unsafe beside the planner's thread."""
+    # Its own session is out of reach of Ctrl-C.
+    return Popen(helper.COMMAND, stdin=PIPE, stdout=PIPE, start_new_session=True)
+
+
+def _end(process: Popen[bytes]) -> None:
+    with suppress(BrokenPipeError), process:
+        process.kill()
 
 
 def _cores() -> int:
