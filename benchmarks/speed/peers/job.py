@@ -23,11 +23,12 @@ class Job:
     found: dict[str, int] = field(default_factory=dict)
     seen: set[str] = field(default_factory=set)
 
+    def __post_init__(self) -> None:
+        self.seen.update(self.seeds)
+
     @classmethod
     def from_arguments(cls) -> "Job":
-        job = cls(**json.loads(sys.argv[1]))
-        job.seen.update(job.seeds)
-        return job
+        return cls(**json.loads(sys.argv[1]))
 
     @property
     def has_enough(self) -> bool:
