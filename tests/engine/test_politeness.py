@@ -1,9 +1,23 @@
+import time
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
 from crawler import ForagerError, __version__
 from tests.support.site import Reply, page, random_pages, redirect
+from tests.support.waiting import wait_until
+
+
+def run_a_little_past(run, condition):
+    """A budget of seconds could run out on a busy machine before the first request."""
+    with ThreadPoolExecutor(1) as thread:
+        ended = thread.submit(list, run)
+        try:
+            wait_until(condition)
+            time.sleep(1)
+        finally:
+            run.pause()
+        ended.result()
 
 
 def test_forbidden_links_cost_nothing_and_no_redirect_reaches_one(serve, run):
@@ -40,10 +54,11 @@ def test_per_host_holds_across_two_crawls(serve, run, crawls):
 
 
 @pytest.mark.parametrize(("delay", "robots"), [(60, ""), (0, "User-agent: *\nCrawl-delay: 60")])
-def test_a_delay_holds_back_its_host_and_no_other(serve, run, delay, robots):
+def test_a_delay_holds_back_its_host_and_no_other(serve, crawls, spec, delay, robots):
     sites = [serve({"/robots.txt": robots}) for _ in range(2)]
     seeds = [f"{site.url}/{number}" for site in sites for number in range(5)]
-    run(*seeds, politeness={"delay": delay}, budget={"seconds": 2})
+    run = crawls.start(spec(*seeds, politeness={"delay": delay}))
+    run_a_little_past(run, lambda: all(site.log for site in sites))
     assert [site.log for site in sites] == [["/robots.txt"]] * 2
 
 
@@ -54,9 +69,10 @@ def test_a_paced_crawl_gets_through_redirects(serve, run):
     assert (len(goals), crawl.pages, crawl.requests) == (6, 7, 14)
 
 
-def test_retry_after_keeps_the_whole_host_quiet(serve, run):
+def test_retry_after_keeps_the_whole_host_quiet(serve, crawls, spec):
     site = serve({"/": page("/a", "/b"), "/a": Reply(status=429, headers={"Retry-After": "50"})})
-    run(site.url, politeness={"delay": 0, "per_host": 1}, budget={"seconds": 3})
+    run = crawls.start(spec(site.url, politeness={"delay": 0, "per_host": 1}))
+    run_a_little_past(run, lambda: "/a" in site.fetched)
     assert site.fetched == ["/", "/a"]
 
 
