@@ -19,16 +19,19 @@ def crawl(spec: dict[str, Any], mirror: Mirror) -> list[Goal]:
     """No request gets past the proxy."""
     with _Proxy(mirror) as proxy, tempfile.TemporaryDirectory() as folder:
         threading.Thread(target=proxy.serve_forever, args=[0.05], daemon=True).start()
-        environment = {k: v for k, v in os.environ.items() if not k.startswith("FORAGER_")}
-        environment["FORAGER_DATA_DIR"] = folder
-        environment["FORAGER_PROXY"] = f"http://127.0.0.1:{proxy.server_port}"
+        settings = environment(folder, f"http://127.0.0.1:{proxy.server_port}")
         (path := Path(folder, "spec.json")).write_text(json.dumps(spec))
         command = [sys.executable, "-m", "crawler.cli", "crawl", "--quiet", "--spec", path]
         try:
-            output = subprocess.check_output(command, env=environment)
+            output = subprocess.check_output(command, env=settings)
         finally:
             proxy.shutdown()
     return list(map(Goal.model_validate_json, output.splitlines()))
+
+
+def environment(folder: str, proxy: str) -> dict[str, str]:
+    inherited = {k: v for k, v in os.environ.items() if not k.startswith("FORAGER_")}
+    return inherited | {"FORAGER_DATA_DIR": folder, "FORAGER_PROXY": proxy}
 
 
 class _Proxy(ThreadingHTTPServer):

@@ -1,13 +1,13 @@
 """Giving one job to any of the crawlers."""
 
 import json
-import os
 import sys
 import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from benchmarks.harvest.live import environment
 from benchmarks.harvest.tasks import Task
 from benchmarks.speed import nginx
 from benchmarks.speed.meter import Usage, measure
@@ -66,11 +66,6 @@ def run_forager(
     """As on a first use: with the embedded stores, in an empty data folder."""
     (path := Path(folder, "spec.json")).write_text(json.dumps(spec))
     return measure([*forager, "crawl", "--quiet", "--spec", str(path)], environment(folder, proxy))
-
-
-def environment(folder: str, proxy: str) -> dict[str, str]:
-    inherited = {k: v for k, v in os.environ.items() if not k.startswith("FORAGER_")}
-    return inherited | {"FORAGER_DATA_DIR": folder, "FORAGER_PROXY": proxy}
 
 
 def _spec(heat: Heat) -> dict[str, Any]:

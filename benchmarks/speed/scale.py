@@ -15,8 +15,9 @@ from typing import NamedTuple
 
 import uvloop
 
+from benchmarks.harvest.live import environment
 from benchmarks.speed import generated
-from benchmarks.speed.crawlers import FORAGER, environment, run_forager
+from benchmarks.speed.crawlers import FORAGER, run_forager
 from benchmarks.speed.sites import Rows
 from crawler import Crawls, Settings
 from crawler.frontier.connection import CrawlKeys, connect

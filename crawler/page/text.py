@@ -19,7 +19,7 @@ def collapse(text: str) -> str:
 
 def clean(text: str) -> str:
     """One line of text without control characters."""
-    line = " ".join(text.split())
+    line = collapse(text)
     return line if line.isprintable() else collapse(_UNSAFE.sub("", line))
 
 
