@@ -4,19 +4,18 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
-import numpy as np
-
 from benchmarks.harvest.tasks import Task
 from crawler.ranking.auto import GOAL, HUB, KINDS, Auto, Tuning
-from crawler.ranking.derived import Derived
-from crawler.ranking.features import bag
-from crawler.ranking.strategies import Blend, Builder, Distance, Siblings, Tree, build
-from crawler.ranking.strategy import Strategy
+from crawler.ranking.strategies import Builder, Distance, build, experience, siblings
 from crawler.ranking.web import Web
+from crawler.search.blend import Blended
 from crawler.search.contract import Contract
 from crawler.search.counters import Floats
-from crawler.search.diversity import disabling_penalty, diversity
-from crawler.search.induction import NearestNeighbours, RegressionTree
+from crawler.search.diversity import AwayFromGoals, AwayFromRecent
+from crawler.search.induction import ByInduction
+from crawler.search.learners import NearestNeighbours, RegressionTree
+from crawler.search.siblings import BySiblings
+from crawler.search.strategy import Strategy
 from crawler.spec.crawl import LIST_STRATEGIES
 
 
@@ -47,30 +46,6 @@ class Variant:
         return task.kind == "regex" or not (self.warm or self.goal_contract)
 
 
-class Adjusted(Strategy):
-    """A strategy whose scores are changed by how each link compares with some fetched pages."""
-
-    learns = True
-
-    def __init__(self, web: Web, inner: Strategy, part: Literal["disabling", "overlap"]) -> None:
-        self._web = web
-        self._inner = inner
-        self._part = part
-        self._bags = Derived(web, bag)
-
-    def fit(self, contract: Contract) -> None:
-        self._inner.fit(contract)
-
-    def score(self, nodes: Sequence[int]) -> Floats:
-        scores, bags = self._inner.score(nodes), list(map(self._bags, nodes))
-        pages = np.array(list(self._web.graph.children), np.intp)
-        if self._part == "overlap":
-            recent = list(map(self._bags, pages[-10:]))
-            return scores * (0.7 + 0.3 * diversity(bags, recent))
-        goals = pages[self._web.counters.utility(pages, 0) > 0]
-        return scores / disabling_penalty(bags, list(map(self._bags, goals[-100:])), c1=1, c2=3)
-
-
 class Mixed(Strategy):
     """Four parts of one strategy to one of another."""
 
@@ -92,17 +67,17 @@ Estimator = Callable[[Web], Strategy]
 
 
 def _per_depth(web: Web) -> Strategy:
-    return Tree(web, RegressionTree(0), per_depth=True)
+    return ByInduction(RegressionTree(0), experience(web), per_depth=True)
 
 
 def _neighbours(web: Web) -> Strategy:
-    return Tree(web, NearestNeighbours())
+    return ByInduction(NearestNeighbours(), experience(web))
 
 
 def _blend_of(estimator: Estimator) -> Variant:
     return Variant(
-        builder=lambda _spec, web, steering, _earlier: Blend(
-            web, estimator(web), Distance(web, steering.hint)
+        builder=lambda _spec, web, steering, _earlier: Blended(
+            web.graph, estimator(web), Distance(web, steering.hint)
         )
     )
 
@@ -111,9 +86,9 @@ def _auto_with(estimator: Estimator) -> Variant:
     return Variant(builder=lambda spec, web, *rest: Mixed(build(spec, web, *rest), estimator(web)))
 
 
-def _adjusted(strategy: str, part: Literal["disabling", "overlap"]) -> Variant:
+def _adjusted(strategy: str, part: type[AwayFromGoals | AwayFromRecent]) -> Variant:
     return Variant(
-        strategy, builder=lambda spec, web, *rest: Adjusted(web, build(spec, web, *rest), part)
+        strategy, builder=lambda spec, web, *rest: part(build(spec, web, *rest), *experience(web))
     )
 
 
@@ -135,20 +110,20 @@ VARIANTS = {
     "misleading-hint": Variant(hint="misleading"),
     "forecast": Variant(extended=True),
     # The paper's parts, in the paper's own strategies and in auto.
-    "siblings-clusters": Variant(builder=lambda _spec, web, *_: Siblings(web, clustered=False)),
+    "siblings-clusters": Variant(builder=lambda _spec, web, *_: BySiblings(web.counters)),
     "blend+per-depth": _blend_of(_per_depth),
     "blend+knn": _blend_of(_neighbours),
     "blend+goals": Variant("blend", goal_contract=True),
     "blend+goals+anytime": Variant("blend", goal_contract=True, anytime=True),
-    "auto+siblings": _auto_with(Siblings),
+    "auto+siblings": _auto_with(siblings),
     "auto+per-depth": _auto_with(_per_depth),
     "auto+knn": _auto_with(_neighbours),
     **{
         f"{name}+{part}": variant
         for name in ("blend", "auto")
         for part, variant in {
-            "disabling": _adjusted(name, "disabling"),
-            "overlap": _adjusted(name, "overlap"),
+            "disabling": _adjusted(name, AwayFromGoals),
+            "overlap": _adjusted(name, AwayFromRecent),
             "anytime": Variant(name, anytime=True),
             "warm": Variant(name, warm="same"),
             "warm-other": Variant(name, warm="other"),

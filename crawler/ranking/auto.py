@@ -9,15 +9,15 @@ import numpy as np
 
 from crawler.page.steering import Steering
 from crawler.ranking.evidence import COLUMNS, Entries, Evidence, Table
+from crawler.ranking.logistic import sigmoid
 from crawler.ranking.model import Model, Opinion
 from crawler.ranking.pursuit import Pursuit
-from crawler.ranking.strategy import Strategy
 from crawler.ranking.web import Web
 from crawler.search.contract import Contract
 from crawler.search.counters import Floats
-from crawler.search.logistic import sigmoid
+from crawler.search.induction import thinned
+from crawler.search.strategy import Strategy
 
-MAX_EXAMPLES = 4000
 MAX_OPEN = 3000
 """So many links of the frontier stand for all of it in a fit."""
 HALF_A_HUB = 3
@@ -91,11 +91,6 @@ class Earlier(NamedTuple):
 
     web: Web
     steering: Steering
-
-
-def thinned(pages: list[int]) -> list[int]:
-    """As many of them as a fit needs, evenly spread."""
-    return pages[:: max(1, math.ceil(len(pages) / MAX_EXAMPLES))]
 
 
 class Auto(Strategy):

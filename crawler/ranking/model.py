@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from crawler.ranking.evidence import COLUMNS, Table
+from crawler.ranking.logistic import corrections
 from crawler.search.counters import Floats
-from crawler.search.logistic import corrections
 
 
 @dataclass(frozen=True)

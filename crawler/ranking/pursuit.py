@@ -6,10 +6,10 @@ from itertools import islice
 import numpy as np
 
 from crawler.ranking.likeness import Likeness
-from crawler.ranking.strategy import Strategy
 from crawler.ranking.web import Web
 from crawler.search.counters import Floats
 from crawler.search.listed import GoalDistances
+from crawler.search.strategy import Strategy
 from crawler.spec import Target
 from crawler.spec.crawl import LIST_STRATEGIES
 

@@ -10,19 +10,18 @@ from numpy.typing import NDArray
 from crawler.ranking.explain import explain
 from crawler.ranking.forecast import forecast
 from crawler.ranking.priorities import HELD, Priorities
-from crawler.ranking.strategy import Strategy
 from crawler.ranking.traps import Traps
 from crawler.ranking.web import Web
 from crawler.records import Explanation, Forecast
 from crawler.search.contract import Contract
 from crawler.search.counters import Floats
+from crawler.search.strategy import REFIT_GROWTH, Strategy
 from crawler.spec import CrawlSpec
 
 MIN_WINDOW = 2
 PAGES_PER_WINDOW_SLOT = 30
 BUDGET_PER_WINDOW_SLOT = 100
 BACKLOG_PER_SLOT = 4
-REFIT_GROWTH = 0.05
 MIN_WATCHED = 100
 FULL_RESCORE_LIMIT = 20_000
 SEED_PRIORITY = 2.0

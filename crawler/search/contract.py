@@ -3,7 +3,9 @@
 import math
 from typing import NamedTuple
 
-from crawler.search.counters import MAX_DEPTH, Counters, Nodes
+import numpy as np
+
+from crawler.search.counters import Counters
 
 
 class Contract(NamedTuple):
@@ -12,17 +14,18 @@ class Contract(NamedTuple):
     nodes: float = math.inf
     goals: float = math.inf
 
-    def lookahead(self, counters: Counters, expanded: Nodes) -> int:
+    def lookahead(self, counters: Counters) -> int:
         """The largest depth whose subtree fits in the nodes left (section 5.1.2 of the paper).
 
         It goes no deeper than the first depth whose subtree holds the goals that are still wanted.
         Both are estimated by the mean of the subtrees that are supported at that depth. Depth 0,
         the node alone, always fits: with one node left, what lies below it is worth nothing.
         """
-        for depth in range(1, MAX_DEPTH + 1):
+        expanded = np.fromiter(counters.graph.children, np.intp)
+        for depth in range(1, counters.depth + 1):
             supported = counters.supported(expanded, depth)
             if not supported.any() or counters.size(expanded, depth)[supported].mean() > self.nodes:
                 return depth - 1
             if counters.goals(expanded, depth)[supported].mean() >= self.goals:
                 return depth
-        return MAX_DEPTH
+        return counters.depth

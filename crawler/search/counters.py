@@ -18,25 +18,30 @@ class Counters:
     """For each expanded node, the nodes (N) and goals (G) expanded within d edges below it.
 
     A new node at shortest distance l from an ancestor raises that ancestor's counters l to
-    MAX_DEPTH by one, however many paths there are (section 5.1.1 of the paper). A node's
+    `depth` by one, however many paths there are (section 5.1.1 of the paper). A node's
     ancestors are fixed when it is expanded, so they are told only once somebody asks, of many
     nodes at a time.
     """
 
-    def __init__(self, graph: SearchGraph) -> None:
-        self._graph = graph
+    def __init__(self, graph: SearchGraph, depth: int = MAX_DEPTH) -> None:
+        self.graph = graph
+        self.depth = depth
+        self.found: list[int] = []
+        """The goals, in the order of their expansion."""
         # Indexed by node and depth. Each count includes the node itself, so depth 0 is the node
         # alone, and an open node has only zeros.
-        self._nodes = np.zeros((0, MAX_DEPTH + 1), np.int32)
-        self._goals = np.zeros((0, MAX_DEPTH + 1), np.int32)
+        self._nodes = np.zeros((0, depth + 1), np.int32)
+        self._goals = np.zeros((0, depth + 1), np.int32)
         self._untold: list[int] = []
         self._changed: set[int] = set()
 
     def record(self, node: int, is_goal: bool) -> None:
         """Count a node that has just been expanded."""
         self._grow()
-        self._nodes[node] += 1
-        self._goals[node] += is_goal
+        self._nodes[node] = 1
+        if is_goal:
+            self._goals[node] = 1
+            self.found.append(node)
         self._untold.append(node)
 
     def take_changed(self) -> list[int]:
@@ -46,8 +51,8 @@ class Counters:
         return changed
 
     def below(self, nodes: Nodes) -> tuple[list[list[int]], list[list[int]]]:
-        """N and G of each node for the depths 1 to MAX_DEPTH, not counting the node itself."""
-        self._prepare(MAX_DEPTH)
+        """N and G of each node for the depths from 1, not counting the node itself."""
+        self._prepare(self.depth)
         n, g = self._nodes[nodes], self._goals[nodes]
         return (n[:, 1:] - n[:, :1]).tolist(), (g[:, 1:] - g[:, :1]).tolist()
 
@@ -81,7 +86,7 @@ class Counters:
         for start in range(0, len(untold), AT_ONCE):
             nodes = untold[start : start + AT_ONCE]
             goals = sum(1 << bit for bit in np.flatnonzero(self._goals[nodes, 0]).tolist())
-            for distance, level in enumerate(self._graph.ancestors(nodes, MAX_DEPTH), 1):
+            for distance, level in enumerate(self.graph.ancestors(nodes, self.depth), 1):
                 rows = np.fromiter(level, np.intp, len(level))
                 counts = [bits.bit_count() for bits in level.values()]
                 self._nodes[rows, distance:] += np.array(counts, np.int32)[:, None]
@@ -90,7 +95,7 @@ class Counters:
                 self._changed.update(level)
 
     def _grow(self) -> None:
-        if len(self._nodes) < len(self._graph):
-            padding = ((0, len(self._graph) * 5 // 4 - len(self._nodes)), (0, 0))
+        if len(self._nodes) < len(self.graph):
+            padding = ((0, len(self.graph) * 5 // 4 - len(self._nodes)), (0, 0))
             self._nodes = np.pad(self._nodes, padding)
             self._goals = np.pad(self._goals, padding)

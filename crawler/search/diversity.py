@@ -1,12 +1,70 @@
 """Pushing a search away from where it has been (section 4.5 of the paper)."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+from itertools import islice
 from typing import Any
 
 import numpy as np
 
-from crawler.search.counters import Floats
-from crawler.search.features import Features, Vocabulary
+from crawler.search.contract import Contract
+from crawler.search.counters import Counters, Floats
+from crawler.search.features import Describe, Features, Vocabulary
+from crawler.search.strategy import Strategy
+
+C1 = 1.0
+C2 = 3.0
+RECENT_GOALS = 100
+RECENT_NODES = 10
+DIVERSITY_WEIGHT = 0.3
+
+
+class _Adjusted(Strategy):
+    """Another strategy, changed by how each node compares with some that have been expanded."""
+
+    learns = True
+
+    def __init__(self, inner: Strategy, counters: Counters, describe: Describe) -> None:
+        self._inner = inner
+        self._counters = counters
+        self._describe = describe
+
+    def notice(self, nodes: Sequence[int]) -> Collection[int]:
+        return self._inner.notice(nodes)
+
+    def fit(self, contract: Contract) -> None:
+        self._inner.fit(contract)
+
+    def _features(self, nodes: Sequence[int]) -> list[Features]:
+        return list(map(self._describe, nodes))
+
+
+class AwayFromGoals(_Adjusted):
+    """Disabling of visited goals, where there is no list to take them from."""
+
+    def __init__(
+        self,
+        inner: Strategy,
+        counters: Counters,
+        describe: Describe,
+        c1: float = C1,
+        c2: float = C2,
+    ) -> None:
+        super().__init__(inner, counters, describe)
+        self._constants = c1, c2
+
+    def score(self, nodes: Sequence[int]) -> Floats:
+        goals = self._features(self._counters.found[-RECENT_GOALS:])
+        penalty = disabling_penalty(self._features(nodes), goals, *self._constants)
+        return self._inner.score(nodes) / penalty
+
+
+class AwayFromRecent(_Adjusted):
+    """Overlap minimisation: of nodes that score about alike, the one least like the latest."""
+
+    def score(self, nodes: Sequence[int]) -> Floats:
+        recent = list(islice(reversed(self._counters.graph.children), RECENT_NODES))[::-1]
+        apart = diversity(self._features(nodes), self._features(recent))
+        return self._inner.score(nodes) * (1 - DIVERSITY_WEIGHT + DIVERSITY_WEIGHT * apart)
 
 
 def disabling_penalty(

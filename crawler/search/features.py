@@ -1,6 +1,6 @@
 """Nodes as bags of numbered features."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 
 Features = NDArray[np.int64]
 """The ids of the features that a node has. An id that is repeated has a higher term frequency."""
+Describe = Callable[[int], Features]
+"""From a node to its features."""
 
 
 class Vocabulary:

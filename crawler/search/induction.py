@@ -1,61 +1,71 @@
-"""Marginal utility induced from a node's TF-IDF features (section 5.2 of the paper)."""
+"""Marginal utility induced from a node's features (section 5.2 of the paper)."""
 
-from abc import ABC, abstractmethod
+import math
 from collections.abc import Sequence
-from typing import Any
+from itertools import compress
+from typing import NamedTuple
 
 import numpy as np
 
-from crawler.search.counters import Floats
-from crawler.search.features import Features, Vocabulary
+from crawler.search.contract import Contract
+from crawler.search.counters import Counters, Floats
+from crawler.search.features import Describe, Features
+from crawler.search.learners import Learner
+from crawler.search.strategy import Strategy
 
-MIN_LEAF = 4
-NEIGHBOURS = 5
-
-
-class Learner(ABC):
-    """scikit-learn is imported late: it takes a second, which a first request need not wait for."""
-
-    _vocabulary = Vocabulary()
-    _model: Any = None
-
-    def fit(self, examples: Sequence[Features], utilities: Floats) -> None:
-        self._model = None
-        if len(examples) < 2 * MIN_LEAF or np.ptp(utilities) == 0:
-            return
-        # A rarer feature cannot fill a leaf, so a tree could never split on it.
-        self._vocabulary = Vocabulary(examples, MIN_LEAF)
-        if len(self._vocabulary):
-            from sklearn.feature_extraction.text import TfidfTransformer
-            from sklearn.pipeline import make_pipeline
-
-            model = make_pipeline(TfidfTransformer(sublinear_tf=True, norm=None), self._regressor())
-            self._model = model.fit(self._vocabulary.matrix(examples), utilities)
-
-    def predict(self, nodes: Sequence[Features]) -> Floats:
-        """Each node's utility; 0 for all while the examples show no difference to learn."""
-        if self._model is None or not nodes:
-            return np.zeros(len(nodes))
-        return np.asarray(self._model.predict(self._vocabulary.matrix(nodes)), np.float64)
-
-    @abstractmethod
-    def _regressor(self) -> Any: ...
+MAX_EXAMPLES = 4000
 
 
-class RegressionTree(Learner):
-    def __init__(self, random_seed: int) -> None:
-        self._random_seed = random_seed
+class Experience(NamedTuple):
+    """What one search can teach."""
 
-    def _regressor(self) -> Any:
-        from sklearn.tree import DecisionTreeRegressor
-
-        return DecisionTreeRegressor(min_samples_leaf=MIN_LEAF, random_state=self._random_seed)
+    counters: Counters
+    describe: Describe
 
 
-class NearestNeighbours(Learner):
-    """The mean utility of the most similar examples, by cosine."""
+def thinned(nodes: list[int]) -> list[int]:
+    """As many of them as a fit needs, evenly spread."""
+    return nodes[:: max(1, math.ceil(len(nodes) / MAX_EXAMPLES))]
 
-    def _regressor(self) -> Any:
-        from sklearn.neighbors import KNeighborsRegressor
 
-        return KNeighborsRegressor(NEIGHBOURS, metric="cosine")
+class ByInduction(Strategy):
+    """Each expanded node is an example, labelled with its partial marginal utility."""
+
+    learns = True
+
+    def __init__(
+        self,
+        learner: Learner,
+        own: Experience,
+        earlier: Experience | None = None,
+        *,
+        per_depth: bool = False,
+    ) -> None:
+        """With `per_depth` it is the model of one depth, fitted on the nodes supported there."""
+        self._learner = learner
+        self._own = own
+        self._experiences = [earlier, own] if earlier else [own]
+        self._per_depth = per_depth
+
+    def fit(self, contract: Contract) -> None:
+        depth = contract.lookahead(self._own.counters)
+        examples: list[Features] = []
+        labels = []
+        for counters, describe in self._experiences:
+            nodes = thinned(list(counters.graph.children))
+            if self._per_depth:
+                nodes = list(compress(nodes, counters.supported(nodes, depth)))
+            examples += map(describe, nodes)
+            labels.append(self._utilities(counters, nodes, depth))
+        self._learner.fit(examples, np.concatenate(labels))
+
+    def score(self, nodes: Sequence[int]) -> Floats:
+        return self._learner.predict(list(map(self._own.describe, nodes)))
+
+    def _utilities(self, counters: Counters, nodes: list[int], depth: int) -> Floats:
+        if self._per_depth:
+            return counters.utility(nodes, depth)
+        # Each level counts half as much as the one above it: a goal in hand is certain, while
+        # the goals below a node can often be reached in other ways.
+        utilities = [counters.utility(nodes, level) for level in range(depth + 1)]
+        return np.asarray(np.average(utilities, axis=0, weights=0.5 ** np.arange(depth + 1)))

@@ -1,12 +1,13 @@
 """Marginal utility inferred from a node's relatives."""
 
 from collections import defaultdict
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Sequence
 
 import numpy as np
 
-from crawler.search.counters import MAX_DEPTH, Counters
-from crawler.search.graph import SearchGraph
+from crawler.search.contract import Contract
+from crawler.search.counters import Counters, Floats
+from crawler.search.strategy import Strategy
 
 Cluster = Callable[[int], Hashable]
 """From a node to a key that similar nodes share."""
@@ -14,21 +15,39 @@ Cluster = Callable[[int], Hashable]
 _ALL = object()
 
 
+class BySiblings(Strategy):
+    """The marginal utility of the expanded nodes that share a parent with a node."""
+
+    learns = True
+
+    def __init__(self, counters: Counters, cluster: Cluster | None = None) -> None:
+        self._counters = counters
+        self._cluster = cluster
+        self._lookahead = 0
+
+    def fit(self, contract: Contract) -> None:
+        self._lookahead = contract.lookahead(self._counters)
+
+    def score(self, nodes: Sequence[int]) -> Floats:
+        if not self._counters.found:
+            return np.zeros(len(nodes))
+        estimator = SiblingEstimator(self._counters, self._cluster)
+        return np.array([estimator.utility(node, self._lookahead) for node in nodes], np.float64)
+
+
 class SiblingEstimator:
     """MU(s, d) as in section 5.1.2 of the paper.
 
     It is s's own partial utility if s is supported; else the mean over its supported siblings;
-    else the mean over its parents of MU(parent, min(d + 1, MAX_DEPTH)); else 0. A sibling counts
+    else the mean over its parents of MU(parent, min(d + 1, D)); else 0. A sibling counts
     once for each parent that it shares with s. With `cluster`, the siblings in s's own cluster are
     asked before the others (section 5.1.3).
 
     An estimator remembers its answers: make a new one when the counters have changed.
     """
 
-    def __init__(
-        self, graph: SearchGraph, counters: Counters, cluster: Cluster | None = None
-    ) -> None:
-        self._graph = graph
+    def __init__(self, counters: Counters, cluster: Cluster | None = None) -> None:
+        self._graph = counters.graph
         self._counters = counters
         self._cluster = cluster
         self._families: dict[tuple[int, int], dict[Hashable, tuple[float, int]]] = {}
@@ -42,7 +61,7 @@ class SiblingEstimator:
             query = pending[-1]
             if query not in known:
                 if (value := self._from_own_generation(*query)) is None:
-                    deeper = min(query[1] + 1, MAX_DEPTH)
+                    deeper = min(query[1] + 1, self._counters.depth)
                     above = [(parent, deeper) for parent in self._graph.parents[query[0]]]
                     if missing := [parent for parent in above if parent not in known]:
                         pending += missing

@@ -1,0 +1,37 @@
+"""What every strategy is, for a crawl and for any other search."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Collection, Sequence
+
+import numpy as np
+
+from crawler.search.contract import Contract
+from crawler.search.counters import Floats
+
+REFIT_GROWTH = 0.05
+"""A strategy that learns is fitted again once the search has grown by this share."""
+
+
+class Strategy(ABC):
+    learns = False
+    """Whether `fit` can change the score of a node that has not changed itself."""
+    chances: Floats | None = None
+    """Of the open nodes being goals, the best first, if the strategy can tell."""
+
+    def notice(self, nodes: Sequence[int]) -> Collection[int]:
+        """These nodes are new or have changed. Returns the others whose scores have moved."""
+        return ()
+
+    def fit(self, contract: Contract) -> None:  # noqa: B027
+        """Learn from the nodes expanded so far, for a search that has this much left."""
+
+    @abstractmethod
+    def score(self, nodes: Sequence[int]) -> Floats:
+        """A score from 0 to 1 for each open node. The highest is expanded first."""
+
+
+class Indifferent(Strategy):
+    """No preference, which leaves the order to the tie-break."""
+
+    def score(self, nodes: Sequence[int]) -> Floats:
+        return np.zeros(len(nodes))
