@@ -1,12 +1,12 @@
 """Marginal utility inferred from a node's relatives."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Sequence
 
 import numpy as np
 
 from crawler.search.contract import Contract
-from crawler.search.counters import Counters, Floats
+from crawler.search.counters import Counters, Floats, Nodes
 from crawler.search.strategy import Strategy
 
 Cluster = Callable[[int], Hashable]
@@ -41,7 +41,8 @@ class SiblingEstimator:
     It is s's own partial utility if s is supported; else the mean over its supported siblings;
     else the mean over its parents of MU(parent, min(d + 1, D)); else 0. A sibling counts
     once for each parent that it shares with s. With `cluster`, the siblings in s's own cluster are
-    asked before the others (section 5.1.3).
+    asked before the others: each by itself, or if none is supported, all together. That is the
+    virtual node of section 5.1.3, and the only way in which dead ends speak for their like.
 
     An estimator remembers its answers: make a new one when the counters have changed.
     """
@@ -95,6 +96,20 @@ class SiblingEstimator:
         if self._cluster:
             for child, utility in zip(supported.tolist(), utilities, strict=True):
                 groups[self._cluster(child)].append(utility)
+            for key, utility in self._pooled(children, depth, self._cluster):
+                groups.setdefault(key, [utility])
         family = {key: (sum(values), len(values)) for key, values in groups.items()}
         self._families[parent, depth] = family
         return family
+
+    def _pooled(self, nodes: Nodes, depth: int, cluster: Cluster) -> list[tuple[Hashable, float]]:
+        """The utility of each cluster whose members are supported when taken together."""
+        counters = self._counters
+        sizes: Counter[Hashable] = Counter()
+        goals: Counter[Hashable] = Counter()
+        expanded = np.asarray(nodes)[counters.size(nodes, 0) > 0]
+        columns = expanded, counters.size(expanded, depth), counters.goals(expanded, depth)
+        for node, size, found in np.column_stack(columns).tolist():
+            sizes[key := cluster(node)] += size
+            goals[key] += found
+        return [(key, goals[key] / size) for key, size in sizes.items() if size > depth]

@@ -85,6 +85,14 @@ def test_siblings_in_a_nodes_own_cluster_are_asked_first():
     assert estimator.utility(3, 0) == pytest.approx(2 / 3)  # none of its cluster is expanded
 
 
+def test_dead_ends_speak_for_their_cluster_once_there_are_enough():
+    links = {0: range(1, 12), 1: [], 3: [], 5: [], 2: [20, 21], 20: [], 21: []}
+    counters = search(links, goals={1, 3})
+    estimator = SiblingEstimator(counters, cluster=lambda node: node % 2)
+    assert (estimator.utility(7, 2), estimator.utility(4, 2)) == (pytest.approx(2 / 3), 0)
+    assert estimator.utility(7, 3) == pytest.approx(2 / 7)  # too few, so its parent's
+
+
 def test_neighbours_give_the_mean_of_the_most_similar():
     neighbours = NearestNeighbours()
     examples = [np.array([7 + number % 2, 100 + number]) for number in range(20)]
