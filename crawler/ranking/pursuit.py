@@ -8,7 +8,7 @@ import numpy as np
 from crawler.ranking.likeness import Likeness
 from crawler.ranking.web import Web
 from crawler.search.counters import Floats
-from crawler.search.listed import GoalDistances
+from crawler.search.listed import GoalDistances, standing
 from crawler.search.strategy import Strategy
 from crawler.spec import Target
 from crawler.spec.crawl import LIST_STRATEGIES
@@ -61,8 +61,7 @@ class Pursuit:
     def _current(self) -> Floats:
         size, distances = len(self._web.resources), self._distances
         nearest, progress = 1 - distances.min_distance(size), distances.progress(size)
-        # Links that lead for no target go behind all that do, by their nearness.
-        leading = np.where(progress < np.inf, 0.5 + 0.5 / (1 + progress), nearest / 2)
+        leading = standing(progress, nearest)
         return np.array([nearest, np.sqrt(1 - distances.mean_distance(size)), leading])
 
 

@@ -1,6 +1,6 @@
-"""The heuristics for a search whose goals are given as a list (sections 4.1 and 4.2)."""
+"""The heuristics for a search whose goals are given as a list (sections 4.2 and 4.3)."""
 
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,6 +8,10 @@ from numpy.typing import NDArray
 from crawler.search.counters import Floats, Nodes
 
 Numbers = NDArray[Any]
+
+FARTHEST = float(np.finfo(np.float64).max)
+TIE = 1e-9
+"""Distances that differ by less are equal."""
 
 
 class GoalDistances:
@@ -26,6 +30,15 @@ class GoalDistances:
         self._goals: Numbers = np.zeros(0, np.intp)
         self._distances: Floats = np.zeros(0)
 
+    @classmethod
+    def of(cls, table: Floats) -> Self:
+        """From a full table, which has a row for each goal and a column for each node."""
+        goals, nodes = table.shape
+        distances = cls(goals, FARTHEST)
+        distances._goals, distances._nodes = np.indices((goals, nodes)).reshape(2, -1)
+        distances._distances = table.ravel()
+        return distances
+
     def add(self, nodes: Numbers, goals: Numbers, distances: Floats) -> None:
         """The three have an entry for each pair."""
         wanted = self._wanted[goals]
@@ -41,8 +54,14 @@ class GoalDistances:
         """Forget nodes that have been expanded, or that are to be measured again."""
         self._retain(~np.isin(self._nodes, nodes))
 
+    def clear(self, goals: Nodes) -> None:
+        """Forget the distances to goals that are to be measured again."""
+        kept = np.ones_like(self._wanted)
+        kept[goals] = False
+        self._retain(kept[self._goals])
+
     def disable(self, goals: Nodes) -> None:
-        """A goal that has been found no longer draws the search (section 4.4)."""
+        """A goal that has been found no longer draws the search (section 4.5)."""
         self._wanted[np.asarray(goals, np.intp)] = False
         self._retain(self._wanted[self._goals])
 
@@ -53,8 +72,10 @@ class GoalDistances:
 
     def mean_distance(self, size: int) -> Floats:
         """The sum heuristic, divided by the length of the list. A found goal counts as far."""
-        nearer = np.bincount(self._nodes, self._far - self._distances, size)
-        return np.asarray(self._far - nearer / len(self._wanted))
+        goals = len(self._wanted)
+        missing = goals - np.bincount(self._nodes, minlength=size)
+        total = np.bincount(self._nodes, self._distances, size) + self._far * missing
+        return np.asarray(total / goals)
 
     def progress(self, size: int) -> Floats:
         """The mean distance to the goals for which a node is the nearest, over their number.
@@ -64,7 +85,7 @@ class GoalDistances:
         """
         least = np.full(len(self._wanted), self._far)
         np.minimum.at(least, self._goals, self._distances)
-        leads = self._distances <= least[self._goals] + 1e-9
+        leads = self._distances <= least[self._goals] + TIE
         nodes, goals = self._nodes[leads], self._goals[leads]
         shares = 1 / np.bincount(goals)[goals]
         count = np.bincount(nodes, shares, size)
@@ -74,3 +95,8 @@ class GoalDistances:
     def _retain(self, chosen: Numbers) -> None:
         self._nodes, self._goals = self._nodes[chosen], self._goals[chosen]
         self._distances = self._distances[chosen]
+
+
+def standing(progress: Floats, nearness: Floats) -> Floats:
+    """Progress as a score. Nodes that lead for no goal go behind all that do, by their nearness."""
+    return np.where(progress < np.inf, 0.5 + 0.5 / (1 + progress), nearness / 2)
