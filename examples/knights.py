@@ -34,6 +34,10 @@ class Knights:
         """Squares are alike if a knight has as many moves there: corners, edges, the middle."""
         return len(self._moves[tour[-1]])
 
+    def features(self, tour: Tour) -> Iterable[Hashable]:
+        onward = sum(square not in tour for square in self._moves[tour[-1]])
+        return [("square", tour[-1]), ("onward", onward), ("length", len(tour))]
+
     def _is_hopeless(self, tour: Tour) -> bool:
         """Each square that is left needs a way in and a way out, except the one at the end."""
         usable = set(range(len(self._moves))).difference(tour[:-1])

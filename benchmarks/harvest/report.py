@@ -1,11 +1,12 @@
 """Results as Markdown tables."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from statistics import mean, median
 
 from benchmarks.harvest.tasks import TASKS
 from benchmarks.harvest.trials import Result, Trial
+from benchmarks.tables import table
 
 Results = Mapping[Trial, Result]
 
@@ -62,10 +63,3 @@ def _errors(results: Results, group: str) -> list[str]:
         f"{median(map(abs, misses or [0])):.0f}",
         f"{sum(abs(so_far - came) for so_far, _, came in cases) / total:.0%}",
     ]
-
-
-def table(header: list[str], rows: Iterable[list[str]]) -> Iterator[str]:
-    yield f"| {' | '.join(header)} |"
-    yield "|---" * len(header) + "|"
-    yield from (f"| {' | '.join(row)} |" for row in rows)
-    yield ""

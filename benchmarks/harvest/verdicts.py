@@ -14,8 +14,8 @@ from benchmarks.harvest.mirror import Mirror
 from benchmarks.harvest.options import count_sites, parse_options
 from benchmarks.harvest.questions import EXAMPLES, Question, pose
 from benchmarks.harvest.replay import classifier_for
-from benchmarks.harvest.report import table
 from benchmarks.harvest.tasks import TASKS, Task
+from benchmarks.tables import table
 from crawler import CrawlSpec
 from crawler.goals.judge import Judge
 from crawler.page.document import Document

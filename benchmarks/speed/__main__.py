@@ -5,6 +5,7 @@ from pathlib import Path
 
 import platformdirs
 
+from benchmarks.tables import table
 from crawler.process import tune
 
 
@@ -30,8 +31,9 @@ def main() -> None:
 
     for name in options.parts:
         print(f"\n{parts[name].__doc__}\n")
-        for number, row in enumerate(parts[name](options)):
-            print(f"| {' | '.join(row)} |" + f"\n{'|---' * len(row)}|" * (number == 0), flush=True)
+        rows = iter(parts[name](options))
+        for line in table(next(rows), rows):
+            print(line, flush=True)
 
 
 if __name__ == "__main__":
