@@ -5,10 +5,12 @@ import sys
 
 from pythonjsonlogger.json import JsonFormatter
 
+from crawler.cli.terminal import printable
+
 
 class _Plain(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
-        line = "".join(c if c.isprintable() else " " for c in record.getMessage())
+        line = printable(record.getMessage())
         # sys.stderr as it is now: a progress bar replaces it, to stay below what is printed.
         print(f"Warning: {line}" if record.levelno >= logging.WARNING else line, file=sys.stderr)
 

@@ -1,7 +1,6 @@
 """The entry point: the list of commands, and errors as exit statuses."""
 
 import gc
-import os
 import signal
 import sys
 from typing import Annotated
@@ -9,6 +8,7 @@ from typing import Annotated
 import typer
 
 from crawler.cli import check, demo, running, service, stored
+from crawler.cli.terminal import abandon_stdout, printable
 from crawler.errors import ForagerError, InputError
 from crawler.process import tune
 from crawler.version import __version__
@@ -51,8 +51,7 @@ def main() -> None:
     except ForagerError as error:
         status = _fail(str(error), 2 if isinstance(error, InputError) else 1)
     except OSError as error:
-        # Python flushes stdout as it exits, and would fail again on what is left in the buffer.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        abandon_stdout()
         closed = isinstance(error, BrokenPipeError)
         status = 128 + signal.SIGPIPE if closed else _fail(str(error), 1)
     gc.freeze()  # or Python would walk the whole graph once more as it exits
@@ -60,6 +59,5 @@ def main() -> None:
 
 
 def _fail(message: str, status: int) -> int:
-    line = "".join(c if c.isprintable() else " " for c in message)
-    print(f"forager: {line}", file=sys.stderr)
+    print(f"forager: {printable(message)}", file=sys.stderr)
     return status

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 
 from crawler.cli.summary import count, summarise
+from crawler.cli.terminal import printable
 from crawler.records import Check, Crawl, Explanation, Signal, TargetResult
 from crawler.spec import GoalSpec
 
@@ -11,7 +12,7 @@ MAX_TARGETS = 200
 
 def print_table(rows: Iterable[Sequence[object]]) -> None:
     """Aligned columns that are never wrapped or cut, so that an id can be copied or piped."""
-    cells = [[_printable(str(cell)) for cell in row] for row in rows]
+    cells = [[printable(str(cell)) for cell in row] for row in rows]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     for row in cells:
         print("  ".join(map(str.ljust, row, widths)).rstrip())
@@ -110,7 +111,3 @@ def _fields(fields: dict[str, object]) -> str:
         f"{name} {' '.join(value) if isinstance(value, list) else value}"
         for name, value in fields.items()
     )
-
-
-def _printable(text: str) -> str:
-    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)

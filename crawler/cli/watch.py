@@ -11,6 +11,7 @@ from rich.text import Text
 
 from crawler.cli.progress import show_progress
 from crawler.cli.summary import summarise
+from crawler.cli.terminal import abandon_stdout, printable
 from crawler.engine.run import Run
 from crawler.records import Goal
 
@@ -34,7 +35,7 @@ def watch(run: Run, *, quiet: bool) -> int:
                     else:
                         print(goal.model_dump_json(), flush=True)
         except BrokenPipeError:  # as under `| head`: the reader has enough
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            abandon_stdout()
             signals.append(signal.SIGPIPE)
         finally:
             console.out("\n".join(summarise(run.crawl)))
@@ -42,13 +43,13 @@ def watch(run: Run, *, quiet: bool) -> int:
 
 
 def _readable(goal: Goal) -> Text:
-    title = "".join(filter(str.isprintable, goal.title)) or "(no title)"
+    title = printable(goal.title) or "(no title)"
     details = [
         goal.url,
         goal.target and f"target: {goal.target}",
         goal.file and f"saved: {goal.file}",
     ]
-    lines = (f"\n{'':8}{''.join(filter(str.isprintable, line))}" for line in details if line)
+    lines = (f"\n{'':8}{printable(line)}" for line in details if line)
     return Text.assemble((f"{goal.page_number:>6}  ", "dim"), (title, "bold"), *lines)
 
 
