@@ -9,6 +9,9 @@ import platformdirs
 
 from benchmarks.harvest.census import census
 from benchmarks.harvest.tasks import TASKS
+from crawler.process import tune
+
+CACHE = platformdirs.user_cache_path("forager-benchmark")
 
 
 def parse_options(parser: argparse.ArgumentParser, kinds: list[str]) -> argparse.Namespace:
@@ -17,7 +20,7 @@ def parse_options(parser: argparse.ArgumentParser, kinds: list[str]) -> argparse
     add("--tasks", nargs="+", default=kinds, metavar="NAME", help="tasks, sites, groups or kinds")
     add("--seeds", type=int, default=3, metavar="N", help="random seeds for each trial (3)")
     add("--jobs", type=int, default=os.cpu_count(), metavar="N", help="tasks to run at once")
-    add("--cache", type=Path, default=platformdirs.user_cache_path("forager-benchmark"))
+    add("--cache", type=Path, default=CACHE)
     options = parser.parse_args()
 
     names = {
@@ -29,7 +32,7 @@ def parse_options(parser: argparse.ArgumentParser, kinds: list[str]) -> argparse
     options.tasks = [name for name in TASKS if names[name].intersection(options.tasks)]
     if options.seeds < 1 or options.jobs < 1:
         parser.error("--seeds and --jobs must be at least 1")
-    os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"  # a core for each job
+    tune()  # which leaves each job one core
     return options
 
 

@@ -1,7 +1,6 @@
 """Table 1 of the paper: the heuristics for listed goals, on a grid with walls."""
 
 from bisect import bisect_right
-from collections.abc import Callable
 from functools import partial
 from itertools import accumulate, product
 from random import Random
@@ -38,8 +37,6 @@ PUBLISHED = {
 }
 
 Floor = frozenset[Cell]
-Domain = Callable[[Floor, list[Cell], Floor, str, int], list[int]]
-"""From the floor, the starts, the goals, a column and a seed to the nodes spent at each goal."""
 
 
 def table_one(seed: int, size: int = 500) -> Figures:

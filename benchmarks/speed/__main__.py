@@ -3,14 +3,13 @@
 import argparse
 from pathlib import Path
 
-import platformdirs
-
 from benchmarks.tables import table
 from crawler.process import tune
 
 
 def main() -> None:
     tune()
+    from benchmarks.harvest.options import CACHE
     from benchmarks.speed.ceiling import ceiling
     from benchmarks.speed.scale import claims, scale, workers
     from benchmarks.speed.sites import goals, polite, race, start, window
@@ -23,7 +22,7 @@ def main() -> None:
     add("--repeats", type=int, default=3, metavar="N", help="for race and window (3)")
     add("--pages", type=int, default=200_000, metavar="N", help="for scale and ceiling (200,000)")
     add("--patience", type=float, default=90, metavar="S", help="for goals: when to give up (90)")
-    add("--cache", type=Path, default=platformdirs.user_cache_path("forager-benchmark"))
+    add("--cache", type=Path, default=CACHE)
     options = parser.parse_args()
     if options.repeats < 1 or options.patience < 1 or options.pages < 20_000:
         parser.error("--repeats and --patience must be at least 1, and --pages at least 20,000")

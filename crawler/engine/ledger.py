@@ -121,7 +121,7 @@ class Ledger:
         for visit in visits:
             if self.goals == self.budget.goals or self.pages == self.budget.pages:
                 break
-            if visit.url in self.web and self.web.graph.is_open(node := self.web.add(visit.url)):
+            if (node := self.web.find(visit.url)) is not None and self.web.graph.is_open(node):
                 counted = self._once_per_target(self._once_per_page(visit))
                 self._enter(node, counted, batch)
                 self.web.counters.record(node, counted.is_goal)

@@ -190,7 +190,7 @@ class Auto(Strategy):
 
     def _verdict(self, url: str) -> float:
         """1 for a goal, -1 for another fetched page, and otherwise 0."""
-        if url not in self._web or (node := self._web.add(url)) not in self._web.graph.children:
+        if (node := self._web.find(url)) is None or node not in self._web.graph.children:
             return 0
         return 1 if self._web.counters.goals([node], 0)[0] else -1
 

@@ -38,8 +38,8 @@ class Distance(Strategy):
         sightings = resource.sightings
         name = " ".join([urls.words(resource.url), *(seen.anchor for seen in sightings)])
         context = " ".join(seen.context for seen in sightings)
-        pages = [self._web[self._web.add(seen.source)] for seen in sightings]
-        source = max((page.relevance for page in pages), default=0.0)
+        pages = [self._web.find(seen.source) for seen in sightings]
+        source = max((self._web[page].relevance for page in pages if page is not None), default=0.0)
         return 0.45 * self._share(name) + 0.25 * self._share(context) + 0.3 * source
 
     def _share(self, text: str) -> float:

@@ -73,8 +73,8 @@ class Web:
     def __getitem__(self, node: int) -> Resource:
         return self.resources[node]
 
-    def __contains__(self, url: str) -> bool:
-        return url in self._ids
+    def find(self, url: str) -> int | None:
+        return self._ids.get(url)
 
     def add(self, url: str) -> int:
         """The node of a URL, which is generated if the URL is new."""
