@@ -18,6 +18,7 @@ from api.routes import crawls, events, operations, results
 from api.security_headers import SecurityHeaders
 from api.shared_reads import SharedReads
 from crawler.engine.crawls import Crawls
+from crawler.engine.monitor import Monitor
 from crawler.settings import Settings
 from crawler.version import __version__
 
@@ -26,8 +27,8 @@ DASHBOARD = Path(__file__).with_name("dashboard")
 
 def create_app(settings: Settings, closing: threading.Event) -> FastAPI:
     """Event streams end once `closing` is set, so that they do not hold up a shutdown."""
-    service = Crawls(settings)
-    metrics = Metrics(service)
+    service, monitor = Crawls(settings), Monitor(settings)
+    metrics = Metrics(monitor)
     app = FastAPI(
         title="Forager",
         version=__version__,
@@ -45,7 +46,7 @@ def create_app(settings: Settings, closing: threading.Event) -> FastAPI:
         ],
     )
     app.state.crawls, app.state.metrics, app.state.closing = service, metrics, closing
-    app.state.reads = SharedReads(service)
+    app.state.monitor, app.state.reads = monitor, SharedReads(service)
     for module in (crawls, results, events, operations):
         app.include_router(module.router)
     app.add_route("/", lambda _: FileResponse(DASHBOARD / "index.html"), include_in_schema=False)

@@ -7,7 +7,7 @@ from prometheus_client import CollectorRegistry, Histogram, ProcessCollector, ge
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 
-from crawler.engine.crawls import Crawls
+from crawler.engine.monitor import Monitor
 from crawler.records import State
 
 KEEP_ENDED = timedelta(hours=1)
@@ -15,9 +15,9 @@ KEEP_ENDED = timedelta(hours=1)
 
 
 class Metrics:
-    def __init__(self, crawls: Crawls) -> None:
+    def __init__(self, monitor: Monitor) -> None:
         self._registry = CollectorRegistry()
-        self._registry.register(_CrawlCollector(crawls))
+        self._registry.register(_CrawlCollector(monitor))
         ProcessCollector(registry=self._registry)
         self.request_seconds = Histogram(
             "forager_api_request_seconds",
@@ -33,11 +33,11 @@ class Metrics:
 class _CrawlCollector(Collector):
     """Reads the database at each scrape, so it covers every worker and workers need no port."""
 
-    def __init__(self, crawls: Crawls) -> None:
-        self._crawls = crawls
+    def __init__(self, monitor: Monitor) -> None:
+        self._monitor = monitor
 
     def collect(self) -> Iterator[Metric]:
-        counts, current = self._crawls.census(datetime.now(UTC) - KEEP_ENDED)
+        counts, current = self._monitor.census(datetime.now(UTC) - KEEP_ENDED)
         states = GaugeMetricFamily("forager_crawls", "Crawls in each state.", labels=["state"])
         for state in State:
             states.add_metric([state], counts[state])

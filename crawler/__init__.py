@@ -1,6 +1,6 @@
 """Forager: a focused web crawler that learns which links pay.
 
-The names in `__all__` are the public API. The modules beneath are not.
+The public API is the names in `__all__`, here and in `crawler.search`. No other module is public.
 """
 
 from importlib import import_module

@@ -5,16 +5,11 @@ from contextlib import aclosing
 
 import pytest
 
-import crawler
 from crawler import Crawls, ForagerError, InputError, Settings, crawl
 from crawler.engine.ledger import Ledger
 from crawler.engine.planner import DRAIN_SECONDS
 from tests.support.site import page, random_pages
 from tests.support.waiting import wait_until
-
-
-def test_every_public_name_exists():
-    assert all(getattr(crawler, name) for name in crawler.__all__)
 
 
 async def test_async_and_blocking_give_the_same_goals(serve, spec, settings):
@@ -95,6 +90,15 @@ async def test_a_running_crawl_cannot_be_resumed_or_deleted(serve, spec, crawls)
         assert crawls.get(run.crawl.id).state == "running"
     crawls.delete(run.crawl.id)
     assert crawls.list() == []
+
+
+def test_pages_are_chosen_by_an_outcome_that_exists(serve, spec, crawls):
+    site = serve({"/": page("/gone")})
+    list(run := crawls.start(spec(site.url)))
+    gone = crawls.pages(run.crawl.id, outcome="http_error")
+    assert [each.url for each in gone] == [site.url + "/gone"]
+    with pytest.raises(InputError, match="'error' is not an outcome: use one of ok, duplicate"):
+        crawls.pages(run.crawl.id, outcome="error")
 
 
 def test_a_bad_spec_fails_at_the_call(spec):

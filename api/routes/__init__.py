@@ -1,1 +1,1 @@
-"""The routes. Each turns a request into one call of `Crawls`."""
+"""The routes. Each turns a request into one call of the engine."""

@@ -9,7 +9,6 @@ from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4
 from pydantic import BaseModel
 
 from api.problems import documented
-from api.routes.parameters import Service
 from crawler.errors import ForagerError
 
 router = APIRouter(tags=["operations"], responses=documented(403))
@@ -27,10 +26,10 @@ async def check_health() -> Health:
 
 
 @router.get("/readyz", responses=documented(503))
-def check_readiness(crawls: Service) -> Health:
+def check_readiness(request: Request) -> Health:
     """The database and Redis answer too."""
     try:
-        crawls.check()
+        request.app.state.monitor.check()
     except ForagerError as error:
         log.error("%s", error)  # not for the caller, who needs no token here
         raise HTTPException(503, "the database or Redis does not answer: see the log") from error

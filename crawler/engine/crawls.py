@@ -4,19 +4,16 @@ import os
 import threading
 import time
 import weakref
-from collections import Counter
-from collections.abc import Awaitable, Callable, Iterator, Mapping
-from concurrent.futures import ThreadPoolExecutor
-from datetime import datetime
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-import uvloop
 from redis.asyncio import Redis
 
 from crawler.engine import control
 from crawler.engine.run import Report, Run
-from crawler.frontier.connection import EXAMPLES, CrawlKeys, connect
+from crawler.errors import InputError
+from crawler.frontier.connection import EXAMPLES, CrawlKeys, call_blocking
 from crawler.frontier.queue import Frontier
 from crawler.records import (
     Candidate,
@@ -119,7 +116,7 @@ class Crawls:
             for name in (crawl_id, crawl_id + EXAMPLES):
                 await Frontier(CrawlKeys(redis, name), journal.epoch).drop()
 
-        self._with_redis(drop)
+        call_blocking(self._settings, drop)
         journal.delete()
 
     # Reading.
@@ -135,9 +132,10 @@ class Crawls:
         """Each entry of the crawl's list, found or missing, from the number past `after`."""
         return self._results(crawl_id).targets(after)
 
-    def pages(
-        self, crawl_id: str, *, after: int = 0, outcome: Outcome | None = None
-    ) -> Iterator[Page]:
+    def pages(self, crawl_id: str, *, after: int = 0, outcome: str | None = None) -> Iterator[Page]:
+        """Every page that was spent, or those of one outcome, from the number past `after`."""
+        if outcome not in (None, *Outcome):
+            raise InputError(f"{outcome!r} is not an outcome: use one of {', '.join(Outcome)}")
         return self._results(crawl_id).pages(after, outcome)
 
     def frontier(self, crawl_id: str, *, after: int = 0) -> Iterator[Candidate]:
@@ -160,15 +158,6 @@ class Crawls:
         """The goals, or all the pages, as the pieces of a file."""
         return exports.export(self._results(crawl_id), format, all_pages=all_pages)
 
-    def census(self, since: datetime) -> tuple[Counter[State], list[Crawl]]:
-        """The number of crawls in each state, and those that have not ended before `since`."""
-        return self._catalog.census(since)
-
-    def check(self) -> None:
-        """Raise a ForagerError unless both the database and Redis answer."""
-        self._catalog.jobs()
-        self._with_redis(lambda redis: redis.ping())
-
     # Last, because below it the name would hide the type.
     def list(self, *, limit: int | None = None, offset: int = 0) -> list[Crawl]:
         """The crawls, the newest first."""
@@ -190,14 +179,6 @@ class Crawls:
             time.sleep(0.05)
             crawl = self.get(crawl_id)
         return crawl
-
-    def _with_redis(self, use: Callable[[Redis], Awaitable[object]]) -> None:
-        async def connected() -> None:
-            async with connect(self._settings) as redis:
-                await use(redis)
-
-        with ThreadPoolExecutor(1) as thread:  # the caller's may be running an event loop
-            thread.submit(uvloop.run, connected()).result()
 
     def _run(self, crawl: Crawl, limits: Mapping[str, float], save_dir: Path | None) -> Run:
         # Imported late: only a process that crawls needs the HTTP client and the parser.

@@ -1,12 +1,14 @@
 """A connection to Redis, and the Lua scripts through which all changes are made."""
 
 import asyncio
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Awaitable, Callable
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, asynccontextmanager
 from functools import cache
 from importlib.resources import files
 from typing import Any
 
+import uvloop
 from redis.asyncio import BlockingConnectionPool, Redis, UnixDomainSocketConnection
 from redis.commands.core import AsyncScript
 from redis.exceptions import RedisError
@@ -60,6 +62,15 @@ async def connect(settings: Settings) -> AsyncIterator[Redis]:
                 yield redis
         except RedisError as error:
             raise StoreError(f"Redis failed: {error}") from error
+
+
+def call_blocking(settings: Settings, use: Callable[[Redis], Awaitable[object]]) -> None:
+    async def connected() -> None:
+        async with connect(settings) as redis:
+            await use(redis)
+
+    with ThreadPoolExecutor(1) as thread:  # the caller's may be running an event loop
+        thread.submit(uvloop.run, connected()).result()
 
 
 class CrawlKeys:

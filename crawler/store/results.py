@@ -7,7 +7,7 @@ from typing import Any
 
 from sqlalchemy import ColumnElement, LargeBinary, RowMapping, Select, func, select
 
-from crawler.records import Candidate, Crawl, Explanation, Goal, Outcome, Page, Point, TargetResult
+from crawler.records import Candidate, Crawl, Explanation, Goal, Page, Point, TargetResult
 from crawler.store import tables
 from crawler.store.crawl_rows import in_utc
 from crawler.store.database import Database
@@ -50,7 +50,7 @@ class Results:
             )
 
     def pages(
-        self, after: int = 0, outcome: Outcome | None = None, *, only_goals: bool = False
+        self, after: int = 0, outcome: str | None = None, *, only_goals: bool = False
     ) -> Iterator[Page]:
         columns = [column for column in _pages.c if column.name not in tables.PACKED_COLUMNS]
         query = select(*columns, _pages.c.redirects, _IS_GOAL)

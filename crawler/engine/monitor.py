@@ -1,0 +1,28 @@
+"""What an operator's probes ask of a store."""
+
+import weakref
+from collections import Counter
+from datetime import datetime
+
+from crawler.frontier.connection import call_blocking
+from crawler.records import Crawl, State
+from crawler.settings import Settings
+from crawler.store.catalog import Catalog
+from crawler.store.database import Database
+
+
+class Monitor:
+    def __init__(self, settings: Settings) -> None:
+        self._settings = settings
+        database = Database(settings)
+        weakref.finalize(self, database.close)
+        self._catalog = Catalog(database)
+
+    def census(self, since: datetime) -> tuple[Counter[State], list[Crawl]]:
+        """The number of crawls in each state, and those that have not ended before `since`."""
+        return self._catalog.census(since)
+
+    def check(self) -> None:
+        """Raise a ForagerError unless both the database and Redis answer."""
+        self._catalog.jobs()
+        call_blocking(self._settings, lambda redis: redis.ping())

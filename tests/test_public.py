@@ -1,0 +1,73 @@
+"""The public Python surface. A line may be added, or gain an optional argument, but never go."""
+
+import inspect
+from pathlib import Path
+
+import pytest
+
+import crawler
+import crawler.search
+
+DOCS = Path(__file__).parents[1] / "docs"
+LIMITS = "nodes=None, goals=None"
+
+CRAWLER = {
+    "crawl": "spec, settings=None, *, save=None",
+    "Crawls": "settings=None",
+    **dict.fromkeys(["Crawl", "CrawlSpec", "Goal", "Run", "Settings", "__version__"]),
+    **dict.fromkeys(["ForagerError", "InputError"]),
+}
+CRAWLS = {
+    "start": "spec, *, save=None",
+    "resume": "crawl_id, *, pages=None, goals=None, seconds=None, save=None",
+    "submit": "spec, *, idempotency_key=None",
+    "extend": "crawl_id, budget",
+    "list": "*, limit=None, offset=0",
+    "goals": "crawl_id, *, after=0, newest_first=False",
+    "pages": "crawl_id, *, after=0, outcome=None",
+    "export": "crawl_id, format='jsonl', *, all_pages=False",
+    **dict.fromkeys(["targets", "frontier"], "crawl_id, *, after=0"),
+    **dict.fromkeys(["pause", "cancel", "requeue", "delete"], "crawl_id"),
+    **dict.fromkeys(["get", "curve", "explain", "deliveries"], "crawl_id"),
+}
+SEARCH = {
+    "breadth_first": f"problem, *, {LIMITS}",
+    "best_first": f"problem, guide, *, {LIMITS}, random_seed=0",
+    "backtracking": f"problem, guide=None, *, {LIMITS}, random_seed=0",
+    "hill_climbing": f"problem, guide, *, walk=10, {LIMITS}, random_seed=0",
+    "a_star_epsilon": f"problem, guide=None, *, epsilon, {LIMITS}, random_seed=0",
+    "MinDistance": "*, disabling=True",
+    "Sum": "*, disabling=True",
+    "Progress": "",
+    "Siblings": "*, clustering=True, depth=4",
+    "Induction": "*, learner='tree'",
+    "Blend": "learned, distance, *, weight=0.5",
+    "Disabling": "guide, *, c1=1.0, c2=3.0",
+    "Diverse": "guide",
+    **dict.fromkeys(["Found", "Guide", "Problem", "Search"]),
+}
+
+
+def parameters(function):
+    given = inspect.signature(function).parameters.values()
+    bare = [each.replace(annotation=each.empty) for each in given if each.name != "self"]
+    return str(inspect.Signature(bare))[1:-1]
+
+
+@pytest.mark.parametrize(
+    ("owner", "promised", "page"),
+    [
+        (crawler, CRAWLER, "python.md"),
+        (crawler.Crawls, CRAWLS, "python.md"),
+        (crawler.search, SEARCH, "search.md"),
+    ],
+    ids=["crawler", "Crawls", "search"],
+)
+def test_what_is_public_is_what_is_promised_and_documented(owner, promised, page):
+    names = getattr(owner, "__all__", None) or [name for name in vars(owner) if name[0] != "_"]
+    assert sorted(names) == sorted(promised)
+    manual = (DOCS / page).read_text()
+    for name, expected in promised.items():
+        member = getattr(owner, name)
+        assert expected is None or parameters(member) == expected, name
+        assert any(f"{name}{end}" in manual for end in "`("), name
