@@ -46,10 +46,6 @@ class Alignments:
         """Siblings are alike if their newest columns have as many gaps."""
         return sum(row.endswith(GAP) for row in rows)
 
-    def features(self, rows: Alignment) -> Iterable[Hashable]:
-        """How far it has come, and which rows have just had a gap."""
-        return [tuple(_used(rows)), *enumerate(row.endswith(GAP) for row in rows)]
-
 
 def _used(rows: Alignment) -> list[int]:
     return [len(row) - row.count(GAP) for row in rows]

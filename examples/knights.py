@@ -20,9 +20,12 @@ class Knights:
         self._pruning = pruning
 
     def starts(self) -> Iterable[Tour]:
-        return [(square,) for square in range(len(self._moves))]
+        """The empty board, so that the first squares are siblings and teach about each other."""
+        return [()]
 
     def successors(self, tour: Tour) -> Iterable[Tour]:
+        if not tour:
+            return [(square,) for square in range(len(self._moves))]
         if self._pruning and self._is_hopeless(tour):
             return []
         return [(*tour, square) for square in self._moves[tour[-1]] if square not in tour]
@@ -32,11 +35,7 @@ class Knights:
 
     def cluster(self, tour: Tour) -> Hashable:
         """Squares are alike if a knight has as many moves there: corners, edges, the middle."""
-        return len(self._moves[tour[-1]])
-
-    def features(self, tour: Tour) -> Iterable[Hashable]:
-        onward = sum(square not in tour for square in self._moves[tour[-1]])
-        return [("square", tour[-1]), ("onward", onward), ("length", len(tour))]
+        return len(self._moves[tour[-1]]) if tour else None
 
     def _is_hopeless(self, tour: Tour) -> bool:
         """Each square that is left needs a way in and a way out, except the one at the end."""

@@ -1,8 +1,7 @@
 """Table 1 of the paper: the heuristics for listed goals, on a grid with walls."""
 
-from bisect import bisect_right
 from functools import partial
-from itertools import accumulate, product
+from itertools import product
 from random import Random
 
 from benchmarks.paper.experiment import Experiment, Figures
@@ -17,16 +16,17 @@ LONGEST_WALL = 1 / 5
 SPREAD = 1 / 20
 """Both are shares of the grid's side."""
 
+THICKNESS = 4
+"""It gives a grid both the paper's 210,000 nodes and its branching factor of 3.9."""
+
 SHARE = 0.2
-BLIND_SHARE = 0.085
-"""What a blind search spends, on average, to find the paper's 8.5% of scattered goals."""
 
 GUIDES = {
     "Breadth-first": None,
     "Min-distance": MinDistance(disabling=False),
-    "with disabling": MinDistance(),
+    "Min-distance, disabling": MinDistance(),
     "Sum": Sum(disabling=False),
-    "with disabling ": Sum(),
+    "Sum, disabling": Sum(),
     "Progress": Progress(),
 }
 PUBLISHED = {
@@ -39,9 +39,15 @@ PUBLISHED = {
 Floor = frozenset[Cell]
 
 
+def grid(random: Random, size: int, longest: int, thickness: int) -> Floor:
+    coarse = walled(random, size // thickness, longest // thickness)
+    block = list(product(range(thickness), repeat=2))
+    return frozenset((x * thickness + i, y * thickness + j) for x, y in coarse for i, j in block)
+
+
 def table_one(seed: int, size: int = 500) -> Figures:
     random = Random(seed)
-    floor = walled(random, size, round(size * LONGEST_WALL))
+    floor = grid(random, size, round(size * LONGEST_WALL), THICKNESS)
     starts = random.sample(sorted(floor), ROBOTS)
     goals = {
         "scattered": scattered(random, floor, GOALS),
@@ -49,43 +55,41 @@ def table_one(seed: int, size: int = 500) -> Figures:
     }
     figures = {}
     for (name, domain), kind in product({"Paths": _paths, "Robots": _robots}.items(), goals):
-        spent = {column: domain(floor, starts, goals[kind], column, seed) for column in GUIDES}
-        for row, share in ((f"{name}, {kind}", SHARE), (f"{name}, {kind}, at 8.5%", BLIND_SHARE)):
-            figures[row] = {
-                column: 100 * bisect_right(spent[column], share * len(floor)) / GOALS
-                for column in GUIDES
-            }
+        figures[f"{name}, {kind}"] = {
+            column: domain(floor, starts, goals[kind], column, seed) for column in GUIDES
+        }
     return figures
 
 
 def unstated(seed: int, size: int = 120) -> Figures:
     """How far the settings that the paper leaves out can move its first row."""
+    cases = {
+        "100 goals": (100, 24, THICKNESS),
+        "10 goals": (10, 24, THICKNESS),
+        "1,000 goals": (1000, 24, THICKNESS),
+        "100 goals, short walls": (100, 4, THICKNESS),
+        "100 goals, long walls": (100, size, THICKNESS),
+        "100 goals, thin walls": (100, 24, 1),
+    }
     figures = {}
-    for goals, longest in [(10, 24), (100, 24), (1000, 24), (100, 4), (100, 120)]:
+    for row, (goals, longest, thickness) in cases.items():
         random = Random(seed)
-        floor = walled(random, size, longest)
+        floor = grid(random, size, longest, thickness)
         case = floor, [random.choice(sorted(floor))], scattered(random, floor, goals)
-        figures[f"{goals:,} goals, walls up to {longest}"] = {
-            column: 100 * len(_paths(*case, column, seed)) / goals for column in GUIDES
-        }
+        figures[row] = {column: _paths(*case, column, seed) for column in GUIDES}
     return figures
 
 
-def _paths(floor: Floor, starts: list[Cell], goals: Floor, column: str, seed: int) -> list[int]:
+def _paths(floor: Floor, starts: list[Cell], goals: Floor, column: str, seed: int) -> float:
     search = _search(column, seed, Paths(floor, starts[:1], goals), int(SHARE * len(floor)))
-    return [found.expanded for found in search]
+    return 100 * len(list(search)) / len(goals)
 
 
-def _robots(floor: Floor, starts: list[Cell], goals: Floor, column: str, seed: int) -> list[int]:
-    legs = []
-
-    def leg(problem: Paths, nodes: int) -> Search[Cell]:
-        legs.append(_search(column, seed, problem, nodes))
-        return legs[-1]
-
+def _robots(floor: Floor, starts: list[Cell], goals: Floor, column: str, seed: int) -> float:
     disabling = getattr(GUIDES[column], "disabling", True)
-    paths = plan(floor, starts, goals, leg, int(SHARE * len(floor)), disabling)
-    return list(accumulate(leg.expanded for leg in legs))[: len(goals & set().union(*paths))]
+    search = partial(_search, column, seed)
+    paths = plan(floor, starts, goals, search, int(SHARE * len(floor)), disabling)
+    return 100 * len(goals & set().union(*paths)) / len(goals)
 
 
 def _search(column: str, seed: int, problem: Paths, nodes: int) -> Search[Cell]:

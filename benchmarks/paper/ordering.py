@@ -6,18 +6,13 @@ from random import Random
 from typing import Any
 
 from benchmarks.paper.experiment import Experiment, Figures
-from crawler.search import Induction, Problem, Search, Siblings, a_star_epsilon, backtracking
+from crawler.search import Problem, Search, Siblings, a_star_epsilon, backtracking
 from examples.alignments import Alignments
 from examples.knights import Knights
 from examples.queens import Queens
 
 AMINO_ACIDS = "ACDEFGHIKLMNPQRSTVWY"
 MUTATED = 0.3
-GUIDES = {
-    "Siblings": Siblings(),
-    "Siblings to depth 16": Siblings(depth=16),
-    "Induction": Induction(),
-}
 
 
 class Shuffled:
@@ -39,17 +34,18 @@ class Shuffled:
         return sorted(states, key=lambda state: hash((self._seed, state)))
 
 
-def puzzles(seed: int, nodes: int = 20_000) -> Figures:
+def puzzles(seed: int) -> Figures:
+    """The paper's boards, and smaller ones of whose trees a budget can cover half."""
     cases = {
-        "16 queens": (Queens(16), nodes),
-        "Knight, 6 by 6": (Knights(6, pruning=False), 5 * nodes),
-        "Knight, 6 by 6, pruned": (Knights(6), nodes),
+        "16 queens, 20,000 nodes": (Queens(16), 20_000, 16),
+        "Knight on 6 by 6, 100,000 nodes": (Knights(6, pruning=False), 100_000, 36),
+        "Knight on 6 by 6, pruned, 20,000 nodes": (Knights(6), 20_000, 36),
+        "10 queens, half the tree": (Queens(10), _half(Queens(10)), 10),
+        "Knight on 5 by 5, pruned, half the tree": (Knights(5), _half(Knights(5)), 25),
     }
     return {
-        f"{name}, {budget:,} nodes": _gains(
-            partial(backtracking, Shuffled(problem, seed), nodes=budget)
-        )
-        for name, (problem, budget) in cases.items()
+        row: _gains(partial(backtracking, Shuffled(problem, seed), nodes=nodes), depth)
+        for row, (problem, nodes, depth) in cases.items()
     }
 
 
@@ -58,15 +54,25 @@ def alignments(seed: int, nodes: int = 5000) -> Figures:
     for count, length in [(3, 30), (4, 20)]:
         problem = Alignments(_relatives(Random(seed), count, length))
         search = partial(a_star_epsilon, problem, epsilon=0.1, nodes=nodes, random_seed=seed)
-        figures[f"{count} sequences of {length}, {nodes:,} nodes"] = _gains(search)
+        figures[f"{count} sequences of {length}, {nodes:,} nodes"] = _gains(search, length)
     return figures
 
 
-def _gains(search: Callable[..., Search[Any]]) -> dict[str, float]:
+def _gains(search: Callable[..., Search[Any]], full_depth: int) -> dict[str, float]:
     """Seeds differ far more than guides do, so each guide is compared on the same seed."""
-    plain = len(list(search()))
-    gains = {f"Gain by {name}": len(list(search(g))) - plain for name, g in GUIDES.items()}
-    return {"Goals with no guide": plain, **gains}
+    plain, shallow, deep = (
+        len(list(search(guide))) for guide in (None, Siblings(), Siblings(depth=full_depth))
+    )
+    return {
+        "Goals with no guide": plain,
+        "Gain by siblings, to depth 4": shallow - plain,
+        "To the goals' depth": deep - plain,
+    }
+
+
+def _half(problem: Problem[Any]) -> int:
+    list(search := backtracking(problem))
+    return search.expanded // 2
 
 
 def _relatives(random: Random, count: int, length: int) -> list[str]:

@@ -3,12 +3,14 @@
 import subprocess
 import sys
 from pathlib import Path
+from random import Random
 
 import pytest
 
 from benchmarks.paper import distances, ordering
 from benchmarks.paper.experiment import Experiment, interval
 from crawler.search import backtracking
+from examples.grid import Paths
 from examples.queens import Queens
 
 
@@ -37,13 +39,19 @@ def test_the_papers_row_stands_above_ours():
     ]
 
 
-def test_a_seed_repeats_its_figures_and_fewer_nodes_find_no_more():
+def test_the_grid_has_the_papers_nodes_and_branching():
+    floor = distances.grid(Random(0), 500, 100, distances.THICKNESS)
+    paths = Paths(floor, [], frozenset())
+    branching = sum(len(list(paths.successors(cell))) for cell in floor) / len(floor)
+    assert (round(len(floor), -4), round(branching, 1)) == (210_000, 3.9)
+
+
+def test_a_seed_repeats_its_figures_and_guidance_beats_none():
     figures = distances.table_one(3, size=40)
     assert figures == distances.table_one(3, size=40) != distances.table_one(4, size=40)
     for row, published in distances.PUBLISHED.items():
         assert len(figures[row]) == len(published)
-        for column, found in figures[row].items():
-            assert 0 <= figures[f"{row}, at 8.5%"][column] <= found <= 100
+        assert figures[row]["Breadth-first"] < figures[row]["Progress"] <= 100
 
 
 def test_shuffling_changes_the_order_of_goals_and_not_their_set():

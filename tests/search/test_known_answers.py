@@ -49,6 +49,15 @@ def test_open_knights_tours(name):
             assert {abs(a // 5 - b // 5), abs(a % 5 - b % 5)} == {1, 2}
 
 
+def test_siblings_learn_which_first_squares_have_tours():
+    plain, guided = (
+        len(list(backtracking(Knights(5), guide, nodes=20_000)))
+        for guide in (None, Siblings(depth=25))
+    )
+    print(plain, guided)
+    assert guided > plain
+
+
 def all_alignments(sequences):
     """Pads each sequence with gaps in every way, to each width."""
     for width in range(max(map(len, sequences)), sum(map(len, sequences)) + 1):
