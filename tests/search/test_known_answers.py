@@ -54,7 +54,6 @@ def test_siblings_learn_which_first_squares_have_tours():
         len(list(backtracking(Knights(5), guide, nodes=20_000)))
         for guide in (None, Siblings(depth=25))
     )
-    print(plain, guided)
     assert guided > plain
 
 
