@@ -22,16 +22,16 @@ def main() -> None:
         metavar="NAME",
         help="%(choices)s",
     )
-    add("--seeds", type=int, metavar="N", help="in place of each experiment's own number")
+    add("--seeds", type=int, default=6, metavar="N", help="trials of each experiment (6)")
     add("--jobs", type=int, default=os.cpu_count(), metavar="N", help="seeds to run at once")
     options = parser.parse_args()
-    if (options.seeds is not None and options.seeds < 2) or options.jobs < 1:
+    if options.seeds < 2 or options.jobs < 1:
         parser.error("--seeds must be at least 2, and --jobs at least 1")
 
     with ProcessPoolExecutor(options.jobs) as pool:
         for name in options.only:
             experiment = experiments[name]
-            trials = list(pool.map(experiment.trial, range(options.seeds or experiment.seeds)))
+            trials = list(pool.map(experiment.trial, range(options.seeds)))
             print(*experiment.report(trials), sep="\n", flush=True)
 
 

@@ -99,6 +99,6 @@ def _search(column: str, seed: int, problem: Paths, nodes: int) -> Search[Cell]:
 
 
 EXPERIMENTS = {
-    "grid": Experiment("Per cent of the goals found in 20% of the nodes", table_one, 10, PUBLISHED),
-    "settings": Experiment("Paths to scattered goals on 120 by 120, at 20%", unstated, 10),
+    "grid": Experiment("Per cent of the goals found in 20% of the nodes", table_one, PUBLISHED),
+    "settings": Experiment("Paths to scattered goals on 120 by 120, at 20%", unstated),
 }

@@ -17,7 +17,6 @@ class Experiment:
     title: str
     trial: Callable[[int], Figures]
     """From a seed."""
-    seeds: int
     published: Mapping[str, Sequence[float]] = field(default_factory=dict)
     """The paper's figures, by the row of ours that they go above."""
 

@@ -89,6 +89,6 @@ def _relatives(random: Random, count: int, length: int) -> list[str]:
 
 
 EXPERIMENTS = {
-    "puzzles": Experiment("Goals found by backtracking", puzzles, 10),
-    "alignments": Experiment("Alignments within 1.1 of the best, found by A*ε", alignments, 10),
+    "puzzles": Experiment("Goals found by backtracking", puzzles),
+    "alignments": Experiment("Alignments within 1.1 of the best, found by A*ε", alignments),
 }

@@ -26,9 +26,7 @@ def test_an_interval_is_students():
 
 
 def test_the_papers_row_stands_above_ours():
-    experiment = Experiment(
-        "Goals", lambda seed: {"Grid": {"A": seed, "B": 4}}, 2, {"Grid": (7, 8)}
-    )
+    experiment = Experiment("Goals", lambda seed: {"Grid": {"A": seed, "B": 4}}, {"Grid": (7, 8)})
     assert list(experiment.report([experiment.trial(1), experiment.trial(3)])) == [
         "Goals. Means of 2 seeds, with 95% confidence intervals.\n",
         "|  | A | B |",
