@@ -6,7 +6,7 @@ const TOKEN_KEY = "forager-token";
 
 export const storedToken = () => sessionStorage.getItem(TOKEN_KEY);
 
-export class Problem extends Error {
+class Problem extends Error {
   constructor(status, { detail, errors = [] }) {
     super(detail);
     this.status = status;
