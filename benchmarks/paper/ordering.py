@@ -1,7 +1,7 @@
 """Section 6.8 of the paper: marginal utility in backtracking and in A*ε."""
 
-from collections.abc import Callable, Iterable
-from functools import partial
+from collections.abc import Callable
+from functools import cache, partial
 from random import Random
 from typing import Any
 
@@ -16,7 +16,7 @@ MUTATED = 0.3
 
 
 class Shuffled:
-    """A problem whose choices come in a seeded order, the same for every guide."""
+    """A problem whose successors come in a seeded order, the same for every guide."""
 
     def __init__(self, problem: Problem[Any], seed: int) -> None:
         self._problem, self._seed = problem, seed
@@ -24,14 +24,8 @@ class Shuffled:
     def __getattr__(self, name: str) -> Any:
         return getattr(self._problem, name)
 
-    def starts(self) -> list[Any]:
-        return self._shuffled(self._problem.starts())
-
     def successors(self, state: Any) -> list[Any]:
-        return self._shuffled(self._problem.successors(state))
-
-    def _shuffled(self, states: Iterable[Any]) -> list[Any]:
-        return sorted(states, key=lambda state: hash((self._seed, state)))
+        return sorted(self._problem.successors(state), key=lambda each: hash((self._seed, each)))
 
 
 def puzzles(seed: int) -> Figures:
@@ -40,8 +34,8 @@ def puzzles(seed: int) -> Figures:
         "16 queens, 20,000 nodes": (Queens(16), 20_000, 16),
         "Knight on 6 by 6, 100,000 nodes": (Knights(6, pruning=False), 100_000, 36),
         "Knight on 6 by 6, pruned, 20,000 nodes": (Knights(6), 20_000, 36),
-        "10 queens, half the tree": (Queens(10), _half(Queens(10)), 10),
-        "Knight on 5 by 5, pruned, half the tree": (Knights(5), _half(Knights(5)), 25),
+        "10 queens, half the tree": (Queens(10), _half(Queens, 10), 10),
+        "Knight on 5 by 5, pruned, half the tree": (Knights(5), _half(Knights, 5), 25),
     }
     return {
         row: _gains(partial(backtracking, Shuffled(problem, seed), nodes=nodes), depth)
@@ -70,8 +64,9 @@ def _gains(search: Callable[..., Search[Any]], full_depth: int) -> dict[str, flo
     }
 
 
-def _half(problem: Problem[Any]) -> int:
-    list(search := backtracking(problem))
+@cache
+def _half(puzzle: Callable[[int], Problem[Any]], size: int) -> int:
+    list(search := backtracking(puzzle(size)))
     return search.expanded // 2
 
 
