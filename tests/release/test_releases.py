@@ -1,0 +1,98 @@
+"""What a release offered still works, and what it stored still opens. See `record.py`."""
+
+import json
+import lzma
+import re
+from collections import Counter
+from pathlib import Path
+
+import psycopg
+import pytest
+
+from crawler import Crawls
+from tests.release.interface import offered
+from tests.release.stored import everything, routes_of
+from tests.support.waiting import wait_until
+
+RELEASES = [Path(__file__).with_name(commit) for commit in ["7fbd0d0"]]
+KINDS = ["text", "title", "url", "selector", "content_types", "topic", "examples", "targets"]
+
+
+@pytest.fixture(params=RELEASES, ids=lambda folder: folder.name)
+def release(request):
+    return request.param
+
+
+def read(release, name):
+    return lzma.decompress((release / f"{name}.xz").read_bytes())
+
+
+@pytest.fixture
+def recorded(release, settings):
+    """Puts the release's data into the store, and gives what the release read of it."""
+    if settings.database_url is None:
+        (settings.prepare_data_dir() / "forager.db").write_bytes(read(release, "forager.db"))
+        return json.loads(read(release, "sqlite.json"))
+    with psycopg.connect(settings.database_url) as connection:
+        connection.execute(re.sub(rb"(?m)^\\(un)?restrict .*", b"", read(release, "postgres.sql")))
+    return json.loads(read(release, "postgres.json"))
+
+
+@pytest.fixture
+def proxy(release, serve):
+    return serve(routes_of(json.loads(read(release, "site.json"))))
+
+
+def limited_to(old, new):
+    """`new` without the fields that have been added since `old`."""
+    if isinstance(old, dict) and isinstance(new, dict):
+        return {key: limited_to(old[key], new[key]) for key in old if key in new}
+    if isinstance(old, list) and isinstance(new, list) and len(old) == len(new):
+        return list(map(limited_to, old, new))
+    return new
+
+
+def in_state(recorded, state):
+    found = [each for each in recorded["crawls"] if each["crawl"]["state"] == state]
+    assert sorted(each["crawl"]["name"] for each in found) == sorted(KINDS)
+    return found
+
+
+def assert_is_whole(crawls, before, recorded):
+    crawl = crawls.get(before["crawl"]["id"])
+    pages = [page.model_dump(mode="json") for page in crawls.pages(crawl.id)]
+    assert limited_to(before["pages"], pages[: len(before["pages"])]) == before["pages"]
+    assert crawl.stop_reason == "frontier_empty"
+    assert sorted(goal.url for goal in crawls.goals(crawl.id)) == recorded["whole"][crawl.name]
+    assert max(Counter(page["url"] for page in pages).values()) == 1
+
+
+def test_every_flag_setting_route_and_field_is_still_offered(release):
+    promised = (release / "interface.txt").read_text().splitlines()
+    assert sorted(set(promised).difference(offered())) == []
+
+
+def test_stored_crawls_are_listed_and_exported_as_they_were(recorded, forager, settings):
+    listed = [each["crawl"] for each in recorded["crawls"]]
+    assert limited_to(listed, json.loads(forager("list", "--json").stdout)) == listed
+    assert limited_to(recorded["crawls"], everything(Crawls(settings))) == recorded["crawls"]
+
+
+@pytest.mark.parametrize("state", ["finished", "paused"])
+def test_stored_crawls_resume_without_fetching_a_page_again(recorded, settings, proxy, state):
+    crawls = Crawls(settings.model_copy(update={"proxy": proxy.url}))
+    for before in in_state(recorded, state):
+        proxy.log.clear()
+        list(crawls.resume(before["crawl"]["id"], pages=100))
+        assert_is_whole(crawls, before, recorded)
+        assert {page["url"] for page in before["pages"]}.isdisjoint(proxy.log)
+        assert {proxy.headers[url]["X-Key"] for url in proxy.log} == {"not a real secret"}
+
+
+def test_a_worker_runs_the_crawls_that_were_left_queued(recorded, forager, settings, proxy):
+    forager.env["FORAGER_PROXY"] = proxy.url
+    forager.start_logging("worker").wait_for("worker started")
+    crawls = Crawls(settings)
+    for before in in_state(recorded, "queued"):
+        wait_until(lambda before=before: crawls.get(before["crawl"]["id"]).finished_at)
+        assert_is_whole(crawls, before, recorded)
