@@ -30,7 +30,7 @@ def log_as_json() -> None:
     logging.basicConfig(handlers=[handler], level=logging.WARNING)
     logging.captureWarnings(True)
     sys.unraisablehook = _log_unraisable
-    for package in ("api", "crawler"):
+    for package in ("crawler", "forager_api"):
         logging.getLogger(package).setLevel(logging.INFO)
 
 

@@ -38,7 +38,7 @@ def run_server(settings: Settings, host: str, port: int, workers: int) -> None:
     with _listen(host, port, has_token=settings.api_token is not None) as listener:
         log_as_json()
         config = uvicorn.Config(
-            import_from_string("api.app:create_app")(settings, closing),
+            import_from_string("forager_api.app:create_app")(settings, closing),
             log_config=None,
             access_log=False,
             server_header=False,

@@ -4,10 +4,10 @@ import threading
 
 import typer.main
 
-from api.app import create_app
 from crawler import Settings
 from crawler.cli.main import app
 from crawler.records import Check
+from forager_api.app import create_app
 
 
 def offered():

@@ -6,7 +6,7 @@ from http import HTTPMethod
 
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from api.metrics import Metrics
+from forager_api.metrics import Metrics
 
 log = logging.getLogger(__name__)
 

@@ -8,7 +8,7 @@ from starlette.datastructures import Headers
 from starlette.responses import Response
 from starlette.types import ASGIApp, Receive, Scope, Send
 
-from api.problems import problem
+from forager_api.problems import problem
 
 OPEN_PATHS = frozenset({"/healthz", "/readyz", "/", "/docs"})
 OPEN_PREFIX = "/static/"

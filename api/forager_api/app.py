@@ -9,18 +9,18 @@ from starlette.middleware import Middleware
 from starlette.responses import FileResponse
 from starlette.staticfiles import StaticFiles
 
-from api import openapi, problems
-from api.access import Access
-from api.bodies import BodyChecks
-from api.metrics import Metrics
-from api.observation import Observation
-from api.routes import crawls, events, operations, results
-from api.security_headers import SecurityHeaders
-from api.shared_reads import SharedReads
 from crawler.engine.crawls import Crawls
 from crawler.engine.monitor import Monitor
 from crawler.settings import Settings
 from crawler.version import __version__
+from forager_api import openapi, problems
+from forager_api.access import Access
+from forager_api.bodies import BodyChecks
+from forager_api.metrics import Metrics
+from forager_api.observation import Observation
+from forager_api.routes import crawls, events, operations, results
+from forager_api.security_headers import SecurityHeaders
+from forager_api.shared_reads import SharedReads
 
 DASHBOARD = Path(__file__).with_name("dashboard")
 

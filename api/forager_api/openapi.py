@@ -4,9 +4,9 @@ from typing import Any
 
 from fastapi.openapi.models import Example
 
-from api import problems
-from api.access import OPEN_PATHS
 from crawler.records import Crawl
+from forager_api import problems
+from forager_api.access import OPEN_PATHS
 
 DESCRIPTION = "Say which pages you want and what you will spend. Forager learns which links pay."
 

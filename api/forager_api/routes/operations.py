@@ -8,8 +8,8 @@ from fastapi.responses import PlainTextResponse
 from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4
 from pydantic import BaseModel
 
-from api.problems import documented
 from crawler.errors import ForagerError
+from forager_api.problems import documented
 
 router = APIRouter(tags=["operations"], responses=documented(403))
 log = logging.getLogger(__name__)

@@ -10,11 +10,11 @@ from fastapi import APIRouter, Depends, Header, Request
 from fastapi.concurrency import run_in_threadpool
 from fastapi.sse import EventSourceResponse, ServerSentEvent
 
-from api.problems import documented
-from api.routes.parameters import POSITION_PATTERN, CrawlId, Service
 from crawler.engine.crawls import Crawls
 from crawler.errors import ForagerError
 from crawler.records import Crawl, Goal
+from forager_api.problems import documented
+from forager_api.routes.parameters import POSITION_PATTERN, CrawlId, Service
 
 POLL_SECONDS = 0.5
 GOALS_PER_POLL = 500

@@ -9,8 +9,6 @@ from fastapi import APIRouter, Query
 from fastapi.responses import StreamingResponse
 from pydantic import BaseModel, Field
 
-from api.problems import documented
-from api.routes.parameters import POSITION_PATTERN, CrawlId, Service
 from crawler.records import (
     Candidate,
     Delivery,
@@ -22,6 +20,8 @@ from crawler.records import (
     TargetResult,
 )
 from crawler.store.exports import FORMATS
+from forager_api.problems import documented
+from forager_api.routes.parameters import POSITION_PATTERN, CrawlId, Service
 
 router = APIRouter(
     prefix="/crawls/{id}", tags=["results"], responses=documented(401, 403, 404, 422, 503)

@@ -5,11 +5,11 @@ from typing import Annotated
 from fastapi import APIRouter, Body, Header, Query, Request, Response
 from pydantic import BaseModel, ConfigDict, SkipValidation
 
-from api.openapi import BUDGET_EXAMPLES, SPEC_EXAMPLES
-from api.problems import documented
-from api.routes.parameters import CrawlId, Service
 from crawler.records import Crawl
 from crawler.spec import CrawlSpec, Limits
+from forager_api.openapi import BUDGET_EXAMPLES, SPEC_EXAMPLES
+from forager_api.problems import documented
+from forager_api.routes.parameters import CrawlId, Service
 
 router = APIRouter(prefix="/crawls", tags=["crawls"], responses=documented(401, 403, 422, 503))
 
