@@ -10,9 +10,9 @@ from crawler.errors import ForagerError, InputError
 from crawler.version import __version__
 
 if TYPE_CHECKING:
-    from crawler.engine.crawls import Crawls, crawl
-    from crawler.engine.run import Run
     from crawler.records import Crawl, Goal
+    from crawler.runtime.run import Run
+    from crawler.service.crawls import Crawls, crawl
     from crawler.settings import Settings
     from crawler.spec import CrawlSpec
 
@@ -33,11 +33,11 @@ __all__ = [
 _HOMES = {
     "Crawl": "records",
     "CrawlSpec": "spec",
-    "Crawls": "engine.crawls",
+    "Crawls": "service.crawls",
     "Goal": "records",
-    "Run": "engine.run",
+    "Run": "runtime.run",
     "Settings": "settings",
-    "crawl": "engine.crawls",
+    "crawl": "service.crawls",
 }
 
 if not TYPE_CHECKING:

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 from w3lib.encoding import resolve_encoding
 
-from crawler.fetch.rules import Rules
+from crawler.http.rules import Rules
 from crawler.page import urls
 from crawler.page.encoding import encoding_of
 

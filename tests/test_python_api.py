@@ -6,8 +6,8 @@ from contextlib import aclosing
 import pytest
 
 from crawler import Crawls, ForagerError, InputError, Settings, crawl
-from crawler.engine.ledger import Ledger
-from crawler.engine.planner import DRAIN_SECONDS
+from crawler.planner.planner import DRAIN_SECONDS
+from crawler.planner.state import CrawlState
 from tests.support.site import page, random_pages
 from tests.support.waiting import wait_until
 
@@ -40,15 +40,15 @@ def test_leaving_the_loop_pauses_and_nothing_is_fetched_twice(serve, spec, crawl
 
 
 def test_a_pause_keeps_the_pages_that_came_in_during_a_slow_refit(serve, spec, monkeypatch):
-    paused, refitting, priorities = threading.Event(), threading.Event(), Ledger.priorities
+    paused, refitting, priorities = threading.Event(), threading.Event(), CrawlState.priorities
 
-    def slow_at_the_third_page(ledger, remaining):
-        if ledger.pages == 3 and not refitting.is_set():
+    def slow_at_the_third_page(state, remaining):
+        if state.pages == 3 and not refitting.is_set():
             refitting.set()
             time.sleep(DRAIN_SECONDS + 0.5)
-        return priorities(ledger, remaining)
+        return priorities(state, remaining)
 
-    monkeypatch.setattr(Ledger, "priorities", slow_at_the_third_page)
+    monkeypatch.setattr(CrawlState, "priorities", slow_at_the_third_page)
     site = serve({"/": page("/a", "/b", "/c"), "/a": lambda _: wait_until(all_asked) and "gold"})
     site.routes["/b"] = lambda _: paused.wait() and page("/d")
     site.routes["/c"] = lambda _: refitting.wait() and "more gold"

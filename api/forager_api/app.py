@@ -9,8 +9,8 @@ from starlette.middleware import Middleware
 from starlette.responses import FileResponse
 from starlette.staticfiles import StaticFiles
 
-from crawler.engine.crawls import Crawls
-from crawler.engine.monitor import Monitor
+from crawler.service.crawls import Crawls
+from crawler.service.monitor import Monitor
 from crawler.settings import Settings
 from crawler.version import __version__
 from forager_api import openapi, problems

@@ -7,8 +7,8 @@ from prometheus_client import CollectorRegistry, Histogram, ProcessCollector, ge
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 
-from crawler.engine.monitor import Monitor
 from crawler.records import State
+from crawler.service.monitor import Monitor
 
 KEEP_ENDED = timedelta(hours=1)
 """How long an ended crawl keeps its own series: enough for a last scrape, but not for ever."""

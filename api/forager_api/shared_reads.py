@@ -4,7 +4,7 @@ import asyncio
 
 from fastapi.concurrency import run_in_threadpool
 
-from crawler.engine.crawls import Crawls
+from crawler.service.crawls import Crawls
 
 
 class SharedReads:

@@ -8,9 +8,9 @@ from typing import NamedTuple
 from benchmarks.harvest.mirror import Mirror
 from benchmarks.harvest.tasks import TASKS, Site
 from crawler import CrawlSpec
-from crawler.engine.scope import Scope
-from crawler.engine.twins import Identity, Twins
 from crawler.goals.judge import Judge
+from crawler.planner.duplicates import DuplicateIndex, Identity
+from crawler.scope import Scope
 
 
 class Census(NamedTuple):
@@ -43,7 +43,7 @@ def census(site: Site, cache: Path) -> Census:
 def _count(mirror: Mirror, specs: dict[str, CrawlSpec]) -> Census:
     spec = next(iter(specs.values()))
     judges = {name: Judge(spec) for name, spec in specs.items()}
-    twins = {name: Twins() for name in specs}
+    twins = {name: DuplicateIndex() for name in specs}
     scope, seen, pending = Scope(spec), set(spec.seed_urls), deque(spec.seed_urls)
     found = Census({}, dict.fromkeys(specs, 0), {}, defaultdict(Counter))
     while pending:

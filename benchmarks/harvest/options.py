@@ -9,7 +9,7 @@ import platformdirs
 
 from benchmarks.harvest.census import census
 from benchmarks.harvest.tasks import TASKS
-from crawler.process import tune
+from crawler.interpreter import tune
 
 CACHE = platformdirs.user_cache_path("forager-benchmark")
 

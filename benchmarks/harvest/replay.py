@@ -1,4 +1,4 @@
-"""A crawl of saved pages through the product's own ledger and ranking, without HTTP or stores."""
+"""A crawl of saved pages through the product's own state and ranking, without HTTP or stores."""
 
 import heapq
 import random
@@ -7,18 +7,18 @@ from functools import cache, partial
 
 from benchmarks.harvest.mirror import Mirror
 from crawler import CrawlSpec
-from crawler.engine.contract import Spent, limit_reached, remaining
-from crawler.engine.ledger import Ledger
-from crawler.engine.lesson import study
-from crawler.engine.visit import Visit
 from crawler.goals.judge import Judge
 from crawler.page.directives import RobotsTags
+from crawler.planner.budget import Spent, limit_reached, remaining
+from crawler.planner.state import CrawlState
 from crawler.ranking import strategies
 from crawler.ranking.auto import Earlier
 from crawler.ranking.priorities import HELD
 from crawler.records import Goal, Outcome, Progress
+from crawler.runtime.examples import train_classifier
 from crawler.spec import Budget
 from crawler.store.rows import Batch
+from crawler.visit import Visit
 
 
 class Pages:
@@ -49,7 +49,7 @@ class Pages:
 
 
 def classifier_for(spec: CrawlSpec) -> str | None:
-    return spec.goal.examples and study(spec.goal.examples, {}).classifier
+    return spec.goal.examples and train_classifier(spec.goal.examples, {}).classifier
 
 
 class Replay:
@@ -64,7 +64,7 @@ class Replay:
         sitemap: list[str] | None = None,
     ) -> None:
         classifier, self._visit = pages.reader(spec)
-        self.ledger = Ledger(spec, Batch(classifier=classifier), Progress(), earlier, strategy)
+        self.state = CrawlState(spec, Batch(classifier=classifier), Progress(), earlier, strategy)
         self.goals: list[Goal] = []
         self._spec = spec
         self._sitemap = sitemap
@@ -74,24 +74,24 @@ class Replay:
 
     def run(self, budget: Budget, plan: Budget | None = None) -> None:
         """Go on to the budget's end. The ranking may be told of another budget to `plan` for."""
-        ledger, in_flight = self.ledger, []
-        ledger.budget = budget
-        while not limit_reached(budget, spent := Spent(ledger.pages, ledger.goals, 0)):
-            changed = ledger.priorities(remaining(plan or budget, spent))
+        state, in_flight = self.state, []
+        state.budget = budget
+        while not limit_reached(budget, spent := Spent(state.pages, state.goals, 0)):
+            changed = state.priorities(remaining(plan or budget, spent))
             self._queue.update(item for item in changed.items() if item[0] not in self._taken)
             for url in [url for url, priority in changed.items() if priority == HELD]:
                 self._queue.pop(url, None)
-            window = min(ledger.ranker.window, self._spec.concurrency)
-            room = min(window, budget.pages - ledger.pages) - len(in_flight)
+            window = min(state.ranker.window, self._spec.concurrency)
+            room = min(window, budget.pages - state.pages) - len(in_flight)
             claimed = heapq.nlargest(room, self._queue, key=self._queue.__getitem__)
             for url in claimed:
                 self._take(url)
             in_flight += map(self._fetch, claimed)
-            if not in_flight or ledger.has_all_targets:
+            if not in_flight or state.has_all_targets:
                 return
             self._chance.shuffle(in_flight)
             done = self._chance.randint((len(in_flight) + 1) // 2, len(in_flight))
-            batch, in_flight = ledger.enter(in_flight[:done]), in_flight[done:]
+            batch, in_flight = state.enter(in_flight[:done]), in_flight[done:]
             self.goals += batch.goals
 
     def _fetch(self, url: str) -> Visit:

@@ -69,12 +69,12 @@ class _Runner:
             plan = Budget(goals=math.ceil(self._census.goals[trial.task] * trial.share / 100))
             budget = Budget(goals=plan.goals, pages=self._census.budget(MOST_FOR_GOALS))
         replay.run(budget, Budget(anytime=True) if variant.anytime else plan)
-        result, before = self._harvest(replay.goals, trial), replay.ledger.progress
+        result, before = self._harvest(replay.goals, trial), replay.state.progress
         if variant.goal_contract:
             return result._replace(figure=100 * before.pages / len(self._census.pages))
         if variant.extended and before.forecast:
             replay.run(Budget(pages=before.pages + before.forecast.pages))
-            came = replay.ledger.goals - before.goals
+            came = replay.state.goals - before.goals
             return result._replace(forecast=(before.goals, before.forecast.goals, came))
         return result
 
@@ -98,7 +98,7 @@ class _Runner:
         spec = CrawlSpec(**self._fields(task, trial))
         replay = Replay(spec, self._pages)
         replay.run(spec.budget)
-        return Earlier(replay.ledger.web, Judge(spec).steering)
+        return Earlier(replay.state.web, Judge(spec).steering)
 
     def _harvest(self, goals: list[Goal], trial: Trial) -> Result:
         """A page that is found under two URLs is one goal. A wrong page is none."""

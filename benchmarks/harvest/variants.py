@@ -98,8 +98,8 @@ def _tuned(**changes: object) -> Variant:
 
 def _without(*cues: str) -> dict[str, object]:
     return {
-        name: replace(opinion, cues={k: v for k, v in opinion.cues.items() if k not in cues})
-        for name, opinion in {"goal": GOAL, "hub": HUB}.items()
+        name: replace(prior, cues={k: v for k, v in prior.cues.items() if k not in cues})
+        for name, prior in {"goal": GOAL, "hub": HUB}.items()
     }
 
 

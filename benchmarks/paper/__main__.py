@@ -4,7 +4,7 @@ import argparse
 import os
 from concurrent.futures import ProcessPoolExecutor
 
-from crawler.process import tune
+from crawler.interpreter import tune
 
 
 def main() -> None:

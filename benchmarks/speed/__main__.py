@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 from benchmarks.tables import table
-from crawler.process import tune
+from crawler.interpreter import tune
 
 
 def main() -> None:

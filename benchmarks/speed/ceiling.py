@@ -12,14 +12,14 @@ import uvloop
 from benchmarks.speed import generated
 from benchmarks.speed.sites import Rows
 from crawler import Crawls, Settings
-from crawler.engine.errand import Errand
-from crawler.engine.planner import Planner
-from crawler.engine.visit import Visit
-from crawler.fetch.guard import Guard
 from crawler.frontier.connection import CrawlKeys, connect
 from crawler.frontier.leases import Claims, Lease
+from crawler.http.guard import Guard
+from crawler.planner.planner import Planner
+from crawler.runtime.one_off import OneOffFetcher
 from crawler.store.database import Database
-from crawler.store.journal import Journal
+from crawler.store.writer import CrawlWriter
+from crawler.visit import Visit
 
 CONCURRENCY = 256
 
@@ -44,11 +44,11 @@ def ceiling(options: Namespace) -> Rows:
 
 async def _plan(settings: Settings, crawl_id: str) -> tuple[float, float, float]:
     async with connect(settings) as redis:
-        journal = Journal.take_job(Database(settings), crawl_id)
-        errand = Errand.for_crawl(redis, settings, Guard(), journal)
+        writer = CrawlWriter.take_job(Database(settings), crawl_id)
+        one_off = OneOffFetcher.for_crawl(redis, settings, Guard(), writer)
         keys = CrawlKeys(redis, crawl_id)
         started, used = time.monotonic(), time.process_time()
-        await Planner(journal, keys, errand, lambda *_: None, threading.Event()).run()
+        await Planner(writer, keys, one_off, lambda *_: None, threading.Event()).run()
         cpu = await redis.info("cpu")
         valkey = cpu["used_cpu_sys"] + cpu["used_cpu_user"]
         return time.monotonic() - started, time.process_time() - used, valkey

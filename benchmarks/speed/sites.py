@@ -61,7 +61,7 @@ def window(options: Namespace) -> Rows:
     for width in (2, 4, 8, WIDE):
         narrowed = f"import crawler.ranking.ranker as r; r.MIN_WINDOW = {width}"
         script = (
-            f"from crawler.process import tune; tune(); {narrowed}; import crawler.cli.__main__"
+            f"from crawler.interpreter import tune; tune(); {narrowed}; import crawler.cli.__main__"
         )
         heats = [
             Heat("auto", [task], site.budget(5), WIDE, LATENCY, random_seed=seed)

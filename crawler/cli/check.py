@@ -31,7 +31,7 @@ def check(
 
     from crawler.cli.logs import log_as_text
     from crawler.cli.tables import print_check
-    from crawler.engine.checking import check_page
+    from crawler.service.checking import check_page
     from crawler.settings import Settings
     from crawler.spec import CrawlSpec
 

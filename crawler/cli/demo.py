@@ -18,7 +18,7 @@ def demo(
     from crawler.cli.watch import stderr_console
     from crawler.demo.server import serve
     from crawler.demo.site import GOAL_WORD, generate
-    from crawler.engine.crawls import Crawls
+    from crawler.service.crawls import Crawls
     from crawler.settings import Settings
 
     site = generate(random_seed)

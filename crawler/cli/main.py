@@ -10,7 +10,7 @@ import typer
 from crawler.cli import check, demo, running, service, stored
 from crawler.cli.terminal import abandon_stdout, printable
 from crawler.errors import ForagerError, InputError
-from crawler.process import tune
+from crawler.interpreter import tune
 from crawler.version import __version__
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)

@@ -11,9 +11,9 @@ from rich.spinner import Spinner
 from rich.table import Table
 
 from crawler.cli.summary import count, harvest_rate
-from crawler.engine.contract import Spent
-from crawler.engine.run import Run
+from crawler.planner.budget import Spent
 from crawler.records import Crawl
+from crawler.runtime.run import Run
 
 LOG_SECONDS = 10.0
 

@@ -119,7 +119,7 @@ def crawl(
     checked = CrawlSpec.parse(fields)
 
     from crawler.cli.watch import watch
-    from crawler.engine.crawls import Crawls
+    from crawler.service.crawls import Crawls
 
     raise typer.Exit(watch(Crawls().start(checked, save=save), quiet=quiet))
 
@@ -135,7 +135,7 @@ def resume(
     """Continue an interrupted crawl, or raise its budget."""
     from crawler.cli.logs import log_as_text
     from crawler.cli.watch import watch
-    from crawler.engine.crawls import Crawls
+    from crawler.service.crawls import Crawls
 
     log_as_text(quiet=quiet)
     run = Crawls().resume(crawl_id, pages=pages, goals=goals, seconds=seconds, save=save)

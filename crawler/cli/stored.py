@@ -14,7 +14,7 @@ from crawler.errors import InputError
 def list_crawls(as_json: AsJson = False) -> None:
     """List the crawls, the newest first."""
     from crawler.cli.tables import print_list
-    from crawler.engine.crawls import Crawls
+    from crawler.service.crawls import Crawls
 
     crawls = Crawls().list()
     if as_json:
@@ -26,7 +26,7 @@ def list_crawls(as_json: AsJson = False) -> None:
 def show(crawl_id: CrawlId, as_json: AsJson = False) -> None:
     """Show what a crawl was asked for, how it stands, and which links pay."""
     from crawler.cli.tables import print_details
-    from crawler.engine.crawls import Crawls
+    from crawler.service.crawls import Crawls
 
     crawls = Crawls()
     crawl = crawls.get(crawl_id)
@@ -52,7 +52,7 @@ def export(
     all_pages: Annotated[bool, typer.Option("--all-pages", help="Not only the goals.")] = False,
 ) -> None:
     """Write a crawl's goals, its link graph, or its targets as found and missing."""
-    from crawler.engine.crawls import Crawls
+    from crawler.service.crawls import Crawls
     from crawler.store.exports import FORMATS
 
     name = output.name.lower() if output else ""
@@ -75,7 +75,7 @@ def export(
 
 def delete(crawl_id: CrawlId) -> None:
     """Remove a crawl and all that it has stored."""
-    from crawler.engine.crawls import Crawls
+    from crawler.service.crawls import Crawls
 
     Crawls().delete(crawl_id)
     print(f"Deleted crawl {crawl_id}.", file=sys.stderr)

@@ -2,7 +2,7 @@
 
 import math
 
-from crawler.engine.contract import Spent
+from crawler.planner.budget import Spent
 from crawler.records import Crawl, Outcome, State, StopReason
 
 _ENDINGS = {

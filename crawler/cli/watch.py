@@ -12,8 +12,8 @@ from rich.text import Text
 from crawler.cli.progress import show_progress
 from crawler.cli.summary import summarise
 from crawler.cli.terminal import abandon_stdout, printable
-from crawler.engine.run import Run
 from crawler.records import Goal
+from crawler.runtime.run import Run
 
 
 def stderr_console(*, quiet: bool = False) -> Console:

@@ -26,7 +26,7 @@ def run_worker(settings: Settings, *, supervised: bool) -> None:
 
     A supervised worker also drains when its stdin closes, so it never outlives its supervisor.
     """
-    from crawler.engine.worker import Worker
+    from crawler.runtime.worker import Worker
 
     async def main() -> None:
         loop = asyncio.get_running_loop()

@@ -2,8 +2,9 @@
 
 Two file locks run its life, because the kernel releases a lock however its holder dies:
 
-- `users.lock` is held shared by every user. The keeper waits to hold it alone, then stops Valkey.
-- `server.lock` is held by the keeper, so that only one starts. It contains the socket's path.
+- `users.lock` is held shared by every user. The supervisor waits to hold it alone, and then
+  stops Valkey.
+- `server.lock` is held by the supervisor, so that only one starts. It contains the socket's path.
 """
 
 import fcntl
@@ -67,7 +68,7 @@ def _find_or_start(home: Path) -> Path:
                 path = _new_socket_path(home)
                 lock.truncate(0)
                 lock.write(os.fsencode(path))
-                _start_keeper(home, path, lock.fileno())
+                _start_supervisor(home, path, lock.fileno())
                 started = True
         time.sleep(0.01)
     raise ForagerError(f"the embedded Valkey did not start: see {home / 'valkey.log'}")
@@ -78,11 +79,11 @@ def _new_socket_path(home: Path) -> Path:
     return Path(tempfile.mkdtemp(prefix="forager-", dir=home if fits else "/tmp")) / "socket"
 
 
-def _start_keeper(home: Path, socket_path: Path, server_lock: int) -> None:
-    binary, keeper = server_binary(), Path(__file__).with_name("keeper.py")
+def _start_supervisor(home: Path, socket_path: Path, server_lock: int) -> None:
+    binary, supervisor = server_binary(), Path(__file__).with_name("supervisor.py")
     with (home / "valkey.log").open("w") as log:
         subprocess.run(
-            [sys.executable, "-I", "-S", keeper, binary, socket_path, home / "users.lock"],
+            [sys.executable, "-I", "-S", supervisor, binary, socket_path, home / "users.lock"],
             stdin=subprocess.DEVNULL,
             stdout=log,
             stderr=log,

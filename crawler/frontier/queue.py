@@ -13,7 +13,7 @@ T = TypeVar("T")
 CHUNK = 2000
 
 
-class Standing(NamedTuple):
+class FrontierCounts(NamedTuple):
     claimed: int
     queued_hosts: int
     requests: int
@@ -57,7 +57,7 @@ class Frontier:
 
     async def settle(
         self, allowance: int, results: Sequence[str] = (), ceiling: int = 0
-    ) -> Standing:
+    ) -> FrontierCounts:
         """Drop `results`, and allow claims until there have been `allowance` in all.
 
         Each slow page in flight allows one more, up to `ceiling`.
@@ -66,7 +66,7 @@ class Frontier:
         limits = (allowance, max(allowance, ceiling))
         if not (standing := await self._run("settle", self._settled, *limits, *results)):
             raise StoreError("Redis has gone back to an older frontier")
-        return Standing(*standing)
+        return FrontierCounts(*standing)
 
     async def hosts_down(self) -> dict[str, str]:
         """The hosts with queued URLs that the crawl does not wait for, and why."""

@@ -12,13 +12,13 @@ from selectolax.lexbor import LexborHTMLParser, LexborNode, SelectolaxError
 from crawler.page import fingerprint, urls
 from crawler.page.content import BLOCKS, INVISIBLE, Content, main_content
 from crawler.page.directives import Refresh, read_refresh
-from crawler.page.effort import VOID, check_effort
 from crawler.page.encoding import decode_as, encoding_of
 from crawler.page.fingerprint import Fingerprint
 from crawler.page.limits import DEFAULT_LIMITS, PageLimits
 from crawler.page.links import REFERENCES, Link, LinkFinder
 from crawler.page.media import HTML_TYPES, is_readable, media_type
 from crawler.page.menus import Wording
+from crawler.page.parse_cost import VOID, check_parse_cost
 from crawler.page.text import clean, collapse
 from crawler.page.tracking import untracked
 
@@ -83,7 +83,7 @@ class Document:
         text = _as_text(self.media_type, encoding, body)
         references = []
         if self.media_type in HTML_TYPES:
-            check_effort(text, limits.elements)
+            check_parse_cost(text, limits.elements)
             self._html = text
             references = self._read(LexborHTMLParser(text), encoding, familiar)
         else:

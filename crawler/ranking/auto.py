@@ -10,8 +10,8 @@ import numpy as np
 from crawler.page.steering import Steering
 from crawler.ranking.evidence import COLUMNS, Entries, Evidence, Table
 from crawler.ranking.logistic import sigmoid
-from crawler.ranking.model import Model, Opinion
-from crawler.ranking.pursuit import Pursuit
+from crawler.ranking.model import Model, Prior
+from crawler.ranking.target_scores import TargetScores
 from crawler.ranking.web import Web
 from crawler.search.contract import Contract
 from crawler.search.counters import Floats
@@ -23,7 +23,7 @@ MAX_OPEN = 3000
 HALF_A_HUB = 3
 """A page that reveals so many goals has the label 1/2 as a hub."""
 
-GOAL = Opinion(
+GOAL = Prior(
     base=-3.0,
     cues={
         "address": 4.0,
@@ -41,9 +41,9 @@ GOAL = Opinion(
         "target": 7.0,
         "progress": 3.0,
     },
-    firmness=1.0,
+    penalty=1.0,
 )
-HUB = Opinion(
+HUB = Prior(
     base=-1.0,
     cues={
         "named": 0.5,
@@ -55,7 +55,7 @@ HUB = Opinion(
         "target": 4.0,
         "progress": 4.0,
     },
-    firmness=0.5,
+    penalty=0.5,
 )
 KINDS = {
     "url": 1.0,
@@ -73,8 +73,8 @@ KINDS = {
 class Tuning:
     """The same for every site. The benchmark switches parts off here, to see what each is worth."""
 
-    goal: Opinion = GOAL
-    hub: Opinion = HUB
+    goal: Prior = GOAL
+    hub: Prior = HUB
     kinds: Mapping[str, float] = field(default_factory=KINDS.copy)
     hub_weight: float = 0.4
     new_link: float = 0.1
@@ -102,9 +102,9 @@ class Auto(Strategy):
         steering: Steering,
         earlier: Earlier | None = None,
         tuning: Tuning | None = None,
-        pursuit: Pursuit | None = None,
+        targets: TargetScores | None = None,
     ) -> None:
-        self._pursuit = pursuit
+        self._targets = targets
         self._web = web
         self._steering = steering
         self._tuning = tuning or Tuning()
@@ -119,7 +119,7 @@ class Auto(Strategy):
             self._teacher.fit(Contract())
 
     def notice(self, nodes: Sequence[int]) -> Collection[int]:
-        return self._pursuit.update(nodes, ["min-distance", "progress"]) if self._pursuit else ()
+        return self._targets.update(nodes, ["min-distance", "progress"]) if self._targets else ()
 
     def fit(self, contract: Contract) -> None:
         fetched = list(self._web.graph.children)
@@ -179,9 +179,9 @@ class Auto(Strategy):
         """Those that depend on what has been learned, by this crawl or the earlier one."""
         table.cues["named"] = table.named @ self._word_weights
         table.cues["near"] = table.near @ self._word_weights
-        if pursuit := self._pursuit:
-            table.cues["target"] = pursuit.scores("min-distance", nodes)
-            table.cues["progress"] = pursuit.scores("progress", nodes)
+        if targets := self._targets:
+            table.cues["target"] = targets.scores("min-distance", nodes)
+            table.cues["progress"] = targets.scores("progress", nodes)
         if teacher := self._teacher:
             verdicts = [teacher._verdict(self._web[node].url) for node in nodes]
             table.cues["was goal"] = np.array(verdicts, np.float64)

@@ -15,7 +15,7 @@ _DATE = re.compile(
 _NOBODY, _UNLISTED = -1, -2
 
 
-class Register:
+class FamilyIndex:
     """The family of each node, by a number. In arrays, because most families have one member."""
 
     def __init__(self) -> None:

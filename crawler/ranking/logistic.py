@@ -1,4 +1,4 @@
-"""Logistic regression that starts from an opinion, and departs from it as the evidence demands."""
+"""Logistic regression that starts from a prior, and departs from it as the evidence demands."""
 
 from typing import Any
 
@@ -13,18 +13,18 @@ def sigmoid(log_odds: Floats) -> Floats:
     return np.asarray(0.5 + 0.5 * np.tanh(log_odds / 2), np.float64)
 
 
-def corrections(examples: Any, labels: Floats, opinion: Floats, penalty: float) -> Floats:
-    """The weights w for which `opinion + examples @ w` is the best log-odds of `labels`.
+def corrections(examples: Any, labels: Floats, prior: Floats, penalty: float) -> Floats:
+    """The weights w for which `prior + examples @ w` is the best log-odds of `labels`.
 
     Labels run from 0 to 1, and each weight costs `penalty * w² / 2`. scikit-learn's regression
-    cannot be given an opinion to start from.
+    cannot be given a prior to start from.
     """
     from scipy.optimize import minimize  # late, so that the first requests need not wait
 
     by_feature = examples.T.tocsr()
 
     def loss_and_slope(weights: Floats) -> tuple[float, Floats]:
-        log_odds = opinion + examples @ weights
+        log_odds = prior + examples @ weights
         loss = np.logaddexp(0, log_odds).sum() - labels @ log_odds + penalty * weights @ weights / 2
         return loss, by_feature @ (sigmoid(log_odds) - labels) + penalty * weights
 

@@ -1,4 +1,4 @@
-"""A prediction about links that begins as an opinion, and is corrected by each crawl's pages."""
+"""A prediction about links that begins as a prior, and is corrected by each crawl's pages."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -11,22 +11,22 @@ from crawler.search.counters import Floats
 
 
 @dataclass(frozen=True)
-class Opinion:
+class Prior:
     """What holds on most sites, in log-odds."""
 
     base: float
     """Of a link whose cues are all average."""
     cues: Mapping[str, float]
-    firmness: float
+    penalty: float
     """The penalty on each correction."""
     give: float = 0.7
     """How much more readily a cue's weight is corrected than a feature's. 0 fixes the weights."""
 
 
 class Model:
-    def __init__(self, opinion: Opinion) -> None:
-        self._opinion = opinion
-        self._base = opinion.base
+    def __init__(self, prior: Prior) -> None:
+        self._prior = prior
+        self._base = prior.base
         self._cue_weights: Floats | None = None
         self._feature_weights = np.zeros(COLUMNS, np.float32)
 
@@ -37,14 +37,14 @@ class Model:
         cues, believed = self._cues(table)
         average = cues.mean(axis=0)
         cues = np.column_stack([cues[: len(labels)] - average, np.ones(len(labels))])
-        believed = np.append(believed, self._opinion.base)
-        give = np.append(self._opinion.give * (abs(believed[:-1]) + 0.3) / 1.3, 1.5)
+        believed = np.append(believed, self._prior.base)
+        give = np.append(self._prior.give * (abs(believed[:-1]) + 0.3) / 1.3, 1.5)
         rows, columns, values = table.features.where(table.features.rows < len(labels))
         used, columns = np.unique(columns, return_inverse=True)
         features = csr_matrix((values, (rows, columns)), (len(labels), len(used)))
         examples = hstack([features, csr_matrix(cues * give)], format="csr")
 
-        found = corrections(examples, labels, cues @ believed, self._opinion.firmness)
+        found = corrections(examples, labels, cues @ believed, self._prior.penalty)
         self._feature_weights.fill(0)
         self._feature_weights[used] = found[: len(used)]
         weights = believed + give * found[len(used) :]
@@ -62,7 +62,7 @@ class Model:
 
     def _cues(self, table: Table) -> tuple[Floats, Floats]:
         """The cues with their believed weights. Single words have none, but may earn one."""
-        names = [name for name in self._opinion.cues if name in table.cues]
+        names = [name for name in self._prior.cues if name in table.cues]
         words = 4 * np.hstack([table.named, table.near])
-        believed = [self._opinion.cues[name] for name in names] + [0.0] * words.shape[1]
+        believed = [self._prior.cues[name] for name in names] + [0.0] * words.shape[1]
         return np.column_stack([*(table.cues[name] for name in names), words]), np.array(believed)

@@ -10,7 +10,7 @@ from crawler.page.text import terms
 from crawler.ranking.auto import Auto, Earlier
 from crawler.ranking.derived import Derived
 from crawler.ranking.features import bag
-from crawler.ranking.pursuit import Listed, Pursuit
+from crawler.ranking.target_scores import ByTargetDistance, TargetScores
 from crawler.ranking.web import Resource, Web
 from crawler.search.blend import Blended
 from crawler.search.counters import Floats
@@ -75,7 +75,7 @@ def build(spec: CrawlSpec, web: Web, steering: Steering, earlier: Earlier | None
         case "blend":
             return Blended(web.graph, tree, Distance(web, steering.hint))
         case "auto":
-            pursuit = Pursuit(web, spec.goal.targets) if spec.goal.targets else None
-            return Auto(web, steering, earlier, pursuit=pursuit)
+            targets = TargetScores(web, spec.goal.targets) if spec.goal.targets else None
+            return Auto(web, steering, earlier, targets=targets)
         case heuristic:
-            return Listed(Pursuit(web, spec.goal.targets or []), heuristic)
+            return ByTargetDistance(TargetScores(web, spec.goal.targets or []), heuristic)

@@ -68,7 +68,7 @@ class Traps:
         self.held: set[int] = set()
         self._web = web
         self._budget = budget or ASSUMED_BUDGET
-        self._kin, self._neighbours = families.Register(), families.Register()
+        self._kin, self._neighbours = families.FamilyIndex(), families.FamilyIndex()
         self._tried: dict[int, _Family] = {}
         """By their numbers. A family with no fetched page has no standing to keep."""
         self._outlines: set[int | None] = {None}

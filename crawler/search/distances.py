@@ -9,7 +9,7 @@ import numpy as np
 
 from crawler.search.counters import Floats
 from crawler.search.distance_table import DistanceTable
-from crawler.search.listed import FARTHEST, TIE, GoalDistances, standing
+from crawler.search.goal_list import FARTHEST, TIE, GoalDistances, standing
 from crawler.search.space import Space
 from crawler.search.strategy import Strategy
 

@@ -12,9 +12,9 @@ from crawler.search.counters import MAX_DEPTH
 from crawler.search.distance_table import DistanceTable
 from crawler.search.distances import ByEstimate, ByList, ByProgress
 from crawler.search.diversity import C1, C2, AwayFromGoals, AwayFromRecent
+from crawler.search.goal_list import GoalDistances
 from crawler.search.induction import ByInduction, Experience
 from crawler.search.learners import NearestNeighbours, RegressionTree
-from crawler.search.listed import GoalDistances
 from crawler.search.problem import optional, required
 from crawler.search.siblings import BySiblings
 from crawler.search.space import Space

@@ -50,13 +50,13 @@ def test_racing_users_share_one_server_which_dies_with_the_last(start_user):
     *others, last = users = [start_user() for _ in range(5)]
     [path] = {user.stdout.readline() for user in users}
     server = server_at(path)
-    keeper = server.parent()
+    supervisor = server.parent()
     for user in others:
         user.kill()
         user.wait()
     assert server_at(path) == server
     last.kill()
-    assert wait_until(lambda: is_gone(server) and is_gone(keeper))
+    assert wait_until(lambda: is_gone(server) and is_gone(supervisor))
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux has a parent-death signal")

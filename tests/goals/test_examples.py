@@ -5,9 +5,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from crawler import CrawlSpec
-from crawler.engine.lesson import NoExamplesError, study
 from crawler.goals.judge import Judge
 from crawler.page.document import Document
+from crawler.runtime.examples import NoExamplesError, train_classifier
 from tests.support.town import COURSES, NEWS, course, news, town
 
 
@@ -17,8 +17,8 @@ def learned(positive, negative=()):
         "negative": [{"html": html} for html in negative],
     }
     spec = CrawlSpec(seeds=["a.test"], goal={"examples": examples}, budget={"pages": 1})
-    lesson = study(spec.goal.examples, {})
-    return Judge(spec, lesson.classifier), lesson
+    trained = train_classifier(spec.goal.examples, {})
+    return Judge(spec, trained.classifier), trained
 
 
 def accepted(judge):
@@ -32,10 +32,10 @@ def accepted(judge):
 
 @pytest.mark.parametrize("negatives", [0, 5])
 def test_five_pages_teach_their_type(negatives):
-    judge, lesson = learned(map(course, COURSES[:5]), map(news, NEWS[:negatives]))
+    judge, trained = learned(map(course, COURSES[:5]), map(news, NEWS[:negatives]))
     assert accepted(judge) == {f"/courses/{name}" for name in COURSES}
     assert "cours" in " ".join(judge.steering.words)
-    assert (lesson.quality.f1 is None, lesson.quality.warnings) == (not negatives, [])
+    assert (trained.quality.f1 is None, trained.quality.warnings) == (not negatives, [])
 
 
 def test_structure_alone_can_tell_two_types_apart():
@@ -58,16 +58,16 @@ def test_the_words_carry_to_a_site_of_another_design():
 
 
 def test_it_warns_when_the_sides_are_alike():
-    _, lesson = learned(map(course, COURSES), map(course, NEWS))
-    assert lesson.quality.warnings == ["the positive and negative examples cannot be told apart"]
+    _, trained = learned(map(course, COURSES), map(course, NEWS))
+    assert trained.quality.warnings == ["the positive and negative examples cannot be told apart"]
 
 
 @pytest.mark.parametrize("positives", [1, 2, 3])
 @pytest.mark.parametrize("negatives", [0, 1, 12])
 def test_too_few_examples_work_with_a_warning(positives, negatives):
     others = [news(f"{name} {n}") for name in NEWS for n in "ab"][:negatives]
-    judge, lesson = learned(map(course, COURSES[:positives]), others)
-    assert "give at least 5 positive examples" in lesson.quality.warnings
+    judge, trained = learned(map(course, COURSES[:positives]), others)
+    assert "give at least 5 positive examples" in trained.quality.warnings
     assert "/courses/algebra" in accepted(judge)
     if positives + negatives > 1:  # one page alone cannot show which part is the site's template
         assert "/news/storm" not in accepted(judge)

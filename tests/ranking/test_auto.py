@@ -96,8 +96,8 @@ def test_the_forecast_sees_when_the_goals_run_out(tmp_path, pages, least, most):
     site = distinct(one_telling_word(random.Random(0)))
     replay = Replay(spec, Pages(mirror_of(site, tmp_path)))
     replay.run(spec.budget)
-    assert least <= 40 - replay.ledger.goals <= most
-    assert least <= replay.ledger.progress.forecast.goals <= most
+    assert least <= 40 - replay.state.goals <= most
+    assert least <= replay.state.progress.forecast.goals <= most
 
 
 def test_files_are_left_for_last_unless_they_are_the_goal(found):

@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from crawler.ranking import derived
-from crawler.ranking.families import Register
+from crawler.ranking.families import FamilyIndex
 from crawler.ranking.priorities import HELD, Priorities
 from crawler.ranking.web import Web
 
@@ -22,7 +22,7 @@ def test_the_queue_hears_of_changes_at_the_top_and_of_large_ones():
 
 @given(st.dictionaries(st.integers(0, 40), st.sampled_from([-(2**63), -1, 0, 7])))
 def test_a_register_is_a_dict_that_can_be_read_both_ways(families):
-    register = Register()
+    register = FamilyIndex()
     for node, family in families.items():
         register.add(node, family)
     assert {node: register[node] for node in range(50) if node in register} == families

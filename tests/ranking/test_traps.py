@@ -16,7 +16,7 @@ def replay(tmp_path):
         spec = CrawlSpec(seeds=["http://a.test/"], goal={"text": "gold"}, budget={"pages": pages})
         crawl = Replay(spec, Pages(mirror_of(routes, tmp_path)))
         crawl.run(spec.budget)
-        return crawl.ledger.progress
+        return crawl.state.progress
 
     return to_the_end
 

@@ -16,8 +16,8 @@ from crawler.records import Outcome, Progress
 from crawler.store import results
 from crawler.store.database import Database
 from crawler.store.exports import FORMATS
-from crawler.store.journal import Journal
 from crawler.store.rows import Batch, BodyRow, PageRow, UrlRow
+from crawler.store.writer import CrawlWriter
 from tests.support.marks import embedded_only
 from tests.support.site import Reply, page, redirect
 
@@ -81,7 +81,7 @@ def store_goals(settings, crawl_id, count, body):
             Goal(url=url, title="", score=1, page_number=n, depth=0, parent=None, path=[])
         )
         batch.bodies.append(BodyRow(n, "text/plain", zlib.compress(body, 1), []))
-    Journal.take(database, crawl_id).write(batch, Progress(pages=count, goals=count))
+    CrawlWriter.take(database, crawl_id).write(batch, Progress(pages=count, goals=count))
     database.close()
 
 

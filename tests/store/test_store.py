@@ -13,8 +13,8 @@ from crawler.errors import LeaseLostError
 from crawler.records import Explanation, Outcome, Progress
 from crawler.store import catalog, outbox, schema, tables
 from crawler.store.database import Database
-from crawler.store.journal import Journal
 from crawler.store.rows import Batch, BodyRow, CounterRow, PageRow, SightingRow, Snapshot, UrlRow
+from crawler.store.writer import CrawlWriter
 
 SPEC = CrawlSpec(seeds=["a.test"], goal={"text": "a"}, budget={"pages": 9})
 
@@ -125,11 +125,11 @@ def test_a_newer_database_is_refused(database):
 
 
 def test_what_is_written_is_read_back(database, crawl_id):
-    journal, batch = Journal.take(database, crawl_id), full_batch()
-    journal.write(batch, Progress(pages=1))
+    writer, batch = CrawlWriter.take(database, crawl_id), full_batch()
+    writer.write(batch, Progress(pages=1))
     recounted = [CounterRow(0, [5, 6, 7, 8], [1, 2, 3, 4])]
-    journal.write(Batch(counters=recounted), Progress(pages=1))
-    read = journal.read()
+    writer.write(Batch(counters=recounted), Progress(pages=1))
+    read = writer.read()
     assert (read.urls, read.sightings, read.goals) == (batch.urls, batch.sightings, batch.goals)
     assert [read.pages[0]._replace(fetched_at=batch.pages[0].fetched_at)] == batch.pages
     with database.reading() as connection:
@@ -138,25 +138,25 @@ def test_what_is_written_is_read_back(database, crawl_id):
 
 
 def test_a_batch_that_fails_leaves_nothing(database, crawl_id):
-    journal, batch = Journal.take(database, crawl_id), full_batch()
+    writer, batch = CrawlWriter.take(database, crawl_id), full_batch()
     batch.goals *= 2
     with pytest.raises(ForagerError, match=r"(?i)unique"):
-        journal.write(batch, Progress(pages=1))
-    assert journal.read() == Batch()
+        writer.write(batch, Progress(pages=1))
+    assert writer.read() == Batch()
     assert catalog.Catalog(database).get(crawl_id).pages == 0
 
 
 def test_a_planner_that_lost_its_lease_cannot_write(database, crawl_id):
-    old = Journal.take(database, crawl_id)
+    old = CrawlWriter.take(database, crawl_id)
     expire_leases(database)
-    new = Journal.take(database, crawl_id)
+    new = CrawlWriter.take(database, crawl_id)
     with pytest.raises(LeaseLostError):
         old.write(full_batch(), Progress(pages=1))
     assert new.read() == Batch()
 
 
 def test_a_crawl_whose_planner_died_shows_as_paused(database, crawl_id):
-    Journal.take(database, crawl_id).begin(SPEC.budget)
+    CrawlWriter.take(database, crawl_id).begin(SPEC.budget)
     assert catalog.Catalog(database).get(crawl_id).state == "running"
     expire_leases(database)
     assert catalog.Catalog(database).get(crawl_id).state == "paused"
@@ -164,13 +164,14 @@ def test_a_crawl_whose_planner_died_shows_as_paused(database, crawl_id):
 
 def test_delete_removes_every_row_of_that_crawl_alone(database, crawl_id):
     journals = [
-        Journal.take(database, id) for id in (crawl_id, catalog.Catalog(database).create(SPEC).id)
+        CrawlWriter.take(database, id)
+        for id in (crawl_id, catalog.Catalog(database).create(SPEC).id)
     ]
-    for journal in journals:
-        journal.write(full_batch(), Progress())
-        journal.write_snapshot(Snapshot(Explanation(), []))
+    for writer in journals:
+        writer.write(full_batch(), Progress())
+        writer.write_snapshot(Snapshot(Explanation(), []))
         with database.writing() as connection:
-            outbox.add(connection, journal.crawl)
+            outbox.add(connection, writer.crawl)
     journals[0].delete()
     with database.reading() as connection:
         counts = {

@@ -8,7 +8,7 @@ from itertools import pairwise
 import pytest
 
 from crawler import ForagerError
-from crawler.fetch import robots
+from crawler.http import robots
 from tests.support.site import Reply, distinct, page, random_pages, redirect
 
 ONE_AT_A_TIME = {"delay": 0, "per_host": 1}

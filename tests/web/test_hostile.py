@@ -11,7 +11,7 @@ import brotli
 import pytest
 
 from crawler import Crawls, InputError, Settings
-from crawler.fetch.codings import zstd
+from crawler.http.codings import zstd
 from tests.support.site import Reply, page, redirect
 
 MEMORY_CAP = 500_000_000

@@ -9,7 +9,7 @@ import pytest
 import trustme
 
 from crawler import ForagerError, InputError, Settings
-from crawler.fetch.codings import zstd
+from crawler.http.codings import zstd
 from tests.support.site import Reply, page, redirect
 
 

@@ -10,9 +10,9 @@ from fastapi import APIRouter, Depends, Header, Request
 from fastapi.concurrency import run_in_threadpool
 from fastapi.sse import EventSourceResponse, ServerSentEvent
 
-from crawler.engine.crawls import Crawls
 from crawler.errors import ForagerError
 from crawler.records import Crawl, Goal
+from crawler.service.crawls import Crawls
 from forager_api.problems import documented
 from forager_api.routes.parameters import POSITION_PATTERN, CrawlId, Service
 

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from fastapi import Depends, Path, Request
 
-from crawler.engine.crawls import Crawls
+from crawler.service.crawls import Crawls
 
 POSITION_PATTERN = r"^[0-9]{0,9}$"
 

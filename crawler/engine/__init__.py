@@ -1,1 +1,0 @@
-"""The planner, the fetchers, and the service through which crawls are run and read."""

@@ -1,0 +1,1 @@
+"""A crawl's fetchers: leases go in, and visits come out."""

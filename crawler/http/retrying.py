@@ -1,0 +1,100 @@
+"""Requests that wait for their host's turn, and are repeated after a passing failure."""
+
+from collections.abc import Container
+from datetime import UTC, datetime
+from email.utils import parsedate_to_datetime
+from typing import Protocol
+
+from crawler.http.bodies import BodyPolicy
+from crawler.http.client import Client, Response
+from crawler.http.failure import FetchError, HostSignal
+from crawler.page import urls
+from crawler.records import Outcome
+
+RETRIES = 2
+SIGNALS = {
+    429: HostSignal.BUSY,
+    502: HostSignal.AILING,
+    503: HostSignal.BUSY,
+    504: HostSignal.AILING,
+}
+"""The statuses that are worth another try, and what each says about the host."""
+FIRST_BACKOFF = 0.5
+MAX_RETRY_AFTER = 3600.0
+
+
+class Turns(Protocol):
+    """The politeness clock, which all requests to a host share."""
+
+    async def take_turn(self, host: str, crawl_delay: float | None) -> bool:
+        """Wait until one request may go to `host`. False if it has asked for a long quiet."""
+
+    def mark_sent(self) -> None:
+        """The request is leaving: the host's delay runs from now."""
+
+    async def end_turn(
+        self, backoff: float = 0.0, latency: float | None = None, *, is_busy: bool = False
+    ) -> None:
+        """Give up the turn, if one is held, and keep the host quiet for `backoff` seconds."""
+
+
+class RetryingClient:
+    """Makes the requests that one page needs, one after another."""
+
+    def __init__(self, client: Client, turns: Turns) -> None:
+        self._client = client
+        self.turns = turns
+
+    async def get(
+        self,
+        url: str,
+        intake: BodyPolicy,
+        crawl_delay: float | None = None,
+        retry_on: Container[int] = SIGNALS,
+    ) -> Response:
+        """The last answer, whatever its status."""
+        host, response = urls.host(url), None
+        for attempt in range(RETRIES + 1):
+            if not await self.turns.take_turn(host, crawl_delay):
+                break
+            backoff, latency, is_busy = 0.0, None, False
+            try:
+                response = await self._client.get(url, intake, self.turns.mark_sent)
+                latency = response.latency
+                if response.status not in retry_on:
+                    break
+                backoff = _retry_after(response) or FIRST_BACKOFF * 2**attempt
+                # Once for each page, so that one broken page cannot slow a whole host down.
+                is_busy = attempt == 0 and SIGNALS.get(response.status) is HostSignal.BUSY
+            except FetchError as error:
+                if attempt == RETRIES or not error.transient:
+                    raise
+                # At first no pause: a server may close an idle connection just as we use it.
+                backoff = FIRST_BACKOFF * attempt
+            finally:
+                await self.turns.end_turn(backoff, latency, is_busy=is_busy)
+        if response is None:
+            raise FetchError(
+                Outcome.HTTP_ERROR, f"{host} has asked to be left alone", HostSignal.BUSY
+            )
+        return response
+
+
+def _retry_after(response: Response) -> float:
+    """The seconds that Retry-After asks for, as a number or a date; 0 if it asks for none."""
+    value = response.headers.get("Retry-After", "").strip()
+    if value.isascii() and value.isdigit():
+        return min(float(value), MAX_RETRY_AFTER)
+    if (until := _date(value)) is None:
+        return 0.0
+    # By the server's own clock, where it tells the time.
+    now = _date(response.headers.get("Date", "")) or datetime.now(UTC)
+    return min(max(0.0, (until - now).total_seconds()), MAX_RETRY_AFTER)
+
+
+def _date(value: str) -> datetime | None:
+    try:
+        date = parsedate_to_datetime(value)
+    except (TypeError, ValueError, OverflowError):
+        return None
+    return date if date.tzinfo else date.replace(tzinfo=UTC)  # asctime's form names no zone

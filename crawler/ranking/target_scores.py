@@ -1,0 +1,79 @@
+"""Steering towards a list of targets: the strategies `min-distance`, `sum` and `progress`."""
+
+from collections.abc import Collection, Sequence
+from itertools import islice
+
+import numpy as np
+
+from crawler.ranking.target_similarity import TargetSimilarity
+from crawler.ranking.web import Web
+from crawler.search.counters import Floats
+from crawler.search.goal_list import GoalDistances, standing
+from crawler.search.strategy import Strategy
+from crawler.spec import Target
+from crawler.spec.crawl import LIST_STRATEGIES
+
+PAIRS = 200_000
+"""About so many distances from a link to a target are kept, and each target's nearest."""
+LINKS_AT_ONCE = 2000
+
+
+class TargetScores:
+    """Each link's standing by each heuristic, from 0 to 1. It stays as it was at its fetch."""
+
+    def __init__(self, web: Web, targets: Sequence[Target]) -> None:
+        self._web = web
+        self._similarity = TargetSimilarity(web, targets)
+        self._distances = GoalDistances(len(targets), far=1.0, keep=PAIRS // len(targets))
+        self._pages = len(web.graph.children)
+        self._scores = np.zeros((len(LIST_STRATEGIES), len(web.resources)))
+        if fetched := list(web.graph.children):  # a resumed crawl
+            self._measure(fetched)
+            self._scores = self._current()
+            self._distances.remove(fetched)
+
+    def scores(self, heuristic: str, nodes: Sequence[int]) -> Floats:
+        of_all: Floats = self._scores[LIST_STRATEGIES.index(heuristic)]
+        return of_all[np.asarray(nodes, np.intp)]
+
+    def update(self, nodes: Sequence[int], heuristics: Collection[str]) -> list[int]:
+        """Take in these links and the newest pages. Returns the links that `heuristics` moved."""
+        pages = list(islice(self._web.graph.children, self._pages, None))
+        self._pages += len(pages)
+        closed = [node for page in pages for node in (page, *self._web[page].redirects)]
+        self._distances.remove([*closed, *nodes])
+        self._distances.disable(list(self._web.found))
+        self._measure(nodes)
+        now = self._current()
+        before = np.pad(self._scores, [(0, 0), (0, now.shape[1] - self._scores.shape[1])])
+        fetched = np.fromiter(self._web.graph.children, np.intp, self._pages)
+        now[:, fetched] = before[:, fetched]
+        self._scores = now
+        rows = [LIST_STRATEGIES.index(name) for name in heuristics]
+        return np.flatnonzero((now[rows] != before[rows]).any(axis=0)).tolist()
+
+    def _measure(self, nodes: Sequence[int]) -> None:
+        for start in range(0, len(nodes), LINKS_AT_ONCE):
+            some = nodes[start : start + LINKS_AT_ONCE]
+            alike = self._similarity(some).tocoo()
+            self._distances.add(np.array(some)[alike.row], alike.col, (1 - alike.data).clip(0))
+
+    def _current(self) -> Floats:
+        size, distances = len(self._web.resources), self._distances
+        nearest, progress = 1 - distances.min_distance(size), distances.progress(size)
+        leading = standing(progress, nearest)
+        return np.array([nearest, np.sqrt(1 - distances.mean_distance(size)), leading])
+
+
+class ByTargetDistance(Strategy):
+    """One of the paper's heuristics alone."""
+
+    def __init__(self, targets: TargetScores, heuristic: str) -> None:
+        self._targets = targets
+        self._heuristic = heuristic
+
+    def notice(self, nodes: Sequence[int]) -> Collection[int]:
+        return self._targets.update(nodes, [self._heuristic])
+
+    def score(self, nodes: Sequence[int]) -> Floats:
+        return self._targets.scores(self._heuristic, nodes)

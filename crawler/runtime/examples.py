@@ -1,0 +1,83 @@
+"""Learning a goal's examples, before any page can be judged."""
+
+import asyncio
+from collections.abc import Callable, Mapping
+from typing import NamedTuple
+
+from crawler.errors import ForagerError
+from crawler.goals.traits import traits_of
+from crawler.page import urls
+from crawler.page.document import Document
+from crawler.page.limits import DEFAULT_LIMITS, PageLimits
+from crawler.page.parse_cost import TooComplexError
+from crawler.records import Outcome, Quality
+from crawler.runtime.one_off import OneOffFetcher, document_of
+from crawler.spec import CrawlSpec, Example, Examples
+from crawler.visit import Visit
+
+MAX_NAMED = 5
+
+
+class NoExamplesError(ForagerError):
+    """Not one positive example could be read."""
+
+
+class TrainedClassifier(NamedTuple):
+    classifier: str
+    """As JSON."""
+    quality: Quality
+
+
+async def learn(
+    spec: CrawlSpec, one_off: OneOffFetcher, give_up: Callable[[], bool] = lambda: False
+) -> TrainedClassifier | None:
+    """None without examples, and if it gave up."""
+    if (examples := spec.goal.examples) is None:
+        return None
+    visits = await one_off.fetch(spec, examples.to_fetch, give_up) if examples.to_fetch else {}
+    if examples.to_fetch and not visits:
+        return None
+    return await asyncio.to_thread(train_classifier, examples, visits, one_off.settings.page_limits)
+
+
+def train_classifier(
+    examples: Examples, visits: Mapping[str, Visit], limits: PageLimits = DEFAULT_LIMITS
+) -> TrainedClassifier:
+    """`visits` are those of the examples that came without HTML, by URL."""
+    from crawler.goals.training import Sample, assess, train  # late: scikit-learn is slow to load
+
+    # One example may have redirected to another, which was then not fetched by itself.
+    visits = {hop: visit for visit in visits.values() for hop in visit.redirects} | dict(visits)
+    problems = []
+    sides: tuple[list[Sample], list[Sample]] = ([], [])
+    for samples, side in zip(sides, (examples.positive, examples.negative), strict=True):
+        read = [_read(example, visits, limits) for example in dict.fromkeys(side)]
+        problems += [each for each in read if isinstance(each, str)]
+        pages = {(page.url, page.text): page for page in read if isinstance(page, Document)}
+        samples += (Sample(page.url, traits_of(page)) for page in pages.values())
+    if not sides[0]:
+        raise NoExamplesError(f"no positive example could be read: {problems[0]}")
+    quality = assess(*sides)
+    quality.warnings.extend(f"an example is left out: {why}" for why in problems[:MAX_NAMED])
+    if len(problems) > MAX_NAMED:
+        quality.warnings.append(f"{len(problems) - MAX_NAMED} more examples are left out")
+    return TrainedClassifier(train(*sides).model_dump_json(), quality)
+
+
+def _read(example: Example, visits: Mapping[str, Visit], limits: PageLimits) -> Document | str:
+    """The page, or why it is of no use."""
+    url = urls.from_typed(example.url) if example.url else ""
+    if example.html:
+        try:
+            page = Document(
+                url, "text/html; charset=utf-8", example.html.encode(errors="replace"), limits
+            )
+        except TooComplexError as error:
+            return f"{url or 'given as HTML'}: {error}"
+    elif visits[url].outcome is not Outcome.OK:
+        return f"{url}: {visits[url].detail}"
+    else:
+        page = document_of(visits[url], limits)
+    if not page.is_html:
+        return f"{url}: it is {page.media_type}, not HTML"
+    return page if page.text or page.title else f"{url or 'given as HTML'}: it has no text"

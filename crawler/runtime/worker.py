@@ -1,0 +1,165 @@
+"""A worker: a fetcher for every submitted crawl, the planner of some, and a courier."""
+
+import asyncio
+import gc
+import logging
+import threading
+import time
+from collections.abc import Coroutine
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any
+
+from redis.exceptions import RedisError
+
+from crawler.errors import ForagerError, NotFoundError
+from crawler.fetcher.fetcher import Fetcher
+from crawler.frontier.connection import CrawlKeys, connect
+from crawler.http.guard import Guard
+from crawler.planner.planner import Planner
+from crawler.runtime.one_off import OneOffFetcher
+from crawler.runtime.webhooks import WebhookSender
+from crawler.settings import Settings
+from crawler.store import schema
+from crawler.store.catalog import Catalog, Job
+from crawler.store.database import Database
+from crawler.store.writer import CrawlWriter
+from crawler.tasks import wait_at_most
+
+POLL_SECONDS = 0.5
+REST_SECONDS = 2.0
+"""How long to wait after a failure, before the same thing is tried again."""
+DRAIN_SECONDS = 20.0
+MAX_DELIVERIES = 32
+
+log = logging.getLogger(__name__)
+
+
+class Worker:
+    """Learns what there is to do from SQL alone, so workers need not know of each other."""
+
+    def __init__(self, settings: Settings) -> None:
+        self._settings = settings
+        self._database = Database(settings)
+        schema.upgrade(self._database)
+        self._catalog = Catalog(self._database)
+        self._guard = Guard(settings.allow_networks)
+        self._webhooks = WebhookSender(self._database, settings, self._guard)
+        self._planning: dict[str, asyncio.Task[None]] = {}
+        self._fetching: dict[Job, asyncio.Task[None]] = {}
+        self._fetchers: dict[Job, Fetcher] = {}
+        self._delivering: set[asyncio.Task[None]] = set()
+        self._waiting_since: dict[Job, float] = {}
+        self._leave = threading.Event()
+        self._wake = asyncio.Event()
+
+    def stop(self) -> None:
+        """Finish the pages in flight, hand the crawls back to the queue, and let `run` return."""
+        self._leave.set()
+        self._wake.set()
+
+    async def run(self) -> None:
+        # Enough that no lease waits for a thread while every planner is learning.
+        threads = ThreadPoolExecutor(2 * self._settings.worker_crawls + 16)
+        asyncio.get_running_loop().set_default_executor(threads)
+        async with connect(self._settings):  # fails early, and keeps the embedded Valkey up
+            log.info("worker started")
+            while not self._leave.is_set():
+                self._wake.clear()
+                await _logging_failure(self._look_for_work(), None)
+                await wait_at_most(self._wake, POLL_SECONDS)
+            await self._drain()
+        self._database.close()
+        log.info("worker stopped")
+
+    async def _look_for_work(self) -> None:
+        jobs = await asyncio.to_thread(self._catalog.jobs)
+        was_busy = bool(self._planning or self._fetching)
+        self._planning = {id: task for id, task in self._planning.items() if not task.done()}
+        self._fetching = {job: task for job, task in self._fetching.items() if not task.done()}
+        self._delivering = {task for task in self._delivering if not task.done()}
+        if was_busy and not (self._planning or self._fetching):
+            gc.collect()  # rare otherwise, and now it holds up no crawl
+        self._take_some([job for job in jobs if not job.has_planner])
+        self._share_slots([job for job in jobs if job.has_planner])
+        while len(self._delivering) < MAX_DELIVERIES and (message := await self._webhooks.take()):
+            self._delivering.add(_spawn(self._webhooks.deliver(message), message.crawl_id))
+
+    def _take_some(self, waiting: list[Job]) -> None:
+        """The more crawls this worker plans, the longer it leaves the next to the others."""
+        now = time.monotonic()
+        self._waiting_since = {job: self._waiting_since.get(job, now) for job in waiting}
+        for job, since in self._waiting_since.items():
+            load = len(self._planning)
+            has_room = load < self._settings.worker_crawls and not self._leave.is_set()
+            has_waited = now - since >= min(load, 3) * POLL_SECONDS
+            if has_room and has_waited and job.crawl_id not in self._planning:
+                self._planning[job.crawl_id] = _spawn(self._plan(job.crawl_id), job.crawl_id)
+
+    def _share_slots(self, running: list[Job]) -> None:
+        """Give each running crawl an equal share of the pages that may be in flight."""
+        for job in running:
+            if job not in self._fetching:
+                self._fetching[job] = _spawn(self._fetch(job), job.crawl_id)
+        share = max(1, self._settings.worker_pages // max(len(running), 1))
+        for job, fetcher in self._fetchers.items():
+            fetcher.limit(share if job in running else 0)
+
+    async def _plan(self, crawl_id: str) -> None:
+        """If a store fails, the lease runs out and the crawl is taken again. It has not failed."""
+        async with connect(self._settings) as redis:
+            writer = await asyncio.to_thread(CrawlWriter.take_job, self._database, crawl_id)
+            if writer is None:
+                return
+            self._wake.set()
+            log.info("crawl running", extra={"crawl_id": crawl_id})
+            keys = CrawlKeys(redis, crawl_id)
+            try:
+                one_off = OneOffFetcher.for_crawl(redis, self._settings, self._guard, writer)
+                await Planner(
+                    writer, keys, one_off, lambda *_: None, self._leave, DRAIN_SECONDS
+                ).run()
+            except (ForagerError, RedisError):
+                raise
+            except Exception as error:  # a fault of ours, which the next planner would repeat
+                await asyncio.to_thread(writer.fail, f"internal error: {error!r}")
+                raise
+        totals = {"stop_reason", "failure", "pages", "goals", "requests", "errors"}
+        details = writer.crawl.model_dump(mode="json", include=totals, exclude_none=True)
+        log.info("crawl %s", writer.crawl.state, extra={"crawl_id": crawl_id, **details})
+
+    async def _fetch(self, job: Job) -> None:
+        crawl = await asyncio.to_thread(self._catalog.get, job.crawl_id)
+        async with connect(self._settings) as redis:
+            if self._leave.is_set():
+                return
+            fetcher = self._fetchers[job] = Fetcher(crawl.spec, self._settings, self._guard)
+            self._wake.set()  # for its share
+            try:
+                await fetcher.run(CrawlKeys(redis, crawl.id))
+            finally:
+                del self._fetchers[job]
+
+    async def _drain(self) -> None:
+        log.info("worker draining")
+        self._share_slots([])
+        if tasks := [*self._planning.values(), *self._fetching.values(), *self._delivering]:
+            _, late = await asyncio.wait(tasks, timeout=DRAIN_SECONDS + 5)
+            for task in late:
+                task.cancel()
+            await asyncio.gather(*late, return_exceptions=True)
+
+
+def _spawn(work: Coroutine[Any, Any, object], crawl_id: str) -> asyncio.Task[None]:
+    return asyncio.create_task(_logging_failure(work, crawl_id))
+
+
+async def _logging_failure(work: Coroutine[Any, Any, object], crawl_id: str | None) -> None:
+    """Nothing that goes wrong with one crawl, or for a while with a store, stops a worker."""
+    try:
+        await work
+    except NotFoundError:
+        pass  # it was deleted meanwhile
+    except Exception as error:
+        expected = isinstance(error, ForagerError)
+        log.error("%s", error, exc_info=not expected, extra={"crawl_id": crawl_id})
+        await asyncio.sleep(REST_SECONDS)

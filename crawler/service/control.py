@@ -1,0 +1,106 @@
+"""Which crawls may be started, and which changes each state of a crawl allows."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from crawler.errors import ConflictError, Fault, InputError
+from crawler.planner.budget import Spent, limit_reached
+from crawler.records import Crawl, State, StopReason
+from crawler.settings import Settings
+from crawler.spec import Budget, CrawlSpec
+from crawler.store.edit import Edit
+
+_WHY_FINAL: dict[StopReason | None, str] = {
+    StopReason.FRONTIER_EMPTY: "it has no more links to follow",
+    StopReason.ALL_TARGETS_FOUND: "it has found all its targets",
+}
+
+
+def check_size(spec: CrawlSpec, settings: Settings) -> None:
+    """For a new crawl alone, so that a stored one opens under any settings."""
+    sizes = [
+        ("seeds", len(spec.seeds), "max_seeds", "entries"),
+        ("seeds", max(map(len, spec.seed_urls)), "max_url_length", "characters in a URL"),
+        ("goal.targets", len(spec.goal.targets or ()), "max_targets", "entries"),
+    ]
+    for field, size, name, unit in sizes:
+        if size > (limit := getattr(settings, name)):
+            why = f"{size:,} {unit} are more than the {limit:,} of FORAGER_{name.upper()}"
+            raise InputError.in_fields(Fault(field, why))
+
+
+def stop(edit: Edit, state: State) -> None:
+    """Pause or cancel. Asking again changes nothing."""
+    crawl = edit.crawl
+    if crawl.state is state or edit.row["wanted"] == State.CANCELLED:
+        return
+    if crawl.state.is_ending:
+        raise ConflictError(f"crawl {crawl.id} is {crawl.state}, so it cannot be {state}")
+    edit.stop(state)
+
+
+def requeue(edit: Edit) -> None:
+    crawl = edit.crawl
+    check_not_cancelled(crawl, edit.row["wanted"])
+    if crawl.state is State.FINISHED and not _awaits_hosts(crawl):
+        why = _WHY_FINAL.get(crawl.stop_reason, "raise its budget to continue it")
+        raise ConflictError(f"crawl {crawl.id} is finished: {why}")
+    _queue(edit)
+
+
+def extend(edit: Edit, limits: Mapping[str, Any]) -> None:
+    crawl = edit.crawl
+    check_not_cancelled(crawl, edit.row["wanted"])
+    budget = with_limits(crawl, limits)
+    if crawl.state is State.RUNNING and _is_lower(budget, crawl.spec.budget):
+        # The pages in flight could take it past the new limit.
+        raise ConflictError(f"crawl {crawl.id} is running: pause it before you lower a limit")
+    edit.set_budget(budget)
+    has_held_back = crawl.stop_reason is StopReason.FRONTIER_EMPTY and crawl.trapped
+    has_more = crawl.stop_reason not in _WHY_FINAL or has_held_back or _awaits_hosts(crawl)
+    if crawl.state is State.FINISHED and has_more:
+        if reason := limit_reached(budget, Spent(crawl.pages, crawl.goals, crawl.seconds)):
+            edit.set(stop_reason=reason)
+        else:
+            _queue(edit)
+
+
+def check_not_cancelled(crawl: Crawl, wanted: str | None = None) -> None:
+    if State.CANCELLED in (crawl.state, wanted):
+        raise ConflictError(f"crawl {crawl.id} is cancelled, which is final")
+
+
+def with_limits(crawl: Crawl, limits: Mapping[str, Any]) -> Budget:
+    """The crawl's budget with these fields replaced. None lifts a limit."""
+    try:
+        budget = Budget.parse({**crawl.spec.budget.model_dump(), **limits})
+    except InputError as error:
+        faults = [Fault(f"budget.{field}".rstrip("."), why) for field, why in error.faults]
+        raise InputError.in_fields(*faults) from None
+    for name in Spent._fields:
+        limit, spent = getattr(budget, name), getattr(crawl, name)
+        if limit and limit < spent and limit != getattr(crawl.spec.budget, name):
+            why = f"the limit is a total, and the crawl is at {round(spent, 1):,} already"
+            raise InputError.in_fields(Fault(f"budget.{name}", why))
+    return budget
+
+
+def _awaits_hosts(crawl: Crawl) -> bool:
+    return crawl.stop_reason is StopReason.FRONTIER_EMPTY and bool(crawl.hosts_down)
+
+
+def _queue(edit: Edit) -> None:
+    if edit.row["save_dir"] and edit.crawl.state is not State.RUNNING:
+        name = edit.crawl.id
+        raise ConflictError(
+            f"crawl {name} saves files, which workers do not: run `forager resume {name}`"
+        )
+    edit.queue()
+
+
+def _is_lower(new: Budget, old: Budget) -> bool:
+    return any(
+        (getattr(new, name) or math.inf) < (getattr(old, name) or math.inf)
+        for name in Spent._fields
+    )

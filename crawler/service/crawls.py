@@ -1,0 +1,212 @@
+"""The service that every interface calls."""
+
+import os
+import threading
+import time
+import weakref
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+from redis.asyncio import Redis
+
+from crawler.errors import InputError
+from crawler.frontier.connection import EXAMPLES, CrawlKeys, call_blocking
+from crawler.frontier.queue import Frontier
+from crawler.records import (
+    Candidate,
+    Crawl,
+    Delivery,
+    Explanation,
+    Goal,
+    Outcome,
+    Page,
+    Point,
+    State,
+    TargetResult,
+)
+from crawler.runtime.run import Report, Run
+from crawler.service import control
+from crawler.settings import Settings
+from crawler.spec import CrawlSpec
+from crawler.store import exports, folder, schema
+from crawler.store.catalog import Catalog
+from crawler.store.database import Database
+from crawler.store.outbox import Outbox
+from crawler.store.results import Results
+from crawler.store.writer import CrawlWriter
+
+STOP_SECONDS = 10.0
+
+PathLike = str | os.PathLike[str]
+
+
+class Crawls:
+    """The crawls in one store, which is created or migrated as needed."""
+
+    def __init__(self, settings: Settings | None = None) -> None:
+        self._settings = settings or Settings.from_environment()
+        self._database = Database(self._settings)
+        weakref.finalize(self, self._database.close)
+        schema.upgrade(self._database)
+        self._catalog = Catalog(self._database)
+
+    # Running a crawl in this process.
+
+    def start(self, spec: CrawlSpec | Mapping[str, Any], *, save: PathLike | None = None) -> Run:
+        """Store a new crawl. It runs when the result is iterated over.
+
+        With `save`, each goal is written to a file in that folder.
+        """
+        checked, save_dir = self._checked(spec), _prepared(save)
+        return self._run(self._catalog.create(checked), {}, save_dir)
+
+    def resume(
+        self,
+        crawl_id: str,
+        *,
+        pages: int | None = None,
+        goals: int | None = None,
+        seconds: float | None = None,
+        save: PathLike | None = None,
+    ) -> Run:
+        """Continue a crawl. A limit given here is a new total, not an addition.
+
+        It goes on saving where it did, unless `save` names another folder.
+        """
+        limits = {"pages": pages, "goals": goals, "seconds": seconds}
+        given = {name: limit for name, limit in limits.items() if limit is not None}
+        return self._run(self.get(crawl_id), given, _prepared(save))
+
+    # Having the workers run it.
+
+    def submit(
+        self, spec: CrawlSpec | Mapping[str, Any], *, idempotency_key: str | None = None
+    ) -> Crawl:
+        """Queue a new crawl. A key that was used before gives the crawl that it created."""
+        return self._catalog.create(self._checked(spec), submitted=True, key=idempotency_key)
+
+    def requeue(self, crawl_id: str) -> Crawl:
+        """Queue a paused or failed crawl again."""
+        with self._catalog.editing(crawl_id) as edit:
+            control.requeue(edit)
+        return edit.crawl
+
+    def extend(self, crawl_id: str, budget: Mapping[str, Any]) -> Crawl:
+        """Change these fields of the budget. A finished crawl that gains room is queued again."""
+        with self._catalog.editing(crawl_id) as edit:
+            control.extend(edit, budget)
+        return edit.crawl
+
+    # Stopping it, wherever it runs.
+
+    def pause(self, crawl_id: str) -> Crawl:
+        """Returns once the pages in flight are in."""
+        return self._stop(crawl_id, State.PAUSED)
+
+    def cancel(self, crawl_id: str) -> Crawl:
+        """End a crawl for good. What it has found is kept."""
+        return self._stop(crawl_id, State.CANCELLED)
+
+    def delete(self, crawl_id: str) -> None:
+        """Remove a crawl and all that it has stored. One that is running is refused."""
+        writer = CrawlWriter.take(self._database, crawl_id)
+
+        async def drop(redis: Redis) -> None:
+            for name in (crawl_id, crawl_id + EXAMPLES):
+                await Frontier(CrawlKeys(redis, name), writer.epoch).drop()
+
+        call_blocking(self._settings, drop)
+        writer.delete()
+
+    # Reading.
+
+    def get(self, crawl_id: str) -> Crawl:
+        return self._catalog.get(crawl_id)
+
+    def goals(self, crawl_id: str, *, after: int = 0, newest_first: bool = False) -> Iterator[Goal]:
+        """The goals in the order found, or its reverse, from the page number past `after`."""
+        return self._results(crawl_id).goals(after, newest_first=newest_first)
+
+    def targets(self, crawl_id: str, *, after: int = 0) -> Iterator[TargetResult]:
+        """Each entry of the crawl's list, found or missing, from the number past `after`."""
+        return self._results(crawl_id).targets(after)
+
+    def pages(self, crawl_id: str, *, after: int = 0, outcome: str | None = None) -> Iterator[Page]:
+        """Every page that was spent, or those of one outcome, from the number past `after`."""
+        if outcome not in (None, *Outcome):
+            raise InputError(f"{outcome!r} is not an outcome: use one of {', '.join(Outcome)}")
+        return self._results(crawl_id).pages(after, outcome)
+
+    def frontier(self, crawl_id: str, *, after: int = 0) -> Iterator[Candidate]:
+        """The URLs that wait, the best first, from the rank past `after`."""
+        return self._results(crawl_id).frontier(after)
+
+    def curve(self, crawl_id: str) -> list[Point]:
+        return self._results(crawl_id).curve()
+
+    def explain(self, crawl_id: str) -> Explanation:
+        return self._results(crawl_id).explanation()
+
+    def deliveries(self, crawl_id: str) -> list[Delivery]:
+        """The messages to the crawl's webhook."""
+        return Outbox(self._database).deliveries(self.get(crawl_id).id)
+
+    def export(
+        self, crawl_id: str, format: str = "jsonl", *, all_pages: bool = False
+    ) -> Iterator[bytes]:
+        """The goals, or all the pages, as the pieces of a file."""
+        return exports.export(self._results(crawl_id), format, all_pages=all_pages)
+
+    # Last, because below it the name would hide the type.
+    def list(self, *, limit: int | None = None, offset: int = 0) -> list[Crawl]:
+        """The crawls, the newest first."""
+        return self._catalog.newest(limit, offset)
+
+    def _checked(self, fields: CrawlSpec | Mapping[str, Any]) -> CrawlSpec:
+        spec = CrawlSpec.parse(fields)
+        control.check_size(spec, self._settings)
+        return spec
+
+    def _results(self, crawl_id: str) -> Results:
+        return Results(self._database, self.get(crawl_id))
+
+    def _stop(self, crawl_id: str, state: State) -> Crawl:
+        with self._catalog.editing(crawl_id) as edit:
+            control.stop(edit, state)
+        crawl, deadline = edit.crawl, time.monotonic() + STOP_SECONDS
+        while crawl.state is State.RUNNING and time.monotonic() < deadline:
+            time.sleep(0.05)
+            crawl = self.get(crawl_id)
+        return crawl
+
+    def _run(self, crawl: Crawl, limits: Mapping[str, float], save_dir: Path | None) -> Run:
+        # Imported late: only a process that crawls needs the HTTP client and the parser.
+        from crawler.runtime.foreground import Foreground
+
+        control.check_not_cancelled(crawl)
+        spec = crawl.spec.model_copy(update={"budget": control.with_limits(crawl, limits)})
+
+        async def run(report: Report, pause: threading.Event) -> None:
+            writer = CrawlWriter.take(self._database, crawl.id)
+            # Again, now that the lease is ours: the crawl may have moved on since it was read.
+            control.check_not_cancelled(writer.crawl)
+            writer.begin(control.with_limits(writer.crawl, limits), save_dir)
+            await Foreground(self._database, writer, self._settings, report, pause).run()
+
+        return Run(crawl.model_copy(update={"spec": spec}), run)
+
+
+def _prepared(save: PathLike | None) -> Path | None:
+    return None if save is None else folder.prepare(save)
+
+
+def crawl(
+    spec: CrawlSpec | Mapping[str, Any],
+    settings: Settings | None = None,
+    *,
+    save: PathLike | None = None,
+) -> Run:
+    """Start a crawl: `async for goal in crawl(spec)`, or `for goal in crawl(spec)` to block."""
+    checked = CrawlSpec.parse(spec)
+    return Crawls(settings).start(checked, save=save)

@@ -1,0 +1,201 @@
+"""One crawl's rows, which only the holder of its lease may change."""
+
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any, Self
+
+from sqlalchemy import Connection, Table, bindparam, delete, insert, select, update
+
+from crawler.errors import ConflictError, LeaseLostError, NotFoundError
+from crawler.page.text import clean
+from crawler.records import Crawl, Progress, State, StopReason
+from crawler.spec import Budget, CrawlSpec
+from crawler.store import tables
+from crawler.store.crawl_rows import (
+    ACTIVE_STATES,
+    as_crawl,
+    crawl_row,
+    is_held,
+    state_without_planner,
+)
+from crawler.store.database import Database
+from crawler.store.edit import Edit
+from crawler.store.history import read_history
+from crawler.store.packing import pack_frontier, pack_ids
+from crawler.store.rows import Batch, Snapshot
+
+LEASE_SECONDS = 5.0
+
+_COUNTER_COLUMNS = ["url_id", *tables.N_COLUMNS, *tables.G_COLUMNS]
+# Built once: SQLAlchemy takes longer to build a statement than SQLite does to run it.
+_UPDATE_OURS = update(tables.crawls).where(
+    tables.crawls.c.id == bindparam("our_id"), tables.crawls.c.epoch == bindparam("our_epoch")
+)
+_INSERT = {table: insert(table) for table in tables.metadata.tables.values()}
+
+
+class CrawlWriter:
+    """Each write checks the holder's epoch in its own transaction.
+
+    So a planner that was frozen past its lease cannot write over its successor, and the clocks
+    of two machines decide only how soon a crawl can change hands, never whether that is safe.
+    """
+
+    def __init__(self, database: Database, edit: Edit, **changes: Any) -> None:
+        edit.set(epoch=edit.row["epoch"] + 1, lease_until=time.time() + LEASE_SECONDS, **changes)
+        self._database = database
+        self._id = edit.crawl.id
+        self.epoch: int = edit.row["epoch"]
+        self._note(edit)
+
+    @classmethod
+    def take(cls, database: Database, crawl_id: str) -> Self:
+        """Take the crawl's lease. Waits for a dead holder's to run out, and refuses a live one."""
+        first_seen = None
+        while True:
+            with database.writing() as connection:
+                edit = Edit(connection, crawl_id)
+                if not is_held(edit.row):
+                    return cls(database, edit, state=edit.crawl.state, wanted=None)
+            first_seen = first_seen or edit.row["lease_until"]
+            if edit.row["lease_until"] != first_seen:
+                raise ConflictError(f"crawl {crawl_id} is running in another process")
+            time.sleep(0.1)
+
+    @classmethod
+    def take_job(cls, database: Database, crawl_id: str) -> Self | None:
+        """Start a submitted crawl that has no planner. None if another worker came first."""
+        with suppress(NotFoundError), database.writing() as connection:
+            edit = Edit(connection, crawl_id)
+            active = edit.row["state"] in ACTIVE_STATES
+            if active and edit.row["submitted"] and not is_held(edit.row):
+                return cls(database, edit, state=State.RUNNING)
+        return None
+
+    def retake(self) -> Self:
+        """After a failure, a new writer that fences off whatever is still writing to this one."""
+        with self._database.writing() as connection:
+            edit = Edit(connection, self._id)
+            self._update(connection)
+            return type(self)(self._database, edit)
+
+    def begin(self, budget: Budget, save_dir: Path | None = None) -> None:
+        """Start the crawl in this process, without the workers."""
+        with self._editing() as edit:
+            if save_dir:
+                edit.set(save_dir=str(save_dir))
+            edit.set_budget(budget)
+            edit.start_here()
+
+    def renew(self, requests: int, seconds: float) -> None:
+        """Also brings `crawl` and `is_asked_to_stop` up to date with changes made elsewhere."""
+        with self._database.writing() as connection:
+            self._update(connection, requests=requests, seconds=seconds)
+            edits = select(tables.crawls.c.edits).where(tables.crawls.c.id == self._id)
+            if connection.scalar(edits) != self._edits:
+                self._note(Edit(connection, self._id))
+
+    def end(self, last: Crawl, reason: StopReason | None) -> Crawl:
+        """Give up the lease. `last` is the crawl as its planner saw it."""
+        with self._editing() as edit:
+            edit.set(requests=last.requests, seconds=last.seconds)
+            # A budget that was raised a moment too late for this planner is the next one's.
+            if reason and edit.crawl.spec.budget == last.spec.budget:
+                edit.rest(State.FINISHED, reason)
+            else:
+                edit.rest(state_without_planner(edit.row))
+        return edit.crawl
+
+    def fail(self, failure: str) -> Crawl:
+        with self._editing() as edit:
+            edit.rest(State.FAILED, failure=clean(failure))
+        return edit.crawl
+
+    def write(self, batch: Batch, progress: Progress) -> None:
+        pages = [
+            page._asdict() | {name: pack_ids(getattr(page, name)) for name in tables.PACKED_COLUMNS}
+            for page in batch.pages
+        ]
+        counters = [
+            dict(zip(_COUNTER_COLUMNS, [row.url_id, *row.n, *row.g], strict=True))
+            for row in batch.counters
+        ]
+        with self._database.writing() as connection:
+            self._update(connection, progress=progress.model_dump(mode="json"))
+            self._append(connection, tables.urls, [row._asdict() for row in batch.urls])
+            self._append(connection, tables.sightings, [row._asdict() for row in batch.sightings])
+            self._append(connection, tables.pages, pages)
+            self._append(connection, tables.goals, list(map(dict, batch.goals)))
+            self._append(connection, tables.bodies, [row._asdict() for row in batch.bodies])
+            self._replace(connection, tables.counters, counters)
+            if batch.classifier:
+                self._replace(connection, tables.classifiers, [{"model": batch.classifier}])
+
+    def write_snapshot(self, snapshot: Snapshot) -> None:
+        row = {
+            "explanation": snapshot.explanation.model_dump(),
+            "frontier": pack_frontier(snapshot.frontier),
+        }
+        with self._database.writing() as connection:
+            self._update(connection)
+            self._replace(connection, tables.snapshots, [row])
+
+    def read(self) -> Batch:
+        return read_history(self._database, self._id)
+
+    def read_earlier(self) -> tuple[CrawlSpec, Batch] | None:
+        """The crawl that this one starts warm from, unless that has been deleted."""
+        if (earlier := self.crawl.spec.warm_start) is None:
+            return None
+        history = read_history(self._database, earlier)
+        # Asked last, so that a deletion half-way cannot leave a part of it.
+        with suppress(NotFoundError), self._database.reading() as connection:
+            return as_crawl(crawl_row(connection, earlier)).spec, history
+        return None
+
+    def forget_pages(self) -> None:
+        with self._database.writing() as connection:
+            self._update(connection, progress=Progress().model_dump(mode="json"))
+            for table in tables.metadata.sorted_tables:
+                if table not in (tables.crawls, tables.specs, tables.deliveries):
+                    connection.execute(delete(table).where(table.c.crawl_id == self._id))
+            self._note(Edit(connection, self._id))
+
+    def delete(self) -> None:
+        with self._database.writing() as connection:
+            self._update(connection)
+            connection.execute(delete(tables.crawls).where(tables.crawls.c.id == self._id))
+
+    @contextmanager
+    def _editing(self) -> Iterator[Edit]:
+        with self._database.writing() as connection:
+            self._update(connection)
+            yield (edit := Edit(connection, self._id))
+        self._note(edit)
+
+    def _note(self, edit: Edit) -> None:
+        self.crawl = edit.crawl
+        self.is_asked_to_stop = edit.row["wanted"] is not None
+        self.save_dir: str | None = edit.row["save_dir"]
+        self._edits = edit.row["edits"]
+
+    def _update(self, connection: Connection, **values: Any) -> None:
+        """Change the crawl's row and renew the lease, or raise if the lease is no longer ours."""
+        ours = {"our_id": self._id, "our_epoch": self.epoch}
+        values = {"lease_until": time.time() + LEASE_SECONDS, **values}
+        if connection.execute(_UPDATE_OURS, ours | values).rowcount != 1:
+            raise LeaseLostError(self._id)
+
+    def _append(self, connection: Connection, table: Table, rows: list[dict[str, Any]]) -> None:
+        if rows:
+            connection.execute(_INSERT[table], [row | {"crawl_id": self._id} for row in rows])
+
+    def _replace(self, connection: Connection, table: Table, rows: list[dict[str, Any]]) -> None:
+        if not rows:
+            return
+        statement = self._database.insert(table).values(crawl_id=self._id)
+        new = {c.name: statement.excluded[c.name] for c in table.c if not c.primary_key}
+        upsert = statement.on_conflict_do_update(index_elements=list(table.primary_key), set_=new)
+        connection.execute(upsert, rows)

@@ -1,0 +1,117 @@
+import weakref
+
+import pytest
+
+from crawler import CrawlSpec
+from crawler.demo.site import GOAL_WORD, generate
+from crawler.goals.judge import Judge
+from crawler.page.directives import RobotsTags
+from crawler.page.document import Document
+from crawler.page.menus import Menus
+from crawler.planner.state import CrawlState
+from crawler.ranking.priorities import TOLERANCE
+from crawler.records import Progress
+from crawler.search.contract import Contract
+from crawler.store import schema
+from crawler.store.catalog import Catalog
+from crawler.store.database import Database
+from crawler.store.rows import Batch
+from crawler.store.writer import CrawlWriter
+from crawler.visit import Visit
+from tests.support.marks import embedded_only
+
+HOME = "http://a.test"
+SITE = generate(0)
+
+
+def visit(spec, url, familiar=()):
+    document = Document(url, "", SITE[url.removeprefix(HOME)].encode(), familiar=familiar)
+    visited = Visit(url=url)
+    visited.read(document, Judge(spec), RobotsTags(), lambda _url: False)
+    return visited
+
+
+@embedded_only
+def test_auto_learns_without_a_useful_hint(serve, run):
+    site = serve(SITE)
+    fields = {"goal": {"text": GOAL_WORD}, "hint": "unrelated", "budget": {"pages": 300}}
+    fields["concurrency"] = 1  # pages in flight together would make each run differ
+    found = {name: run(site.url, strategy=name, **fields)[0].goals for name in ("bfs", "auto")}
+    assert found["auto"] >= 2 * found["bfs"] > 0
+
+
+@pytest.mark.parametrize("strategy", ["siblings", "auto"])
+def test_a_restored_model_scores_as_the_original_does(settings, spec, strategy):
+    spec = CrawlSpec(**spec(HOME, goal={"text": GOAL_WORD}, strategy=strategy))
+    database = Database(settings)
+    schema.upgrade(database)
+    writer = CrawlWriter.take(database, Catalog(database).create(spec).id)
+    original, queue = CrawlState(spec, Batch(), Progress()), {}
+    queue |= original.priorities(Contract(100))
+    while original.pages < 120:  # batches this large make every update a refit
+        best = sorted(queue, key=queue.get)[-20:]
+        writer.write(original.enter([visit(spec, url) for url in best]), original.progress)
+        queue = {url: queue[url] for url in queue.keys() - best} | original.priorities(
+            Contract(100)
+        )
+    restored = CrawlState(spec, writer.read(), original.progress)
+    database.close()
+    assert original.goals > 10
+    assert restored.progress == original.progress
+    fresh = restored.priorities(Contract(100))
+    assert dict(restored.ranker.ranking()) == dict(original.ranker.ranking())
+    assert sorted(fresh, key=fresh.get)[-100:] == sorted(queue, key=queue.get)[-100:]
+    assert fresh == pytest.approx(queue, rel=TOLERANCE)
+
+
+@pytest.mark.parametrize(
+    ("fields", "contract", "window"),
+    [
+        ({}, Contract(), 2),
+        ({}, Contract(2000), 20),
+        ({}, Contract(2000, goals=5), 2),
+        ({"goal": {"targets": [{"name": "Ada"}]}}, Contract(2000), 2),
+        ({}, Contract(10**6), 156),
+        ({"concurrency": 1}, Contract(10**6), 1),
+        ({"strategy": "bfs"}, Contract(), 32),
+    ],
+)
+def test_the_window_is_wide_only_where_one_page_matters_little(spec, fields, contract, window):
+    state = CrawlState(
+        CrawlSpec(**spec(HOME, **{"strategy": "auto"} | fields)), Batch(), Progress()
+    )
+    state.priorities(contract)
+    assert state.ranker.window == window
+
+
+def test_leaving_out_familiar_links_stores_the_same_rows(spec):
+    spec = CrawlSpec(**spec(HOME, goal={"text": GOAL_WORD}))
+    told_all, told_once, menus = *(CrawlState(spec, Batch(), Progress()) for _ in "ab"), Menus()
+    left_out = 0
+    for url in [HOME + path for path in SITE][:150]:
+        whole, brief = visit(spec, url), visit(spec, url, menus)
+        brief.fetched_at = whole.fetched_at
+        batch = told_once.enter([brief])
+        assert batch == told_all.enter([whole])
+        if batch.pages:
+            menus.remember((link, *look[:2]) for link, look in brief.looks.items())
+            left_out += len(whole.looks) - len(brief.looks)
+    assert left_out > 100
+
+
+def test_a_finished_crawls_graph_is_freed_without_the_collector(spec):
+    spec = CrawlSpec(**spec(HOME, strategy="auto"))
+    state = CrawlState(spec, Batch(), Progress())
+    state.enter([visit(spec, HOME + "/")])
+    state.priorities(Contract())
+    web = weakref.ref(state.web)
+    del state
+    assert web() is None
+
+
+def test_a_visit_entered_twice_changes_nothing(spec):
+    spec = CrawlSpec(**spec(HOME))
+    state, home = CrawlState(spec, Batch(), Progress()), visit(spec, HOME + "/")
+    assert len(state.enter([home, home]).pages) == 1
+    before = state.progress
+    assert (state.enter([home]), state.progress) == (Batch(), before)

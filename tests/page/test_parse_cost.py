@@ -1,0 +1,82 @@
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from selectolax.lexbor import LexborHTMLParser
+
+from crawler.page.document import Document
+from crawler.page.parse_cost import TooComplexError, _is_plainly_cheap, check_parse_cost
+
+
+@pytest.mark.parametrize(
+    "sloppy",
+    [
+        "<p>text",
+        "<li><a href=x>link",
+        "<p><font size=2>text",
+        "<tr><td><font size=2><b>cell<td><img src=x></tr>",
+        "<dt>term<dd><p>meaning",
+        "<svg><path d=1 /><path d=2 /></svg>",
+        "<div><span>text</div>",
+        "<b><i>crossed</b></i><br>",
+        "<script>'<div>'</script><!-- <div> -->",
+    ],
+)
+def test_long_sloppy_pages_are_read(sloppy):
+    html = f"<table>{sloppy * 20_000}end"
+    check_parse_cost(html, 500_000)
+    assert "end" in LexborHTMLParser(html).text()
+
+
+@pytest.mark.parametrize(
+    ("start", "motif"),
+    [
+        ("<!-->", "<div>"),
+        ("<svg>", "<div/>"),
+        ("<svg>", "<style>"),
+        ("<svg>", "<a>"),
+        ("", "<td><b>"),
+        ("", "<dd><li>"),
+        ("", "<nav></p><p>"),
+        ("", "<div><object></div>"),
+    ],
+)
+def test_nesting_in_disguise_is_seen(start, motif):
+    with pytest.raises(TooComplexError, match="nested too deeply"):
+        check_parse_cost(start + motif * 50_000, 500_000)
+
+
+def test_short_links_under_a_long_base_are_bounded_in_all():
+    html = f"<base href=/{'x' * 8000}/>" + "".join(f"<a href={n}>" for n in range(20_000))
+    document = Document("http://a.test/", "", html.encode())
+    assert 1000 < len(document.links) < 1300
+    assert "only the first" in document.omissions[0]
+
+
+TAGS = ["<p>", "</p>", "<div>", "</div>", "<b id=#>", "</b>", "<i id=#>", "<a id=#>", "<li>", "x"]
+TAGS += ["<table>", "<td>", "</table>", "<span>", "</span>", "<h1>", "</h2>", "<button>", "<ul>"]
+
+
+@given(st.lists(st.sampled_from(TAGS), min_size=1, max_size=6).map("".join))
+def test_markup_that_passes_makes_a_tree_of_about_the_size_allowed(motif):
+    html = "".join(motif.replace("#", str(number)) for number in range(1200))
+    try:
+        check_parse_cost(html, 20_000)
+    except TooComplexError:
+        return
+    assert len(LexborHTMLParser(html).css("*")) <= 60_000
+
+
+SLY = ['<b title="></b>">', "<b title='", "'>", "<!--", "-->", "</b >", "<B id=#>", "<svg>", "<br>"]
+
+
+@given(st.lists(st.sampled_from(TAGS + SLY), min_size=1, max_size=8).map("".join))
+def test_what_the_quick_counts_clear_is_within_the_limit(motif):
+    html = "".join(motif.replace("#", str(number)) for number in range(150))
+    if _is_plainly_cheap(html, 5000):
+        assert len(LexborHTMLParser(html).css("*")) <= 5000
+
+
+def test_the_quick_counts_clear_a_tidy_page_but_no_crowded_tag():
+    tidy = '<li><a href="/x"><code><span>name</span></code></a> text</li>' * 500
+    assert _is_plainly_cheap(tidy, 500_000)
+    assert not _is_plainly_cheap(f"{tidy}<p {'a ' * 101}>", 500_000)
