@@ -20,7 +20,7 @@ class Scope:
         self._exclude = [matcher(pattern) for pattern in spec.scope.exclude]
         self._areas = Counter(self._area(seed) for seed in spec.seed_urls)
 
-    def land(self, seed: str, url: str) -> None:
+    def add_redirect(self, seed: str, url: str) -> None:
         """Take in that `seed` redirected to `url`."""
         self._areas[self._area(url)] += 1
         if urls.path(url) == urls.path(seed) + "/" and self._mode == "prefix":

@@ -47,10 +47,10 @@ class Visit(BaseModel):
     words: int = 0
     """A bit for each steering word that the page has."""
     links: dict[str, int] = {}
-    """Each URL, with the texts of its mentions boiled down to their cues."""
+    """Each URL, with the texts of its mentions boiled down to their matches."""
     looks: dict[str, Look] = {}
     """By URL. A fetcher leaves out those that it has reported before."""
-    listed: list[str] = []
+    sitemap_urls: list[str] = []
     """The URLs in the site's sitemaps, which are read with its first seed."""
     forbidden_links: int = 0
     """How many more links the page has, which robots.txt forbids."""
@@ -83,7 +83,7 @@ class Visit(BaseModel):
         links = [] if tags.nofollow else document.links
         self.title = document.title
         allowed = [link for link in links if not is_forbidden(link.url)]
-        self.links = {link.url: steering.link_cues(link) for link in allowed}
+        self.links = {link.url: steering.link_matches(link) for link in allowed}
         self.looks = {
             url: (anchor, context, path)
             for url, anchor, context, path, _ in allowed

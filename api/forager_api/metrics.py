@@ -37,7 +37,7 @@ class _CrawlCollector(Collector):
         self._monitor = monitor
 
     def collect(self) -> Iterator[Metric]:
-        counts, current = self._monitor.census(datetime.now(UTC) - KEEP_ENDED)
+        counts, current = self._monitor.by_state(datetime.now(UTC) - KEEP_ENDED)
         states = GaugeMetricFamily("forager_crawls", "Crawls in each state.", labels=["state"])
         for state in State:
             states.add_metric([state], counts[state])

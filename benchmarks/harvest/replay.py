@@ -99,7 +99,7 @@ class Replay:
         if not all(map(self._take, visit.redirects)):
             return Visit(url=url, outcome=Outcome.DUPLICATE)
         if self._sitemap and url == next(iter(self._spec.seed_urls)):
-            return visit.model_copy(update={"listed": self._sitemap})
+            return visit.model_copy(update={"sitemap_urls": self._sitemap})
         return visit
 
     def _take(self, url: str) -> bool:

@@ -132,7 +132,7 @@ VARIANTS = {
     # auto's own parts.
     "auto-exploration": _tuned(exploration=0),
     "auto-hubs": _tuned(hub_weight=0),
-    "auto-reweighing": _tuned(goal=replace(GOAL, give=0), hub=replace(HUB, give=0)),
+    "auto-reweighing": _tuned(goal=replace(GOAL, cue_scale=0), hub=replace(HUB, cue_scale=0)),
     "auto-menus": _tuned(**_without("singled out")),
     "auto-inlinks": _tuned(**_without("from goals"), kinds={**KINDS, "source": 0}),
     "auto+sitemap": Variant(sitemap=True),

@@ -118,7 +118,7 @@ async def _claim_seconds(settings: Settings, hosts: int) -> float:
         frontier, queue = Frontier(keys := CrawlKeys(redis, "claims"), 1), Claims(keys)
         await frontier.take_over(Politeness(delay=0), 32, 0)
         await frontier.push({f"http://{n % hosts}.test/{n}": hash(str(n)) for n in range(100_000)})
-        await frontier.settle(CLAIMS)
+        await frontier.acknowledge(CLAIMS)
         times = []
         for _ in range(CLAIMS):
             started = time.perf_counter()

@@ -72,9 +72,9 @@ class Fetcher:
 
     async def _work(self, visitor: PageFetcher, lease: Lease) -> None:
         try:
-            visit, sign = await visitor.visit(lease)
+            visit, signal = await visitor.visit(lease)
             patience = self._settings.host_patience
-            failure = HostFailure(sign, visit.detail or "", patience) if sign else None
+            failure = HostFailure(signal, visit.detail or "", patience) if signal else None
             if await lease.complete(visit.model_dump_json(), failure):
                 # Only now, because the planner never sees a result that is refused.
                 self._menus.remember((url, *look[:2]) for url, look in visit.looks.items())

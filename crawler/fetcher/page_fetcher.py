@@ -36,7 +36,7 @@ class PageFetcher:
         self._reader = reader
         self._robots = Robots(settings)
         self._scope = Scope(spec)
-        self._landings = 0
+        self._seed_redirects = 0
         self._sitemaps = Sitemaps(spec, settings)
         origins = {urls.origin(seed) for seed in spec.seed_urls}
         self._client = Client(settings, guard, dict.fromkeys(origins, spec.plain_headers()))
@@ -47,16 +47,18 @@ class PageFetcher:
         await self._client.aclose()
 
     async def visit(self, lease: Lease) -> tuple[Visit, HostSignal | None]:
-        """Whatever is wrong with the page becomes its outcome, and may be a sign for its host."""
-        visit, sign = Visit(url=lease.url), None
+        """Whatever is wrong with the page becomes its outcome, and may be a signal for its host."""
+        visit, signal = Visit(url=lease.url), None
         try:
             await self._take_cookies(lease.cookies)
             await self._fetch(lease, visit)
             if visit.url in self._sitemaps.seeds:
-                visit.listed = await self._listed(lease, visit)
+                visit.sitemap_urls = await self._listed(lease, visit)
         except FetchError as error:
             visit.outcome, visit.detail = error.outcome, clean(str(error))
-            sign = error.sign if urls.origin(visit.final_url) == urls.origin(visit.url) else None
+            signal = (
+                error.signal if urls.origin(visit.final_url) == urls.origin(visit.url) else None
+            )
         except (RedisError, SaveError):
             raise
         except Exception as error:  # one bad page never stops a crawl
@@ -65,7 +67,7 @@ class PageFetcher:
             await lease.end_turn()
         if cookies := self._client.new_cookies():
             await lease.share_cookies(self._name, cookies)
-        return visit, sign
+        return visit, signal
 
     async def _fetch(self, lease: Lease, visit: Visit) -> None:
         requester = RetryingClient(self._client, lease)
@@ -141,12 +143,12 @@ class PageFetcher:
         return await requester.get(url, intake or self._reader.intake, rules.crawl_delay)
 
     async def _in_scope(self, url: str) -> bool:
-        known = self._landings
-        landings = await self._claims.landings(known)
+        known = self._seed_redirects
+        seed_redirects = await self._claims.seed_redirects(known)
         # Another page's redirect may have taken some of them in while we waited.
-        for seed, landing in landings[self._landings - known :]:
-            self._scope.land(seed, landing)
-            self._landings += 1
+        for seed, target in seed_redirects[self._seed_redirects - known :]:
+            self._scope.add_redirect(seed, target)
+            self._seed_redirects += 1
         return untracked(url) in self._scope
 
     async def _take_cookies(self, shared: int) -> None:

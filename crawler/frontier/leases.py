@@ -16,7 +16,7 @@ ROBOTS_RETRY_SECONDS = 0.05
 class HostFailure(NamedTuple):
     """A failure that may be the host's, and not the page's."""
 
-    sign: str
+    signal: str
     cause: str
     patience: float
     """For how many seconds a crawl with nothing else to do waits for such a host."""
@@ -26,7 +26,7 @@ class HostFailure(NamedTuple):
 class _Turn:
     host: str
     crawl_delay: float
-    is_paced: bool
+    has_delay: bool
     used: bool = False
     marking: asyncio.Task[None] | None = None
 
@@ -58,7 +58,7 @@ class Lease:
 
     def mark_sent(self) -> None:
         turn = self._turn
-        if turn and turn.is_paced:
+        if turn and turn.has_delay:
             # As a task, which runs just after the request is written and does not hold it up.
             turn.marking = asyncio.create_task(self._keys.run("mark_sent", self.token, turn.host))
 
@@ -100,9 +100,9 @@ class Lease:
     async def _wait_for_turn(self, host: str, crawl_delay: float | None) -> _Turn | None:
         declared = "" if crawl_delay is None else crawl_delay
         while True:
-            wait, in_force, is_paced = await self._while_held("take_turn", host, declared)
+            wait, in_force, has_delay = await self._while_held("take_turn", host, declared)
             if float(wait) <= 0:
-                return None if float(wait) else _Turn(host, float(in_force), bool(is_paced))
+                return None if float(wait) else _Turn(host, float(in_force), bool(has_delay))
             await asyncio.sleep(float(wait))
 
     async def _while_held(self, script: str, *args: str | float) -> Any:
@@ -120,8 +120,14 @@ class Claims:
         """Up to `wanted` leases, best first, and the seconds until a waiting host is due."""
         wait, cookies, claims = await self._keys.run("claim", wanted)
         leases = [
-            Lease(self._keys, token, url, _Turn(urls.host(url), float(delay), bool(paced)), cookies)
-            for token, url, delay, paced in claims
+            Lease(
+                self._keys,
+                token,
+                url,
+                _Turn(urls.host(url), float(delay), bool(has_delay)),
+                cookies,
+            )
+            for token, url, delay, has_delay in claims
         ]
         return leases, None if wait is None else float(wait)
 
@@ -131,9 +137,9 @@ class Claims:
         lost = await self._keys.run("renew", *pairs) if pairs else []
         return [lease for lease in leases if lease.token in lost]
 
-    async def landings(self, known: int) -> list[tuple[str, str]]:
+    async def seed_redirects(self, known: int) -> list[tuple[str, str]]:
         """Where seeds have redirected to, after the first `known` of them."""
-        entries = await self._keys.redis.lrange(self._keys.key("landings"), known, -1)
+        entries = await self._keys.redis.lrange(self._keys.key("seed_redirects"), known, -1)
         return [(seed, url) for seed, url in (str(entry).split(" ") for entry in entries)]
 
     async def cookies(self, known: int) -> list[tuple[int, str, str]]:

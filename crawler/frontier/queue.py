@@ -25,11 +25,11 @@ class Frontier:
     def __init__(self, keys: CrawlKeys, epoch: int) -> None:
         self._keys = keys
         self._epoch = epoch
-        self._settled = 0
+        self._acknowledgements = 0
 
     async def take_over(self, politeness: Politeness, concurrency: int, requests: int) -> None:
         """Empty the queue and void all leases. Results that are still unread are kept."""
-        self._settled = 0
+        self._acknowledgements = 0
         await self._run("take_over", requests, politeness.delay, politeness.per_host, concurrency)
 
     async def restore(self, pages: int, fetched: Sequence[str]) -> None:
@@ -41,32 +41,34 @@ class Frontier:
         for chunk in _chunks(list(priorities.items())):
             await self._run("push", *(part for pair in chunk for part in pair))
 
-    async def land(self, landings: Sequence[tuple[str, str]]) -> None:
-        for chunk in _chunks(landings):
-            await self._run("land", *(f"{seed} {url}" for seed, url in chunk))
+    async def share_seed_redirects(self, seed_redirects: Sequence[tuple[str, str]]) -> None:
+        for chunk in _chunks(seed_redirects):
+            await self._run("share_seed_redirects", *(f"{seed} {url}" for seed, url in chunk))
 
     async def share_classifier(self, classifier: str) -> None:
         await self._run("share_classifier", classifier)
 
     async def results(self, wait: float) -> dict[str, str]:
-        """The oldest unsettled results by stream id, waiting up to `wait` seconds for one."""
+        """The oldest unacknowledged results by stream id, waiting up to `wait` seconds for one."""
         streams: Any = await self._keys.redis.xread(
             {self._keys.key("results"): "0"}, count=CHUNK, block=round(wait * 1000) or None
         )
         return {entry: fields["result"] for _, entries in streams for entry, fields in entries}
 
-    async def settle(
+    async def acknowledge(
         self, allowance: int, results: Sequence[str] = (), ceiling: int = 0
     ) -> FrontierCounts:
         """Drop `results`, and allow claims until there have been `allowance` in all.
 
         Each slow page in flight allows one more, up to `ceiling`.
         """
-        self._settled += 1
+        self._acknowledgements += 1
         limits = (allowance, max(allowance, ceiling))
-        if not (standing := await self._run("settle", self._settled, *limits, *results)):
+        if not (
+            counts := await self._run("acknowledge", self._acknowledgements, *limits, *results)
+        ):
             raise StoreError("Redis has gone back to an older frontier")
-        return FrontierCounts(*standing)
+        return FrontierCounts(*counts)
 
     async def hosts_down(self) -> dict[str, str]:
         """The hosts with queued URLs that the crawl does not wait for, and why."""

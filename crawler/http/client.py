@@ -168,7 +168,7 @@ class Client:
                 yield reply
         except TimeoutError:
             detail = f"no complete answer within {self._settings.request_timeout:g} s"
-            raise FetchError(Outcome.TIMEOUT, detail, HostSignal.AILING) from None
+            raise FetchError(Outcome.TIMEOUT, detail, HostSignal.FAULTY) from None
         except CodingError as error:
             raise FetchError(Outcome.UNREADABLE, str(error)) from None
         except (aiohttp.ClientError, OSError, UnicodeError) as error:

@@ -15,7 +15,7 @@ class HostSignal(StrEnum):
     """No page of this origin could have been had."""
     BUSY = "busy"
     """The server has asked us to come back later."""
-    AILING = "ailing"
+    FAULTY = "faulty"
     """It may be the page or the host."""
 
 
@@ -26,13 +26,13 @@ class FetchError(Exception):
         self,
         outcome: Outcome,
         detail: str,
-        sign: HostSignal | None = None,
+        signal: HostSignal | None = None,
         *,
         transient: bool = False,
     ) -> None:
         super().__init__(detail)
         self.outcome = outcome
-        self.sign = sign
+        self.signal = signal
         self.transient = transient
 
 
@@ -55,7 +55,7 @@ def explain(error: Exception, host: str) -> FetchError:
             detail = f"cannot connect to {host}: {_reason(error.os_error)}"
         case aiohttp.ClientConnectionError() | OSError():
             detail = f"{host} dropped the connection"
-            return FetchError(outcome, detail, HostSignal.AILING, transient=True)
+            return FetchError(outcome, detail, HostSignal.FAULTY, transient=True)
         case UnicodeError() | aiohttp.InvalidURL():
             detail = f"{host} is not a valid host name"
         case _:

@@ -14,9 +14,9 @@ from crawler.records import Outcome
 RETRIES = 2
 SIGNALS = {
     429: HostSignal.BUSY,
-    502: HostSignal.AILING,
+    502: HostSignal.FAULTY,
     503: HostSignal.BUSY,
-    504: HostSignal.AILING,
+    504: HostSignal.FAULTY,
 }
 """The statuses that are worth another try, and what each says about the host."""
 FIRST_BACKOFF = 0.5
@@ -48,7 +48,7 @@ class RetryingClient:
     async def get(
         self,
         url: str,
-        intake: BodyPolicy,
+        policy: BodyPolicy,
         crawl_delay: float | None = None,
         retry_on: Container[int] = SIGNALS,
     ) -> Response:
@@ -59,7 +59,7 @@ class RetryingClient:
                 break
             backoff, latency, is_busy = 0.0, None, False
             try:
-                response = await self._client.get(url, intake, self.turns.mark_sent)
+                response = await self._client.get(url, policy, self.turns.mark_sent)
                 latency = response.latency
                 if response.status not in retry_on:
                     break

@@ -45,18 +45,18 @@ class Robots:
         self._locks: defaultdict[str, asyncio.Lock] = defaultdict(asyncio.Lock)
 
     async def rules(
-        self, url: str, requester: RetryingClient, shared: SharedAnswers, notes: list[str]
+        self, url: str, client: RetryingClient, shared: SharedAnswers, notes: list[str]
     ) -> Rules:
         """The rules that govern `url`, or a FetchError if they cannot be known."""
         origin = urls.origin(url)
         if self._is_stale(origin):
             # Whoever holds the lock needs this host's turn, so none may wait while holding it.
-            await requester.turns.end_turn()
+            await client.turns.end_turn()
             async with self._locks[origin]:
                 if self._is_stale(origin):
                     seconds, answer = await shared.ask_robots(origin)
                     if not seconds:
-                        seconds, answer = await self._ask(origin, requester, answer, notes)
+                        seconds, answer = await self._ask(origin, client, answer, notes)
                         await shared.share_robots(origin, seconds, answer)
                     self._answers[origin] = (time.monotonic() + seconds, self._read(answer))
         known = self._answers[origin][1]
@@ -99,24 +99,24 @@ class Robots:
         return FetchError(Outcome(outcome), text)
 
     async def _ask(
-        self, origin: str, requester: RetryingClient, old: str, notes: list[str]
+        self, origin: str, client: RetryingClient, old: str, notes: list[str]
     ) -> tuple[float, str]:
         """How long the answer holds, and its outcome followed by the body or by what went wrong."""
         try:
-            body = await self._download(origin, requester, notes)
+            body = await self._download(origin, client, notes)
         except FetchError as error:
             if old.startswith(f"{Outcome.OK} "):
                 return KEEP_OLD_RULES, old
             return KEEP_FAILURE, f"{error.outcome} {error}"
         return KEEP_RULES, f"{Outcome.OK} {body.decode('latin-1')}"
 
-    async def _download(self, origin: str, requester: RetryingClient, notes: list[str]) -> bytes:
+    async def _download(self, origin: str, client: RetryingClient, notes: list[str]) -> bytes:
         url: str | None = f"{origin}/robots.txt"
-        intake = BodyPolicy.up_to(self._max_bytes)
+        policy = BodyPolicy.up_to(self._max_bytes)
         for _ in range(MAX_REDIRECTS + 1):
             if url is None:
                 break
-            response = await requester.get(url, intake, retry_on=UNREACHABLE_STATUSES)
+            response = await client.get(url, policy, retry_on=UNREACHABLE_STATUSES)
             if response.status in UNREACHABLE_STATUSES:
                 why = f"robots.txt answered HTTP {response.status}, which forbids crawling for now"
                 raise FetchError(Outcome.ROBOTS_UNAVAILABLE, why)

@@ -46,13 +46,13 @@ class Steering:
         found = (word in folded and is_whole(text) for word, is_whole in self._finders)
         return sum(1 << bit for bit, is_found in enumerate(found) if is_found)
 
-    def link_cues(self, link: Link) -> int:
-        cues = self._read(link.context) << NEAR_SHIFT
+    def link_matches(self, link: Link) -> int:
+        matches = self._read(link.context) << NEAR_SHIFT
         for anchor in link.mentions:
-            cues |= self._read(anchor)
-        return cues
+            matches |= self._read(anchor)
+        return matches
 
-    def url_cues(self, url: str) -> int:
+    def url_matches(self, url: str) -> int:
         fits = any(test(url) for test in self._url_tests)
         return self.words_in(urls.words(url)) | fits << ADDRESS_BIT
 

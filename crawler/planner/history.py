@@ -18,9 +18,9 @@ def rebuild(spec: CrawlSpec, history: Batch, judge: Judge) -> Web:
     goals = {goal.page_number for goal in history.goals}
     for page in history.pages:
         node = page.url_id
-        links = dict(zip(page.links, page.cues or [0] * len(page.links), strict=True))
+        links = dict(zip(page.links, page.link_matches or [0] * len(page.links), strict=True))
         web.visit(node, page.redirects, links, page.relevance, page.words)
-        web.offer(page.listed)
+        web.add_unlinked(page.sitemap_urls)
         for target, description in sightings[page.number]:
             web.sight(target, Sighting(web[node].url, *description))
         web.counters.record(node, page.number in goals)

@@ -63,8 +63,8 @@ class Planner:
         self._leave_seconds = leave_seconds
         self._crawl = writer.crawl
         self._clock_zero = time.monotonic() - self._crawl.seconds
-        self._standing = FrontierCounts(self._crawl.pages, 0, self._crawl.requests)
-        self._landings = 0
+        self._counts = FrontierCounts(self._crawl.pages, 0, self._crawl.requests)
+        self._seed_redirects = 0
         self._draining_since: float | None = None
         self._gathered_at = 0.0
         self._snapshot_due = 0.0
@@ -87,7 +87,7 @@ class Planner:
             self._report(await asyncio.to_thread(self._writer.end, last, reason), [])
 
     async def _fail(self, failure: str) -> None:
-        await asyncio.to_thread(self._writer.renew, self._standing.requests, self._seconds)
+        await asyncio.to_thread(self._writer.renew, self._counts.requests, self._seconds)
         self._report(await asyncio.to_thread(self._writer.fail, failure), [])
 
     async def _steer_to_the_end(self) -> StopReason | None:
@@ -99,20 +99,20 @@ class Planner:
         await self._take_over()
         while (reason := self._stop_reason()) is None and not self._has_drained():
             await self._step()
-        await self._frontier.settle(0)
+        await self._frontier.acknowledge(0)
         await self._record_the_rest()  # results may have come in while the last step was learning
         reason = reason or self._limit_reached()
         down = await self._frontier.hosts_down()
         self._state.hosts_down = dict(islice(down.items(), MAX_HOSTS_DOWN))
         await asyncio.to_thread(self._take_last_snapshot)
-        self._standing = await self._frontier.settle(0)
+        self._counts = await self._frontier.acknowledge(0)
         await self._frontier.drop()
         return reason
 
     async def _keep_lease(self) -> None:
         while True:
             await asyncio.sleep(RENEW_SECONDS)
-            await asyncio.to_thread(self._writer.renew, self._standing.requests, self._seconds)
+            await asyncio.to_thread(self._writer.renew, self._counts.requests, self._seconds)
 
     @property
     def _seconds(self) -> float:
@@ -124,14 +124,14 @@ class Planner:
 
     @property
     def _in_flight(self) -> int:
-        return self._standing.claimed - self._state.pages
+        return self._counts.claimed - self._state.pages
 
     @property
     def _is_stopping(self) -> bool:
         return self._leave.is_set() or self._writer.is_asked_to_stop
 
     def _current(self) -> Crawl:
-        live = {"requests": self._standing.requests, "seconds": self._seconds}
+        live = {"requests": self._counts.requests, "seconds": self._seconds}
         progress = dict(self._state.progress) if hasattr(self, "_state") else {}
         return self._crawl.model_copy(update=progress | live)
 
@@ -144,7 +144,7 @@ class Planner:
         try:
             trained = await learn(self._crawl.spec, self._one_off, give_up)
         finally:
-            self._standing = self._standing._replace(requests=self._one_off.requests)
+            self._counts = self._counts._replace(requests=self._one_off.requests)
         if trained:
             batch = Batch(classifier=trained.classifier)
             await asyncio.to_thread(self._writer.write, batch, Progress(classifier=trained.quality))
@@ -160,7 +160,7 @@ class Planner:
     async def _take_over(self) -> None:
         """Rebuild Redis from SQL. A first start, a resume and a recovery are all this one path."""
         spec = self._crawl.spec
-        await self._frontier.take_over(spec.politeness, spec.concurrency, self._standing.requests)
+        await self._frontier.take_over(spec.politeness, spec.concurrency, self._counts.requests)
         history = await asyncio.to_thread(self._writer.read)
         if history.classifier:
             await self._frontier.share_classifier(history.classifier)
@@ -210,8 +210,10 @@ class Planner:
             return self._state.priorities(remaining(self._state.budget, self._spent))
 
         priorities = await asyncio.to_thread(learn)
-        await self._frontier.land(self._state.landings[self._landings :])
-        self._landings = len(self._state.landings)
+        await self._frontier.share_seed_redirects(
+            self._state.seed_redirects[self._seed_redirects :]
+        )
+        self._seed_redirects = len(self._state.seed_redirects)
         await self._frontier.push(priorities)
 
     async def _record_the_rest(self) -> None:
@@ -219,7 +221,7 @@ class Planner:
         while results := await self._frontier.results(wait=0):
             visits = map(Visit.model_validate_json, results.values())
             await asyncio.to_thread(self._record, list(filter(is_whole, visits)))
-            await self._frontier.settle(0, list(results))
+            await self._frontier.acknowledge(0, list(results))
 
     def _record(self, visits: list[Visit]) -> None:
         batch = self._state.enter(visits)
@@ -251,7 +253,7 @@ class Planner:
         window = self._state.ranker.window
         allowance = self._allowance(window)
         ceiling = self._allowance(max(window, self._crawl.spec.concurrency))
-        self._standing = await self._frontier.settle(allowance, results, ceiling)
+        self._counts = await self._frontier.acknowledge(allowance, results, ceiling)
 
     def _allowance(self, window: int) -> int:
         """How many claims there may have been in all: the pages so far and a window more."""
@@ -268,7 +270,7 @@ class Planner:
     def _stop_reason(self) -> StopReason | None:
         if reason := self._limit_reached():
             return reason
-        return None if self._in_flight or self._standing.queued_hosts else StopReason.FRONTIER_EMPTY
+        return None if self._in_flight or self._counts.queued_hosts else StopReason.FRONTIER_EMPTY
 
     def _has_drained(self) -> bool:
         """A stop waits a little for pages in flight, which would otherwise be paid for twice."""

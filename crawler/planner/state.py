@@ -12,7 +12,7 @@ from crawler.ranking import strategies
 from crawler.ranking.auto import Earlier
 from crawler.ranking.ranker import Ranker
 from crawler.ranking.traps import Traps
-from crawler.ranking.web import LISTED_DEPTH, Sighting, Web
+from crawler.ranking.web import SITEMAP_DEPTH, Sighting, Web
 from crawler.records import Goal, LinkCounts, Outcome, Progress
 from crawler.scope import Scope
 from crawler.search.contract import Contract
@@ -51,7 +51,7 @@ class CrawlState:
         ranking = strategy(spec, self.web, judge.steering, earlier)
         self.ranker = Ranker(spec, self.web, ranking, self._traps)
         self.hosts_down: dict[str, str] = {}
-        self.landings: list[tuple[str, str]] = []
+        self.seed_redirects: list[tuple[str, str]] = []
         """Each seed that redirected, with where it landed."""
         self.pages = len(history.pages)
         self._budget = spec.budget
@@ -151,7 +151,7 @@ class CrawlState:
     def _frontier_rows(self) -> Iterator[FrontierRow]:
         for node, priority in self.ranker.ranking():
             link = self.web.resources[node]
-            depth = LISTED_DEPTH if link.depth is None else link.depth
+            depth = SITEMAP_DEPTH if link.depth is None else link.depth
             yield FrontierRow(node, -1 if link.parent is None else link.parent, depth, priority)
 
     def _once_per_page(self, visit: Visit) -> Visit:
@@ -177,12 +177,14 @@ class CrawlState:
         self.pages += 1
         redirects = [self.web.add(url) for url in visit.redirects]
         self._arrive(node, redirects, visit.status, visit.outcome)
-        links = {self._node_in_scope(url): cues for url, cues in visit.links.items()}
+        links = {self._node_in_scope(url): matches for url, matches in visit.links.items()}
         links.pop(OUT_OF_SCOPE, None)
-        listed = [self.web.add(url) for url in dict.fromkeys(visit.listed) if url in self._scope]
+        sitemap_urls = [
+            self.web.add(url) for url in dict.fromkeys(visit.sitemap_urls) if url in self._scope
+        ]
         self._touched |= self.web.visit(node, redirects, links, visit.relevance, visit.words)
-        self.web.offer(listed)
-        self._touched.update(listed)
+        self.web.add_unlinked(sitemap_urls)
+        self._touched.update(sitemap_urls)
         source = self.web[node].url
         for url, look in visit.looks.items():
             target = self._node_in_scope(url)
@@ -204,8 +206,8 @@ class CrawlState:
                 redirects=redirects,
                 links=list(links),
                 words=visit.words,
-                cues=list(links.values()),
-                listed=listed,
+                link_matches=list(links.values()),
+                sitemap_urls=sitemap_urls,
                 target=visit.target,
                 digest=visit.digest,
                 outline=visit.outline,
@@ -233,9 +235,9 @@ class CrawlState:
         url = self.web[node].url
         final_url = self._final_urls[node] = self.web[redirects[-1]].url
         if url in self._spec.seed_urls and status and not outcome.is_error:
-            self._scope.land(url, final_url)
+            self._scope.add_redirect(url, final_url)
             self._node_in_scope.cache_clear()
-            self.landings.append((url, final_url))
+            self.seed_redirects.append((url, final_url))
 
     def _tally(self, visit: Visit, in_scope: list[int]) -> None:
         self._outcomes[visit.outcome] += 1

@@ -113,10 +113,10 @@ class Auto(Strategy):
         self._word_weights = np.zeros(len(steering.words))
         self._novelty = np.zeros(COLUMNS, np.float32)
         self._future = 1.0
-        self._teacher: Auto | None = None
+        self._earlier: Auto | None = None
         if earlier and earlier.web.graph.children:
-            self._teacher = Auto(*earlier, tuning=tuning)
-            self._teacher.fit(Contract())
+            self._earlier = Auto(*earlier, tuning=tuning)
+            self._earlier.fit(Contract())
 
     def notice(self, nodes: Sequence[int]) -> Collection[int]:
         return self._targets.update(nodes, ["min-distance", "progress"]) if self._targets else ()
@@ -182,11 +182,11 @@ class Auto(Strategy):
         if targets := self._targets:
             table.cues["target"] = targets.scores("min-distance", nodes)
             table.cues["progress"] = targets.scores("progress", nodes)
-        if teacher := self._teacher:
-            verdicts = [teacher._verdict(self._web[node].url) for node in nodes]
+        if earlier := self._earlier:
+            verdicts = [earlier._verdict(self._web[node].url) for node in nodes]
             table.cues["was goal"] = np.array(verdicts, np.float64)
-            table.cues["earlier goal"] = teacher._goal.learned(table)
-            table.cues["earlier hub"] = teacher._hub.learned(table)
+            table.cues["earlier goal"] = earlier._goal.learned(table)
+            table.cues["earlier hub"] = earlier._hub.learned(table)
 
     def _verdict(self, url: str) -> float:
         """1 for a goal, -1 for another fetched page, and otherwise 0."""

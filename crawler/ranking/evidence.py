@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 
 from crawler.page import media, urls
 from crawler.page.steering import ADDRESS_BIT, NEAR_SHIFT, PATTERN_BIT, Steering
-from crawler.ranking.derived import Derived
 from crawler.ranking.features import describe, hashes
+from crawler.ranking.link_cache import LinkCache
 from crawler.ranking.web import Resource, Web
 from crawler.search.counters import Floats
 
@@ -56,7 +56,7 @@ class _Row(NamedTuple):
 
     hashes: bytes
     values: bytes
-    url_cues: int
+    url_matches: int
     is_file: bool
 
 
@@ -66,12 +66,12 @@ class Evidence:
         self._steering = steering
         self._kind_weights = kind_weights
         own = {kind: weight for kind, weight in kind_weights.items() if kind != "source"}
-        self._rows = Derived(web, partial(_row, steering, own))
+        self._rows = LinkCache(web, partial(_row, steering, own))
 
     def table(self, nodes: Sequence[int]) -> Table:
         links = [self._web.resources[node] for node in nodes]
-        packed, values, url_cues, is_file = zip(*map(self._rows, nodes), strict=True)
-        bits = np.array([link.cues for link in links]) | np.array(url_cues)
+        packed, values, url_matches, is_file = zip(*map(self._rows, nodes), strict=True)
+        bits = np.array([link.matches for link in links]) | np.array(url_matches)
         by_bit = (bits[:, None] >> np.arange(ADDRESS_BIT + 1) & 1).astype(np.float64)
         sources, source_cues = self._sources(links)
         own = Entries(
@@ -102,14 +102,17 @@ class Evidence:
         every = np.fromiter(chain.from_iterable(link.sources for link in links), np.intp, len(row))
         distinct, source = np.unique(every, return_inverse=True)
         pages = [self._web.resources[node] for node in distinct.tolist()]
-        say = np.array([len(page.links) ** -0.5 for page in pages])[source]
+        weight = np.array([len(page.links) ** -0.5 for page in pages])[source]
         is_goal = self._web.counters.utility(distinct, 0)[source]
-        for_it, in_all = (np.bincount(row, w, len(links)) for w in (say * is_goal, say))
-        most_say = np.zeros(len(links))
-        np.maximum.at(most_say, row, say)
+        for_it, in_all = (np.bincount(row, w, len(links)) for w in (weight * is_goal, weight))
+        most_weight = np.zeros(len(links))
+        np.maximum.at(most_weight, row, weight)
         columns = np.array(hashes("source", (page.url for page in pages)), np.int64) % COLUMNS
         values = self._kind_weights["source"] / np.sqrt(counts[row])
-        cues = {"from goals": for_it / np.maximum(in_all, 1e-9), "singled out": np.sqrt(most_say)}
+        cues = {
+            "from goals": for_it / np.maximum(in_all, 1e-9),
+            "singled out": np.sqrt(most_weight),
+        }
         return Entries(row, columns[source], values), cues
 
 
@@ -123,6 +126,6 @@ def _row(steering: Steering, kind_weights: Mapping[str, float], link: Resource) 
     return _Row(
         packed.tobytes(),
         values.tobytes(),
-        steering.url_cues(link.url),
+        steering.url_matches(link.url),
         named is not None and named not in media.HTML_TYPES,
     )

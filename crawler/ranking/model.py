@@ -12,18 +12,20 @@ from crawler.search.counters import Floats
 
 @dataclass(frozen=True)
 class Prior:
-    """What holds on most sites, in log-odds."""
+    """The weights that a model starts from: what holds on most sites, in log-odds."""
 
     base: float
     """Of a link whose cues are all average."""
     cues: Mapping[str, float]
     penalty: float
-    """The penalty on each correction."""
-    give: float = 0.7
+    """The L2 penalty on each correction, which is the prior's precision."""
+    cue_scale: float = 0.7
     """How much more readily a cue's weight is corrected than a feature's. 0 fixes the weights."""
 
 
 class Model:
+    """A logistic regression over a link's cues and features, with a Gaussian prior."""
+
     def __init__(self, prior: Prior) -> None:
         self._prior = prior
         self._base = prior.base
@@ -34,26 +36,26 @@ class Model:
         """The first rows of `table` have these labels. The others only show what is average."""
         from scipy.sparse import csr_matrix, hstack  # late, so that first requests need not wait
 
-        cues, believed = self._cues(table)
+        cues, prior_weights = self._cues(table)
         average = cues.mean(axis=0)
         cues = np.column_stack([cues[: len(labels)] - average, np.ones(len(labels))])
-        believed = np.append(believed, self._prior.base)
-        give = np.append(self._prior.give * (abs(believed[:-1]) + 0.3) / 1.3, 1.5)
+        prior_weights = np.append(prior_weights, self._prior.base)
+        cue_scale = np.append(self._prior.cue_scale * (abs(prior_weights[:-1]) + 0.3) / 1.3, 1.5)
         rows, columns, values = table.features.where(table.features.rows < len(labels))
         used, columns = np.unique(columns, return_inverse=True)
         features = csr_matrix((values, (rows, columns)), (len(labels), len(used)))
-        examples = hstack([features, csr_matrix(cues * give)], format="csr")
+        examples = hstack([features, csr_matrix(cues * cue_scale)], format="csr")
 
-        found = corrections(examples, labels, cues @ believed, self._prior.penalty)
+        found = corrections(examples, labels, cues @ prior_weights, self._prior.penalty)
         self._feature_weights.fill(0)
         self._feature_weights[used] = found[: len(used)]
-        weights = believed + give * found[len(used) :]
+        weights = prior_weights + cue_scale * found[len(used) :]
         self._cue_weights = weights[:-1]
         self._base = weights[-1] - average @ weights[:-1]
 
     def log_odds(self, table: Table) -> Floats:
-        cues, believed = self._cues(table)
-        weights = believed if self._cue_weights is None else self._cue_weights
+        cues, prior_weights = self._cues(table)
+        weights = prior_weights if self._cue_weights is None else self._cue_weights
         return self._base + cues @ weights + self.learned(table)
 
     def learned(self, table: Table) -> Floats:
@@ -61,8 +63,10 @@ class Model:
         return table.row_sums(table.features.values * self._feature_weights[table.features.columns])
 
     def _cues(self, table: Table) -> tuple[Floats, Floats]:
-        """The cues with their believed weights. Single words have none, but may earn one."""
+        """The cues with their prior weights. Single words have none, but may earn one."""
         names = [name for name in self._prior.cues if name in table.cues]
         words = 4 * np.hstack([table.named, table.near])
-        believed = [self._prior.cues[name] for name in names] + [0.0] * words.shape[1]
-        return np.column_stack([*(table.cues[name] for name in names), words]), np.array(believed)
+        prior_weights = [self._prior.cues[name] for name in names] + [0.0] * words.shape[1]
+        return np.column_stack([*(table.cues[name] for name in names), words]), np.array(
+            prior_weights
+        )

@@ -1,4 +1,4 @@
-"""Each link's priority, and which changes are worth telling the queue."""
+"""Each link's priority, and which changes are worth pushing to the queue."""
 
 from collections.abc import Iterator, Sequence
 
@@ -14,18 +14,21 @@ TOLERANCE = 0.3
 
 
 class Priorities:
-    """A refit moves every priority a little, but only the best are claimed before the next."""
+    """The priority of each node, beside the one that the queue last got for it.
+
+    A refit moves every priority a little, but only the best are claimed before the next.
+    """
 
     def __init__(self) -> None:
         self._now = np.zeros(0)
-        self._told = np.zeros(0)
-        self._bar = HELD
+        self._pushed = np.zeros(0)
+        self._exact_from = HELD
 
     def grow(self, nodes: int) -> None:
         if len(self._now) < nodes:
             more = (0, nodes * 5 // 4 - len(self._now))
             self._now = np.pad(self._now, more, constant_values=HELD)
-            self._told = np.pad(self._told, more, constant_values=np.nan)
+            self._pushed = np.pad(self._pushed, more, constant_values=np.nan)
 
     def set(self, nodes: Sequence[int], priorities: Floats) -> None:
         self._now[nodes] = priorities
@@ -34,17 +37,19 @@ class Priorities:
         """In no order. There must be more than `count` nodes."""
         return nodes[np.argpartition(-self._now[nodes], count)[:count]]
 
-    def watch_best(self, nodes: NDArray[np.intp], count: int) -> None:
-        """From now on, tell every change at or above the priority of so many of the best."""
-        self._bar = self._now[self.best(nodes, count)].min() if len(nodes) > count else HELD
+    def track_best(self, nodes: NDArray[np.intp], count: int) -> None:
+        """From now on, push every change at or above the priority of so many of the best."""
+        self._exact_from = self._now[self.best(nodes, count)].min() if len(nodes) > count else HELD
 
-    def to_tell(self, nodes: Sequence[int]) -> Iterator[tuple[int, float]]:
-        """Those of these nodes that the queue should hear of. They then count as told."""
+    def to_push(self, nodes: Sequence[int]) -> Iterator[tuple[int, float]]:
+        """Those of these nodes that the queue should hear of. They then count as pushed."""
         ids = np.array(nodes, np.intp)
-        now, told = self._now[ids], self._told[ids]
-        is_minor = np.isclose(now, told, TOLERANCE, 0) & (np.maximum(now, told) < self._bar)
-        is_news = (now != told) & ~is_minor
-        self._told[ids[is_news]] = now[is_news]
+        now, pushed = self._now[ids], self._pushed[ids]
+        is_minor = np.isclose(now, pushed, TOLERANCE, 0) & (
+            np.maximum(now, pushed) < self._exact_from
+        )
+        is_news = (now != pushed) & ~is_minor
+        self._pushed[ids[is_news]] = now[is_news]
         return zip(ids[is_news].tolist(), now[is_news].tolist(), strict=True)
 
     def ranking(self, nodes: NDArray[np.intp]) -> Iterator[tuple[int, float]]:

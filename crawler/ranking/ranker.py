@@ -78,9 +78,9 @@ class Ranker:
         self._priorities.set(ordered, self._priorities_of(ordered))
         if is_fitting:
             within_reach = math.ceil(self._next_fit) - pages + self.window
-            self._priorities.watch_best(self._waiting(), MIN_WATCHED + 2 * within_reach)
+            self._priorities.track_best(self._waiting(), MIN_WATCHED + 2 * within_reach)
         resources = self._web.resources
-        return {resources[node].url: value for node, value in self._priorities.to_tell(ordered)}
+        return {resources[node].url: value for node, value in self._priorities.to_push(ordered)}
 
     def ranking(self) -> Iterator[tuple[int, float]]:
         """The frontier's nodes with their priorities, the best first."""
@@ -122,10 +122,12 @@ class Ranker:
             priorities = -(depths + ids / 2**32)
         else:
             draws = _scrambled(ids << 32 | self._spec.random_seed) / 2.0**64
-            priorities = self._wary(nodes, self._strategy.score(nodes)) - 1e-7 * (depths + draws)
+            priorities = self._with_trap_penalty(nodes, self._strategy.score(nodes)) - 1e-7 * (
+                depths + draws
+            )
         return np.where(depths == 0, SEED_PRIORITY + 1 / (1 + ids), priorities)
 
-    def _wary(self, nodes: list[int], scores: Floats) -> Floats:
+    def _with_trap_penalty(self, nodes: list[int], scores: Floats) -> Floats:
         if self._traps is None:
             return scores
         suspicion = np.array([self._traps.suspicion(node) for node in nodes])

@@ -8,8 +8,8 @@ from crawler.page import urls
 from crawler.page.steering import Steering
 from crawler.page.text import terms
 from crawler.ranking.auto import Auto, Earlier
-from crawler.ranking.derived import Derived
 from crawler.ranking.features import bag
+from crawler.ranking.link_cache import LinkCache
 from crawler.ranking.target_scores import ByTargetDistance, TargetScores
 from crawler.ranking.web import Resource, Web
 from crawler.search.blend import Blended
@@ -29,7 +29,7 @@ class Distance(Strategy):
     def __init__(self, web: Web, hint_terms: Sequence[str]) -> None:
         self._web = web
         self._hint = frozenset(hint_terms)
-        self._nearness = Derived(web, self._measure)
+        self._nearness = LinkCache(web, self._measure)
 
     def score(self, nodes: Sequence[int]) -> Floats:
         return np.array([self._nearness(node) for node in nodes], np.float64)
@@ -47,7 +47,7 @@ class Distance(Strategy):
 
 
 def siblings(web: Web) -> Strategy:
-    return BySiblings(web.counters, Derived(web, _cluster_key))
+    return BySiblings(web.counters, LinkCache(web, _cluster_key))
 
 
 def _cluster_key(link: Resource) -> Hashable:
@@ -57,7 +57,7 @@ def _cluster_key(link: Resource) -> Hashable:
 
 def experience(web: Web) -> Experience:
     """Each fetched page labels the link that led to it."""
-    return Experience(web.counters, Derived(web, bag))
+    return Experience(web.counters, LinkCache(web, bag))
 
 
 def build(spec: CrawlSpec, web: Web, steering: Steering, earlier: Earlier | None) -> Strategy:

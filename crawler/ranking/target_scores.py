@@ -8,7 +8,7 @@ import numpy as np
 from crawler.ranking.target_similarity import TargetSimilarity
 from crawler.ranking.web import Web
 from crawler.search.counters import Floats
-from crawler.search.goal_list import GoalDistances, standing
+from crawler.search.goal_list import GoalDistances, progress_score
 from crawler.search.strategy import Strategy
 from crawler.spec import Target
 from crawler.spec.crawl import LIST_STRATEGIES
@@ -19,7 +19,7 @@ LINKS_AT_ONCE = 2000
 
 
 class TargetScores:
-    """Each link's standing by each heuristic, from 0 to 1. It stays as it was at its fetch."""
+    """Each link's score by each heuristic, from 0 to 1. It stays as it was at its fetch."""
 
     def __init__(self, web: Web, targets: Sequence[Target]) -> None:
         self._web = web
@@ -61,7 +61,7 @@ class TargetScores:
     def _current(self) -> Floats:
         size, distances = len(self._web.resources), self._distances
         nearest, progress = 1 - distances.min_distance(size), distances.progress(size)
-        leading = standing(progress, nearest)
+        leading = progress_score(progress, nearest)
         return np.array([nearest, np.sqrt(1 - distances.mean_distance(size)), leading])
 
 

@@ -8,14 +8,14 @@ from typing import Any
 
 from crawler.page import urls
 from crawler.page.words import FUNCTION_WORDS, plain_words
-from crawler.ranking.derived import Derived
+from crawler.ranking.link_cache import LinkCache
 from crawler.ranking.web import MAX_SIGHTINGS, Resource, Web
 from crawler.spec import Target
 
-NAME_SAY = 0.99
+NAME_WEIGHT = 0.99
 NAME_POWER = 3
 """Half a name is far less than half as telling: many people share a surname."""
-CONTEXT_SAY = 0.4
+CONTEXT_WEIGHT = 0.4
 MAX_TARGETS_PER_WORD = 1000
 """A commoner word tells targets apart no more, and would make the products dense."""
 
@@ -42,7 +42,7 @@ class TargetSimilarity:
         self._row = lru_cache(maxsize=20_000)(self._row_afresh)
         self._names = self._matrix(self._row_afresh(t.name) for t in targets).T.tocsr()
         self._wholes = self._matrix(map(self._row_afresh, texts)).T.tocsr()
-        self._links = Derived(web, self._rows_of)
+        self._links = LinkCache(web, self._rows_of)
 
     def __call__(self, nodes: Sequence[int]) -> Any:
         """A sparse matrix of a row for each link and a column for each target, from 0 to 1."""
@@ -50,7 +50,7 @@ class TargetSimilarity:
         named = slugs @ self._names
         for texts in anchors:
             named = named.maximum(texts @ self._names)
-        named, about = NAME_SAY * named.power(NAME_POWER), CONTEXT_SAY * (seen @ self._wholes)
+        named, about = NAME_WEIGHT * named.power(NAME_POWER), CONTEXT_WEIGHT * (seen @ self._wholes)
         return named + about - named.multiply(about)
 
     def _rows_of(self, link: Resource) -> list[_Row]:

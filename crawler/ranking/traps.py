@@ -1,9 +1,9 @@
 """Crawler traps: families of URLs whose pages bring nothing but more of themselves.
 
-A page is *idle* if it is no goal, shows no new link that leads out of its family, and either
-*breeds* links to its own kin or is *hollow*: an empty form of an earlier page. A run of idle pages
-lowers a family's priorities. A longer one holds back the links that they bred. No word of the
-page or of the goal has a say, so a trap gains nothing by carrying the hint's words.
+A page is *unproductive* if it is no goal, shows no new link that leads out of its family, and
+either *generates* links of its own family or is a *near-duplicate* of an earlier page. A run of
+such pages lowers a family's priorities. A longer one holds back the links that they generated. No
+word of the page or of the goal counts, so a trap gains nothing by carrying the hint's words.
 """
 
 from collections.abc import Sequence
@@ -17,44 +17,48 @@ from crawler.ranking import families
 from crawler.ranking.web import Web
 
 PATIENCE = {"template": 2, "growth": 2, "folder": 5}
-"""The idle pages that make a family suspect. Real folders often hold a few stubs."""
+"""The unproductive pages that make a family suspect. Real folders often hold a few stubs."""
 MAX_SUSPICION = 3
 MAX_SIBLINGS = 200
 ASSUMED_BUDGET = 10_000
 """For a crawl that has no limit on pages."""
 
 
-class _Allowance(NamedTuple):
+class _Tolerance(NamedTuple):
+    """A number of pages, or a share of the page budget if that is more."""
+
     least: int
     share: float
 
 
-class _Breed(Enum):
-    """How long a run of idle pages may grow before such links are held back."""
+class _LinkKind(Enum):
+    """A kind of generated link, with the run of unproductive pages that holds such links back."""
 
-    ENDLESS = _Allowance(4, 0.01)
+    ENDLESS = _Tolerance(4, 0.01)
     """A query, a date or a growing path."""
-    CHAINED = _Allowance(10, 0.02)
-    """The next number, on a hollow page."""
-    NUMBERED = _Allowance(200, 0.05)
+    CHAINED = _Tolerance(10, 0.02)
+    """The next number, on a near-duplicate page."""
+    NUMBERED = _Tolerance(200, 0.05)
     """Other numbers, which may well be a real site's."""
 
 
-_NOTHING = frozenset[_Breed]()
+_NOTHING = frozenset[_LinkKind]()
 
 
 @dataclass(slots=True, eq=False)
 class _Family:
+    """The record of the URLs that share a template, a folder or a growing path."""
+
     kind: str
     number: int
     pages: int = 0
     goals: int = 0
     """Among its pages, and among the links that they were the first to show."""
-    idle: int = 0
-    """How many of its pages have been idle since the last that was of use."""
+    unproductive: int = 0
+    """How many of its pages have been unproductive since the last that was not."""
     suspicion: int = 0
-    bred: dict[_Breed, list[int]] = field(default_factory=dict)
-    holding: frozenset[_Breed] = _NOTHING
+    generated: dict[_LinkKind, list[int]] = field(default_factory=dict)
+    holding: frozenset[_LinkKind] = _NOTHING
 
     @property
     def patience(self) -> float:
@@ -64,33 +68,39 @@ class _Family:
 
 
 class Traps:
+    """A crawl's trap detector: how suspect each link is, and which are held back."""
+
     def __init__(self, web: Web, budget: int | None) -> None:
         self.held: set[int] = set()
         self._web = web
         self._budget = budget or ASSUMED_BUDGET
-        self._kin, self._neighbours = families.FamilyIndex(), families.FamilyIndex()
+        self._templates, self._folders = families.FamilyIndex(), families.FamilyIndex()
         self._tried: dict[int, _Family] = {}
-        """By their numbers. A family with no fetched page has no standing to keep."""
+        """By their numbers. A family with no fetched page has no record to keep."""
         self._outlines: set[int | None] = {None}
         self._anchor_words: set[str] = set()
         self._has_goals = False
 
     def suspicion(self, node: int) -> int:
         """From 0 to MAX_SUSPICION."""
-        kin, neighbours = map(self._tried.get, self._numbers_of(node))
-        return max(kin.suspicion if kin else 0, neighbours.suspicion if neighbours else 0)
+        template, folder = map(self._tried.get, self._numbers_of(node))
+        return max(template.suspicion if template else 0, folder.suspicion if folder else 0)
 
     def enter(self, node: int, is_goal: bool, outline: int | None) -> set[int]:
-        """Take in a page that the web has visited. Returns the links whose standing has changed."""
-        kin, neighbours = self._families_of(node)
-        is_hollow = outline in self._outlines
+        """Take in a page that the web has visited. Returns the links to score again."""
+        template, folder = self._families_of(node)
+        is_near_duplicate = outline in self._outlines
         self._outlines.add(outline)
-        bred, leads_on = self._sort_links(node, kin, is_hollow)
-        is_of_use = is_goal or leads_on
-        kin.idle = 0 if is_of_use else kin.idle + (is_hollow or bool(bred))
-        neighbours.idle = neighbours.idle + 1 if is_hollow and not is_of_use else 0
-        kin.pages, neighbours.pages = kin.pages + 1, neighbours.pages + 1
-        affected = {kin, neighbours}
+        generated, leads_out = self._sort_links(node, template, is_near_duplicate)
+        is_productive = is_goal or leads_out
+        template.unproductive = (
+            0 if is_productive else template.unproductive + (is_near_duplicate or bool(generated))
+        )
+        folder.unproductive = (
+            folder.unproductive + 1 if is_near_duplicate and not is_productive else 0
+        )
+        template.pages, folder.pages = template.pages + 1, folder.pages + 1
+        affected = {template, folder}
         if is_goal:
             for source in self._web[node].sources[:1]:
                 affected.add(self._families_of(source)[0])
@@ -98,25 +108,25 @@ class Traps:
                 family.goals += 1
             if not self._has_goals:
                 self._has_goals, affected = True, set(self._tried.values())
-        elif not is_of_use:
-            for link, breed in bred.items():
-                kin.bred.setdefault(breed, []).append(link)
-                self.held.update([link] if breed in kin.holding else [])
+        elif not is_productive:
+            for link, kind in generated.items():
+                template.generated.setdefault(kind, []).append(link)
+                self.held.update([link] if kind in template.holding else [])
         return {link for family in affected for link in self._review(family)}
 
     def set_budget(self, budget: int | None) -> set[int]:
-        """Returns the links whose standing has changed."""
+        """Returns the links to score again."""
         before, self._budget = self._budget, budget or ASSUMED_BUDGET
         affected = self._tried.values() if before != self._budget else ()
         return {link for family in affected for link in self._review(family)}
 
     def _sort_links(
-        self, node: int, kin: _Family, is_hollow: bool
-    ) -> tuple[dict[int, _Breed], bool]:
-        """Of a page's new links: those that it has bred, and whether any other is of promise."""
+        self, node: int, template: _Family, is_near_duplicate: bool
+    ) -> tuple[dict[int, _LinkKind], bool]:
+        """The new links that a page has generated, and whether any other leads out of a trap."""
         page = self._web[node]
         url = self._web[page.redirects[-1]].url if page.redirects else page.url
-        bred, leads_on, words = {}, False, set()
+        generated, leads_out, words = {}, False, set()
         for link in page.links:
             first = next(iter(self._web[link].sightings), None)
             if first is None or first.source != page.url:
@@ -124,21 +134,21 @@ class Traps:
             anchor, target = letters(first.anchor), self._web[link].url
             words |= anchor
             is_stale = anchor <= self._anchor_words
-            if link not in self._kin and self._grows(target, url, first.anchor, node):
-                self._adopt(link, self._growth(node).number)
-                bred[link] = _Breed.ENDLESS
-            elif self._numbers_of(link)[0] != kin.number:
-                leads_on |= not self.suspicion(link)
+            if link not in self._templates and self._grows(target, url, first.anchor, node):
+                self._assign(link, self._growth(node).number)
+                generated[link] = _LinkKind.ENDLESS
+            elif self._numbers_of(link)[0] != template.number:
+                leads_out |= not self.suspicion(link)
             elif families.is_dated(target) or (is_stale and "?" in target):
-                bred[link] = _Breed.ENDLESS
+                generated[link] = _LinkKind.ENDLESS
             elif is_stale:
-                bred[link] = _Breed.NUMBERED
+                generated[link] = _LinkKind.NUMBERED
             else:
-                leads_on |= not is_hollow
+                leads_out |= not is_near_duplicate
         self._anchor_words |= words
-        if is_hollow and list(bred.values()) == [_Breed.NUMBERED]:
-            bred = dict.fromkeys(bred, _Breed.CHAINED)
-        return bred, leads_on
+        if is_near_duplicate and list(generated.values()) == [_LinkKind.NUMBERED]:
+            generated = dict.fromkeys(generated, _LinkKind.CHAINED)
+        return generated, leads_out
 
     def _grows(self, target: str, url: str, anchor: str, node: int) -> bool:
         """Whether a link lengthens its page's path just as that page's own was lengthened."""
@@ -157,9 +167,9 @@ class Traps:
 
     def _growth(self, node: int) -> _Family:
         """The one family of all the paths that grow below a page and its siblings."""
-        kin, _ = self._families_of(node)
-        if kin.kind == "growth":
-            return kin
+        template, _ = self._families_of(node)
+        if template.kind == "growth":
+            return template
         above = self._web[next(iter(self._web[node].sources), node)].url
         return self._family("growth", hash(("growth", above)))
 
@@ -174,17 +184,17 @@ class Traps:
 
     def _families_of(self, node: int) -> tuple[_Family, _Family]:
         """That of its template, and that of its folder."""
-        kin, neighbours = self._numbers_of(node)
-        return self._family("template", kin), self._family("folder", neighbours)
+        template, folder = self._numbers_of(node)
+        return self._family("template", template), self._family("folder", folder)
 
     def _numbers_of(self, node: int) -> tuple[int, int]:
-        if node not in self._kin:
-            self._adopt(node, hash(("template", families.template(self._web[node].url))))
-        return self._kin[node], self._neighbours[node]
+        if node not in self._templates:
+            self._assign(node, hash(("template", families.template(self._web[node].url))))
+        return self._templates[node], self._folders[node]
 
-    def _adopt(self, node: int, kin: int) -> None:
-        self._kin.add(node, kin)
-        self._neighbours.add(node, hash(("folder", families.folder(self._web[node].url))))
+    def _assign(self, node: int, template: int) -> None:
+        self._templates.add(node, template)
+        self._folders.add(node, hash(("folder", families.folder(self._web[node].url))))
 
     def _family(self, kind: str, number: int) -> _Family:
         if (family := self._tried.get(number)) is None:
@@ -192,20 +202,20 @@ class Traps:
         return family
 
     def _review(self, family: _Family) -> list[int]:
-        suspicion = min(max(0, int(family.idle - family.patience + 1)), MAX_SUSPICION)
+        suspicion = min(max(0, int(family.unproductive - family.patience + 1)), MAX_SUSPICION)
         # Until a goal has been found somewhere, a trap is as good a place to look as any.
         holding = frozenset(
-            breed
-            for breed in _Breed
+            kind
+            for kind in _LinkKind
             if self._has_goals
-            and family.idle >= 2 * family.patience
-            and family.idle >= max(breed.value.least, breed.value.share * self._budget)
+            and family.unproductive >= 2 * family.patience
+            and family.unproductive >= max(kind.value.least, kind.value.share * self._budget)
         )
-        register = self._neighbours if family.kind == "folder" else self._kin
-        changed = list(register.members(family.number)) if suspicion != family.suspicion else []
-        for breed in holding ^ family.holding:
-            links = family.bred.get(breed, [])
-            (self.held.update if breed in holding else self.held.difference_update)(links)
+        index = self._folders if family.kind == "folder" else self._templates
+        changed = list(index.members(family.number)) if suspicion != family.suspicion else []
+        for kind in holding ^ family.holding:
+            links = family.generated.get(kind, [])
+            (self.held.update if kind in holding else self.held.difference_update)(links)
             changed += links
         family.suspicion, family.holding = suspicion, holding or _NOTHING
         return changed

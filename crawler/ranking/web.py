@@ -13,7 +13,7 @@ MAX_SIGHTINGS = 3
 MAX_SOURCES = 40
 TELLING_SOURCES = frozenset({1, 2, 3, 4, 6, 9, 14, 20, 28, MAX_SOURCES})
 """Each further page that links somewhere says less, so only at these counts is it news."""
-LISTED_DEPTH = 1
+SITEMAP_DEPTH = 1
 """That of a page which only a sitemap has named."""
 
 
@@ -37,12 +37,13 @@ class Resource:
     sightings: tuple[Sighting, ...] = ()
     sources: tuple[int, ...] = ()
     """The first pages that link here, before this one was fetched or after."""
-    cues: int = 0
-    """Those of all the links here, up to its fetch."""
+    matches: int = 0
+    """The bits of `crawler.page.steering` that any link here has had, up to its fetch."""
     links: Sequence[int] = ()
     redirects: Sequence[int] = ()
     relevance: float = 0.0
     words: int = 0
+    """A bit for each steering word that the page has."""
 
 
 class Web:
@@ -108,7 +109,7 @@ class Web:
         relevance: float = 0.0,
         words: int = 0,
     ) -> set[int]:
-        """Enter a fetched page with its links and their cues.
+        """Enter a fetched page with its links and their matches.
 
         Returns the links of which it has told something new, or that it brought nearer to a seed.
         """
@@ -121,22 +122,22 @@ class Web:
         page.links, page.relevance, page.words = list(links), relevance, words
         page.redirects = tuple(redirects)
         if page.depth is None:
-            page.depth = LISTED_DEPTH
+            page.depth = SITEMAP_DEPTH
         news = self._shorten_paths(node)
-        for target, cues in links.items():
+        for target, matches in links.items():
             link = self.resources[target]
             if len(link.sources) < MAX_SOURCES:
                 link.sources += (node,)
                 if len(link.sources) in TELLING_SOURCES:
                     news.add(target)
-            if cues & ~link.cues and self.graph.is_open(target):
-                link.cues |= cues
+            if matches & ~link.matches and self.graph.is_open(target):
+                link.matches |= matches
                 news.add(target)
         return news
 
-    def offer(self, listed: Iterable[int]) -> None:
+    def add_unlinked(self, nodes: Iterable[int]) -> None:
         """Let URLs be fetched that no page need link to."""
-        self.frontier.update(filter(self._may_fetch, listed))
+        self.frontier.update(filter(self._may_fetch, nodes))
 
     def _may_fetch(self, node: int) -> bool:
         return self.graph.is_open(node) and node not in self.unwanted

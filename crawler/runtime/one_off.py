@@ -76,7 +76,9 @@ class OneOffFetcher:
         visits: dict[str, Visit] = {}
         results: dict[str, str] = {}
         while True:
-            claimed, queued_hosts, self.requests = await frontier.settle(len(wanted), list(results))
+            claimed, queued_hosts, self.requests = await frontier.acknowledge(
+                len(wanted), list(results)
+            )
             if claimed == len(visits) and not queued_hosts:
                 return _unfetched(wanted, await frontier.hosts_down()) | visits
             if give_up():

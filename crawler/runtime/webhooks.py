@@ -31,7 +31,7 @@ class WebhookSender:
         self._guard = guard
 
     async def take(self, crawl_id: str | None = None) -> Message | None:
-        """A message that is due, which no other courier will take while it is being sent."""
+        """A message that is due, which no other sender will take while it is being sent."""
         seconds = self._settings.request_timeout + 10
         return await asyncio.to_thread(self._outbox.take, seconds, crawl_id)
 
@@ -47,7 +47,7 @@ class WebhookSender:
             hopeless = failure.outcome is Outcome.ADDRESS_REFUSED
             if not hopeless and message.attempts <= len(RETRY_SECONDS):
                 retry_in = RETRY_SECONDS[message.attempts - 1]
-        await asyncio.to_thread(self._outbox.settle, message, error, retry_in)
+        await asyncio.to_thread(self._outbox.record_attempt, message, error, retry_in)
         details = {"crawl_id": crawl.id, "attempt": message.attempts, "retry_in": retry_in}
         if error:
             log.warning("webhook not delivered: %s", error, extra=details)

@@ -1,4 +1,4 @@
-"""A worker: a fetcher for every submitted crawl, the planner of some, and a courier."""
+"""A worker: a fetcher for every submitted crawl, the planner of some, and a sender of webhooks."""
 
 import asyncio
 import gc

@@ -9,7 +9,7 @@ import numpy as np
 
 from crawler.search.counters import Floats
 from crawler.search.distance_table import DistanceTable
-from crawler.search.goal_list import FARTHEST, TIE, GoalDistances, standing
+from crawler.search.goal_list import FARTHEST, TIE, GoalDistances, progress_score
 from crawler.search.space import Space
 from crawler.search.strategy import Strategy
 
@@ -91,7 +91,7 @@ class ByProgress(ByList):
 
     def score(self, nodes: Sequence[int]) -> Floats:
         progress = np.array([self._progress.get(node, np.inf) for node in nodes])
-        return standing(progress, super().score(nodes))
+        return progress_score(progress, super().score(nodes))
 
     def _led_by(self, nodes: Sequence[int]) -> Any:
         return (self._table.of(nodes) <= self._least[:, None] + TIE).any(axis=1)

@@ -97,6 +97,6 @@ class GoalDistances:
         self._distances = self._distances[chosen]
 
 
-def standing(progress: Floats, nearness: Floats) -> Floats:
+def progress_score(progress: Floats, nearness: Floats) -> Floats:
     """Progress as a score. Nodes that lead for no goal go behind all that do, by their nearness."""
     return np.where(progress < np.inf, 0.5 + 0.5 / (1 + progress), nearness / 2)

@@ -18,9 +18,9 @@ class Monitor:
         weakref.finalize(self, database.close)
         self._catalog = Catalog(database)
 
-    def census(self, since: datetime) -> tuple[Counter[State], list[Crawl]]:
+    def by_state(self, since: datetime) -> tuple[Counter[State], list[Crawl]]:
         """The number of crawls in each state, and those that have not ended before `since`."""
-        return self._catalog.census(since)
+        return self._catalog.by_state(since)
 
     def check(self) -> None:
         """Raise a ForagerError unless both the database and Redis answer."""

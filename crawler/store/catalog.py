@@ -79,7 +79,7 @@ class Catalog:
         with self._database.reading() as connection:
             return [as_crawl(row) for row in connection.execute(query).mappings()]
 
-    def census(self, since: datetime) -> tuple[Counter[State], list[Crawl]]:
+    def by_state(self, since: datetime) -> tuple[Counter[State], list[Crawl]]:
         """The number of crawls in each state, and those that have not ended before `since`."""
         current = _columns.finished_at.is_(None) | (_columns.finished_at >= since)
         older = select(_columns.state, func.count()).where(~current).group_by(_columns.state)

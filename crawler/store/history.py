@@ -16,7 +16,7 @@ def read_history(database: Database, crawl_id: str) -> Batch:
     with database.reading() as connection:
 
         def rows(table: Table) -> Sequence[RowMapping]:
-            columns = [column for column in table.c if column.name != "crawl_id"]
+            columns = [column.label(column.key) for column in table.c if column.key != "crawl_id"]
             query = select(*columns).where(table.c.crawl_id == crawl_id)
             return connection.execute(query.order_by(*table.primary_key)).mappings().all()
 

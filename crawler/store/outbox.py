@@ -61,7 +61,7 @@ class Outbox:
         won = self._update(seen, attempts=taken.attempts, due=time.time() + seconds)
         return taken if won else None
 
-    def settle(self, message: Message, error: str | None, retry_in: float | None) -> None:
+    def record_attempt(self, message: Message, error: str | None, retry_in: float | None) -> None:
         self._update(message, error=error, due=None if retry_in is None else time.time() + retry_in)
 
     def deliveries(self, crawl_id: str) -> list[Delivery]:

@@ -52,7 +52,7 @@ class Results:
     def pages(
         self, after: int = 0, outcome: str | None = None, *, only_goals: bool = False
     ) -> Iterator[Page]:
-        columns = [column for column in _pages.c if column.name not in tables.PACKED_COLUMNS]
+        columns = [column for column in _pages.c if column.key not in tables.PACKED_COLUMNS]
         query = select(*columns, _pages.c.redirects, _IS_GOAL)
         query = query.join(_goals, _GOAL_OF_PAGE, isouter=not only_goals)
         query = query.where(_pages.c.crawl_id == self.crawl.id)

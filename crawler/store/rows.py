@@ -34,8 +34,8 @@ class PageRow(NamedTuple):
     redirects: list[int]
     links: list[int]
     words: int
-    cues: list[int]
-    listed: list[int]
+    link_matches: list[int]
+    sitemap_urls: list[int]
     target: int | None = None
     digest: int | None = None
     outline: int | None = None

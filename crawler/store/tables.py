@@ -27,7 +27,7 @@ metadata = MetaData(
 
 N_COLUMNS = [f"n{depth}" for depth in range(1, MAX_DEPTH + 1)]
 G_COLUMNS = [f"g{depth}" for depth in range(1, MAX_DEPTH + 1)]
-PACKED_COLUMNS = ("redirects", "links", "cues", "listed")
+PACKED_COLUMNS = ("redirects", "links", "link_matches", "sitemap_urls")
 """Those of `pages` that hold a list of numbers."""
 
 crawls = Table(
@@ -100,8 +100,9 @@ pages = _per_crawl(
     Column("links", LargeBinary, nullable=False),
     # Bits as in `crawler.page.steering`: the page's own, and a uint32 for each of its links.
     Column("words", Integer, nullable=False, server_default="0"),
-    Column("cues", LargeBinary),
-    Column("listed", LargeBinary),  # the ids of the URLs in the sitemaps that were read with it
+    Column("cues", LargeBinary, key="link_matches"),
+    # The ids of the URLs in the sitemaps that were read with it.
+    Column("listed", LargeBinary, key="sitemap_urls"),
     Column("target", Integer),  # for a goal, its position in the spec's list of targets
     # As in `crawler.page.fingerprint`.
     Column("digest", BigInteger),

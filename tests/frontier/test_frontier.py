@@ -30,7 +30,7 @@ def new_crawl(redis):
             Politeness(delay=delay, per_host=per_host), concurrency, requests=0
         )
         await frontier.push(priorities)
-        await frontier.settle(allowance)
+        await frontier.acknowledge(allowance)
         return frontier, Claims(keys), keys
 
     return make
@@ -134,7 +134,7 @@ async def test_a_turn_that_sent_nothing_costs_no_delay_and_no_request(new_crawl)
     [lease], _ = await claims.claim(9)
     await lease.end_turn()
     assert await claimed(claims) == [A + "2"]
-    assert (await frontier.settle(9)).requests == 0
+    assert (await frontier.acknowledge(9)).requests == 0
 
 
 async def test_an_expired_lease_gives_back_its_url_and_budget(new_crawl, redis):
@@ -167,7 +167,7 @@ async def test_a_redirect_takes_its_target_out_of_the_queue(new_crawl):
     assert not await two.follow(B)
     assert not await two.follow(A + "1")
     await frontier.push({B: 5})
-    assert (await frontier.settle(9)).queued_hosts == 0
+    assert (await frontier.acknowledge(9)).queued_hosts == 0
 
 
 async def test_a_new_planner_keeps_results_and_fences_the_old(new_crawl):
@@ -179,7 +179,7 @@ async def test_a_new_planner_keeps_results_and_fences_the_old(new_crawl):
     assert not await in_flight.complete("void")
     results = await new.results(wait=0)
     assert list(results.values()) == ["done"]
-    for stale in (old.push({B: 1}), old.settle(9, list(results)), old.drop()):
+    for stale in (old.push({B: 1}), old.acknowledge(9, list(results)), old.drop()):
         with pytest.raises(LeaseLostError):
             await stale
     assert await new.results(wait=0) == results
@@ -192,7 +192,7 @@ async def test_drop_leaves_nothing_of_the_crawl(new_crawl, redis):
     await frontier.drop()
     assert await redis.keys(keys.key("*")) == []
     with pytest.raises(ForagerError, match="lost the frontier"):
-        await frontier.settle(9)
+        await frontier.acknowledge(9)
 
 
 async def test_a_cancellation_is_never_swallowed(new_crawl):

@@ -29,8 +29,8 @@ def test_a_short_word_must_stand_alone(word, text, found):
 def test_every_mention_of_a_link_counts():
     html = b"<p><a href=x>Coins</a> of gold</p><p><a href=x#2>Silver 9</a></p>"
     [link] = Document("http://a.test/", "", html).links
-    cues = steering(text=r"gold|Silver \d").link_cues(link)
-    assert cues == (0b10 | 1 << PATTERN_BIT) | (0b01 | 1 << PATTERN_BIT) << NEAR_SHIFT
+    matches = steering(text=r"gold|Silver \d").link_matches(link)
+    assert matches == (0b10 | 1 << PATTERN_BIT) | (0b01 | 1 << PATTERN_BIT) << NEAR_SHIFT
 
 
 @pytest.mark.parametrize(
@@ -44,7 +44,7 @@ def test_every_mention_of_a_link_counts():
     ],
 )
 def test_a_url_can_be_of_the_goals_kind(goal, path, fits):
-    assert steering(**goal).url_cues(f"http://a.test/{path}") >> ADDRESS_BIT == fits
+    assert steering(**goal).url_matches(f"http://a.test/{path}") >> ADDRESS_BIT == fits
 
 
 def test_a_long_hint_does_not_crowd_out_the_goals_words():

@@ -2,7 +2,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from crawler.ranking import derived
+from crawler.ranking import link_cache
 from crawler.ranking.families import FamilyIndex
 from crawler.ranking.priorities import HELD, Priorities
 from crawler.ranking.web import Web
@@ -12,29 +12,27 @@ def test_the_queue_hears_of_changes_at_the_top_and_of_large_ones():
     nodes, priorities = list(range(6)), Priorities()
     priorities.grow(6)
     priorities.set(nodes, np.array([0.9, 0.8, 0.5, 0.2, 0.1, 0.1]))
-    assert len(dict(priorities.to_tell(nodes))) == 6
+    assert len(dict(priorities.to_push(nodes))) == 6
     priorities.set(nodes, np.array([0.9, 0.7, 0.75, 0.21, 0.2, HELD]))
-    priorities.watch_best(np.array(nodes), 2)
-    assert dict(priorities.to_tell(nodes)) == {1: 0.7, 2: 0.75, 4: 0.2, 5: HELD}
-    assert dict(priorities.to_tell(nodes)) == {}
+    priorities.track_best(np.array(nodes), 2)
+    assert dict(priorities.to_push(nodes)) == {1: 0.7, 2: 0.75, 4: 0.2, 5: HELD}
+    assert dict(priorities.to_push(nodes)) == {}
     assert [node for node, _ in priorities.ranking(np.array(nodes))] == [0, 2, 1, 3, 4]
 
 
 @given(st.dictionaries(st.integers(0, 40), st.sampled_from([-(2**63), -1, 0, 7])))
-def test_a_register_is_a_dict_that_can_be_read_both_ways(families):
-    register = FamilyIndex()
+def test_a_family_index_is_a_dict_that_can_be_read_both_ways(families):
+    index = FamilyIndex()
     for node, family in families.items():
-        register.add(node, family)
-    assert {node: register[node] for node in range(50) if node in register} == families
+        index.add(node, family)
+    assert {node: index[node] for node in range(50) if node in index} == families
     for family in {*families.values(), 99}:
-        assert sorted(register.members(family)) == sorted(
-            n for n in families if families[n] == family
-        )
+        assert sorted(index.members(family)) == sorted(n for n in families if families[n] == family)
 
 
 def test_derived_values_are_right_after_the_cache_has_been_emptied(monkeypatch):
-    monkeypatch.setattr(derived, "MAX_KEPT", 2)
+    monkeypatch.setattr(link_cache, "MAX_KEPT", 2)
     seeds, asked = [f"http://a.test/{n}" for n in range(3)], []
-    url_of = derived.Derived(Web(seeds), lambda link: asked.append(link.url) or link.url)
+    url_of = link_cache.LinkCache(Web(seeds), lambda link: asked.append(link.url) or link.url)
     assert [url_of(node) for node in (0, 1, 0, 2, 0)] == [seeds[n] for n in (0, 1, 0, 2, 0)]
     assert asked == [*seeds, seeds[0]]

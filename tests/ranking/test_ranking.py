@@ -15,8 +15,8 @@ STEERING = Steering(["gold"])
 def fetch(web, path, anchors=None, goal=False):
     node = web.add(HOME + path)
     links = {web.add(HOME + target): anchor for target, anchor in (anchors or {}).items()}
-    cues = {target: STEERING.words_in(anchor) for target, anchor in links.items()}
-    web.visit(node, [], cues)
+    matches = {target: STEERING.words_in(anchor) for target, anchor in links.items()}
+    web.visit(node, [], matches)
     for target, anchor in links.items():
         web.sight(target, Sighting(HOME + path, anchor, "", "a"))
     web.counters.record(node, goal)

@@ -11,30 +11,30 @@ local LONGEST_WAIT_SECONDS = 600
 -- Crawls that share a host take its turns in the order in which they began to wait. One that does
 -- not come back when it is due loses its place.
 local function due_behind_others(host)
-  for _, id in ipairs(redis.call('ZRANGE', line_of(host), 0, -1)) do
+  for _, id in ipairs(redis.call('ZRANGE', waiters_of(host), 0, -1)) do
     if id == crawl_id then break end
     local due = tonumber(redis.call('HGET', clock_of(host), 'due ' .. id)) or 0
-    if due + NO_SHOW_SECONDS > now then return now + BUSY_RETRY_SECONDS end
-    leave_line(host, id)
+    if due + WAITER_GRACE_SECONDS > now then return now + BUSY_RETRY_SECONDS end
+    stop_waiting(host, id)
   end
   return 0
 end
 
-local function wait_in_line(host, due)
+local function wait_for_host(host, due)
   redis.call('ZADD', crawl .. 'waiting', due, host)
-  redis.call('ZADD', line_of(host), 'NX', now, crawl_id)
+  redis.call('ZADD', waiters_of(host), 'NX', now, crawl_id)
   redis.call('HSET', clock_of(host), 'due ' .. crawl_id, due)
-  redis.call('EXPIRE', line_of(host), HOST_TTL_SECONDS)
+  redis.call('EXPIRE', waiters_of(host), HOST_TTL_SECONDS)
   redis.call('EXPIRE', clock_of(host), HOST_TTL_SECONDS)
 end
 
 for _, token in ipairs(redis.call('ZRANGEBYSCORE', crawl .. 'leases', '-inf', now, 'LIMIT', 0, BATCH)) do
-  give_back(token)
+  requeue(token)
 end
 
 for _, host in ipairs(redis.call('ZRANGEBYSCORE', crawl .. 'waiting', '-inf', now, 'LIMIT', 0, BATCH)) do
   redis.call('ZREM', crawl .. 'waiting', host)
-  offer(host)
+  index_host(host)
 end
 
 -- When a host that is down may be tried again, with one page at a time. nil if it is not down.
@@ -48,7 +48,7 @@ end
 local slow = redis.call('ZRANGEBYSCORE', crawl .. 'slow_from', '-inf', now)
 local slow_hosts
 local function is_slow(host)
-  return (tonumber(redis.call('HGET', clock_of(host), 'usual')) or 0) > SLOW_SECONDS
+  return (tonumber(redis.call('HGET', clock_of(host), 'mean_latency')) or 0) > SLOW_SECONDS
 end
 
 -- While others wait, hosts that are slow or have yet to answer get at most half of the pages in
@@ -92,9 +92,9 @@ local function claim(host, is_probe)
     redis.call('ZADD', crawl .. 'slow_from', now + SLOW_SECONDS, token)
   end
   begin_turn(host, token)
-  leave_line(host, crawl_id)
-  call_up_first(host)
-  offer(host)
+  stop_waiting(host, crawl_id)
+  wake_first_waiter(host)
+  index_host(host)
   return {token, url, crawl_delay(host), delay_of(host) > 0 and 1 or 0}
 end
 
@@ -105,18 +105,18 @@ while #claims < tonumber(args[1]) and allowed() > 0 do
   local reserved = tonumber(redis.call('HGET', clock_of(host), 'reserved')) or 0
   local probe_due = probe_time(host)
   local due = math.max(turn_time(host), reserved, due_behind_others(host))
-  if hush_of(host) > LONGEST_WAIT_SECONDS then
-    local why = string.format('it has asked for a pause of %d minutes', math.ceil(hush_of(host) / 60))
+  if backoff_left(host) > LONGEST_WAIT_SECONDS then
+    local why = string.format('it has asked for a pause of %d minutes', math.ceil(backoff_left(host) / 60))
     redis.call('HSET', crawl .. 'given_up', host, why)
-    redis.call('SADD', crawl .. 'troubled', host)
+    redis.call('SADD', crawl .. 'failing', host)
   end
   if probe_due and probe_due > now then
-    leave_line(host, crawl_id)
+    stop_waiting(host, crawl_id)
     redis.call('ZADD', crawl .. 'waiting', probe_due, host)
   elseif due > now then
-    wait_in_line(host, due)
+    wait_for_host(host, due)
   elseif crowds_out_others(host) then
-    wait_in_line(host, now + DOWN_RETRY_SECONDS)
+    wait_for_host(host, now + DOWN_RETRY_SECONDS)
   else
     claims[#claims + 1] = claim(host, probe_due ~= nil)
   end

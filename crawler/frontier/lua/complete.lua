@@ -1,13 +1,13 @@
 -- Trade a lease for an entry in the results stream. A lease that was lost adds nothing, because
 -- its URL and its share of the budget have gone to another claim. So does a failure that is put
 -- down to the host: its URL goes back to the queue.
--- args: token, result, the sign for the host ('' if none), its cause, seconds of patience
+-- args: token, result, the signal for the host ('' if none), its cause, seconds of patience
 -- returns: 1 if the result was accepted
 
 local PAGES_TO_BLAME = 3
 local GIVEN_UP_PAUSE_SECONDS = 300
 
-local token, result, sign, cause, patience = args[1], args[2], args[3], args[4], tonumber(args[5])
+local token, result, signal, cause, patience = args[1], args[2], args[3], args[4], tonumber(args[5])
 if not is_leased(token) then return 0 end
 local _, url = claim_of(token)
 local host, origin = host_of(url), origin_of(url)
@@ -20,40 +20,40 @@ local function accept()
   return 1
 end
 
-if sign == '' then
+if signal == '' then
   redis.call('SADD', crawl .. 'answered', origin, host)
-  if redis.call('SREM', crawl .. 'troubled', host) == 1 then
+  if redis.call('SREM', crawl .. 'failing', host) == 1 then
     redis.call('UNLINK', health)
     redis.call('HDEL', crawl .. 'given_up', host)
-    call_up(host, crawl_id)
+    wake_waiter(host, crawl_id)
   end
   return accept()
 end
 
 local has_answered = redis.call('SISMEMBER', crawl .. 'answered', origin) == 1
-if sign == 'unreachable' and not has_answered and redis.call('SISMEMBER', crawl .. 'answered', host) == 1 then
+if signal == 'unreachable' and not has_answered and redis.call('SISMEMBER', crawl .. 'answered', host) == 1 then
   return accept() -- the host is alive under its other scheme
 end
 
-redis.call('SADD', crawl .. 'troubled', host)
+redis.call('SADD', crawl .. 'failing', host)
 local is_new = redis.call('HSETNX', health, url, 1)
 local failed = redis.call('HINCRBY', health, 'failed', is_new)
 local blamed = PAGES_TO_BLAME
-if sign == 'unreachable' then
+if signal == 'unreachable' then
   blamed = has_answered and 0 or 1 -- one page stands for a dead host, so that the cause is kept
   patience = has_answered and patience or 0
 end
 
 -- A page that is the first to fail on a healthy host for a second time is itself to blame.
-if blamed == 0 and failed == 1 and is_new == 1 and redis.call('SADD', crawl .. 'put_off', url) == 0 then
+if blamed == 0 and failed == 1 and is_new == 1 and redis.call('SADD', crawl .. 'retried', url) == 0 then
   return accept()
 end
 
 if failed <= blamed then
-  if sign ~= 'busy' or redis.call('SADD', crawl .. 'put_off', url) == 0 then return accept() end
-  give_back(token)
+  if signal ~= 'busy' or redis.call('SADD', crawl .. 'retried', url) == 0 then return accept() end
+  requeue(token)
 else
-  give_back(token)
+  requeue(token)
   redis.call('HSETNX', health, 'since', now)
   local since, probe = unpack(redis.call('HMGET', health, 'since', 'probe'))
   local probes = redis.call('HINCRBY', health, 'probes', probe == token and 1 or 0)

@@ -1,9 +1,9 @@
--- Close a turn, and set the host's pace by how it answered.
+-- Close a turn, and set the host's delay by how it answered.
 -- args: token, host, how it was used ('unused', 'used' or 'marked'), seconds of backoff,
 --   seconds until the answer began ('' if none came), 1 if the answer says that it is too busy
 
-local FIRST_PACE, MAX_PACE, PACE_DECAY = 0.1, 30, 0.93
-local STRAIN_MARGIN, MAX_STRAIN, USUAL_ANSWERS = 0.5, 10, 50
+local FIRST_THROTTLE, MAX_THROTTLE, THROTTLE_DECAY = 0.1, 30, 0.93
+local LATENCY_MARGIN, MAX_LATENCY_DELAY, MEAN_OVER = 0.5, 10, 50
 
 local token, host, use = args[1], args[2], args[3]
 local backoff, latency, is_busy = tonumber(args[4]), tonumber(args[5]), args[6] == '1'
@@ -16,38 +16,38 @@ local function numbers(...)
 end
 
 -- A "too busy" doubles the delay, and each good answer takes a little off it again.
-local function adapt_pace()
-  local pace, slowed = numbers('pace', 'slowed')
-  if is_busy and now - latency > slowed then -- requests that were under way together count once
-    pace = math.min(math.max(2 * delay_of(host), FIRST_PACE), MAX_PACE)
-    redis.call('HSET', clock, 'pace', pace, 'slowed', now)
-  elseif pace > 0 and backoff == 0 then
-    redis.call('HSET', clock, 'pace', pace > FIRST_PACE / 4 and pace * PACE_DECAY or 0)
+local function adapt_throttle_delay()
+  local delay, throttled_at = numbers('throttle_delay', 'throttled_at')
+  if is_busy and now - latency > throttled_at then -- requests that were under way together count once
+    delay = math.min(math.max(2 * delay_of(host), FIRST_THROTTLE), MAX_THROTTLE)
+    redis.call('HSET', clock, 'throttle_delay', delay, 'throttled_at', now)
+  elseif delay > 0 and backoff == 0 then
+    redis.call('HSET', clock, 'throttle_delay', delay > FIRST_THROTTLE / 4 and delay * THROTTLE_DECAY or 0)
   end
 end
 
 -- While three answers in a row are far slower than usual, the delay is as long as they take.
-local function adapt_strain()
-  local usual, answers, last, before = numbers('usual', 'answers', 'latency', 'latency before')
+local function adapt_latency_delay()
+  local mean, answers, last, before = numbers('mean_latency', 'answers', 'latency', 'latency before')
   local recent = math.min(latency, last, before)
-  answers = math.min(answers + 1, USUAL_ANSWERS)
+  answers = math.min(answers + 1, MEAN_OVER)
   redis.call('HSET', clock,
-    'strain', recent > 2 * usual + STRAIN_MARGIN and math.min(recent, MAX_STRAIN) or 0,
-    'usual', usual + (latency - usual) / answers,
+    'latency_delay', recent > 2 * mean + LATENCY_MARGIN and math.min(recent, MAX_LATENCY_DELAY) or 0,
+    'mean_latency', mean + (latency - mean) / answers,
     'answers', answers, 'latency', latency, 'latency before', last)
 end
 
 stop_sending(host, token)
 redis.call('ZREM', open_of(host), token)
 if latency then
-  adapt_pace()
-  adapt_strain()
+  adapt_throttle_delay()
+  adapt_latency_delay()
 end
 if use == 'used' then start_delay(host) end
 if use ~= 'unused' then
-  if backoff > 0 then redis.call('HSET', clock, 'hush', math.max(numbers('hush'), now + backoff)) end
-  keep_quiet(host, backoff)
+  if backoff > 0 then redis.call('HSET', clock, 'backoff_until', math.max(numbers('backoff_until'), now + backoff)) end
+  postpone(host, backoff)
   if redis.call('EXISTS', state) == 1 then redis.call('HINCRBY', state, 'requests', 1) end
 end
-call_up(host, crawl_id)
-call_up_first(host)
+wake_waiter(host, crawl_id)
+wake_first_waiter(host)

@@ -8,5 +8,5 @@ local owner = redis.call('HGET', crawl .. 'taken', target)
 if owner then return owner == claimed and 1 or 0 end
 redis.call('HSET', crawl .. 'taken', target, claimed)
 redis.call('ZREM', queue_of(host_of(target)), target)
-offer(host_of(target))
+index_host(host_of(target))
 return 1

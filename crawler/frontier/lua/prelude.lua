@@ -2,7 +2,7 @@
 --
 -- Keys of a crawl, under forager:crawl:<id>:
 --   state         hash    epoch, claimed, allowance, ceiling, requests, serial, cookies,
---                         settled, delay, per_host, concurrency
+--                         acknowledged, delay, per_host, concurrency
 --   queue:<host>  zset    URL -> priority
 --   ready         zset    host -> priority of its best URL
 --   waiting       zset    host -> when to ask for its turn again
@@ -10,27 +10,28 @@
 --   leases        zset    token -> expiry
 --   slow_from     zset    token -> from when its page counts as slow
 --   claims        hash    token -> "<priority> <URL>"
---   landings      list    "<seed> <URL that it redirected to>"
+--   seed_redirects  list    "<seed> <URL that it redirected to>"
 --   robots        hash    origin -> answer; 'until <origin>' -> expiry; 'by <origin>' -> token
 --   cookies       stream  fetcher -> the cookies that it was given
 --   answered      set     the origins and hosts that have been reached
---   troubled      set     the hosts whose last page failed in a way that may be the host's fault
+--   failing       set     the hosts whose last page failed in a way that may be the host's fault
 --   health:<host> hash    URL -> 1 for those pages; failed; once it is down: since, until, probe(s)
 --   given_up      hash    host -> why the crawl does not wait for it
---   put_off       set     the URLs that have had their second chance
+--   retried       set     the URLs that have had their second chance
 --   classifier    string  JSON, for a goal with examples
 --   results       stream  one entry for each completed claim
 -- A host with queued URLs is in exactly one of `ready` and `waiting`.
 --
 -- Keys of a host, shared by all crawls, under forager:host:<host>:
 --   clock         hash    last, next, crawl_delay, sender, reserved, 'due <crawl id>',
---                         hush (the end of a backoff), and what `end_turn` sets the pace by
+--                         backoff_until, throttle_delay, latency_delay, and what `end_turn`
+--                         works those out from
 --   open          zset    token -> expiry, for each open request
---   line          zset    crawl id -> since when it has waited for a turn
+--   waiters       zset    crawl id -> since when it has waited for a turn
 
 local LEASE_SECONDS = 10
 local BUSY_RETRY_SECONDS = 0.05
-local NO_SHOW_SECONDS = 0.25
+local WAITER_GRACE_SECONDS = 0.25
 local HOST_TTL_SECONDS = 7200
 
 local function keys_of(id) return 'forager:crawl:' .. id .. ':' end
@@ -53,25 +54,25 @@ local function health_of(host) return crawl .. 'health:' .. host end
 local function queue_of(host) return crawl .. 'queue:' .. host end
 local function clock_of(host) return 'forager:host:' .. host .. ':clock' end
 local function open_of(host) return 'forager:host:' .. host .. ':open' end
-local function line_of(host) return 'forager:host:' .. host .. ':line' end
+local function waiters_of(host) return 'forager:host:' .. host .. ':waiters' end
 local function wake_fetchers(id) redis.call('PUBLISH', keys_of(id) .. 'wake', '') end
 
-local function leave_line(host, id)
-  redis.call('ZREM', line_of(host), id)
+local function stop_waiting(host, id)
+  redis.call('ZREM', waiters_of(host), id)
   redis.call('HDEL', clock_of(host), 'due ' .. id)
 end
 
 -- Have a crawl that is waiting for a host ask again at once.
-local function call_up(host, id)
+local function wake_waiter(host, id)
   if id and redis.call('ZADD', keys_of(id) .. 'waiting', 'XX', 'CH', 0, host) == 1 then
     wake_fetchers(id)
   end
 end
 
-local function call_up_first(host) call_up(host, redis.call('ZRANGE', line_of(host), 0, 0)[1]) end
+local function wake_first_waiter(host) wake_waiter(host, redis.call('ZRANGE', waiters_of(host), 0, 0)[1]) end
 
 -- Bring `ready` and `waiting` into line with a host's queue.
-local function offer(host)
+local function index_host(host)
   local best = redis.call('ZRANGE', queue_of(host), -1, -1, 'WITHSCORES')
   if #best == 0 then
     redis.call('ZREM', crawl .. 'ready', host)
@@ -93,17 +94,17 @@ local function end_lease(token)
 end
 
 -- Undo a claim: its URL goes back to the queue, and its page to the budget.
-local function give_back(token)
+local function requeue(token)
   local priority, url = claim_of(token)
   end_lease(token)
   redis.call('HDEL', crawl .. 'taken', url)
   redis.call('HINCRBY', state, 'claimed', -1)
   redis.call('ZADD', queue_of(host_of(url)), priority, url)
-  offer(host_of(url))
+  index_host(host_of(url))
 end
 
 -- For how much longer a host is to be left alone.
-local function hush_of(host) return (tonumber(redis.call('HGET', clock_of(host), 'hush')) or 0) - now end
+local function backoff_left(host) return (tonumber(redis.call('HGET', clock_of(host), 'backoff_until')) or 0) - now end
 
 local function crawl_delay(host)
   return redis.call('HGET', clock_of(host), 'crawl_delay') or '0'
@@ -111,7 +112,7 @@ end
 
 local function delay_of(host)
   local delay = setting('delay')
-  for _, other in ipairs(redis.call('HMGET', clock_of(host), 'crawl_delay', 'pace', 'strain')) do
+  for _, other in ipairs(redis.call('HMGET', clock_of(host), 'crawl_delay', 'throttle_delay', 'latency_delay')) do
     delay = math.max(delay, tonumber(other) or 0)
   end
   return delay
@@ -144,7 +145,7 @@ local function begin_turn(host, token)
   redis.call('EXPIRE', clock_of(host), HOST_TTL_SECONDS)
 end
 
-local function keep_quiet(host, seconds)
+local function postpone(host, seconds)
   local next_time = tonumber(redis.call('HGET', clock_of(host), 'next')) or 0
   redis.call('HSET', clock_of(host), 'next', math.max(next_time, now + seconds))
   redis.call('EXPIRE', clock_of(host), HOST_TTL_SECONDS)
@@ -152,7 +153,7 @@ end
 
 local function start_delay(host)
   redis.call('HSET', clock_of(host), 'last', now)
-  keep_quiet(host, delay_of(host))
+  postpone(host, delay_of(host))
 end
 
 local function stop_sending(host, token)

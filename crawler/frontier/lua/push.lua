@@ -15,5 +15,5 @@ for i = 2, #args, 2 do
     hosts[host] = true
   end
 end
-for host in pairs(hosts) do offer(host) end
+for host in pairs(hosts) do index_host(host) end
 return 1

@@ -8,7 +8,7 @@ local LONGEST_WAIT_SECONDS = 60
 local token, host = args[1], args[2]
 if not is_leased(token) then return false end
 if args[3] ~= '' then redis.call('HSET', clock_of(host), 'crawl_delay', args[3]) end
-if hush_of(host) > LONGEST_WAIT_SECONDS then return {'-1', '0', 0} end
+if backoff_left(host) > LONGEST_WAIT_SECONDS then return {'-1', '0', 0} end
 
 local due = turn_time(host)
 if due > now then

@@ -6,7 +6,7 @@
 
 local allowance, ceiling = tonumber(args[3]), tonumber(args[4])
 if not is_planner(args[1]) then return false end
-if redis.call('HINCRBY', state, 'settled', 1) ~= tonumber(args[2]) then return {} end
+if redis.call('HINCRBY', state, 'acknowledged', 1) ~= tonumber(args[2]) then return {} end
 for i = 5, #args do redis.call('XDEL', crawl .. 'results', args[i]) end
 if #args > 4 or setting('allowance') ~= allowance or setting('ceiling') ~= ceiling then
   redis.call('HSET', state, 'allowance', allowance, 'ceiling', ceiling)

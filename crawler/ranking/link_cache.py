@@ -11,8 +11,11 @@ MAX_KEPT = 100_000
 """Several times as many as one refit asks about."""
 
 
-class Derived(Generic[T]):
-    """Re-scoring asks about the same links again and again, and few of them have changed."""
+class LinkCache(Generic[T]):
+    """A function of a link, cached until the link is sighted again.
+
+    Re-scoring asks about the same links again and again, and few of them have changed.
+    """
 
     def __init__(self, web: Web, derive: Callable[[Resource], T]) -> None:
         self._web = web
