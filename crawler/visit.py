@@ -80,7 +80,7 @@ class Visit(BaseModel):
     ) -> None:
         """Take in the page, and those of its links that its tags and robots.txt allow."""
         steering = judge.steering
-        links = [] if tags.nofollow else document.links
+        links = () if tags.nofollow else document.links
         self.title = document.title
         allowed = [link for link in links if not is_forbidden(link.url)]
         self.links = {link.url: steering.link_matches(link) for link in allowed}

@@ -42,7 +42,7 @@ def census(site: Site, cache: Path) -> Census:
 
 def _count(mirror: Mirror, specs: dict[str, CrawlSpec]) -> Census:
     spec = next(iter(specs.values()))
-    judges = {name: Judge(spec) for name, spec in specs.items()}
+    judges = {name: Judge(spec.goal, spec.hint) for name, spec in specs.items()}
     twins = {name: DuplicateIndex() for name in specs}
     scope, seen, pending = Scope(spec), set(spec.seed_urls), deque(spec.seed_urls)
     found = Census({}, dict.fromkeys(specs, 0), {}, defaultdict(Counter))

@@ -9,6 +9,7 @@ from benchmarks.harvest.download import download
 from benchmarks.harvest.tasks import Site
 from crawler.page import media, urls
 from crawler.page.document import Document
+from crawler.page.parsers import parse
 from crawler.page.tracking import untracked
 
 _REFRESH = re.compile(rb"(?i)http-equiv=.?refresh")
@@ -66,7 +67,7 @@ class Mirror:
     def document(self, url: str, page: str) -> Document:
         body = self.read(page)
         declared = self.content_type(page)
-        return Document(
+        return parse(
             url, media.sniff(declared, page, body) if self.is_file(page) else declared, body
         )
 

@@ -33,7 +33,10 @@ class Pages:
         """The goal's classifier, if it has one, and what gives the visit of a URL."""
         if (key := (spec.goal.model_dump_json(), spec.hint)) not in self._readers:
             classifier = classifier_for(spec)
-            self._readers[key] = classifier, cache(partial(self._visit, Judge(spec, classifier)))
+            self._readers[key] = (
+                classifier,
+                cache(partial(self._visit, Judge(spec.goal, spec.hint, classifier))),
+            )
         return self._readers[key]
 
     def _visit(self, judge: Judge, url: str) -> Visit:

@@ -98,7 +98,7 @@ class _Runner:
         spec = CrawlSpec(**self._fields(task, trial))
         replay = Replay(spec, self._pages)
         replay.run(spec.budget)
-        return Earlier(replay.state.web, Judge(spec).steering)
+        return Earlier(replay.state.web, Judge(spec.goal, spec.hint).steering)
 
     def _harvest(self, goals: list[Goal], trial: Trial) -> Result:
         """A page that is found under two URLs is one goal. A wrong page is none."""

@@ -52,7 +52,7 @@ def judge_task(name: str, seeds: int, folder: Path) -> Row:
         for seed in range(1 if task.goal else seeds):
             question = pose(task, mirror, counted, seed, among=pages, examples=sizes)
             spec = CrawlSpec(**task.spec(goal=question.goal, budget={"pages": 1}))
-            judge = Judge(spec, classifier_for(spec))
+            judge = Judge(spec.goal, spec.hint, classifier_for(spec))
             verdicts = {page: judge.verdict(document(page)) for page in pages}
             accepted = [page for page, verdict in verdicts.items() if verdict.is_goal]
             reports = [(page, spec.goal.target_name(verdicts[page].target)) for page in accepted]

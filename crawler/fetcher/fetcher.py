@@ -11,7 +11,7 @@ from crawler.frontier.connection import CrawlKeys
 from crawler.frontier.leases import RENEW_SECONDS, Claims, HostFailure, Lease
 from crawler.goals.judge import Judge
 from crawler.http.guard import Guard
-from crawler.page.menus import Menus
+from crawler.page.described import DescribedLinks
 from crawler.settings import Settings
 from crawler.spec import CrawlSpec
 from crawler.store.folder import Folder
@@ -33,7 +33,7 @@ class Fetcher:
         self._guard = guard
         self._slots = spec.concurrency
         self._visits: dict[Lease, asyncio.Task[None]] = {}
-        self._menus = Menus()
+        self._menus = DescribedLinks()
         self._renewed_at = 0.0
         self._wake = asyncio.Event()
 
@@ -65,7 +65,7 @@ class Fetcher:
         classifier = await claims.classifier()
         if self._spec.goal.examples and classifier is None:
             raise StoreError("Redis has lost the frontier")
-        judge = await asyncio.to_thread(Judge, self._spec, classifier)
+        judge = await asyncio.to_thread(Judge, self._spec.goal, self._spec.hint, classifier)
         reader = Reader(self._spec, self._settings, judge, self._folder, self._menus)
         visitor = PageFetcher(self._spec, self._settings, self._guard, claims, reader)
         return await stack.enter_async_context(aclosing(visitor))

@@ -8,10 +8,11 @@ from crawler.http.bodies import BodyLimit, BodyPolicy, write_file
 from crawler.http.client import Response
 from crawler.http.failure import FetchError
 from crawler.page import media
+from crawler.page.described import DescribedLinks
 from crawler.page.directives import RobotsTags, read_refresh, robots_tags
 from crawler.page.document import Document
-from crawler.page.menus import Menus
-from crawler.page.parse_cost import TooComplexError
+from crawler.page.parsers import parse
+from crawler.page.parsers.parse_cost import TooComplexError
 from crawler.page.text import clean
 from crawler.page.tracking import untracked
 from crawler.records import Outcome
@@ -23,7 +24,12 @@ from crawler.visit import Download, Visit
 
 class Reader:
     def __init__(
-        self, spec: CrawlSpec, settings: Settings, judge: Judge, folder: Folder | None, menus: Menus
+        self,
+        spec: CrawlSpec,
+        settings: Settings,
+        judge: Judge,
+        folder: Folder | None,
+        menus: DescribedLinks,
     ) -> None:
         self.intake = BodyPolicy(
             self._portion, set(map(media.media_type, spec.goal.content_types or []))
@@ -42,8 +48,8 @@ class Reader:
         visit.content_type = clean(response.content_type)
         visit.media_type = media.media_type(visit.content_type)
         document = self._document(response, visit.content_type)
-        if refresh := read_refresh(response.reference("Refresh"), response.url):
-            document.add_refresh(refresh)
+        refresh = read_refresh(response.reference("Refresh"), response.url)
+        document = document.with_refresh(refresh, self._settings.page_limits)
         if document.refresh and document.refresh.is_redirect:
             return document.refresh.url
         tags = RobotsTags()
@@ -64,14 +70,14 @@ class Reader:
         return None
 
     def _document(self, response: Response, content_type: str) -> Document:
-        is_read = self._judge.must_read(media.media_type(content_type))
+        is_read = media.media_type(content_type) in self._judge.parsed_types
         if is_read and not response.complete:
             raise _too_large(self._settings.max_body_bytes)
         if response.overflowed:
             raise _too_large(self._settings.max_file_bytes)
         body = response.body if is_read else b""
         try:
-            return Document(
+            return parse(
                 untracked(response.url), content_type, body, self._settings.page_limits, self._menus
             )
         except TooComplexError as error:
@@ -79,9 +85,11 @@ class Reader:
 
     def _portion(self, url: str, content_type: str) -> BodyLimit:
         """Other files are judged by their URL and type, and read only to be kept or saved."""
-        if self._judge.must_read(media.media_type(content_type)):
+        if media.media_type(content_type) in self._judge.parsed_types:
             return BodyLimit(self._settings.max_body_bytes)
-        is_goal = self._judge.verdict(Document(untracked(url), content_type)).is_goal
+        is_goal = self._judge.verdict(
+            Document(untracked(url), media.media_type(content_type))
+        ).is_goal
         in_memory = self._settings.max_body_bytes if self._keeps(is_goal) else 0
         if self._folder and is_goal:
             return BodyLimit(in_memory, self._folder.new_part(), self._settings.max_file_bytes)

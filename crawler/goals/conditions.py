@@ -6,6 +6,7 @@ from typing import Literal, NamedTuple
 
 from crawler.page import media, urls
 from crawler.page.document import Document
+from crawler.page.parsers import READABLE
 from crawler.page.patterns import literal_words, matcher
 from crawler.page.steering import Test
 
@@ -22,6 +23,10 @@ class Finding(NamedTuple):
 
 
 class Condition(ABC):
+    """One field of a goal: a test of a page, and what a link to such a page may look like."""
+
+    media_types = media.HTML
+    """Those for which it can hold. It examines no others."""
     words: list[str]
     """Words that a link to such a page might carry."""
     text_test: Test | None = None
@@ -34,9 +39,6 @@ class Condition(ABC):
     @abstractmethod
     def examine(self, document: Document) -> Finding: ...
 
-    def can_hold_for(self, media_type: str) -> bool:
-        return media_type in media.HTML_TYPES
-
 
 class Matches(Condition):
     """A regex occurs in one part of the page."""
@@ -45,6 +47,7 @@ class Matches(Condition):
         self.words = literal_words(pattern)
         self._occurs_in = matcher(pattern)
         self._part = part
+        self.media_types = {"url": media.ANY, "title": media.HTML, "text": READABLE}[part]
         if part == "url":
             self.url_test = self._occurs_in
         else:
@@ -53,11 +56,6 @@ class Matches(Condition):
     def examine(self, document: Document) -> Finding:
         holds = self._occurs_in(getattr(document, self._part))
         return Finding(holds, "the regex matches" if holds else "the regex does not match")
-
-    def can_hold_for(self, media_type: str) -> bool:
-        if self._part == "text":
-            return media.is_readable(media_type)
-        return self._part == "url" or super().can_hold_for(media_type)
 
 
 class HasElement(Condition):
@@ -78,12 +76,9 @@ class HasMediaType(Condition):
 
     def __init__(self, media_types: list[str]) -> None:
         self.words = list(map(media.ending, media_types))
-        self._media_types = frozenset(map(media.media_type, media_types))
-        files = self._media_types - media.HTML_TYPES  # a page need have no ending
+        self.media_types = media.MediaTypes(frozenset(map(media.media_type, media_types)))
+        files = self.media_types.ranges - media.HTML_TYPES  # a page need have no ending
         self.url_test = lambda url: media.of_name(urls.path(url)) in files
 
     def examine(self, document: Document) -> Finding:
-        return Finding(self.can_hold_for(document.media_type), f"it is {document.media_type}")
-
-    def can_hold_for(self, media_type: str) -> bool:
-        return media_type in self._media_types
+        return Finding(True, f"it is {document.media_type}")

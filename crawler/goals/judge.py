@@ -1,6 +1,9 @@
 """A goal spec, turned into a verdict on each page."""
 
 from collections.abc import Iterator
+from dataclasses import replace
+from functools import reduce
+from operator import and_
 from typing import NamedTuple
 
 from crawler.goals.classifier import Classifier
@@ -12,10 +15,12 @@ from crawler.page import media
 from crawler.page.document import Document
 from crawler.page.steering import Steering
 from crawler.page.text import stems
-from crawler.spec import CrawlSpec, GoalSpec
+from crawler.spec import GoalSpec
 
 
 class Verdict(NamedTuple):
+    """What a goal says of one page."""
+
     is_goal: bool
     score: float
     """The lowest of the conditions' scores. 1 if all are a plain yes or no."""
@@ -25,20 +30,33 @@ class Verdict(NamedTuple):
 
 
 class Judge:
-    """Holds a page against every condition of the goal. The verdict rests on that page alone."""
+    """A goal's conditions, compiled. Its verdict on a page rests on that page alone."""
 
-    def __init__(self, spec: CrawlSpec, classifier: str | None = None) -> None:
+    def __init__(
+        self, goal: GoalSpec, hint: str | None = None, classifier: str | None = None
+    ) -> None:
         """A goal with examples needs the classifier that was learned from them, as JSON."""
-        self._reads_text = bool(spec.goal.text or spec.goal.topic)
-        self._conditions = dict(_conditions(spec.goal, classifier))
+        self._arguments = goal, hint, classifier
+        self._conditions = dict(_conditions(goal, classifier))
         conditions = self._conditions.values()
+        self.goal_types = reduce(and_, (condition.media_types for condition in conditions))
+        """The media types that a goal can have."""
+        self.parsed_types = media.HTML
+        """Those whose bodies are needed, for their links or for the verdict."""
+        if goal.text or goal.topic:
+            ranges = self.goal_types.ranges | media.HTML_TYPES
+            self.parsed_types = replace(self.goal_types, ranges=ranges)
         self.steering = Steering(
             stems(" ".join(word for condition in conditions for word in condition.words)),
-            stems(spec.hint or ""),
+            stems(hint or ""),
             [condition.text_test for condition in conditions if condition.text_test],
             [condition.url_test for condition in conditions if condition.url_test],
             is_graded=any(condition.is_graded for condition in conditions),
         )
+
+    def __reduce__(self) -> tuple[object, ...]:
+        """Compiled regexes cannot be pickled, so another process compiles its own."""
+        return Judge, self._arguments
 
     def verdict(self, document: Document) -> Verdict:
         is_goal, scores, grades, target = True, [1.0], [], None
@@ -56,15 +74,10 @@ class Judge:
         """What each field of the goal says of the page."""
         return {field: _examine(each, document) for field, each in self._conditions.items()}
 
-    def must_read(self, media_type: str) -> bool:
-        """Whether such a body is needed, for its links or for the verdict."""
-        can_hold = (condition.can_hold_for(media_type) for condition in self._conditions.values())
-        return media_type in media.HTML_TYPES or (self._reads_text and all(can_hold))
-
     def rules_out(self, url: str) -> bool:
         """Whether the URL's ending alone shows that it is neither a page nor a goal."""
         named = media.surely_named(url)
-        if named is None or self.must_read(named):
+        if named is None or named in self.parsed_types:
             return False
         return not self.verdict(Document(url, named)).is_goal
 
@@ -95,6 +108,6 @@ def _conditions(goal: GoalSpec, classifier: str | None) -> Iterator[tuple[str, C
 
 
 def _examine(condition: Condition, document: Document) -> Finding:
-    if condition.can_hold_for(document.media_type):
+    if document.media_type in condition.media_types:
         return condition.examine(document)
     return Finding(False, f"it is {document.media_type}")

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from crawler.goals.conditions import Condition, Finding
 from crawler.page import media
 from crawler.page.document import Document
+from crawler.page.parsers import READABLE
 from crawler.page.words import FUNCTION_WORDS, is_unspaced, plain, roots, words
 
 THRESHOLD = 0.5
@@ -63,6 +64,7 @@ class Topic(Condition):
     are fetched cannot matter. Of several topics, parted by commas, the best counts.
     """
 
+    media_types = media.MediaTypes(READABLE.ranges, excepted=frozenset({"text/css"}))
     is_graded = True
 
     def __init__(self, topic: str, threshold: float | None = None) -> None:
@@ -73,9 +75,6 @@ class Topic(Condition):
         ]
         steering = [word for word in spelled if plain(word) not in FUNCTION_WORDS] or spelled
         self.words = [*steering, *map(plain, steering)]
-
-    def can_hold_for(self, media_type: str) -> bool:
-        return media.is_readable(media_type) and media_type != "text/css"
 
     def examine(self, document: Document) -> Finding:
         content = document.content

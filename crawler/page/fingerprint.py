@@ -14,6 +14,8 @@ _ASCII_LETTERS_ONLY = bytes(b if b > 127 or chr(b).isalpha() else ord(" ") for b
 
 
 class Fingerprint(NamedTuple):
+    """Two hashes of a page. One without text has neither."""
+
     content: int | None = None
     """The same for pages that a reader could not tell apart."""
     outline: int | None = None
@@ -35,6 +37,8 @@ def of_bytes(data: bytes) -> int:
 
 def of_page(url: str, title: str, text: str, references: Iterable[str]) -> Fingerprint:
     """Markup is left out, because tokens and timestamps in it change with every request."""
+    if not text:
+        return Fingerprint()
     content = _of_lines([title, text, *references])
     if len(text) > MAX_OUTLINE_TEXT:
         return Fingerprint(content, content)

@@ -4,6 +4,7 @@ import csv
 import mimetypes
 import re
 from collections.abc import Container
+from dataclasses import dataclass
 from email.message import Message
 from functools import lru_cache
 from urllib.parse import unquote
@@ -77,9 +78,28 @@ def media_type(content_type: str) -> str:
     return _SYNONYMS.get(label, label) or "text/html"
 
 
-def is_readable(media: str) -> bool:
-    """Whether a body of this media type has text that a goal could match."""
-    return media in HTML_TYPES or media.startswith("text/")
+def ranges_of(media: str) -> tuple[str, str, str]:
+    """The media ranges that cover a type, the most exact first: `text/csv`, `text/*`, `*/*`."""
+    return media, "".join([*media.partition("/")[:2], "*"]), "*/*"
+
+
+@dataclass(frozen=True)
+class MediaTypes:
+    """A set of media types: those in any of some ranges, less some exceptions."""
+
+    ranges: frozenset[str]
+    excepted: frozenset[str] = frozenset()
+
+    def __contains__(self, media: str) -> bool:
+        return media not in self.excepted and not self.ranges.isdisjoint(ranges_of(media))
+
+    def __and__(self, other: "MediaTypes") -> "MediaTypes":
+        common = (each for each in self.ranges | other.ranges if each in self and each in other)
+        return MediaTypes(frozenset(common), self.excepted | other.excepted)
+
+
+ANY = MediaTypes(frozenset({"*/*"}))
+HTML = MediaTypes(HTML_TYPES)
 
 
 def of_name(name: str) -> str | None:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from functools import lru_cache
 
 from crawler.page import urls
-from crawler.page.links import Link
+from crawler.page.document import Link
 
 MAX_WORDS = 12
 PATTERN_BIT = MAX_WORDS

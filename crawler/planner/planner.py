@@ -176,7 +176,7 @@ class Planner:
         earlier = None
         spec, rows = self._writer.read_earlier() or (None, Batch())
         if spec and rows.pages:
-            judge = Judge(spec, rows.classifier)
+            judge = Judge(spec.goal, spec.hint, rows.classifier)
             earlier = Earlier(rebuild(spec, rows, judge), judge.steering)
         return CrawlState(self._crawl.spec, history, self._crawl, earlier)
 

@@ -44,7 +44,7 @@ class CrawlState:
         strategy: strategies.Builder = strategies.build,
     ) -> None:
         """Open the books where `history` and `progress`, both from the store, left them."""
-        judge = Judge(spec, history.classifier)
+        judge = Judge(spec.goal, spec.hint, history.classifier)
         self.web = rebuild(spec, history, judge)
         avoids_traps = spec.avoid_traps and spec.strategy != "bfs"
         self._traps = Traps(self.web, spec.budget.pages) if avoids_traps else None

@@ -9,7 +9,8 @@ from crawler.goals.traits import traits_of
 from crawler.page import urls
 from crawler.page.document import Document
 from crawler.page.limits import DEFAULT_LIMITS, PageLimits
-from crawler.page.parse_cost import TooComplexError
+from crawler.page.parsers import parse
+from crawler.page.parsers.parse_cost import TooComplexError
 from crawler.records import Outcome, Quality
 from crawler.runtime.one_off import OneOffFetcher, document_of
 from crawler.spec import CrawlSpec, Example, Examples
@@ -69,7 +70,7 @@ def _read(example: Example, visits: Mapping[str, Visit], limits: PageLimits) -> 
     url = urls.from_typed(example.url) if example.url else ""
     if example.html:
         try:
-            page = Document(
+            page = parse(
                 url, "text/html; charset=utf-8", example.html.encode(errors="replace"), limits
             )
         except TooComplexError as error:

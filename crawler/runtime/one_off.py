@@ -16,6 +16,7 @@ from crawler.frontier.queue import Frontier
 from crawler.http.guard import Guard
 from crawler.page.document import Document
 from crawler.page.limits import PageLimits
+from crawler.page.parsers import parse
 from crawler.page.urls import host
 from crawler.records import Outcome
 from crawler.settings import Settings
@@ -97,4 +98,4 @@ def _unfetched(wanted: Sequence[str], hosts_down: Mapping[str, str]) -> dict[str
 
 def document_of(visit: Visit, limits: PageLimits) -> Document:
     body = zlib.decompress(visit.body) if visit.body else b""
-    return Document(visit.final_url, visit.content_type, body, limits)
+    return parse(visit.final_url, visit.content_type, body, limits)

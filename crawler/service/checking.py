@@ -30,8 +30,8 @@ async def check_page(typed: str, spec: CrawlSpec, settings: Settings) -> Check:
         if visit.outcome is not Outcome.OK:
             raise ForagerError(f"{visit.final_url}: {visit.detail}")
         classifier, quality = await learn(spec, one_off) or (None, None)
-    judge, page = Judge(spec, classifier), document_of(visit, settings.page_limits)
-    if visit.body is None and judge.must_read(page.media_type):
+    judge, page = Judge(spec.goal, spec.hint, classifier), document_of(visit, settings.page_limits)
+    if visit.body is None and page.media_type in judge.parsed_types:
         raise ForagerError(f"{page.url}: larger than {settings.max_body_bytes:,} bytes")
     verdict, findings = judge.verdict(page), judge.findings(page)
     headers = [value for name, value in visit.headers if name.lower() == "x-robots-tag"]

@@ -7,6 +7,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, field_validator, mo
 
 from crawler.page import media, urls
 from crawler.page.document import check_selector
+from crawler.page.parsers import READABLE
 from crawler.page.text import clean
 from crawler.page.words import words
 from crawler.spec.fields import TOKEN, Model, NoBool, NotEmpty, OneOrMany, Regex, TypedUrl
@@ -110,7 +111,7 @@ class GoalSpec(Model):
             raise ValueError(f"say which pages count, with {', '.join(kinds)}")
         reading = [name for name in given if name not in ("url", "content_types")]
         types = self.content_types
-        if reading and types and not any(media.is_readable(media.media_type(t)) for t in types):
+        if reading and types and not any(media.media_type(t) in READABLE for t in types):
             raise ValueError(
                 f"{reading[0]} can never hold, because the text of {types[0]} files is not read; "
                 "steer with a hint, or choose among them by url"

@@ -5,9 +5,9 @@ import pytest
 from crawler import CrawlSpec
 from crawler.demo.site import GOAL_WORD, generate
 from crawler.goals.judge import Judge
+from crawler.page.described import DescribedLinks
 from crawler.page.directives import RobotsTags
-from crawler.page.document import Document
-from crawler.page.menus import Menus
+from crawler.page.parsers import parse
 from crawler.planner.state import CrawlState
 from crawler.ranking.priorities import TOLERANCE
 from crawler.records import Progress
@@ -24,10 +24,10 @@ HOME = "http://a.test"
 SITE = generate(0)
 
 
-def visit(spec, url, familiar=()):
-    document = Document(url, "", SITE[url.removeprefix(HOME)].encode(), familiar=familiar)
+def visit(spec, url, described=()):
+    document = parse(url, "", SITE[url.removeprefix(HOME)].encode(), described=described)
     visited = Visit(url=url)
-    visited.read(document, Judge(spec), RobotsTags(), lambda _url: False)
+    visited.read(document, Judge(spec.goal, spec.hint), RobotsTags(), lambda _url: False)
     return visited
 
 
@@ -86,7 +86,10 @@ def test_the_window_is_wide_only_where_one_page_matters_little(spec, fields, con
 
 def test_leaving_out_familiar_links_stores_the_same_rows(spec):
     spec = CrawlSpec(**spec(HOME, goal={"text": GOAL_WORD}))
-    told_all, told_once, menus = *(CrawlState(spec, Batch(), Progress()) for _ in "ab"), Menus()
+    told_all, told_once, menus = (
+        *(CrawlState(spec, Batch(), Progress()) for _ in "ab"),
+        DescribedLinks(),
+    )
     left_out = 0
     for url in [HOME + path for path in SITE][:150]:
         whole, brief = visit(spec, url), visit(spec, url, menus)

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from crawler import CrawlSpec
 from crawler.goals.judge import Judge
-from crawler.page.document import Document
+from crawler.page.parsers import parse
 from crawler.runtime.examples import NoExamplesError, train_classifier
 from tests.support.town import COURSES, NEWS, course, news, town
 
@@ -18,7 +18,7 @@ def learned(positive, negative=()):
     }
     spec = CrawlSpec(seeds=["a.test"], goal={"examples": examples}, budget={"pages": 1})
     trained = train_classifier(spec.goal.examples, {})
-    return Judge(spec, trained.classifier), trained
+    return Judge(spec.goal, spec.hint, trained.classifier), trained
 
 
 def accepted(judge):
@@ -26,7 +26,7 @@ def accepted(judge):
     return {
         path
         for path, html in pages.items()
-        if judge.verdict(Document(f"http://a.test{path}", "text/html", html.encode())).is_goal
+        if judge.verdict(parse(f"http://a.test{path}", "text/html", html.encode())).is_goal
     }
 
 
@@ -43,7 +43,7 @@ def test_structure_alone_can_tell_two_types_apart():
         return f"<table class=spec><tr><td>{name}</table>", f"<ol class=log><li>{name}</ol>"
 
     judge, _ = learned(*zip(*map(both, COURSES + NEWS), strict=True))
-    pages = (Document("http://a.test/", "", html.encode()) for html in both("zoology"))
+    pages = (parse("http://a.test/", "", html.encode()) for html in both("zoology"))
     assert [judge.verdict(page).is_goal for page in pages] == [True, False]
 
 
@@ -53,7 +53,7 @@ def test_the_words_carry_to_a_site_of_another_design():
         "<h1>Zoology course</h1>Syllabus: lectures on Monday, homework, and a final exam.",
         "<h1>Zoology trip</h1>Residents saw a heron.",
     )
-    pages = (Document("http://b.test/", "", html.encode()) for html in texts)
+    pages = (parse("http://b.test/", "", html.encode()) for html in texts)
     assert [judge.verdict(page).is_goal for page in pages] == [True, False]
 
 
@@ -89,7 +89,7 @@ SCRAPS = st.lists(
 @given(st.lists(SCRAPS, min_size=1, max_size=4), st.lists(SCRAPS, max_size=3), SCRAPS)
 def test_any_scraps_give_a_model_that_can_judge(positive, negative, html):
     judge, _ = learned(positive, negative)
-    assert 0 <= judge.verdict(Document("http://a.test/", "", html.encode())).score <= 1
+    assert 0 <= judge.verdict(parse("http://a.test/", "", html.encode())).score <= 1
 
 
 def test_empty_pages_teach_nothing():

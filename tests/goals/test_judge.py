@@ -1,15 +1,15 @@
 import pytest
 
-from crawler import CrawlSpec
 from crawler.goals.judge import Judge
-from crawler.page.document import Document
+from crawler.page.parsers import parse
+from crawler.spec import GoalSpec
 
 HTML = b"<title>Slots</title><p class=note>A replication\n slot<script>hidden</script>"
-PAGE = Document("http://a.test/wal.html", "text/html; charset=utf-8", HTML)
+PAGE = parse("http://a.test/wal.html", "text/html; charset=utf-8", HTML)
 
 
 def judge(goal, **fields):
-    return Judge(CrawlSpec(seeds=["a.test"], goal=goal, budget={"pages": 1}, **fields))
+    return Judge(GoalSpec(**goal), **fields)
 
 
 @pytest.mark.parametrize(
@@ -35,7 +35,7 @@ def test_every_field_given_must_hold(goal, verdict):
 
 
 def test_a_regex_matches_characters_not_bytes():
-    page = Document("http://a/", "", "é語é".encode())
+    page = parse("http://a/", "", "é語é".encode())
     assert judge({"text": "(?i)^É.É$"}).verdict(page).is_goal
 
 

@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from crawler.goals.targets import Targets
-from crawler.page.document import Document
+from crawler.page.parsers import parse
 from crawler.page.words import words
 from crawler.spec import Target
 
@@ -20,7 +20,7 @@ LIST = [
 
 
 def whose(html, path="/p"):
-    page = Document(f"http://a.test{path}", "text/html; charset=utf-8", html.encode())
+    page = parse(f"http://a.test{path}", "text/html; charset=utf-8", html.encode())
     finding = Targets(LIST).examine(page)
     return finding.target if finding.holds else None
 
@@ -79,7 +79,5 @@ NAMES = (
 
 @given(NAMES)
 def test_a_page_whose_title_is_the_name_is_its_page(name):
-    page = Document(
-        "http://a.test/p", "text/html; charset=utf-8", f"<title>{name}</title>".encode()
-    )
+    page = parse("http://a.test/p", "text/html; charset=utf-8", f"<title>{name}</title>".encode())
     assert Targets([Target(name=name)]).examine(page).holds

@@ -3,14 +3,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from crawler.goals.topic import Topic
-from crawler.page.document import Document
+from crawler.page.parsers import parse
 from crawler.page.words import words
 
 OTHER = "<p>" + "The garden was quiet in the morning. " * 5
 
 
 def finding(topic, html, threshold=None):
-    page = Document("http://a.test/", "text/html; charset=utf-8", html.encode())
+    page = parse("http://a.test/", "text/html; charset=utf-8", html.encode())
     return Topic(topic, threshold).examine(page)
 
 
@@ -76,7 +76,7 @@ def test_the_score_rises_with_mentions_and_with_the_title():
 
 @given(st.text(max_size=20).filter(words), st.lists(st.text(max_size=40), min_size=2, max_size=4))
 def test_a_score_does_not_depend_on_the_pages_before(topic, texts):
-    pages = [Document("http://a.test/", "text/plain", text.encode()) for text in texts]
+    pages = [parse("http://a.test/", "text/plain", text.encode()) for text in texts]
     shared = Topic(topic)
     in_order = [shared.examine(page).score for page in pages]
     assert in_order == [Topic(topic).examine(page).score for page in pages]

@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from crawler.page.document import main_text
+from crawler.page.parsers import main_text
 
 STORY = "<h1>Tides</h1><p>The <b>moon</b>\n pulls the sea, twice a day.</p>"
 TEXT = "Tides\nThe moon pulls the sea, twice a day."

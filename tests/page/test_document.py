@@ -2,15 +2,15 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from crawler.page.document import Document
-from crawler.page.links import Link
+from crawler.page.document import Link
+from crawler.page.parsers import parse
 from crawler.page.patterns import literal_words
 from crawler.page.text import terms
 
 
 def read(html, content_type="text/html"):
     body = html.encode() if isinstance(html, str) else html
-    return Document("http://a.test/dir/page", content_type, body)
+    return parse("http://a.test/dir/page", content_type, body)
 
 
 def test_visible_text():
@@ -48,7 +48,7 @@ def test_encodings(body, content_type):
 
 def test_other_media_have_no_text():
     document = read("<a href=x>words</a>", "application/pdf")
-    assert (document.text, document.links, document.has_element("a")) == ("", [], False)
+    assert (document.text, document.links, document.has_element("a")) == ("", (), False)
 
 
 def test_a_selector_sees_the_page_as_sent():

@@ -1,4 +1,6 @@
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from crawler.page import media
 
@@ -40,3 +42,16 @@ def test_a_vague_type_is_put_right(declared, name, head, found):
 )
 def test_only_a_sure_ending_names_a_file(path, named):
     assert media.surely_named(f"http://a.test/{path}") == named
+
+
+TYPES = ["text/html", "text/csv", "text/css", "image/png", "text"]
+SETS = st.builds(
+    media.MediaTypes,
+    st.frozensets(st.sampled_from([*TYPES, "text/*", "image/*", "*/*"])),
+    st.frozensets(st.sampled_from(TYPES), max_size=1),
+)
+
+
+@given(SETS, SETS, st.sampled_from([*TYPES, "text/plain", "font/woff"]))
+def test_a_type_is_in_the_intersection_if_it_is_in_both(some, others, media_type):
+    assert (media_type in some & others) == (media_type in some and media_type in others)

@@ -3,8 +3,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from selectolax.lexbor import LexborHTMLParser
 
-from crawler.page.document import Document
-from crawler.page.parse_cost import TooComplexError, _is_plainly_cheap, check_parse_cost
+from crawler.page.parsers import parse
+from crawler.page.parsers.parse_cost import TooComplexError, _is_plainly_cheap, check_parse_cost
 
 
 @pytest.mark.parametrize(
@@ -47,7 +47,7 @@ def test_nesting_in_disguise_is_seen(start, motif):
 
 def test_short_links_under_a_long_base_are_bounded_in_all():
     html = f"<base href=/{'x' * 8000}/>" + "".join(f"<a href={n}>" for n in range(20_000))
-    document = Document("http://a.test/", "", html.encode())
+    document = parse("http://a.test/", "", html.encode())
     assert 1000 < len(document.links) < 1300
     assert "only the first" in document.omissions[0]
 

@@ -7,8 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from crawler.page import urls
-from crawler.page.document import Document
 from crawler.page.fingerprint import letters
+from crawler.page.parsers import parse
 
 PARTS = ["/", "//", "\\", ".", "..", "?", "#", ":", "a", "é", "b.test", "http:", "https://", " "]
 BASES = ["http://a.test/", "http://a.test/x/y?q=/z", "http://a.test/x/z", "https://a.test:8/x/"]
@@ -17,7 +17,7 @@ BASES = ["http://a.test/", "http://a.test/x/y?q=/z", "http://a.test/x/z", "https
 @given(st.lists(st.sampled_from(PARTS), max_size=5).map("".join))
 def test_a_link_that_was_resolved_for_another_page_is_right_for_this_one(reference):
     for base in BASES:
-        links = Document(base, "", f'<a href="{html.escape(reference)}">'.encode()).links
+        links = parse(base, "", f'<a href="{html.escape(reference)}">'.encode()).links
         assert {link.url for link in links} == {urls.resolve(reference, base)} - {None, base}
 
 

@@ -1,13 +1,13 @@
 import pytest
 
-from crawler import CrawlSpec
 from crawler.goals.judge import Judge
-from crawler.page.document import Document
+from crawler.page.parsers import parse
 from crawler.page.steering import ADDRESS_BIT, MAX_WORDS, NEAR_SHIFT, PATTERN_BIT, Steering
+from crawler.spec import GoalSpec
 
 
 def steering(**goal):
-    return Judge(CrawlSpec(seeds=["a.test"], goal=goal, budget={"pages": 1})).steering
+    return Judge(GoalSpec(**goal)).steering
 
 
 @pytest.mark.parametrize(
@@ -28,7 +28,7 @@ def test_a_short_word_must_stand_alone(word, text, found):
 
 def test_every_mention_of_a_link_counts():
     html = b"<p><a href=x>Coins</a> of gold</p><p><a href=x#2>Silver 9</a></p>"
-    [link] = Document("http://a.test/", "", html).links
+    [link] = parse("http://a.test/", "", html).links
     matches = steering(text=r"gold|Silver \d").link_matches(link)
     assert matches == (0b10 | 1 << PATTERN_BIT) | (0b01 | 1 << PATTERN_BIT) << NEAR_SHIFT
 

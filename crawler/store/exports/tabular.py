@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator
 from pydantic import BaseModel
 
 from crawler.errors import InputError
-from crawler.page.document import main_text
+from crawler.page.parsers import main_text
 from crawler.records import Goal, Page, TargetResult
 from crawler.store.results import Results
 

@@ -1,15 +1,15 @@
-"""A page's links, each with what can be seen of it before it is fetched."""
+"""The links of an HTML page, each with what can be seen of it before it is fetched."""
 
 import re
 from collections.abc import Container, Iterable
 from functools import lru_cache
-from typing import NamedTuple
 
 from selectolax.lexbor import LexborNode
 
 from crawler.page import urls
+from crawler.page.described import Wording
+from crawler.page.document import Link
 from crawler.page.limits import PageLimits
-from crawler.page.menus import Wording
 from crawler.page.text import clean
 from crawler.page.tracking import untracked
 
@@ -25,19 +25,8 @@ _VARYING = re.compile("[?;#][^\0]*")
 _ITEM_TAGS = frozenset({"li", "tr", "p", "dt", "dd", "h1", "h2", "h3", "h4", "h5", "h6", "div"})
 
 
-class Link(NamedTuple):
-    url: str
-    anchor: str
-    context: str
-    """The words around the link."""
-    dom_path: str | None
-    """The nearest enclosing elements, such as `nav.menu ul li a`. None for a familiar link."""
-    mentions: set[str]
-    """The texts of all the page's links to this URL, whatever their fragments."""
-
-
 class LinkFinder:
-    """One link per distinct URL, in document order, described by its first appearance."""
+    """A collector of one link for each URL, in document order, as it first appears."""
 
     def __init__(self, url: str, base: str | None, encoding: str, limits: PageLimits) -> None:
         """`base` is what the page declares, if anything."""
@@ -67,7 +56,7 @@ class LinkFinder:
             notes.append(f"links longer than {self._longest:,} characters: {self._too_long:,}")
         return notes
 
-    def search(self, elements: Iterable[LexborNode], familiar: Container[Wording] = ()) -> None:
+    def search(self, elements: Iterable[LexborNode], described: Container[Wording] = ()) -> None:
         links = self.links
         for node in elements:
             attributes, name = node.attrs, REFERENCES[node.tag or ""]
@@ -85,7 +74,7 @@ class LinkFinder:
                 links[target].mentions.add(anchor)
                 continue
             context = self._context(node)
-            path = None if (target, anchor, context) in familiar else _dom_path(node)
+            path = None if (target, anchor, context) in described else _dom_path(node)
             links[target] = Link(target, anchor, context, path, {anchor})
 
     def _target(self, reference: str) -> str | None:

@@ -8,8 +8,8 @@ Wording = tuple[str, str, str]
 """A link's URL, anchor and context."""
 
 
-class Menus:
-    """The links that one fetcher has described. The planner would throw a repeat away."""
+class DescribedLinks:
+    """The links whose description the planner has been sent. It would throw a repeat away."""
 
     def __init__(self) -> None:
         self._described: set[int] = set()

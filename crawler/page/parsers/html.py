@@ -1,0 +1,124 @@
+"""The parser of HTML and XHTML, which reads them as a browser would."""
+
+import math
+import re
+from collections import defaultdict
+from collections.abc import Container
+from html import escape
+
+from selectolax.lexbor import LexborHTMLParser, LexborNode
+
+from crawler.page import fingerprint, media, urls
+from crawler.page.described import Wording
+from crawler.page.directives import Refresh, read_refresh
+from crawler.page.document import Document
+from crawler.page.encoding import decode_as, encoding_of
+from crawler.page.extract.content import BLOCKS, INVISIBLE
+from crawler.page.limits import PageLimits
+from crawler.page.parsers.links import REFERENCES, LinkFinder
+from crawler.page.parsers.parse_cost import VOID, check_parse_cost
+from crawler.page.text import clean, collapse
+from crawler.page.tracking import untracked
+
+MAX_TITLE = 1000
+
+_ROLES: dict[str | None, str] = {
+    **dict.fromkeys(BLOCKS.split(","), "block"),
+    **dict.fromkeys(REFERENCES, "anchor"),
+    **dict.fromkeys(INVISIBLE, "hidden"),
+    **dict.fromkeys(("script", "style"), "code"),
+    **{name: name for name in ("base", "link", "meta")},
+}
+_EMPTY_ELEMENT = re.compile(r"""<([\w:-]++)((?:[^<>"'/]++|"[^"<]*+"|'[^'<]*+')*+)/>""")
+_CDATA = re.compile(r"(?s)<!\[CDATA\[(.*?)(?:\]\]>|\Z)")
+
+
+def parse(
+    url: str, content_type: str, body: bytes, limits: PageLimits, described: Container[Wording]
+) -> Document:
+    media_type, encoding = media.media_type(content_type), encoding_of(content_type, body)
+    markup = markup_of(media_type, encoding, body)
+    check_parse_cost(markup, limits.elements)
+    tree = LexborHTMLParser(markup)
+    found = _elements_by_role(tree)
+    finder = LinkFinder(url, _base(found["base"]), encoding, limits)
+    title, canonical = _title(tree), _canonical(found["link"], finder.base, limits)
+    metas = [meta for meta in found["meta"] if "content" in meta.attrs]
+    named, refresh = _named(metas), _refresh(metas, finder.base)
+
+    # From here on the tree is changed. Words part at the edge of a block, but not of <b> or <span>.
+    for block in found["block"]:
+        block.insert_before(b" ")
+        block.insert_after(b" ")
+    for code in found["code"]:
+        code.decompose(recursive=False)
+    finder.search(found["anchor"], described)  # those in <noscript> are meant for us too
+    for hidden in found["hidden"]:
+        hidden.decompose(recursive=False)
+    text = "" if tree.body is None else collapse(tree.body.text())
+    shown = [node.attrs.sget("src") for node in tree.css("[src]")]
+
+    return Document(
+        url,
+        media_type,
+        title,
+        text,
+        links=tuple(finder.links.values()),
+        omissions=tuple(finder.omissions()),
+        metas=named,
+        canonical=canonical,
+        fingerprint=fingerprint.of_page(url, title, text, [*finder.written, *shown]),
+        html=markup,
+    ).with_refresh(refresh, limits)
+
+
+def markup_of(media_type: str, encoding: str, body: bytes) -> str:
+    """The body as text that an HTML parser reads rightly."""
+    text = decode_as(encoding, body)
+    if media_type != "application/xhtml+xml":
+        return text
+    # To an HTML parser, <script/> would be open until the end of the page.
+    text = _CDATA.sub(lambda section: escape(section[1]), text)
+    return _EMPTY_ELEMENT.sub(lambda m: m[0] if m[1] in VOID else f"<{m[1]}{m[2]}></{m[1]}>", text)
+
+
+def _elements_by_role(tree: LexborHTMLParser) -> defaultdict[str, list[LexborNode]]:
+    """In one walk, where a selector for each role would take one of its own."""
+    found = defaultdict(list)
+    for node in tree.root.traverse() if tree.root else ():
+        if role := _ROLES.get(node.tag):
+            found[role].append(node)
+    return found
+
+
+def _base(elements: list[LexborNode]) -> str | None:
+    return next((node.attrs.sget("href") for node in elements if "href" in node.attrs), None)
+
+
+def _title(tree: LexborHTMLParser) -> str:
+    title = tree.css_first("title:not(svg title)")
+    return "" if title is None else clean(title.text()[: 10 * MAX_TITLE])[:MAX_TITLE]
+
+
+def _canonical(links: list[LexborNode], base: str, limits: PageLimits) -> str | None:
+    for link in (node.attrs for node in links):
+        if "canonical" in link.sget("rel").lower().split() and "href" in link:
+            url = urls.resolve(link.sget("href"), base)
+            return untracked(url) if url and len(url) <= limits.url_length else None
+    return None
+
+
+def _named(metas: list[LexborNode]) -> tuple[tuple[str, str], ...]:
+    named = (meta.attrs for meta in metas if "name" in meta.attrs)
+    return tuple((meta.sget("name"), meta.sget("content")) for meta in named)
+
+
+def _refresh(metas: list[LexborNode], base: str) -> Refresh | None:
+    for meta in metas:
+        if meta.attrs.sget("http-equiv").lower() == "refresh":
+            refresh = read_refresh(meta.attrs.sget("content"), base)
+            # In <noscript> it mostly leads to a plea to switch JavaScript on.
+            if refresh and meta.parent and meta.parent.tag == "noscript":
+                return refresh._replace(seconds=math.inf)
+            return refresh
+    return None
