@@ -15,6 +15,8 @@ class StoreError(ForagerError):
 
 
 class Fault(NamedTuple):
+    """What is wrong with one field of the input."""
+
     field: str
     """A dotted path such as `goal.text`. Empty if no one field is to blame."""
     message: str
@@ -50,6 +52,14 @@ class LeaseLostError(ForagerError):
 
     def __init__(self, crawl_id: str) -> None:
         super().__init__(f"crawl {crawl_id} was taken over or deleted by another process")
+
+
+class ClaimLostError(ForagerError):
+    """A fetcher's lease on a URL has lapsed, so it may make no further request for it."""
+
+
+class InternalError(Exception):
+    """Our own code has failed on a page, in another process or thread."""
 
 
 class SaveError(ForagerError):

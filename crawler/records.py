@@ -1,5 +1,6 @@
 """What a crawl produces, as the command line, the Python API and the REST API report it."""
 
+from collections.abc import Callable
 from datetime import datetime
 from enum import StrEnum
 from typing import Literal
@@ -48,6 +49,7 @@ class Outcome(StrEnum):
     TOO_LARGE = "too_large"
     TOO_COMPLEX = "too_complex"
     UNREADABLE = "unreadable"
+    INTERNAL_ERROR = "internal_error"
 
     @property
     def is_error(self) -> bool:
@@ -255,3 +257,7 @@ class Delivery(_Record):
     attempts: int
     error: str | None
     """Why the last attempt failed."""
+
+
+Report = Callable[[Crawl, list[Goal]], None]
+"""Told how a crawl stands and its new goals, once they are stored. Called from any thread."""

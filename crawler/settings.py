@@ -44,6 +44,7 @@ class Settings(BaseSettings):
     max_url_length: Annotated[int, Field(ge=100)] = DEFAULT_LIMITS.url_length
     max_links: Annotated[int, Field(gt=0)] = DEFAULT_LIMITS.links
     max_elements: Annotated[int, Field(gt=0)] = DEFAULT_LIMITS.elements
+    max_parse_seconds: Annotated[float, Field(gt=0, le=86_400)] = 30
     max_robots_bytes: Annotated[int, Field(gt=0)] = 512 * 1024
     max_sitemap_bytes: Annotated[int, Field(gt=0)] = 50 * 1024 * 1024
     max_sitemap_urls: Annotated[int, Field(gt=0)] = 50_000

@@ -1,17 +1,16 @@
 """The message that a fetcher sends to the planner."""
 
-from collections.abc import Callable
+from collections.abc import Set
 from datetime import UTC, datetime
-from typing import NamedTuple
+from typing import Any, NamedTuple, Self
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from crawler.goals.judge import Judge
-from crawler.page.directives import RobotsTags
-from crawler.page.document import Document
+from crawler.goals.conditions import Finding
+from crawler.page.text import clean
 from crawler.records import Outcome
 
-Look = tuple[str, str, str]
+LinkDescription = tuple[str, str, str]
 """A link's anchor, context and DOM path."""
 
 
@@ -26,7 +25,9 @@ class Download(NamedTuple):
 class Visit(BaseModel):
     """What came of one claimed URL."""
 
-    model_config = ConfigDict(ser_json_bytes="base64", val_json_bytes="base64")
+    model_config = ConfigDict(
+        frozen=True, extra="forbid", ser_json_bytes="base64", val_json_bytes="base64"
+    )
 
     url: str
     redirects: list[str] = []
@@ -36,7 +37,6 @@ class Visit(BaseModel):
     notes: list[str] = []
     """What limits have left out of a page that was read all the same."""
     status: int | None = None
-    content_type: str = ""
     media_type: str | None = None
     title: str = ""
     is_goal: bool = False
@@ -44,11 +44,13 @@ class Visit(BaseModel):
     target: int | None = None
     """The position in the list of the target whose page this is."""
     relevance: float = 0.0
+    findings: dict[str, Finding] = {}
+    """What each field of the goal says of the page, if that was asked for."""
     words: int = 0
     """A bit for each steering word that the page has."""
     links: dict[str, int] = {}
-    """Each URL, with the texts of its mentions boiled down to their matches."""
-    looks: dict[str, Look] = {}
+    """Each URL, with a bit for each way in which the link matches the goal."""
+    descriptions: dict[str, LinkDescription] = {}
     """By URL. A fetcher leaves out those that it has reported before."""
     sitemap_urls: list[str] = []
     """The URLs in the site's sitemaps, which are read with its first seed."""
@@ -63,7 +65,8 @@ class Visit(BaseModel):
     body: bytes | None = None
     """Compressed with zlib, if it is to be kept."""
     headers: list[tuple[str, str]] = []
-    """Those of the response, if its body is kept."""
+    content_type: str = ""
+    """With `headers`, the response's, if its body is kept."""
     download: Download | None = None
     fetched_at: datetime = Field(default_factory=lambda: datetime.now(UTC))
 
@@ -71,31 +74,20 @@ class Visit(BaseModel):
     def final_url(self) -> str:
         return self.redirects[-1] if self.redirects else self.url
 
-    def read(
-        self,
-        document: Document,
-        judge: Judge,
-        tags: RobotsTags,
-        is_forbidden: Callable[[str], bool],
-    ) -> None:
-        """Take in the page, and those of its links that its tags and robots.txt allow."""
-        steering = judge.steering
-        links = () if tags.nofollow else document.links
-        self.title = document.title
-        allowed = [link for link in links if not is_forbidden(link.url)]
-        self.links = {link.url: steering.link_matches(link) for link in allowed}
-        self.looks = {
-            url: (anchor, context, path)
-            for url, anchor, context, path, _ in allowed
-            if path is not None
-        }
-        self.forbidden_links = len(links) - len(self.links)
-        self.nofollow_links = len(document.links) - len(links)
-        self.notes += document.omissions
-        self.digest, self.outline = document.fingerprint
-        self.canonical = document.canonical
-        self.words = steering.words_in(f"{document.title} {document.text}")
-        self.is_goal, self.score, self.target, self.relevance = judge.verdict(document)
-        if tags.noindex:
-            self.is_goal, self.target = False, None
-            self.outcome, self.detail = Outcome.NOINDEX, "it asks not to be indexed"
+    @classmethod
+    def failed(cls, url: str, outcome: Outcome, detail: str, **known: Any) -> Self:
+        """Of a page that could not be judged, and so is no goal."""
+        return cls(url=url, outcome=outcome, detail=clean(detail), **known)
+
+    def replace(self, **changes: Any) -> Self:
+        return self.model_copy(update=changes)
+
+    def without_links(self, forbidden: Set[str]) -> Self:
+        """Less those that robots.txt forbids."""
+        if not forbidden:
+            return self
+        return self.replace(
+            links={url: bits for url, bits in self.links.items() if url not in forbidden},
+            descriptions={url: d for url, d in self.descriptions.items() if url not in forbidden},
+            forbidden_links=len(forbidden),
+        )

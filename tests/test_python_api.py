@@ -6,7 +6,7 @@ from contextlib import aclosing
 import pytest
 
 from crawler import Crawls, ForagerError, InputError, Settings, crawl
-from crawler.planner.planner import DRAIN_SECONDS
+from crawler.planner.lease import DRAIN_SECONDS
 from crawler.planner.state import CrawlState
 from tests.support.site import page, random_pages
 from tests.support.waiting import wait_until

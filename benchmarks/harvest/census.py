@@ -43,7 +43,7 @@ def census(site: Site, cache: Path) -> Census:
 def _count(mirror: Mirror, specs: dict[str, CrawlSpec]) -> Census:
     spec = next(iter(specs.values()))
     judges = {name: Judge(spec.goal, spec.hint) for name, spec in specs.items()}
-    twins = {name: DuplicateIndex() for name in specs}
+    duplicates = {name: DuplicateIndex() for name in specs}
     scope, seen, pending = Scope(spec), set(spec.seed_urls), deque(spec.seed_urls)
     found = Census({}, dict.fromkeys(specs, 0), {}, defaultdict(Counter))
     while pending:
@@ -62,8 +62,8 @@ def _count(mirror: Mirror, specs: dict[str, CrawlSpec]) -> Census:
         digest = document.fingerprint.content or mirror.digest(page)
         identity = Identity(url, document.title, True, digest, document.canonical)
         for name, judge in judges.items():
-            is_goal = judge.verdict(document).is_goal and not twins[name].explain(identity)
-            twins[name].add(identity._replace(is_goal=is_goal))
+            is_goal = judge.verdict(document).is_goal and not duplicates[name].explain(identity)
+            duplicates[name].add(identity._replace(is_goal=is_goal))
             found.goals[name] += is_goal
         new = [link.url for link in document.links if link.url not in seen]
         seen.update(new)

@@ -7,16 +7,14 @@ from urllib.parse import unquote
 
 from benchmarks.harvest.download import download
 from benchmarks.harvest.tasks import Site
+from crawler.http.messages import Body, Response
 from crawler.page import media, urls
 from crawler.page.document import Document
 from crawler.page.parsers import parse
-from crawler.page.tracking import untracked
-
-_REFRESH = re.compile(rb"(?i)http-equiv=.?refresh")
 
 
 class Mirror:
-    """A link to anything that was not kept is dead."""
+    """The saved pages of one site. A link to anything that was not kept is dead."""
 
     def __init__(self, site: Site, cache: Path) -> None:
         path = cache / f"{site.name}.zip"
@@ -37,23 +35,8 @@ class Mirror:
         is_folder = self.page(url) is None and f"{_name(url)}/index.html" in self._names
         return f"{url.partition('?')[0]}/" if is_folder else None
 
-    def redirects(self, url: str) -> list[str]:
-        """Where a crawler is sent from `url`, by the server and by meta refresh."""
-        hops: list[str] = []
-        while target := self.redirect(url) or self._refresh(url):
-            if (url := untracked(target)) in hops:
-                break
-            hops.append(url)
-        return hops
-
     def digest(self, page: str) -> int:
         return self._pages.getinfo(page).CRC
-
-    def _refresh(self, url: str) -> str | None:
-        if (page := self.page(url)) is None or not _REFRESH.search(self.read(page)):
-            return None
-        refresh = self.document(url, page).refresh
-        return refresh.url if refresh and refresh.is_redirect else None
 
     def read(self, page: str) -> bytes:
         return self._pages.read(page)
@@ -64,12 +47,21 @@ class Mirror:
     def content_type(self, page: str) -> str:
         return "application/octet-stream" if self.is_file(page) else "text/html"
 
+    def response(self, url: str) -> Response:
+        """As a transport would hand it over."""
+        if page := self.page(url):
+            return Response(url, 200, body=self._body(page))
+        if target := self.redirect(url):
+            return Response(url, 301, (("Location", target),))
+        return Response(url, 404)
+
     def document(self, url: str, page: str) -> Document:
-        body = self.read(page)
-        declared = self.content_type(page)
-        return parse(
-            url, media.sniff(declared, page, body) if self.is_file(page) else declared, body
-        )
+        return parse(url, *self._body(page)[:2])
+
+    def _body(self, page: str) -> Body:
+        data, declared = self.read(page), self.content_type(page)
+        content_type = media.sniff(declared, page, data) if self.is_file(page) else declared
+        return Body(content_type, data, is_complete=True)
 
     def label(self, page: str) -> str:
         """Its name, after what the source's makers said it is."""

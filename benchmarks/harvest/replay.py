@@ -1,15 +1,17 @@
-"""A crawl of saved pages through the product's own state and ranking, without HTTP or stores."""
+"""A crawl of saved pages through the product's own `process` and state, without HTTP or stores."""
 
 import heapq
 import random
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cache, partial
 
 from benchmarks.harvest.mirror import Mirror
-from crawler import CrawlSpec
-from crawler.goals.judge import Judge
-from crawler.page.directives import RobotsTags
-from crawler.planner.budget import Spent, limit_reached, remaining
+from crawler import CrawlSpec, Settings
+from crawler.fetcher.page_rules import PageRules
+from crawler.fetcher.process import Redirect, process
+from crawler.page.tracking import untracked
+from crawler.planner.budget import Spent, remaining
 from crawler.planner.state import CrawlState
 from crawler.ranking import strategies
 from crawler.ranking.auto import Earlier
@@ -22,33 +24,27 @@ from crawler.visit import Visit
 
 
 class Pages:
-    """What a fetcher would report of each URL. A page is parsed once for all of a task's runs."""
+    """What a fetcher would report of each URL. A page is read once for all the runs of a goal."""
 
     def __init__(self, mirror: Mirror) -> None:
         self.mirror = mirror
-        self._document = cache(mirror.document)
         self._readers: dict[tuple, tuple[str | None, Callable[[str], Visit]]] = {}
 
     def reader(self, spec: CrawlSpec) -> tuple[str | None, Callable[[str], Visit]]:
         """The goal's classifier, if it has one, and what gives the visit of a URL."""
         if (key := (spec.goal.model_dump_json(), spec.hint)) not in self._readers:
             classifier = classifier_for(spec)
-            self._readers[key] = (
-                classifier,
-                cache(partial(self._visit, Judge(spec.goal, spec.hint, classifier))),
-            )
+            rules = replace(PageRules.of(spec, Settings(), classifier), keep_bodies="none")
+            self._readers[key] = classifier, cache(partial(self._visit, rules))
         return self._readers[key]
 
-    def _visit(self, judge: Judge, url: str) -> Visit:
-        visit = Visit(url=url, redirects=self.mirror.redirects(url))
-        if page := self.mirror.page(visit.final_url):
-            document = self._document(visit.final_url, page)
-            visit.status = 200
-            visit.read(document, judge, RobotsTags(), lambda _url: False)
-            visit.digest = visit.digest or self.mirror.digest(page)
-        else:
-            visit.outcome = Outcome.HTTP_ERROR
-        return visit
+    def _visit(self, rules: PageRules, url: str) -> Visit:
+        hops = [url]
+        while isinstance(result := process(self.mirror.response(hops[-1]), rules), Redirect):
+            if (target := untracked(result.url)) in hops:
+                return Visit.failed(url, Outcome.BAD_REDIRECT, "redirected in a loop")
+            hops.append(target)
+        return result.replace(url=url, redirects=hops[1:])
 
 
 def classifier_for(spec: CrawlSpec) -> str | None:
@@ -56,7 +52,7 @@ def classifier_for(spec: CrawlSpec) -> str | None:
 
 
 class Replay:
-    """Pages are claimed as the ranker's window allows, and come back late and out of order."""
+    """A crawl whose pages are claimed as the window allows, and come back out of order."""
 
     def __init__(
         self,
@@ -78,19 +74,21 @@ class Replay:
     def run(self, budget: Budget, plan: Budget | None = None) -> None:
         """Go on to the budget's end. The ranking may be told of another budget to `plan` for."""
         state, in_flight = self.state, []
-        state.budget = budget
-        while not limit_reached(budget, spent := Spent(state.pages, state.goals, 0)):
-            changed = state.priorities(remaining(plan or budget, spent))
+        state.set_budget(budget)
+        while not state.limit_reached(seconds=0):
+            changed = state.priorities(
+                remaining(plan or budget, Spent(state.pages, state.goals, 0))
+            )
             self._queue.update(item for item in changed.items() if item[0] not in self._taken)
             for url in [url for url, priority in changed.items() if priority == HELD]:
                 self._queue.pop(url, None)
-            window = min(state.ranker.window, self._spec.concurrency)
-            room = min(window, budget.pages - state.pages) - len(in_flight)
+            window = min(state.claim_limits().allowance - state.pages, state.spec.concurrency)
+            room = window - len(in_flight)
             claimed = heapq.nlargest(room, self._queue, key=self._queue.__getitem__)
             for url in claimed:
                 self._take(url)
             in_flight += map(self._fetch, claimed)
-            if not in_flight or state.has_all_targets:
+            if not in_flight:
                 return
             self._chance.shuffle(in_flight)
             done = self._chance.randint((len(in_flight) + 1) // 2, len(in_flight))
@@ -102,7 +100,7 @@ class Replay:
         if not all(map(self._take, visit.redirects)):
             return Visit(url=url, outcome=Outcome.DUPLICATE)
         if self._sitemap and url == next(iter(self._spec.seed_urls)):
-            return visit.model_copy(update={"sitemap_urls": self._sitemap})
+            return visit.replace(sitemap_urls=self._sitemap)
         return visit
 
     def _take(self, url: str) -> bool:

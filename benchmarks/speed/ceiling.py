@@ -14,11 +14,12 @@ from benchmarks.speed.sites import Rows
 from crawler import Crawls, Settings
 from crawler.frontier.connection import CrawlKeys, connect
 from crawler.frontier.leases import Claims, Lease
-from crawler.http.guard import Guard
+from crawler.frontier.queue import Frontier
+from crawler.planner.lease import CrawlLease
 from crawler.planner.planner import Planner
-from crawler.runtime.one_off import OneOffFetcher
 from crawler.store.database import Database
 from crawler.store.writer import CrawlWriter
+from crawler.tasks import run_beside
 from crawler.visit import Visit
 
 CONCURRENCY = 256
@@ -45,10 +46,11 @@ def ceiling(options: Namespace) -> Rows:
 async def _plan(settings: Settings, crawl_id: str) -> tuple[float, float, float]:
     async with connect(settings) as redis:
         writer = CrawlWriter.take_job(Database(settings), crawl_id)
-        one_off = OneOffFetcher.for_crawl(redis, settings, Guard(), writer)
-        keys = CrawlKeys(redis, crawl_id)
+        lease = CrawlLease(writer, threading.Event())
+        frontier = Frontier(CrawlKeys(redis, crawl_id), writer.epoch)
         started, used = time.monotonic(), time.process_time()
-        await Planner(writer, keys, one_off, lambda *_: None, threading.Event()).run()
+        planner = await Planner.take_over(writer.crawl, lease, frontier, lambda *_: None)
+        await run_beside(planner.run(), lease.keep())
         cpu = await redis.info("cpu")
         valkey = cpu["used_cpu_sys"] + cpu["used_cpu_user"]
         return time.monotonic() - started, time.process_time() - used, valkey
@@ -65,7 +67,9 @@ def _stand_in(settings: Settings, crawl_id: str) -> None:
             title=page.title,
             is_goal=page.text.endswith(generated.GOAL),
             links=dict.fromkeys(links, 0),
-            looks={url: (anchor, anchor, "body ul li a") for url, anchor in described.items()},
+            descriptions={
+                url: (anchor, anchor, "body ul li a") for url, anchor in described.items()
+            },
             digest=hash(page.text),
             outline=hash(page.text),
         )

@@ -1,17 +1,21 @@
-"""The fetch pool."""
+"""A fetcher's loop: claiming URLs, keeping their leases, and handing in their visits."""
 
 import asyncio
 import time
-from contextlib import AsyncExitStack, aclosing
+from contextlib import AsyncExitStack, aclosing, closing, suppress
+from dataclasses import replace
 
-from crawler.errors import StoreError
+from crawler.errors import ClaimLostError, StoreError
 from crawler.fetcher.page_fetcher import PageFetcher
-from crawler.fetcher.reader import Reader
+from crawler.fetcher.page_rules import PageRules
+from crawler.fetcher.parser_pool import ParserPool
+from crawler.fetcher.shared import SharedCookies
 from crawler.frontier.connection import CrawlKeys
 from crawler.frontier.leases import RENEW_SECONDS, Claims, HostFailure, Lease
-from crawler.goals.judge import Judge
+from crawler.http.client import HttpTransport
+from crawler.http.cookies import Cookies
 from crawler.http.guard import Guard
-from crawler.page.described import DescribedLinks
+from crawler.page import urls
 from crawler.settings import Settings
 from crawler.spec import CrawlSpec
 from crawler.store.folder import Folder
@@ -22,18 +26,33 @@ IDLE_SECONDS = 1.0
 
 
 class Fetcher:
-    """Claims URLs and reports what it finds. Any number of them can serve one crawl."""
+    """A pool of tasks that fetch one crawl's URLs. A crawl can have any number of fetchers.
+
+    Its event loop only waits and passes messages on, so that it is never late with a renewal.
+    """
 
     def __init__(
-        self, spec: CrawlSpec, settings: Settings, guard: Guard, folder: Folder | None = None
+        self,
+        spec: CrawlSpec,
+        settings: Settings,
+        guard: Guard,
+        parsers: ParserPool,
+        keys: CrawlKeys,
+        folder: Folder | None = None,
+        *,
+        gives_findings: bool = False,
     ) -> None:
-        self._folder = folder
         self._spec = spec
         self._settings = settings
         self._guard = guard
+        self._parsers = parsers
+        self._claims = Claims(keys)
+        self._folder = folder
+        self._gives_findings = gives_findings
+        self._cookies = Cookies()
+        self._shared_cookies = SharedCookies(self._cookies, self._claims)
         self._slots = spec.concurrency
-        self._visits: dict[Lease, asyncio.Task[None]] = {}
-        self._menus = DescribedLinks()
+        self._in_flight: dict[Lease, asyncio.Task[None]] = {}
         self._renewed_at = 0.0
         self._wake = asyncio.Event()
 
@@ -43,51 +62,59 @@ class Fetcher:
             self._slots = slots
             self._wake.set()
 
-    async def run(self, keys: CrawlKeys) -> None:
-        claims = Claims(keys)
-        visitor = None
+    async def run(self) -> None:
+        pages = None
         async with AsyncExitStack() as stack, task_group() as tasks:
-            watching = tasks.create_task(claims.watch(self._wake.set))
-            while self._slots or self._visits:
+            watching = tasks.create_task(self._claims.watch(self._wake.set))
+            while self._slots or self._in_flight:
                 self._wake.clear()
-                await self._renew_leases(claims)
-                leases, wait = await claims.claim(self._slots - len(self._visits))
+                await self._renew_leases()
+                leases, wait = await self._claims.claim(self._slots - len(self._in_flight))
                 for lease in leases:
-                    visitor = visitor or await self._visitor(claims, stack)
-                    self._visits[lease] = tasks.create_task(self._work(visitor, lease))
-                if wait is None or len(self._visits) >= self._slots:
+                    pages = pages or await self._page_fetcher(stack)
+                    self._in_flight[lease] = tasks.create_task(self._work(pages, lease))
+                if wait is None or len(self._in_flight) >= self._slots:
                     wait = IDLE_SECONDS
                 await wait_at_most(self._wake, min(wait, IDLE_SECONDS))
             watching.cancel()
 
-    async def _visitor(self, claims: Claims, stack: AsyncExitStack) -> PageFetcher:
-        """Made at the first claim: the planner allows none before it has learned the examples."""
+    async def _page_fetcher(self, stack: AsyncExitStack) -> PageFetcher:
+        """Made at the first claim: the planner allows none before the examples are learned."""
+        spec, settings, claims = self._spec, self._settings, self._claims
         classifier = await claims.classifier()
-        if self._spec.goal.examples and classifier is None:
+        if spec.goal.examples and classifier is None:
             raise StoreError("Redis has lost the frontier")
-        judge = await asyncio.to_thread(Judge, self._spec.goal, self._spec.hint, classifier)
-        reader = Reader(self._spec, self._settings, judge, self._folder, self._menus)
-        visitor = PageFetcher(self._spec, self._settings, self._guard, claims, reader)
-        return await stack.enter_async_context(aclosing(visitor))
+        rules = await asyncio.to_thread(PageRules.of, spec, settings, classifier)
+        rules = replace(rules, gives_findings=self._gives_findings)
+        headers = dict.fromkeys(map(urls.origin, spec.seed_urls), spec.plain_headers())
+        transport = HttpTransport(settings, self._guard, self._cookies, headers)
+        await stack.enter_async_context(aclosing(transport))
+        pages = PageFetcher(spec, settings, claims, transport, self._parsers, rules, self._folder)
+        return stack.enter_context(closing(pages))
 
-    async def _work(self, visitor: PageFetcher, lease: Lease) -> None:
+    async def _work(self, pages: PageFetcher, lease: Lease) -> None:
+        has_lost_links = True
         try:
-            visit, signal = await visitor.visit(lease)
-            patience = self._settings.host_patience
-            failure = HostFailure(signal, visit.detail or "", patience) if signal else None
-            if await lease.complete(visit.model_dump_json(), failure):
-                # Only now, because the planner never sees a result that is refused.
-                self._menus.remember((url, *look[:2]) for url, look in visit.looks.items())
+            with suppress(ClaimLostError):  # its URL has gone to another claim
+                await self._shared_cookies.receive(lease)
+                visit, signal = await pages.visit(lease)
+                await self._shared_cookies.send(lease)
+                patience = self._settings.host_patience
+                failure = HostFailure(signal, visit.detail or "", patience) if signal else None
+                is_accepted = await lease.complete(visit.model_dump_json(), failure)
+                has_lost_links = bool(visit.descriptions) and not is_accepted
         finally:
-            if len(self._visits) >= self._slots:
+            if has_lost_links:
+                pages.describe_links_again()
+            if len(self._in_flight) >= self._slots:
                 self._wake.set()
-            del self._visits[lease]
+            del self._in_flight[lease]
 
-    async def _renew_leases(self, claims: Claims) -> None:
+    async def _renew_leases(self) -> None:
         """Comes before a claim, which after a stall would otherwise expire our own leases."""
         # The wall clock, because like Redis's it runs on while the machine sleeps.
         if abs(time.time() - self._renewed_at) >= RENEW_SECONDS:
             self._renewed_at = time.time()
-            for lease in await claims.renew(list(self._visits)):
-                if task := self._visits.get(lease):
+            for lease in await self._claims.renew(list(self._in_flight)):
+                if task := self._in_flight.get(lease):
                     task.cancel()  # its result would be refused

@@ -1,160 +1,184 @@
-"""From a claimed URL to a Visit: robots.txt, GET, and redirects."""
+"""From a lease to a visit: robots.txt, the request, its redirects, and the seed's sitemaps."""
 
-import secrets
+import logging
+from dataclasses import dataclass, field
 from functools import partial
-from itertools import filterfalse
 
 from redis.exceptions import RedisError
 
-from crawler.errors import SaveError
-from crawler.fetcher.reader import Reader
+from crawler.errors import ClaimLostError, InternalError, SaveError
+from crawler.fetcher.page_rules import PageRules
+from crawler.fetcher.parser_pool import ParserPool
+from crawler.fetcher.process import Redirect
+from crawler.fetcher.shared import SharedScope
 from crawler.frontier.leases import Claims, Lease
-from crawler.http.bodies import BodyPolicy
-from crawler.http.client import Client, Response
+from crawler.http.bodies import write_file
 from crawler.http.failure import FetchError, HostSignal
-from crawler.http.guard import Guard
+from crawler.http.messages import Request, Response
 from crawler.http.retrying import SIGNALS, RetryingClient
 from crawler.http.robots import Robots
 from crawler.http.sitemaps import Sitemaps
-from crawler.page import urls
+from crawler.http.transport import Transport
+from crawler.page import media, urls
 from crawler.page.text import clean
 from crawler.page.tracking import untracked
 from crawler.records import Outcome
-from crawler.scope import Scope
 from crawler.settings import Settings
 from crawler.spec import CrawlSpec
-from crawler.visit import Visit
+from crawler.store.folder import Folder
+from crawler.visit import Download, Visit
+
+MAX_DETAIL = 200
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class _Fetch:
+    """One lease at work, with what its visit has to tell however it ends."""
+
+    lease: Lease
+    client: RetryingClient
+    redirects: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def final_url(self) -> str:
+        return self.redirects[-1] if self.redirects else self.lease.url
 
 
 class PageFetcher:
-    def __init__(
-        self, spec: CrawlSpec, settings: Settings, guard: Guard, claims: Claims, reader: Reader
-    ) -> None:
-        self._spec = spec
-        self._settings = settings
-        self._claims = claims
-        self._reader = reader
-        self._robots = Robots(settings)
-        self._scope = Scope(spec)
-        self._seed_redirects = 0
-        self._sitemaps = Sitemaps(spec, settings)
-        origins = {urls.origin(seed) for seed in spec.seed_urls}
-        self._client = Client(settings, guard, dict.fromkeys(origins, spec.plain_headers()))
-        self._name = secrets.token_hex(4)
-        self._cookies_known = 0
+    """The I/O around `process` for one crawl. It turns each lease into a visit."""
 
-    async def aclose(self) -> None:
-        await self._client.aclose()
+    def __init__(
+        self,
+        spec: CrawlSpec,
+        settings: Settings,
+        claims: Claims,
+        transport: Transport,
+        parsers: ParserPool,
+        rules: PageRules,
+        folder: Folder | None,
+    ) -> None:
+        self._seeds = spec.seed_urls
+        self._settings = settings
+        self._transport = transport
+        self._parsers = parsers
+        self._rules = rules
+        self._session = parsers.open_session(rules)
+        self._policy = rules.body_policy(saves_goals=folder is not None)
+        self._folder = folder
+        self._robots = Robots(settings)
+        self._scope = SharedScope(spec, claims)
+        self._sitemaps = Sitemaps(spec, settings)
+
+    def close(self) -> None:
+        self._parsers.close_session(self._session)
+
+    def describe_links_again(self) -> None:
+        """For when a visit has not reached the planner, whose descriptions later ones leave out."""
+        self.close()
+        self._session = self._parsers.open_session(self._rules)
 
     async def visit(self, lease: Lease) -> tuple[Visit, HostSignal | None]:
-        """Whatever is wrong with the page becomes its outcome, and may be a signal for its host."""
-        visit, signal = Visit(url=lease.url), None
+        """Whatever goes wrong with the page becomes its outcome, and may be its host's fault."""
+        fetch = _Fetch(lease, RetryingClient(self._transport, lease))
         try:
-            await self._take_cookies(lease.cookies)
-            await self._fetch(lease, visit)
-            if visit.url in self._sitemaps.seeds:
-                visit.sitemap_urls = await self._listed(lease, visit)
+            visit = await self._visit(fetch)
+            signal = SIGNALS.get(visit.status or 0)
         except FetchError as error:
-            visit.outcome, visit.detail = error.outcome, clean(str(error))
-            signal = (
-                error.signal if urls.origin(visit.final_url) == urls.origin(visit.url) else None
-            )
-        except (RedisError, SaveError):
+            visit, signal = Visit.failed(lease.url, error.outcome, str(error)), error.signal
+        except (ClaimLostError, RedisError, SaveError):
             raise
         except Exception as error:  # one bad page never stops a crawl
-            visit.outcome, visit.detail = Outcome.UNREADABLE, clean(repr(error))[:200]
+            visit, signal = _internal_error(lease, error), None
         finally:
             await lease.end_turn()
-        if cookies := self._client.new_cookies():
-            await lease.share_cookies(self._name, cookies)
-        return visit, signal
+        notes = fetch.notes + visit.notes
+        visit = visit.replace(url=lease.url, redirects=fetch.redirects, notes=notes)
+        return visit, signal if urls.origin(fetch.final_url) == urls.origin(lease.url) else None
 
-    async def _fetch(self, lease: Lease, visit: Visit) -> None:
-        requester = RetryingClient(self._client, lease)
-        response = await self._get_first(requester, lease, visit)
+    async def _visit(self, fetch: _Fetch) -> Visit:
+        response, visit = await self._follow_redirects(fetch)
+        if visit.outcome.is_error:
+            return visit
+        visit = visit.without_links(await self._robots.forbidden(visit.links))
+        if self._folder and visit.is_goal:
+            visit = visit.replace(download=_download(response, self._folder))
+        if fetch.lease.url in self._sitemaps.seeds:
+            visit = await self._with_sitemaps(fetch, visit)
+        return visit
+
+    async def _follow_redirects(self, fetch: _Fetch) -> tuple[Response, Visit]:
+        response = await self._get_first(fetch)
         requested = [response.url]
-        while (target := self._read(response, visit)) is not None:
-            if len(requested) > (limit := self._settings.max_redirects):
-                raise FetchError(Outcome.BAD_REDIRECT, f"redirected more than {limit} times")
-            if len(target) > (limit := self._settings.max_url_length):
-                detail = f"redirected to a URL longer than {limit:,} characters"
-                raise FetchError(Outcome.BAD_REDIRECT, detail)
-            if target in requested:
-                # A site may send us back once, to see whether we return its cookie.
-                if len(set(requested)) < len(requested) or "Set-Cookie" not in response.headers:
-                    raise FetchError(Outcome.BAD_REDIRECT, "redirected in a loop")
-            elif visit.url not in self._spec.seed_urls and not await self._in_scope(target):
-                raise FetchError(Outcome.OUT_OF_SCOPE, f"redirected out of scope, to {target}")
-            requested.append(target)
-            response = await self._follow(requester, lease, visit, target)
+        while isinstance(result := await self._parsers.process(response, self._session), Redirect):
+            await self._check_redirect(fetch, result.url, requested, response)
+            requested.append(result.url)
+            response = await self._follow(fetch, result.url)
+        return response, result
 
-    def _read(self, response: Response, visit: Visit) -> str | None:
-        """Take in the page, or return where it redirects to."""
-        if response.is_redirect:
-            if response.location is None:
-                raise FetchError(Outcome.BAD_REDIRECT, "redirected to no valid http(s) URL")
-            return response.location
-        visit.status = response.status
-        if not response.ok:
-            detail = f"HTTP {response.status}"
-            raise FetchError(Outcome.HTTP_ERROR, detail, SIGNALS.get(response.status))
-        if target := self._reader.read(response, visit, self._robots.sieve()):
-            visit.status = visit.media_type = None
-        return target
+    async def _check_redirect(
+        self, fetch: _Fetch, target: str, requested: list[str], response: Response
+    ) -> None:
+        if len(requested) > (limit := self._settings.max_redirects):
+            raise FetchError(Outcome.BAD_REDIRECT, f"redirected more than {limit} times")
+        if len(target) > (limit := self._settings.max_url_length):
+            detail = f"redirected to a URL longer than {limit:,} characters"
+            raise FetchError(Outcome.BAD_REDIRECT, detail)
+        if target in requested:
+            # A site may send us back once, to see whether we return its cookie.
+            if len(set(requested)) < len(requested) or not response.values("Set-Cookie"):
+                raise FetchError(Outcome.BAD_REDIRECT, "redirected in a loop")
+        elif fetch.lease.url not in self._seeds and not await self._scope.has(untracked(target)):
+            raise FetchError(Outcome.OUT_OF_SCOPE, f"redirected out of scope, to {target}")
 
-    async def _get_first(self, requester: RetryingClient, lease: Lease, visit: Visit) -> Response:
+    async def _get_first(self, fetch: _Fetch) -> Response:
         """As a browser does, try http if https was only our guess and nothing answers there."""
+        url = fetch.lease.url
         try:
-            return await self._get(requester, lease, visit, visit.url)
+            return await self._send(fetch, self._request(url))
         except FetchError as error:
-            typed = self._spec.seed_urls.get(visit.url, visit.url)
-            guessed = visit.url.startswith("https:") and not urls.has_scheme(typed)
+            guessed = url.startswith("https:") and not urls.has_scheme(self._seeds.get(url, url))
             if not guessed or error.outcome not in (Outcome.CONNECTION_FAILED, Outcome.TIMEOUT):
                 raise
-        return await self._follow(requester, lease, visit, visit.url.replace("https", "http", 1))
+        return await self._follow(fetch, url.replace("https", "http", 1))
 
-    async def _follow(
-        self, requester: RetryingClient, lease: Lease, visit: Visit, url: str
-    ) -> Response:
+    async def _follow(self, fetch: _Fetch, url: str) -> Response:
         """A session that the site has put into `url` is sent back, but is no part of its name."""
         name = untracked(url)
-        if not await lease.follow(name):
+        if not await fetch.lease.follow(name):
             raise FetchError(Outcome.DUPLICATE, f"redirected to the known page {name}")
-        visit.redirects.append(name)
-        return await self._get(requester, lease, visit, url)
+        fetch.redirects.append(name)
+        return await self._send(fetch, self._request(url))
 
-    async def _listed(self, lease: Lease, visit: Visit) -> list[str]:
-        get = partial(self._get, RetryingClient(self._client, lease), lease, visit)
-        page = visit.final_url
-        listed = await self._sitemaps.listed(page, self._robots.sitemaps(page), get, visit.notes)
-        return list(filterfalse(self._robots.sieve(), listed))
+    async def _with_sitemaps(self, fetch: _Fetch, visit: Visit) -> Visit:
+        page, notes = fetch.final_url, list(visit.notes)
+        declared = self._robots.sitemaps(page)
+        found = await self._sitemaps.urls_for(page, declared, partial(self._send, fetch), notes)
+        forbidden = await self._robots.forbidden(found)
+        return visit.replace(sitemap_urls=[u for u in found if u not in forbidden], notes=notes)
 
-    async def _get(
-        self,
-        requester: RetryingClient,
-        lease: Lease,
-        visit: Visit,
-        url: str,
-        intake: BodyPolicy | None = None,
-    ) -> Response:
-        rules = await self._robots.rules(url, requester, lease, visit.notes)
-        if not rules.allows(url):
+    def _request(self, url: str) -> Request:
+        return Request(url, self._policy, self._folder.new_part() if self._folder else None)
+
+    async def _send(self, fetch: _Fetch, request: Request) -> Response:
+        rules = await self._robots.rules(request.url, fetch.client, fetch.lease, fetch.notes)
+        if not rules.allows(request.url):
             raise FetchError(Outcome.ROBOTS_FORBIDDEN, "forbidden by robots.txt")
-        return await requester.get(url, intake or self._reader.intake, rules.crawl_delay)
+        return await fetch.client.send(request, rules.crawl_delay)
 
-    async def _in_scope(self, url: str) -> bool:
-        known = self._seed_redirects
-        seed_redirects = await self._claims.seed_redirects(known)
-        # Another page's redirect may have taken some of them in while we waited.
-        for seed, target in seed_redirects[self._seed_redirects - known :]:
-            self._scope.add_redirect(seed, target)
-            self._seed_redirects += 1
-        return untracked(url) in self._scope
 
-    async def _take_cookies(self, shared: int) -> None:
-        """Those that the crawl's other fetchers have been given."""
-        if shared > self._cookies_known:
-            for number, sender, cookies in await self._claims.cookies(self._cookies_known):
-                if number > self._cookies_known and sender != self._name:
-                    self._client.add_cookies(cookies)
-                self._cookies_known = max(self._cookies_known, number)
+def _download(response: Response, folder: Folder) -> Download:
+    if (part := response.body.file) is None:
+        write_file(part := folder.new_part(), response.body.data)
+    name = media.file_name(response.url, response.header("Content-Disposition"))
+    return Download(str(part), clean(name))
+
+
+def _internal_error(lease: Lease, error: Exception) -> Visit:
+    kind = "" if isinstance(error, InternalError) else f"{type(error).__name__}: "
+    visit = Visit.failed(lease.url, Outcome.INTERNAL_ERROR, f"{kind}{error}"[:MAX_DETAIL])
+    details = {"crawl_id": lease.crawl_id}
+    log.error("internal error on %s: %s", lease.url, visit.detail, exc_info=error, extra=details)
+    return visit

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from crawler.errors import ForagerError
+from crawler.errors import ClaimLostError
 from crawler.frontier.connection import CrawlKeys
 from crawler.page import urls
 
@@ -35,6 +35,7 @@ class Lease:
     """The right to fetch one URL. It comes with a turn at that URL's host."""
 
     def __init__(self, keys: CrawlKeys, token: str, url: str, turn: _Turn, cookies: int) -> None:
+        self.crawl_id = keys.crawl_id
         self.token = token
         self.url = url
         self.cookies = cookies
@@ -108,7 +109,7 @@ class Lease:
     async def _while_held(self, script: str, *args: str | float) -> Any:
         """Raises once the lease is lost, so that no further request is made under it."""
         if (reply := await self._keys.run(script, self.token, *args)) is None:
-            raise ForagerError(f"the claim on {self.url} has lapsed")
+            raise ClaimLostError(f"the claim on {self.url} has lapsed")
         return reply
 
 

@@ -36,6 +36,7 @@ class Judge:
         self, goal: GoalSpec, hint: str | None = None, classifier: str | None = None
     ) -> None:
         """A goal with examples needs the classifier that was learned from them, as JSON."""
+        self.goal = goal
         self._arguments = goal, hint, classifier
         self._conditions = dict(_conditions(goal, classifier))
         conditions = self._conditions.values()

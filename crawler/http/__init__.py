@@ -1,1 +1,1 @@
-"""HTTP: one polite request at a time, and robots.txt."""
+"""HTTP: requests and responses, their transport, retries, robots.txt and sitemaps."""

@@ -1,51 +1,23 @@
 """Reading as much of a body as is wanted, into memory or into a file."""
 
 import asyncio
-from collections.abc import Callable, Container, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import aclosing, contextmanager
 from pathlib import Path
-from typing import NamedTuple
 
 import aiohttp
 
 from crawler.errors import SaveError
 from crawler.http.codings import PIECE_BYTES, Chunks, decoded
+from crawler.http.messages import Body, BodyLimit, Request
 from crawler.page import fingerprint, media
 
 SLOWEST_DOWNLOAD = 50_000
 """In bytes a second. A file that comes faster is given the time that it needs."""
 
 
-class BodyLimit(NamedTuple):
-    """The most bytes to hold in memory, and to write to a file. Either may be 0."""
-
-    in_memory: int
-    file: Path | None = None
-    in_file: int = 0
-
-
-class BodyPolicy(NamedTuple):
-    portion: Callable[[str, str], BodyLimit]
-    """From a URL and its Content-Type."""
-    sought: Container[str] = ()
-    """The media types that a goal names."""
-
-    @classmethod
-    def up_to(cls, size: int) -> "BodyPolicy":
-        return cls(lambda _url, _type: BodyLimit(size))
-
-
-class Body(NamedTuple):
-    data: bytes = b""
-    complete: bool = False
-    content_type: str = ""
-    file: Path | None = None
-    overflowed: bool = False
-    file_digest: int | None = None
-
-
-async def read(
-    url: str, reply: aiohttp.ClientResponse, intake: BodyPolicy, deadline: asyncio.Timeout
+async def read_body(
+    request: Request, reply: aiohttp.ClientResponse, deadline: asyncio.Timeout
 ) -> Body:
     codings = ",".join(reply.headers.getall("Content-Encoding", []))
     async with aclosing(decoded(_chunks(reply), codings)) as chunks:
@@ -53,9 +25,11 @@ async def read(
         if media.is_vague(content_type):
             while len(head) < media.SNIFF_BYTES and (more := await anext(chunks, b"")):
                 head += more
-            name = media.file_name(url, reply.headers.get("Content-Disposition", ""))
-            content_type = media.sniff(content_type, name, head[: media.SNIFF_BYTES], intake.sought)
-        body = await _take(intake.portion(url, content_type), head, chunks, deadline)
+            name = media.file_name(request.url, reply.headers.get("Content-Disposition", ""))
+            sought = request.policy.sought
+            content_type = media.sniff(content_type, name, head[: media.SNIFF_BYTES], sought)
+        limit = request.policy.limit_for(request.url, media.media_type(content_type))
+        body = await _take(limit, request.file if limit.in_file else None, head, chunks, deadline)
     return body._replace(content_type=content_type)
 
 
@@ -64,8 +38,10 @@ async def _chunks(reply: aiohttp.ClientResponse) -> Chunks:
         yield chunk
 
 
-async def _take(portion: BodyLimit, chunk: bytes, rest: Chunks, deadline: asyncio.Timeout) -> Body:
-    in_memory, file, in_file = portion
+async def _take(
+    limit: BodyLimit, file: Path | None, chunk: bytes, rest: Chunks, deadline: asyncio.Timeout
+) -> Body:
+    in_memory, in_file = limit
     if not (most := max(in_memory, in_file)):
         return Body()
     data, size, hashed = bytearray(), 0, fingerprint.new_hash() if file else None
@@ -81,10 +57,11 @@ async def _take(portion: BodyLimit, chunk: bytes, rest: Chunks, deadline: asynci
                     deadline.reschedule((deadline.when() or 0) + len(chunk) / SLOWEST_DOWNLOAD)
             chunk = b""
     if file and size > in_file:
-        file.unlink()
-        return Body(overflowed=True)
+        await asyncio.to_thread(file.unlink)
+        return Body(has_overflowed=True)
     digest = fingerprint.as_number(hashed) if hashed and 0 < size <= most else None
-    return Body(bytes(data), in_memory > 0 and size <= in_memory, file=file, file_digest=digest)
+    is_complete = in_memory > 0 and size <= in_memory
+    return Body(data=bytes(data), is_complete=is_complete, file=file, file_digest=digest)
 
 
 def write_file(path: Path, data: bytes) -> None:

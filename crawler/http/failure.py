@@ -11,6 +11,8 @@ from crawler.records import Outcome
 
 
 class HostSignal(StrEnum):
+    """What a failure says about its host. `complete.lua` decides whom to blame."""
+
     UNREACHABLE = "unreachable"
     """No page of this origin could have been had."""
     BUSY = "busy"
@@ -20,7 +22,7 @@ class HostSignal(StrEnum):
 
 
 class FetchError(Exception):
-    """`transient` says that asking again at once may help."""
+    """A page could not be had. `transient` says that asking again at once may help."""
 
     def __init__(
         self,

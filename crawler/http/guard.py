@@ -9,6 +9,8 @@ from ipaddress import IPv4Address, IPv4Network, IPv6Address, IPv6Network, ip_add
 from aiohttp import AddrInfoType
 
 from crawler.page import urls
+from crawler.settings import Settings
+from crawler.spec import CrawlSpec
 
 _REFUSAL = "refused by the address guard"
 
@@ -34,6 +36,8 @@ def is_public(address: IPv4Address | IPv6Address) -> bool:
 
 @dataclass(frozen=True)
 class Guard:
+    """The addresses that may be connected to: public ones, and these exceptions."""
+
     networks: Collection[IPv4Network | IPv6Network] = ()
     """Allowed although they are not public."""
     trusted_names: Collection[str] = ()
@@ -60,6 +64,12 @@ class Guard:
         if not self.allows(str(address[0])):
             raise PermissionError(errno.EACCES, _REFUSAL)
         return socket.socket(family, kind, protocol)
+
+
+def own_guard(spec: CrawlSpec, settings: Settings, *more: str) -> Guard:
+    """For the user's own process, which could fetch the seeds and the examples without it."""
+    given = [*spec.seed_urls, *(spec.goal.examples.to_fetch if spec.goal.examples else ()), *more]
+    return Guard(settings.allow_networks, set(map(urls.hostname, given)))
 
 
 def is_refusal(error: OSError) -> bool:

@@ -5,9 +5,9 @@ from datetime import UTC, datetime
 from email.utils import parsedate_to_datetime
 from typing import Protocol
 
-from crawler.http.bodies import BodyPolicy
-from crawler.http.client import Client, Response
 from crawler.http.failure import FetchError, HostSignal
+from crawler.http.messages import Request, Response
+from crawler.http.transport import Transport
 from crawler.page import urls
 from crawler.records import Outcome
 
@@ -39,27 +39,26 @@ class Turns(Protocol):
 
 
 class RetryingClient:
-    """Makes the requests that one page needs, one after another."""
+    """A client for the requests of one page, which it makes one after another."""
 
-    def __init__(self, client: Client, turns: Turns) -> None:
-        self._client = client
+    def __init__(self, transport: Transport, turns: Turns) -> None:
+        self._transport = transport
         self.turns = turns
 
-    async def get(
+    async def send(
         self,
-        url: str,
-        policy: BodyPolicy,
+        request: Request,
         crawl_delay: float | None = None,
         retry_on: Container[int] = SIGNALS,
     ) -> Response:
         """The last answer, whatever its status."""
-        host, response = urls.host(url), None
+        host, response = urls.host(request.url), None
         for attempt in range(RETRIES + 1):
             if not await self.turns.take_turn(host, crawl_delay):
                 break
             backoff, latency, is_busy = 0.0, None, False
             try:
-                response = await self._client.get(url, policy, self.turns.mark_sent)
+                response = await self._transport.send(request, self.turns.mark_sent)
                 latency = response.latency
                 if response.status not in retry_on:
                     break
@@ -82,13 +81,13 @@ class RetryingClient:
 
 def _retry_after(response: Response) -> float:
     """The seconds that Retry-After asks for, as a number or a date; 0 if it asks for none."""
-    value = response.headers.get("Retry-After", "").strip()
+    value = response.header("Retry-After").strip()
     if value.isascii() and value.isdigit():
         return min(float(value), MAX_RETRY_AFTER)
     if (until := _date(value)) is None:
         return 0.0
     # By the server's own clock, where it tells the time.
-    now = _date(response.headers.get("Date", "")) or datetime.now(UTC)
+    now = _date(response.header("Date")) or datetime.now(UTC)
     return min(max(0.0, (until - now).total_seconds()), MAX_RETRY_AFTER)
 
 

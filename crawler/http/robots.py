@@ -2,12 +2,14 @@
 
 import asyncio
 import time
-from collections import defaultdict
-from collections.abc import Callable
-from typing import Protocol
+from collections.abc import Collection, Mapping
+from typing import NamedTuple, Protocol
+from weakref import WeakValueDictionary
 
-from crawler.http.bodies import BodyPolicy
+from cachetools import LRUCache
+
 from crawler.http.failure import FetchError, HostSignal
+from crawler.http.messages import BodyPolicy, Request
 from crawler.http.retrying import RetryingClient
 from crawler.http.rules import Rules
 from crawler.page import urls
@@ -19,7 +21,11 @@ KEEP_RULES = 24 * 3600.0
 KEEP_FAILURE = 1.0
 """For the claims under way. After them, the frontier decides when the host is tried again."""
 KEEP_OLD_RULES = 600.0
-MAX_SIEVE_COST = 5_000_000
+MAX_FILTER_COST = 5_000_000
+"""The most rules that one page's links are held against, in all. The further links pass."""
+CACHE_BYTES = 8_000_000
+"""Of text. Parsed, it takes about ten times as much."""
+ENTRY_BYTES = 500
 UNREACHABLE_STATUSES = frozenset({429, *range(500, 1000)})
 
 
@@ -35,62 +41,69 @@ class SharedAnswers(Protocol):
     async def share_robots(self, origin: str, seconds: float, answer: str) -> None: ...
 
 
+class _Entry(NamedTuple):
+    """What an origin's robots.txt has said, or why it has not."""
+
+    answer: Rules | FetchError
+    expiry: float
+    size: int
+
+
 class Robots:
-    """The rules of each origin, fetched when they are first needed."""
+    """A cache of each origin's rules, which it fetches when they are needed."""
 
     def __init__(self, settings: Settings) -> None:
         self._user_agent = settings.user_agent
         self._max_bytes = settings.max_robots_bytes
-        self._answers: dict[str, tuple[float, Rules | FetchError]] = {}
-        self._locks: defaultdict[str, asyncio.Lock] = defaultdict(asyncio.Lock)
+        self._cache: LRUCache[str, _Entry] = LRUCache(CACHE_BYTES, lambda entry: entry.size)
+        self._locks: WeakValueDictionary[str, asyncio.Lock] = WeakValueDictionary()
 
     async def rules(
         self, url: str, client: RetryingClient, shared: SharedAnswers, notes: list[str]
     ) -> Rules:
         """The rules that govern `url`, or a FetchError if they cannot be known."""
         origin = urls.origin(url)
-        if self._is_stale(origin):
+        if (known := self._fresh(origin)) is None:
             # Whoever holds the lock needs this host's turn, so none may wait while holding it.
             await client.turns.end_turn()
-            async with self._locks[origin]:
-                if self._is_stale(origin):
-                    seconds, answer = await shared.ask_robots(origin)
-                    if not seconds:
-                        seconds, answer = await self._ask(origin, client, answer, notes)
-                        await shared.share_robots(origin, seconds, answer)
-                    self._answers[origin] = (time.monotonic() + seconds, self._read(answer))
-        known = self._answers[origin][1]
+            async with self._locks.setdefault(origin, asyncio.Lock()):
+                known = self._fresh(origin) or await self._load(origin, client, shared, notes)
         if isinstance(known, FetchError):
             raise FetchError(known.outcome, str(known), HostSignal.UNREACHABLE)
         return known
 
-    def sieve(self) -> Callable[[str], bool]:
-        """A test of whether rules that have been fetched already forbid a URL of one page.
+    async def forbidden(self, links: Collection[str]) -> set[str]:
+        """Those of one page's links that the cached rules forbid. It makes no request.
 
-        It makes no request, and passes everything once a vast robots.txt has made it costly.
         Each URL is held against the rules again before it is requested.
         """
-        spent = 0
-
-        def is_forbidden(url: str) -> bool:
-            nonlocal spent
-            if (rules := self._known(url)) is None or spent > MAX_SIEVE_COST:
-                return False
-            spent += rules.cost
-            return not rules.allows(url)
-
-        return is_forbidden
+        known = {origin: self._cached(origin) for origin in set(map(urls.origin, links))}
+        strict = {origin: rules for origin, rules in known.items() if rules and rules.forbids_any}
+        return await asyncio.to_thread(_forbidden, links, strict) if strict else set()
 
     def sitemaps(self, url: str) -> list[str]:
         """Those that the rules fetched for `url` declare."""
-        return rules.sitemaps if (rules := self._known(url)) else []
+        return rules.sitemaps if (rules := self._cached(urls.origin(url))) else []
 
-    def _known(self, url: str) -> Rules | None:
-        _, answer = self._answers.get(urls.origin(url), (0.0, None))
-        return answer if isinstance(answer, Rules) else None
+    def _cached(self, origin: str) -> Rules | None:
+        entry = self._cache.get(origin)
+        return entry.answer if entry and isinstance(entry.answer, Rules) else None
 
-    def _is_stale(self, origin: str) -> bool:
-        return origin not in self._answers or self._answers[origin][0] < time.monotonic()
+    def _fresh(self, origin: str) -> Rules | FetchError | None:
+        entry = self._cache.get(origin)
+        return entry.answer if entry and entry.expiry >= time.monotonic() else None
+
+    async def _load(
+        self, origin: str, client: RetryingClient, shared: SharedAnswers, notes: list[str]
+    ) -> Rules | FetchError:
+        seconds, text = await shared.ask_robots(origin)
+        if not seconds:
+            seconds, text = await self._ask(origin, client, text, notes)
+            await shared.share_robots(origin, seconds, text)
+        answer = await asyncio.to_thread(self._read, text)
+        size = min(ENTRY_BYTES + len(text), CACHE_BYTES)
+        self._cache[origin] = _Entry(answer, time.monotonic() + seconds, size)
+        return answer
 
     def _read(self, answer: str) -> Rules | FetchError:
         outcome, _, text = answer.partition(" ")
@@ -116,15 +129,26 @@ class Robots:
         for _ in range(MAX_REDIRECTS + 1):
             if url is None:
                 break
-            response = await client.get(url, policy, retry_on=UNREACHABLE_STATUSES)
+            response = await client.send(Request(url, policy), retry_on=UNREACHABLE_STATUSES)
             if response.status in UNREACHABLE_STATUSES:
                 why = f"robots.txt answered HTTP {response.status}, which forbids crawling for now"
                 raise FetchError(Outcome.ROBOTS_UNAVAILABLE, why)
-            if response.ok and not response.complete:
+            body = response.body.data
+            if response.ok and not response.body.is_complete:
                 notes.append(f"only the first {self._max_bytes:,} bytes of robots.txt were read")
                 # Half a rule would say something else than the whole.
-                return response.body[: max(map(response.body.rfind, b"\r\n")) + 1]
+                return body[: max(map(body.rfind, b"\r\n")) + 1]
             if not response.is_redirect:
-                return response.body
+                return body
             url = response.location
         return b""
+
+
+def _forbidden(links: Collection[str], by_origin: Mapping[str, Rules]) -> set[str]:
+    found, spent = set(), 0
+    for url in links:
+        if (rules := by_origin.get(urls.origin(url))) and spent <= MAX_FILTER_COST:
+            spent += rules.cost
+            if not rules.allows(url):
+                found.add(url)
+    return found

@@ -5,6 +5,7 @@ with for ours, and lets other lines end a run of user agents.
 """
 
 import re
+import weakref
 from collections.abc import Iterator
 from functools import lru_cache
 
@@ -27,6 +28,8 @@ _TO_ESCAPE = re.compile(rb"[\x00-\x08\x0b-\x1f\x7f-\xff]")
 
 
 class Rules:
+    """The part of a robots.txt that applies to one user agent."""
+
     def __init__(self, body: bytes, user_agent: str) -> None:
         records = list(_records(body))
         self.sitemaps = [value for field, value in records if field == "sitemap"]
@@ -35,16 +38,19 @@ class Rules:
         lines = list(_lines_for(name, records))
         self.cost = 1 + len(lines)
         """The most rules that one URL is held against."""
-        parsed = Protego.parse("\n".join(["user-agent: *", *lines]))
-        self.crawl_delay = min(parsed.crawl_delay("*") or 0.0, MAX_CRAWL_DELAY)
-        self._parsed = parsed if any(line.startswith("disallow: ") for line in lines) else None
+        self.forbids_any = any(line.startswith("disallow: ") for line in lines)
+        self._parsed = Protego.parse("\n".join(["user-agent: *", *lines]))
+        self.crawl_delay = min(self._parsed.crawl_delay("*") or 0.0, MAX_CRAWL_DELAY)
 
     def allows(self, url: str) -> bool:
-        return self._parsed is None or _can_fetch(self._parsed, url)
+        return not self.forbids_any or _can_fetch(weakref.ref(self._parsed), url)
 
 
 @lru_cache(maxsize=20_000)  # most links are a menu
-def _can_fetch(rules: Protego, url: str) -> bool:
+def _can_fetch(parsed: weakref.ref[Protego], url: str) -> bool:
+    """The reference is weak, so that this cache keeps no rules that have been evicted."""
+    rules = parsed()
+    assert rules is not None  # the caller has them
     return rules.can_fetch(url, "*")
 
 

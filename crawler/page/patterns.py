@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from functools import lru_cache
 
 import re2
 
@@ -17,6 +18,7 @@ _SYNTAX = re.compile(
 )
 
 
+@lru_cache(maxsize=128)
 def matcher(pattern: str) -> Callable[[str], bool]:
     """A test of whether `pattern` occurs in a text, or a ValueError that names the mistake."""
     options = re2.Options()

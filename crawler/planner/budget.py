@@ -1,17 +1,44 @@
-"""What a budget means at one moment of a crawl."""
+"""What a budget means at one moment of a crawl, and how the fetchers are held to it.
+
+The planner's invariants, for which `claim.lua` does the counting:
+
+- `pages` are the visits that are stored.
+- `claimed` is `pages`, and the leases that are held, and the results that wait in Redis. A lease
+  that ends without a result takes its one off again. So `pages <= claimed`.
+- The `window` is how many pages may have been claimed that have not been learned from.
+- The `allowance` is `pages + window`. A claim needs `claimed < allowance`, except that each slow
+  page in flight allows one more, so that it holds up no others.
+- The `ceiling` ends that exception, at `pages + max(window, concurrency)`.
+- Neither is ever above the page budget, so `claimed` never is. Both are 0 once the crawl is to
+  stop.
+"""
 
 import math
 from typing import NamedTuple
 
 from crawler.records import StopReason
 from crawler.search.contract import Contract
-from crawler.spec import Budget
+from crawler.spec import Budget, CrawlSpec
 
 
 class Spent(NamedTuple):
+    """How much of each limit of a budget has been used."""
+
     pages: int
     goals: int
     seconds: float
+
+
+class ClaimLimits(NamedTuple):
+    """How many claims there may have been in all."""
+
+    allowance: int = 0
+    ceiling: int = 0
+
+
+def claim_limits(spec: CrawlSpec, pages: int, window: int) -> ClaimLimits:
+    ahead = pages + window, pages + max(window, spec.concurrency)
+    return ClaimLimits(*(min(claims, spec.budget.pages or claims) for claims in ahead))
 
 
 def limit_reached(budget: Budget, spent: Spent) -> StopReason | None:

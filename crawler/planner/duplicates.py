@@ -10,6 +10,8 @@ MAX_TITLES = 10
 
 
 class Identity(NamedTuple):
+    """What a page can be recognised by."""
+
     url: str
     title: str
     is_goal: bool
@@ -18,7 +20,10 @@ class Identity(NamedTuple):
 
 
 class DuplicateIndex:
-    """A goal is only ever the twin of another goal, so that no wanted page is lost."""
+    """A crawl's pages by their content and their canonical URLs.
+
+    A goal is only ever the duplicate of another goal, so that no wanted page is lost.
+    """
 
     def __init__(self) -> None:
         self._by_content: dict[int, Identity] = {}
@@ -26,14 +31,16 @@ class DuplicateIndex:
         self._titles: defaultdict[str, set[str]] = defaultdict(set)
 
     def explain(self, page: Identity) -> str | None:
-        """Whose twin the page is, in words. None if it is new."""
-        twin = None if page.digest is None else self._by_content.get(page.digest)
-        if twin and (twin.is_goal or not page.is_goal):
-            return f"the same content as {twin.url}"
+        """Whose duplicate the page is, in words. None if it is new."""
+        original = None if page.digest is None else self._by_content.get(page.digest)
+        if original and (original.is_goal or not page.is_goal):
+            return f"the same content as {original.url}"
         for name in filter(None, (page.canonical, page.url)) if page.is_goal else ():
-            twin = self._goals_by_name.get(name)
-            if twin and (twin.title == page.title or self._is_credible(name, page, twin)):
-                return f"the same page as {twin.url}, by rel=canonical"
+            original = self._goals_by_name.get(name)
+            if original and (
+                original.title == page.title or self._is_credible(name, page, original)
+            ):
+                return f"the same page as {original.url}, by rel=canonical"
         return None
 
     def add(self, page: Identity) -> None:
@@ -46,10 +53,10 @@ class DuplicateIndex:
             for name in filter(None, (page.canonical, page.url)):
                 self._goals_by_name.setdefault(name, page)
 
-    def _is_credible(self, name: str, page: Identity, twin: Identity) -> bool:
+    def _is_credible(self, name: str, page: Identity, original: Identity) -> bool:
         """Many sites name their front page on every page, and none can speak for another site."""
         return (
             urls.words(name) != ""
-            and urls.site(page.url) == urls.site(twin.url)
+            and urls.site(page.url) == urls.site(original.url)
             and len(self._titles.get(name, ())) < MAX_TITLES
         )

@@ -124,8 +124,7 @@ class Traps:
         self, node: int, template: _Family, is_near_duplicate: bool
     ) -> tuple[dict[int, _LinkKind], bool]:
         """The new links that a page has generated, and whether any other leads out of a trap."""
-        page = self._web[node]
-        url = self._web[page.redirects[-1]].url if page.redirects else page.url
+        page, url = self._web[node], self._web.final_url(node)
         generated, leads_out, words = {}, False, set()
         for link in page.links:
             first = next(iter(self._web[link].sightings), None)

@@ -74,8 +74,19 @@ class Web:
     def __getitem__(self, node: int) -> Resource:
         return self.resources[node]
 
+    def final_url(self, node: int) -> str:
+        """Where a page's redirects have led."""
+        page = self.resources[node]
+        return self.resources[page.redirects[-1]].url if page.redirects else page.url
+
     def find(self, url: str) -> int | None:
         return self._ids.get(url)
+
+    def fetched_urls(self) -> list[str]:
+        """Those of the pages and of their redirects."""
+        return [
+            each.url for node, each in enumerate(self.resources) if not self.graph.is_open(node)
+        ]
 
     def add(self, url: str) -> int:
         """The node of a URL, which is generated if the URL is new."""

@@ -1,19 +1,20 @@
 """Learning a goal's examples, before any page can be judged."""
 
 import asyncio
+import zlib
 from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 from crawler.errors import ForagerError
 from crawler.goals.traits import traits_of
-from crawler.page import urls
+from crawler.page import media, urls
 from crawler.page.document import Document
 from crawler.page.limits import DEFAULT_LIMITS, PageLimits
 from crawler.page.parsers import parse
 from crawler.page.parsers.parse_cost import TooComplexError
 from crawler.records import Outcome, Quality
-from crawler.runtime.one_off import OneOffFetcher, document_of
-from crawler.spec import CrawlSpec, Example, Examples
+from crawler.runtime.one_off import OneOffFetcher
+from crawler.spec import CrawlSpec, Example, Examples, GoalSpec
 from crawler.visit import Visit
 
 MAX_NAMED = 5
@@ -24,6 +25,8 @@ class NoExamplesError(ForagerError):
 
 
 class TrainedClassifier(NamedTuple):
+    """What was learned from a goal's examples, and how well."""
+
     classifier: str
     """As JSON."""
     quality: Quality
@@ -35,9 +38,11 @@ async def learn(
     """None without examples, and if it gave up."""
     if (examples := spec.goal.examples) is None:
         return None
-    visits = await one_off.fetch(spec, examples.to_fetch, give_up) if examples.to_fetch else {}
-    if examples.to_fetch and not visits:
-        return None
+    visits = {}
+    if to_fetch := examples.to_fetch:
+        visits = await one_off.fetch(_keeping_every_page(spec), to_fetch, give_up=give_up)
+        if not visits:
+            return None
     return await asyncio.to_thread(train_classifier, examples, visits, one_off.settings.page_limits)
 
 
@@ -65,6 +70,16 @@ def train_classifier(
     return TrainedClassifier(train(*sides).model_dump_json(), quality)
 
 
+def _keeping_every_page(spec: CrawlSpec) -> CrawlSpec:
+    """With the politeness, the headers, and the seeds that alone are sent them."""
+    changes = {
+        "goal": GoalSpec(content_types=spec.goal.content_types or ["text/html"]),
+        "keep_bodies": "all",
+        "politeness": spec.politeness.model_copy(update={"robots_tags": False}),
+    }
+    return spec.model_copy(update=changes)
+
+
 def _read(example: Example, visits: Mapping[str, Visit], limits: PageLimits) -> Document | str:
     """The page, or why it is of no use."""
     url = urls.from_typed(example.url) if example.url else ""
@@ -75,10 +90,11 @@ def _read(example: Example, visits: Mapping[str, Visit], limits: PageLimits) -> 
             )
         except TooComplexError as error:
             return f"{url or 'given as HTML'}: {error}"
-    elif visits[url].outcome is not Outcome.OK:
-        return f"{url}: {visits[url].detail}"
+    elif (visit := visits[url]).outcome is not Outcome.OK:
+        return f"{url}: {visit.detail}"
+    elif visit.media_type not in media.HTML_TYPES:
+        return f"{url}: it is {visit.media_type}, not HTML"
     else:
-        page = document_of(visits[url], limits)
-    if not page.is_html:
-        return f"{url}: it is {page.media_type}, not HTML"
+        body = zlib.decompress(visit.body) if visit.body else b""
+        page = parse(visit.final_url, visit.content_type, body, limits)
     return page if page.text or page.title else f"{url or 'given as HTML'}: it has no text"

@@ -1,6 +1,5 @@
 """Fetching a few given pages outside any crawl's budget, as politely as a crawl would."""
 
-import zlib
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -11,16 +10,14 @@ from redis.exceptions import RedisError
 
 from crawler.errors import ForagerError
 from crawler.fetcher.fetcher import Fetcher
+from crawler.fetcher.parser_pool import ParserPool
 from crawler.frontier.connection import EXAMPLES, CrawlKeys
 from crawler.frontier.queue import Frontier
 from crawler.http.guard import Guard
-from crawler.page.document import Document
-from crawler.page.limits import PageLimits
-from crawler.page.parsers import parse
 from crawler.page.urls import host
 from crawler.records import Outcome
 from crawler.settings import Settings
-from crawler.spec import CrawlSpec, GoalSpec, ScopeSpec
+from crawler.spec import CrawlSpec, ScopeSpec
 from crawler.store.writer import CrawlWriter
 from crawler.tasks import run_beside
 from crawler.visit import Visit
@@ -30,43 +27,56 @@ POLL_SECONDS = 0.1
 
 @dataclass
 class OneOffFetcher:
-    """It has a frontier of its own under `name`, and shares the hosts' clocks with all crawls."""
+    """A fetcher of given URLs, which follows no link.
+
+    It has a frontier of its own under `name`, and shares the hosts' clocks with all crawls.
+    """
 
     redis: Redis
     settings: Settings
     guard: Guard
+    parsers: ParserPool
     name: str
     epoch: int = 1
     requests: int = 0
 
     @classmethod
-    def for_crawl(cls, redis: Redis, settings: Settings, guard: Guard, writer: CrawlWriter) -> Self:
+    def for_crawl(
+        cls,
+        redis: Redis,
+        settings: Settings,
+        guard: Guard,
+        parsers: ParserPool,
+        writer: CrawlWriter,
+    ) -> Self:
         """Its requests add to the crawl's."""
-        crawl = writer.crawl
-        return cls(redis, settings, guard, crawl.id + EXAMPLES, writer.epoch, crawl.requests)
+        name, requests = writer.crawl.id + EXAMPLES, writer.crawl.requests
+        return cls(redis, settings, guard, parsers, name, writer.epoch, requests)
 
     async def fetch(
-        self, spec: CrawlSpec, urls: Sequence[str], give_up: Callable[[], bool] = lambda: False
+        self,
+        spec: CrawlSpec,
+        urls: Sequence[str],
+        classifier: str | None = None,
+        give_up: Callable[[], bool] = lambda: False,
     ) -> dict[str, Visit]:
-        """The spec gives the politeness, the headers, and the seeds that alone are sent them.
+        """Each visit as a crawl of `spec` would make it, in any scope and with its findings.
 
         Empty if it gave up.
         """
-        changes = {
-            "goal": GoalSpec(content_types=spec.goal.content_types or ["text/html"]),
-            "scope": ScopeSpec(mode="web"),
-            "keep_bodies": "all",
-            "sitemaps": False,
-            "politeness": spec.politeness.model_copy(update={"robots_tags": False}),
-        }
-        fetcher = Fetcher(spec.model_copy(update=changes), self.settings, self.guard)
+        anywhere = spec.model_copy(update={"scope": ScopeSpec(mode="web"), "sitemaps": False})
         keys = CrawlKeys(self.redis, self.name)
+        fetcher = Fetcher(
+            anywhere, self.settings, self.guard, self.parsers, keys, gives_findings=True
+        )
         frontier = Frontier(keys, self.epoch)
-        await frontier.drop()  # what an interrupted one_off has left
+        await frontier.drop()  # what an interrupted fetch has left
         await frontier.take_over(spec.politeness, spec.concurrency, self.requests)
         try:
+            if classifier:
+                await frontier.share_classifier(classifier)
             await frontier.push({url: -place for place, url in enumerate(urls)})
-            return await run_beside(self._collect(frontier, urls, give_up), fetcher.run(keys))
+            return await run_beside(self._collect(frontier, urls, give_up), fetcher.run())
         finally:
             with suppress(ForagerError, RedisError):
                 await frontier.drop()
@@ -90,12 +100,7 @@ class OneOffFetcher:
 
 def _unfetched(wanted: Sequence[str], hosts_down: Mapping[str, str]) -> dict[str, Visit]:
     return {
-        url: Visit(url=url, outcome=Outcome.CONNECTION_FAILED, detail=hosts_down[host(url)])
+        url: Visit.failed(url, Outcome.CONNECTION_FAILED, hosts_down[host(url)])
         for url in wanted
         if host(url) in hosts_down
     }
-
-
-def document_of(visit: Visit, limits: PageLimits) -> Document:
-    body = zlib.decompress(visit.body) if visit.body else b""
-    return parse(visit.final_url, visit.content_type, body, limits)

@@ -10,20 +10,18 @@ from typing import Any
 import uvloop
 
 from crawler.errors import ForagerError
-from crawler.records import Crawl, Goal
-
-Report = Callable[[Crawl, list[Goal]], None]
-"""Told the crawl's standing and its new goals, once they are stored. Called from any thread."""
+from crawler.records import Crawl, Goal, Report
 
 Work = Callable[[Report, threading.Event], Coroutine[Any, Any, None]]
 
 
 class Run:
-    """Iterate over it once, with `for` or `async for`, to run the crawl and get each new goal.
+    """One run of a crawl, as a stream of its new goals.
 
-    Leaving the loop early pauses the crawl. A goal is stored before it is yielded.
+    Iterate over it once, with `for` or `async for`. Leaving the loop early pauses the crawl. A goal
+    is stored before it is yielded.
 
-    The engine has a thread and an event loop of its own, so parsing never stalls the caller's
+    The engine has a thread and an event loop of its own, so learning never stalls the caller's
     loop, and a slow caller never lets a lease run out.
     """
 

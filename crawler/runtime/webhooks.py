@@ -7,9 +7,10 @@ from datetime import UTC, datetime
 
 from standardwebhooks import Webhook as Signer
 
-from crawler.http.client import Client
+from crawler.http.client import HttpTransport
 from crawler.http.failure import FetchError
 from crawler.http.guard import Guard
+from crawler.http.messages import Request
 from crawler.records import Outcome
 from crawler.settings import Settings
 from crawler.spec import Webhook
@@ -24,6 +25,8 @@ log = logging.getLogger(__name__)
 
 
 class WebhookSender:
+    """A sender of the outbox's messages, which retries them for some hours."""
+
     def __init__(self, database: Database, settings: Settings, guard: Guard) -> None:
         self._catalog = Catalog(database)
         self._outbox = Outbox(database)
@@ -70,7 +73,10 @@ class WebhookSender:
             "webhook-timestamp": str(int(now.timestamp())),
             "webhook-signature": Signer(webhook.key).sign(message.id, now, message.payload),
         }
-        async with aclosing(Client(self._settings, self._guard, {})) as client:
-            status = await client.post(webhook.url, message.payload.encode(), headers)
-        if not 200 <= status < 300:
-            raise FetchError(Outcome.HTTP_ERROR, f"HTTP {status}")
+        data = message.payload.encode()
+        async with aclosing(HttpTransport(self._settings, self._guard)) as transport:
+            response = await transport.send(
+                Request(webhook.url, method="POST", headers=headers, data=data)
+            )
+        if not response.ok:
+            raise FetchError(Outcome.HTTP_ERROR, f"HTTP {response.status}")

@@ -13,10 +13,12 @@ from redis.exceptions import RedisError
 
 from crawler.errors import ForagerError, NotFoundError
 from crawler.fetcher.fetcher import Fetcher
+from crawler.fetcher.parser_pool import ParserPool, parser_pool
 from crawler.frontier.connection import CrawlKeys, connect
 from crawler.http.guard import Guard
-from crawler.planner.planner import Planner
+from crawler.planner.lease import CrawlLease
 from crawler.runtime.one_off import OneOffFetcher
+from crawler.runtime.planning import plan
 from crawler.runtime.webhooks import WebhookSender
 from crawler.settings import Settings
 from crawler.store import schema
@@ -35,7 +37,10 @@ log = logging.getLogger(__name__)
 
 
 class Worker:
-    """Learns what there is to do from SQL alone, so workers need not know of each other."""
+    """A process's share of the submitted crawls.
+
+    It learns what there is to do from SQL alone, so workers need not know of each other.
+    """
 
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
@@ -51,6 +56,7 @@ class Worker:
         self._waiting_since: dict[Job, float] = {}
         self._leave = threading.Event()
         self._wake = asyncio.Event()
+        self._parsers: ParserPool
 
     def stop(self) -> None:
         """Finish the pages in flight, hand the crawls back to the queue, and let `run` return."""
@@ -58,10 +64,11 @@ class Worker:
         self._wake.set()
 
     async def run(self) -> None:
-        # Enough that no lease waits for a thread while every planner is learning.
+        # Enough that no fetcher waits for a thread while every planner is learning.
         threads = ThreadPoolExecutor(2 * self._settings.worker_crawls + 16)
         asyncio.get_running_loop().set_default_executor(threads)
-        async with connect(self._settings):  # fails early, and keeps the embedded Valkey up
+        # The connection fails early, and keeps the embedded Valkey up.
+        async with connect(self._settings), parser_pool(self._settings) as self._parsers:
             log.info("worker started")
             while not self._leave.is_set():
                 self._wake.clear()
@@ -114,10 +121,11 @@ class Worker:
             log.info("crawl running", extra={"crawl_id": crawl_id})
             keys = CrawlKeys(redis, crawl_id)
             try:
-                one_off = OneOffFetcher.for_crawl(redis, self._settings, self._guard, writer)
-                await Planner(
-                    writer, keys, one_off, lambda *_: None, self._leave, DRAIN_SECONDS
-                ).run()
+                one_off = OneOffFetcher.for_crawl(
+                    redis, self._settings, self._guard, self._parsers, writer
+                )
+                lease = CrawlLease(writer, self._leave, DRAIN_SECONDS)
+                await plan(lease, keys, one_off, lambda *_: None)
             except (ForagerError, RedisError):
                 raise
             except Exception as error:  # a fault of ours, which the next planner would repeat
@@ -132,10 +140,12 @@ class Worker:
         async with connect(self._settings) as redis:
             if self._leave.is_set():
                 return
-            fetcher = self._fetchers[job] = Fetcher(crawl.spec, self._settings, self._guard)
+            fetcher = self._fetchers[job] = Fetcher(
+                crawl.spec, self._settings, self._guard, self._parsers, CrawlKeys(redis, crawl.id)
+            )
             self._wake.set()  # for its share
             try:
-                await fetcher.run(CrawlKeys(redis, crawl.id))
+                await fetcher.run()
             finally:
                 del self._fetchers[job]
 

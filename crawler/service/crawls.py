@@ -22,10 +22,11 @@ from crawler.records import (
     Outcome,
     Page,
     Point,
+    Report,
     State,
     TargetResult,
 )
-from crawler.runtime.run import Report, Run
+from crawler.runtime.run import Run
 from crawler.service import control
 from crawler.settings import Settings
 from crawler.spec import CrawlSpec

@@ -2,12 +2,12 @@ import weakref
 
 import pytest
 
-from crawler import CrawlSpec
+from crawler import CrawlSpec, Settings
 from crawler.demo.site import GOAL_WORD, generate
-from crawler.goals.judge import Judge
+from crawler.fetcher.page_rules import PageRules
+from crawler.fetcher.process import process
+from crawler.http.messages import Body, Response
 from crawler.page.described import DescribedLinks
-from crawler.page.directives import RobotsTags
-from crawler.page.parsers import parse
 from crawler.planner.state import CrawlState
 from crawler.ranking.priorities import TOLERANCE
 from crawler.records import Progress
@@ -17,7 +17,6 @@ from crawler.store.catalog import Catalog
 from crawler.store.database import Database
 from crawler.store.rows import Batch
 from crawler.store.writer import CrawlWriter
-from crawler.visit import Visit
 from tests.support.marks import embedded_only
 
 HOME = "http://a.test"
@@ -25,10 +24,8 @@ SITE = generate(0)
 
 
 def visit(spec, url, described=()):
-    document = parse(url, "", SITE[url.removeprefix(HOME)].encode(), described=described)
-    visited = Visit(url=url)
-    visited.read(document, Judge(spec.goal, spec.hint), RobotsTags(), lambda _url: False)
-    return visited
+    body = Body("text/html", SITE[url.removeprefix(HOME)].encode(), is_complete=True)
+    return process(Response(url, 200, body=body), PageRules.of(spec, Settings()), described)
 
 
 @embedded_only
@@ -84,21 +81,21 @@ def test_the_window_is_wide_only_where_one_page_matters_little(spec, fields, con
     assert state.ranker.window == window
 
 
-def test_leaving_out_familiar_links_stores_the_same_rows(spec):
+def test_leaving_out_described_links_stores_the_same_rows(spec):
     spec = CrawlSpec(**spec(HOME, goal={"text": GOAL_WORD}))
-    told_all, told_once, menus = (
+    told_all, told_once, described = (
         *(CrawlState(spec, Batch(), Progress()) for _ in "ab"),
         DescribedLinks(),
     )
     left_out = 0
     for url in [HOME + path for path in SITE][:150]:
-        whole, brief = visit(spec, url), visit(spec, url, menus)
-        brief.fetched_at = whole.fetched_at
+        whole, brief = visit(spec, url), visit(spec, url, described)
+        brief = brief.replace(fetched_at=whole.fetched_at)
         batch = told_once.enter([brief])
         assert batch == told_all.enter([whole])
         if batch.pages:
-            menus.remember((link, *look[:2]) for link, look in brief.looks.items())
-            left_out += len(whole.looks) - len(brief.looks)
+            described.remember((link, *each[:2]) for link, each in brief.descriptions.items())
+            left_out += len(whole.descriptions) - len(brief.descriptions)
     assert left_out > 100
 
 

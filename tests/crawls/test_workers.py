@@ -145,7 +145,7 @@ def test_a_fault_in_one_crawl_fails_that_crawl(
     site = serve({"/": "gold"})
     start_worker()
     with monkeypatch.context() as patch:
-        patch.setattr(CrawlState, "_tally", None)
+        patch.setattr(CrawlState, "_enter", None)
         assert "internal error" in wait(crawls.submit(spec(site.url))).failure
     assert wait(crawls.submit(spec(site.url))).goals == 1
 

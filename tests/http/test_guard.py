@@ -9,10 +9,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from crawler import InputError, Settings
-from crawler.http.bodies import BodyPolicy
-from crawler.http.client import Client
+from crawler.http.client import HttpTransport
 from crawler.http.failure import FetchError
 from crawler.http.guard import Guard
+from crawler.http.messages import BodyPolicy, Request
 from crawler.page import urls
 from tests.support.site import Reply, page, redirect
 
@@ -71,9 +71,9 @@ async def test_a_name_is_judged_by_where_it_leads(serve, monkeypatch, addresses)
         return [(socket.AF_INET, socket.SOCK_STREAM, 0, "", (a, port)) for a in addresses]
 
     async def get(guard):
-        async with aclosing(Client(Settings(), guard, {})) as client:
+        async with aclosing(HttpTransport(Settings(), guard)) as client:
             url = site.url.replace("127.0.0.1", "inner.test") + "/"
-            return (await client.get(url, BodyPolicy.up_to(99), lambda: None)).body
+            return (await client.send(Request(url, BodyPolicy.up_to(99)))).body.data
 
     monkeypatch.setattr(socket, "getaddrinfo", resolve)
     with pytest.raises(FetchError, match=r"inner\.test.* is not a public address"):
@@ -90,11 +90,11 @@ async def test_a_name_is_not_looked_up_again_after_ten_seconds(serve, monkeypatc
         return [(socket.AF_INET, socket.SOCK_STREAM, 0, "", ("127.0.0.1", port))]
 
     monkeypatch.setattr(socket, "getaddrinfo", resolve)
-    async with aclosing(Client(Settings(), Guard(LOOPBACK), {})) as client:
+    async with aclosing(HttpTransport(Settings(), Guard(LOOPBACK))) as client:
         for now in (0, 60):
             monkeypatch.setattr("aiohttp.connector.monotonic", lambda now=now: now)
             url = site.url.replace("127.0.0.1", "inner.test") + "/"
-            await client.get(url, BodyPolicy.up_to(99), lambda: None)
+            await client.send(Request(url, BodyPolicy.up_to(99)))
     assert (lookups, site.log) == (["inner.test"], ["/", "/"])
 
 

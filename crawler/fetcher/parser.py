@@ -1,0 +1,169 @@
+"""The near end of a parser: starting it, sending it jobs, and ending it when one goes wrong."""
+
+import asyncio
+import pickle
+import socket
+import sys
+import threading
+import time
+from collections import deque
+from collections.abc import Callable, Set
+from contextlib import suppress
+from subprocess import DEVNULL, Popen
+from typing import Any, Self
+
+from crawler.fetcher import parser_loop
+from crawler.fetcher.parser_loop import LENGTH, Answer, Job, message
+from crawler.http.messages import Response
+
+START_SECONDS = 60
+MAX_JOBS = 8
+"""Jobs are sent ahead, so that a parser has work while the event loop is busy."""
+SLOW_SECONDS = 0.5
+"""No job is queued behind one that has taken so long."""
+SOCKET_BUFFER_BYTES = 4_000_000
+
+# With our own import path, so that it runs the same code however that was installed.
+COMMAND = [
+    sys.executable,
+    "-Pc",
+    "import sys; sys.path[:] = sys.argv[2:]; from crawler.interpreter import tune; tune(); "
+    f"from {parser_loop.__name__} import main; main()",
+]
+
+
+class ParserCrashedError(Exception):
+    """The parser ended while it had this job."""
+
+
+class JobNotBegunError(Exception):
+    """The parser ended before it came to this job."""
+
+
+class Parser:
+    """A process or a thread that runs `parser_loop`. It answers its jobs in their order.
+
+    So when it crashes or runs out of time, the oldest open job is the one to blame.
+    """
+
+    def __init__(
+        self,
+        streams: tuple[asyncio.StreamReader, asyncio.StreamWriter],
+        process: Popen[bytes] | None,
+        time_limit: float,
+    ) -> None:
+        self._reader, self._writer = streams
+        self._process = process
+        self._time_limit = time_limit
+        self._jobs: deque[asyncio.Future[Answer]] = deque()
+        self._has_jobs = asyncio.Event()
+        self._begun_at = 0.0
+        self._sessions: set[int] = set()
+
+    @classmethod
+    async def start(cls, time_limit: float, *, in_thread: bool) -> Self:
+        """Returns once it is ready. Raises an OSError if it cannot be started."""
+        near, far = socket.socketpair()
+        for end in (near, far):
+            with suppress(OSError):
+                end.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, SOCKET_BUFFER_BYTES)
+        try:
+            streams = await asyncio.open_unix_connection(sock=near, limit=SOCKET_BUFFER_BYTES)
+            process = None if in_thread else _start_process(far, time_limit)
+            if in_thread:
+                threading.Thread(target=parser_loop.serve, args=[far], daemon=True).start()
+        except BaseException:
+            near.close()
+            far.close()
+            raise
+        parser = cls(streams, process, time_limit)
+        await parser._wait_until_ready()
+        return parser
+
+    @property
+    def load(self) -> int:
+        return len(self._jobs)
+
+    @property
+    def has_room(self) -> bool:
+        is_slow = self._jobs and time.monotonic() - self._begun_at > SLOW_SECONDS
+        return self.load < MAX_JOBS and not is_slow and not self._writer.is_closing()
+
+    def submit(
+        self, response: Response, session: int, rules: bytes, open_sessions: Set[int]
+    ) -> asyncio.Future[Answer]:
+        """It fails with a TimeoutError, a ParserCrashedError or a JobNotBegunError."""
+        closed = {known for known in self._sessions if known not in open_sessions} - {session}
+        job = Job(response, session, None if session in self._sessions else rules, closed)
+        self._sessions = self._sessions - closed | {session}
+        self._writer.writelines(message(job))
+        if not self._jobs:
+            self._begun_at = time.monotonic()
+        self._jobs.append(asyncio.get_running_loop().create_future())
+        self._has_jobs.set()
+        return self._jobs[-1]
+
+    async def run(self, on_answer: Callable[[], None]) -> None:
+        """Hand out its answers, until it fails or this is cancelled. Then it is ended."""
+        failure: Exception = JobNotBegunError()
+        try:
+            while await self._has_jobs.wait():
+                answer = await self._receive(self._time_limit)
+                if not (job := self._jobs.popleft()).done():
+                    job.set_result(answer)
+                self._begun_at = time.monotonic()
+                if not self._jobs:
+                    self._has_jobs.clear()
+                on_answer()
+        except TimeoutError as error:
+            failure = error
+        except (EOFError, OSError):
+            failure = ParserCrashedError(self._end())
+        finally:
+            self._end()
+            for place, job in enumerate(self._jobs):
+                if not job.done():
+                    job.set_exception(JobNotBegunError() if place else failure)
+
+    async def _wait_until_ready(self) -> None:
+        try:
+            await self._receive(START_SECONDS)
+        except (EOFError, OSError):
+            raise ChildProcessError(f"it {self._end()}") from None
+        except BaseException:
+            self._end()
+            raise
+
+    async def _receive(self, seconds: float) -> Any:
+        # In two waits, so that a spell in which this process was frozen can use up only one.
+        for _ in range(2):
+            with suppress(TimeoutError):
+                async with asyncio.timeout(seconds / 2):
+                    length = await self._reader.readexactly(LENGTH.size)
+                break
+        else:
+            raise TimeoutError
+        return pickle.loads(await self._reader.readexactly(*LENGTH.unpack(length)))
+
+    def _end(self) -> str:
+        """Returns how it has ended. A thread cannot be stopped, and is left to itself."""
+        self._writer.transport.abort()
+        if self._process is None:
+            return "has stopped"
+        self._process.kill()
+        status = self._process.wait()
+        return (
+            f"has exited with status {status}" if status >= 0 else f"was ended by signal {-status}"
+        )
+
+
+def _start_process(connection: socket.socket, time_limit: float) -> Popen[bytes]:
+    """Not through uvloop, whose fork is unsafe beside the planner's thread."""
+    with connection:
+        return Popen(
+            [*COMMAND, str(time_limit), *sys.path],
+            stdin=connection.fileno(),
+            stdout=DEVNULL,
+            stderr=DEVNULL,
+            start_new_session=True,  # out of reach of Ctrl-C
+        )

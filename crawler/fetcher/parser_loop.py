@@ -1,0 +1,97 @@
+"""The far end of a parser: a loop that answers jobs on a socket, one after another.
+
+Both ways, a message is its length and then its pickle.
+"""
+
+import math
+import pickle
+import signal
+import socket
+import struct
+import sys
+import traceback
+from contextlib import suppress
+from io import BufferedReader
+from typing import Any, NamedTuple
+
+from crawler.fetcher.page_rules import PageRules
+from crawler.fetcher.process import Redirect, process
+from crawler.http.messages import Response
+from crawler.page.described import DescribedLinks
+from crawler.visit import Visit
+
+LENGTH = struct.Struct("!Q")
+ORPHAN_GRACE_SECONDS = 3
+
+
+class Job(NamedTuple):
+    """A response to process, by the rules of a session."""
+
+    response: Response
+    session: int
+    rules: bytes | None
+    """Pickled. Only a session's first job has them."""
+    closed: set[int]
+    """The sessions that are over, whose rules can go."""
+
+
+class Raised(NamedTuple):
+    """An exception in words, because not every one can be pickled."""
+
+    summary: str
+    traceback: str
+
+
+Answer = Visit | Redirect | Raised
+_Sessions = dict[int, tuple[PageRules, DescribedLinks]]
+
+
+def message(content: object) -> tuple[bytes, bytes]:
+    pickled = pickle.dumps(content, pickle.HIGHEST_PROTOCOL)
+    return LENGTH.pack(len(pickled)), pickled
+
+
+def main() -> None:
+    """As a process, with the socket as stdin and the time limit as its argument."""
+    # A parser that is stuck would never notice that its parent is gone. The alarm ends it.
+    signal.signal(signal.SIGALRM, signal.SIG_DFL)
+    serve(socket.socket(fileno=0), math.ceil(float(sys.argv[1])) + ORPHAN_GRACE_SECONDS)
+
+
+def serve(connection: socket.socket, alarm_seconds: int = 0) -> None:
+    """Until the other end closes. Its first message says only that it is ready."""
+    sessions: _Sessions = {}
+    with connection, connection.makefile("rb") as reader, suppress(EOFError, ConnectionError):
+        connection.sendall(b"".join(message(None)))
+        while True:
+            job = _receive(reader)
+            if alarm_seconds:
+                signal.alarm(alarm_seconds)
+            answer = _answer(job, sessions)
+            if alarm_seconds:
+                signal.alarm(0)
+            connection.sendall(b"".join(message(answer)))
+
+
+def _receive(reader: BufferedReader) -> Any:
+    def exactly(size: int) -> bytes:
+        if len(data := reader.read(size)) < size:
+            raise EOFError
+        return data
+
+    return pickle.loads(exactly(*LENGTH.unpack(exactly(LENGTH.size))))
+
+
+def _answer(job: Job, sessions: _Sessions) -> Answer:
+    try:
+        for session in job.closed:
+            sessions.pop(session, None)
+        if job.rules:
+            sessions[job.session] = pickle.loads(job.rules), DescribedLinks()
+        rules, described = sessions[job.session]
+        result = process(job.response, rules, described)
+    except Exception as error:
+        return Raised(f"{type(error).__name__}: {error}", traceback.format_exc())
+    if isinstance(result, Visit):
+        described.remember((url, *each[:2]) for url, each in result.descriptions.items())
+    return result

@@ -1,0 +1,115 @@
+"""From a response to a visit. It does no I/O, so crawls, checks and replays all judge alike."""
+
+import zlib
+from collections.abc import Container
+from typing import Any, NamedTuple
+
+from crawler.fetcher.page_rules import PageRules
+from crawler.goals.conditions import Finding
+from crawler.http.messages import Response
+from crawler.page import media
+from crawler.page.described import Wording
+from crawler.page.directives import RobotsTags, read_refresh, robots_tags
+from crawler.page.document import Document
+from crawler.page.parsers import parse
+from crawler.page.parsers.parse_cost import TooComplexError
+from crawler.page.steering import Steering
+from crawler.page.text import clean
+from crawler.page.tracking import untracked
+from crawler.records import Outcome
+from crawler.visit import Visit
+
+NOINDEX_DETAIL = "it asks not to be indexed"
+
+
+class Redirect(NamedTuple):
+    """A response that only sends us on, by its status or by a refresh."""
+
+    url: str
+
+
+def process(
+    response: Response, rules: PageRules, described: Container[Wording] = ()
+) -> Visit | Redirect:
+    """Parse a response and judge it. The visit leaves out the descriptions that are known."""
+    url, status, body = untracked(response.url), response.status, response.body
+    if response.is_redirect:
+        if (location := response.location) is None:
+            return Visit.failed(url, Outcome.BAD_REDIRECT, "redirected to no valid http(s) URL")
+        return Redirect(location)
+    if not response.ok:
+        return Visit.failed(url, Outcome.HTTP_ERROR, f"HTTP {status}", status=status)
+
+    content_type = clean(body.content_type)
+    media_type = media.media_type(content_type)
+    known: dict[str, Any] = {"status": status, "media_type": media_type}
+    is_parsed = media_type in rules.judge.parsed_types
+    if body.has_overflowed or (is_parsed and not body.is_complete):
+        limit = rules.max_body_bytes if is_parsed else rules.max_file_bytes
+        return Visit.failed(url, Outcome.TOO_LARGE, f"larger than {limit:,} bytes", **known)
+    try:
+        document = parse(
+            url, content_type, body.data if is_parsed else b"", rules.limits, described
+        )
+    except TooComplexError as error:
+        return Visit.failed(url, Outcome.TOO_COMPLEX, str(error), **known)
+
+    refresh = read_refresh(response.reference("Refresh"), response.url)
+    document = document.with_refresh(refresh, rules.limits)
+    if document.refresh and document.refresh.is_redirect:
+        return Redirect(document.refresh.url)
+    return _judged(response, document, rules)
+
+
+def _judged(response: Response, document: Document, rules: PageRules) -> Visit:
+    judge, tags = rules.judge, RobotsTags()
+    if rules.obeys_tags:
+        tags = robots_tags(document.metas, response.values("X-Robots-Tag"), rules.user_agent)
+    verdict = judge.verdict(document)
+    findings = judge.findings(document) if rules.gives_findings else {}
+    if tags.noindex:
+        verdict = verdict._replace(is_goal=False, target=None)
+        findings["robots_tags"] = Finding(False, NOINDEX_DETAIL)
+    is_kept = rules.keeps_body(is_goal=verdict.is_goal) and not tags.noindex
+    return Visit(
+        url=document.url,
+        outcome=Outcome.NOINDEX if tags.noindex else Outcome.OK,
+        detail=NOINDEX_DETAIL if tags.noindex else None,
+        notes=list(document.omissions),
+        status=response.status,
+        media_type=document.media_type,
+        title=document.title,
+        **verdict._asdict(),
+        findings=findings,
+        words=judge.steering.words_in(f"{document.title} {document.text}"),
+        **_links(document, judge.steering, tags),
+        digest=document.fingerprint.content or response.body.digest,
+        outline=document.fingerprint.outline,
+        canonical=document.canonical,
+        **(_kept(response) if is_kept and response.body.is_complete else {}),
+    )
+
+
+def _links(document: Document, steering: Steering, tags: RobotsTags) -> dict[str, Any]:
+    if tags.nofollow:
+        return {"nofollow_links": len(document.links)}
+    return {
+        "links": {link.url: steering.link_matches(link) for link in document.links},
+        "descriptions": {
+            url: (anchor, context, path)
+            for url, anchor, context, path, _ in document.links
+            if path is not None
+        },
+    }
+
+
+def _kept(response: Response) -> dict[str, Any]:
+    return {
+        "content_type": clean(response.body.content_type),
+        "body": zlib.compress(response.body.data, 1),
+        "headers": [
+            (clean(name), clean(value))
+            for name, value in response.headers
+            if name.lower() != "set-cookie"  # it may be a session opened by the spec's headers
+        ],
+    }

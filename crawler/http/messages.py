@@ -1,0 +1,122 @@
+"""Requests and responses as frozen values, which mean the same to every transport."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import NamedTuple, Self
+
+from crawler.page import fingerprint, media, urls
+from crawler.page.patterns import matcher
+from crawler.page.tracking import untracked
+
+REDIRECT_STATUSES = frozenset({301, 302, 303, 307, 308})
+
+
+class BodyLimit(NamedTuple):
+    """The most bytes of a body to hold in memory, and to write to a file. Either may be 0."""
+
+    in_memory: int = 0
+    in_file: int = 0
+
+
+class BodyRule(NamedTuple):
+    """The limit for the bodies of some media types, at the URLs that a regex matches."""
+
+    limit: BodyLimit
+    media_types: media.MediaTypes = media.ANY
+    url: str | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class BodyPolicy:
+    """Which bodies to read, and how far. The first rule that fits counts; with none, no byte."""
+
+    rules: tuple[BodyRule, ...] = ()
+    sought: frozenset[str] = frozenset()
+    """The media types that a goal names, which a vague Content-Type may stand for."""
+
+    @classmethod
+    def up_to(cls, size: int) -> Self:
+        return cls((BodyRule(BodyLimit(size)),))
+
+    def limit_for(self, url: str, media_type: str) -> BodyLimit:
+        for limit, media_types, pattern in self.rules:
+            if media_type in media_types and (not pattern or matcher(pattern)(untracked(url))):
+                return limit
+        return BodyLimit()
+
+
+@dataclass(frozen=True, slots=True)
+class Request:
+    """One request, with how much of its answer is wanted."""
+
+    url: str
+    policy: BodyPolicy = field(default_factory=BodyPolicy)
+    file: Path | None = None
+    """Where to write the body, if the policy has a limit for a file."""
+    method: str = "GET"
+    headers: Mapping[str, str] = field(default_factory=dict)
+    data: bytes | None = None
+
+
+class Body(NamedTuple):
+    """As much of a response's body as was read, with its compression undone."""
+
+    content_type: str = ""
+    """As declared, or where that is vague, as the body shows it to be."""
+    data: bytes = b""
+    is_complete: bool = False
+    """False if the data was not wanted, or was cut off at its limit."""
+    file: Path | None = None
+    """Where all of it was written, if that was asked for."""
+    has_overflowed: bool = False
+    """Whether it was too large for that file, which is then gone."""
+    file_digest: int | None = None
+
+    @property
+    def digest(self) -> int | None:
+        """If all of it was read."""
+        if self.file is None and self.is_complete and self.data:
+            return fingerprint.of_bytes(self.data)
+        return self.file_digest
+
+
+@dataclass(frozen=True, slots=True)
+class Response:
+    """One answer. Only that with a status of 2xx has a body."""
+
+    url: str
+    status: int
+    headers: tuple[tuple[str, str], ...] = ()
+    body: Body = field(default_factory=Body)
+    latency: float = 0.0
+    """The seconds until the headers had come."""
+
+    @property
+    def ok(self) -> bool:
+        return 200 <= self.status < 300
+
+    @property
+    def is_redirect(self) -> bool:
+        return self.status in REDIRECT_STATUSES
+
+    @property
+    def location(self) -> str | None:
+        """Where a redirect leads, if that is a URL that can be crawled."""
+        is_given = bool(self.values("Location"))
+        return urls.resolve(self.reference("Location"), self.url) if is_given else None
+
+    def values(self, name: str) -> list[str]:
+        """Those of a header that may be repeated."""
+        name = name.lower()
+        return [value for key, value in self.headers if key.lower() == name]
+
+    def header(self, name: str) -> str:
+        """Its first value. Empty if it has none."""
+        return next(iter(self.values(name)), "")
+
+    def reference(self, name: str) -> str:
+        """The value of a header that holds a URL."""
+        # Bytes that are not UTF-8 arrive as surrogates, and must go back as they came.
+        raw = self.header(name).encode(errors="surrogateescape")
+        return "".join(chr(byte) if byte < 128 else f"%{byte:02X}" for byte in raw)

@@ -1,0 +1,58 @@
+"""From stored rows to a crawl's web. A new page and a resumed one enter it by the same step."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from crawler.goals.judge import Judge
+from crawler.ranking.auto import Earlier
+from crawler.ranking.web import Sighting, Web
+from crawler.spec import CrawlSpec
+from crawler.store.rows import Batch, PageRow, SightingRow
+
+
+class PageRecord(NamedTuple):
+    """A page as it is stored, which is all that the web learns of it."""
+
+    row: PageRow
+    sightings: list[SightingRow]
+    is_goal: bool
+
+
+def web_of_urls(spec: CrawlSpec, history: Batch, judge: Judge) -> Web:
+    """With the stored URLs under their stored numbers, and no page yet."""
+    web = Web(spec.seed_urls, spec.scope.max_depth, judge.rules_out)
+    for row in history.urls:
+        web.add(row.url)
+    return web
+
+
+def page_records(history: Batch) -> Iterator[PageRecord]:
+    sightings = defaultdict(list)
+    for sighting in history.sightings:
+        sightings[sighting.page_number].append(sighting)
+    goals = {goal.page_number for goal in history.goals}
+    for row in history.pages:
+        yield PageRecord(row, sightings[row.number], row.number in goals)
+
+
+def add_page(web: Web, page: PageRecord) -> tuple[set[int], list[SightingRow]]:
+    """Returns the links of which the page has told something new, and the sightings that did."""
+    row, source = page.row, web[page.row.url_id].url
+    links = dict(zip(row.links, row.link_matches or [0] * len(row.links), strict=True))
+    changed = web.visit(row.url_id, row.redirects, links, row.relevance, row.words)
+    web.add_unlinked(row.sitemap_urls)
+    kept = [seen for seen in page.sightings if web.sight(seen.url_id, Sighting(source, *seen[2:]))]
+    web.counters.record(row.url_id, page.is_goal)
+    if row.target is not None:
+        web.found.add(row.target)
+    changed.update(row.sitemap_urls, (seen.url_id for seen in kept))
+    return changed, kept
+
+
+def earlier_crawl(spec: CrawlSpec, history: Batch) -> Earlier:
+    judge = Judge(spec.goal, spec.hint, history.classifier)
+    web = web_of_urls(spec, history, judge)
+    for page in page_records(history):
+        add_page(web, page)
+    return Earlier(web, judge.steering)

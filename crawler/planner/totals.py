@@ -1,0 +1,46 @@
+"""What a crawl has counted so far."""
+
+from collections import Counter
+
+from crawler.records import LinkCounts, Progress
+from crawler.visit import Visit
+
+
+class Totals:
+    """The parts of a crawl's `Progress` that cannot be told from its web."""
+
+    def __init__(self, stored: Progress) -> None:
+        self._stored = stored
+        self._outcomes = Counter(stored.outcomes)
+        self._links = Counter(stored.links.model_dump())
+        self._first_error = stored.first_error
+        self.forecast = stored.forecast
+
+    def count(self, visit: Visit, links_in_scope: int, links_to_unwanted_media: int) -> None:
+        self._outcomes[visit.outcome] += 1
+        self._links.update(
+            seen=len(visit.links) + visit.forbidden_links + visit.nofollow_links,
+            nofollow=visit.nofollow_links,
+            out_of_scope=len(visit.links) - links_in_scope,
+            unwanted_media=links_to_unwanted_media,
+            robots_forbidden=visit.forbidden_links,
+        )
+        if visit.outcome.is_error and self._first_error is None:
+            self._first_error = f"{visit.final_url}: {visit.detail}"
+
+    def progress(
+        self, *, pages: int, goals: int, frontier: int, trapped: int, too_deep: int
+    ) -> Progress:
+        return Progress(
+            pages=pages,
+            goals=goals,
+            errors=sum(count for outcome, count in self._outcomes.items() if outcome.is_error),
+            frontier=frontier,
+            trapped=trapped,
+            too_deep=too_deep,
+            outcomes=self._outcomes,
+            links=LinkCounts(**self._links),
+            first_error=self._first_error,
+            forecast=self.forecast if frontier else None,
+            classifier=self._stored.classifier,
+        )
