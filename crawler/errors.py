@@ -59,7 +59,7 @@ class ClaimLostError(ForagerError):
 
 
 class InternalError(Exception):
-    """Our own code has failed on a page, in another process or thread."""
+    """Our own code has failed on a page, in another process or an earlier try."""
 
 
 class SaveError(ForagerError):

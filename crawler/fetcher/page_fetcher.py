@@ -11,7 +11,7 @@ from crawler.fetcher.page_rules import PageRules
 from crawler.fetcher.parser_pool import ParserPool
 from crawler.fetcher.process import Redirect
 from crawler.fetcher.shared import SharedScope
-from crawler.frontier.leases import Claims, Lease
+from crawler.frontier.leases import MAX_LAPSES, Claims, Lease
 from crawler.http.bodies import write_file
 from crawler.http.failure import FetchError, HostSignal
 from crawler.http.messages import Request, Response
@@ -99,6 +99,8 @@ class PageFetcher:
         return visit, signal if urls.origin(fetch.final_url) == urls.origin(lease.url) else None
 
     async def _visit(self, fetch: _Fetch) -> Visit:
+        if fetch.lease.is_given_up:
+            raise InternalError(f"{MAX_LAPSES} fetchers were lost while they had it")
         response, visit = await self._follow_redirects(fetch)
         if visit.outcome.is_error:
             return visit

@@ -2,6 +2,7 @@
 
 import asyncio
 from collections.abc import Callable, Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -10,7 +11,13 @@ from crawler.frontier.connection import CrawlKeys
 from crawler.page import urls
 
 RENEW_SECONDS = 2.0  # well inside LEASE_SECONDS of lua/prelude.lua
-ROBOTS_RETRY_SECONDS = 0.05
+RETRY_SECONDS = 0.05
+MAX_LAPSES = 3
+"""One more than LAPSES_TO_GO_ALONE of lua/claim.lua."""
+MAX_RESULT_BYTES = 64_000_000
+"""Of a crawl's results that wait in Redis. A single result may be larger."""
+LARGE_RESULT_BYTES = 1_000_000
+_NO_ROOM = -1
 
 
 class HostFailure(NamedTuple):
@@ -24,6 +31,8 @@ class HostFailure(NamedTuple):
 
 @dataclass(slots=True)
 class _Turn:
+    """The right to send one request to a host."""
+
     host: str
     crawl_delay: float
     has_delay: bool
@@ -34,12 +43,24 @@ class _Turn:
 class Lease:
     """The right to fetch one URL. It comes with a turn at that URL's host."""
 
-    def __init__(self, keys: CrawlKeys, token: str, url: str, turn: _Turn, cookies: int) -> None:
+    def __init__(
+        self,
+        keys: CrawlKeys,
+        token: str,
+        url: str,
+        turn: _Turn,
+        cookies: int,
+        lapses: int,
+        large_results: asyncio.Lock,
+    ) -> None:
         self.crawl_id = keys.crawl_id
         self.token = token
         self.url = url
         self.cookies = cookies
         """How many times the crawl's fetchers had shared cookies when it was granted."""
+        self.is_given_up = lapses >= MAX_LAPSES
+        """Whether so many fetchers have died or hung with this URL that no other should try."""
+        self._large_results = large_results
         self._keys = keys
         self._turn: _Turn | None = turn
 
@@ -77,13 +98,13 @@ class Lease:
 
     async def follow(self, url: str) -> bool:
         """Take a redirect's target. False if it is, or was, fetched as another page."""
-        return bool(await self._keys.run("follow", self.token, self.url, url))
+        return bool(await self._keys.run("follow", self.token, url))
 
     async def ask_robots(self, origin: str) -> tuple[float, str]:
         while True:
             if known := await self._while_held("ask_robots", origin):
                 return float(known[0]), known[1]
-            await asyncio.sleep(ROBOTS_RETRY_SECONDS)
+            await asyncio.sleep(RETRY_SECONDS)
 
     async def share_robots(self, origin: str, seconds: float, answer: str) -> None:
         await self._keys.run("share_robots", self.token, origin, seconds, answer)
@@ -92,11 +113,23 @@ class Lease:
         await self._keys.run("share_cookies", self.token, sender, cookies)
 
     async def complete(self, result: str, failure: HostFailure | None = None) -> bool:
-        """Hand the result to the planner.
+        """Hand the result to the planner, once Redis has room for it.
 
         False if the lease had been lost, or if the host is to blame and the URL is queued again.
         """
-        return bool(await self._keys.run("complete", self.token, result, *failure or ("", "", 0)))
+        arguments = self.token, result, MAX_RESULT_BYTES, *(failure or HostFailure("", "", 0))
+        # One large result at a time, because Redis holds what it is sent even to refuse it.
+        async with self._large_results if len(result) > LARGE_RESULT_BYTES else nullcontext():
+            while (reply := await self._keys.run("complete", *arguments)) == _NO_ROOM:
+                await self._wait_for_room(len(result))
+        return bool(reply)
+
+    async def _wait_for_room(self, size: int) -> None:
+        while True:
+            await asyncio.sleep(RETRY_SECONDS)
+            waiting = int(await self._keys.redis.hget(self._keys.key("state"), "result_bytes") or 0)
+            if not waiting or waiting + size <= MAX_RESULT_BYTES:
+                return
 
     async def _wait_for_turn(self, host: str, crawl_delay: float | None) -> _Turn | None:
         declared = "" if crawl_delay is None else crawl_delay
@@ -114,22 +147,19 @@ class Lease:
 
 
 class Claims:
+    """One fetcher's access to its crawl's frontier."""
+
     def __init__(self, keys: CrawlKeys) -> None:
         self._keys = keys
+        self._large_results = asyncio.Lock()
 
     async def claim(self, wanted: int) -> tuple[list[Lease], float | None]:
         """Up to `wanted` leases, best first, and the seconds until a waiting host is due."""
         wait, cookies, claims = await self._keys.run("claim", wanted)
-        leases = [
-            Lease(
-                self._keys,
-                token,
-                url,
-                _Turn(urls.host(url), float(delay), bool(has_delay)),
-                cookies,
-            )
-            for token, url, delay, has_delay in claims
-        ]
+        leases = []
+        for token, url, delay, has_delay, lapses in claims:
+            turn = _Turn(urls.host(url), float(delay), bool(has_delay))
+            leases.append(Lease(self._keys, token, url, turn, cookies, lapses, self._large_results))
         return leases, None if wait is None else float(wait)
 
     async def renew(self, leases: Sequence[Lease]) -> list[Lease]:

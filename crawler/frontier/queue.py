@@ -14,13 +14,18 @@ CHUNK = 2000
 
 
 class FrontierCounts(NamedTuple):
+    """The claims so far, the hosts that are worth waiting for, and the requests so far."""
+
     claimed: int
     queued_hosts: int
     requests: int
 
 
 class Frontier:
-    """Every change carries the planner's epoch, and fails once a later planner has taken over."""
+    """A planner's access to its crawl's queues and results.
+
+    Every change carries the planner's epoch, and fails once a later planner has taken over.
+    """
 
     def __init__(self, keys: CrawlKeys, epoch: int) -> None:
         self._keys = keys

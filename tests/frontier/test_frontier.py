@@ -187,8 +187,10 @@ async def test_a_new_planner_keeps_results_and_fences_the_old(new_crawl):
 
 async def test_drop_leaves_nothing_of_the_crawl(new_crawl, redis):
     frontier, claims, keys = await new_crawl({A + "1": 2, A + "2": 1, B: 0}, per_host=1)
-    (lease, _), _ = await claims.claim(9)
+    (lease, other), _ = await claims.claim(9)
+    await lease.share_robots(A, 60, "ok ")
     await lease.complete("done")
+    await expire(keys, other)
     await frontier.drop()
     assert await redis.keys(keys.key("*")) == []
     with pytest.raises(ForagerError, match="lost the frontier"):
@@ -230,3 +232,93 @@ async def test_a_page_that_only_seems_to_show_a_dead_host_is_charged_the_second_
     assert await complete_one()
     await frontier.push({A + "bad": 1})
     assert await complete_one(unreachable)
+
+
+async def expire(keys, *leases):
+    await keys.redis.zadd(keys.key("leases"), {lease.token: 0 for lease in leases})
+
+
+@pytest.mark.parametrize("queued", ["before", "meanwhile"])
+@pytest.mark.parametrize("ending", ["expiry", "busy host"])
+async def test_a_lease_that_is_given_back_frees_its_redirects(new_crawl, queued, ending):
+    frontier, claims, keys = await new_crawl(
+        {A + "1": 3} | ({B: 5e-9} if queued == "before" else {})
+    )
+    [lease], _ = await claims.claim(1)
+    assert await lease.follow(B)
+    assert await lease.follow(B + "unlinked")
+    await frontier.push({B: 4} if queued == "meanwhile" else {})
+    await lease.end_turn()
+    if ending == "expiry":
+        await expire(keys, lease)
+    else:
+        assert not await lease.complete("", HostFailure("busy", "HTTP 429", 30))
+    leases, _ = await claims.claim(9)
+    assert [each.url for each in leases] == ([A + "1", B] if queued == "before" else [B, A + "1"])
+    assert await next(each for each in leases if each.url == B).follow(B + "unlinked")
+
+
+async def test_a_url_that_is_held_back_in_flight_is_not_queued_again(new_crawl):
+    frontier, claims, keys = await new_crawl({A: 1})
+    [lease], _ = await claims.claim(1)
+    await frontier.push({A: -math.inf})
+    await expire(keys, lease)
+    assert await claimed(claims) == []
+
+
+async def test_a_url_whose_leases_lapse_is_tried_alone_and_then_given_up(new_crawl):
+    _, claims, keys = await new_crawl({A + "bad": 2, A + "good": 1})
+    for _ in range(2):
+        leases, _ = await claims.claim(9)
+        assert [lease.is_given_up for lease in leases] == [False, False]
+        await expire(keys, *leases)
+    [alone], _ = await claims.claim(9)
+    assert (alone.url, alone.is_given_up, await claimed(claims)) == (A + "bad", False, [])
+    await expire(keys, alone)
+    for expected in [(A + "bad", True), (A + "good", False)]:
+        [lease], _ = await claims.claim(9)
+        assert (lease.url, lease.is_given_up) == expected
+        assert await lease.complete("")
+
+
+async def test_unread_results_are_bounded_in_bytes(new_crawl, redis):
+    frontier, claims, keys = await new_crawl({f"{A}{n}": n for n in range(20)})
+    leases, _ = await claims.claim(20)
+    result = "x" * 10_000_000
+    completing = [asyncio.create_task(lease.complete(result)) for lease in leases]
+    read = []
+    while sum(read) < len(leases):
+        await asyncio.sleep(0.3)
+        results = await frontier.results(wait=1)
+        read.append(len(results))
+        await frontier.acknowledge(20, list(results))
+    assert all(await asyncio.gather(*completing))
+    assert max(read) <= 6
+    assert await redis.hget(keys.key("state"), "result_bytes") == "0"
+
+
+async def test_the_oldest_robots_txt_makes_room_for_the_newest(new_crawl, redis):
+    _, claims, keys = await new_crawl({A: 1})
+    [lease], _ = await claims.claim(1)
+    answer = "ok " + "x" * 500_000
+    for number in [*range(200), 199, 199]:
+        await lease.share_robots(f"http://{number}.test", 60, answer)
+    assert await redis.memory_usage(keys.key("robots"), samples=0) < 40_000_000
+    assert (await lease.ask_robots("http://0.test")) == (0, "")
+    assert (await lease.ask_robots("http://150.test"))[1] == answer
+
+
+@pytest.mark.parametrize("is_renewed", [True, False])
+async def test_a_new_planner_counts_only_the_leases_of_silent_fetchers(new_crawl, is_renewed):
+    _, claims, keys = await new_crawl({A: 1})
+    for epoch in (2, 3, 4):
+        [lease], _ = await claims.claim(1)
+        await lease.end_turn()
+        if not is_renewed:
+            await expire(keys, lease)
+        await (frontier := Frontier(keys, epoch)).take_over(Politeness(delay=0), 32, requests=0)
+        await frontier.restore(0, [])
+        await frontier.push({A: 1})
+        await frontier.acknowledge(1)
+    [lease], _ = await claims.claim(1)
+    assert lease.is_given_up != is_renewed

@@ -7,7 +7,13 @@
 local allowance, ceiling = tonumber(args[3]), tonumber(args[4])
 if not is_planner(args[1]) then return false end
 if redis.call('HINCRBY', state, 'acknowledged', 1) ~= tonumber(args[2]) then return {} end
-for i = 5, #args do redis.call('XDEL', crawl .. 'results', args[i]) end
+local freed = 0
+for i = 5, #args do
+  freed = freed + (tonumber(redis.call('HGET', crawl .. 'result_sizes', args[i])) or 0)
+  redis.call('HDEL', crawl .. 'result_sizes', args[i])
+  redis.call('XDEL', crawl .. 'results', args[i])
+end
+redis.call('HSET', state, 'result_bytes', math.max(0, setting('result_bytes') - freed))
 if #args > 4 or setting('allowance') ~= allowance or setting('ceiling') ~= ceiling then
   redis.call('HSET', state, 'allowance', allowance, 'ceiling', ceiling)
   wake_fetchers(crawl_id)

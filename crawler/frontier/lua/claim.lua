@@ -1,9 +1,11 @@
 -- Claim the best URLs among the hosts that are due: reserve the budget, the turn and a lease.
 -- args: how many are wanted
 -- returns: seconds until a waiting host is due (or nil), how many cookies have been shared,
---   then {token, URL, crawl delay, 1 if the host has any delay} each
+--   then {token, URL, crawl delay, 1 if the host has any delay, the URL's lapses} each
 
 local BATCH = 200
+-- All the pages of a fetcher lapse together. Only one that lapses alone has shown itself to blame.
+local LAPSES_TO_GO_ALONE = 2
 local SLOW_SECONDS = 0.5
 local DOWN_RETRY_SECONDS = 0.25
 local LONGEST_WAIT_SECONDS = 600
@@ -29,6 +31,7 @@ local function wait_for_host(host, due)
 end
 
 for _, token in ipairs(redis.call('ZRANGEBYSCORE', crawl .. 'leases', '-inf', now, 'LIMIT', 0, BATCH)) do
+  count_lapse(token)
   requeue(token)
 end
 
@@ -63,26 +66,30 @@ local function crowds_out_others(host)
   if #slow < half then return false end
   if not slow_hosts then
     slow_hosts = {}
-    for _, token in ipairs(slow) do slow_hosts[host_of(select(2, claim_of(token)))] = true end
+    for _, token in ipairs(slow) do slow_hosts[host_of(claimed_url(token))] = true end
   end
   return slow_hosts[host]
 end
 
 local function allowed()
+  if is_leased(redis.call('HGET', state, 'alone') or '') then return 0 end
   return math.min(
     math.min(setting('allowance') + #slow, setting('ceiling')) - setting('claimed'),
     setting('concurrency') - redis.call('ZCARD', crawl .. 'leases'))
 end
 
+-- nil if the host's URL has to wait until no other is in flight.
 local function claim(host, is_probe)
   -- A probe is drawn at random, so that a few broken pages at the top cannot pass for a dead host.
   local url = is_probe and redis.call('ZRANDMEMBER', queue_of(host))
     or redis.call('ZRANGE', queue_of(host), -1, -1)[1]
+  local lapses = tonumber(redis.call('HGET', crawl .. 'lapses', url)) or 0
+  local goes_alone = lapses >= LAPSES_TO_GO_ALONE
+  if goes_alone and redis.call('EXISTS', crawl .. 'leases') == 1 then return index_host(host) end
   local token = table.concat({crawl_id, setting('epoch'), redis.call('HINCRBY', state, 'serial', 1)}, ':')
-  redis.call('HSET', crawl .. 'claims', token, redis.call('ZSCORE', queue_of(host), url) .. ' ' .. url)
-  redis.call('ZREM', queue_of(host), url)
+  if goes_alone then redis.call('HSET', state, 'alone', token) end
+  take(url, token)
   redis.call('HINCRBY', state, 'claimed', 1)
-  redis.call('HSET', crawl .. 'taken', url, url)
   redis.call('ZADD', crawl .. 'leases', now + LEASE_SECONDS, token)
   if is_probe then redis.call('HSET', health_of(host), 'probe', token) end
   if is_probe or is_slow(host) then
@@ -95,7 +102,7 @@ local function claim(host, is_probe)
   stop_waiting(host, crawl_id)
   wake_first_waiter(host)
   index_host(host)
-  return {token, url, crawl_delay(host), delay_of(host) > 0 and 1 or 0}
+  return {token, url, crawl_delay(host), delay_of(host) > 0 and 1 or 0, lapses}
 end
 
 local claims = {}
@@ -118,7 +125,9 @@ while #claims < tonumber(args[1]) and allowed() > 0 do
   elseif crowds_out_others(host) then
     wait_for_host(host, now + DOWN_RETRY_SECONDS)
   else
-    claims[#claims + 1] = claim(host, probe_due ~= nil)
+    local granted = claim(host, probe_due ~= nil)
+    if not granted then break end
+    claims[#claims + 1] = granted
   end
 end
 

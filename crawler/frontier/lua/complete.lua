@@ -1,22 +1,45 @@
--- Trade a lease for an entry in the results stream. A lease that was lost adds nothing, because
--- its URL and its share of the budget have gone to another claim. So does a failure that is put
--- down to the host: its URL goes back to the queue.
--- args: token, result, the signal for the host ('' if none), its cause, seconds of patience
--- returns: 1 if the result was accepted
+-- Trade a lease for an entry in the results stream, unless the failure of its page is put down to
+-- the host. A lease that was lost adds nothing: its URL and its page have gone to another claim.
+-- args: token, result, the most bytes in the stream, the host signal ('' if none), its cause,
+--   seconds of patience
+-- returns: 1 if the result was accepted, 0 if not, and -1 if it has to wait for room
+--
+-- `failed` counts the host's different pages that have failed since one last did not. The first
+-- row that fits decides:
+--
+--   signal       the origin has answered  failed  then
+--   none                                          accept; the host is healthy again
+--   unreachable  no, but its host has             accept: the host lives under its other scheme
+--   unreachable  no                       1       accept, so that one page records the cause
+--   unreachable  no                       more    requeue; the host is given up at once
+--   unreachable  yes                      1       accept, if this page began an earlier outage too
+--   unreachable  yes                              requeue; the host is down
+--   faulty                                1 to 3  accept
+--   busy                                  1 to 3  requeue, or accept if it was requeued before
+--   faulty, busy                          more    requeue; the host is down
+--
+-- A host that is down gets one probe after 1, 2, 4... seconds, until the patience has run out. It
+-- is then given up, and probed every GIVEN_UP_PAUSE_SECONDS.
 
 local PAGES_TO_BLAME = 3
 local GIVEN_UP_PAUSE_SECONDS = 300
 
-local token, result, signal, cause, patience = args[1], args[2], args[3], args[4], tonumber(args[5])
+local token, result, most_bytes = args[1], args[2], tonumber(args[3])
+local signal, cause, patience = args[4], args[5], tonumber(args[6])
 if not is_leased(token) then return 0 end
-local _, url = claim_of(token)
+local waiting_bytes = setting('result_bytes')
+if waiting_bytes > 0 and waiting_bytes + #result > most_bytes then return -1 end
+local url = claimed_url(token)
 local host, origin = host_of(url), origin_of(url)
 local health = health_of(host)
 
 local function accept()
   if redis.call('ZCARD', crawl .. 'leases') >= setting('concurrency') then wake_fetchers(crawl_id) end
   end_lease(token)
-  redis.call('XADD', crawl .. 'results', '*', 'result', result)
+  redis.call('HDEL', crawl .. 'lapses', url)
+  local id = redis.call('XADD', crawl .. 'results', '*', 'result', result)
+  redis.call('HSET', crawl .. 'result_sizes', id, #result)
+  redis.call('HINCRBY', state, 'result_bytes', #result)
   return 1
 end
 
@@ -32,7 +55,7 @@ end
 
 local has_answered = redis.call('SISMEMBER', crawl .. 'answered', origin) == 1
 if signal == 'unreachable' and not has_answered and redis.call('SISMEMBER', crawl .. 'answered', host) == 1 then
-  return accept() -- the host is alive under its other scheme
+  return accept()
 end
 
 redis.call('SADD', crawl .. 'failing', host)
@@ -40,11 +63,10 @@ local is_new = redis.call('HSETNX', health, url, 1)
 local failed = redis.call('HINCRBY', health, 'failed', is_new)
 local blamed = PAGES_TO_BLAME
 if signal == 'unreachable' then
-  blamed = has_answered and 0 or 1 -- one page stands for a dead host, so that the cause is kept
+  blamed = has_answered and 0 or 1
   patience = has_answered and patience or 0
 end
 
--- A page that is the first to fail on a healthy host for a second time is itself to blame.
 if blamed == 0 and failed == 1 and is_new == 1 and redis.call('SADD', crawl .. 'retried', url) == 0 then
   return accept()
 end

@@ -2,6 +2,8 @@
 -- args: epoch
 
 if not is_planner(args[1]) then return false end
-redis.call('UNLINK', state, crawl .. 'results', crawl .. 'classifier', crawl .. 'robots',
-  crawl .. 'cookies')
+for _, key in ipairs({'state', 'results', 'result_sizes', 'classifier', 'robots', 'robots_order',
+  'cookies', 'lapses'}) do
+  redis.call('UNLINK', crawl .. key)
+end
 return 1

@@ -18,11 +18,13 @@ end
 -- A "too busy" doubles the delay, and each good answer takes a little off it again.
 local function adapt_throttle_delay()
   local delay, throttled_at = numbers('throttle_delay', 'throttled_at')
-  if is_busy and now - latency > throttled_at then -- requests that were under way together count once
+  -- Requests that were under way together count once.
+  if is_busy and now - latency > throttled_at then
     delay = math.min(math.max(2 * delay_of(host), FIRST_THROTTLE), MAX_THROTTLE)
     redis.call('HSET', clock, 'throttle_delay', delay, 'throttled_at', now)
   elseif delay > 0 and backoff == 0 then
-    redis.call('HSET', clock, 'throttle_delay', delay > FIRST_THROTTLE / 4 and delay * THROTTLE_DECAY or 0)
+    delay = delay > FIRST_THROTTLE / 4 and delay * THROTTLE_DECAY or 0
+    redis.call('HSET', clock, 'throttle_delay', delay)
   end
 end
 

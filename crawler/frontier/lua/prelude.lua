@@ -1,33 +1,37 @@
 -- Put before every script. ARGV[1] is the crawl's id; `args` holds the script's own arguments.
 --
 -- Keys of a crawl, under forager:crawl:<id>:
---   state         hash    epoch, claimed, allowance, ceiling, requests, serial, cookies,
---                         acknowledged, delay, per_host, concurrency
---   queue:<host>  zset    URL -> priority
---   ready         zset    host -> priority of its best URL
---   waiting       zset    host -> when to ask for its turn again
---   taken         hash    URL -> the claimed URL whose fetch requested it
---   leases        zset    token -> expiry
---   slow_from     zset    token -> from when its page counts as slow
---   claims        hash    token -> "<priority> <URL>"
+--   state           hash    epoch, claimed, allowance, ceiling, requests, serial, cookies, alone,
+--                           acknowledged, result_bytes, robots_bytes, delay, per_host, concurrency
+--   queue:<host>    zset    URL -> priority
+--   ready           zset    host -> priority of its best URL
+--   waiting         zset    host -> when to ask for its turn again
+--   taken           hash    URL -> the claimed URL whose fetch requested it
+--   leases          zset    token -> expiry
+--   slow_from       zset    token -> from when its page counts as slow
+--   claims          hash    token -> the claimed URL and those of its redirects, between spaces
+--   in_flight       hash    each of those URLs -> the priority that it would go back with
+--   lapses          hash    URL -> how many of its leases were not renewed
 --   seed_redirects  list    "<seed> <URL that it redirected to>"
---   robots        hash    origin -> answer; 'until <origin>' -> expiry; 'by <origin>' -> token
---   cookies       stream  fetcher -> the cookies that it was given
---   answered      set     the origins and hosts that have been reached
---   failing       set     the hosts whose last page failed in a way that may be the host's fault
---   health:<host> hash    URL -> 1 for those pages; failed; once it is down: since, until, probe(s)
---   given_up      hash    host -> why the crawl does not wait for it
---   retried       set     the URLs that have had their second chance
---   classifier    string  JSON, for a goal with examples
---   results       stream  one entry for each completed claim
+--   robots          hash    origin -> answer; 'until <origin>' -> expiry; 'by <origin>' -> token
+--   robots_order    zset    origin -> when its answer came
+--   cookies         stream  fetcher -> the cookies that it was given
+--   answered        set     the origins and hosts that have been reached
+--   failing         set     the hosts whose last page failed in a way that may be the host's fault
+--   health:<host>   hash    URL -> 1 for those pages; failed; once down: since, until, probe(s)
+--   given_up        hash    host -> why the crawl does not wait for it
+--   retried         set     the URLs that have had their second chance
+--   classifier      string  JSON, for a goal with examples
+--   results         stream  one entry for each completed claim
+--   result_sizes    hash    stream id -> bytes
 -- A host with queued URLs is in exactly one of `ready` and `waiting`.
 --
 -- Keys of a host, shared by all crawls, under forager:host:<host>:
---   clock         hash    last, next, crawl_delay, sender, reserved, 'due <crawl id>',
---                         backoff_until, throttle_delay, latency_delay, and what `end_turn`
---                         works those out from
---   open          zset    token -> expiry, for each open request
---   waiters       zset    crawl id -> since when it has waited for a turn
+--   clock           hash    last, next, crawl_delay, sender, reserved, 'due <crawl id>',
+--                           backoff_until, throttle_delay, latency_delay, and what `end_turn`
+--                           works those out from
+--   open            zset    token -> expiry, for each open request
+--   waiters         zset    crawl id -> since when it has waited for a turn
 
 local LEASE_SECONDS = 10
 local BUSY_RETRY_SECONDS = 0.05
@@ -69,7 +73,9 @@ local function wake_waiter(host, id)
   end
 end
 
-local function wake_first_waiter(host) wake_waiter(host, redis.call('ZRANGE', waiters_of(host), 0, 0)[1]) end
+local function wake_first_waiter(host)
+  wake_waiter(host, redis.call('ZRANGE', waiters_of(host), 0, 0)[1])
+end
 
 -- Bring `ready` and `waiting` into line with a host's queue.
 local function index_host(host)
@@ -83,28 +89,51 @@ local function index_host(host)
   end
 end
 
-local function claim_of(token)
-  return string.match(redis.call('HGET', crawl .. 'claims', token), '^(%S+) (.+)$')
+local function claimed_url(token)
+  return string.match(redis.call('HGET', crawl .. 'claims', token), '^%S+')
+end
+
+local function urls_of(token)
+  return string.gmatch(redis.call('HGET', crawl .. 'claims', token), '%S+')
+end
+
+-- Move a URL from its queue, if it is there, to a lease.
+local function take(url, token)
+  local queue, before = queue_of(host_of(url)), redis.call('HGET', crawl .. 'claims', token)
+  redis.call('HSET', crawl .. 'claims', token, before and before .. ' ' .. url or url)
+  redis.call('HSET', crawl .. 'in_flight', url, redis.call('ZSCORE', queue, url) or '-inf')
+  redis.call('HSET', crawl .. 'taken', url, claimed_url(token))
+  redis.call('ZREM', queue, url)
 end
 
 local function end_lease(token)
+  for url in urls_of(token) do redis.call('HDEL', crawl .. 'in_flight', url) end
   redis.call('ZREM', crawl .. 'leases', token)
   redis.call('ZREM', crawl .. 'slow_from', token)
   redis.call('HDEL', crawl .. 'claims', token)
 end
 
--- Undo a claim: its URL goes back to the queue, and its page to the budget.
+-- Undo a claim: its URLs are free and queued again, and its page goes back to the budget.
 local function requeue(token)
-  local priority, url = claim_of(token)
+  for url in urls_of(token) do
+    local priority = redis.call('HGET', crawl .. 'in_flight', url)
+    redis.call('HDEL', crawl .. 'taken', url)
+    if priority ~= '-inf' then redis.call('ZADD', queue_of(host_of(url)), priority, url) end
+    index_host(host_of(url))
+  end
   end_lease(token)
-  redis.call('HDEL', crawl .. 'taken', url)
   redis.call('HINCRBY', state, 'claimed', -1)
-  redis.call('ZADD', queue_of(host_of(url)), priority, url)
-  index_host(host_of(url))
+end
+
+-- Its fetcher has died or hangs, perhaps of this very page.
+local function count_lapse(token)
+  redis.call('HINCRBY', crawl .. 'lapses', claimed_url(token), 1)
 end
 
 -- For how much longer a host is to be left alone.
-local function backoff_left(host) return (tonumber(redis.call('HGET', clock_of(host), 'backoff_until')) or 0) - now end
+local function backoff_left(host)
+  return (tonumber(redis.call('HGET', clock_of(host), 'backoff_until')) or 0) - now
+end
 
 local function crawl_delay(host)
   return redis.call('HGET', clock_of(host), 'crawl_delay') or '0'
@@ -112,9 +141,8 @@ end
 
 local function delay_of(host)
   local delay = setting('delay')
-  for _, other in ipairs(redis.call('HMGET', clock_of(host), 'crawl_delay', 'throttle_delay', 'latency_delay')) do
-    delay = math.max(delay, tonumber(other) or 0)
-  end
+  local others = redis.call('HMGET', clock_of(host), 'crawl_delay', 'throttle_delay', 'latency_delay')
+  for _, other in ipairs(others) do delay = math.max(delay, tonumber(other) or 0) end
   return delay
 end
 

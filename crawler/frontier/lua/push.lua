@@ -1,5 +1,5 @@
 -- Queue URLs, or change their priority. A URL that has been taken is left out, and one at
--- -inf is taken off the queue.
+-- -inf is taken off the queue. One that is in flight keeps the news, in case it comes back.
 -- args: epoch, URL, priority, ...
 
 if not is_planner(args[1]) then return false end
@@ -13,6 +13,8 @@ for i = 2, #args, 2 do
       redis.call('ZADD', queue_of(host), args[i + 1], args[i])
     end
     hosts[host] = true
+  elseif redis.call('HEXISTS', crawl .. 'in_flight', args[i]) == 1 then
+    redis.call('HSET', crawl .. 'in_flight', args[i], args[i + 1])
   end
 end
 for host in pairs(hosts) do index_host(host) end

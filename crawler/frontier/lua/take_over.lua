@@ -1,9 +1,16 @@
--- Make a new planner the owner: stop all claims and void all leases. Results, robots.txt and
--- cookies stay.
+-- Make a new planner the owner: stop all claims and void all leases. Results, robots.txt,
+-- cookies and lapses stay.
 -- args: epoch, requests so far, delay, per_host, concurrency
 -- returns: 1, or nil if a later planner owns the crawl
 
+-- Longer than a live fetcher goes without a renewal, and shorter than a dead planner's lease lasts.
+local SILENT_SECONDS = 4
+
 if setting('epoch') > tonumber(args[1]) then return false end
+local silent = now + LEASE_SECONDS - SILENT_SECONDS
+for _, token in ipairs(redis.call('ZRANGEBYSCORE', crawl .. 'leases', '-inf', silent)) do
+  count_lapse(token)
+end
 redis.call('HSET', state, 'epoch', args[1], 'allowance', 0, 'ceiling', 0, 'acknowledged', 0,
   'delay', args[3], 'per_host', args[4], 'concurrency', args[5],
   'requests', math.max(setting('requests'), tonumber(args[2])))
@@ -16,8 +23,8 @@ end
 for _, host in ipairs(redis.call('SMEMBERS', crawl .. 'failing')) do
   redis.call('UNLINK', health_of(host))
 end
-for _, key in ipairs({'ready', 'waiting', 'taken', 'leases', 'slow_from', 'claims', 'seed_redirects',
-  'answered', 'failing', 'given_up', 'retried'}) do
+for _, key in ipairs({'ready', 'waiting', 'taken', 'leases', 'slow_from', 'claims', 'in_flight',
+  'seed_redirects', 'answered', 'failing', 'given_up', 'retried'}) do
   redis.call('UNLINK', crawl .. key)
 end
 return 1
