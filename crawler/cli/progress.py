@@ -37,11 +37,12 @@ def show_progress(run: Run, console: Console) -> Iterator[None]:
         while not done.wait(LOG_SECONDS):
             console.out(_totals(run.crawl))
 
-    threading.Thread(target=log, daemon=True).start()
+    (logger := threading.Thread(target=log, daemon=True)).start()
     try:
         yield
     finally:
         done.set()
+        logger.join()  # or it might drop the store while Python exits
 
 
 def _bar(crawl: Crawl, spinner: Spinner) -> RenderableType:
