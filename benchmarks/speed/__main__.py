@@ -11,15 +11,17 @@ def main() -> None:
     tune()
     from benchmarks.harvest.options import CACHE
     from benchmarks.speed.ceiling import ceiling
+    from benchmarks.speed.release import release
     from benchmarks.speed.scale import claims, scale, workers
     from benchmarks.speed.sites import goals, polite, race, start, window
 
-    every = [race, polite, window, goals, scale, claims, workers, ceiling, start]
+    every = [race, release, polite, window, goals, scale, claims, workers, ceiling, start]
     parts = {part.__name__: part for part in every}
     parser = argparse.ArgumentParser("python -m benchmarks.speed", description=__doc__)
     add = parser.add_argument
     add("parts", nargs="+", choices=parts, metavar="PART", help="%(choices)s")
-    add("--repeats", type=int, default=3, metavar="N", help="for race and window (3)")
+    add("--repeats", type=int, default=3, metavar="N", help="for race, release and window (3)")
+    add("--commit", default="7fbd0d0", help="for release (%(default)s)")
     add("--pages", type=int, default=200_000, metavar="N", help="for scale and ceiling (200,000)")
     add("--patience", type=float, default=90, metavar="S", help="for goals: when to give up (90)")
     add("--cache", type=Path, default=CACHE)

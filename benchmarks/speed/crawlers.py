@@ -45,6 +45,10 @@ class Timing(NamedTuple):
         return sum(request.is_page for request in self.requests)
 
     @property
+    def pages_a_second(self) -> float:
+        return self.pages / self.usage.seconds
+
+    @property
     def crawl_seconds(self) -> float:
         """From the first request to the last answer."""
         return self.requests[-1].answered - self.requests[0].came

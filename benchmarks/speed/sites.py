@@ -16,6 +16,7 @@ from benchmarks.speed.meter import measure
 from benchmarks.speed.nginx import unpack
 
 RACE_TASKS = [TASKS[name] for name in ("scipy-eigen", "cppref-nan", "boost-allocator")]
+RACE_PAGES = 2000
 LATENCY = 0.1
 POLITE, WIDE = 4, 32
 ENOUGH = 100
@@ -26,10 +27,10 @@ Rows = Iterator[Sequence[str]]
 def race(options: Namespace) -> Rows:
     """Pages a second, CPU and memory, with no latency."""
     crawlers = ["auto", "bfs", "scrapy", "scrapy-plain", "crawlee", "bare"]
-    heats = [Heat(name, [task], 2000, WIDE) for task in RACE_TASKS for name in crawlers]
+    heats = [Heat(name, [task], RACE_PAGES, WIDE) for task in RACE_TASKS for name in crawlers]
     rounds = [[run(heat, options.cache) for heat in heats] for _ in range(options.repeats)]
     figures = {
-        "Pages a second": lambda t: t.pages / t.usage.seconds,
+        "Pages a second": lambda t: t.pages_a_second,
         "Without start and exit": lambda t: t.pages / t.crawl_seconds,
         "CPU seconds for 1,000 pages": lambda t: 1000 * t.usage.cpu_seconds / t.pages,
         "Peak MB": lambda t: t.usage.peak_bytes / 1e6,
