@@ -3,14 +3,15 @@
 import math
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
+from importlib import import_module
 from typing import NamedTuple
 
 import numpy as np
 
 from crawler.page.steering import Steering
-from crawler.ranking.evidence import COLUMNS, Entries, Evidence, Table
+from crawler.ranking.evidence import COLUMNS, Entries, Evidence, Table, distinct
 from crawler.ranking.logistic import sigmoid
-from crawler.ranking.model import Model, Prior
+from crawler.ranking.model import Model, Prior, TrainingSet
 from crawler.ranking.target_scores import TargetScores
 from crawler.ranking.web import Web
 from crawler.search.contract import Contract
@@ -118,6 +119,9 @@ class Auto(Strategy):
             self._earlier = Auto(*earlier, tuning=tuning)
             self._earlier.fit(Contract())
 
+    def load(self) -> None:
+        import_module("scipy.optimize")
+
     def notice(self, nodes: Sequence[int]) -> Collection[int]:
         return self._targets.update(nodes, ["min-distance", "progress"]) if self._targets else ()
 
@@ -136,7 +140,8 @@ class Auto(Strategy):
         if self._steering.is_graded:
             grades = np.array([self._web[page].relevance for page in pages])
             labels = np.maximum(labels, self._tuning.near_miss * grades)
-        self._goal.fit(table, labels)
+        examples = TrainingSet.of(table, len(pages))
+        self._goal.fit(table, examples, labels)
         chances = sigmoid(self._goal.log_odds(table))[len(pages) :]
         self.chances = np.sort(chances)[::-1].repeat(step)
         worth = np.concatenate([is_goal, step * chances])
@@ -145,7 +150,7 @@ class Auto(Strategy):
         files = list(self._web.unwanted)
         worth = np.append(worth, np.full(len(files), self._tuning.new_link))
         revealed = self._by_discoverer(fetched + waiting + files, worth)[pages]
-        self._hub.fit(table, revealed / (revealed + HALF_A_HUB))
+        self._hub.fit(table, examples, revealed / (revealed + HALF_A_HUB))
         self._measure_novelty(table.features, len(pages), step)
 
     def score(self, nodes: Sequence[int]) -> Floats:
@@ -202,7 +207,7 @@ class Auto(Strategy):
 
     def _measure_novelty(self, features: Entries, fetched: int, step: int) -> None:
         """High for features that few fetched links have had, and that many waiting links share."""
-        used, column = np.unique(features.columns, return_inverse=True)
+        used, column = distinct(features.columns, COLUMNS)
         is_fetched = features.rows < fetched
         tried = np.bincount(column, is_fetched * features.values**2)
         waiting = np.bincount(column, ~is_fetched) * step

@@ -34,9 +34,18 @@ class Entries(NamedTuple):
         return Entries(self.rows[chosen], self.columns[chosen], self.values[chosen])
 
 
+def distinct(numbers: NDArray[Any], below: int) -> tuple[NDArray[Any], NDArray[np.intp]]:
+    """The different numbers, and the place of each among them. `np.unique` would sort them."""
+    places, order = np.empty(below, np.intp), np.arange(len(numbers))
+    places[numbers] = order
+    found = numbers[places[numbers] == order]
+    places[found] = order[: len(found)]
+    return found, places[numbers]
+
+
 @dataclass
 class Table:
-    """A row for each link."""
+    """The features and cues of some links, in a row for each."""
 
     features: Entries
     """The features of one kind share that kind's weight, however many they are."""
@@ -52,7 +61,7 @@ class Table:
 
 
 class _Row(NamedTuple):
-    """Packed, because bytes are joined many times faster than small arrays."""
+    """One link's own features. Bytes are joined many times faster than small arrays."""
 
     hashes: bytes
     values: bytes
@@ -61,6 +70,8 @@ class _Row(NamedTuple):
 
 
 class Evidence:
+    """A maker of tables for a crawl's links, which keeps what has not changed."""
+
     def __init__(self, web: Web, steering: Steering, kind_weights: Mapping[str, float]) -> None:
         self._web = web
         self._steering = steering
@@ -100,10 +111,10 @@ class Evidence:
         counts = np.array([len(link.sources) for link in links])
         row = np.repeat(np.arange(len(links)), counts)
         every = np.fromiter(chain.from_iterable(link.sources for link in links), np.intp, len(row))
-        distinct, source = np.unique(every, return_inverse=True)
-        pages = [self._web.resources[node] for node in distinct.tolist()]
+        nodes, source = distinct(every, len(self._web.resources))
+        pages = [self._web.resources[node] for node in nodes.tolist()]
         weight = np.array([len(page.links) ** -0.5 for page in pages])[source]
-        is_goal = self._web.counters.utility(distinct, 0)[source]
+        is_goal = self._web.counters.utility(nodes, 0)[source]
         for_it, in_all = (np.bincount(row, w, len(links)) for w in (weight * is_goal, weight))
         most_weight = np.zeros(len(links))
         np.maximum.at(most_weight, row, weight)
@@ -119,9 +130,9 @@ class Evidence:
 def _row(steering: Steering, kind_weights: Mapping[str, float], link: Resource) -> _Row:
     packed, values = array("I"), array("f")
     for kind, found in describe(link, kind_weights).items():
-        if distinct := dict.fromkeys(found):
-            packed.extend(hashes(kind, distinct))
-            values.extend([kind_weights[kind] / len(distinct) ** 0.5] * len(distinct))
+        if once := dict.fromkeys(found):
+            packed.extend(hashes(kind, once))
+            values.extend([kind_weights[kind] / len(once) ** 0.5] * len(once))
     named = media.of_name(urls.path(link.url))
     return _Row(
         packed.tobytes(),

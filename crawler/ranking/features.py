@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable
+from functools import lru_cache
 from itertools import accumulate
 from zlib import crc32
 
@@ -22,6 +23,8 @@ _LETTERS = re.compile(r"[^\W\d_]+")
 _SMALL_LETTERS = re.compile(r"[^\W\d_A-Z]+")
 _CAPITALS = re.compile(r"[A-Z]+")
 _DIGITS = re.compile(r"\d+")
+# A link is described again with each new sighting, and neighbours share their context.
+_terms = lru_cache(maxsize=10_000)(terms)
 
 
 def describe(resource: Resource, kinds: Iterable[str] = ()) -> Description:
@@ -51,6 +54,7 @@ def _directories(link: Resource) -> list[str]:
     return list(accumulate(directories[: MAX_DIRECTORIES - 1], "{}/{}".format, initial=host))
 
 
+@lru_cache(maxsize=10_000)
 def _look(anchor: str) -> str:
     """`Aa 0` for "Page 12": names, dates, numbers and sentences each have a look of their own."""
     start = anchor[: 10 * LOOK_LENGTH]
@@ -58,12 +62,12 @@ def _look(anchor: str) -> str:
 
 
 _KINDS: dict[str, Callable[[Resource], list[str]]] = {
-    "url": lambda link: terms(urls.words(link.url)),
+    "url": lambda link: _terms(urls.words(link.url)),
     "shape": _shape,
     "directory": _directories,
-    "anchor": lambda link: terms(" ".join([seen.anchor for seen in link.sightings])),
+    "anchor": lambda link: [term for seen in link.sightings for term in _terms(seen.anchor)],
     "look": lambda link: [_look(seen.anchor) for seen in link.sightings],
-    "context": lambda link: terms(" ".join([seen.context for seen in link.sightings])),
+    "context": lambda link: [term for seen in link.sightings for term in _terms(seen.context)],
     "dom": lambda link: [seen.dom_path for seen in link.sightings],
     "source": lambda link: [seen.source for seen in link.sightings],
     "block": lambda link: [f"{seen.source} {seen.dom_path}" for seen in link.sightings],

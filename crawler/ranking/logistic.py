@@ -13,22 +13,25 @@ def sigmoid(log_odds: Floats) -> Floats:
     return np.asarray(0.5 + 0.5 * np.tanh(log_odds / 2), np.float64)
 
 
-def corrections(examples: Any, labels: Floats, prior: Floats, penalty: float) -> Floats:
-    """The weights w for which `prior + examples @ w` is the best log-odds of `labels`.
+def corrections(
+    sparse: Any, dense: Floats, labels: Floats, prior: Floats, penalty: float
+) -> tuple[Floats, Floats]:
+    """The v and w for which `prior + sparse @ v + dense @ w` is the best log-odds of `labels`.
 
     Labels run from 0 to 1, and each weight costs `penalty * w² / 2`. scikit-learn's regression
     cannot be given a prior to start from.
     """
     from scipy.optimize import minimize  # late, so that the first requests need not wait
 
-    by_feature = examples.T.tocsr()
+    by_feature, width = sparse.T, sparse.shape[1]
 
     def loss_and_slope(weights: Floats) -> tuple[float, Floats]:
-        log_odds = prior + examples @ weights
+        log_odds = prior + sparse @ weights[:width] + dense @ weights[width:]
         loss = np.logaddexp(0, log_odds).sum() - labels @ log_odds + penalty * weights @ weights / 2
-        return loss, by_feature @ (sigmoid(log_odds) - labels) + penalty * weights
+        errors = sigmoid(log_odds) - labels
+        return loss, np.concatenate([by_feature @ errors, errors @ dense]) + penalty * weights
 
-    start = np.zeros(examples.shape[1])
+    start = np.zeros(width + dense.shape[1])
     options = {"maxiter": MAX_STEPS, "maxcor": 5, "ftol": 1e-4}
-    found = minimize(loss_and_slope, start, jac=True, method="L-BFGS-B", options=options)
-    return np.asarray(found.x, np.float64)
+    found = minimize(loss_and_slope, start, jac=True, method="L-BFGS-B", options=options).x
+    return found[:width], found[width:]

@@ -2,10 +2,12 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any, NamedTuple, Self
 
 import numpy as np
+from numpy.typing import NDArray
 
-from crawler.ranking.evidence import COLUMNS, Table
+from crawler.ranking.evidence import COLUMNS, Table, distinct
 from crawler.ranking.logistic import corrections
 from crawler.search.counters import Floats
 
@@ -23,6 +25,21 @@ class Prior:
     """How much more readily a cue's weight is corrected than a feature's. 0 fixes the weights."""
 
 
+class TrainingSet(NamedTuple):
+    """The features of the labelled links, as a sparse matrix without the empty columns."""
+
+    features: Any
+    columns: NDArray[Any]
+
+    @classmethod
+    def of(cls, table: Table, labelled: int) -> Self:
+        from scipy.sparse import csr_array  # late, so that the first requests need not wait
+
+        rows, hashed, values = table.features.where(table.features.rows < labelled)
+        used, columns = distinct(hashed, COLUMNS)
+        return cls(csr_array((values, (rows, columns)), (labelled, len(used))), used)
+
+
 class Model:
     """A logistic regression over a link's cues and features, with a Gaussian prior."""
 
@@ -31,25 +48,23 @@ class Model:
         self._base = prior.base
         self._cue_weights: Floats | None = None
         self._feature_weights = np.zeros(COLUMNS, np.float32)
+        self._columns = np.zeros(0, np.intp)
 
-    def fit(self, table: Table, labels: Floats) -> None:
+    def fit(self, table: Table, examples: TrainingSet, labels: Floats) -> None:
         """The first rows of `table` have these labels. The others only show what is average."""
-        from scipy.sparse import csr_matrix, hstack  # late, so that first requests need not wait
-
         cues, prior_weights = self._cues(table)
         average = cues.mean(axis=0)
         cues = np.column_stack([cues[: len(labels)] - average, np.ones(len(labels))])
         prior_weights = np.append(prior_weights, self._prior.base)
-        cue_scale = np.append(self._prior.cue_scale * (abs(prior_weights[:-1]) + 0.3) / 1.3, 1.5)
-        rows, columns, values = table.features.where(table.features.rows < len(labels))
-        used, columns = np.unique(columns, return_inverse=True)
-        features = csr_matrix((values, (rows, columns)), (len(labels), len(used)))
-        examples = hstack([features, csr_matrix(cues * cue_scale)], format="csr")
+        scale = np.append(self._prior.cue_scale * (abs(prior_weights[:-1]) + 0.3) / 1.3, 1.5)
 
-        found = corrections(examples, labels, cues @ prior_weights, self._prior.penalty)
-        self._feature_weights.fill(0)
-        self._feature_weights[used] = found[: len(used)]
-        weights = prior_weights + cue_scale * found[len(used) :]
+        of_features, of_cues = corrections(
+            examples.features, cues * scale, labels, cues @ prior_weights, self._prior.penalty
+        )
+        self._feature_weights[self._columns] = 0
+        self._columns = examples.columns
+        self._feature_weights[self._columns] = of_features
+        weights = prior_weights + scale * of_cues
         self._cue_weights = weights[:-1]
         self._base = weights[-1] - average @ weights[:-1]
 

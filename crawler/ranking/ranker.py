@@ -22,6 +22,9 @@ MIN_WINDOW = 2
 PAGES_PER_WINDOW_SLOT = 30
 BUDGET_PER_WINDOW_SLOT = 100
 BACKLOG_PER_SLOT = 4
+EAGER_PAGES = 200
+LATE_REFIT_GROWTH = 0.15
+"""Of the pages past EAGER_PAGES, on top of REFIT_GROWTH."""
 MIN_WATCHED = 100
 FULL_RESCORE_LIMIT = 20_000
 SEED_PRIORITY = 2.0
@@ -40,7 +43,7 @@ class Ranker:
         self._traps = traps
         self._spec = spec
         self._web = web
-        self._strategy = strategy
+        self.strategy = strategy
         self._priorities = Priorities()
         self._next_fit = 1.0
         self._planned = 0
@@ -69,10 +72,10 @@ class Ranker:
         self._planned = pages + int(contract.nodes) if is_planned else 0
         self._priorities.grow(len(self._web.resources))
         nodes = frontier.intersection(touched)
-        nodes |= frontier.intersection(self._strategy.notice(sorted(nodes)))
-        if is_fitting := self._strategy.learns and pages >= self._next_fit:
-            self._next_fit = pages + max(pages * REFIT_GROWTH, self.window // 2)
-            self._strategy.fit(contract)
+        nodes |= frontier.intersection(self.strategy.notice(sorted(nodes)))
+        if is_fitting := self.strategy.learns and pages >= self._next_fit:
+            self._next_fit = pages + max(_growth(pages), self.window // 2)
+            self.strategy.fit(contract)
             nodes.update(self._worth_rescoring())
         ordered = sorted(nodes)
         self._priorities.set(ordered, self._priorities_of(ordered))
@@ -87,14 +90,14 @@ class Ranker:
         return self._priorities.ranking(self._waiting())
 
     def explain(self) -> Explanation:
-        return explain(self._web, learns=self._strategy.learns)
+        return explain(self._web, learns=self.strategy.learns)
 
     def forecast(self, goal_pages: Sequence[int]) -> Forecast | None:
         targets = self._spec.goal.targets
         most = len(targets) - len(self._web.found) if targets else None
         if not self._web.frontier or most == 0:
             return None
-        ahead = forecast(goal_pages, len(self._web.graph.children), self._strategy.chances)
+        ahead = forecast(goal_pages, len(self._web.graph.children), self.strategy.chances)
         return (
             ahead.model_copy(update={"goals": min(ahead.goals, most)}) if ahead and most else ahead
         )
@@ -122,7 +125,7 @@ class Ranker:
             priorities = -(depths + ids / 2**32)
         else:
             draws = _scrambled(ids << 32 | self._spec.random_seed) / 2.0**64
-            priorities = self._with_trap_penalty(nodes, self._strategy.score(nodes)) - 1e-7 * (
+            priorities = self._with_trap_penalty(nodes, self.strategy.score(nodes)) - 1e-7 * (
                 depths + draws
             )
         return np.where(depths == 0, SEED_PRIORITY + 1 / (1 + ids), priorities)
@@ -134,6 +137,11 @@ class Ranker:
         is_held = np.array([node in self._traps.held for node in nodes], bool)
         # The subtraction is for a strategy that scores many links 0.
         return np.where(is_held, HELD, scores * SUSPECT_SHARE**suspicion - 1e-3 * suspicion)
+
+
+def _growth(pages: int) -> float:
+    """The pages until the next refit. Later refits cost more, and change less."""
+    return pages * REFIT_GROWTH + max(0, pages - EAGER_PAGES) * LATE_REFIT_GROWTH
 
 
 def _scrambled(numbers: NDArray[Any]) -> NDArray[Any]:

@@ -13,10 +13,15 @@ REFIT_GROWTH = 0.05
 
 
 class Strategy(ABC):
+    """A way to score the open nodes of a search graph."""
+
     learns = False
     """Whether `fit` can change the score of a node that has not changed itself."""
     chances: Floats | None = None
     """Of the open nodes being goals, the best first, if the strategy can tell."""
+
+    def load(self) -> None:  # noqa: B027
+        """Import what `fit` will need, while there is nothing else to do."""
 
     def notice(self, nodes: Sequence[int]) -> Collection[int]:
         """These nodes are new or have changed. Returns the others whose scores have moved."""

@@ -3,6 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from crawler.ranking import link_cache
+from crawler.ranking.evidence import distinct
 from crawler.ranking.families import FamilyIndex
 from crawler.ranking.priorities import HELD, Priorities
 from crawler.ranking.web import Web
@@ -28,6 +29,12 @@ def test_a_family_index_is_a_dict_that_can_be_read_both_ways(families):
     assert {node: index[node] for node in range(50) if node in index} == families
     for family in {*families.values(), 99}:
         assert sorted(index.members(family)) == sorted(n for n in families if families[n] == family)
+
+
+@given(st.lists(st.integers(0, 9)))
+def test_distinct_numbers_give_back_the_whole_list(numbers):
+    found, places = distinct(np.array(numbers, np.intp), below=10)
+    assert (sorted(found), found[places].tolist()) == (sorted(set(numbers)), numbers)
 
 
 def test_derived_values_are_right_after_the_cache_has_been_emptied(monkeypatch):
