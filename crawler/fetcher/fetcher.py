@@ -93,7 +93,7 @@ class Fetcher:
         return stack.enter_context(closing(pages))
 
     async def _work(self, pages: PageFetcher, lease: Lease) -> None:
-        has_lost_links = True
+        is_lost = True
         try:
             with suppress(ClaimLostError):  # its URL has gone to another claim
                 await self._shared_cookies.receive(lease)
@@ -102,10 +102,10 @@ class Fetcher:
                 patience = self._settings.host_patience
                 failure = HostFailure(signal, visit.detail or "", patience) if signal else None
                 is_accepted = await lease.complete(visit.model_dump_json(), failure)
-                has_lost_links = bool(visit.descriptions) and not is_accepted
+                is_lost = not is_accepted and not visit.outcome.is_error
         finally:
-            if has_lost_links:
-                pages.describe_links_again()
+            if is_lost:
+                pages.forget_known_links()
             if len(self._in_flight) >= self._slots:
                 self._wake.set()
             del self._in_flight[lease]

@@ -75,8 +75,8 @@ class PageFetcher:
     def close(self) -> None:
         self._parsers.close_session(self._session)
 
-    def describe_links_again(self) -> None:
-        """For when a visit has not reached the planner, whose descriptions later ones leave out."""
+    def forget_known_links(self) -> None:
+        """For when a visit has not reached the planner, which later ones take for granted."""
         self.close()
         self._session = self._parsers.open_session(self._rules)
 

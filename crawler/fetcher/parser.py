@@ -17,9 +17,11 @@ from crawler.fetcher.parser_loop import LENGTH, Answer, Job, message
 from crawler.http.messages import Response
 
 START_SECONDS = 60
-MAX_JOBS = 8
+BYTES_AHEAD = 1_000_000
 """Jobs are sent ahead, so that a parser has work while the event loop is busy."""
-SLOW_SECONDS = 0.5
+JOB_BYTES = 30_000
+"""What a job counts as, besides its body."""
+SLOW_SECONDS = 1.0
 """No job is queued behind one that has taken so long."""
 SOCKET_BUFFER_BYTES = 4_000_000
 
@@ -55,7 +57,7 @@ class Parser:
         self._reader, self._writer = streams
         self._process = process
         self._time_limit = time_limit
-        self._jobs: deque[asyncio.Future[Answer]] = deque()
+        self._jobs: deque[tuple[asyncio.Future[Answer], int]] = deque()
         self._has_jobs = asyncio.Event()
         self._begun_at = 0.0
         self._sessions: set[int] = set()
@@ -81,13 +83,12 @@ class Parser:
         return parser
 
     @property
-    def load(self) -> int:
-        return len(self._jobs)
+    def is_held_up(self) -> bool:
+        return bool(self._jobs) and time.monotonic() - self._begun_at > SLOW_SECONDS
 
     @property
     def has_room(self) -> bool:
-        is_slow = self._jobs and time.monotonic() - self._begun_at > SLOW_SECONDS
-        return self.load < MAX_JOBS and not is_slow and not self._writer.is_closing()
+        return sum(size for _, size in self._jobs) < BYTES_AHEAD and not self.is_held_up
 
     def submit(
         self, response: Response, session: int, rules: bytes, open_sessions: Set[int]
@@ -99,9 +100,10 @@ class Parser:
         self._writer.writelines(message(job))
         if not self._jobs:
             self._begun_at = time.monotonic()
-        self._jobs.append(asyncio.get_running_loop().create_future())
+        answer = asyncio.get_running_loop().create_future()
+        self._jobs.append((answer, JOB_BYTES + len(response.body.data)))
         self._has_jobs.set()
-        return self._jobs[-1]
+        return answer
 
     async def run(self, on_answer: Callable[[], None]) -> None:
         """Hand out its answers, until it fails or this is cancelled. Then it is ended."""
@@ -109,7 +111,7 @@ class Parser:
         try:
             while await self._has_jobs.wait():
                 answer = await self._receive(self._time_limit)
-                if not (job := self._jobs.popleft()).done():
+                if not (job := self._jobs.popleft()[0]).done():
                     job.set_result(answer)
                 self._begun_at = time.monotonic()
                 if not self._jobs:
@@ -121,7 +123,7 @@ class Parser:
             failure = ParserCrashedError(self._end())
         finally:
             self._end()
-            for place, job in enumerate(self._jobs):
+            for place, (job, _) in enumerate(self._jobs):
                 if not job.done():
                     job.set_exception(JobNotBegunError() if place else failure)
 

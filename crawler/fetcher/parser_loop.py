@@ -17,7 +17,7 @@ from typing import Any, NamedTuple
 from crawler.fetcher.page_rules import PageRules
 from crawler.fetcher.process import Redirect, process
 from crawler.http.messages import Response
-from crawler.page.described import DescribedLinks
+from crawler.page.known_links import KnownLinks
 from crawler.visit import Visit
 
 LENGTH = struct.Struct("!Q")
@@ -43,7 +43,7 @@ class Raised(NamedTuple):
 
 
 Answer = Visit | Redirect | Raised
-_Sessions = dict[int, tuple[PageRules, DescribedLinks]]
+_Sessions = dict[int, tuple[PageRules, KnownLinks]]
 
 
 def message(content: object) -> tuple[bytes, bytes]:
@@ -87,11 +87,11 @@ def _answer(job: Job, sessions: _Sessions) -> Answer:
         for session in job.closed:
             sessions.pop(session, None)
         if job.rules:
-            sessions[job.session] = pickle.loads(job.rules), DescribedLinks()
-        rules, described = sessions[job.session]
-        result = process(job.response, rules, described)
+            sessions[job.session] = pickle.loads(job.rules), KnownLinks()
+        rules, known = sessions[job.session]
+        result = process(job.response, rules, known)
     except Exception as error:
         return Raised(f"{type(error).__name__}: {error}", traceback.format_exc())
-    if isinstance(result, Visit):
-        described.remember((url, *each[:2]) for url, each in result.descriptions.items())
+    if isinstance(result, Visit) and not result.outcome.is_error:
+        known.remember(result.url, ((url, *each[:2]) for url, each in result.descriptions.items()))
     return result

@@ -22,8 +22,6 @@ from crawler.settings import Settings
 from crawler.tasks import task_group, wait_at_most
 from crawler.visit import Visit
 
-MIN_PARSERS = 2
-"""So that one slow page does not hold up all the others."""
 MAX_PARSERS = 3
 """More would outrun a planner."""
 GROW_SECONDS = 0.1
@@ -40,8 +38,12 @@ class ParserPool:
     """The parsers that all the crawls of a process share. It grows from one as pages wait."""
 
     def __init__(self, settings: Settings, tasks: asyncio.TaskGroup) -> None:
-        usual = min(max(MIN_PARSERS, _cores()), MAX_PARSERS)
-        self._processes = settings.crawl_processes - 1 if settings.crawl_processes else usual
+        if processes := settings.crawl_processes:
+            self._usual = self._most = processes - 1
+        else:
+            # One core is the planner's. The spare parser is for when slow pages hold up the rest.
+            self._usual = min(max(_cores() - 1, 1), MAX_PARSERS)
+            self._most = self._usual + 1
         self._spawn_from = 0.0
         self._time_limit = settings.max_parse_seconds
         self._tasks = tasks
@@ -78,7 +80,9 @@ class ParserPool:
 
     def grow(self) -> None:
         """Start another parser if there may be one: a process, or else a thread as the only one."""
-        may_spawn = len(self._parsers) < self._processes and time.monotonic() >= self._spawn_from
+        is_held_up = all(parser.is_held_up for parser in self._parsers)
+        size = self._most if is_held_up else self._usual
+        may_spawn = len(self._parsers) < size and time.monotonic() >= self._spawn_from
         is_starting = len(self._running) > len(self._parsers)
         if not is_starting and (may_spawn or not self._parsers):
             task = self._tasks.create_task(self._run_parser(in_thread=not may_spawn))
@@ -97,7 +101,7 @@ class ParserPool:
                     self.grow()
                 self._has_changed.clear()
                 await wait_at_most(self._has_changed, GROW_SECONDS)
-            return min(free, key=lambda parser: parser.load)
+            return free[0]  # the oldest, which knows the most links
 
     async def _run_parser(self, *, in_thread: bool) -> None:
         try:

@@ -1,16 +1,15 @@
 """From a response to a visit. It does no I/O, so crawls, checks and replays all judge alike."""
 
 import zlib
-from collections.abc import Container
 from typing import Any, NamedTuple
 
 from crawler.fetcher.page_rules import PageRules
 from crawler.goals.conditions import Finding
 from crawler.http.messages import Response
 from crawler.page import media
-from crawler.page.described import Wording
 from crawler.page.directives import RobotsTags, read_refresh, robots_tags
 from crawler.page.document import Document
+from crawler.page.known_links import KnownLinks
 from crawler.page.parsers import parse
 from crawler.page.parsers.parse_cost import TooComplexError
 from crawler.page.steering import Steering
@@ -29,9 +28,9 @@ class Redirect(NamedTuple):
 
 
 def process(
-    response: Response, rules: PageRules, described: Container[Wording] = ()
+    response: Response, rules: PageRules, known: KnownLinks | None = None
 ) -> Visit | Redirect:
-    """Parse a response and judge it. The visit leaves out the descriptions that are known."""
+    """Parse a response and judge it. The visit describes no link that is `known`."""
     url, status, body = untracked(response.url), response.status, response.body
     if response.is_redirect:
         if (location := response.location) is None:
@@ -42,17 +41,15 @@ def process(
 
     content_type = clean(body.content_type)
     media_type = media.media_type(content_type)
-    known: dict[str, Any] = {"status": status, "media_type": media_type}
+    facts: dict[str, Any] = {"status": status, "media_type": media_type}
     is_parsed = media_type in rules.judge.parsed_types
     if body.has_overflowed or (is_parsed and not body.is_complete):
         limit = rules.max_body_bytes if is_parsed else rules.max_file_bytes
-        return Visit.failed(url, Outcome.TOO_LARGE, f"larger than {limit:,} bytes", **known)
+        return Visit.failed(url, Outcome.TOO_LARGE, f"larger than {limit:,} bytes", **facts)
     try:
-        document = parse(
-            url, content_type, body.data if is_parsed else b"", rules.limits, described
-        )
+        document = parse(url, content_type, body.data if is_parsed else b"", rules.limits, known)
     except TooComplexError as error:
-        return Visit.failed(url, Outcome.TOO_COMPLEX, str(error), **known)
+        return Visit.failed(url, Outcome.TOO_COMPLEX, str(error), **facts)
 
     refresh = read_refresh(response.reference("Refresh"), response.url)
     document = document.with_refresh(refresh, rules.limits)
@@ -81,7 +78,7 @@ def _judged(response: Response, document: Document, rules: PageRules) -> Visit:
         title=document.title,
         **verdict._asdict(),
         findings=findings,
-        words=judge.steering.words_in(f"{document.title} {document.text}"),
+        words=judge.steering.words_in(f"{document.title} {document.text}", document.folded),
         **_links(document, judge.steering, tags),
         digest=document.fingerprint.content or response.body.digest,
         outline=document.fingerprint.outline,

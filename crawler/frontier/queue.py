@@ -44,7 +44,7 @@ class Frontier:
 
     async def push(self, priorities: Mapping[str, float]) -> None:
         for chunk in _chunks(list(priorities.items())):
-            await self._run("push", *(part for pair in chunk for part in pair))
+            await self._run("push", " ".join([f"{url} {priority}" for url, priority in chunk]))
 
     async def share_seed_redirects(self, seed_redirects: Sequence[tuple[str, str]]) -> None:
         for chunk in _chunks(seed_redirects):

@@ -84,8 +84,7 @@ class Judge:
 
     def _share_of_hint(self, document: Document) -> float:
         """The mean of tf / (tf + 2)."""
-        text = f"{document.title} {document.text}".casefold()
-        counts = [text.count(term) for term in self.steering.hint]
+        counts = [document.folded.count(term) for term in self.steering.hint]
         return sum(count / (count + 2) for count in counts) / max(len(counts), 1)
 
 

@@ -56,6 +56,7 @@ class Robots:
         self._user_agent = settings.user_agent
         self._max_bytes = settings.max_robots_bytes
         self._cache: LRUCache[str, _Entry] = LRUCache(CACHE_BYTES, lambda entry: entry.size)
+        self._has_met_a_ban = False
         self._locks: WeakValueDictionary[str, asyncio.Lock] = WeakValueDictionary()
 
     async def rules(
@@ -77,6 +78,8 @@ class Robots:
 
         Each URL is held against the rules again before it is requested.
         """
+        if not self._has_met_a_ban:
+            return set()
         known = {origin: self._cached(origin) for origin in set(map(urls.origin, links))}
         strict = {origin: rules for origin, rules in known.items() if rules and rules.forbids_any}
         return await asyncio.to_thread(_forbidden, links, strict) if strict else set()
@@ -101,6 +104,7 @@ class Robots:
             seconds, text = await self._ask(origin, client, text, notes)
             await shared.share_robots(origin, seconds, text)
         answer = await asyncio.to_thread(self._read, text)
+        self._has_met_a_ban |= isinstance(answer, Rules) and answer.forbids_any
         size = min(ENTRY_BYTES + len(text), CACHE_BYTES)
         self._cache[origin] = _Entry(answer, time.monotonic() + seconds, size)
         return answer

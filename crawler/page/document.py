@@ -24,7 +24,7 @@ class Link(NamedTuple):
     context: str
     """The words around the link."""
     dom_path: str | None
-    """The nearest enclosing elements, such as `nav.menu ul li a`. None if it has been described."""
+    """The nearest enclosing elements, such as `nav.menu ul li a`. None for a known link."""
     mentions: set[str]
     """The texts of all the page's links to this URL, whatever their fragments."""
 
@@ -54,6 +54,11 @@ class Document:
     @cached_property
     def content(self) -> Content:
         return main_content(self.tree()) if self.is_html else Content(self.text)
+
+    @cached_property
+    def folded(self) -> str:
+        """The title and the text, without case."""
+        return f"{self.title} {self.text}".casefold()
 
     @cached_property
     def language(self) -> str:

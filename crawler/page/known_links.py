@@ -1,4 +1,4 @@
-"""Most links on a page are a menu, which need not be described again."""
+"""Most links on a page are a menu, or lead back. Describing those again would be wasted work."""
 
 from collections.abc import Iterable
 
@@ -8,16 +8,20 @@ Wording = tuple[str, str, str]
 """A link's URL, anchor and context."""
 
 
-class DescribedLinks:
-    """The links whose description the planner has been sent. It would throw a repeat away."""
+class KnownLinks:
+    """The links whose description the planner would throw away, by their hashes."""
 
     def __init__(self) -> None:
-        self._described: set[int] = set()
+        self._hashes: set[int] = set()
 
-    def __contains__(self, link: object) -> bool:
-        return hash(link) in self._described
+    def is_fetched(self, url: str) -> bool:
+        return hash(url) in self._hashes
 
-    def remember(self, links: Iterable[Wording]) -> None:
-        if len(self._described) > MAX_REMEMBERED:
-            self._described.clear()
-        self._described.update(map(hash, links))
+    def is_described(self, wording: Wording) -> bool:
+        return hash(wording) in self._hashes
+
+    def remember(self, page: str, described: Iterable[Wording]) -> None:
+        """The planner is told of this page, and of these links on it."""
+        if len(self._hashes) > MAX_REMEMBERED:
+            self._hashes.clear()
+        self._hashes.update(map(hash, [page, *described]))

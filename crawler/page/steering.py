@@ -19,7 +19,10 @@ Test = Callable[[str], bool]
 
 
 class Steering:
-    """The goal's own words always steer, so that a bad hint cannot take the crawl over."""
+    """The words and tests by which a link can match a goal.
+
+    The goal's own words always steer, so that a bad hint cannot take the crawl over.
+    """
 
     def __init__(
         self,
@@ -36,15 +39,18 @@ class Steering:
         self.hint = hint or own
         half = MAX_WORDS // 2
         self.words = list(dict.fromkeys([*own[:half], *hint, *own[half:]]))[:MAX_WORDS]
-        self._finders = [(word, _wholeness(word)) for word in self.words]
+        self._finders = [(1 << n, word, _wholeness(word)) for n, word in enumerate(self.words)]
         self._text_tests = text_tests
         self._url_tests = url_tests
         self._read = lru_cache(maxsize=20_000)(self._read_afresh)  # most links are a menu
 
-    def words_in(self, text: str) -> int:
-        folded = text.casefold()
-        found = (word in folded and is_whole(text) for word, is_whole in self._finders)
-        return sum(1 << bit for bit, is_found in enumerate(found) if is_found)
+    def words_in(self, text: str, folded: str | None = None) -> int:
+        """A bit for each word. `folded` is the text without case, if the caller has that."""
+        folded, bits = folded or text.casefold(), 0
+        for bit, word, is_whole in self._finders:
+            if word in folded and is_whole(text):
+                bits |= bit
+        return bits
 
     def link_matches(self, link: Link) -> int:
         matches = self._read(link.context) << NEAR_SHIFT

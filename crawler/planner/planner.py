@@ -77,6 +77,7 @@ class Planner:
 
     async def run(self) -> tuple[Crawl, StopReason | None]:
         """Steer until the crawl ends or is to stop. Returns how it stands then, and why it ends."""
+        await asyncio.to_thread(self._state.ranker.strategy.load)  # while the seeds are fetched
         while not (reason := self._stop_reason()) and not self._lease.has_drained(self._in_flight):
             await self._step()
         await self._frontier.acknowledge(0)

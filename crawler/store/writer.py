@@ -1,7 +1,7 @@
 """One crawl's rows, which only the holder of its lease may change."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, Self
@@ -24,7 +24,7 @@ from crawler.store.database import Database
 from crawler.store.edit import Edit
 from crawler.store.history import read_history
 from crawler.store.packing import pack_frontier, pack_ids
-from crawler.store.rows import Batch, Snapshot
+from crawler.store.rows import Batch, SightingRow, Snapshot, UrlRow
 
 LEASE_SECONDS = 5.0
 
@@ -37,10 +37,11 @@ _INSERT = {table: insert(table) for table in tables.metadata.tables.values()}
 
 
 class CrawlWriter:
-    """Each write checks the holder's epoch in its own transaction.
+    """The holder of a crawl's lease, through which all of the crawl's rows are written.
 
-    So a planner that was frozen past its lease cannot write over its successor, and the clocks
-    of two machines decide only how soon a crawl can change hands, never whether that is safe.
+    Each write checks the holder's epoch in its own transaction. So a planner that was frozen past
+    its lease cannot write over its successor, and the clocks of two machines decide only how soon a
+    crawl can change hands, never whether that is safe.
     """
 
     def __init__(self, database: Database, edit: Edit, **changes: Any) -> None:
@@ -124,8 +125,8 @@ class CrawlWriter:
         ]
         with self._database.writing() as connection:
             self._update(connection, progress=progress.model_dump(mode="json"))
-            self._append(connection, tables.urls, [row._asdict() for row in batch.urls])
-            self._append(connection, tables.sightings, [row._asdict() for row in batch.sightings])
+            self._append_plain(connection, tables.urls, batch.urls)
+            self._append_plain(connection, tables.sightings, batch.sightings)
             self._append(connection, tables.pages, pages)
             self._append(connection, tables.goals, list(map(dict, batch.goals)))
             self._append(connection, tables.bodies, [row._asdict() for row in batch.bodies])
@@ -191,6 +192,16 @@ class CrawlWriter:
     def _append(self, connection: Connection, table: Table, rows: list[dict[str, Any]]) -> None:
         if rows:
             connection.execute(_INSERT[table], [row | {"crawl_id": self._id} for row in rows])
+
+    def _append_plain(
+        self, connection: Connection, table: Table, rows: Sequence[UrlRow | SightingRow]
+    ) -> None:
+        """For the many rows of only numbers and text, which SQLAlchemy would go over one by one."""
+        if rows:
+            names = ["crawl_id", *rows[0]._fields]
+            marks = ["?" if self._database.is_sqlite else "%s"] * len(names)
+            sql = f"INSERT INTO {table.name} ({', '.join(names)}) VALUES ({', '.join(marks)})"
+            connection.exec_driver_sql(sql, [(self._id, *row) for row in rows])
 
     def _replace(self, connection: Connection, table: Table, rows: list[dict[str, Any]]) -> None:
         if not rows:

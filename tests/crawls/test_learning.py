@@ -7,7 +7,7 @@ from crawler.demo.site import GOAL_WORD, generate
 from crawler.fetcher.page_rules import PageRules
 from crawler.fetcher.process import process
 from crawler.http.messages import Body, Response
-from crawler.page.described import DescribedLinks
+from crawler.page.known_links import KnownLinks
 from crawler.planner.state import CrawlState
 from crawler.ranking.priorities import TOLERANCE
 from crawler.records import Progress
@@ -23,9 +23,9 @@ HOME = "http://a.test"
 SITE = generate(0)
 
 
-def visit(spec, url, described=()):
+def visit(spec, url, known=None):
     body = Body("text/html", SITE[url.removeprefix(HOME)].encode(), is_complete=True)
-    return process(Response(url, 200, body=body), PageRules.of(spec, Settings()), described)
+    return process(Response(url, 200, body=body), PageRules.of(spec, Settings()), known)
 
 
 @embedded_only
@@ -81,20 +81,17 @@ def test_the_window_is_wide_only_where_one_page_matters_little(spec, fields, con
     assert state.ranker.window == window
 
 
-def test_leaving_out_described_links_stores_the_same_rows(spec):
-    spec = CrawlSpec(**spec(HOME, goal={"text": GOAL_WORD}))
-    told_all, told_once, described = (
-        *(CrawlState(spec, Batch(), Progress()) for _ in "ab"),
-        DescribedLinks(),
-    )
-    left_out = 0
+def test_leaving_out_known_links_changes_no_sighting_and_no_priority(spec):
+    spec = CrawlSpec(**spec(HOME, goal={"text": GOAL_WORD}, strategy="auto"))
+    told_all, told_once = (CrawlState(spec, Batch(), Progress()) for _ in "ab")
+    known, left_out = KnownLinks(), 0
     for url in [HOME + path for path in SITE][:150]:
-        whole, brief = visit(spec, url), visit(spec, url, described)
-        brief = brief.replace(fetched_at=whole.fetched_at)
+        whole, brief = visit(spec, url), visit(spec, url, known)
         batch = told_once.enter([brief])
-        assert batch == told_all.enter([whole])
+        assert batch.sightings == told_all.enter([whole]).sightings
+        assert told_once.priorities(Contract()) == told_all.priorities(Contract())
         if batch.pages:
-            described.remember((link, *each[:2]) for link, each in brief.descriptions.items())
+            known.remember(url, ((link, *each[:2]) for link, each in brief.descriptions.items()))
             left_out += len(whole.descriptions) - len(brief.descriptions)
     assert left_out > 100
 

@@ -1,10 +1,15 @@
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from selectolax.lexbor import LexborHTMLParser
 
 from crawler.page.parsers import parse
-from crawler.page.parsers.parse_cost import TooComplexError, _is_plainly_cheap, check_parse_cost
+from crawler.page.parsers.parse_cost import (
+    TooComplexError,
+    _is_plainly_cheap,
+    _may_nest_deeper,
+    check_parse_cost,
+)
 
 
 @pytest.mark.parametrize(
@@ -80,3 +85,43 @@ def test_the_quick_counts_clear_a_tidy_page_but_no_crowded_tag():
     tidy = '<li><a href="/x"><code><span>name</span></code></a> text</li>' * 500
     assert _is_plainly_cheap(tidy, 500_000)
     assert not _is_plainly_cheap(f"{tidy}<p {'a ' * 101}>", 500_000)
+
+
+@pytest.mark.parametrize(
+    "motif",
+    [
+        '<b id=# title="></b>">',
+        "<b id=# </b>",
+        '<b id=# =" y="></b>">',
+        "<b id=#><i title='></b>'></i>",
+        "<b id=#></i title='></b>'>",
+    ],
+)
+def test_an_end_tag_within_a_tag_ends_nothing(motif):
+    html = "<p>" + "".join(motif.replace("#", str(number)) for number in range(100)) + "<p>x" * 100
+    assert len(LexborHTMLParser(html).css("*")) > 10_000
+    assert not _is_plainly_cheap(html, 10_000)
+
+
+NESTING = [
+    "<div>",
+    "</div>",
+    "<x>",
+    "</x>",
+    "<",
+    "</",
+    "x>",
+    "div>",
+    "<br>",
+    "<!--",
+    "-->",
+    "<svg>",
+]
+
+
+@settings(max_examples=300)
+@given(st.lists(st.sampled_from(NESTING), min_size=1, max_size=7).map("".join))
+def test_taking_leaves_away_hides_no_nesting(motif):
+    html = motif * 50
+    if not _may_nest_deeper(html, html.count("<") - html.count("</"), 20):
+        assert LexborHTMLParser(html).css_first(" > ".join("*" * 24)) is None

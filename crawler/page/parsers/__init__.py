@@ -1,18 +1,18 @@
 """From a body to a `Document`, by the parser for its media type."""
 
-from collections.abc import Callable, Container
+from collections.abc import Callable
 
 from selectolax.lexbor import LexborHTMLParser
 
 from crawler.page import media
-from crawler.page.described import Wording
 from crawler.page.document import Document
 from crawler.page.encoding import decode, encoding_of
 from crawler.page.extract.content import main_content
+from crawler.page.known_links import KnownLinks
 from crawler.page.limits import DEFAULT_LIMITS, PageLimits
 from crawler.page.parsers import html, plain
 
-Parser = Callable[[str, str, bytes, PageLimits, Container[Wording]], Document]
+Parser = Callable[[str, str, bytes, PageLimits, KnownLinks], Document]
 """It takes the arguments of `parse`, does no I/O, and gives the same document for the same body."""
 
 PARSERS: dict[str, Parser] = {
@@ -30,13 +30,13 @@ def parse(
     content_type: str,
     body: bytes,
     limits: PageLimits = DEFAULT_LIMITS,
-    described: Container[Wording] = (),
+    known: KnownLinks | None = None,
 ) -> Document:
     """Raises a TooComplexError for a body beyond the limits."""
     media_type = media.media_type(content_type)
     for media_range in media.ranges_of(media_type):
         if parser := PARSERS.get(media_range):
-            return parser(url, content_type, body, limits, described)
+            return parser(url, content_type, body, limits, known or KnownLinks())
     return Document(url, media_type)
 
 

@@ -3,17 +3,16 @@
 import math
 import re
 from collections import defaultdict
-from collections.abc import Container
 from html import escape
 
 from selectolax.lexbor import LexborHTMLParser, LexborNode
 
 from crawler.page import fingerprint, media, urls
-from crawler.page.described import Wording
 from crawler.page.directives import Refresh, read_refresh
 from crawler.page.document import Document
 from crawler.page.encoding import decode_as, encoding_of
 from crawler.page.extract.content import BLOCKS, INVISIBLE
+from crawler.page.known_links import KnownLinks
 from crawler.page.limits import PageLimits
 from crawler.page.parsers.links import REFERENCES, LinkFinder
 from crawler.page.parsers.parse_cost import VOID, check_parse_cost
@@ -22,19 +21,24 @@ from crawler.page.tracking import untracked
 
 MAX_TITLE = 1000
 
-_ROLES: dict[str | None, str] = {
+_ROLES = {
     **dict.fromkeys(BLOCKS.split(","), "block"),
+    # No text lies between cells or within a break, so fewer spaces do for these.
+    **dict.fromkeys(("td", "th", "br", "hr"), "gap"),
+    "tr": "",
     **dict.fromkeys(REFERENCES, "anchor"),
     **dict.fromkeys(INVISIBLE, "hidden"),
     **dict.fromkeys(("script", "style"), "code"),
     **{name: name for name in ("base", "link", "meta")},
 }
+# A tag's number is read twice as fast as its name.
+_ROLES_BY_ID = {LexborHTMLParser("").create_node(tag).tag_id: role for tag, role in _ROLES.items()}
 _EMPTY_ELEMENT = re.compile(r"""<([\w:-]++)((?:[^<>"'/]++|"[^"<]*+"|'[^'<]*+')*+)/>""")
 _CDATA = re.compile(r"(?s)<!\[CDATA\[(.*?)(?:\]\]>|\Z)")
 
 
 def parse(
-    url: str, content_type: str, body: bytes, limits: PageLimits, described: Container[Wording]
+    url: str, content_type: str, body: bytes, limits: PageLimits, known: KnownLinks
 ) -> Document:
     media_type, encoding = media.media_type(content_type), encoding_of(content_type, body)
     markup = markup_of(media_type, encoding, body)
@@ -50,9 +54,11 @@ def parse(
     for block in found["block"]:
         block.insert_before(b" ")
         block.insert_after(b" ")
+    for gap in found["gap"]:
+        gap.insert_after(b" ")
     for code in found["code"]:
         code.decompose(recursive=False)
-    finder.search(found["anchor"], described)  # those in <noscript> are meant for us too
+    finder.search(found["anchor"], known)  # those in <noscript> are meant for us too
     for hidden in found["hidden"]:
         hidden.decompose(recursive=False)
     text = "" if tree.body is None else collapse(tree.body.text())
@@ -86,7 +92,7 @@ def _elements_by_role(tree: LexborHTMLParser) -> defaultdict[str, list[LexborNod
     """In one walk, where a selector for each role would take one of its own."""
     found = defaultdict(list)
     for node in tree.root.traverse() if tree.root else ():
-        if role := _ROLES.get(node.tag):
+        if role := _ROLES_BY_ID.get(node.tag_id):
             found[role].append(node)
     return found
 

@@ -1,14 +1,14 @@
 """The links of an HTML page, each with what can be seen of it before it is fetched."""
 
 import re
-from collections.abc import Container, Iterable
+from collections.abc import Iterable
 from functools import lru_cache
 
 from selectolax.lexbor import LexborNode
 
 from crawler.page import urls
-from crawler.page.described import Wording
 from crawler.page.document import Link
+from crawler.page.known_links import KnownLinks
 from crawler.page.limits import PageLimits
 from crawler.page.text import clean
 from crawler.page.tracking import untracked
@@ -56,17 +56,24 @@ class LinkFinder:
             notes.append(f"links longer than {self._longest:,} characters: {self._too_long:,}")
         return notes
 
-    def search(self, elements: Iterable[LexborNode], described: Container[Wording] = ()) -> None:
-        links = self.links
+    def search(self, elements: Iterable[LexborNode], known: KnownLinks) -> None:
+        links, targets = self.links, self._targets
         for node in elements:
             attributes, name = node.attrs, REFERENCES[node.tag or ""]
             if not (reference := attributes.sget(name)) and name not in attributes:
                 continue
-            target = self._target(reference)
+            if "#" in reference:
+                reference = reference[: reference.index("#") + 1]
+            if reference not in targets:
+                targets[reference] = self._target(reference)
+            target = targets[reference]
             if self._room < 0 or (target and len(links) == self._max_links and target not in links):
                 self._is_cut = True
                 return
             if target is None:
+                continue
+            if known.is_fetched(target):
+                links[target] = Link(target, "", "", None, set())
                 continue
             anchor = _anchor(node)
             # A picture often links to a page just before its headline does, which says more.
@@ -74,28 +81,23 @@ class LinkFinder:
                 links[target].mentions.add(anchor)
                 continue
             context = self._context(node)
-            path = None if (target, anchor, context) in described else _dom_path(node)
+            path = None if known.is_described((target, anchor, context)) else _dom_path(node)
             links[target] = Link(target, anchor, context, path, {anchor})
 
     def _target(self, reference: str) -> str | None:
-        if "#" in reference:
-            reference = reference[: reference.index("#") + 1]
-        if reference not in self._targets:
-            base = self._base_for(reference)
-            is_short = len(reference) + len(base) <= 2 * MEAN_URL_LENGTH
-            size, url = (_resolved if is_short else _resolve)(reference, base, self._encoding)
-            self._room -= min(size, self._longest)
-            if url and len(url) > self._longest:
-                url, self._too_long = None, self._too_long + 1
-            self._targets[reference] = None if url == self._url else url
-        return self._targets[reference]
-
-    def _base_for(self, reference: str) -> str:
-        """Only as much of the base as can matter, so that a menu is resolved once for all pages."""
+        # Only as much of the base as can matter, so that a menu is resolved once for all pages.
         if reference.startswith(("/", "http://", "https://")):
-            return self._origin
-        is_path = reference[:1].isalnum() or reference.startswith(".")
-        return self._folder if is_path and ":" not in reference else self.base
+            base = self._origin
+        elif (reference[:1].isalnum() or reference[:1] == ".") and ":" not in reference:
+            base = self._folder
+        else:
+            base = self.base
+        is_short = len(reference) + len(base) <= 2 * MEAN_URL_LENGTH
+        size, url = (_resolved if is_short else _resolve)(reference, base, self._encoding)
+        self._room -= size if size < self._longest else self._longest
+        if url and len(url) > self._longest:
+            url, self._too_long = None, self._too_long + 1
+        return None if url == self._url else url
 
     def _context(self, node: LexborNode) -> str:
         """The text of the link's row, item or paragraph; where that is long, of its neighbours."""

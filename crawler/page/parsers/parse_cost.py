@@ -55,6 +55,7 @@ _RAW_TEXT_ENDS = {
 _ATTRIBUTE = re.compile(r"""[^\s/=]++(?:\s*+=\s*+(?:"[^"]*+"|'[^']*+'|\S*+))?""")
 
 FEW_ATTRIBUTES = 100
+MAX_LEAF_ROUNDS = 6
 # As the HTML Standard parts them. These two ignore context, so no comment can hide a tag from them.
 _has_crowded_tag = matcher(
     r"""<[a-zA-Z][^\s/>]*[\s/]+(?:[^\s/>][^\s/>=]*"""
@@ -62,7 +63,7 @@ _has_crowded_tag = matcher(
     rf"{{{FEW_ATTRIBUTES}}}"
 )
 _TIDY_TAIL = r"""(?:[ \n]++[\w:-]++(?:="[^"<]*+"|='[^'<]*+'|=[\w.:/#+-]++)?)*+[ \n/]*+>"""
-_LEAF = re.compile(rf"(?a)<([a-z]++){_TIDY_TAIL}[^<]*+</\1>")
+_LEAF = re.compile(rf"(?a)<([a-z][a-z\d]*+){_TIDY_TAIL}[^<]*+</\1>|<(?:br|img){_TIDY_TAIL}")
 _MAY_STAY_OPEN = re.compile(
     rf"""(?aix) <(?=[abcefinstu]) ({"|".join(sorted(_FORMATTING))}) (?=[\s/>])
     (?! {_TIDY_TAIL} [^<]*+
@@ -81,12 +82,12 @@ def check_parse_cost(html: str, max_elements: int) -> None:
 
 
 def _is_plainly_cheap(html: str, max_elements: int) -> bool:
-    """Even if only leaves ever ended, and every tag made the parser copy all that it might."""
+    """Even if only tidy elements ended, and every tag made the parser copy all that it might."""
     tags = html.count("<")
     starts = tags - html.count("</")
     room = max_elements * STEPS_PER_ELEMENT - FEW_ATTRIBUTES * len(html) // 4
     deepest = room / (1 + tags + len(html) // BYTES_PER_STEP)
-    if starts > deepest and (room < 0 or starts - len(_LEAF.findall(html)) > deepest):
+    if starts > deepest and (room < 0 or _may_nest_deeper(html, starts, deepest)):
         return False
     elements = starts
     for loose in _MAY_STAY_OPEN.finditer(html):
@@ -94,6 +95,15 @@ def _is_plainly_cheap(html: str, max_elements: int) -> bool:
         if elements > max_elements:
             return False
     return elements <= max_elements and not _has_crowded_tag(html)
+
+
+def _may_nest_deeper(html: str, starts: int, deepest: float) -> bool:
+    """Take away the leaves, and then those that this has made, until few start tags are left."""
+    for height in range(1, MAX_LEAF_ROUNDS + 1):
+        html, leaves = _LEAF.subn("\0", html)  # with nothing, two halves might join into a tag
+        if (starts := starts - leaves) + height <= deepest:
+            return False
+    return True
 
 
 def _follow_tags(html: str, max_elements: int) -> None:

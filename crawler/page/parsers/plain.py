@@ -1,17 +1,15 @@
 """The parser of text without markup, which has no title and no links."""
 
-from collections.abc import Container
-
 from crawler.page import fingerprint, media
-from crawler.page.described import Wording
 from crawler.page.document import Document
 from crawler.page.encoding import decode
+from crawler.page.known_links import KnownLinks
 from crawler.page.limits import PageLimits
 from crawler.page.text import collapse
 
 
 def parse(
-    url: str, content_type: str, body: bytes, _limits: PageLimits, _described: Container[Wording]
+    url: str, content_type: str, body: bytes, _limits: PageLimits, _known: KnownLinks
 ) -> Document:
     text = collapse(decode(content_type, body))
     return Document(
