@@ -11,6 +11,8 @@ from crawler.spec import CrawlSpec
 
 
 class State(StrEnum):
+    """Where a crawl stands in its life."""
+
     QUEUED = "queued"
     RUNNING = "running"
     PAUSED = "paused"
@@ -24,6 +26,8 @@ class State(StrEnum):
 
 
 class StopReason(StrEnum):
+    """Why a finished crawl has ended."""
+
     PAGE_BUDGET = "page_budget"
     GOAL_BUDGET = "goal_budget"
     TIME_BUDGET = "time_budget"
@@ -57,6 +61,8 @@ class Outcome(StrEnum):
 
 
 class _Record(BaseModel):
+    """A frozen model whose fields' docstrings go into the OpenAPI document."""
+
     model_config = ConfigDict(
         frozen=True, use_attribute_docstrings=True, json_schema_serialization_defaults_required=True
     )

@@ -22,7 +22,7 @@ _SCHEMES = {
 
 
 class Settings(BaseSettings):
-    """Each field is read from `FORAGER_<FIELD>` unless it is passed."""
+    """An operator's settings. Each is read from `FORAGER_<FIELD>` unless it is passed."""
 
     model_config = SettingsConfigDict(
         env_prefix="FORAGER_", env_ignore_empty=True, frozen=True, hide_input_in_errors=True

@@ -15,6 +15,8 @@ OPEN_PREFIX = "/static/"
 
 
 class Access:
+    """A middleware that refuses callers without the token, or else from other origins."""
+
     def __init__(self, app: ASGIApp, token: str | None) -> None:
         self._app = app
         self._token = token

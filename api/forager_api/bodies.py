@@ -11,7 +11,10 @@ from forager_api.problems import problem
 
 
 class BodyChecks:
-    """Refuses on the headers where it can. Starlette counts a body that declares no length."""
+    """A middleware that refuses a body that is too large or is not JSON.
+
+    It refuses on the headers where it can. Starlette counts a body that declares no length.
+    """
 
     def __init__(self, app: ASGIApp, max_bytes: int) -> None:
         self._max_bytes = max_bytes

@@ -15,6 +15,8 @@ KEEP_ENDED = timedelta(hours=1)
 
 
 class Metrics:
+    """The registry of all that `/metrics` shows."""
+
     def __init__(self, monitor: Monitor) -> None:
         self._registry = CollectorRegistry()
         self._registry.register(_CrawlCollector(monitor))
@@ -31,7 +33,10 @@ class Metrics:
 
 
 class _CrawlCollector(Collector):
-    """Reads the database at each scrape, so it covers every worker and workers need no port."""
+    """A collector of the crawls' figures.
+
+    It reads the database at each scrape, so it covers every worker and workers need no port.
+    """
 
     def __init__(self, monitor: Monitor) -> None:
         self._monitor = monitor

@@ -12,6 +12,8 @@ log = logging.getLogger(__name__)
 
 
 class Observation:
+    """A middleware that times requests and logs them."""
+
     def __init__(self, app: ASGIApp, metrics: Metrics) -> None:
         self._app = app
         self._metrics = metrics

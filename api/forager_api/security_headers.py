@@ -14,6 +14,8 @@ DOCS_POLICY = f"{_POLICY} data:"
 
 
 class SecurityHeaders:
+    """A middleware that adds the content security policy to every answer."""
+
     def __init__(self, app: ASGIApp) -> None:
         self._app = app
 

@@ -8,7 +8,10 @@ from crawler.service.crawls import Crawls
 
 
 class SharedReads:
-    """Not a cache: a poll joins only a read that has yet to begin, so no answer is stale."""
+    """The reads of crawls that polls may join.
+
+    It is no cache: a poll joins only a read that has yet to begin, so no answer is stale.
+    """
 
     def __init__(self, crawls: Crawls) -> None:
         self._crawls = crawls

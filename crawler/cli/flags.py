@@ -59,6 +59,8 @@ A_GOAL = "a goal (--topic, --like, --targets, --file-type, --text, --title, --ur
 
 
 class GoalFlags(NamedTuple):
+    """The values of the flags that make up a goal."""
+
     topic: Text
     topic_threshold: float | None
     like: Texts

@@ -9,6 +9,8 @@ from crawler.cli.terminal import printable
 
 
 class _Plain(logging.Handler):
+    """A log handler that prints one safe line for a person."""
+
     def emit(self, record: logging.LogRecord) -> None:
         line = printable(record.getMessage())
         # sys.stderr as it is now: a progress bar replaces it, to stay below what is printed.

@@ -22,6 +22,8 @@ log = logging.getLogger(__name__)
 
 
 class _Server(uvicorn.Server):
+    """A uvicorn server that tells the workers and the event streams when it closes."""
+
     def __init__(self, config: uvicorn.Config, closing: threading.Event) -> None:
         super().__init__(config)
         self._closing = closing

@@ -11,6 +11,8 @@ def serve(site: Mapping[str, str]) -> Iterator[str]:
     """The URL of the site's home page, for as long as the context lasts."""
 
     class Handler(BaseHTTPRequestHandler):
+        """A handler that answers from the generated pages."""
+
         protocol_version = "HTTP/1.1"
         disable_nagle_algorithm = True
 

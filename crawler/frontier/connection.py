@@ -24,7 +24,7 @@ EXAMPLES = ".examples"
 
 
 class _Client(Redis):
-    """Times commands out by itself.
+    """A Redis client that times commands out by itself.
 
     redis-py's `socket_timeout` goes through `asyncio.wait_for`, which on Python 3.11 can swallow
     a cancellation and so leave a fetcher running for ever.

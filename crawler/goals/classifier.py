@@ -11,7 +11,7 @@ from crawler.goals.traits import Traits
 from crawler.page import urls
 from crawler.page.words import FUNCTION_WORDS
 
-AT_HOME = {
+ON_SAME_SITE = {
     "words": 1.0,
     "opening": 0.5,
     "title": 0.7,
@@ -19,14 +19,14 @@ AT_HOME = {
     "url": 0.7,
     "structure": 0.7,
 }
-"""The say of each kind of trait on a site that the examples came from."""
-ELSEWHERE = AT_HOME | {"url": 0.2, "structure": 0.1}
+"""The weight of each kind of trait on a site that the examples came from."""
+ON_OTHER_SITES = ON_SAME_SITE | {"url": 0.2, "structure": 0.1}
 TEMPLATE_SHARE = 0.3
 """A page with this much of the examples' common markup is from their site, whatever its URL."""
 
 
 class _Expert(BaseModel):
-    """Judges by one kind of trait, and has a threshold for at home and one for elsewhere."""
+    """A model of one kind of trait, with thresholds for the examples' sites and for others."""
 
     kind: str
     at_home: float
@@ -95,11 +95,11 @@ class Centroid(BaseModel):
 def wording(traits: Traits) -> dict[str, float]:
     """A page's words as one unit vector, in which those at its top count more."""
     merged: defaultdict[str, float] = defaultdict(float)
-    for kind, say in {"words": 1.0, "opening": 0.4, "headings": 0.4, "title": 0.3}.items():
+    for kind, weight in {"words": 1.0, "opening": 0.4, "headings": 0.4, "title": 0.3}.items():
         counts = traits[kind].items()
         words = {w: 1 + math.log(n) for w, n in counts if w not in FUNCTION_WORDS and " " not in w}
-        for word, weight in unit(words).items():
-            merged[word] += say * weight
+        for word, value in unit(words).items():
+            merged[word] += weight * value
     return unit(merged)
 
 
@@ -113,7 +113,7 @@ def cosine(one: Mapping[str, float], other: Mapping[str, float]) -> float:
 
 
 class Classifier(BaseModel):
-    """A page must satisfy each panel of experts.
+    """A mixture of experts, in panels. A page must satisfy each panel.
 
     With an expert for each kind of trait, telling URLs cannot explain the words away, and the
     words still work on another site.
@@ -128,17 +128,17 @@ class Classifier(BaseModel):
     def margins(self, url: str, traits: Traits) -> dict[str, float]:
         """What each kind adds, in the panel that likes the page least. A sum above 0 accepts."""
         at_home = self._is_at_home(url, traits)
-        say = AT_HOME if at_home else ELSEWHERE
+        weight = ON_SAME_SITE if at_home else ON_OTHER_SITES
         verdicts = []
         for panel in self.panels:
             if self.centroid and not at_home and any(isinstance(e, Resemblance) for e in panel):
                 verdicts.append({"words": self.centroid.margin(traits)})
                 continue
-            whole = sum(say[expert.kind] for expert in panel)
+            whole = sum(weight[expert.kind] for expert in panel)
             verdicts.append(
                 {
                     e.kind: (e.measure(traits[e.kind]) - (e.at_home if at_home else e.elsewhere))
-                    * (say[e.kind] / whole)
+                    * (weight[e.kind] / whole)
                     for e in panel
                 }
             )

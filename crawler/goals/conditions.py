@@ -41,7 +41,7 @@ class Condition(ABC):
 
 
 class Matches(Condition):
-    """A regex occurs in one part of the page."""
+    """The condition that a regex occurs in one part of a page."""
 
     def __init__(self, pattern: str, part: Literal["url", "title", "text"]) -> None:
         self.words = literal_words(pattern)
@@ -59,7 +59,7 @@ class Matches(Condition):
 
 
 class HasElement(Condition):
-    """A CSS selector matches an element."""
+    """The condition that a CSS selector matches an element."""
 
     def __init__(self, selector: str) -> None:
         class_id_or_value = r"""[.#=]["']?([\w-]+)"""
@@ -72,7 +72,7 @@ class HasElement(Condition):
 
 
 class HasMediaType(Condition):
-    """The response is of one of these media types."""
+    """The condition that a response is of one of some media types."""
 
     def __init__(self, media_types: list[str]) -> None:
         self.words = list(map(media.ending, media_types))

@@ -12,6 +12,8 @@ STEERING_WORDS = 8
 
 
 class LikeExamples(Condition):
+    """The condition that the examples' classifier accepts a page."""
+
     is_graded = True
 
     def __init__(self, classifier: Classifier) -> None:

@@ -27,6 +27,8 @@ _LATER_PAGE = re.compile(r"(?i)\b(page|part|seite) ([2-9]|\d\d+)\b")
 
 
 class Label(NamedTuple):
+    """A text by which a page names itself, with how far that can be trusted."""
+
     text: str
     words: list[str]
     weight: float

@@ -25,6 +25,8 @@ STEERING_WORDS = 6
 
 
 class _Entry(NamedTuple):
+    """A target's name and description, as the words that a page is held against."""
+
     name: list[str]
     """Without titles and middle initials, which pages give or omit as they please."""
     excused: frozenset[str]
@@ -32,7 +34,10 @@ class _Entry(NamedTuple):
 
 
 class Targets(Condition):
-    """A list mentions a name in its text. A thing's own page is *called* by it, and no more."""
+    """The condition that a page belongs to one entry of a list.
+
+    A list mentions a name in its text. A thing's own page is *called* by it, and no more.
+    """
 
     def __init__(self, targets: Sequence[Target]) -> None:
         self._targets = targets

@@ -52,13 +52,17 @@ class _Text:
 
 
 class _Page(NamedTuple):
+    """The texts of a page that a topic is looked for in."""
+
     content: _Text
     linked: _Text
     title: _Text
 
 
 class Topic(Condition):
-    """The score is the geometric mean over the terms of n / (n + k), for n mentions.
+    """The condition that a page's main content is about some words.
+
+    The score is the geometric mean over the terms of n / (n + k), for n mentions.
 
     k grows with the page's length. Nothing is taken from other pages, so the order in which they
     are fetched cannot matter. Of several topics, parted by commas, the best counts.

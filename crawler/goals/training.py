@@ -11,7 +11,7 @@ from sklearn.feature_extraction.text import ENGLISH_STOP_WORDS
 from sklearn.linear_model import LogisticRegression
 
 from crawler.goals.classifier import (
-    AT_HOME,
+    ON_SAME_SITE,
     Centroid,
     Classifier,
     Contrast,
@@ -38,6 +38,8 @@ _EMPTY_WORDS = frozenset(map(stem, ENGLISH_STOP_WORDS | FUNCTION_WORDS))
 
 
 class Sample(NamedTuple):
+    """An example page, as training sees it."""
+
     url: str
     """Empty for HTML that came without one."""
     traits: Traits
@@ -46,7 +48,7 @@ class Sample(NamedTuple):
 def train(positives: Sequence[Sample], negatives: Sequence[Sample]) -> Classifier:
     samples = [*positives, *negatives]
     # Otherwise having a URL at all would be what tells the two sides apart.
-    kinds = [kind for kind in AT_HOME if kind != "url" or all(each.url for each in samples)]
+    kinds = [kind for kind in ON_SAME_SITE if kind != "url" or all(each.url for each in samples)]
     sides = [(k, [p.traits[k] for p in positives], [n.traits[k] for n in negatives]) for k in kinds]
     panels: list[list[Contrast] | list[Resemblance]] = []
     if negatives:

@@ -46,6 +46,8 @@ class _Decoder(Protocol):
 
 
 class _Zlib:
+    """A `_Decoder` of gzip and deflate."""
+
     def __init__(self, first: bytes) -> None:
         # Many servers send "deflate" without the header that it should have.
         has_header = first[0] == 0x1F or first[0] & 0x0F == 8
@@ -59,6 +61,8 @@ class _Zlib:
 
 
 class _Brotli:
+    """A `_Decoder` of brotli."""
+
     def __init__(self, _first: bytes) -> None:
         self._stream = brotli.Decompressor()
         self.eof, self.unused_data = False, b""

@@ -15,11 +15,15 @@ _REFRESH = re.compile(
 
 
 class RobotsTags(NamedTuple):
+    """What a page's robots meta tags and X-Robots-Tag headers ask of us."""
+
     noindex: bool = False
     nofollow: bool = False
 
 
 class Refresh(NamedTuple):
+    """A page's order to go to another URL after some seconds."""
+
     seconds: float
     url: str
 

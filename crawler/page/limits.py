@@ -4,6 +4,8 @@ from typing import NamedTuple
 
 
 class PageLimits(NamedTuple):
+    """The most characters in a URL, and the most links and elements on a page."""
+
     url_length: int = 8192
     links: int = 50_000
     elements: int = 500_000

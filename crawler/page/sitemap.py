@@ -15,6 +15,8 @@ _LINE = re.compile(rb"(?i)(?:^|[\r\n])[ \t]*+(https?://[^\r\n]++)")
 
 @dataclass
 class Sitemap:
+    """The URLs of pages, and of further sitemaps, in one file."""
+
     pages: list[str] = field(default_factory=list)
     sitemaps: list[str] = field(default_factory=list)
     fault: str | None = None
@@ -38,6 +40,8 @@ def read_sitemap(url: str, body: bytes, max_bytes: int, max_urls: int) -> Sitema
 
 
 class _Reader:
+    """A streaming reader of one sitemap, which stops at its limits."""
+
     def __init__(self, url: str, max_bytes: int, max_urls: int) -> None:
         self.sitemap = Sitemap()
         self._url = url

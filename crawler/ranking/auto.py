@@ -1,4 +1,16 @@
-"""The strategy `auto`: a link is worth its chance of being a goal, and what it may lead to."""
+"""The strategy `auto`: a link is worth its chance of being a goal, and what it may lead to.
+
+    goal  = sigmoid(GOAL's log-odds + future * exploration * sqrt(novelty))
+    hub   = sigmoid(HUB's log-odds)
+    score = (goal + future * hub_weight * hub) / (1 + hub_weight)
+
+A model's log-odds are its base, plus a weight times each cue less that cue's mean, plus a weight
+times each feature. The cues' weights start from the priors below and the features' from 0, and a
+fit corrects both.
+
+No number here comes from the paper or from theory. They were tuned with the harvest benchmark's
+replay, on all its sites but the held-out ones, and docs/benchmark.md has what each part is worth.
+"""
 
 import math
 from collections.abc import Collection, Mapping, Sequence
@@ -22,30 +34,31 @@ from crawler.search.strategy import Strategy
 MAX_OPEN = 3000
 """So many links of the frontier stand for all of it in a fit."""
 HALF_A_HUB = 3
-"""A page that reveals so many goals has the label 1/2 as a hub."""
+"""A page's label as a hub is g / (g + HALF_A_HUB), if it is expected to reveal g goals."""
 
+# A cue runs from 0 to 1 unless its line says otherwise, so its weight is the most that it can add.
 GOAL = Prior(
-    base=-3.0,
+    base=-3.0,  # about one link in twenty
     cues={
-        "address": 4.0,
-        "named": 2.5,
-        "near": 0.7,
-        "pattern": 0.5,
-        "pattern near": 0.7,
-        "from goals": 0.7,
-        "singled out": 0.7,
-        "depth": -0.4,
-        "query": -0.5,
-        "file": -4.0,
-        "was goal": 3.0,
-        "earlier goal": 1.0,
-        "target": 7.0,
-        "progress": 3.0,
+        "address": 4.0,  # the URL is of the kind that the goal asks for
+        "named": 2.5,  # the weighted share of the steering words in the URL or an anchor
+        "near": 0.7,  # likewise, in the text around a link
+        "pattern": 0.5,  # an anchor matches the goal's regex
+        "pattern near": 0.7,  # the text around a link does
+        "from goals": 0.7,  # the share of goals among the pages that link here, by 1 / sqrt(links)
+        "singled out": 0.7,  # links ** -0.25, of the page with the fewest that links here
+        "depth": -0.4,  # log(1 + depth)
+        "query": -0.5,  # the URL has one
+        "file": -4.0,  # the URL has the ending of a file that is not asked for
+        "was goal": 3.0,  # in a warm start, the earlier crawl's verdict: 1, -1, or 0 for none
+        "earlier goal": 1.0,  # the log-odds that the earlier crawl has learned from the features
+        "target": 7.0,  # 1 - the distance to the nearest target
+        "progress": 3.0,  # the progress heuristic, as a score
     },
     penalty=1.0,
 )
 HUB = Prior(
-    base=-1.0,
+    base=-1.0,  # the label of a page that reveals one goal
     cues={
         "named": 0.5,
         "near": 0.6,
@@ -68,23 +81,35 @@ KINDS = {
     "dom": 0.5,
     "source": 0.9,
 }
+"""Each of a link's n features of one kind has the value KINDS[kind] / sqrt(n)."""
+
+OWN_WORD_TRUST, HINT_WORD_TRUST, TRUST_PAGES = 0.5, 0.25, 4
+"""A word's precision is (its goals + TRUST_PAGES * its trust) / (its pages + TRUST_PAGES)."""
+NOVELTY_DECAY, NOVELTY_SCALE = 1.5, 10
+"""A feature's novelty is log(1 + waiting) / (1 + NOVELTY_DECAY * tried) / NOVELTY_SCALE.
+
+`waiting` counts the open links that have it, and `tried` sums its squares over the fetched ones. A
+link's novelty is the sum of its features', each times its square.
+"""
 
 
 @dataclass(frozen=True)
 class Tuning:
-    """The same for every site. The benchmark switches parts off here, to see what each is worth."""
+    """The constants of `auto`, the same for every site. The benchmark switches parts off here."""
 
     goal: Prior = GOAL
     hub: Prior = HUB
     kinds: Mapping[str, float] = field(default_factory=KINDS.copy)
     hub_weight: float = 0.4
+    """What a sure hub is worth, beside a sure goal's 1."""
     new_link: float = 0.1
     """What a link is worth merely for being new, in goals."""
     near_miss: float = 0.5
     """The label of a page that is no goal, as a share of its graded score."""
     exploration: float = 1.1
+    """The log-odds that a link gains for a novelty of 1."""
     endgame: float = 0.7
-    """The last share of the budget, over which exploring and hubs fade to nothing."""
+    """The last share of the budget, over which `future` falls evenly from 1 to 0."""
 
 
 class Earlier(NamedTuple):
@@ -95,6 +120,8 @@ class Earlier(NamedTuple):
 
 
 class Auto(Strategy):
+    """The default strategy: two logistic regressions, one for goals and one for hubs."""
+
     learns = True
 
     def __init__(
@@ -171,11 +198,13 @@ class Auto(Strategy):
 
     def _weigh_words(self, table: Table, pages: list[int], is_goal: Floats) -> Floats:
         """A word counts if few links have it, and if the pages that have it prove to be goals."""
-        words = self._steering.words
+        words, own = self._steering.words, self._steering.own
         found = np.array([self._web[page].words for page in pages])
         has_word = found[:, None] >> np.arange(len(words)) & 1
-        trust = np.array([0.5 if word in self._steering.own else 0.25 for word in words])
-        precision = (is_goal @ has_word + 4 * trust) / (has_word.sum(axis=0) + 4)
+        trust = np.array([OWN_WORD_TRUST if word in own else HINT_WORD_TRUST for word in words])
+        precision = (is_goal @ has_word + TRUST_PAGES * trust) / (
+            has_word.sum(axis=0) + TRUST_PAGES
+        )
         rarity = np.log((len(table.named) + 2) / (table.named.sum(axis=0) + 1))
         weights = rarity * precision
         return np.asarray(weights / (weights.sum() or 1), np.float64)
@@ -212,4 +241,4 @@ class Auto(Strategy):
         tried = np.bincount(column, is_fetched * features.values**2)
         waiting = np.bincount(column, ~is_fetched) * step
         self._novelty.fill(0)
-        self._novelty[used] = np.log1p(waiting) / (1 + 1.5 * tried) / 10
+        self._novelty[used] = np.log1p(waiting) / (1 + NOVELTY_DECAY * tried) / NOVELTY_SCALE

@@ -35,7 +35,7 @@ UNLINKED_DEPTH = 1000
 
 
 class Ranker:
-    """Keeps the priorities of a crawl's frontier in step with what its strategy has learned."""
+    """The priorities of a crawl's frontier, kept in step with what its strategy has learned."""
 
     def __init__(
         self, spec: CrawlSpec, web: Web, strategy: Strategy, traps: Traps | None = None

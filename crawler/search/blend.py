@@ -12,7 +12,9 @@ LEARNED_WEIGHT = 0.5
 
 
 class Blended(Strategy):
-    """w·learned + (1 - w)·distance. Distance leads until the counters warm up.
+    """A weighted mean of a learned strategy and a distance.
+
+    w·learned + (1 - w)·distance. Distance leads until the counters warm up.
 
     After n expansions, w = weight·n / (n + WARM_UP_NODES).
     """

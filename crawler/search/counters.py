@@ -15,7 +15,7 @@ Floats = NDArray[np.float64]
 
 
 class Counters:
-    """For each expanded node, the nodes (N) and goals (G) expanded within d edges below it.
+    """The nodes (N) and goals (G) expanded within d edges below each expanded node.
 
     A new node at shortest distance l from an ancestor raises that ancestor's counters l to
     `depth` by one, however many paths there are (section 5.1.1 of the paper). A node's

@@ -17,7 +17,10 @@ Heuristic = Callable[[GoalDistances, int], Floats]
 
 
 class _ByDistance(Strategy):
-    """Distances have any unit, and scores run from 0 to 1: the nearest start scores 1/2."""
+    """A strategy that prefers the nodes nearest to the goals.
+
+    Distances have any unit, and scores run from 0 to 1: the nearest start scores 1/2.
+    """
 
     _unit: float | None = None
 
@@ -29,6 +32,8 @@ class _ByDistance(Strategy):
 
 
 class ByEstimate(_ByDistance):
+    """A strategy that goes by the problem's own estimate of the distance."""
+
     def __init__(self, space: Space[Any]) -> None:
         self._estimate = cache(space.estimate)
 
@@ -66,7 +71,10 @@ class ByList(_ByDistance):
 
 
 class ByProgress(ByList):
-    """Only each goal's nearest nodes count, so only the goals whose nearest change are read."""
+    """A strategy that goes by the progress heuristic.
+
+    Only each goal's nearest nodes count, so only the goals whose nearest change are read.
+    """
 
     def __init__(self, space: Space[Any], table: DistanceTable) -> None:
         super().__init__(space, table, GoalDistances.min_distance, disabling=True)

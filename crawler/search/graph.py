@@ -5,7 +5,9 @@ from collections.abc import Iterable, Iterator, Sequence
 
 
 class SearchGraph:
-    """Nodes are numbered from 0 as they are generated, and stay open until they are closed.
+    """The nodes that a search has generated, and the edges from those that it has expanded.
+
+    Nodes are numbered from 0 as they are generated, and stay open until they are closed.
 
     A node's children are those of its successors that were still open when it was expanded. An
     edge back to a closed node leads to nothing that the search could still gain or spend, so it

@@ -10,6 +10,8 @@ from crawler.search.strategy import REFIT_GROWTH, Indifferent
 
 
 class Guidance:
+    """A guide's strategy at work on one search, refitted as that grows."""
+
     def __init__(self, space: Space[Any], guide: Guide | None) -> None:
         self._space = space
         self._strategy = Indifferent() if guide is None else strategy_of(guide, space)

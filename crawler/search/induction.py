@@ -29,7 +29,10 @@ def thinned(nodes: list[int]) -> list[int]:
 
 
 class ByInduction(Strategy):
-    """Each expanded node is an example, labelled with its partial marginal utility."""
+    """A strategy that learns marginal utility from the nodes' features.
+
+    Each expanded node is an example, labelled with its partial marginal utility.
+    """
 
     learns = True
 

@@ -14,7 +14,10 @@ NEIGHBOURS = 5
 
 
 class Learner(ABC):
-    """scikit-learn is imported late: it takes a second, which a first request need not wait for."""
+    """A regression from bags of features to numbers.
+
+    scikit-learn is imported late: it takes a second, which a first request need not wait for.
+    """
 
     _vocabulary = Vocabulary()
     _model: Any = None
@@ -43,6 +46,8 @@ class Learner(ABC):
 
 
 class RegressionTree(Learner):
+    """A regression tree over features weighted by TF-IDF."""
+
     def __init__(self, random_seed: int) -> None:
         self._random_seed = random_seed
 

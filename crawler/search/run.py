@@ -10,6 +10,8 @@ from crawler.search.space import Space
 
 @dataclass(frozen=True)
 class Found(Generic[State]):
+    """A goal that a search has found, with the way to it."""
+
     state: State
     path: tuple[State, ...] = field(repr=False)
     """From a start to `state`, both included."""

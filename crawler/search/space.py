@@ -18,7 +18,10 @@ Trail = tuple[int, "Trail | None"]
 
 
 class Space(Generic[State]):
-    """It generates the start states at once. To expand a node, `test` it, then `expand` it."""
+    """A problem's states as the nodes of a search graph, under a budget.
+
+    It generates the start states at once. To expand a node, `test` it, then `expand` it.
+    """
 
     def __init__(
         self, problem: Problem[State], nodes: int | None, goals: int | None, random_seed: int = 0

@@ -12,6 +12,8 @@ from crawler.store.database import Database
 
 
 class Monitor:
+    """A view of the stores for health checks and metrics."""
+
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
         database = Database(settings)

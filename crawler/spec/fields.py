@@ -45,6 +45,8 @@ Count = Annotated[int, Field(ge=1, lt=2**31), NoBool]
 
 
 class Model(BaseModel):
+    """A part of a spec: frozen, and closed to unknown fields."""
+
     model_config = ConfigDict(
         extra="forbid", frozen=True, allow_inf_nan=False, hide_input_in_errors=True
     )

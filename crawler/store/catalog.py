@@ -38,6 +38,8 @@ class Job(NamedTuple):
 
 
 class Catalog:
+    """The crawls in a database, to create, find and edit."""
+
     def __init__(self, database: Database) -> None:
         self._database = database
 

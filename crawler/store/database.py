@@ -22,6 +22,8 @@ _KEEPALIVE = {"keepalives_idle": "10", "keepalives_interval": "5", "tcp_user_tim
 
 
 class Database:
+    """A pool of connections, which turns the driver's errors into a StoreError."""
+
     def __init__(self, settings: Settings) -> None:
         url = _url(settings)
         self.is_sqlite = url.get_backend_name() == "sqlite"

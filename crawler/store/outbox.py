@@ -14,6 +14,8 @@ _columns = tables.deliveries.c
 
 
 class Message(NamedTuple):
+    """One attempt to post to a crawl's webhook."""
+
     crawl_id: str
     number: int
     payload: str
@@ -43,6 +45,8 @@ def add(connection: Connection, crawl: Crawl) -> None:
 
 
 class Outbox:
+    """The stored webhook messages, each of which one sender at a time may take."""
+
     def __init__(self, database: Database) -> None:
         self._database = database
 

@@ -24,6 +24,8 @@ _IS_GOAL = _goals.c.page_number.is_not(None).label("is_goal")
 
 
 class Results:
+    """A reader of one crawl's stored rows."""
+
     def __init__(self, database: Database, crawl: Crawl) -> None:
         self.crawl = crawl
         self._database = database

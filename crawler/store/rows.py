@@ -9,11 +9,15 @@ from crawler.records import Explanation, Goal, Outcome
 
 
 class UrlRow(NamedTuple):
+    """A URL, under the number of its node."""
+
     id: int
     url: str
 
 
 class SightingRow(NamedTuple):
+    """How a link to a URL looked on one page."""
+
     page_number: int
     url_id: int
     anchor: str
@@ -22,6 +26,8 @@ class SightingRow(NamedTuple):
 
 
 class PageRow(NamedTuple):
+    """One page of the budget. `crawler.store.tables` describes its columns."""
+
     number: int
     url_id: int
     outcome: Outcome
@@ -43,6 +49,8 @@ class PageRow(NamedTuple):
 
 
 class BodyRow(NamedTuple):
+    """A kept body, with its response's headers."""
+
     page_number: int
     content_type: str
     body: bytes
@@ -50,12 +58,16 @@ class BodyRow(NamedTuple):
 
 
 class CounterRow(NamedTuple):
+    """A page's counters N and G, for each depth from 1."""
+
     url_id: int
     n: list[int]
     g: list[int]
 
 
 class FrontierRow(NamedTuple):
+    """A URL that waits, with its priority."""
+
     url_id: int
     parent_id: int
     """-1 for a seed, and for a URL that only a sitemap names."""
@@ -64,6 +76,8 @@ class FrontierRow(NamedTuple):
 
 
 class Snapshot(NamedTuple):
+    """What a planner has derived, for readers who cannot ask it."""
+
     explanation: Explanation
     frontier: Iterable[FrontierRow]
 

@@ -16,6 +16,8 @@ log = logging.getLogger(__name__)
 
 
 class Health(BaseModel):
+    """The answer of a health check that has passed."""
+
     status: Literal["ok"]
 
 

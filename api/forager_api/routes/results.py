@@ -37,6 +37,8 @@ ExportFormat = StrEnum("ExportFormat", {name: name for name in FORMATS})  # type
 
 
 class _Listing(BaseModel, Generic[T]):
+    """A part of a long list, with the cursor for the next."""
+
     items: list[T]
     next_cursor: str | None = Field(description="Null if there is no more for now.")
 
@@ -48,22 +50,24 @@ class _Listing(BaseModel, Generic[T]):
 
 
 class GoalList(_Listing[Goal]):
-    pass
+    """A part of a crawl's goals."""
 
 
 class PageList(_Listing[Page]):
-    pass
+    """A part of a crawl's pages."""
 
 
 class CandidateList(_Listing[Candidate]):
-    pass
+    """A part of a crawl's frontier."""
 
 
 class TargetList(_Listing[TargetResult]):
-    pass
+    """A part of a crawl's targets."""
 
 
 class Curve(BaseModel):
+    """A crawl's goals against its pages."""
+
     points: list[Point]
 
 

@@ -17,6 +17,8 @@ _JSON_START = re.compile(r"""\s*(\{\s*["'}]|\[\s*[\[{"\]])""")
 
 
 class Record(NamedTuple):
+    """One entry of a list in a file, with the line that it stands on."""
+
     line: int
     cells: dict[str, str]
     """Those that are not empty, by their column's name in small letters."""

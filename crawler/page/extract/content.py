@@ -34,6 +34,8 @@ _BREAK, _VERBATIM = "\ufdd0", "\ufdd1"
 
 
 class Content(NamedTuple):
+    """The main part of a page, as text."""
+
     text: str
     """A line for each block, and `<pre>` as it is."""
     headings: tuple[str, ...] = ()

@@ -12,6 +12,8 @@ CHUNK_BYTES = 65_536
 
 
 class Format(NamedTuple):
+    """A kind of file that a crawl can be exported as."""
+
     media_type: str
     write: Callable[[Results, bool], Iterable[bytes]]
     """From the results, and whether all pages are wanted rather than the goals."""
