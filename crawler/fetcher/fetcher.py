@@ -9,7 +9,6 @@ from crawler.errors import ClaimLostError, StoreError
 from crawler.fetcher.page_fetcher import PageFetcher
 from crawler.fetcher.page_rules import PageRules
 from crawler.fetcher.parser_pool import ParserPool
-from crawler.fetcher.shared import SharedCookies
 from crawler.frontier.connection import CrawlKeys
 from crawler.frontier.leases import RENEW_SECONDS, Claims, HostFailure, Lease
 from crawler.http.client import HttpTransport
@@ -49,8 +48,6 @@ class Fetcher:
         self._claims = Claims(keys)
         self._folder = folder
         self._gives_findings = gives_findings
-        self._cookies = Cookies()
-        self._shared_cookies = SharedCookies(self._cookies, self._claims)
         self._slots = spec.concurrency
         self._in_flight: dict[Lease, asyncio.Task[None]] = {}
         self._renewed_at = 0.0
@@ -87,18 +84,18 @@ class Fetcher:
         rules = await asyncio.to_thread(PageRules.of, spec, settings, classifier)
         rules = replace(rules, gives_findings=self._gives_findings)
         headers = dict.fromkeys(map(urls.origin, spec.seed_urls), spec.plain_headers())
-        transport = HttpTransport(settings, self._guard, self._cookies, headers)
+        transport = HttpTransport(settings, self._guard, cookies := Cookies(), headers)
         await stack.enter_async_context(aclosing(transport))
-        pages = PageFetcher(spec, settings, claims, transport, self._parsers, rules, self._folder)
+        pages = PageFetcher(
+            spec, settings, claims, transport, cookies, self._parsers, rules, self._folder
+        )
         return stack.enter_context(closing(pages))
 
     async def _work(self, pages: PageFetcher, lease: Lease) -> None:
         is_lost = True
         try:
             with suppress(ClaimLostError):  # its URL has gone to another claim
-                await self._shared_cookies.receive(lease)
                 visit, signal = await pages.visit(lease)
-                await self._shared_cookies.send(lease)
                 patience = self._settings.host_patience
                 failure = HostFailure(signal, visit.detail or "", patience) if signal else None
                 is_accepted = await lease.complete(visit.model_dump_json(), failure)

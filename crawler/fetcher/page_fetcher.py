@@ -10,9 +10,10 @@ from crawler.errors import ClaimLostError, InternalError, SaveError
 from crawler.fetcher.page_rules import PageRules
 from crawler.fetcher.parser_pool import ParserPool
 from crawler.fetcher.process import Redirect
-from crawler.fetcher.shared import SharedScope
+from crawler.fetcher.shared import SharedCookies, SharedScope
 from crawler.frontier.leases import MAX_LAPSES, Claims, Lease
 from crawler.http.bodies import write_file
+from crawler.http.cookies import Cookies
 from crawler.http.failure import FetchError, HostSignal
 from crawler.http.messages import Request, Response
 from crawler.http.retrying import SIGNALS, RetryingClient
@@ -56,6 +57,7 @@ class PageFetcher:
         settings: Settings,
         claims: Claims,
         transport: Transport,
+        cookies: Cookies,
         parsers: ParserPool,
         rules: PageRules,
         folder: Folder | None,
@@ -64,12 +66,12 @@ class PageFetcher:
         self._settings = settings
         self._transport = transport
         self._parsers = parsers
-        self._rules = rules
         self._session = parsers.open_session(rules)
         self._policy = rules.body_policy(saves_goals=folder is not None)
         self._folder = folder
         self._robots = Robots(settings)
         self._scope = SharedScope(spec, claims)
+        self._cookies = SharedCookies(cookies, claims)
         self._sitemaps = Sitemaps(spec, settings)
 
     def close(self) -> None:
@@ -77,8 +79,7 @@ class PageFetcher:
 
     def forget_known_links(self) -> None:
         """For when a visit has not reached the planner, which later ones take for granted."""
-        self.close()
-        self._session = self._parsers.open_session(self._rules)
+        self._session = self._parsers.restart_session(self._session)
 
     async def visit(self, lease: Lease) -> tuple[Visit, HostSignal | None]:
         """Whatever goes wrong with the page becomes its outcome, and may be its host's fault."""
@@ -94,6 +95,7 @@ class PageFetcher:
             visit, signal = _internal_error(lease, error), None
         finally:
             await lease.end_turn()
+        await self._cookies.send(lease)
         notes = fetch.notes + visit.notes
         visit = visit.replace(url=lease.url, redirects=fetch.redirects, notes=notes)
         return visit, signal if urls.origin(fetch.final_url) == urls.origin(lease.url) else None
@@ -101,6 +103,7 @@ class PageFetcher:
     async def _visit(self, fetch: _Fetch) -> Visit:
         if fetch.lease.is_given_up:
             raise InternalError(f"{MAX_LAPSES} fetchers were lost while they had it")
+        await self._cookies.receive(fetch.lease)
         response, visit = await self._follow_redirects(fetch)
         if visit.outcome.is_error:
             return visit

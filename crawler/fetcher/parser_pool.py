@@ -55,9 +55,14 @@ class ParserPool:
         self._sessions: dict[int, bytes] = {}
 
     def open_session(self, rules: PageRules) -> int:
-        """Within a session, a parser describes each link once."""
+        """Within a session, a parser leaves the links that it knows undescribed."""
         self._sessions[session := next(self._numbers)] = pickle.dumps(rules)
         return session
+
+    def restart_session(self, session: int) -> int:
+        """A new one in its place, by the same rules."""
+        self._sessions[new := next(self._numbers)] = self._sessions.pop(session)
+        return new
 
     def close_session(self, session: int) -> None:
         del self._sessions[session]
