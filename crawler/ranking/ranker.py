@@ -74,7 +74,7 @@ class Ranker:
         nodes = frontier.intersection(touched)
         nodes |= frontier.intersection(self.strategy.notice(sorted(nodes)))
         if is_fitting := self.strategy.learns and pages >= self._next_fit:
-            self._next_fit = pages + max(_growth(pages), self.window // 2)
+            self._next_fit = pages + max(self._growth(pages), self.window // 2)
             self.strategy.fit(contract)
             nodes.update(self._worth_rescoring())
         ordered = sorted(nodes)
@@ -101,6 +101,14 @@ class Ranker:
         return (
             ahead.model_copy(update={"goals": min(ahead.goals, most)}) if ahead and most else ahead
         )
+
+    def _growth(self, pages: int) -> float:
+        """The pages until the next refit.
+
+        Later refits cost more and change less. A crawl with a delay has the time for them anyway.
+        """
+        late = 0 if self._spec.politeness.delay else max(0, pages - EAGER_PAGES)
+        return pages * REFIT_GROWTH + late * LATE_REFIT_GROWTH
 
     def _worth_rescoring(self) -> Iterable[int]:
         """The whole frontier while it is small; later its top and a random sample."""
@@ -137,11 +145,6 @@ class Ranker:
         is_held = np.array([node in self._traps.held for node in nodes], bool)
         # The subtraction is for a strategy that scores many links 0.
         return np.where(is_held, HELD, scores * SUSPECT_SHARE**suspicion - 1e-3 * suspicion)
-
-
-def _growth(pages: int) -> float:
-    """The pages until the next refit. Later refits cost more, and change less."""
-    return pages * REFIT_GROWTH + max(0, pages - EAGER_PAGES) * LATE_REFIT_GROWTH
 
 
 def _scrambled(numbers: NDArray[Any]) -> NDArray[Any]:

@@ -127,3 +127,15 @@ def test_only_the_first_distinct_sightings_are_kept():
         fetch(web, str(number), {"target": anchor})
     kept = web[web.add(HOME + "target")].sightings
     assert [seen.anchor for seen in kept] == list("abcde")[:MAX_SIGHTINGS]
+
+
+@pytest.mark.parametrize(("delay", "next_fit"), [(0.25, 420), (0, 450)])
+def test_only_a_crawl_without_a_delay_saves_on_late_refits(delay, next_fit):
+    web, fits = Web([HOME]), []
+    ranker = ranker_for("auto", web, politeness={"delay": delay})
+    ranker.strategy.fit = lambda _contract: fits.append(len(web.graph.children))
+    for number in range(1, 460):
+        fetch(web, str(number))
+        if number >= 400:
+            ranker.update([], Contract())
+    assert fits[:2] == [400, next_fit]
