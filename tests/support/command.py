@@ -59,7 +59,8 @@ class Daemon:
 
     def logged(self, words=""):
         lines = list(self.lines)
-        assert [line for line in lines if not line.startswith("{")] == []
+        not_json = [line for line in lines if not line.startswith("{")]
+        assert not_json == [], "".join(not_json)
         entries = map(json.loads, lines)
         return [entry for entry in entries if words in entry["message"]]
 
