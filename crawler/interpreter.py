@@ -4,8 +4,9 @@ import ctypes
 import gc
 import os
 
-YOUNG_OBJECTS = 50_000
-M_ARENA_MAX = -8
+YOUNG_OBJECTS = 200_000
+M_TRIM_THRESHOLD, M_MMAP_THRESHOLD, M_ARENA_MAX = -1, -3, -8
+KEPT_BYTES = 16_000_000
 
 
 def tune() -> None:
@@ -18,3 +19,6 @@ def tune() -> None:
     # Refits run in any thread of a pool, and glibc would keep their memory once for each thread.
     if mallopt := getattr(ctypes.CDLL(None), "mallopt", None):
         mallopt(M_ARENA_MAX, 1)
+        # Or each page's tree and each refit's arrays would be fetched from the kernel anew.
+        mallopt(M_MMAP_THRESHOLD, KEPT_BYTES)
+        mallopt(M_TRIM_THRESHOLD, 2 * KEPT_BYTES)

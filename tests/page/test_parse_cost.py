@@ -7,7 +7,7 @@ from crawler.page.parsers import parse
 from crawler.page.parsers.parse_cost import (
     TooComplexError,
     _is_plainly_cheap,
-    _may_nest_deeper,
+    _without_leaves,
     check_parse_cost,
 )
 
@@ -123,5 +123,20 @@ NESTING = [
 @given(st.lists(st.sampled_from(NESTING), min_size=1, max_size=7).map("".join))
 def test_taking_leaves_away_hides_no_nesting(motif):
     html = motif * 50
-    if not _may_nest_deeper(html, html.count("<") - html.count("</"), 20):
+    if _without_leaves(html, html.count("<") - html.count("</"))[1] <= 20:
         assert LexborHTMLParser(html).css_first(" > ".join("*" * 24)) is None
+
+
+def balanced(inside):
+    names = st.sampled_from(["b", "a", "p", "td", "table", "svg", "select", "xmp", "object", "li"])
+    return st.tuples(names, st.lists(inside, max_size=2).map("".join)).map(
+        lambda element: "<{0} id=#>{1}</{0}>".format(*element)
+    )
+
+
+@settings(max_examples=300)
+@given(st.recursive(st.sampled_from(["x", *TAGS, *SLY]), balanced, max_leaves=4))
+def test_a_page_that_is_cleared_without_its_leaves_is_within_the_limit(motif):
+    html = "".join(motif.replace("#", str(number)) for number in range(400)) + "<p>x</p>" * 400
+    if _is_plainly_cheap(html, 20_000):
+        assert len(LexborHTMLParser(html).css("*")) <= 20_000

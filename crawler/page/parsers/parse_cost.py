@@ -55,7 +55,8 @@ _RAW_TEXT_ENDS = {
 _ATTRIBUTE = re.compile(r"""[^\s/=]++(?:\s*+=\s*+(?:"[^"]*+"|'[^']*+'|\S*+))?""")
 
 FEW_ATTRIBUTES = 100
-MAX_LEAF_ROUNDS = 6
+"""With no more in any tag, their cost grows only in step with the page."""
+LEAF_ROUNDS = 6
 # As the HTML Standard parts them. These two ignore context, so no comment can hide a tag from them.
 _has_crowded_tag = matcher(
     r"""<[a-zA-Z][^\s/>]*[\s/]+(?:[^\s/>][^\s/>=]*"""
@@ -84,26 +85,28 @@ def check_parse_cost(html: str, max_elements: int) -> None:
 def _is_plainly_cheap(html: str, max_elements: int) -> bool:
     """Even if only tidy elements ended, and every tag made the parser copy all that it might."""
     tags = html.count("<")
-    starts = tags - html.count("</")
-    room = max_elements * STEPS_PER_ELEMENT - FEW_ATTRIBUTES * len(html) // 4
-    deepest = room / (1 + tags + len(html) // BYTES_PER_STEP)
-    if starts > deepest and (room < 0 or _may_nest_deeper(html, starts, deepest)):
-        return False
-    elements = starts
-    for loose in _MAY_STAY_OPEN.finditer(html):
-        elements += tags * _cost(next(_TOKEN.finditer(html, loose.start()))[3])
+    elements = starts = tags - html.count("</")
+    deepest = max_elements * STEPS_PER_ELEMENT / (1 + tags + len(html) // BYTES_PER_STEP)
+    rest = html
+    if starts > deepest:
+        if starts > max_elements:
+            return False
+        rest, depth = _without_leaves(html, starts)
+        if depth > deepest:
+            return False
+    for loose in _MAY_STAY_OPEN.finditer(rest):
+        elements += tags * _cost(next(_TOKEN.finditer(rest, loose.start()))[3])
         if elements > max_elements:
             return False
     return elements <= max_elements and not _has_crowded_tag(html)
 
 
-def _may_nest_deeper(html: str, starts: int, deepest: float) -> bool:
-    """Take away the leaves, and then those that this has made, until few start tags are left."""
-    for height in range(1, MAX_LEAF_ROUNDS + 1):
+def _without_leaves(html: str, starts: int) -> tuple[str, int]:
+    """What is left when leaves are taken away again and again, and how deep the whole may nest."""
+    for _ in range(LEAF_ROUNDS):
         html, leaves = _LEAF.subn("\0", html)  # with nothing, two halves might join into a tag
-        if (starts := starts - leaves) + height <= deepest:
-            return False
-    return True
+        starts -= leaves
+    return html, starts + LEAF_ROUNDS
 
 
 def _follow_tags(html: str, max_elements: int) -> None:
