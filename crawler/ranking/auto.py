@@ -147,7 +147,7 @@ class Auto(Strategy):
             self._earlier.fit(Contract())
 
     def load(self) -> None:
-        import_module("scipy.optimize")
+        import_module("scipy.sparse")
 
     def notice(self, nodes: Sequence[int]) -> Collection[int]:
         return self._targets.update(nodes, ["min-distance", "progress"]) if self._targets else ()

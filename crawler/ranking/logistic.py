@@ -4,9 +4,8 @@ from typing import Any
 
 import numpy as np
 
+from crawler.ranking.lbfgs import minimum
 from crawler.search.counters import Floats
-
-MAX_STEPS = 20
 
 
 def sigmoid(log_odds: Floats) -> Floats:
@@ -21,8 +20,6 @@ def corrections(
     Labels run from 0 to 1, and each weight costs `penalty * w² / 2`. scikit-learn's regression
     cannot be given a prior to start from.
     """
-    from scipy.optimize import minimize  # late, so that the first requests need not wait
-
     by_feature, width = sparse.T, sparse.shape[1]
 
     def loss_and_slope(weights: Floats) -> tuple[float, Floats]:
@@ -31,7 +28,5 @@ def corrections(
         errors = sigmoid(log_odds) - labels
         return loss, np.concatenate([by_feature @ errors, errors @ dense]) + penalty * weights
 
-    start = np.zeros(width + dense.shape[1])
-    options = {"maxiter": MAX_STEPS, "maxcor": 5, "ftol": 1e-4}
-    found = minimize(loss_and_slope, start, jac=True, method="L-BFGS-B", options=options).x
+    found = minimum(loss_and_slope, np.zeros(width + dense.shape[1]))
     return found[:width], found[width:]
