@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from datetime import datetime
 from enum import StrEnum
-from typing import Literal
+from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
@@ -68,6 +68,28 @@ class _Record(BaseModel):
     )
 
 
+class Metadata(_Record):
+    """What a page says about itself. Each value is as the page has it, or null."""
+
+    description: str | None = None
+    language: str | None = None
+    author: str | None = None
+    published: str | None = None
+    modified: str | None = None
+    json_ld: list[dict[str, Any]] = []
+
+
+class PageContent(_Record):
+    """What is on a page."""
+
+    text: str | None = None
+    """Its main content. Null for a file that is not read, and where no body was kept."""
+    markdown: str | None = None
+    metadata: Metadata = Metadata()
+    fields: dict[str, str | list[str] | None] = {}
+    """A value for each name in the spec's `extract`."""
+
+
 class Goal(_Record):
     """A page that the user wanted."""
 
@@ -85,6 +107,13 @@ class Goal(_Record):
     """The name of the target whose page this is. Absent without a list of targets."""
     file: str | None = Field(None, exclude_if=lambda name: name is None)
     """Where it was saved. Absent if it was not."""
+    metadata: Metadata = Metadata()
+    fields: dict[str, str | list[str] | None] = {}
+    """A value for each name in the spec's `extract`."""
+    text: str | None = Field(None, exclude_if=lambda text: text is None)
+    """Its main content. Absent unless the spec's `content` asks for it."""
+    markdown: str | None = Field(None, exclude_if=lambda text: text is None)
+    """Likewise."""
 
 
 class TargetResult(_Record):
@@ -131,6 +160,8 @@ class Check(_Record):
     """For each field of the goal."""
     reasons: dict[str, str]
     classifier: Quality | None
+    fields: dict[str, str | list[str] | None] = {}
+    """Of a goal: a value for each name in the spec's `extract`."""
 
 
 class LinkCounts(_Record):
@@ -163,6 +194,10 @@ class Progress(_Record):
     """URLs that are held back by `scope.max_depth`."""
     trapped: int = 0
     """URLs that are held back because they look like part of a trap."""
+    near_misses: int = 0
+    """Pages that fell a little short of the topic's threshold."""
+    listings: int = 0
+    """Pages on the topic that are no goals because they only list other pages."""
     hosts_down: dict[str, str] = {}
     """Up to 20 hosts that the last run gave up on, each with the cause. Their URLs still wait."""
     outcomes: dict[Outcome, int] = {}
@@ -211,6 +246,12 @@ class Page(_Record):
     title: str
     is_goal: bool
     fetched_at: datetime
+    score: float | None = None
+    """From 0 to 1, goal or not. Null for a page that was not judged, or has no score on record."""
+
+
+class PageWithContent(PageContent, Page):
+    """A page, with what is on it."""
 
 
 class Candidate(_Record):

@@ -40,11 +40,14 @@ class Settings(BaseSettings):
     request_timeout: Annotated[float, Field(gt=0)] = 30
     max_body_bytes: Annotated[int, Field(gt=0)] = 10_000_000
     max_file_bytes: Annotated[int, Field(gt=0)] = 100_000_000
+    max_document_bytes: Annotated[int, Field(gt=0)] = 50_000_000
+    max_document_pages: Annotated[int, Field(gt=0)] = DEFAULT_LIMITS.document_pages
     max_redirects: Annotated[int, Field(ge=0)] = 10
     max_url_length: Annotated[int, Field(ge=100)] = DEFAULT_LIMITS.url_length
     max_links: Annotated[int, Field(gt=0)] = DEFAULT_LIMITS.links
     max_elements: Annotated[int, Field(gt=0)] = DEFAULT_LIMITS.elements
     max_parse_seconds: Annotated[float, Field(gt=0, le=86_400)] = 30
+    max_parse_memory_bytes: Annotated[int, Field(ge=300_000_000, lt=2**63)] = 2_000_000_000
     max_robots_bytes: Annotated[int, Field(gt=0)] = 512 * 1024
     max_sitemap_bytes: Annotated[int, Field(gt=0)] = 50 * 1024 * 1024
     max_sitemap_urls: Annotated[int, Field(gt=0)] = 50_000
@@ -68,7 +71,9 @@ class Settings(BaseSettings):
 
     @property
     def page_limits(self) -> PageLimits:
-        return PageLimits(self.max_url_length, self.max_links, self.max_elements)
+        return PageLimits(
+            self.max_url_length, self.max_links, self.max_elements, self.max_document_pages
+        )
 
     def prepare_data_dir(self) -> Path:
         """The data folder, created for its owner alone: specs in it may hold secret headers."""

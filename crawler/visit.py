@@ -6,9 +6,9 @@ from typing import Any, NamedTuple, Self
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from crawler.goals.conditions import Finding
+from crawler.goals.conditions import Finding, Miss
 from crawler.page.text import clean
-from crawler.records import Outcome
+from crawler.records import Outcome, PageContent
 
 LinkDescription = tuple[str, str, str]
 """A link's anchor, context and DOM path."""
@@ -40,7 +40,8 @@ class Visit(BaseModel):
     media_type: str | None = None
     title: str = ""
     is_goal: bool = False
-    score: float = 1.0
+    score: float | None = None
+    miss: Miss | None = None
     target: int | None = None
     """The position in the list of the target whose page this is."""
     relevance: float = 0.0
@@ -58,6 +59,8 @@ class Visit(BaseModel):
     """How many more links the page has, which robots.txt forbids."""
     nofollow_links: int = 0
     """How many it has, if it asks for none to be followed."""
+    content: PageContent | None = None
+    """What is handed over of a goal."""
     digest: int | None = None
     outline: int | None = None
     """With `digest`, as in `crawler.page.fingerprint`."""

@@ -25,6 +25,8 @@ CRAWLS = {
     "list": "*, limit=None, offset=0",
     "goals": "crawl_id, *, after=0, newest_first=False",
     "pages": "crawl_id, *, after=0, outcome=None",
+    "page": "crawl_id, page_number",
+    "export_markdown": "crawl_id, path, *, all_pages=False",
     "export": "crawl_id, format='jsonl', *, all_pages=False",
     **dict.fromkeys(["targets", "frontier"], "crawl_id, *, after=0"),
     **dict.fromkeys(["pause", "cancel", "requeue", "delete"], "crawl_id"),

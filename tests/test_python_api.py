@@ -24,6 +24,11 @@ async def test_async_and_blocking_give_the_same_goals(serve, spec, settings):
         "depth": 1,
         "parent": site.url + "/",
         "path": [site.url + "/"],
+        "metadata": {
+            **dict.fromkeys(["description", "language", "author", "published", "modified"]),
+            "json_ld": [],
+        },
+        "fields": {},
     }
 
 

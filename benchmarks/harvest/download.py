@@ -20,10 +20,12 @@ DEBIAN = "http://deb.debian.org/debian"
 WEBKB_UNIVERSITIES = ("cornell", "texas", "washington", "wisconsin")
 FILE_BYTES = 1000
 """Of a file that is not a page, only the start is kept."""
+PDF_BYTES = 4 * 2**20
+"""A PDF is kept whole, if it is smaller than this."""
 
 
 def download(site: Site, target: Path) -> None:
-    opened = _package(**site.source) if "package" in site.source else _commit(**site.source)
+    opened = _package(**site.source) if "package" in site.source else commit_of(**site.source)
     read = _webkb_page if site.layout == "webkb" else _folder_page
     partial = target.with_suffix(".partial")
     with opened as source, zipfile.ZipFile(partial, "w", zipfile.ZIP_DEFLATED, True, 1) as pages:
@@ -44,12 +46,19 @@ def download(site: Site, target: Path) -> None:
 
 def _folder_page(site: Site, path: Path, file: io.BufferedReader) -> tuple[str, bytes] | None:
     size = -1 if path.suffix in (".html", ".htm") else FILE_BYTES * (path.suffix in site.files)
+    if path.suffix == ".pdf" and size:
+        body = file.read(PDF_BYTES)
+        return (_name(site, path), body) if len(body) < PDF_BYTES else None
     body = file.read(size)
     if not body or (body.startswith(b"<?xml") and b"<rss" in body[:1000]):  # a feed saved as a page
         return None
     if site.address:
         body = body.replace(site.address.encode(), b"/")
-    return f"{urls.host(site.seeds[0])}/{path.as_posix()}", body
+    return _name(site, path), body
+
+
+def _name(site: Site, path: Path) -> str:
+    return f"{urls.host(site.seeds[0])}/{path.as_posix()}"
 
 
 def _webkb_page(site: Site, path: Path, file: io.BufferedReader) -> tuple[str, bytes] | None:
@@ -78,7 +87,7 @@ def _package(package: str) -> Iterator[tarfile.TarFile]:
 
 
 @contextmanager
-def _commit(repository: str, commit: str) -> Iterator[tarfile.TarFile]:
+def commit_of(repository: str, commit: str) -> Iterator[tarfile.TarFile]:
     with tempfile.TemporaryDirectory() as folder:
         for command in (
             ["init", "--quiet", "--bare"],

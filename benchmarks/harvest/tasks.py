@@ -15,7 +15,7 @@ class Site:
     group: str
     source: dict[str, str]
     seeds: list[str]
-    mislead: str
+    mislead: str = ""
     root: str = ""
     address: str = ""
     layout: str = "folders"
@@ -61,10 +61,10 @@ class Task:
         }
 
 
-def _read() -> dict[str, Task]:
+def _read() -> tuple[dict[str, Site], dict[str, Task]]:
     tasks, sites = {}, {}
     for site_name, fields in _toml("tasks")["sites"].items():
-        goals = fields.pop("tasks")
+        goals = fields.pop("tasks", {})
         site = sites[site_name] = Site(site_name, **fields)
         for name, goal in goals.items():
             task = Task(f"{site_name}-{name}", site, goal.pop("hint"), goal)
@@ -73,11 +73,11 @@ def _read() -> dict[str, Task]:
         for name, fields in of_kind.items():
             goal = {key: fields.pop(key) for key in ("topic", "content_types") if key in fields}
             tasks[name] = Task(name, sites[fields.pop("site")], None, goal, kind, **fields)
-    return tasks
+    return sites, tasks
 
 
 def _toml(name: str) -> dict[str, Any]:
     return tomllib.loads(Path(__file__).with_name(f"{name}.toml").read_text())
 
 
-TASKS = _read()
+SITES, TASKS = _read()

@@ -9,6 +9,7 @@ from pathlib import Path
 from statistics import mean
 from typing import NamedTuple
 
+from benchmarks.figures import Figures
 from benchmarks.harvest.census import census
 from benchmarks.harvest.mirror import Mirror
 from benchmarks.harvest.options import count_sites, parse_options
@@ -23,12 +24,6 @@ from crawler.page.document import Document
 FEW = (5, 0)
 MOST_PAGES = 1500
 """Examples are tested on an even sample of about so many pages of a larger site."""
-
-
-class Figures(NamedTuple):
-    precision: float
-    recall: float
-    f1: float
 
 
 class Row(NamedTuple):
@@ -65,8 +60,7 @@ def judge_task(name: str, seeds: int, folder: Path) -> Row:
 def _figures(question: Question, reports: list) -> Figures:
     marks, answers = question.mark(reports)
     found = len({question.answers[page] for (page, _), is_right in marks.items() if is_right})
-    precision, recall = sum(marks.values()) / (len(marks) or 1), found / answers
-    return Figures(precision, recall, 2 * precision * recall / (precision + recall or 1))
+    return Figures.rated(sum(marks.values()) / (len(marks) or 1), found / answers)
 
 
 def _menus(task: Task, pages: dict[str, Document], accepted: list[str]) -> str:

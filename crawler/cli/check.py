@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from crawler.cli import flags
-from crawler.cli.inputs.spec import merge, parse_headers, read_spec
+from crawler.cli.inputs.spec import merge, parse_fields, parse_headers, read_spec
 from crawler.errors import InputError
 
 
@@ -13,6 +13,7 @@ def check(
     page: Annotated[str, typer.Argument(metavar="URL", help="The page to judge.")],
     topic: flags.Topic = None,
     topic_threshold: flags.TopicThreshold = None,
+    listings: flags.Listings = False,
     like: flags.Like = None,
     unlike: flags.Unlike = None,
     targets: flags.TargetsFile = None,
@@ -21,6 +22,8 @@ def check(
     title: flags.TitleRegex = None,
     url: flags.UrlRegex = None,
     selector: flags.Selector = None,
+    every: flags.All = False,
+    extract: flags.Extract = None,
     delay: flags.Delay = None,
     header: flags.Header = None,
     spec: flags.SpecFile = None,
@@ -37,12 +40,24 @@ def check(
 
     log_as_text(quiet=True)
     goal = flags.GoalFlags(
-        topic, topic_threshold, like, unlike, targets, file_type, text, title, url, selector
+        topic,
+        topic_threshold,
+        like,
+        unlike,
+        targets,
+        file_type,
+        text,
+        title,
+        url,
+        selector,
+        every,
+        listings,
     )
     given = {
         "goal": goal.fields(),
         "budget": {"pages": 1},
         "politeness": {"delay": delay},
+        "extract": parse_fields(extract or []),
         "headers": parse_headers(header or []),
     }
     fields = merge(read_spec(spec) if spec else {}, given)

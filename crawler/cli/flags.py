@@ -34,6 +34,8 @@ Topic = Annotated[Text, flag(value="WORDS", help="Goal: the main content is abou
 TopicThreshold = Annotated[
     float | None, flag(value="X", help="The score from 0 to 1 that --topic needs (0.5).")
 ]
+Listings = Annotated[bool, flag("--listings", help="With --topic: tag and index pages count too.")]
+All = Annotated[bool, flag("--all", help="Goal: every page.")]
 Like = Annotated[
     Texts, flag(value="URL|PATH", help="Goal: like this page, or those in this folder. Repeatable.")
 ]
@@ -54,8 +56,23 @@ TextRegex = Annotated[Text, flag(value="RE", help="Goal: the visible text matche
 TitleRegex = Annotated[Text, flag(value="RE", help="Goal: the title matches.")]
 UrlRegex = Annotated[Text, flag(value="RE", help="Goal: the final URL matches.")]
 Selector = Annotated[Text, flag(value="CSS", help="Goal: an element matches.")]
+Extract = Annotated[
+    Texts,
+    flag(
+        value="NAME=CSS",
+        help="A field of each goal: the first match's text. CSS@href gives an attribute, "
+        "and NAME[]=CSS all matches. Repeatable.",
+    ),
+]
 
-A_GOAL = "a goal (--topic, --like, --targets, --file-type, --text, --title, --url or --selector)"
+A_GOAL = (
+    "a goal (--all, --topic, --like, --targets, --file-type, --text, --title, --url or --selector)"
+)
+
+
+def listed(values: Texts) -> Texts:
+    """Those of a flag that can be repeated, or take several with commas between."""
+    return " ".join(values).replace(",", " ").split() if values else None
 
 
 class GoalFlags(NamedTuple):
@@ -71,6 +88,8 @@ class GoalFlags(NamedTuple):
     title: Text
     url: Text
     selector: Text
+    every: bool
+    listings: bool
 
     def fields(self) -> dict[str, Any]:
         """As the spec's `goal` has them, with their files read. None for a flag not given."""
@@ -79,7 +98,6 @@ class GoalFlags(NamedTuple):
 
         if self.unlike and not self.like:
             raise InputError("--unlike needs --like")
-        types = " ".join(self.file_type or []).replace(",", " ").split()
         return {
             "topic": self.topic,
             "topic_threshold": self.topic_threshold,
@@ -88,9 +106,11 @@ class GoalFlags(NamedTuple):
                 "negative": read_examples(self.unlike) if self.unlike else None,
             },
             "targets": read_targets(self.targets) if self.targets else None,
-            "content_types": types if self.file_type else None,
+            "content_types": listed(self.file_type),
             "text": self.text,
             "title": self.title,
             "url": self.url,
             "selector": self.selector,
+            "all": self.every or None,
+            "listings": self.listings or None,
         }

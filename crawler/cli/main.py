@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from crawler.cli import check, demo, running, service, stored
+from crawler.cli import check, demo, export, running, service, stored
 from crawler.cli.terminal import abandon_stdout, printable
 from crawler.errors import ForagerError, InputError
 from crawler.interpreter import tune
@@ -19,7 +19,7 @@ app.command()(running.resume)
 app.command()(check.check)
 app.command("list")(stored.list_crawls)
 app.command()(stored.show)
-app.command()(stored.export)
+app.command()(export.export)
 app.command()(stored.delete)
 app.command()(service.serve)
 app.command()(service.worker)

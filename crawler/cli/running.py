@@ -7,7 +7,7 @@ import typer
 
 from crawler.cli import flags
 from crawler.cli.flags import Text, Texts, flag
-from crawler.cli.inputs.spec import merge, parse_headers, read_spec
+from crawler.cli.inputs.spec import merge, parse_fields, parse_headers, read_spec
 from crawler.errors import InputError
 
 
@@ -18,6 +18,7 @@ def crawl(
     ] = None,
     topic: flags.Topic = None,
     topic_threshold: flags.TopicThreshold = None,
+    listings: flags.Listings = False,
     like: flags.Like = None,
     unlike: flags.Unlike = None,
     targets: flags.TargetsFile = None,
@@ -26,6 +27,11 @@ def crawl(
     title: flags.TitleRegex = None,
     url: flags.UrlRegex = None,
     selector: flags.Selector = None,
+    every: flags.All = False,
+    extract: flags.Extract = None,
+    content: Annotated[
+        Texts, flag(value="FORMS", help="Print each goal with its text, its markdown or both.")
+    ] = None,
     hint: Annotated[Text, flag(value="WORDS", help="Steer by these words too.")] = None,
     pages: flags.Pages = None,
     goals: flags.Goals = None,
@@ -83,7 +89,18 @@ def crawl(
 
     log_as_text(quiet=quiet)
     goal = flags.GoalFlags(
-        topic, topic_threshold, like, unlike, targets, file_type, text, title, url, selector
+        topic,
+        topic_threshold,
+        like,
+        unlike,
+        targets,
+        file_type,
+        text,
+        title,
+        url,
+        selector,
+        every,
+        listings,
     )
     given = {
         "seeds": [*(seeds or []), *(read_urls(seeds_file) if seeds_file else [])] or None,
@@ -104,6 +121,8 @@ def crawl(
         "warm_start": warm_start,
         "sitemaps": sitemaps,
         "avoid_traps": avoid_traps,
+        "extract": parse_fields(extract or []),
+        "content": flags.listed(content),
         "headers": parse_headers(header or []),
         "keep_bodies": keep_bodies,
         "name": name,

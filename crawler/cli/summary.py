@@ -60,6 +60,15 @@ def _what_was_left_out(crawl: Crawl) -> list[str]:
         lines.append(f"Duplicates of earlier pages: {copies:,}.")
     if hidden := crawl.outcomes.get(Outcome.NOINDEX):
         lines.append(f"Pages marked noindex, and so no goals: {hidden:,}. See --no-robots-tags.")
+    if crawl.near_misses:
+        lines.append(
+            f"Near misses: {count(crawl.near_misses, 'page')} scored a little under the threshold. "
+            "See --topic-threshold, and the scores in an export with --all-pages."
+        )
+    if crawl.listings:
+        lines.append(
+            f"Listings on the topic, which are no goals: {crawl.listings:,}. See --listings."
+        )
     if crawl.trapped:
         lines.append(f"URLs held back as traps: {crawl.trapped:,}. See --no-avoid-traps.")
     return lines

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 
 from crawler.cli.summary import count, summarise
-from crawler.cli.terminal import printable
+from crawler.cli.terminal import printable, shown
 from crawler.records import Check, Crawl, Explanation, Signal, TargetResult
 from crawler.spec import GoalSpec
 
@@ -39,6 +39,8 @@ def print_details(crawl: Crawl, explanation: Explanation, targets: list[TargetRe
         "classifier": crawl.classifier,
         "warnings": crawl.classifier and "; ".join(crawl.classifier.warnings),
         "hint": spec.hint,
+        "extract": _fields(dict(spec.extract)),
+        "content": ", ".join(spec.content),
         "budget": _fields(spec.budget.model_dump(exclude_defaults=True)),
         "scope": _fields({"mode": spec.scope.mode} | spec.scope.model_dump(exclude_defaults=True)),
         "politeness": _fields(spec.politeness.model_dump()),
@@ -62,6 +64,7 @@ def print_check(check: Check) -> None:
         ("", field, "holds" if holds else "fails", check.reasons[field])
         for field, holds in check.holds.items()
     )
+    print_table(("", f"{name}:", shown(value)) for name, value in check.fields.items())
     if check.classifier:
         print(check.classifier)
         print_table([f"Warning: {warning}"] for warning in check.classifier.warnings)

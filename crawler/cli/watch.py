@@ -11,7 +11,7 @@ from rich.text import Text
 
 from crawler.cli.progress import show_progress
 from crawler.cli.summary import summarise
-from crawler.cli.terminal import abandon_stdout, printable
+from crawler.cli.terminal import abandon_stdout, printable, shown
 from crawler.records import Goal
 from crawler.runtime.run import Run
 
@@ -48,6 +48,8 @@ def _readable(goal: Goal) -> Text:
         goal.url,
         goal.target and f"target: {goal.target}",
         goal.file and f"saved: {goal.file}",
+        *(f"{name}: {shown(value)}" for name, value in goal.fields.items()),
+        *(goal.markdown or goal.text or "").split("\n"),
     ]
     lines = (f"\n{'':8}{printable(line)}" for line in details if line)
     return Text.assemble((f"{goal.page_number:>6}  ", "dim"), (title, "bold"), *lines)

@@ -1,7 +1,7 @@
 """From a lease to a visit: robots.txt, the request, its redirects, and the seed's sitemaps."""
 
 import logging
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 from redis.exceptions import RedisError
@@ -117,11 +117,23 @@ class PageFetcher:
     async def _follow_redirects(self, fetch: _Fetch) -> tuple[Response, Visit]:
         response = await self._get_first(fetch)
         requested = [response.url]
-        while isinstance(result := await self._parsers.process(response, self._session), Redirect):
+        while isinstance(result := await self._process(response), Redirect):
             await self._check_redirect(fetch, result.url, requested, response)
             requested.append(result.url)
             response = await self._follow(fetch, result.url)
         return response, result
+
+    async def _process(self, response: Response) -> Visit | Redirect:
+        """A PDF or a Word file that is too much for its parser is judged without its text."""
+        try:
+            return await self._parsers.process(response, self._session)
+        except (FetchError, InternalError) as error:
+            if media.media_type(response.body.content_type) not in media.DOCUMENT_TYPES:
+                raise
+            body = response.body._replace(
+                fault=clean(f"its text was not read: {error}")[:MAX_DETAIL]
+            )
+        return await self._parsers.process(replace(response, body=body), self._session)
 
     async def _check_redirect(
         self, fetch: _Fetch, target: str, requested: list[str], response: Response

@@ -3,10 +3,12 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Self
 
+from crawler.fetcher.handover import Wanted
 from crawler.goals.judge import Judge
 from crawler.http.messages import BodyLimit, BodyPolicy, BodyRule
 from crawler.page import media
 from crawler.page.limits import PageLimits
+from crawler.page.parsers import READABLE
 from crawler.spec.crawl import CrawlSpec, KeepBodies
 
 if TYPE_CHECKING:  # a parser process has no use for it, and should start quickly
@@ -21,7 +23,9 @@ class PageRules:
     limits: PageLimits
     max_body_bytes: int
     max_file_bytes: int
+    max_document_bytes: int
     keep_bodies: KeepBodies
+    wanted: Wanted
     user_agent: str
     obeys_tags: bool
     gives_findings: bool = False
@@ -33,7 +37,9 @@ class PageRules:
             settings.page_limits,
             settings.max_body_bytes,
             settings.max_file_bytes,
+            settings.max_document_bytes,
             spec.keep_bodies,
+            Wanted(frozenset(spec.content), spec.extract),
             settings.user_agent,
             spec.politeness.robots_tags,
         )
@@ -41,15 +47,25 @@ class PageRules:
     def keeps_body(self, *, is_goal: bool) -> bool:
         return self.keep_bodies == "all" or (is_goal and self.keep_bodies == "goals")
 
+    def reads_file(self, media_type: str) -> bool:
+        """Whether a file that could be a goal is parsed too, as far as its body is at hand."""
+        is_wanted = media_type in self.judge.document_types or bool(self.wanted.forms)
+        return is_wanted and media_type in READABLE and media_type in self.judge.goal_types
+
     def body_policy(self, *, saves_goals: bool) -> BodyPolicy:
-        """A file that is not parsed is judged by its URL and type, and read only to be kept."""
+        """A file that no verdict reads is fetched only to be kept, saved or handed over."""
         judge, goal = self.judge, self.judge.goal
-        of_a_goal = BodyLimit(
-            self.max_body_bytes if self.keeps_body(is_goal=True) else 0,
-            self.max_file_bytes if saves_goals else 0,
-        )
+        is_held = self.keeps_body(is_goal=True) or bool(self.wanted.forms)
+        of_a_goal = BodyLimit(self.max_body_bytes * is_held, self.max_file_bytes * saves_goals)
+        of_a_document = BodyLimit(self.max_document_bytes)
+        if not judge.needs_body:
+            of_a_document = BodyLimit(
+                self.max_document_bytes * (is_held or saves_goals), of_a_goal.in_file
+            )
+        documents = media.MediaTypes(frozenset(filter(self.reads_file, media.DOCUMENT_TYPES)))
         rules = (
             BodyRule(BodyLimit(self.max_body_bytes), judge.parsed_types),
+            BodyRule(of_a_document, documents, goal.url),
             BodyRule(of_a_goal, judge.goal_types, goal.url),
             BodyRule(BodyLimit(self.max_body_bytes if self.keeps_body(is_goal=False) else 0)),
         )

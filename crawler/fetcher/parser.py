@@ -10,11 +10,12 @@ from collections import deque
 from collections.abc import Callable, Set
 from contextlib import suppress
 from subprocess import DEVNULL, Popen
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 from crawler.fetcher import parser_loop
 from crawler.fetcher.parser_loop import LENGTH, Answer, Job, message
 from crawler.http.messages import Response
+from crawler.settings import Settings
 
 START_SECONDS = 60
 BYTES_AHEAD = 1_000_000
@@ -29,9 +30,24 @@ SOCKET_BUFFER_BYTES = 4_000_000
 COMMAND = [
     sys.executable,
     "-Pc",
-    "import sys; sys.path[:] = sys.argv[2:]; from crawler.interpreter import tune; tune(); "
+    "import sys; sys.path[:] = sys.argv[3:]; from crawler.interpreter import tune; tune(); "
     f"from {parser_loop.__name__} import main; main()",
 ]
+
+
+class ParserLimits(NamedTuple):
+    """The time that a parser may take over one job, and the memory that it may hold."""
+
+    seconds: float
+    memory_bytes: int
+
+    @classmethod
+    def of(cls, settings: Settings) -> Self:
+        return cls(settings.max_parse_seconds, settings.max_parse_memory_bytes)
+
+    @property
+    def timeout_detail(self) -> str:
+        return f"it took more than {self.seconds:g} s to parse"
 
 
 class ParserCrashedError(Exception):
@@ -63,7 +79,7 @@ class Parser:
         self._sessions: set[int] = set()
 
     @classmethod
-    async def start(cls, time_limit: float, *, in_thread: bool) -> Self:
+    async def start(cls, limits: ParserLimits, *, in_thread: bool) -> Self:
         """Returns once it is ready. Raises an OSError if it cannot be started."""
         near, far = socket.socketpair()
         for end in (near, far):
@@ -71,14 +87,14 @@ class Parser:
                 end.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, SOCKET_BUFFER_BYTES)
         try:
             streams = await asyncio.open_unix_connection(sock=near, limit=SOCKET_BUFFER_BYTES)
-            process = None if in_thread else _start_process(far, time_limit)
+            process = None if in_thread else start_process(far, limits)
             if in_thread:
                 threading.Thread(target=parser_loop.serve, args=[far], daemon=True).start()
         except BaseException:
             near.close()
             far.close()
             raise
-        parser = cls(streams, process, time_limit)
+        parser = cls(streams, process, limits.seconds)
         await parser._wait_until_ready()
         return parser
 
@@ -150,20 +166,21 @@ class Parser:
     def _end(self) -> str:
         """Returns how it has ended. A thread cannot be stopped, and is left to itself."""
         self._writer.transport.abort()
-        if self._process is None:
-            return "has stopped"
-        self._process.kill()
-        status = self._process.wait()
-        return (
-            f"has exited with status {status}" if status >= 0 else f"was ended by signal {-status}"
-        )
+        return "has stopped" if self._process is None else end_process(self._process)
 
 
-def _start_process(connection: socket.socket, time_limit: float) -> Popen[bytes]:
+def end_process(process: Popen[bytes]) -> str:
+    """Returns how it has ended."""
+    process.kill()
+    status = process.wait()
+    return f"has exited with status {status}" if status >= 0 else f"was ended by signal {-status}"
+
+
+def start_process(connection: socket.socket, limits: ParserLimits) -> Popen[bytes]:
     """Not through uvloop, whose fork is unsafe beside the planner's thread."""
     with connection:
         return Popen(
-            [*COMMAND, str(time_limit), *sys.path],
+            [*COMMAND, *map(str, limits), *sys.path],
             stdin=connection.fileno(),
             stdout=DEVNULL,
             stderr=DEVNULL,

@@ -5,6 +5,7 @@ Both ways, a message is its length and then its pickle.
 
 import math
 import pickle
+import resource
 import signal
 import socket
 import struct
@@ -14,10 +15,14 @@ from contextlib import suppress
 from io import BufferedReader
 from typing import Any, NamedTuple
 
+from crawler.fetcher.handover import Wanted, hand_over
 from crawler.fetcher.page_rules import PageRules
 from crawler.fetcher.process import Redirect, process
 from crawler.http.messages import Response
 from crawler.page.known_links import KnownLinks
+from crawler.page.limits import PageLimits
+from crawler.page.parsers import parse
+from crawler.records import PageContent
 from crawler.visit import Visit
 
 LENGTH = struct.Struct("!Q")
@@ -33,6 +38,16 @@ class Job(NamedTuple):
     """Pickled. Only a session's first job has them."""
     closed: set[int]
     """The sessions that are over, whose rules can go."""
+
+
+class ContentJob(NamedTuple):
+    """A stored body, whose content is wanted."""
+
+    url: str
+    content_type: str
+    body: bytes
+    wanted: Wanted
+    limits: PageLimits
 
 
 class Raised(NamedTuple):
@@ -52,7 +67,9 @@ def message(content: object) -> tuple[bytes, bytes]:
 
 
 def main() -> None:
-    """As a process, with the socket as stdin and the time limit as its argument."""
+    """As a process, with the socket as stdin and its limits on time and memory as arguments."""
+    with suppress(ValueError, OSError):  # the machine's own limit is lower, or it knows none
+        resource.setrlimit(resource.RLIMIT_DATA, (int(sys.argv[2]), int(sys.argv[2])))
     # A parser that is stuck would never notice that its parent is gone. The alarm ends it.
     signal.signal(signal.SIGALRM, signal.SIG_DFL)
     serve(socket.socket(fileno=0), math.ceil(float(sys.argv[1])) + ORPHAN_GRACE_SECONDS)
@@ -64,16 +81,16 @@ def serve(connection: socket.socket, alarm_seconds: int = 0) -> None:
     with connection, connection.makefile("rb") as reader, suppress(EOFError, ConnectionError):
         connection.sendall(b"".join(message(None)))
         while True:
-            job = _receive(reader)
+            job = receive(reader)
             if alarm_seconds:
                 signal.alarm(alarm_seconds)
-            answer = _answer(job, sessions)
+            answer = answer_to(job, sessions)
             if alarm_seconds:
                 signal.alarm(0)
             connection.sendall(b"".join(message(answer)))
 
 
-def _receive(reader: BufferedReader) -> Any:
+def receive(reader: BufferedReader) -> Any:
     def exactly(size: int) -> bytes:
         if len(data := reader.read(size)) < size:
             raise EOFError
@@ -82,16 +99,22 @@ def _receive(reader: BufferedReader) -> Any:
     return pickle.loads(exactly(*LENGTH.unpack(exactly(LENGTH.size))))
 
 
-def _answer(job: Job, sessions: _Sessions) -> Answer:
+def answer_to(job: Job | ContentJob, sessions: _Sessions) -> Answer | PageContent:
     try:
-        for session in job.closed:
-            sessions.pop(session, None)
-        if job.rules:
-            sessions[job.session] = pickle.loads(job.rules), KnownLinks()
-        rules, known = sessions[job.session]
-        result = process(job.response, rules, known)
+        if isinstance(job, ContentJob):
+            return hand_over(parse(job.url, job.content_type, job.body, job.limits), job.wanted)
+        return _process(job, sessions)
     except Exception as error:
         return Raised(f"{type(error).__name__}: {error}", traceback.format_exc())
+
+
+def _process(job: Job, sessions: _Sessions) -> Visit | Redirect:
+    for session in job.closed:
+        sessions.pop(session, None)
+    if job.rules:
+        sessions[job.session] = pickle.loads(job.rules), KnownLinks()
+    rules, known = sessions[job.session]
+    result = process(job.response, rules, known)
     if isinstance(result, Visit) and not result.outcome.is_error:
         known.remember(result.url, ((url, *each[:2]) for url, each in result.descriptions.items()))
     return result

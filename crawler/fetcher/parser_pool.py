@@ -12,7 +12,7 @@ from contextlib import asynccontextmanager
 
 from crawler.errors import InternalError
 from crawler.fetcher.page_rules import PageRules
-from crawler.fetcher.parser import JobNotBegunError, Parser, ParserCrashedError
+from crawler.fetcher.parser import JobNotBegunError, Parser, ParserCrashedError, ParserLimits
 from crawler.fetcher.parser_loop import Answer, Raised
 from crawler.fetcher.process import Redirect
 from crawler.http.failure import FetchError
@@ -45,7 +45,7 @@ class ParserPool:
             self._usual = min(max(_cores() - 1, 1), MAX_PARSERS)
             self._most = self._usual + 1
         self._spawn_from = 0.0
-        self._time_limit = settings.max_parse_seconds
+        self._limits = ParserLimits.of(settings)
         self._tasks = tasks
         self._running: set[asyncio.Task[None]] = set()
         self._parsers: list[Parser] = []
@@ -80,8 +80,7 @@ class ParserPool:
                 if (crashes := crashes + 1) == TRIES:
                     raise InternalError(f"its parser {error}") from None
             except TimeoutError:
-                detail = f"it took more than {self._time_limit:g} s to parse"
-                raise FetchError(Outcome.TOO_COMPLEX, detail) from None
+                raise FetchError(Outcome.TOO_COMPLEX, self._limits.timeout_detail) from None
 
     def grow(self) -> None:
         """Start another parser if there may be one: a process, or else a thread as the only one."""
@@ -110,7 +109,7 @@ class ParserPool:
 
     async def _run_parser(self, *, in_thread: bool) -> None:
         try:
-            parser = await Parser.start(self._time_limit, in_thread=in_thread)
+            parser = await Parser.start(self._limits, in_thread=in_thread)
         except OSError as error:
             self._spawn_from = time.monotonic() + RESPAWN_SECONDS
             log.warning("going on without another process to parse pages: %s", error)

@@ -3,9 +3,10 @@
 import zlib
 from typing import Any, NamedTuple
 
+from crawler.fetcher.handover import hand_over
 from crawler.fetcher.page_rules import PageRules
 from crawler.goals.conditions import Finding
-from crawler.http.messages import Response
+from crawler.http.messages import Body, Response
 from crawler.page import media
 from crawler.page.directives import RobotsTags, read_refresh, robots_tags
 from crawler.page.document import Document
@@ -15,7 +16,8 @@ from crawler.page.parsers.parse_cost import TooComplexError
 from crawler.page.steering import Steering
 from crawler.page.text import clean
 from crawler.page.tracking import untracked
-from crawler.records import Outcome
+from crawler.records import Outcome, PageContent
+from crawler.spec.crawl import FORMS
 from crawler.visit import Visit
 
 NOINDEX_DETAIL = "it asks not to be indexed"
@@ -47,7 +49,10 @@ def process(
         limit = rules.max_body_bytes if is_parsed else rules.max_file_bytes
         return Visit.failed(url, Outcome.TOO_LARGE, f"larger than {limit:,} bytes", **facts)
     try:
-        document = parse(url, content_type, body.data if is_parsed else b"", rules.limits, known)
+        if is_parsed:
+            document = parse(url, content_type, body.data, rules.limits, known)
+        else:
+            document = _file(url, content_type, body, rules)
     except TooComplexError as error:
         return Visit.failed(url, Outcome.TOO_COMPLEX, str(error), **facts)
 
@@ -58,20 +63,38 @@ def process(
     return _judged(response, document, rules)
 
 
+def _file(url: str, content_type: str, body: Body, rules: PageRules) -> Document:
+    """One that cannot be read may still be a goal, by its type and its URL."""
+    media_type = media.media_type(content_type)
+    if not rules.reads_file(media_type):
+        return Document(url, media_type)
+    if body.fault:
+        return Document(url, media_type, unread=body.fault)
+    if body.is_complete:
+        return parse(url, content_type, body.data, rules.limits)
+    why = f"it is larger than {len(body.data):,} bytes, so its text was not read"
+    return Document(url, media_type, unread=why if body.data else None)
+
+
 def _judged(response: Response, document: Document, rules: PageRules) -> Visit:
     judge, tags = rules.judge, RobotsTags()
     if rules.obeys_tags:
         tags = robots_tags(document.metas, response.values("X-Robots-Tag"), rules.user_agent)
     verdict = judge.verdict(document)
     findings = judge.findings(document) if rules.gives_findings else {}
+    outcome, detail = Outcome.OK, document.unread
     if tags.noindex:
-        verdict = verdict._replace(is_goal=False, target=None)
+        outcome, detail = Outcome.NOINDEX, NOINDEX_DETAIL
+        verdict = verdict._replace(is_goal=False, target=None, miss=None)
         findings["robots_tags"] = Finding(False, NOINDEX_DETAIL)
-    is_kept = rules.keeps_body(is_goal=verdict.is_goal) and not tags.noindex
+    elif document.unread and judge.needs_body and not verdict.is_goal:
+        outcome = Outcome.UNREADABLE
+    is_wanted = rules.keeps_body(is_goal=verdict.is_goal) and not tags.noindex
+    fits = response.body.is_complete and len(response.body.data) <= rules.max_body_bytes
     return Visit(
         url=document.url,
-        outcome=Outcome.NOINDEX if tags.noindex else Outcome.OK,
-        detail=NOINDEX_DETAIL if tags.noindex else None,
+        outcome=outcome,
+        detail=detail,
         notes=list(document.omissions),
         status=response.status,
         media_type=document.media_type,
@@ -83,8 +106,17 @@ def _judged(response: Response, document: Document, rules: PageRules) -> Visit:
         digest=document.fingerprint.content or response.body.digest,
         outline=document.fingerprint.outline,
         canonical=document.canonical,
-        **(_kept(response) if is_kept and response.body.is_complete else {}),
+        content=_content(document, rules, for_later=is_wanted and not fits)
+        if verdict.is_goal
+        else None,
+        **(_kept(response) if is_wanted and fits else {}),
     )
+
+
+def _content(document: Document, rules: PageRules, *, for_later: bool) -> PageContent:
+    """An export cannot make the content of a file that is too large to keep, so it is made now."""
+    wanted = rules.wanted
+    return hand_over(document, wanted._replace(forms=frozenset(FORMS)) if for_later else wanted)
 
 
 def _links(document: Document, steering: Steering, tags: RobotsTags) -> dict[str, Any]:

@@ -10,6 +10,9 @@ from crawler.page.parsers import READABLE
 from crawler.page.patterns import literal_words, matcher
 from crawler.page.steering import Test
 
+Miss = Literal["near", "listing"]
+"""How a page can all but meet a topic: by its score, or by being no more than a listing."""
+
 
 class Finding(NamedTuple):
     """What one condition says of one page."""
@@ -20,13 +23,15 @@ class Finding(NamedTuple):
     """From 0 to 1, where the condition knows degrees."""
     target: int | None = None
     """The position in the list of the target whose page this is."""
+    miss: Miss | None = None
 
 
 class Condition(ABC):
     """One field of a goal: a test of a page, and what a link to such a page may look like."""
 
-    media_types = media.HTML
+    media_types = media.TITLED
     """Those for which it can hold. It examines no others."""
+    needs_body = True
     words: list[str]
     """Words that a link to such a page might carry."""
     text_test: Test | None = None
@@ -47,7 +52,8 @@ class Matches(Condition):
         self.words = literal_words(pattern)
         self._occurs_in = matcher(pattern)
         self._part = part
-        self.media_types = {"url": media.ANY, "title": media.HTML, "text": READABLE}[part]
+        self.media_types = {"url": media.ANY, "title": media.TITLED, "text": READABLE}[part]
+        self.needs_body = part != "url"
         if part == "url":
             self.url_test = self._occurs_in
         else:
@@ -60,6 +66,8 @@ class Matches(Condition):
 
 class HasElement(Condition):
     """The condition that a CSS selector matches an element."""
+
+    media_types = media.HTML
 
     def __init__(self, selector: str) -> None:
         class_id_or_value = r"""[.#=]["']?([\w-]+)"""
@@ -74,6 +82,8 @@ class HasElement(Condition):
 class HasMediaType(Condition):
     """The condition that a response is of one of some media types."""
 
+    needs_body = False
+
     def __init__(self, media_types: list[str]) -> None:
         self.words = list(map(media.ending, media_types))
         self.media_types = media.MediaTypes(frozenset(map(media.media_type, media_types)))
@@ -82,3 +92,16 @@ class HasMediaType(Condition):
 
     def examine(self, document: Document) -> Finding:
         return Finding(True, f"it is {document.media_type}")
+
+
+class IsPage(Condition):
+    """The condition that every page meets, and no image, style sheet, feed or other file."""
+
+    media_types = media.MediaTypes(media.HTML_TYPES | {"text/plain", "text/markdown"})
+    needs_body = False
+
+    def __init__(self) -> None:
+        self.words = []
+
+    def examine(self, document: Document) -> Finding:
+        return Finding(True, "every page is a goal")

@@ -7,7 +7,15 @@ from operator import and_
 from typing import NamedTuple
 
 from crawler.goals.classifier import Classifier
-from crawler.goals.conditions import Condition, Finding, HasElement, HasMediaType, Matches
+from crawler.goals.conditions import (
+    Condition,
+    Finding,
+    HasElement,
+    HasMediaType,
+    IsPage,
+    Matches,
+    Miss,
+)
 from crawler.goals.examples import LikeExamples
 from crawler.goals.targets import Targets
 from crawler.goals.topic import Topic
@@ -23,10 +31,11 @@ class Verdict(NamedTuple):
 
     is_goal: bool
     score: float
-    """The lowest of the conditions' scores. 1 if all are a plain yes or no."""
+    """The lowest of the conditions' scores. A plain yes is 1, and a plain no is 0."""
     target: int | None
     relevance: float
     """How near the page comes, goal or not: by the goal's own grades, or else by the hint."""
+    miss: Miss | None
 
 
 class Judge:
@@ -40,12 +49,19 @@ class Judge:
         self._arguments = goal, hint, classifier
         self._conditions = dict(_conditions(goal, classifier))
         conditions = self._conditions.values()
-        self.goal_types = reduce(and_, (condition.media_types for condition in conditions))
+        self.needs_body = any(condition.needs_body for condition in conditions)
+        self.document_types = media.DOCUMENT_TYPES & set(
+            map(media.media_type, goal.content_types or [])
+        )
+        """PDF and Word, as far as the goal names them. Others' text is not worth their download."""
+        possible = reduce(and_, (condition.media_types for condition in conditions))
+        unasked = media.DOCUMENT_TYPES - self.document_types if self.needs_body else frozenset()
+        self.goal_types = replace(possible, excepted=possible.excepted | unasked)
         """The media types that a goal can have."""
         self.parsed_types = media.HTML
-        """Those whose bodies are needed, for their links or for the verdict."""
+        """Those whose bodies are always needed, for their links or for the verdict."""
         if goal.text or goal.topic:
-            ranges = self.goal_types.ranges | media.HTML_TYPES
+            ranges = self.goal_types.ranges - media.DOCUMENT_TYPES | media.HTML_TYPES
             self.parsed_types = replace(self.goal_types, ranges=ranges)
         self.steering = Steering(
             stems(" ".join(word for condition in conditions for word in condition.words)),
@@ -60,27 +76,47 @@ class Judge:
         return Judge, self._arguments
 
     def verdict(self, document: Document) -> Verdict:
-        is_goal, scores, grades, target = True, [1.0], [], None
+        findings, grades, is_goal = [], [], True
         for condition in self._conditions.values():
             if is_goal or condition.is_graded:
-                finding = _examine(condition, document)
+                findings.append(finding := self._examine(condition, document))
                 is_goal &= finding.holds
-                target = finding.target if target is None else target
-                scores += [] if finding.score is None else [finding.score]
                 grades += [finding.score or 0.0] if condition.is_graded else []
-        relevance = min(grades) if grades else self._share_of_hint(document)
-        return Verdict(is_goal, round(min(scores), 4), target if is_goal else None, relevance)
+        score = min(float(each.holds) if each.score is None else each.score for each in findings)
+        target = next((each.target for each in findings if each.target is not None), None)
+        failed = [each for each in findings if not each.holds]
+        return Verdict(
+            is_goal,
+            round(score, 4),
+            target if is_goal else None,
+            min(grades) if grades else self._share_of_hint(document),
+            failed[0].miss if len(failed) == 1 else None,
+        )
 
     def findings(self, document: Document) -> dict[str, Finding]:
         """What each field of the goal says of the page."""
-        return {field: _examine(each, document) for field, each in self._conditions.items()}
+        return {field: self._examine(each, document) for field, each in self._conditions.items()}
 
     def rules_out(self, url: str) -> bool:
         """Whether the URL's ending alone shows that it is neither a page nor a goal."""
         named = media.surely_named(url)
         if named is None or named in self.parsed_types:
             return False
-        return not self.verdict(Document(url, named)).is_goal
+        unread = Document(url, named)
+        by_address = (each for each in self._conditions.values() if not each.needs_body)
+        return named not in self.goal_types or not all(
+            self._examine(each, unread).holds for each in by_address
+        )
+
+    def _examine(self, condition: Condition, document: Document) -> Finding:
+        kind = document.media_type
+        if kind not in condition.media_types:
+            return Finding(False, f"it is {kind}")
+        if condition.needs_body and kind in media.DOCUMENT_TYPES - self.document_types:
+            return Finding(
+                False, f"it is {kind}, whose text is read only if the goal names that type"
+            )
+        return condition.examine(document)
 
     def _share_of_hint(self, document: Document) -> float:
         """The mean of tf / (tf + 2)."""
@@ -90,6 +126,8 @@ class Judge:
 
 def _conditions(goal: GoalSpec, classifier: str | None) -> Iterator[tuple[str, Condition]]:
     """By their fields, the cheapest first."""
+    if goal.all and goal == GoalSpec(all=True):  # beside another condition it says nothing
+        yield "all", IsPage()
     if goal.content_types:
         yield "content_types", HasMediaType(goal.content_types)
     for part in ("url", "title", "text"):
@@ -98,16 +136,10 @@ def _conditions(goal: GoalSpec, classifier: str | None) -> Iterator[tuple[str, C
     if goal.selector:
         yield "selector", HasElement(goal.selector)
     if goal.topic:
-        yield "topic", Topic(goal.topic, goal.topic_threshold)
+        yield "topic", Topic(goal.topic, goal.topic_threshold, listings=goal.listings)
     if goal.targets:
         yield "targets", Targets(goal.targets)
     if goal.examples:
         if classifier is None:
             raise TypeError("the examples have not been learned")
         yield "examples", LikeExamples(Classifier.model_validate_json(classifier))
-
-
-def _examine(condition: Condition, document: Document) -> Finding:
-    if document.media_type in condition.media_types:
-        return condition.examine(document)
-    return Finding(False, f"it is {document.media_type}")

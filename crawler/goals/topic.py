@@ -1,54 +1,86 @@
-"""The goal kind `topic`: a page's main content is about some words."""
+"""The goal kind `topic`: a page is about some words, by its main content or by its place."""
 
 import math
 import re
 from collections import defaultdict
-from itertools import groupby, pairwise
+from functools import cache, lru_cache, partial
+from itertools import pairwise
 from typing import NamedTuple
 
-from crawler.goals.conditions import Condition, Finding
-from crawler.page import media
+from crawler.goals.conditions import Condition, Finding, Miss
+from crawler.goals.topic_terms import Reading, Term, readings, spelled
+from crawler.page import media, urls
 from crawler.page.document import Document
+from crawler.page.extract.listing import is_listing
+from crawler.page.extract.place import labels_of_place
+from crawler.page.languages import COMPOUNDING, language_of
 from crawler.page.parsers import READABLE
-from crawler.page.words import FUNCTION_WORDS, is_unspaced, plain, roots, words
+from crawler.page.words import FUNCTION_WORDS, plain, roots, words
 
 THRESHOLD = 0.5
+NEAR_MISS = 0.6
+"""A page with this share of the threshold has all but met it."""
 SHORT_PAGE = 50
 """On a page of up to so many words, one mention scores 1/2, and two score 2/3."""
 GROWTH = 0.8
 """A longer page needs more mentions, by this power of its length."""
 TITLE_SHARE = 2.0
 """A term in the title or the first heading counts as so many times the mentions that score 1/2."""
+DOUBT = 2.0
+"""So many times the mentions are needed on a page that is filed under other things.
+
+And again for a reading that is only a part of the topic.
+"""
+FILED = 0.8
+"""The score of a page under a label that is the topic and no more, whatever its text."""
+FILED_LOOSELY = 0.5
+"""What that falls towards as the label has more other words."""
 ABSENT = 0.02
 """The score of a term that is missing, which leaves a long topic some of its grade."""
 APART = 0.5
 """What a mention counts for when the topic's neighbouring terms are not near it."""
 NEAR = 12
+MAX_STEPS = 12
+COMPOUND_PART = 5
+"""A root of so many letters is also found at either end of a compound word."""
 
-Term = tuple[str, ...]
-"""A word, or the words of a phrase."""
+_HUMP = re.compile("(?<=[a-z])(?=[A-Z])")
 
 
 class _Text:
     """Where each word stands in a text."""
 
-    def __init__(self, text: str, language: str) -> None:
+    def __init__(self, found: list[str], language: str) -> None:
         self._language = language
         self._places = defaultdict(list)
-        found = words(text)
         for place, word in enumerate(found):
             self._places[word].append(place)
         self.length = len(found)
+        self._of = cache(self._find)
 
     def places(self, term: Term) -> set[int]:
         each = [{place - n for place in self._of(word)} for n, word in enumerate(term)]
         return set.intersection(*each)
 
-    def _of(self, word: str) -> list[int]:
+    def _find(self, word: str) -> list[int]:
         wanted, start = roots(word, self._language), plain(word)[0]
         alike = (other for other in self._places if plain(other)[0] == start)
-        forms = (other for other in alike if wanted & roots(other, self._language))
+        forms = {other for other in alike if wanted & roots(other, self._language)}
+        if (
+            self._language in COMPOUNDING
+            and len(root := min(sorted(wanted), key=len)) >= COMPOUND_PART
+        ):
+            forms.update(other for other in self._places if root in plain(other))
         return [place for form in forms for place in self._places[form]]
+
+
+class _Label(NamedTuple):
+    """The name of a section, a tag or a folder that a page is in."""
+
+    name: str
+    text: _Text
+    size: int
+    """Its words, less numbers and function words."""
 
 
 class _Page(NamedTuple):
@@ -57,95 +89,104 @@ class _Page(NamedTuple):
     content: _Text
     linked: _Text
     title: _Text
+    labels: list[_Label]
+    is_filed: bool
+    """Whether its markup names its place, so that the lack of the topic there says something."""
 
 
 class Topic(Condition):
-    """The condition that a page's main content is about some words.
+    """The condition that a page is about some words, and is no mere listing.
 
-    The score is the geometric mean over the terms of n / (n + k), for n mentions.
-
-    k grows with the page's length. Nothing is taken from other pages, so the order in which they
-    are fetched cannot matter. Of several topics, parted by commas, the best counts.
+    Its text scores the geometric mean over the terms of n / (n + k), for n mentions, where k grows
+    with the page's length. A label of its place that has all the terms is evidence of its own.
+    Nothing is taken from other pages, so the order in which they are fetched cannot matter. Of the
+    ways to read the topic, the best counts.
     """
 
     media_types = media.MediaTypes(READABLE.ranges, excepted=frozenset({"text/css"}))
     is_graded = True
 
-    def __init__(self, topic: str, threshold: float | None = None) -> None:
-        self._topics = parse(topic)
+    def __init__(
+        self, topic: str, threshold: float | None = None, *, listings: bool = False
+    ) -> None:
+        self._readings = lru_cache(maxsize=32)(partial(readings, topic))
         self._threshold = THRESHOLD if threshold is None else threshold
-        spelled = [
-            word for terms in self._topics for term in terms for word in _spell(term).split()
-        ]
-        steering = [word for word in spelled if plain(word) not in FUNCTION_WORDS] or spelled
+        self._takes_listings = listings
+        terms = (term for reading in self._readings("") for term in reading.terms)
+        every = [word for term in terms for word in spelled(term).split()]
+        steering = [word for word in every if plain(word) not in FUNCTION_WORDS] or every
         self.words = [*steering, *map(plain, steering)]
 
     def examine(self, document: Document) -> Finding:
-        content = document.content
-        title = " ".join([document.title, *content.headings[:1]])
-        page = _Page(*(_Text(t, document.language) for t in (content.text, content.linked, title)))
-        score, counts = max(_score(terms, page) for terms in self._topics)
+        text = words(document.content.text)
+        language = language_of(text, document.language)
+        page = _page(document, text, language)
+        score, evidence = max(_score(reading, page) for reading in self._readings(language))
+        reason = f"{evidence}; the score is {score:.2f}, and {self._threshold:g} is needed"
         holds = score > 0 and score >= self._threshold
-        reason = (
-            f"{counts} in {page.content.length:,} words of main content; "
-            f"the score is {score:.2f}, and {self._threshold:g} is needed"
-        )
-        return Finding(holds, reason, score)
+        is_near = score > 0 and score >= NEAR_MISS * self._threshold
+        miss: Miss | None = "near" if is_near and not holds else None
+        if is_near and not self._takes_listings and is_listing(document):
+            holds, miss = False, "listing" if holds else None
+            reason = f"it only lists other pages; {reason}"
+        return Finding(holds, reason, score, miss=miss)
 
 
-def parse(topic: str) -> list[list[Term]]:
-    """The terms of each topic. Words in quotes, or joined by a hyphen, are one phrase."""
-    topics: list[list[Term]] = [[]]
-    for phrase, comma, loose in re.findall(
-        r'["“„«]([^"“”»]*)["“”»]|([,;\uff0c、])|([^\s,;\uff0c、]+)', topic
-    ):
-        if comma:
-            topics.append([])
-        elif phrase or not any(map(is_unspaced, words(loose))):
-            topics[-1].append(tuple(words(phrase or loose)))
-        else:
-            topics[-1] += _unspaced_terms(words(loose))
-    return [terms for terms in map(_telling, topics) if terms]
+def _page(document: Document, text: list[str], language: str) -> _Page:
+    def label(name: str) -> _Label:
+        found = words(name)
+        size = sum(not word.isdecimal() and plain(word) not in FUNCTION_WORDS for word in found)
+        return _Label(name, _Text(found, language), size)
+
+    content, steps = document.content, urls.steps(document.url)
+    declared = labels_of_place(document)
+    in_url = [f"/{step}" for step in (*steps[-MAX_STEPS:], "/".join(steps))]
+    in_url += [_HUMP.sub(" ", step) for step in in_url]
+    return _Page(
+        content=_Text(text, language),
+        linked=_Text(words(content.linked), language),
+        title=_Text(words(" ".join([document.title, *content.headings[:1]])), language),
+        labels=list(map(label, dict.fromkeys(declared + in_url))),
+        is_filed=bool(declared) and document.is_html,
+    )
 
 
-def _unspaced_terms(characters: list[str]) -> list[Term]:
-    """Most Chinese words have two characters, and other words may come between them in a text."""
-    terms: list[Term] = []
-    for kind, group in groupby(characters, _script):
-        run = tuple(group)
-        if kind == "han" and len(run) % 2 == 0:
-            terms += zip(run[::2], run[1::2], strict=True)
-        elif kind:
-            terms.append(run)
-    return terms or [tuple(characters)]
-
-
-def _script(word: str) -> str | None:
-    if word in FUNCTION_WORDS:
-        return None
-    return "han" if "\u3400" <= word <= "\u9fff" else "other" if is_unspaced(word) else "spaced"
-
-
-def _telling(terms: list[Term]) -> list[Term]:
-    terms = list(dict.fromkeys(filter(None, terms)))
-    return [t for t in terms if len(t) > 1 or plain(t[0]) not in FUNCTION_WORDS] or terms
-
-
-def _score(terms: list[Term], page: _Page) -> tuple[float, str]:
-    """With the counts behind it, in words."""
+def _score(reading: Reading, page: _Page) -> tuple[float, str]:
+    """With the evidence for it, in words."""
+    terms = reading.terms
     places = [page.content.places(term) for term in terms]
-    half = max(page.content.length / SHORT_PAGE, 1) ** GROWTH
+    by_place, label = max(
+        (_by_label(terms, each, page.title) for each in page.labels), default=(0.0, "")
+    )
+    doubt = DOUBT ** ((page.is_filed and not by_place) + reading.is_part)
+    by_text = _by_text(terms, places, page, doubt)
+    counts = (f"“{spelled(t)}” {len(found):,}×" for t, found in zip(terms, places, strict=True))  # noqa: RUF001
+    evidence = f"{', '.join(counts)} in {page.content.length:,} words of main content"
+    evidence += f"; it is filed under “{label}”" * bool(by_place)
+    return 1 - (1 - by_text) * (1 - by_place), evidence
+
+
+def _by_text(terms: tuple[Term, ...], places: list[set[int]], page: _Page, doubt: float) -> float:
+    half = doubt * max(page.content.length / SHORT_PAGE, 1) ** GROWTH
     scores = []
     for term, found, together in zip(terms, places, _together(places), strict=True):
         # A menu that was not known for one still consists of links.
         in_prose = max(0, len(found) - len(page.linked.places(term)))
         in_title = bool(found and page.title.places(term))
         mentions = (len(found) if in_title else min(len(found), 2 * in_prose)) * together
-        mentions += TITLE_SHARE * half * in_title * (1 if in_prose else APART**2)
+        mentions += TITLE_SHARE * in_title * half * (1 if in_prose else APART**2)
         scores.append(mentions / (mentions + half))
-    score = math.prod(max(each, ABSENT) for each in scores) ** (1 / len(terms)) * any(scores)
-    counts = (f"“{_spell(t)}” {len(found):,}×" for t, found in zip(terms, places, strict=True))  # noqa: RUF001
-    return score, ", ".join(counts)
+    return math.prod(max(each, ABSENT) for each in scores) ** (1 / len(terms)) * any(scores)
+
+
+def _by_label(terms: tuple[Term, ...], label: _Label, title: _Text) -> tuple[float, str]:
+    """A label has all the terms, or has nothing else and leaves the rest to the title."""
+    found = [term for term in terms if label.text.places(term)]
+    share = min(sum(map(len, found)) / max(label.size, 1), 1)
+    if len(found) < len(terms):
+        is_completed = share == 1 and all(term in found or title.places(term) for term in terms)
+        return (FILED_LOOSELY, label.name) if is_completed else (0.0, "")
+    return FILED_LOOSELY + (FILED - FILED_LOOSELY) * share, label.name
 
 
 def _together(places: list[set[int]]) -> list[float]:
@@ -162,7 +203,3 @@ def _together(places: list[set[int]]) -> list[float]:
         return [1.0]
     shares = (len(close) / max(len(found), 1) for close, found in zip(near, places, strict=True))
     return [APART + (1 - APART) * share for share in shares]
-
-
-def _spell(term: Term) -> str:
-    return ("" if is_unspaced(term[0]) else " ").join(term)

@@ -72,6 +72,8 @@ class Body(NamedTuple):
     has_overflowed: bool = False
     """Whether it was too large for that file, which is then gone."""
     file_digest: int | None = None
+    fault: str | None = None
+    """How a parser has failed on it, so that it is not parsed again."""
 
     @property
     def digest(self) -> int | None:

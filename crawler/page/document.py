@@ -5,15 +5,18 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple, Self
 
-from selectolax.lexbor import LexborHTMLParser, SelectolaxError
+from selectolax.lexbor import LexborHTMLParser
 
 from crawler.page.directives import Refresh
-from crawler.page.extract.content import Content, main_content
+from crawler.page.extract.content import Content, content_of
+from crawler.page.extract.furniture import main_part
 from crawler.page.fingerprint import Fingerprint
 from crawler.page.limits import PageLimits
 from crawler.page.tracking import untracked
 
-_LANGUAGE = re.compile(r"""(?i)<html\b[^<>]*?\blang\s*=\s*["']?([a-z]+)""")
+MAX_TITLE = 1000
+
+_LANGUAGE = re.compile(r"""(?i)<html\b[^<>]*?\blang\s*=\s*["']?([a-z][\w-]*)""")
 
 
 class Link(NamedTuple):
@@ -40,12 +43,22 @@ class Document:
     links: tuple[Link, ...] = ()
     omissions: tuple[str, ...] = ()
     """What the limits have left out, in words."""
+    unread: str | None = None
+    """Why a PDF or a Word file has given no text."""
     metas: tuple[tuple[str, str], ...] = ()
     """The name and content of each meta tag."""
+    json_ld: tuple[str, ...] = ()
+    """The blocks as they are written."""
+    base: str | None = None
+    """What an HTML page's links are relative to."""
     canonical: str | None = None
     refresh: Refresh | None = None
     fingerprint: Fingerprint = field(default_factory=Fingerprint)
     html: str | None = None
+    whole: Content | None = None
+    """The text of another format, all of which is content."""
+    converted: str | None = None
+    """A PDF or a Word file, as simple HTML."""
 
     @property
     def is_html(self) -> bool:
@@ -53,7 +66,7 @@ class Document:
 
     @cached_property
     def content(self) -> Content:
-        return main_content(self.tree()) if self.is_html else Content(self.text)
+        return content_of(main_part(self.tree())) if self.is_html else self.whole or Content("")
 
     @cached_property
     def folded(self) -> str:
@@ -61,14 +74,19 @@ class Document:
         return f"{self.title} {self.text}".casefold()
 
     @cached_property
-    def language(self) -> str:
-        """As the page declares it, such as `de`. Empty if it does not."""
+    def language_tag(self) -> str:
+        """As the page declares it, such as `de-AT`. Empty if it does not."""
         declared = _LANGUAGE.search(self.html or "", 0, 5000)
-        return declared[1].lower() if declared else ""
+        return declared[1] if declared else dict(self.metas).get("language", "")
+
+    @cached_property
+    def language(self) -> str:
+        """Without its region: `de`."""
+        return re.split("[-_]", self.language_tag)[0].lower()
 
     def tree(self) -> LexborHTMLParser:
-        """The page as it was sent. Parsed anew each time, because its readers change it."""
-        return LexborHTMLParser(self.html or "")
+        """The page as it was sent or converted. Parsed anew each time: its readers change it."""
+        return LexborHTMLParser(self.html or self.converted or "")
 
     def has_element(self, selector: str) -> bool:
         return self.is_html and self.tree().css_first(selector) is not None
@@ -83,10 +101,3 @@ class Document:
         is_linked = any(link.url == url for link in self.links)
         links = self.links if is_linked else (*self.links, Link(url, "", "", "", {""}))
         return replace(self, refresh=refresh, links=links)
-
-
-def check_selector(selector: str) -> None:
-    try:
-        LexborHTMLParser("").css_first(selector)
-    except SelectolaxError:
-        raise ValueError(f"{selector!r} is not a valid CSS selector") from None

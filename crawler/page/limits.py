@@ -4,11 +4,16 @@ from typing import NamedTuple
 
 
 class PageLimits(NamedTuple):
-    """The most characters in a URL, and the most links and elements on a page."""
+    """The most characters in a URL, and the most links and elements on a page.
+
+    Of a PDF or a Word file: the most pages and characters.
+    """
 
     url_length: int = 8192
     links: int = 50_000
     elements: int = 500_000
+    document_pages: int = 1000
+    document_characters: int = 3_000_000
 
 
 DEFAULT_LIMITS = PageLimits()

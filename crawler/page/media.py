@@ -18,13 +18,16 @@ HTML_TYPES = frozenset({"text/html", "application/xhtml+xml"})
 SNIFF_BYTES = 8192
 
 _OFFICE = "application/vnd.openxmlformats-officedocument"
+PDF, DOCX = "application/pdf", f"{_OFFICE}.wordprocessingml.document"
+DOCUMENT_TYPES = frozenset({PDF, DOCX})
+"""The files whose text can be read, but only is where a crawl asks for them."""
 # Python's own table, not the machine's, so that every machine judges alike. It grows with each
 # version of Python, and these are missing from the oldest.
 _TABLE = mimetypes.MimeTypes()
 _BY_ENDING = _TABLE.types_map[True] | {
     ".7z": "application/x-7z-compressed",
     ".bz2": "application/x-bzip2",
-    ".docx": f"{_OFFICE}.wordprocessingml.document",
+    ".docx": DOCX,
     ".epub": "application/epub+zip",
     ".flac": "audio/flac",
     ".geojson": "application/geo+json",
@@ -100,6 +103,7 @@ class MediaTypes:
 
 ANY = MediaTypes(frozenset({"*/*"}))
 HTML = MediaTypes(HTML_TYPES)
+TITLED = MediaTypes(HTML_TYPES | DOCUMENT_TYPES)
 
 
 def of_name(name: str) -> str | None:

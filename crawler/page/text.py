@@ -9,6 +9,7 @@ STEM_LENGTH = 6
 
 # Postgres rejects NUL and lone surrogates, and a terminal obeys control characters.
 _UNSAFE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
+_UNSAFE_IN_LINES = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufdd0-\ufdef]")
 _WORD = re.compile(r"[^\W_]+")
 _PART = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|[0-9]+")
 
@@ -21,6 +22,11 @@ def clean(text: str) -> str:
     """One line of text without control characters."""
     line = collapse(text)
     return line if line.isprintable() else collapse(_UNSAFE.sub("", line))
+
+
+def without_controls(text: str) -> str:
+    """As `clean`, but with its lines and tabs."""
+    return _UNSAFE_IN_LINES.sub("", text)
 
 
 def terms(text: str) -> list[str]:

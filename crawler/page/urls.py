@@ -29,6 +29,14 @@ def resolve(reference: str, base: str, encoding: str = "utf-8") -> str | None:
     return f"{scheme}//{authority.rpartition('@')[2]}/{rest}"
 
 
+def absolute(reference: str, base: str) -> str | None:
+    """What `reference` names, for a reader: of any scheme, and with its fragment."""
+    try:
+        return ada_url.join_url(base, reference)
+    except ValueError:
+        return None
+
+
 def _escaped(text: str, encoding: str) -> str:
     return quote(text.encode(encoding, "xmlcharrefreplace"), safe="")
 
@@ -94,8 +102,13 @@ def words(url: str) -> str:
 
 def slug(url: str) -> str:
     """What a canonical URL calls its page: `ada` for `/staff/ada.html` and `/ada/index.html`."""
+    return steps(url)[-1]
+
+
+def steps(url: str) -> list[str]:
+    """The folders of a canonical URL's path, and then its slug."""
     bare = re.sub(r"(?i)(/(index|default))?\.([sx]?html?|php|aspx?|jsp)$", "", path(url))
-    return unquote(bare.rstrip("/").rpartition("/")[2])
+    return list(map(unquote, bare.strip("/").split("/")))
 
 
 def is_address(name: str) -> bool:

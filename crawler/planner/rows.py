@@ -4,7 +4,8 @@ from crawler.page.text import clean
 from crawler.planner.graph import PageRecord
 from crawler.planner.url_index import UrlIndex
 from crawler.ranking.web import Web
-from crawler.records import Goal
+from crawler.records import Goal, PageContent
+from crawler.spec import CrawlSpec
 from crawler.store.rows import PageRow, SightingRow
 from crawler.visit import Visit
 
@@ -33,14 +34,16 @@ def page_record(number: int, visit: Visit, web: Web, index: UrlIndex) -> PageRec
         digest=visit.digest,
         outline=visit.outline,
         canonical=visit.canonical,
+        score=visit.score,
     )
     described = index.by_node(visit.descriptions).items()
     sightings = [SightingRow(number, node, *description) for node, description in described]
     return PageRecord(row, sightings, visit.is_goal)
 
 
-def goal_record(page: PageRow, web: Web, score: float, target: str | None) -> Goal:
+def goal_record(page: PageRow, web: Web, visit: Visit, spec: CrawlSpec) -> Goal:
     """For a page that is in the web."""
+    content = visit.content or PageContent()
     path: list[str] = []
     step = web[page.url_id].parent
     while step is not None and len(path) < MAX_PATH:
@@ -49,10 +52,13 @@ def goal_record(page: PageRow, web: Web, score: float, target: str | None) -> Go
     return Goal(
         url=web.final_url(page.url_id),
         title=page.title,
-        score=score,
+        score=visit.score or 0.0,
         page_number=page.number,
         depth=web[page.url_id].depth or 0,
         parent=path[-1] if path else None,
         path=path,
-        target=target,
+        target=spec.goal.target_name(visit.target),
+        metadata=content.metadata,
+        fields=content.fields,
+        **{form: getattr(content, form) for form in spec.content},
     )

@@ -107,7 +107,7 @@ class CrawlState:
         elif visit.target not in self.web.found:
             return visit
         body = visit.body if self.spec.keep_bodies == "all" else None
-        return visit.replace(is_goal=False, target=None, body=body)
+        return visit.replace(is_goal=False, target=None, miss=None, body=body)
 
     def _enter(self, visit: Visit, batch: Batch) -> None:
         if visit.redirects:
@@ -120,8 +120,9 @@ class CrawlState:
         if visit.body is not None:
             batch.bodies.append(BodyRow(self.pages, visit.content_type, visit.body, visit.headers))
         if visit.is_goal:
-            target = self.spec.goal.target_name(visit.target)
-            batch.goals.append(rows.goal_record(page.row, self.web, visit.score, target))
+            batch.goals.append(rows.goal_record(page.row, self.web, visit, self.spec))
+        if visit.is_goal and visit.content:
+            batch.contents[self.pages] = visit.content
 
     def _add(self, page: graph.PageRecord) -> list[SightingRow]:
         """The one step for a new page and a stored one. Returns the sightings to keep."""

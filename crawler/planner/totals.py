@@ -13,11 +13,14 @@ class Totals:
         self._stored = stored
         self._outcomes = Counter(stored.outcomes)
         self._links = Counter(stored.links.model_dump())
+        self._misses = Counter(near=stored.near_misses, listing=stored.listings)
         self._first_error = stored.first_error
         self.forecast = stored.forecast
 
     def count(self, visit: Visit, links_in_scope: int, links_to_unwanted_media: int) -> None:
         self._outcomes[visit.outcome] += 1
+        if visit.miss:
+            self._misses[visit.miss] += 1
         self._links.update(
             seen=len(visit.links) + visit.forbidden_links + visit.nofollow_links,
             nofollow=visit.nofollow_links,
@@ -38,6 +41,8 @@ class Totals:
             frontier=frontier,
             trapped=trapped,
             too_deep=too_deep,
+            near_misses=self._misses["near"],
+            listings=self._misses["listing"],
             outcomes=self._outcomes,
             links=LinkCounts(**self._links),
             first_error=self._first_error,

@@ -75,6 +75,7 @@ def _keeping_every_page(spec: CrawlSpec) -> CrawlSpec:
     changes = {
         "goal": GoalSpec(content_types=spec.goal.content_types or ["text/html"]),
         "keep_bodies": "all",
+        "content": [],
         "politeness": spec.politeness.model_copy(update={"robots_tags": False}),
     }
     return spec.model_copy(update=changes)
@@ -92,7 +93,10 @@ def _read(example: Example, visits: Mapping[str, Visit], limits: PageLimits) -> 
             return f"{url or 'given as HTML'}: {error}"
     elif (visit := visits[url]).outcome is not Outcome.OK:
         return f"{url}: {visit.detail}"
-    elif visit.media_type not in media.HTML_TYPES:
+    elif visit.media_type in media.DOCUMENT_TYPES and not (visit.title and visit.body):
+        why = "it is too large" if visit.title else "the goal does not name its file type"
+        return f"{url}: {visit.detail or why}"
+    elif (visit.media_type or "") not in media.TITLED:
         return f"{url}: it is {visit.media_type}, not HTML"
     else:
         body = zlib.decompress(visit.body) if visit.body else b""

@@ -24,7 +24,7 @@ async def check_page(typed: str, spec: CrawlSpec, settings: Settings) -> Check:
         guard = own_guard(spec, settings, url)
         one_off = OneOffFetcher(redis, settings, guard, parsers, secrets.token_hex(6))
         classifier, quality = await learn(spec, one_off) or (None, None)
-        keeping_nothing = spec.model_copy(update={"keep_bodies": "none"})
+        keeping_nothing = spec.model_copy(update={"keep_bodies": "none", "content": []})
         visit = (await one_off.fetch(keeping_nothing, [url], classifier))[url]
     if visit.outcome not in (Outcome.OK, Outcome.NOINDEX):
         raise ForagerError(f"{visit.final_url}: {visit.detail}")
@@ -32,9 +32,10 @@ async def check_page(typed: str, spec: CrawlSpec, settings: Settings) -> Check:
         url=visit.final_url,
         title=visit.title,
         is_goal=visit.is_goal,
-        score=visit.score,
+        score=visit.score or 0.0,
         target=spec.goal.target_name(visit.target),
         holds={field: finding.holds for field, finding in visit.findings.items()},
         reasons={field: finding.reason for field, finding in visit.findings.items()},
         classifier=quality,
+        fields=visit.content.fields if visit.content else {},
     )

@@ -5,12 +5,13 @@ import threading
 import time
 import weakref
 from collections.abc import Iterator, Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from redis.asyncio import Redis
 
-from crawler.errors import InputError
+from crawler.errors import InputError, NotFoundError
 from crawler.frontier.connection import EXAMPLES, CrawlKeys, call_blocking
 from crawler.frontier.queue import Frontier
 from crawler.records import (
@@ -21,6 +22,7 @@ from crawler.records import (
     Goal,
     Outcome,
     Page,
+    PageWithContent,
     Point,
     Report,
     State,
@@ -28,11 +30,15 @@ from crawler.records import (
 )
 from crawler.runtime.run import Run
 from crawler.service import control
+from crawler.service.contents import Contents
 from crawler.settings import Settings
 from crawler.spec import CrawlSpec
+from crawler.spec.crawl import FORMS
 from crawler.store import exports, folder, schema
 from crawler.store.catalog import Catalog
 from crawler.store.database import Database
+from crawler.store.exports import markdown
+from crawler.store.exports.source import Source
 from crawler.store.outbox import Outbox
 from crawler.store.results import Results
 from crawler.store.writer import CrawlWriter
@@ -51,6 +57,8 @@ class Crawls:
         weakref.finalize(self, self._database.close)
         schema.upgrade(self._database)
         self._catalog = Catalog(self._database)
+        self._contents = Contents(self._settings)
+        weakref.finalize(self, self._contents.close)
 
     # Running a crawl in this process.
 
@@ -139,6 +147,15 @@ class Crawls:
             raise InputError(f"{outcome!r} is not an outcome: use one of {', '.join(Outcome)}")
         return self._results(crawl_id).pages(after, outcome)
 
+    def page(self, crawl_id: str, page_number: int) -> PageWithContent:
+        """One page with its text, Markdown, metadata and fields, as far as it was kept."""
+        results = self._results(crawl_id)
+        is_spent = 1 <= page_number <= results.crawl.pages
+        if (page := next(results.pages(number=page_number), None) if is_spent else None) is None:
+            raise NotFoundError(f"crawl {crawl_id} has no page {page_number}")
+        content = self._contents.read(results, page_number, page.final_url, FORMS)
+        return PageWithContent(**dict(page), **dict(content))
+
     def frontier(self, crawl_id: str, *, after: int = 0) -> Iterator[Candidate]:
         """The URLs that wait, the best first, from the rank past `after`."""
         return self._results(crawl_id).frontier(after)
@@ -157,7 +174,12 @@ class Crawls:
         self, crawl_id: str, format: str = "jsonl", *, all_pages: bool = False
     ) -> Iterator[bytes]:
         """The goals, or all the pages, as the pieces of a file."""
-        return exports.export(self._results(crawl_id), format, all_pages=all_pages)
+        return exports.export(self._source(crawl_id, all_pages), format)
+
+    def export_markdown(self, crawl_id: str, path: PathLike, *, all_pages: bool = False) -> int:
+        """Write a Markdown file for each goal, or each kept page, in a folder. Says how many."""
+        markdown.check(source := self._source(crawl_id, all_pages))
+        return markdown.write_folder(source, folder.prepare(path))
 
     # Last, because below it the name would hide the type.
     def list(self, *, limit: int | None = None, offset: int = 0) -> list[Crawl]:
@@ -171,6 +193,10 @@ class Crawls:
 
     def _results(self, crawl_id: str) -> Results:
         return Results(self._database, self.get(crawl_id))
+
+    def _source(self, crawl_id: str, all_pages: bool) -> Source:
+        results = self._results(crawl_id)
+        return Source(results, partial(self._contents.read, results), all_pages)
 
     def _stop(self, crawl_id: str, state: State) -> Crawl:
         with self._catalog.editing(crawl_id) as edit:

@@ -6,6 +6,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import (
     AfterValidator,
+    BeforeValidator,
     Field,
     SecretStr,
     StrictBool,
@@ -16,6 +17,7 @@ from pydantic import (
 
 from crawler.credentials import Secret, SigningSecret, signing_key
 from crawler.page import urls
+from crawler.page.extract.fields import Pick
 from crawler.page.text import clean
 from crawler.spec.fields import TOKEN, Count, Model, NoBool, NotEmpty, OneOrMany, Regex, TypedUrl
 from crawler.spec.goal import GoalSpec
@@ -26,6 +28,10 @@ StrategyName = Literal[
 LIST_STRATEGIES = ("min-distance", "sum", "progress")
 ScopeMode = Literal["site", "domain", "prefix", "web"]
 KeepBodies = Literal["none", "goals", "all"]
+Form = Literal["text", "markdown"]
+FORMS: tuple[Form, ...] = ("text", "markdown")
+
+MAX_FIELDS = 100
 
 
 def _host(typed: str) -> str:
@@ -42,6 +48,29 @@ def _headers(headers: dict[str, SecretStr]) -> dict[str, SecretStr]:
         if not value.get_secret_value().replace("\t", " ").isprintable():
             raise ValueError(f"the value of {name} has a line break or a control character")
     return headers
+
+
+def _pick(written: str) -> str:
+    Pick.parse(written)
+    return written
+
+
+def _selectors(wanted: object) -> object:
+    """Checked before the union of the two forms, which would give an error for each."""
+    if isinstance(wanted, list) and len(wanted) == 1 and isinstance(wanted[0], str):
+        return [_pick(wanted[0])]
+    if not isinstance(wanted, str):
+        raise ValueError("give a CSS selector, or a list of one selector for all its matches")
+    return _pick(wanted)
+
+
+def _field_names(fields: dict[str, str | list[str]]) -> dict[str, str | list[str]]:
+    for name in fields:
+        if not re.fullmatch(r"\w([\w -]{0,98}\w)?", name):
+            raise ValueError(
+                f"{name[:100]!r} is not a name of up to 100 letters, digits, _, - and spaces"
+            )
+    return fields
 
 
 def _absolute_url(typed: str) -> str:
@@ -124,6 +153,14 @@ class CrawlSpec(Model):
     headers: Annotated[dict[str, Secret], AfterValidator(_headers)] = {}
     keep_bodies: KeepBodies = "goals"
     webhook: Webhook | None = None
+    extract: Annotated[
+        dict[str, Annotated[str | list[str], BeforeValidator(_selectors)]],
+        Field(max_length=MAX_FIELDS),
+        AfterValidator(_field_names),
+    ] = {}
+    content: Annotated[
+        list[Form], OneOrMany, AfterValidator(lambda forms: [*dict.fromkeys(forms)])
+    ] = []
 
     @field_validator("strategy")
     @classmethod

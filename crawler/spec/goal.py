@@ -3,16 +3,24 @@
 import re
 from typing import Annotated, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    StrictBool,
+    field_validator,
+    model_validator,
+)
 
 from crawler.page import media, urls
-from crawler.page.document import check_selector
+from crawler.page.extract.fields import check_selector
 from crawler.page.parsers import READABLE
 from crawler.page.text import clean
 from crawler.page.words import words
 from crawler.spec.fields import TOKEN, Model, NoBool, NotEmpty, OneOrMany, Regex, TypedUrl
 
 MAX_EXAMPLES = 1000
+_OF_A_TOPIC = ("topic_threshold", "listings")
 
 
 def _selector(selector: str) -> str:
@@ -92,6 +100,8 @@ class GoalSpec(Model):
     topic_threshold: Annotated[float, Field(ge=0, le=1), NoBool] | None = None
     examples: Examples | None = None
     targets: Annotated[list[Target], NotEmpty] | None = None
+    all: StrictBool = False
+    listings: StrictBool = False
 
     def target_name(self, position: int | None) -> str | None:
         return None if position is None or not self.targets else self.targets[position].name
@@ -103,17 +113,24 @@ class GoalSpec(Model):
 
     @model_validator(mode="after")
     def _can_be_met(self) -> Self:
-        given = [name for name, value in self if value is not None]
-        if "topic_threshold" in given and not self.topic:
-            raise ValueError("topic_threshold needs a topic")
+        given = [name for name, value in self if value is not None and value is not False]
+        for name in _OF_A_TOPIC:
+            if name in given and not self.topic:
+                raise ValueError(f"{name} needs a topic")
         if not given:
-            kinds = [name for name, _ in self if name != "topic_threshold"]
+            kinds = [name for name, _ in self if name not in _OF_A_TOPIC]
             raise ValueError(f"say which pages count, with {', '.join(kinds)}")
-        reading = [name for name in given if name not in ("url", "content_types")]
+        reading = [name for name in given if name not in ("url", "content_types", "all")]
         types = self.content_types
         if reading and types and not any(media.media_type(t) in READABLE for t in types):
             raise ValueError(
                 f"{reading[0]} can never hold, because the text of {types[0]} files is not read; "
                 "steer with a hint, or choose among them by url"
             )
+        if (
+            self.selector
+            and types
+            and media.DOCUMENT_TYPES.issuperset(map(media.media_type, types))
+        ):
+            raise ValueError(f"selector can never hold, because {types[0]} files have no elements")
         return self

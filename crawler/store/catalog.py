@@ -68,9 +68,11 @@ class Catalog:
             row = connection.execute(ALL_CRAWLS.where(this)).mappings().one()
             if spec.warm_start and row["id"] == crawl_id:
                 _check_earlier(connection, spec.warm_start)
-        if row["fingerprint"] != fingerprint:
+        crawl = as_crawl(row)
+        # A fingerprint from an earlier version lacks the fields that specs have gained since.
+        if row["fingerprint"] != fingerprint and stored_spec(crawl.spec) != stored:
             raise InputError(f"this idempotency key belongs to crawl {row['id']}, of another spec")
-        return as_crawl(row)
+        return crawl
 
     def get(self, crawl_id: str) -> Crawl:
         with self._database.reading() as connection:

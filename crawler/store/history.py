@@ -12,7 +12,7 @@ from crawler.store.rows import Batch, PageRow, SightingRow, UrlRow
 
 
 def read_history(database: Database, crawl_id: str) -> Batch:
-    """All that has been written, in order, apart from the bodies and the counters."""
+    """All that has been written, in order, apart from bodies, contents and counters."""
     with database.reading() as connection:
 
         def rows(table: Table) -> Sequence[RowMapping]:

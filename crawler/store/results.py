@@ -7,7 +7,16 @@ from typing import Any
 
 from sqlalchemy import ColumnElement, LargeBinary, RowMapping, Select, func, select
 
-from crawler.records import Candidate, Crawl, Explanation, Goal, Page, Point, TargetResult
+from crawler.records import (
+    Candidate,
+    Crawl,
+    Explanation,
+    Goal,
+    Page,
+    PageContent,
+    Point,
+    TargetResult,
+)
 from crawler.store import tables
 from crawler.store.crawl_rows import in_utc
 from crawler.store.database import Database
@@ -15,11 +24,18 @@ from crawler.store.packing import FRONTIER_ENTRY, unpack_frontier, unpack_ids
 from crawler.store.rows import BodyRow
 
 ROWS_PER_QUERY = 500
+TEXTS_PER_QUERY = 20
 MAX_POINTS = 500
 
 _urls, _pages, _goals = tables.urls, tables.pages, tables.goals
 _PAGE_OF_URL = (_pages.c.crawl_id == _urls.c.crawl_id) & (_pages.c.url_id == _urls.c.id)
 _GOAL_OF_PAGE = (_goals.c.crawl_id == _pages.c.crawl_id) & (_goals.c.page_number == _pages.c.number)
+_contents = tables.contents
+_CONTENT_OF_GOAL = (_contents.c.crawl_id == _goals.c.crawl_id) & (
+    _contents.c.page_number == _goals.c.page_number
+)
+# A crawl from before pages had scores has those of its goals.
+_SCORE = func.coalesce(_pages.c.score, _goals.c.score).label("score")
 _IS_GOAL = _goals.c.page_number.is_not(None).label("is_goal")
 
 
@@ -31,9 +47,18 @@ class Results:
         self._database = database
 
     def goals(self, after: int = 0, *, newest_first: bool = False) -> Iterator[Goal]:
-        query = select(_goals).where(_goals.c.crawl_id == self.crawl.id)
-        for rows in self._batches(query, _goals.c.page_number, after, backwards=newest_first):
-            yield from (Goal.model_validate(dict(row)) for row in rows)
+        forms = self.crawl.spec.content
+        query = select(_goals, *(_contents.c[name] for name in ("metadata", "fields", *forms)))
+        query = query.outerjoin(_contents, _CONTENT_OF_GOAL).where(
+            _goals.c.crawl_id == self.crawl.id
+        )
+        size = TEXTS_PER_QUERY if forms else ROWS_PER_QUERY
+        for rows in self._batches(query, _goals.c.page_number, after, size, backwards=newest_first):
+            for row in rows:
+                has_content = row["metadata"] is not None
+                yield Goal.model_validate(
+                    dict(row) if has_content else {c.key: row[c] for c in _goals.c}
+                )
 
     def targets(self, after: int = 0) -> Iterator[TargetResult]:
         """Each entry of the list, in its order, from the number past `after`."""
@@ -52,12 +77,21 @@ class Results:
             )
 
     def pages(
-        self, after: int = 0, outcome: str | None = None, *, only_goals: bool = False
+        self,
+        after: int = 0,
+        outcome: str | None = None,
+        *,
+        only_goals: bool = False,
+        number: int | None = None,
     ) -> Iterator[Page]:
-        columns = [column for column in _pages.c if column.key not in tables.PACKED_COLUMNS]
-        query = select(*columns, _pages.c.redirects, _IS_GOAL)
+        columns = [
+            column for column in _pages.c if column.key not in (*tables.PACKED_COLUMNS, "score")
+        ]
+        query = select(*columns, _pages.c.redirects, _IS_GOAL, _SCORE)
         query = query.join(_goals, _GOAL_OF_PAGE, isouter=not only_goals)
         query = query.where(_pages.c.crawl_id == self.crawl.id)
+        if number is not None:
+            query = query.where(_pages.c.number == number)
         if outcome is not None:
             query = query.where(_pages.c.outcome == outcome)
         for rows in self._batches(query, _pages.c.number, after):
@@ -73,6 +107,12 @@ class Results:
                         "fetched_at": in_utc(row["fetched_at"]),
                     }
                 )
+
+    def content(self, page_number: int) -> PageContent | None:
+        """What was stored of a goal as it was found."""
+        this = (_contents.c.crawl_id == self.crawl.id) & (_contents.c.page_number == page_number)
+        rows = self._all(select(_contents).where(this))
+        return PageContent.model_validate(dict(rows[0])) if rows else None
 
     def body(self, page_number: int) -> BodyRow | None:
         """Decompressed. One at a time, because each may be many megabytes."""
@@ -153,16 +193,17 @@ class Results:
         query: Select[*tuple[Any, ...]],
         key: ColumnElement[int],
         after: int = 0,
+        size: int = ROWS_PER_QUERY,
         *,
         backwards: bool = False,
     ) -> Iterator[Sequence[RowMapping]]:
         """The rows in the order of `key`, past the one where it is `after` unless that is 0."""
-        query = query.order_by(key.desc() if backwards else key).limit(ROWS_PER_QUERY)
+        query = query.order_by(key.desc() if backwards else key).limit(size)
         while True:
             past = key < after if backwards else key > after
             rows = self._all(query.where(past) if after else query)
             yield rows
-            if len(rows) < ROWS_PER_QUERY:
+            if len(rows) < size:
                 return
             after = rows[-1][key]
 

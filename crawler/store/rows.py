@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import NamedTuple
 
-from crawler.records import Explanation, Goal, Outcome
+from crawler.records import Explanation, Goal, Outcome, PageContent
 
 
 class UrlRow(NamedTuple):
@@ -46,6 +46,7 @@ class PageRow(NamedTuple):
     digest: int | None = None
     outline: int | None = None
     canonical: str | None = None
+    score: float | None = None
 
 
 class BodyRow(NamedTuple):
@@ -91,6 +92,8 @@ class Batch:
     pages: list[PageRow] = field(default_factory=list)
     goals: list[Goal] = field(default_factory=list)
     bodies: list[BodyRow] = field(default_factory=list)
+    contents: dict[int, PageContent] = field(default_factory=dict)
+    """Of the goals, by page number."""
     counters: list[CounterRow] = field(default_factory=list)
     classifier: str | None = None
     """As JSON. It is written once, before the first page."""

@@ -12,7 +12,7 @@ from crawler.store.database import Database
 if TYPE_CHECKING:
     from alembic.config import Config
 
-HEAD = "0005"
+HEAD = "0006"
 """The newest revision, named here so that an up-to-date database never loads Alembic."""
 
 VERSION_TABLE = "forager_version"

@@ -108,6 +108,7 @@ pages = _per_crawl(
     Column("digest", BigInteger),
     Column("outline", BigInteger),
     Column("canonical", Text),
+    Column("score", Double),
     Index("ix_pages_url_id", "crawl_id", "url_id"),
 )
 
@@ -122,6 +123,17 @@ goals = _per_crawl(
     Column("path", JSON, nullable=False, server_default="[]"),
     Column("target", Text),
     Column("file", Text),
+)
+
+# Apart from `goals`, all of which a planner reads whenever it starts.
+contents = _per_crawl(
+    "contents",
+    Column("page_number", Integer, primary_key=True),
+    Column("metadata", JSON, nullable=False),
+    Column("fields", JSON, nullable=False),
+    # Where the spec asks for them, or the body is too large to keep.
+    Column("text", Text),
+    Column("markdown", Text),
 )
 
 classifiers = _per_crawl(

@@ -29,6 +29,7 @@ from crawler.store.rows import Batch, SightingRow, Snapshot, UrlRow
 LEASE_SECONDS = 5.0
 
 _COUNTER_COLUMNS = ["url_id", *tables.N_COLUMNS, *tables.G_COLUMNS]
+_GOAL_COLUMNS = [column.key for column in tables.goals.c if column.key != "crawl_id"]
 # Built once: SQLAlchemy takes longer to build a statement than SQLite does to run it.
 _UPDATE_OURS = update(tables.crawls).where(
     tables.crawls.c.id == bindparam("our_id"), tables.crawls.c.epoch == bindparam("our_epoch")
@@ -123,12 +124,18 @@ class CrawlWriter:
             dict(zip(_COUNTER_COLUMNS, [row.url_id, *row.n, *row.g], strict=True))
             for row in batch.counters
         ]
+        goals = [{name: getattr(goal, name) for name in _GOAL_COLUMNS} for goal in batch.goals]
+        contents = [
+            {"page_number": number, **content.model_dump()}
+            for number, content in batch.contents.items()
+        ]
         with self._database.writing() as connection:
             self._update(connection, progress=progress.model_dump(mode="json"))
             self._append_plain(connection, tables.urls, batch.urls)
             self._append_plain(connection, tables.sightings, batch.sightings)
             self._append(connection, tables.pages, pages)
-            self._append(connection, tables.goals, list(map(dict, batch.goals)))
+            self._append(connection, tables.goals, goals)
+            self._append(connection, tables.contents, contents)
             self._append(connection, tables.bodies, [row._asdict() for row in batch.bodies])
             self._replace(connection, tables.counters, counters)
             if batch.classifier:

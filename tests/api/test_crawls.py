@@ -1,4 +1,6 @@
+import io
 import json
+import zipfile
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
@@ -180,3 +182,21 @@ def test_a_body_of_no_declared_length_is_cut_off_too(api):
 def test_the_limit_on_bodies_is_a_setting(start_server):
     with start_server("--workers", 0, max_api_body_bytes=10) as api:
         assert "than 10 bytes" in api.post("/crawls", json={"seeds": ["a.test"]}).json()["detail"]
+
+
+def test_content_over_rest(api, serve, spec):
+    site = serve({"/": "<h1>Gold</h1><p class=price>9"})
+    asked = {"goal": {"all": True}, "content": ["text"], "extract": {"price": ".price"}}
+    api.wait(path := api.start(spec(site.url, **asked)))
+    [goal] = api.items(f"{path}/goals")
+    assert (goal["text"], goal["fields"], "markdown" in goal) == ("Gold\n9", {"price": "9"}, False)
+    whole = api.read(f"{path}/pages/1")
+    assert (whole["markdown"], whole["fields"], whole["score"]) == (
+        "# Gold\n\n9",
+        {"price": "9"},
+        1,
+    )
+    assert api.get(f"{path}/pages/2").status_code == 404
+    export = api.get(f"{path}/export", params={"format": "markdown"})
+    assert export.headers["Content-Disposition"].endswith('.zip"')
+    assert zipfile.ZipFile(io.BytesIO(export.content)).read("index.md").endswith(b"# Gold\n\n9\n")

@@ -3,6 +3,7 @@ import os
 import re
 import shutil
 import typing
+import zipfile
 from html import escape
 
 import pytest
@@ -87,7 +88,7 @@ def test_a_crawl_from_the_form_to_its_deletion(tab, api, serve):
     expect(tab.locator(".goals > li")).to_have_count(min(crawl["goals"], 10))
     newest = tab.locator(".goals > li").first
     expect(newest.get_by_role("link").first).to_have_text(MARKUP)
-    newest.locator("summary").press("Enter")
+    newest.locator("summary").first.press("Enter")
     expect(newest.locator(".path a")).to_have_count(min(crawl["goals"], 21))
     assert tab.locator("main img, main b").count() == 0
 
@@ -165,6 +166,37 @@ def test_examples_and_targets_from_the_form(tab, api, serve):
     press(tab, "Start crawl")
     expect(tab.get_by_role("status")).to_have_text("Finished")
     assert api.read(tab.url.partition("#")[2])["spec"] == api.read(path)["spec"]
+
+
+def test_fields_text_and_markdown_from_the_form(tab, api, serve):
+    site = serve({"/": f"<h1>Kettle</h1><p class=price>9 €<p>{escape(MARKUP)}<li>S<li>M"})
+    tab.goto("/")
+    sign_in(tab, api.token)
+    tab.get_by_role("link", name="New crawl").press("Enter")
+    tab.get_by_label("Seed URLs").fill(site.url)
+    tab.get_by_label("Every page counts").check()
+    fields = tab.get_by_label("Fields")
+    fields.fill("price=[[")
+    press(tab, "Start crawl")
+    expect(fields).to_have_accessible_description(re.compile("not a valid CSS selector"))
+    fields.fill("price=.price\nsizes[]=li")
+    tab.get_by_label("Report it with").fill("markdown")
+    press(tab, "Start crawl")
+
+    goal = tab.locator(".goals > li")
+    expect(goal).to_contain_text("price: 9 €sizes: S | M")
+    goal.get_by_text("Main text").press("Enter")
+    expect(goal.locator("pre")).to_contain_text(MARKUP)
+    press(tab, "Export")
+    tab.get_by_label("Format").select_option("markdown")
+    with tab.expect_download() as download:
+        press(tab, "Download")
+    assert download.value.suggested_filename.endswith(".zip")
+    assert b"# Kettle" in zipfile.ZipFile(download.value.path()).read("index.md")
+
+    tab.get_by_role("link", name="Copy").press("Enter")
+    expect(tab.get_by_label("Every page counts")).to_be_checked()
+    expect(tab.get_by_label("Fields")).to_have_value("price=.price\nsizes[]=li")
 
 
 def test_a_host_that_was_given_up_is_named(tab, api, serve, spec, closed_port):

@@ -12,7 +12,7 @@ from crawler.visit import Visit
 from tests.support.site import page
 
 HOME = "http://a.test/"
-SETTINGS = Settings(max_body_bytes=1000, max_file_bytes=5000)
+SETTINGS = Settings(max_body_bytes=1000, max_file_bytes=5000, max_document_bytes=1000)
 
 
 def rules_for(goal, **fields):
@@ -52,6 +52,8 @@ GOALS = [
     {"text": "gold"},
     {"text": "gold", "content_types": ["csv"]},
     {"topic": "gold"},
+    {"all": True},
+    {"text": "^"},
     {"title": "gold", "url": "report"},
 ]
 

@@ -10,7 +10,7 @@ from sqlalchemy import func, select, text, update
 
 from crawler import Crawls, CrawlSpec, ForagerError, Goal, InputError, Settings
 from crawler.errors import LeaseLostError
-from crawler.records import Explanation, Outcome, Progress
+from crawler.records import Explanation, Outcome, PageContent, Progress
 from crawler.store import catalog, outbox, schema, tables
 from crawler.store.database import Database
 from crawler.store.rows import Batch, BodyRow, CounterRow, PageRow, SightingRow, Snapshot, UrlRow
@@ -47,6 +47,7 @@ def goal(number, title="t"):
 def full_batch():
     now = datetime.now(UTC)
     return Batch(
+        contents={1: PageContent(text="é")},
         urls=[UrlRow(0, "http://a.test/"), UrlRow(1, "http://a.test/" + "é'; --" * 1000)],
         sightings=[SightingRow(1, 1, "anchor", "context", "p a")],
         pages=[
@@ -199,3 +200,11 @@ def test_a_file_that_is_no_database_is_left_as_it_is(tmp_path):
     with pytest.raises(ForagerError, match="not a database"):
         Crawls(Settings(data_dir=tmp_path))
     assert (tmp_path / "forager.db").read_text() == "notes " * 100
+
+
+def test_a_key_from_before_specs_gained_fields_still_gives_its_crawl(database):
+    crawls = catalog.Catalog(database)
+    first = crawls.create(SPEC, key="a")
+    with database.writing() as connection:
+        connection.execute(tables.crawls.update().values(fingerprint="of fewer fields"))
+    assert crawls.create(SPEC, key="a").id == first.id

@@ -9,6 +9,7 @@ import { capital, count, duration } from "./words.js";
 const FORMATS = {
   jsonl: "JSON lines: the goals, with their main text",
   csv: "CSV: the goals, for a spreadsheet",
+  markdown: "Markdown: a file for each goal, in a zip",
   warc: "WARC: the goals' responses",
   graphml: "GraphML: the link graph",
 };
@@ -98,7 +99,7 @@ function askToExport({ id, spec }, path) {
     const { format } = readFields(form, {});
     const response = await request("GET", `${path}/export?format=${format}`);
     const href = URL.createObjectURL(await response.blob());
-    h("a", { href, download: `forager-${id}.${format}` }).click();
+    h("a", { href, download: `forager-${id}.${format === "markdown" ? "zip" : format}` }).click();
     setTimeout(() => URL.revokeObjectURL(href), 60_000);
   }
   ask(

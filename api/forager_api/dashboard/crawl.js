@@ -105,8 +105,13 @@ function standingOf(crawl) {
   if (crawl.failure) return `${capital(crawl.failure)}.`;
   if (crawl.state === "queued")
     return "Waiting for a worker. If this lasts, check that one is running.";
-  return [ENDINGS[crawl.stop_reason], forecastOf(crawl)].filter(Boolean).join(" ");
+  return [ENDINGS[crawl.stop_reason], forecastOf(crawl), ...missesOf(crawl)].filter(Boolean).join(" ");
 }
+
+const missesOf = ({ near_misses, listings }) => [
+  near_misses && `${count(near_misses, "page")} scored a little under what the topic needs.`,
+  listings && `Listings on the topic, which are no goals: ${number(listings)}.`,
+];
 
 function forecastOf({ forecast, goals, state }) {
   if (!forecast || !goals || state === "cancelled") return "";

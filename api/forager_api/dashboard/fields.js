@@ -24,6 +24,7 @@ const KINDS = {
     read: (text) => (Number.isFinite(+text) ? +text : text),
   },
   choice: { tag: "select", read: (text) => text },
+  tick: { attributes: { type: "checkbox" }, read: () => true },
   lines: {
     tag: "textarea",
     attributes: { rows: 2 },
@@ -36,6 +37,15 @@ const KINDS = {
     write: (words) => words.join(", "),
   },
   headers: { tag: "textarea", attributes: { rows: 2 }, read: readHeaders, write: () => "" },
+  selectors: {
+    tag: "textarea",
+    attributes: { rows: 2 },
+    read: readSelectors,
+    write: (selectors) =>
+      Object.entries(selectors)
+        .map(([name, wanted]) => `${name}${Array.isArray(wanted) ? "[]" : ""}=${wanted}`)
+        .join("\n"),
+  },
   examples: {
     tag: "textarea",
     attributes: { rows: 2 },
@@ -68,6 +78,14 @@ function readHeaders(text) {
   return Object.fromEntries(pairs.map((pair) => pair.map((part) => part.trim())));
 }
 
+function readSelectors(text) {
+  const parts = linesOf(text).map((line) => line.match(/^([^=[]+?)\s*(\[\])?\s*=(.*)$/)?.slice(1));
+  if (parts.includes(undefined)) throw new Error("write each as name=selector");
+  const names = parts.map(([name]) => name);
+  if (new Set(names).size < names.length) throw new Error("give each name once");
+  return Object.fromEntries(parts.map(([name, isList, css]) => [name, isList ? [css] : css]));
+}
+
 export function field(path, label, { kind = "text", help, placeholder, options = {} } = {}) {
   const { tag = "input", attributes } = KINDS[kind];
   const control = h(
@@ -86,7 +104,7 @@ export function field(path, label, { kind = "text", help, placeholder, options =
   const hint = h("span", { id: `${path}-help`, class: "note" }, help);
   return h(
     "p",
-    { class: "field" },
+    { class: kind === "tick" ? "field tick" : "field" },
     h("label", { for: path }, label),
     control,
     kind === "examples" && savedPages(control, label),
@@ -104,7 +122,7 @@ const controlsOf = (form) => [...form.querySelectorAll("[data-kind]")];
 // Put each field into `body`. An empty one is set to `empty`, which by default leaves it out.
 export function readFields(form, body, empty) {
   for (const control of controlsOf(form)) {
-    const value = control.value.trim() || control.saved?.length ? readControl(control) : empty;
+    const value = isFilled(control) ? readControl(control) : empty;
     if (value === undefined) continue;
     const steps = control.id.split(".");
     const last = steps.pop();
@@ -112,6 +130,9 @@ export function readFields(form, body, empty) {
   }
   return body;
 }
+
+const isFilled = (control) =>
+  control.type === "checkbox" ? control.checked : control.value.trim() || control.saved?.length;
 
 function readControl(control) {
   try {
@@ -125,7 +146,8 @@ export function writeFields(form, body) {
   for (const control of controlsOf(form)) {
     const value = control.id.split(".").reduce((object, step) => object?.[step], body);
     const { write = String } = KINDS[control.dataset.kind];
-    if (value != null) control.value = write(value, control);
+    if (control.type === "checkbox") control.checked = Boolean(value);
+    else if (value != null) control.value = write(value, control);
   }
 }
 

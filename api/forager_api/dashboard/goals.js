@@ -2,7 +2,7 @@
 
 import { get } from "./client.js";
 import { card, h, note, outboundLink, show, showList } from "./dom.js";
-import { count, number, withoutScheme } from "./words.js";
+import { capital, count, number, withoutScheme } from "./words.js";
 
 const FIRST = 10;
 const MOST = 1000;
@@ -17,7 +17,7 @@ export function goalsPanel(path) {
   async function update(latest) {
     crawl = latest;
     const { items, next_cursor } = await get(`${path}/goals?order=newest&limit=${limit}`);
-    showList(list, items, (goal) => goal.page_number, goalItem);
+    showList(list, items, (goal) => goal.page_number, (goal) => goalItem(goal, path));
     more.hidden = !next_cursor || limit === MOST;
     const rest =
       next_cursor && more.hidden
@@ -45,7 +45,7 @@ function whyNone({ pages, links, outcomes, finished_at }) {
   return `No page met the goal. Of ${count(links.seen, "link")}, ${held}.`;
 }
 
-function goalItem(goal) {
+function goalItem(goal, path) {
   const steps = [...goal.path, goal.url].map((url) =>
     h("li", {}, outboundLink(url, withoutScheme(url))),
   );
@@ -63,8 +63,25 @@ function goalItem(goal) {
       { class: "what" },
       outboundLink(goal.url, goal.title || "(no title)"),
       note(withoutScheme(goal.url)),
+      Object.entries(goal.fields).map(([name, value]) =>
+        note(`${name}: ${[value ?? []].flat().join(" | ") || "(nothing)"}`),
+      ),
     ),
     h("span", { class: "aside" }, `page ${number(goal.page_number)}`),
     goal.depth > 0 && way,
+    mainText(`${path}/pages/${goal.page_number}`),
   );
+}
+
+// It is asked for only when it is opened, because the server has to make it.
+function mainText(path) {
+  const text = h("pre", { class: "text" }, "Loading…");
+  async function ontoggle({ target }) {
+    if (!target.open) return;
+    text.textContent = await get(path).then(
+      (page) => page.text || page.detail || "No text was kept.",
+      (problem) => capital(problem.message),
+    );
+  }
+  return h("details", { ontoggle }, h("summary", {}, "Main text"), text);
 }

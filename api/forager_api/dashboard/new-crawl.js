@@ -65,6 +65,10 @@ const essentials = () => [
       field("goal.content_types", "File types", { kind: "words", help: "Such as pdf, csv." }),
     ),
     row(
+      field("goal.listings", "Tag and index pages on the topic count too", { kind: "tick" }),
+      field("goal.all", "Every page counts", { kind: "tick" }),
+    ),
+    row(
       field("goal.examples.positive", "Like these pages", {
         kind: "examples",
         help: "Five or more: a URL on each line, or saved pages.",
@@ -89,6 +93,19 @@ const essentials = () => [
     row(
       field("goal.url", "URL matches"),
       field("goal.selector", "Has an element", { help: "A CSS selector." }),
+    ),
+  ),
+  group(
+    null,
+    "What to take from each goal",
+    "Its text and its Markdown can always be exported afterwards.",
+    row(
+      field("extract", "Fields", {
+        kind: "selectors",
+        placeholder: "price=.price",
+        help: "One on each line. picture=img@src takes an attribute, and sizes[]=.size all matches.",
+      }),
+      field("content", "Report it with", { kind: "words", help: "text, markdown or both." }),
     ),
   ),
   group(

@@ -22,7 +22,7 @@ export const moment = (iso) =>
   new Date(iso).toLocaleString(undefined, { dateStyle: "medium", timeStyle: "short" });
 
 export function goalOf(crawl) {
-  const given = Object.entries(crawl.spec.goal).filter(([, value]) => value != null);
+  const given = Object.entries(crawl.spec.goal).filter(([, value]) => value != null && value !== false);
   return given.flatMap(([name, value], index) => [
     `${index ? " and " : ""}${name.replaceAll("_", " ")} `,
     h("code", {}, briefly(name, value)),
@@ -30,6 +30,7 @@ export function goalOf(crawl) {
 }
 
 function briefly(name, value) {
+  if (value === true) return "yes";
   if (name === "examples")
     return `${value.positive.length} positive, ${value.negative.length} negative`;
   return name === "targets" ? count(value.length, "name") : String(value);

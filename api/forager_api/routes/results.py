@@ -5,7 +5,7 @@ from enum import StrEnum
 from itertools import islice
 from typing import Annotated, Generic, Literal, Self, TypeVar
 
-from fastapi import APIRouter, Query
+from fastapi import APIRouter, Path, Query
 from fastapi.responses import StreamingResponse
 from pydantic import BaseModel, Field
 
@@ -16,6 +16,7 @@ from crawler.records import (
     Goal,
     Outcome,
     Page,
+    PageWithContent,
     Point,
     TargetResult,
 )
@@ -106,6 +107,14 @@ def list_pages(
     return PageList.of(pages, limit, lambda page: page.page_number)
 
 
+@router.get("/pages/{page_number}")
+def get_page(
+    crawl_id: CrawlId, crawls: Service, page_number: Annotated[int, Path(description="From 1.")]
+) -> PageWithContent:
+    """One page with its text, Markdown, metadata and fields, as far as it was kept."""
+    return crawls.page(crawl_id, page_number)
+
+
 @router.get("/frontier")
 def list_frontier(
     crawl_id: CrawlId, crawls: Service, cursor: Cursor = "", limit: Limit = 100
@@ -134,8 +143,10 @@ def list_deliveries(crawl_id: CrawlId, crawls: Service) -> list[Delivery]:
 
 
 _FILES = {
-    media: {"schema": {"type": "string"} | ({"format": "binary"} if "warc" in name else {})}
-    for name, (media, _) in FORMATS.items()
+    media: {
+        "schema": {"type": "string"} | ({"format": "binary"} if "warc" in name or ending else {})
+    }
+    for name, (media, _, ending) in FORMATS.items()
 }
 
 
@@ -150,9 +161,10 @@ def export_crawl(
     format: ExportFormat = ExportFormat["jsonl"],
     all_pages: Annotated[bool, Query(description="Not only the goals.")] = False,
 ) -> StreamingResponse:
-    """The goals as a file, or with `graphml` the link graph."""
+    """The goals as a file, with `markdown` a zip of files, or with `graphml` the link graph."""
+    name = f"forager-{crawl_id}.{FORMATS[format].ending or format}"
     return StreamingResponse(
         crawls.export(crawl_id, format, all_pages=all_pages),
         media_type=FORMATS[format].media_type,
-        headers={"Content-Disposition": f'attachment; filename="forager-{crawl_id}.{format}"'},
+        headers={"Content-Disposition": f'attachment; filename="{name}"'},
     )

@@ -1,7 +1,7 @@
 """Example pages, from what follows `--like` and `--unlike`."""
 
 import re
-from collections.abc import Iterator
+from html import escape
 from pathlib import Path
 
 from crawler.cli.inputs.lists import read_urls
@@ -9,6 +9,7 @@ from crawler.cli.inputs.text import read_bytes
 from crawler.errors import InputError
 from crawler.page import media
 from crawler.page.encoding import decode
+from crawler.page.parsers import parse
 
 _HOST_FIRST = re.compile(r"(localhost|[\w-]+(\.[\w-]+)+)(:\d+)?(/|$)")
 _TAG = re.compile(r"(?i)<(!doctype html|html|head|title|body|h1|div|p)[\s>]")
@@ -28,8 +29,10 @@ def _examples(given: str) -> list[dict[str, str]]:
         raise InputError("an example is a URL, a file or a folder, and cannot be empty")
     if path.is_dir():
         if not (pages := [{"html": html} for html in _pages_in(path)]):
-            raise InputError(f"{path}: this folder has no HTML pages")
+            raise InputError(f"{path}: this folder has no HTML pages, PDFs or Word files")
         return pages
+    if media.of_name(path.name) in media.DOCUMENT_TYPES:
+        return [{"html": _converted(path)}]
     if html := _html(path):
         return [{"html": html}]
     if path.suffix.lower() not in ("", *_LIST_ENDINGS):
@@ -43,14 +46,27 @@ def _starts_with_host(given: str) -> bool:
     return _HOST_FIRST.match(given) is not None and not is_file_name
 
 
-def _pages_in(folder: Path) -> Iterator[str]:
+def _pages_in(folder: Path) -> list[str]:
     """Not those in `NAME_files`, where a browser saves a page's frames and advertisements."""
+    pages, documents = [], []
     for path in sorted(folder.rglob("*")):
         *parents, name = path.relative_to(folder).parts
         is_aside = name[0] == "." or any(p[0] == "." or p.endswith("_files") for p in parents)
-        may_be_page = media.of_name(name) in (None, *media.HTML_TYPES)
-        if may_be_page and not is_aside and path.is_file() and (html := _html(path)):
-            yield html
+        if is_aside or not path.is_file():
+            continue
+        if media.of_name(name) in media.DOCUMENT_TYPES:
+            documents.append(path)
+        elif media.of_name(name) in (None, *media.HTML_TYPES) and (html := _html(path)):
+            pages.append(html)
+    # Beside pages, such files are their attachments.
+    return pages or list(map(_converted, documents))
+
+
+def _converted(path: Path) -> str:
+    document = parse("http://localhost/", media.of_name(path.name) or "", read_bytes(path))
+    if document.unread:
+        raise InputError(f"{path}: {document.unread}")
+    return f"<title>{escape(document.title)}</title>{document.converted}"
 
 
 def _html(path: Path) -> str | None:

@@ -9,17 +9,15 @@ from selectolax.lexbor import LexborHTMLParser, LexborNode
 
 from crawler.page import fingerprint, media, urls
 from crawler.page.directives import Refresh, read_refresh
-from crawler.page.document import Document
+from crawler.page.document import MAX_TITLE, Document
 from crawler.page.encoding import decode_as, encoding_of
-from crawler.page.extract.content import BLOCKS, INVISIBLE
+from crawler.page.extract.blocks import BLOCKS, INVISIBLE
 from crawler.page.known_links import KnownLinks
 from crawler.page.limits import PageLimits
 from crawler.page.parsers.links import REFERENCES, LinkFinder
 from crawler.page.parsers.parse_cost import VOID, check_parse_cost
 from crawler.page.text import clean, collapse
 from crawler.page.tracking import untracked
-
-MAX_TITLE = 1000
 
 _ROLES = {
     **dict.fromkeys(BLOCKS.split(","), "block"),
@@ -41,7 +39,7 @@ def parse(
     url: str, content_type: str, body: bytes, limits: PageLimits, known: KnownLinks
 ) -> Document:
     media_type, encoding = media.media_type(content_type), encoding_of(content_type, body)
-    markup = markup_of(media_type, encoding, body)
+    markup = _markup(media_type, encoding, body)
     check_parse_cost(markup, limits.elements)
     tree = LexborHTMLParser(markup)
     found = _elements_by_role(tree)
@@ -56,7 +54,10 @@ def parse(
         block.insert_after(b" ")
     for gap in found["gap"]:
         gap.insert_after(b" ")
+    json_ld = []
     for code in found["code"]:
+        if "ld+json" in code.attrs.sget("type"):
+            json_ld.append(code.text())
         code.decompose(recursive=False)
     finder.search(found["anchor"], known)  # those in <noscript> are meant for us too
     for hidden in found["hidden"]:
@@ -72,13 +73,15 @@ def parse(
         links=tuple(finder.links.values()),
         omissions=tuple(finder.omissions()),
         metas=named,
+        json_ld=tuple(json_ld),
+        base=finder.base,
         canonical=canonical,
         fingerprint=fingerprint.of_page(url, title, text, [*finder.written, *shown]),
         html=markup,
     ).with_refresh(refresh, limits)
 
 
-def markup_of(media_type: str, encoding: str, body: bytes) -> str:
+def _markup(media_type: str, encoding: str, body: bytes) -> str:
     """The body as text that an HTML parser reads rightly."""
     text = decode_as(encoding, body)
     if media_type != "application/xhtml+xml":
@@ -115,8 +118,10 @@ def _canonical(links: list[LexborNode], base: str, limits: PageLimits) -> str | 
 
 
 def _named(metas: list[LexborNode]) -> tuple[tuple[str, str], ...]:
-    named = (meta.attrs for meta in metas if "name" in meta.attrs)
-    return tuple((meta.sget("name"), meta.sget("content")) for meta in named)
+    return tuple(
+        (each.sget("name") or each.sget("property") or each.sget("itemprop"), each.sget("content"))
+        for each in (meta.attrs for meta in metas)
+    )
 
 
 def _refresh(metas: list[LexborNode], base: str) -> Refresh | None:

@@ -5,8 +5,8 @@ from functools import partial
 from typing import NamedTuple
 
 from crawler.errors import InputError
-from crawler.store.exports import graphml, tabular, warc
-from crawler.store.results import Results
+from crawler.store.exports import graphml, markdown, tabular, warc
+from crawler.store.exports.source import Source
 
 CHUNK_BYTES = 65_536
 
@@ -15,8 +15,9 @@ class Format(NamedTuple):
     """A kind of file that a crawl can be exported as."""
 
     media_type: str
-    write: Callable[[Results, bool], Iterable[bytes]]
-    """From the results, and whether all pages are wanted rather than the goals."""
+    write: Callable[[Source], Iterable[bytes]]
+    ending: str | None = None
+    """Where it is not the format's name."""
 
 
 FORMATS = {
@@ -24,15 +25,16 @@ FORMATS = {
     "csv": Format("text/csv", tabular.write_csv),
     "warc": Format("application/warc", partial(warc.write, gzip=False)),
     "warc.gz": Format("application/gzip", partial(warc.write, gzip=True)),
-    "graphml": Format("application/graphml+xml", lambda results, _: graphml.write(results)),
+    "graphml": Format("application/graphml+xml", lambda source: graphml.write(source.results)),
     "targets.csv": Format("text/csv", tabular.write_targets),
+    "markdown": Format("application/zip", markdown.write_zip, "zip"),
 }
 
 
-def export(results: Results, format: str, *, all_pages: bool) -> Iterator[bytes]:
+def export(source: Source, format: str) -> Iterator[bytes]:
     if format not in FORMATS:
         raise InputError(f"{format!r} is not a format: use one of {', '.join(FORMATS)}")
-    return _in_chunks(FORMATS[format].write(results, all_pages))
+    return _in_chunks(FORMATS[format].write(source))
 
 
 def _in_chunks(pieces: Iterable[bytes]) -> Iterator[bytes]:

@@ -5,39 +5,60 @@ import io
 import json
 from collections.abc import Iterable, Iterator
 
-from pydantic import BaseModel
-
 from crawler.errors import InputError
-from crawler.page.parsers import main_text
-from crawler.records import Goal, Page, TargetResult
-from crawler.store.results import Results
+from crawler.records import Goal, Page, PageContent, TargetResult
+from crawler.store.exports.source import Source
 
-_FORMULA_STARTS = ("=", "+", "-", "@")
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
-def write_jsonl(results: Results, all_pages: bool) -> Iterator[bytes]:
-    for record in results.pages() if all_pages else results.goals():
-        fields = record.model_dump(mode="json")
-        if kept := results.body(record.page_number):
-            fields["text"] = main_text(kept.content_type, kept.body)
+def write_jsonl(source: Source) -> Iterator[bytes]:
+    results, spec = source.results, source.results.crawl.spec
+    forms = {*spec.content, "text"} if spec.keep_bodies != "none" else {*spec.content}
+    for record in results.pages() if source.all_pages else results.goals():
+        line = record.model_dump(mode="json")
+        if line.get("is_goal", True) or spec.keep_bodies == "all":
+            content = source.content(record.page_number, line.get("final_url", record.url), forms)
+            line |= content.model_dump(mode="json", include={"metadata", "fields", *forms})
         # In ASCII, because many readers take U+2028 and its like for the end of a line.
-        yield json.dumps(fields, separators=(",", ":")).encode() + b"\n"
+        yield json.dumps(line, separators=(",", ":")).encode() + b"\n"
 
 
-def write_csv(results: Results, all_pages: bool) -> Iterator[bytes]:
-    return _csv(Page, results.pages()) if all_pages else _csv(Goal, results.goals())
+def write_csv(source: Source) -> Iterator[bytes]:
+    if source.all_pages:
+        return _csv(
+            Page.model_fields, (page.model_dump(mode="json") for page in source.results.pages())
+        )
+    spec = source.results.crawl.spec
+    own = [
+        name for name in Goal.model_fields if name not in PageContent.model_fields
+    ] + spec.content
+    # A field may well be called `title`, and two columns of one name would lose one of them.
+    picked = {name: f"fields.{name}" if name in own else name for name in spec.extract}
+
+    def row(goal: Goal) -> dict[str, object]:
+        values = ((picked[name], value) for name, value in goal.fields.items())
+        cells = {name: "\n".join(each) if isinstance(each, list) else each for name, each in values}
+        return (
+            goal.model_dump(mode="json", include=set(own)) | {"path": " ".join(goal.path)} | cells
+        )
+
+    return _csv([*own, *picked.values()], map(row, source.results.goals()))
 
 
-def write_targets(results: Results, _all_pages: bool) -> Iterator[bytes]:
+def write_targets(source: Source) -> Iterator[bytes]:
+    results = source.results
     if not results.crawl.spec.goal.targets:
         raise InputError(f"crawl {results.crawl.id} has no list of targets")
-    return _csv(TargetResult, results.targets())
+    return _csv(
+        TargetResult.model_fields, (each.model_dump(mode="json") for each in results.targets())
+    )
 
 
-def _csv(kind: type[BaseModel], records: Iterable[BaseModel]) -> Iterator[bytes]:
-    yield _csv_line(kind.model_fields)
-    for record in records:
-        yield _csv_line(map(record.model_dump(mode="json").get, kind.model_fields))
+def _csv(columns: Iterable[str], rows: Iterable[dict[str, object]]) -> Iterator[bytes]:
+    yield _csv_line(columns)
+    for row in rows:
+        yield _csv_line(map(row.get, columns))
 
 
 def _csv_line(cells: Iterable[object]) -> bytes:
@@ -48,6 +69,4 @@ def _csv_line(cells: Iterable[object]) -> bytes:
 
 def _as_text(cell: object) -> object:
     """A leading quote keeps a spreadsheet from running a page's title as a formula."""
-    if isinstance(cell, list):
-        cell = " ".join(cell)
     return f"'{cell}" if isinstance(cell, str) and cell.startswith(_FORMULA_STARTS) else cell

@@ -9,7 +9,7 @@ from warcio.statusandheaders import StatusAndHeaders
 from warcio.warcwriter import WARCWriter
 
 from crawler.records import Page
-from crawler.store.results import Results
+from crawler.store.exports.source import Source
 from crawler.store.rows import BodyRow
 from crawler.version import __version__
 
@@ -17,7 +17,8 @@ from crawler.version import __version__
 _TRANSPORT_HEADERS = frozenset({"content-encoding", "content-length", "transfer-encoding"})
 
 
-def write(results: Results, all_pages: bool, *, gzip: bool) -> Iterator[bytes]:
+def write(source: Source, *, gzip: bool) -> Iterator[bytes]:
+    results, _, all_pages = source
     file = io.BytesIO()
     writer = WARCWriter(file, gzip=gzip, warc_version="1.1")
 

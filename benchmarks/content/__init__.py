@@ -1,0 +1,1 @@
+"""How right the content is that Forager keeps and hands over."""

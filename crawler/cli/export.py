@@ -1,0 +1,92 @@
+"""`forager export`: a stored crawl as a file, or as a folder of Markdown."""
+
+import os
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from crawler.cli.flags import CrawlId, Text, flag
+from crawler.cli.terminal import printable
+from crawler.errors import InputError
+
+
+def export(
+    crawl_id: CrawlId,
+    format: Annotated[
+        Text,
+        flag(
+            value="NAME",
+            help="jsonl, csv, markdown, warc, warc.gz, graphml or targets.csv. "
+            "By default PATH's ending, or markdown for a folder, or else jsonl.",
+        ),
+    ] = None,
+    output: Annotated[
+        Text, flag("--output", "-o", value="PATH", help="A file or a folder. By default stdout.")
+    ] = None,
+    all_pages: Annotated[bool, typer.Option("--all-pages", help="Not only the goals.")] = False,
+) -> None:
+    """Write a crawl's goals, their content, its link graph, or its targets as found and missing."""
+    from crawler.cli.logs import log_as_text
+    from crawler.cli.summary import count
+    from crawler.service.crawls import Crawls
+
+    log_as_text(quiet=False)
+    named = _named_format(output) if output else None
+    chosen = format or named or "jsonl"
+    _check_place(chosen, output)
+    if output and chosen == "markdown" and not output.lower().endswith(".zip"):
+        files = Crawls().export_markdown(crawl_id, output, all_pages=all_pages)
+        print(f"Wrote {count(files, 'Markdown file')} to {printable(output)}.", file=sys.stderr)
+        return
+    # Before the file is opened, so that a wrong id or format does not empty it.
+    chunks = Crawls().export(crawl_id, chosen, all_pages=all_pages)
+    if output is None:
+        sys.stdout.buffer.writelines(chunks)
+        return
+    try:
+        file = Path(output).open("wb")  # noqa: SIM115
+    except OSError as error:
+        raise InputError(f"cannot write {output}: {error.strerror}") from None
+    with file:
+        file.writelines(chunks)
+    if not (format or named):
+        print(f"Wrote JSON lines to {printable(output)}. See --format.", file=sys.stderr)
+
+
+def _named_format(output: str) -> str | None:
+    from crawler.store.exports import FORMATS
+
+    if _is_folder(output) or output.lower().endswith((".md", ".markdown", ".zip")):
+        return "markdown"
+    return max(
+        (each for each in FORMATS if output.lower().endswith(f".{each}")), key=len, default=None
+    )
+
+
+def _is_folder(output: str) -> bool:
+    return output.endswith(os.sep) or Path(output).is_dir()
+
+
+def _check_place(format: str, output: str | None) -> None:
+    if output is None:
+        if format == "markdown":
+            raise InputError(
+                "Markdown is a file for each goal: give --output DIR or --output FILE.zip"
+            )
+        if format.startswith("warc") and sys.stdout.isatty():
+            raise InputError(
+                "a WARC file holds raw pages, unfit for a terminal: give --output FILE"
+            )
+    elif format != "markdown" and _is_folder(output):
+        raise InputError(f"cannot write {output}: it is a folder, and {format} is one file")
+    elif (
+        format == "markdown"
+        and not _is_folder(output)
+        and output.lower().endswith((".md", ".markdown"))
+    ):
+        folder = output.rpartition(".")[0]
+        raise InputError(
+            f"Markdown is a file for each goal: give a folder, as in --output {folder}/"
+        )

@@ -1,0 +1,54 @@
+"""What a user is handed of a page. It is costly, so it is made only for goals and on request."""
+
+from html import escape
+from typing import NamedTuple
+
+from selectolax.lexbor import LexborHTMLParser, LexborNode
+
+from crawler.page.document import Document
+from crawler.page.extract.article import article
+from crawler.page.extract.blocks import lines
+from crawler.page.extract.fields import Selectors, fields_of
+from crawler.page.extract.metadata import metadata_of
+from crawler.page.text import without_controls
+from crawler.records import Metadata, PageContent
+from crawler.spec.crawl import Form
+
+
+class Wanted(NamedTuple):
+    """The forms of a page's content to make, and the fields to pick. Metadata is always given."""
+
+    forms: frozenset[Form]
+    selectors: Selectors
+
+
+def hand_over(document: Document, wanted: Wanted) -> PageContent:
+    base, text, markdown = document.base or document.url, None, None
+    if wanted.forms and (document.is_html or document.whole):
+        root = _root(document)
+        if "text" in wanted.forms:
+            text = _text(document, root)
+        if "markdown" in wanted.forms:
+            from crawler.page.extract.markdown import markdown_of  # late: it is slow to load
+
+            markdown = markdown_of(root, base) if root else ""
+    return PageContent(
+        text=text,
+        markdown=markdown,
+        metadata=Metadata(**metadata_of(document)),
+        fields=fields_of(document.tree(), base, wanted.selectors) if wanted.selectors else {},
+    )
+
+
+def _root(document: Document) -> LexborNode | None:
+    if document.html is not None:
+        return article(document.html)
+    # Plain text keeps its layout, and whatever in it looks like markup stays text.
+    markup = document.converted or f"<pre>{escape(document.content.text)}</pre>"
+    return LexborHTMLParser(markup).body if document.text else None
+
+
+def _text(document: Document, root: LexborNode | None) -> str:
+    if document.whole:
+        return without_controls(document.whole.text)
+    return lines(root) if root else ""

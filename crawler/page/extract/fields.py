@@ -1,0 +1,93 @@
+"""The values that a user picks from a page with CSS selectors."""
+
+import re
+from collections.abc import Mapping
+from typing import NamedTuple, Self
+
+from selectolax.lexbor import LexborHTMLParser, LexborNode, SelectolaxError
+
+from crawler.page import urls
+from crawler.page.extract.blocks import INVISIBLE, lines
+from crawler.page.text import clean
+
+MAX_CHARACTERS = 1_000_000
+"""In all the values of one field. Matches that lie within each other repeat their text."""
+
+Selectors = Mapping[str, str | list[str]]
+Fields = dict[str, str | list[str] | None]
+
+_ATTRIBUTE = re.compile(r"(?s)(.*[^\\])@([^\s@\]\"')]+)")
+_HOLDS_URL = re.compile(r"(.*[-_:])?(href|src|url|action|poster|cite|background|original)|data")
+_META_WITH_URL = re.compile(r"(?i)(.*:)?(image|video|audio|\w*url)")
+
+
+class Pick(NamedTuple):
+    """A selector, with the attribute to take if it is not the text."""
+
+    selector: str
+    attribute: str | None
+
+    @classmethod
+    def parse(cls, written: str) -> Self:
+        """As in `img.hero@src`. Raises a ValueError."""
+        parts = _ATTRIBUTE.fullmatch(written.strip())
+        pick = cls(parts[1], parts[2].lower()) if parts else cls(written, None)
+        check_selector(pick.selector)
+        return pick
+
+
+def check_selector(selector: str) -> None:
+    try:
+        LexborHTMLParser("").css_first(selector)
+    except SelectolaxError:
+        raise ValueError(f"{selector!r} is not a valid CSS selector") from None
+
+
+def fields_of(tree: LexborHTMLParser, base: str, selectors: Selectors) -> Fields:
+    """The first match of each selector, or all the matches of one that is given as a list."""
+    return {
+        name: _first(tree, base, wanted) if isinstance(wanted, str) else _all(tree, base, *wanted)
+        for name, wanted in selectors.items()
+    }
+
+
+def _first(tree: LexborHTMLParser, base: str, written: str) -> str | None:
+    selector, attribute = Pick.parse(written)
+    node = tree.css_first(selector)
+    return None if node is None else _value(node, attribute, base)
+
+
+def _all(tree: LexborHTMLParser, base: str, written: str) -> list[str]:
+    selector, attribute = Pick.parse(written)
+    values, room = [], MAX_CHARACTERS
+    for node in tree.css(f":is({selector})"):  # or one that matches twice would come twice
+        if (value := _value(node, attribute, base)) is not None:
+            if (room := room - len(value)) < 0:
+                break
+            values.append(value)
+    return values
+
+
+def _value(node: LexborNode, attribute: str | None, base: str) -> str | None:
+    if attribute is None:
+        shown = node.clone()
+        if node.tag not in INVISIBLE:
+            shown.strip_tags(INVISIBLE)
+        return clean(lines(shown))[:MAX_CHARACTERS]
+    if attribute not in node.attrs:
+        return None
+    value = clean(node.attrs.sget(attribute))[:MAX_CHARACTERS]
+    if attribute.endswith("srcset"):
+        return re.sub(r"(^|,\s*)([^\s,]\S*[^\s,])", lambda m: m[1] + _url(m[2], base), value)
+    return _url(value, base) if value and _holds_url(node, attribute) else value
+
+
+def _holds_url(node: LexborNode, attribute: str) -> bool:
+    if attribute == "content":
+        names = (node.attrs.sget(each) for each in ("property", "name", "itemprop"))
+        return any(map(_META_WITH_URL.fullmatch, names))
+    return _HOLDS_URL.fullmatch(attribute) is not None
+
+
+def _url(reference: str, base: str) -> str:
+    return urls.absolute(reference, base) or reference

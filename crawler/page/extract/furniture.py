@@ -1,0 +1,154 @@
+"""Finding a page's main part by its markup: quick, and slow to drop anything."""
+
+import re
+from collections.abc import Iterator
+from itertools import islice
+
+from selectolax.lexbor import LexborHTMLParser, LexborNode
+
+from crawler.page.extract.blocks import INVISIBLE, ancestors
+
+MENU_LINK_SHARE = 0.8
+MENU_LINKS = 3
+MAX_MEASURED_LINKS = 200_000
+LONGEST_PLEA = 400
+MAIN_SHARE = 1 / 3
+"""A part that the markup names as the main one must have so much of the page's prose."""
+
+_NEVER_CONTENT = (
+    "dialog,select,textarea,svg,iframe,[hidden]:not([hidden=until-found],[role=tabpanel]),"
+    "[aria-hidden=true]:not([role=tabpanel]),a.headerlink,a.hash-link,a.header-anchor,"
+    ".linenos"
+)
+_FURNITURE = (
+    "nav,footer,[role=navigation],[role=banner],[role=contentinfo],[role=search],"
+    ".breadcrumb,.breadcrumbs"
+)
+_ASIDES = "aside,[role=complementary]"
+_NOTE = re.compile(r"(?i)note|admonition|callout|warning|caution|\btip\b|\btopic\b|citation")
+_NAMES = (
+    "nav(bar|igation|header|footer)?|menu|sidebar|breadcrumbs?|masthead|blogroll|foot(er)?"
+    "|copyright|cookies?"
+)
+_IS_FURNITURE = re.compile(rf"(?i)(^| )((site|page|main|top)[-_]?)?({_NAMES})( |$)")
+_HINTS_AT_FURNITURE = re.compile(rf"(?i)(\b|_)({_NAMES})(\b|_)")
+_COMMENTS = re.compile(
+    r"(?i)(^| )((post|article|user)[-_]?)?(comments|comment[-_]?(list|form|respond)|respond)"
+    r"([-_]?(area|section|wrap(per)?|container|list))?( |$)|disqus_thread"
+)
+_FORUM = (
+    "[itemtype$=DiscussionForumPosting],[itemtype$=QAPage],body[class*=forum],[class*=forum-post],"
+    "[class*=node-forum],[class*=node--forum],[class*=forum-topic]"
+)
+
+
+def main_part(tree: LexborHTMLParser) -> LexborNode | None:
+    """The element that holds the content, with all else taken out of the tree."""
+    tree.strip_tags([tag for tag in INVISIBLE if tag != "noscript"])
+    if (body := tree.body) is None:
+        return None
+    # Forager is the reader that <noscript> is for, but it mostly holds a plea to run scripts.
+    fallbacks = body.css("noscript")
+    _remove(body, [node for node in fallbacks if length(node) < LONGEST_PLEA])
+    _remove(body, _lesser(body, body.css("noscript")))
+    _remove(body, _lesser(body, body.css(_NEVER_CONTENT), unless="h1"))
+    named = list(_named(body))
+    if not is_forum(tree):
+        _remove(body, [node for node, names in named if _is_comments(node, names)])
+    sure = [node for node, names in named if _IS_FURNITURE.search(names)]
+    _remove(body, _lesser(body, body.css(_FURNITURE), unless="h1"))
+    _remove(body, _lesser(body, [node for node in body.css(_ASIDES) if not _is_note(node)]))
+    if root := _declared(body, sure):
+        return root
+    sure += body.css("header:not(article header),#header")
+    _remove(body, _lesser(body, sure, unless="h1"))
+    suspects = [node for node, names in named if _HINTS_AT_FURNITURE.search(names)]
+    suspects += filter(_is_menu, _affordable(body.css("body>table,ul,ol")))
+    _remove(body, _lesser(body, suspects))
+    return body
+
+
+def is_forum(tree: LexborHTMLParser) -> bool:
+    """Whether the page is a thread, whose replies are content where a blog's comments are not."""
+    return tree.css_first(_FORUM) is not None
+
+
+def prose(node: LexborNode) -> int:
+    """How much of a node's text lies outside links."""
+    return length(node) - sum(map(length, node.css("a[href]")))
+
+
+def length(node: LexborNode) -> int:
+    return len(node.text(strip=True))
+
+
+def _named(root: LexborNode) -> Iterator[tuple[LexborNode, str]]:
+    """Those with a class or an id, less code and the sections whose id is only their heading."""
+    for node in root.css(
+        ":is([class],[id]):not(pre *,code *,p.copyright,section[id],.section,h1,h2,h3,h4)"
+    ):
+        yield node, f"{node.attrs.sget('class')} {node.attrs.sget('id')}"
+    for node in root.css("section[id][class]:not(.section)"):
+        yield node, f"{node.attrs.sget('class')} {node.attrs.sget('id')}"
+
+
+def _is_comments(node: LexborNode, names: str) -> bool:
+    return _COMMENTS.search(names) is not None and not node.css_first("h1")
+
+
+def _is_note(aside: LexborNode) -> bool:
+    """A manual's footnotes and boxes are asides too."""
+    names = f"{aside.attrs.sget('class')} {aside.attrs.sget('role')}"
+    return bool(_NOTE.search(names) or aside.css_first("p.sidebar-title,pre"))
+
+
+def _declared(body: LexborNode, furniture: list[LexborNode]) -> LexborNode | None:
+    """The markup is only a hint: <main> may be empty, and a lone <article> a teaser."""
+    mains = body.css("main [role=main]")[:1] + body.css("main,[role=main]")[:1]
+    articles = body.css("article")
+    if not (candidates := mains + articles * (len(articles) == 1)):
+        return None
+    beside = max(map(prose, _affordable(furniture)), default=0)
+    least = MAIN_SHARE * (prose(body) - beside)
+    return next((node for node in candidates if length(node) and prose(node) >= least), None)
+
+
+def _lesser(root: LexborNode, nodes: list[LexborNode], unless: str = "*") -> list[LexborNode]:
+    """All but those that have most of the prose, and in it an element that `unless` selects.
+
+    <div class="has-sidebar">, or a <nav> that was never closed, holds the content itself.
+    """
+    doubtful = [node for node in nodes if node.css_first(unless)]
+    if not doubtful:
+        return nodes
+    whole = prose(root)
+    small = {node.mem_id for node in _affordable(doubtful) if 2 * prose(node) <= whole}
+    spared = {node.mem_id for node in doubtful} - small
+    return [node for node in nodes if node.mem_id not in spared]
+
+
+def _remove(root: LexborNode, nodes: list[LexborNode]) -> None:
+    for node in nodes:
+        if node.mem_id != root.mem_id:
+            node.decompose(recursive=False)
+
+
+def _affordable(nodes: list[LexborNode]) -> Iterator[LexborNode]:
+    """Nodes that lie within each other have their links measured again and again."""
+    measured = 0
+    for node in nodes:
+        if (measured := measured + len(node.css("a[href]"))) > MAX_MEASURED_LINKS:
+            return
+        yield node
+
+
+def _is_menu(node: LexborNode) -> bool:
+    """Mostly links, and not of names in code, as a manual's "see also" is."""
+    enough = len(node.css("a[href]")) >= MENU_LINKS and not node.css_first("code,tt,p")
+    return enough and prose(node) <= (1 - MENU_LINK_SHARE) * length(node) and not _is_data(node)
+
+
+def _is_data(node: LexborNode) -> bool:
+    """Whether it lies in a table that has headers."""
+    table = next((each for each in islice(ancestors(node), 5) if each.tag == "table"), None)
+    return table is not None and table.css_first("th") is not None

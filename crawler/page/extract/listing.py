@@ -1,0 +1,95 @@
+"""Telling a listing, which only names or quotes other pages, from a page with its own content."""
+
+import re
+from typing import NamedTuple
+
+from selectolax.lexbor import LexborNode
+
+from crawler.page import urls
+from crawler.page.document import Document
+from crawler.page.extract.blocks import HEADINGS
+from crawler.page.extract.furniture import main_part
+from crawler.page.extract.outline import Block, letters, outline
+
+SENTENCE = 60
+"""The letters of prose that make a run more than a label or a date."""
+INTRODUCTION = 200
+"""A page of links with so much prose of its own is more than a listing."""
+LEAST_LINKS = 5
+LINKED_SHARE = 0.4
+
+_LISTING_PATH = re.compile(
+    r"(?i)(^|/)((tags?|tagged|labels?|taxonomy/term|authors?|(product[-_])?(tag|[ck]ategor[a-z]+))"
+    r"/[^/]+|page/\d+|\d{4}(/\d\d?){1,2}|archives?|search)$"
+)
+_LISTING_QUERY = re.compile(r"[?&](s|q|tag|cat|paged|author)=")
+_LISTING_BODY = "body:is(.archive,.blog,.search-results,.page-taxonomy,.tag-template,.list)"
+_ONE_THING = (
+    "body:is(.single,.single-post,.post-template),meta[property='article:published_time'],"
+    "meta[property='og:type'][content=product]"
+)
+
+
+class _Shape(NamedTuple):
+    """What a page's main part is made of. A card is a linked headline with the text under it."""
+
+    own: int
+    """The letters of its sentences and its code, outside cards."""
+    quoted: int
+    """The letters in cards."""
+    cards: int
+    is_links: bool
+
+
+def is_listing(document: Document) -> bool:
+    """By its shape. Its URL and its markup decide where that leaves doubt."""
+    if not document.is_html:
+        return False
+    tree, url = document.tree(), document.url
+    by_url = bool(_LISTING_PATH.search("/".join(urls.steps(url))) or _LISTING_QUERY.search(url))
+    by_markup = tree.css_first(_LISTING_BODY) is not None
+    if by_url and by_markup:
+        return True
+    if (tree.css_first(_ONE_THING) and not by_url) or (root := main_part(tree)) is None:
+        return False
+    own, quoted, cards, is_links = _shape(root, document)
+    if cards > 1 or (cards and (by_url or by_markup)):
+        return quoted > 2 * own or (is_links and own < INTRODUCTION)
+    return own < INTRODUCTION and (is_links or by_url)
+
+
+def _shape(root: LexborNode, document: Document) -> _Shape:
+    for link in root.css("a[href]"):
+        if not _leads_on(link, document):
+            del link.attrs["href"]
+    (whole, *_), runs = outline(root)
+    title = letters(document.title).casefold()
+    own = quoted = cards = 0
+    card: Block | None = None
+    for run in runs:
+        is_headline = run.block.tag in HEADINGS and 5 * run.prose <= len(run.letters)
+        if is_headline and run.letters.casefold() not in title:
+            boxes = (each for each in run.block.upwards() if each.size > run.block.size + SENTENCE)
+            card, cards = next(boxes, whole), cards + 1
+            card = card.parent if card.tag == "header" and card.parent else card
+        elif card and (run.block.tag == "h1" or card not in run.block.upwards()):
+            card = None
+        if card:
+            quoted += len(run.letters)
+        elif run.prose >= SENTENCE or run.block.tag == "pre":
+            own += run.prose
+    links = sum(2 * run.linked > len(run.letters) for run in runs)
+    is_links = links >= LEAST_LINKS and whole.linked > LINKED_SHARE * whole.size
+    return _Shape(own, quoted, cards, is_links)
+
+
+def _leads_on(link: LexborNode, document: Document) -> bool:
+    """Whether it is to another page of the site. A page of links to other sites is content."""
+    url = urls.resolve(link.attrs.sget("href"), document.base or document.url)
+    if url is None or urls.site(url) != urls.site(document.url):
+        return False
+    return _name(url) not in map(_name, filter(None, (document.url, document.canonical)))
+
+
+def _name(url: str) -> tuple[list[str], str]:
+    return urls.steps(url), url.partition("?")[2]

@@ -1,0 +1,104 @@
+"""A part of a page as a tree of blocks, whose leaves are the runs of text between them."""
+
+import re
+import unicodedata
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from selectolax.lexbor import LexborNode
+
+from crawler.page.extract.blocks import BLOCKS
+from crawler.page.extract.tables import is_layout
+
+_BLOCK_TAGS = frozenset(BLOCKS.split(",")) - {"br"}
+_NOT_LETTERS = re.compile(r"[\W_]+")
+
+
+def letters(text: str) -> str:
+    """A text's letters and digits, by which it is known however it was laid out."""
+    return _NOT_LETTERS.sub("", unicodedata.normalize("NFC", text))
+
+
+@dataclass(eq=False)
+class Block:
+    """A block element, with the number of letters in it."""
+
+    node: LexborNode
+    parent: "Block | None"
+    size: int = 0
+    linked: int = 0
+    """Those that lie in links."""
+
+    @cached_property
+    def tag(self) -> str:
+        return self.node.tag or ""
+
+    @cached_property
+    def is_layout(self) -> bool:
+        return is_layout(self.node)
+
+    def upwards(self) -> Iterator["Block"]:
+        """This block, then those around it."""
+        block: Block | None = self
+        while block:
+            yield block
+            block = block.parent
+
+
+@dataclass(eq=False, slots=True)
+class Run:
+    """The text from one edge of a block, or one <br>, to the next."""
+
+    block: Block
+    nodes: list[LexborNode] = field(default_factory=list)
+    letters: str = ""
+    linked: int = 0
+
+    @property
+    def prose(self) -> int:
+        return len(self.letters) - self.linked
+
+
+def outline(root: LexborNode) -> tuple[list[Block], list[Run]]:
+    """Both in document order. Only runs with a letter or a digit are given."""
+    blocks = [Block(root, None)]
+    runs = [Run(blocks[0])]
+    # Not by recursion, because a page can nest deeper than Python does.
+    stack = [(root.iter(include_text=True), blocks[0], False)]
+    while stack:
+        children, block, is_linked = stack[-1]
+        if (node := next(children, None)) is None:
+            stack.pop()
+            if stack and stack[-1][1] is not block:
+                runs.append(Run(stack[-1][1]))
+        elif node.is_text_node:
+            _extend(runs[-1], node, is_linked=is_linked)
+        elif (tag := node.tag) in _BLOCK_TAGS:
+            blocks.append(Block(node, block))
+            runs.append(Run(blocks[-1]))
+            stack.append((node.iter(include_text=True), blocks[-1], is_linked))
+        elif tag == "br":
+            runs.append(Run(block))
+        else:
+            is_link = is_linked or (tag == "a" and "href" in node.attrs)
+            stack.append((node.iter(include_text=True), block, is_link))
+    _measure(blocks, runs)
+    return blocks, [run for run in runs if run.letters]
+
+
+def _extend(run: Run, node: LexborNode, *, is_linked: bool) -> None:
+    more = letters(node.text_content or "")
+    run.nodes.append(node)
+    run.letters += more
+    run.linked += len(more) * is_linked
+
+
+def _measure(blocks: list[Block], runs: list[Run]) -> None:
+    for run in runs:
+        run.block.size += len(run.letters)
+        run.block.linked += run.linked
+    for block in reversed(blocks):
+        if block.parent:
+            block.parent.size += block.size
+            block.parent.linked += block.linked

@@ -1,0 +1,131 @@
+"""Where a page says it belongs in its site: its breadcrumbs, its tags, and the page above it."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import islice
+
+from selectolax.lexbor import LexborHTMLParser, LexborNode
+
+from crawler.page import urls
+from crawler.page.document import Document
+from crawler.page.extract.blocks import ancestors
+from crawler.page.extract.metadata import json_ld_of, listed, names_in, things_in, types_of
+from crawler.page.text import clean
+
+MAX_LABEL = 150
+MAX_TRAIL = 12
+"""More links than this are a menu, and no trail."""
+MAX_TAGS = 40
+"""More links than this, side by side, are all the site's tags."""
+MAX_LINKS = 3000
+NEAR_ANCESTORS = 7
+
+_CRUMBS = (
+    "[class*=crumb i]:not(body,html),[id*=crumb i],[aria-label*=crumb i],"
+    "[itemtype$=BreadcrumbList],[typeof=BreadcrumbList]"
+)
+_UP = ":is(link,a)[rel~=up],a[accesskey=u i]"
+_TAG_URL = re.compile(
+    r"(?i)(^|[/?&])(tags?|tagged|labels?|topics?|taxonomy|(product[-_])?[ck]at(egor[a-z]+)?)[/=:]"
+)
+_NOT_ITS_OWN = re.compile(
+    r"(?i)sidebar|side[-_]?(col|nav)|cloud|menu|\bnav(bar|igation)?\b|related|recommend|popular"
+    r"|teaser|recent|widget[-_](?!.*(post|meta))|^(aside|nav|select)\b"
+)
+_TAG_CLASS = re.compile(r"(?:^|\s)(?:category|tag|product_cat|product_tag)-(\S+)")
+_SEPARATOR = re.compile(r"\s*(>{1,2}|[»›→▸▶\uff1e]|->|::)\s*")  # noqa: RUF001
+_META_NAMES = frozenset({"article:section", "article:tag", "parsely-section", "category"})
+
+
+def labels_of_place(document: Document) -> list[str]:
+    """The names of the sections, categories and tags that the page is in."""
+    labels = [content for name, content in document.metas if name.lower() in _META_NAMES]
+    if document.is_html:
+        tree = document.tree()
+        tree.strip_tags(["script", "style", "template"])
+        labels += [*_trail(tree), *_above(tree), *_tags(tree), *_in_json_ld(document)]
+    else:  # A page's keywords are mostly its whole site's, but a file's are its own.
+        labels += re.split("[,;]", dict(document.metas).get("keywords", ""))
+    return [label for label in dict.fromkeys(map(clean, labels)) if 0 < len(label) <= MAX_LABEL]
+
+
+def _trail(tree: LexborHTMLParser) -> Iterator[str]:
+    """Breadcrumbs that are called so, and any row of links with arrows between them."""
+    for crumbs in tree.css(_CRUMBS)[: 4 * MAX_TRAIL]:
+        if len(links := crumbs.css("a")) <= MAX_TRAIL:
+            yield from (link.text() for link in links if not _is_home(link))
+    for link in tree.css("a + a")[:MAX_LINKS]:
+        gap = link.prev
+        if gap and gap.is_text_node and _SEPARATOR.fullmatch(gap.text_content or ""):
+            yield from (each.text() for each in (gap.prev, link) if each and not _is_home(each))
+
+
+def _is_home(link: LexborNode) -> bool:
+    """Every page is under the home page, whose name may be the whole site's subject."""
+    return link.is_element_node and bool(
+        re.fullmatch(r"(https?://[^/]+)?/", link.attrs.sget("href"))
+    )
+
+
+def _above(tree: LexborHTMLParser) -> Iterator[str]:
+    for link in tree.css(_UP)[:MAX_TRAIL]:
+        name = urls.slug(urls.resolve(link.attrs.sget("href"), "http://site/") or "http://site/")
+        yield link.attrs.sget("title") or f"{link.text()} {name}"
+
+
+def _tags(tree: LexborHTMLParser) -> Iterator[str]:
+    groups: defaultdict[int, list[LexborNode]] = defaultdict(list)
+    titled = {each.mem_id for h1 in tree.css("h1")[:MAX_TRAIL] for each in ancestors(h1)}
+    for link in tree.css("a[href]")[:MAX_LINKS]:
+        rel = link.attrs.sget("rel").lower().split()
+        if "tag" in rel or "category" in rel or _TAG_URL.search(link.attrs.sget("href")):
+            around = list(islice(ancestors(link), NEAR_ANCESTORS))
+            if _are_its_own(around, titled):
+                group = next((each for each in around if each.tag not in ("li", "span")), link)
+                groups[group.mem_id].append(link)
+    yield from (
+        link.text() for group in groups.values() if len(group) <= MAX_TAGS for link in group
+    )
+    if len(posts := tree.css(":is(.hentry,.type-post,.type-product)")) == 1 or tree.css_first(
+        "body.single"
+    ):
+        yield from _TAG_CLASS.findall(posts[0].attrs.sget("class") if posts else "")
+
+
+def _are_its_own(around: list[LexborNode], titled: set[int]) -> bool:
+    """Whether tags in these elements are the page's, and not a menu's or a teaser's.
+
+    `titled` are the elements that hold an <h1>, and so the page's content whatever their names.
+    """
+    for node in around:
+        if node.tag == "main" or node.mem_id in titled:
+            break
+        # A post's classes repeat its tags, and "tag-cloud-computing" is no tag cloud.
+        names = _TAG_CLASS.sub("", f"{node.attrs.sget('class')} {node.attrs.sget('id')}")
+        if _NOT_ITS_OWN.search(f"{node.tag} {names}"):
+            return False
+    return True
+
+
+def _in_json_ld(document: Document) -> Iterator[str]:
+    for thing in things_in(json_ld_of(document)):
+        if "BreadcrumbList" in types_of(thing):
+            for crumb in listed(thing.get("itemListElement"))[:MAX_TRAIL]:
+                item = crumb.get("item") if isinstance(crumb, dict) else None
+                address = item.get("@id") if isinstance(item, dict) else item
+                if (
+                    isinstance(crumb, dict)
+                    and address
+                    and not re.fullmatch(r"(https?://[^/]+)?/?", str(address))
+                ):
+                    yield from names_in(crumb) or names_in(item if isinstance(item, dict) else None)
+        elif not {"WebSite", "Organization"}.intersection(types_of(thing)):
+            for key in (
+                "articleSection",
+                "category",
+                "recipeCategory",
+                "recipeCuisine",
+                "keywords",
+            ):
+                yield from (part for name in names_in(thing.get(key)) for part in name.split(","))

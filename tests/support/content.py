@@ -1,0 +1,15 @@
+"""What is handed over of a body, without a crawl."""
+
+from crawler.fetcher.handover import Wanted, hand_over
+from crawler.page.parsers import parse
+
+URL = "http://site.test/docs/page.html"
+
+
+def handed(body, content_type="text/html; charset=utf-8", *, url=URL, **selectors):
+    document = parse(url, content_type, body.encode() if isinstance(body, str) else body)
+    return hand_over(document, Wanted(frozenset({"text", "markdown"}), selectors))
+
+
+def main_text(content_type, body):
+    return handed(body, content_type).text
