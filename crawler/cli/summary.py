@@ -49,6 +49,8 @@ def summarise(crawl: Crawl) -> list[str]:
     if crawl.goals:
         format = "targets.csv" if targets else "csv"
         lines.append(f"To export:   forager export {crawl.id} --format {format}")
+        if (crawl.spec.goal.topic or crawl.spec.goal.all) and crawl.spec.keep_bodies != "none":
+            lines.append(f"As Markdown: forager export {crawl.id} --output corpus/")
     return lines
 
 

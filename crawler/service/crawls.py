@@ -5,9 +5,9 @@ import threading
 import time
 import weakref
 from collections.abc import Iterator, Mapping
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from redis.asyncio import Redis
 
@@ -30,7 +30,6 @@ from crawler.records import (
 )
 from crawler.runtime.run import Run
 from crawler.service import control
-from crawler.service.contents import Contents
 from crawler.settings import Settings
 from crawler.spec import CrawlSpec
 from crawler.spec.crawl import FORMS
@@ -42,6 +41,9 @@ from crawler.store.exports.source import Source
 from crawler.store.outbox import Outbox
 from crawler.store.results import Results
 from crawler.store.writer import CrawlWriter
+
+if TYPE_CHECKING:
+    from crawler.service.contents import Contents
 
 STOP_SECONDS = 10.0
 
@@ -57,8 +59,6 @@ class Crawls:
         weakref.finalize(self, self._database.close)
         schema.upgrade(self._database)
         self._catalog = Catalog(self._database)
-        self._contents = Contents(self._settings)
-        weakref.finalize(self, self._contents.close)
 
     # Running a crawl in this process.
 
@@ -185,6 +185,14 @@ class Crawls:
     def list(self, *, limit: int | None = None, offset: int = 0) -> list[Crawl]:
         """The crawls, the newest first."""
         return self._catalog.newest(limit, offset)
+
+    @cached_property
+    def _contents(self) -> "Contents":
+        from crawler.service.contents import Contents  # late: it brings the parsers
+
+        contents = Contents(self._settings)
+        weakref.finalize(self, contents.close)
+        return contents
 
     def _checked(self, fields: CrawlSpec | Mapping[str, Any]) -> CrawlSpec:
         spec = CrawlSpec.parse(fields)

@@ -24,6 +24,7 @@ LINKS = "<li><a href=/a>Home</a><li><a href=/b>Shop</a><li><a href=/c>About</a>"
         f"<div id=header>Shop</div><select><option>Archive</select>{STORY}",
         f"<nav>{STORY}",
         f"<main></main>{STORY}",
+        f"<main>{STORY}</main><div class=sidebar>{'More words than the story has. ' * 9}</div>",
         f"<main><header>Shop</header><div role=main>{STORY}</div></main>",
         f"{STORY}<div id=comments>{'More words than the story has. ' * 9}</div>",
         f"<main><ol class=breadcrumb>{LINKS}</ol>{STORY}</main><noscript>No scripts</noscript>",
@@ -41,6 +42,11 @@ def test_blocks_are_lines_and_code_keeps_its_shape():
 def test_a_list_of_links_in_a_table_of_data_is_no_menu():
     html = f"{STORY * 3}<table><tr><th>Pages<td><ul>{LINKS}</ul></table>"
     assert handed(html).text.endswith("Pages\nHome\nShop\nAbout")
+
+
+def test_cells_that_span_millions_of_others_give_only_their_text():
+    table = "<table>" + "<tr><td rowspan=9999 colspan=99>a" * 2000
+    assert handed(PUBLISHED + LONG + table).text.split("\n") == PARAGRAPHS + ["a"] * 2000
 
 
 def test_other_media():
@@ -65,6 +71,7 @@ TEASER = "<h2>Read next</h2><p><a href=/next>Another story</a> that you may like
         f"<article>{TEASER}</article><aside>{LONG}</aside>",
         f"<article>{TEASER}</article><div>{LONG}</div>",
         f"<main>{TEASER}</main><div>{LONG}</div>",
+        f"<article>{TEASER}</article><aside class=sidebar>{LONG}</aside>",
         f"<main> </main>{LONG}",
         f"<main><p>Loading</main><div role=complementary>{LONG}</div>",
         f"<div id=app></div><noscript>{LONG}</noscript>",

@@ -11,7 +11,7 @@ from collections.abc import Callable
 
 from selectolax.lexbor import LexborHTMLParser, LexborNode
 
-from crawler.page.extract.blocks import HEADINGS
+from crawler.page.extract.blocks import HEADINGS, ancestors
 from crawler.page.extract.furniture import is_forum, main_part
 from crawler.page.extract.outline import Block, Run, letters, outline
 
@@ -43,6 +43,7 @@ _SELDOM_STORY = re.compile(
     rf"{_NEVER_STORY.pattern}|teaser|subscri|promo|advert|\bads?\b|banner|byline|\bmeta|widget"
     r"|recommend|popular|login|paywall|pagination|sidebar|calendar"
 )
+_SPAN = re.compile(r"(?i)(?<=col|row)span(?=\s*=)")
 _ITEMS = ("li", "td", "th", "dd", "dt", "pre")
 _CONTAINERS = ("div", "section", "article", "main", "header", "form", "aside", "figure", "button")
 
@@ -75,7 +76,8 @@ def _vote(markup: str) -> Callable[[str], bool]:
     with warnings.catch_warnings(action="ignore"):  # of a SOCKS proxy, which it will not need
         import trafilatura  # late: it is slow to load
 
-    text = trafilatura.extract(markup, include_comments=False) or ""
+    # It would fill in each cell that a span covers, which a small page can make millions.
+    text = trafilatura.extract(_SPAN.sub("", markup), include_comments=False) or ""
     whole = letters(text)
     parts = {letters(part) for line in text.split("\n") for part in (line, *line.split("|"))}
 
@@ -126,14 +128,15 @@ def _box_names(blocks: list[Block], voted: set[Run]) -> dict[Block, str]:
 
 
 def _is_teaser(run: Run) -> bool:
-    """A headline that is all a link."""
-    is_bare = run.block.tag in ("div", *HEADINGS[1:])
-    return (
-        is_bare
-        and len(run.letters) > PROBE
-        and not run.prose
-        and not run.block.node.css_first("a[href^='#']")
-    )
+    """A headline that is all a link, and not to itself."""
+    if run.prose or len(run.letters) <= PROBE or run.block.tag not in ("div", *HEADINGS[1:]):
+        return False
+    link = next((each for each in ancestors(max(run.nodes, key=_length)) if each.tag == "a"), None)
+    return link is None or not link.attrs.sget("href").startswith("#")
+
+
+def _length(text: LexborNode) -> int:
+    return len(text.text_content or "")
 
 
 def _is_code_or_data(run: Run) -> bool:

@@ -26,11 +26,9 @@ _FURNITURE = (
 )
 _ASIDES = "aside,[role=complementary]"
 _NOTE = re.compile(r"(?i)note|admonition|callout|warning|caution|\btip\b|\btopic\b|citation")
-_NAMES = (
-    "nav(bar|igation|header|footer)?|menu|sidebar|breadcrumbs?|masthead|blogroll|foot(er)?"
-    "|copyright|cookies?"
-)
-_IS_FURNITURE = re.compile(rf"(?i)(^| )((site|page|main|top)[-_]?)?({_NAMES})( |$)")
+_SURE_NAMES = "nav(bar|igation|header|footer)?|breadcrumbs?|masthead|foot(er)?|copyright|cookies?"
+_NAMES = f"{_SURE_NAMES}|menu|sidebar|blogroll"
+_IS_FURNITURE = re.compile(rf"(?i)(^| )((site|page|main|top)[-_]?)?({_SURE_NAMES})( |$)")
 _HINTS_AT_FURNITURE = re.compile(rf"(?i)(\b|_)({_NAMES})(\b|_)")
 _COMMENTS = re.compile(
     r"(?i)(^| )((post|article|user)[-_]?)?(comments|comment[-_]?(list|form|respond)|respond)"
@@ -55,14 +53,15 @@ def main_part(tree: LexborHTMLParser) -> LexborNode | None:
     named = list(_named(body))
     if not is_forum(tree):
         _remove(body, [node for node, names in named if _is_comments(node, names)])
-    sure = [node for node, names in named if _IS_FURNITURE.search(names)]
+    named = [(node, names) for node, names in named if _HINTS_AT_FURNITURE.search(names)]
     _remove(body, _lesser(body, body.css(_FURNITURE), unless="h1"))
     _remove(body, _lesser(body, [node for node in body.css(_ASIDES) if not _is_note(node)]))
-    if root := _declared(body, sure):
+    if root := _declared(body, [node for node, _ in named]):
         return root
+    sure = [node for node, names in named if _IS_FURNITURE.search(names)]
     sure += body.css("header:not(article header),#header")
     _remove(body, _lesser(body, sure, unless="h1"))
-    suspects = [node for node, names in named if _HINTS_AT_FURNITURE.search(names)]
+    suspects = [node for node, _ in named]
     suspects += filter(_is_menu, _affordable(body.css("body>table,ul,ol")))
     _remove(body, _lesser(body, suspects))
     return body
@@ -108,9 +107,15 @@ def _declared(body: LexborNode, furniture: list[LexborNode]) -> LexborNode | Non
     articles = body.css("article")
     if not (candidates := mains + articles * (len(articles) == 1)):
         return None
-    beside = max(map(prose, _affordable(furniture)), default=0)
-    least = MAIN_SHARE * (prose(body) - beside)
-    return next((node for node in candidates if length(node) and prose(node) >= least), None)
+    whole = prose(body)
+    for node in filter(length, candidates):
+        if (own := prose(node)) >= MAIN_SHARE * whole:
+            return node
+        # One with the page's headline need not outweigh a long sidebar.
+        beside = (prose(each) for each in _affordable(furniture) if not each.css_first("h1"))
+        if node.css_first("h1") and own >= MAIN_SHARE * (whole - max(beside, default=0)):
+            return node
+    return None
 
 
 def _lesser(root: LexborNode, nodes: list[LexborNode], unless: str = "*") -> list[LexborNode]:

@@ -6,6 +6,8 @@ from collections.abc import Iterator
 from html import unescape
 from typing import Any
 
+from selectolax.lexbor import LexborNode
+
 from crawler.page.document import Document
 from crawler.page.text import clean, without_controls
 
@@ -33,11 +35,14 @@ _SCHEMA = {
 }
 _ELEMENTS = {
     "author": "[itemprop=author] [itemprop=name],[itemprop=author]:not(:has(*)),a[rel~=author]",
-    "published": "[itemprop=datePublished],time[pubdate],time.published,article time:not(.updated)",
+    "published": (
+        "[itemprop=datePublished],time[pubdate],time.published,.published[title],"
+        "article time:not(.updated)"
+    ),
     "modified": "[itemprop=dateModified],time.updated",
 }
 # Without one of these there is no such element, and the page need not be parsed again.
-_ELEMENT_SIGNS = ("itemprop", "<time", 'rel="author', "rel=author")
+_ELEMENT_SIGNS = ("itemprop", "<time", "published", 'rel="author', "rel=author")
 _NOT_THE_PAGE = frozenset({"WebSite", "Organization", "Person", "ImageObject", "Comment"})
 _WRAPPING = re.compile(r"\A\s*(?://|/\*)?\s*(?:<!--|<!\[CDATA\[)(?:\s*\*/)?")
 
@@ -58,9 +63,7 @@ def metadata_of(document: Document) -> dict[str, Any]:
         tree = document.tree()
         for field in missing:
             if node := tree.css_first(_ELEMENTS[field]):
-                found[field] = (
-                    node.attrs.sget("datetime") or node.attrs.sget("content") or node.text()
-                )
+                found[field] = _value(node)
     found["language"] = found["language"].replace("_", "-")
     values = {field: clean(value)[:MAX_VALUE] or None for field, value in found.items()}
     return values | {"json_ld": json_ld}
@@ -110,6 +113,11 @@ def names_in(value: Any) -> list[str]:
 
 def listed(value: Any) -> list[Any]:
     return value if isinstance(value, list) else [] if value is None else [value]
+
+
+def _value(node: LexborNode) -> str:
+    names = ("datetime", "content") if node.tag == "a" else ("datetime", "content", "title")
+    return next(filter(None, map(node.attrs.sget, names)), "") or node.text()
 
 
 def _storable(value: Any, depth: int = 0) -> Any:
