@@ -22,6 +22,7 @@ def shown(markdown):
         ("<h1>A</h1><h2><a href=#b>B</a></h2><p>c <b>d</b> <i>e</i>", "# A\n\n## B\n\nc **d** *e*"),
         ("<ol start=3><li>a<ul><li>b</ul><li>c</ol>", "3. a\n   - b\n4. c"),
         ("<blockquote>a</blockquote>x<sup>2</sup> <tt>a<b>_</b>b</tt>", "> a\n\nx^2^ `a_b`"),
+        ("a<b>(b)</b>c <b>d&nbsp;</b>e <code>&lt;em></code>", "a(b)c **d** e `<em>`"),
         ("<pre class=language-c>a&lt;b\n```\n\n  c</pre>", "````c\na<b\n```\n\n  c\n````"),
         ("<div class=highlight-sh><div><pre>ls</pre></div></div>", "```sh\nls\n```"),
         ("<a href=../a#b>a</a>", "[a](http://site.test/a#b)"),
@@ -60,6 +61,12 @@ def test_cells_that_span_stay_in_their_columns():
 def test_deep_nesting_gives_the_text_and_no_html(tag):
     markdown = handed(f"{tag * 400}deep").markdown
     assert ("deep" in markdown, "<" in markdown) == (True, False)
+
+
+def test_code_stays_code_where_emphasis_is_dropped():
+    html = "<code>`a</code><b><code>&lt;script></code>(b)</b>c"
+    codes = shown(handed(html).markdown).css("code")
+    assert [code.text() for code in codes] == ["`a", "<script>"]
 
 
 def test_plain_text_is_fenced():

@@ -39,7 +39,10 @@ _TAGS = {
 }
 _LANGUAGE = re.compile(r"(?:^|\s)(?:language|lang|highlight)-(?!default|none)([\w+#-]{1,30})")
 # Not every dialect takes `\<` for text, but each takes `&lt;`.
-_TAG_START, _MARK = re.compile(r"<(?=[A-Za-z/!?]|$)"), "\ufdd2"
+_TAG_START = re.compile(r"<(?=[A-Za-z/!?]|$)")
+_IN_PROSE, _IN_CODE = "\ufdd2", "\ufdd3"
+"""These stand for such a `<` of the page's while the Markdown is written."""
+_EMPHASIS = re.compile("(?:</?(?:strong|em|del|s)>)+")
 
 
 class _Within(NamedTuple):
@@ -64,7 +67,17 @@ def markdown_of(root: LexborNode, base: str) -> str:
             copy.append(piece)
         else:
             stack.append(_element(*piece))
-    return turbohtml.parse("".join(copy)).to_markdown(_STYLE).replace(_MARK, "&lt;")
+    markdown = turbohtml.parse("".join(copy)).to_markdown(_STYLE)
+    return _EMPHASIS.sub(_gap, markdown).replace(_IN_PROSE, "&lt;").replace(_IN_CODE, "<")
+
+
+def _gap(tags: re.Match[str]) -> str:
+    """Emphasis that asterisks cannot mark is not worth a tag. Two marks must not then meet."""
+    before, after = (
+        tags.string[tags.start() - 1 : tags.start()],
+        tags.string[tags.end() : tags.end() + 1],
+    )
+    return " " if before and after and before in "`*~!" and after in "`*~[" else ""
 
 
 def _element(node: LexborNode, within: _Within) -> _Pieces:
@@ -108,8 +121,8 @@ def _children(node: LexborNode, within: _Within) -> _Pieces:
 
 
 def _escaped(text: str, *, is_prose: bool = False) -> str:
-    text = without_controls(text)
-    return escape(_TAG_START.sub(_MARK, text) if is_prose else text)
+    text = without_controls(text).replace("\N{NO-BREAK SPACE}", " ")
+    return escape(_TAG_START.sub(_IN_PROSE if is_prose else _IN_CODE, text))
 
 
 def _link(node: LexborNode, within: _Within) -> _Pieces:
@@ -129,7 +142,7 @@ def _image(node: LexborNode, within: _Within) -> str:
     """One that is loaded late has a placeholder as its `src`."""
     attributes = node.attrs
     reference = attributes.sget("data-src") or attributes.sget("src")
-    alt = _escaped(attributes.sget("alt"), is_prose="code" not in within.inline)
+    alt = _escaped(attributes.sget("alt"), is_prose=True)
     url = urls.resolve(reference, within.base) if reference else None
     return f'<img src="{escape(url)}" alt="{alt}">' if url else alt
 

@@ -42,7 +42,7 @@ _ELEMENTS = {
     "modified": "[itemprop=dateModified],time.updated",
 }
 # Without one of these there is no such element, and the page need not be parsed again.
-_ELEMENT_SIGNS = ("itemprop", "<time", "published", 'rel="author', "rel=author")
+_ELEMENT_SIGNS = ("<time", "datePublished", "dateModified", 'published"', 'author"', "=author")
 _NOT_THE_PAGE = frozenset({"WebSite", "Organization", "Person", "ImageObject", "Comment"})
 _WRAPPING = re.compile(r"\A\s*(?://|/\*)?\s*(?:<!--|<!\[CDATA\[)(?:\s*\*/)?")
 
