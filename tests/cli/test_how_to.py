@@ -1,4 +1,4 @@
-"""The commands of docs/goals.md, run as they stand against a site on loopback."""
+"""The commands of docs/goals.md and docs/content.md, run as they stand against a site on loopback."""
 
 import csv
 import json
@@ -9,10 +9,12 @@ from pathlib import Path
 import pytest
 
 from tests.support.command import goal_urls
+from tests.support.documents import pdf, served
 from tests.support.marks import embedded_only
-from tests.support.town import COURSES, PDF, course, town
+from tests.support.town import COURSES, PDF, course, framed, town
 
-HOW_TO = (Path(__file__).parents[2] / "docs" / "goals.md").read_text()
+DOCS = Path(__file__).parents[2] / "docs"
+HOW_TO = "".join((DOCS / name).read_text() for name in ("goals.md", "content.md"))
 
 pytestmark = embedded_only
 
@@ -76,3 +78,39 @@ def test_files(follow):
     follow("Files")
     saved = {path.name: path.read_bytes() for path in Path("downloads").iterdir()}
     assert saved == {"report.pdf": PDF, "get.csv": b"a,b\n1,2\n"}
+
+
+def test_a_markdown_corpus(follow, site):
+    teaser = "<h2><a href=/news/batteries>Old cells</a></h2><p>We recycled batteries."
+    site.routes["/tag/battery-recycling"] = framed("Battery recycling", teaser)
+    site.routes["/news/"] += "<a href=/tag/battery-recycling>More</a>"
+    crawl, _ = follow("A Markdown corpus on one topic")
+    assert "Listings on the topic, which are no goals: 1." in crawl.stderr
+    [file] = Path("corpus").iterdir()
+    assert file.name == "news-batteries.md"
+    assert file.read_text().startswith(f'---\nurl: "{site.url}/news/batteries"\n')
+    assert file.read_text().endswith("# Old cells\n\nWe recycled batteries. Recycle a battery!\n")
+
+
+def test_pdf_reports_on_a_subject(follow, site):
+    wells = pdf("Wells", "The groundwater has fallen. We measure the groundwater monthly.")
+    site.routes["/report.pdf"] = served(pdf("Budget", "We spent less.", link="/2024/7.pdf"))
+    site.routes["/2024/7.pdf"] = served(wells)
+    follow("An agency's PDF reports on a subject")
+    assert {path.name: path.read_bytes() for path in Path("reports").iterdir()} == {"7.pdf": wells}
+    report = json.loads(Path("reports.jsonl").read_text())
+    assert (report["title"], report["text"][:26]) == ("Wells", "Wells\nThe groundwater has ")
+
+
+def test_a_shops_prices(follow, site):
+    prices = {"kettle": "19.50 €", "teapot": "12.00 €"}
+    for name, price in prices.items():
+        product = f"<div class=product><img class=hero src={name}.png><b class=price>{price}</b>"
+        site.routes[f"/shop/{name}"] = framed(name, product)
+        site.routes["/"] += f"<a href=/shop/{name}>{name}</a>"
+    check, *_ = follow("A shop's prices")
+    assert re.search(r"price: +19.50 €", check.stdout)
+    rows = csv.DictReader(Path("prices.csv").read_text().splitlines())
+    assert sorted((row["name"], row["price"], row["picture"]) for row in rows) == [
+        (name, price, f"{site.url}/shop/{name}.png") for name, price in prices.items()
+    ]
