@@ -97,7 +97,7 @@ class HasMediaType(Condition):
 class IsPage(Condition):
     """The condition that every page meets, and no image, style sheet, feed or other file."""
 
-    media_types = media.MediaTypes(media.HTML_TYPES | {"text/plain", "text/markdown"})
+    media_types = media.PAGES
     needs_body = False
 
     def __init__(self) -> None:

@@ -50,9 +50,8 @@ class Judge:
         self._conditions = dict(_conditions(goal, classifier))
         conditions = self._conditions.values()
         self.needs_body = any(condition.needs_body for condition in conditions)
-        self.document_types = media.DOCUMENT_TYPES & set(
-            map(media.media_type, goal.content_types or [])
-        )
+        named = set(map(media.media_type, goal.content_types or []))
+        self.document_types = media.DOCUMENT_TYPES & named
         """PDF and Word, as far as the goal names them. Others' text is not worth their download."""
         possible = reduce(and_, (condition.media_types for condition in conditions))
         unasked = media.DOCUMENT_TYPES - self.document_types if self.needs_body else frozenset()
@@ -103,19 +102,16 @@ class Judge:
         if named is None or named in self.parsed_types:
             return False
         unread = Document(url, named)
-        by_address = (each for each in self._conditions.values() if not each.needs_body)
-        return named not in self.goal_types or not all(
-            self._examine(each, unread).holds for each in by_address
-        )
+        tests = (each for each in self._conditions.values() if not each.needs_body)
+        fits = all(self._examine(each, unread).holds for each in tests)
+        return not (fits and named in self.goal_types)
 
     def _examine(self, condition: Condition, document: Document) -> Finding:
         kind = document.media_type
         if kind not in condition.media_types:
             return Finding(False, f"it is {kind}")
         if condition.needs_body and kind in media.DOCUMENT_TYPES - self.document_types:
-            return Finding(
-                False, f"it is {kind}, whose text is read only if the goal names that type"
-            )
+            return Finding(False, f"it is {kind}, which is read only if the goal names that type")
         return condition.examine(document)
 
     def _share_of_hint(self, document: Document) -> float:

@@ -139,6 +139,8 @@ def _page(document: Document, text: list[str], language: str) -> _Page:
         return _Label(name, _Text(found, language), size)
 
     content, steps = document.content, urls.steps(document.url)
+    if document.media_type not in media.PAGES and not document.converted:
+        steps = []  # a feed or a script lies in a section's folder without being about it
     declared = labels_of_place(document)
     in_url = [f"/{step}" for step in (*steps[-MAX_STEPS:], "/".join(steps))]
     in_url += [_HUMP.sub(" ", step) for step in in_url]

@@ -103,6 +103,7 @@ class MediaTypes:
 
 ANY = MediaTypes(frozenset({"*/*"}))
 HTML = MediaTypes(HTML_TYPES)
+PAGES = MediaTypes(HTML_TYPES | {"text/plain", "text/markdown"})
 TITLED = MediaTypes(HTML_TYPES | DOCUMENT_TYPES)
 
 

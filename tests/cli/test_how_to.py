@@ -1,4 +1,4 @@
-"""The commands of docs/goals.md and docs/content.md, run as they stand against a site on loopback."""
+"""The commands of the how-tos in docs, run as they stand against a site on loopback."""
 
 import csv
 import json

@@ -127,6 +127,12 @@ def test_what_the_whole_site_or_another_page_is_filed_under_is_no_evidence(marku
     assert not finding("foster care", OTHER + markup, path="/1").holds
 
 
+def test_a_feed_or_a_script_is_not_about_the_folder_that_it_lies_in():
+    kinds = ["text/plain", "text/xml", "text/javascript"]
+    files = [parse("http://a.test/foster-care/1", kind, b"x") for kind in kinds]
+    assert [Topic("foster care").examine(file).holds for file in files] == [True, False, False]
+
+
 def card(number, tag="article"):
     return f"<{tag}><h2><a href=/{number}>Foster care, day {number}</a></h2>{OTHER}</{tag}>"
 

@@ -72,6 +72,7 @@ TEASER = "<h2>Read next</h2><p><a href=/next>Another story</a> that you may like
         f"<article>{TEASER}</article><div>{LONG}</div>",
         f"<main>{TEASER}</main><div>{LONG}</div>",
         f"<article>{TEASER}</article><aside class=sidebar>{LONG}</aside>",
+        f"<article>{TEASER * 14}</article><div>{LONG}</div>",
         f"<main> </main>{LONG}",
         f"<main><p>Loading</main><div role=complementary>{LONG}</div>",
         f"<div id=app></div><noscript>{LONG}</noscript>",
@@ -95,6 +96,11 @@ def test_an_article_loses_its_boxes_and_keeps_its_headline_code_tables_and_lists
     )
     rest = ["level = 3", "Day Level", "1 3 m", "A map"]
     assert handed(html).text.split("\n") == ["Floods", *PARAGRAPHS, *rest]
+
+
+def test_a_part_of_an_article_is_no_box_for_the_words_in_its_name():
+    parts = "<h2 id=social-housing>Homes</h2><p class=authority>The council has built ten more."
+    assert "Homes\nThe council" in handed(f"{PUBLISHED}<article>{LONG}{parts}{LONG}").text
 
 
 def test_a_manual_keeps_its_notes_and_its_sections_whatever_they_are_called():

@@ -19,7 +19,7 @@ MAX_CHARACTERS = 3_000_000
 """Of markup. Past it, the vote could take as long as a parser is given."""
 PROBE = 20
 """So many letters in a row are taken to be in two texts only if one is from the other."""
-LEAST_SHARE = 1 / 3
+LEAST_SHARE = 1 / 2
 """A vote that keeps less of the prose has missed the story."""
 MAX_NAMES = 1000
 PARAGRAPH = 80
@@ -38,10 +38,12 @@ _MANUAL_TOOLS = re.compile(
     r"(?i)sphinx|docutils|mkdocs|docusaurus|docbook|doxygen|javadoc|rustdoc|asciidoc|antora|gitbook"
     r"|vitepress|vuepress|starlight|docfx|texi|mdbook"
 )
-_NEVER_STORY = re.compile(r"(?i)newsletter|related|author|social|shar(e|ing)")
+_NEVER_STORY = re.compile(
+    r"(?i)(?<![a-z])(newsletter|related|authors?|social|share|sharing)(?![a-z])"
+)
 _SELDOM_STORY = re.compile(
-    rf"{_NEVER_STORY.pattern}|teaser|subscri|promo|advert|\bads?\b|banner|byline|\bmeta|widget"
-    r"|recommend|popular|login|paywall|pagination|sidebar|calendar"
+    r"(?i)newsletter|related|author|social|shar(e|ing)|teaser|subscri|promo|advert|\bads?\b|banner"
+    r"|byline|\bmeta|widget|recommend|popular|login|paywall|pagination|sidebar|calendar"
 )
 _SPAN = re.compile(r"(?i)(?<=col|row)span(?=\s*=)")
 _ITEMS = ("li", "td", "th", "dd", "dt", "pre")
@@ -121,7 +123,8 @@ def _box_names(blocks: list[Block], voted: set[Run]) -> dict[Block, str]:
     names = {blocks[0]: ""}
     for block in blocks:
         if block.parent:
-            own = f"{block.node.attrs.sget('class')} {block.node.attrs.sget('id')}"
+            attributes = block.node.attrs  # the id of a heading or a section is only its words
+            own = f"{attributes.sget('class')} {attributes.sget('id') * (block.tag == 'div')}"
             is_box = 2 * held[block] < held[blocks[0]] or not held[block]
             names[block] = f"{own} {names[block.parent]}"[:MAX_NAMES] if is_box else ""
     return names

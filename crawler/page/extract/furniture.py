@@ -12,7 +12,8 @@ MENU_LINK_SHARE = 0.8
 MENU_LINKS = 3
 MAX_MEASURED_LINKS = 200_000
 LONGEST_PLEA = 400
-MAIN_SHARE = 1 / 3
+"""A <noscript> with less text only asks for scripts to be run."""
+MAIN_SHARE = 1 / 2
 """A part that the markup names as the main one must have so much of the page's prose."""
 
 _NEVER_CONTENT = (
@@ -30,6 +31,10 @@ _SURE_NAMES = "nav(bar|igation|header|footer)?|breadcrumbs?|masthead|foot(er)?|c
 _NAMES = f"{_SURE_NAMES}|menu|sidebar|blogroll"
 _IS_FURNITURE = re.compile(rf"(?i)(^| )((site|page|main|top)[-_]?)?({_SURE_NAMES})( |$)")
 _HINTS_AT_FURNITURE = re.compile(rf"(?i)(\b|_)({_NAMES})(\b|_)")
+# Not code, and not the sections whose id is only their heading.
+_NAMED = (
+    ":is([class],[id]):not(pre *,code *,p.copyright,section[id]:not([class]),.section,h1,h2,h3,h4)"
+)
 _COMMENTS = re.compile(
     r"(?i)(^| )((post|article|user)[-_]?)?(comments|comment[-_]?(list|form|respond)|respond)"
     r"([-_]?(area|section|wrap(per)?|container|list))?( |$)|disqus_thread"
@@ -45,12 +50,12 @@ def main_part(tree: LexborHTMLParser) -> LexborNode | None:
     tree.strip_tags([tag for tag in INVISIBLE if tag != "noscript"])
     if (body := tree.body) is None:
         return None
-    # Forager is the reader that <noscript> is for, but it mostly holds a plea to run scripts.
-    fallbacks = body.css("noscript")
-    _remove(body, [node for node in fallbacks if length(node) < LONGEST_PLEA])
+    _remove(body, [node for node in body.css("noscript") if _length(node) < LONGEST_PLEA])
     _remove(body, _lesser(body, body.css("noscript")))
     _remove(body, _lesser(body, body.css(_NEVER_CONTENT), unless="h1"))
-    named = list(_named(body))
+    named = [
+        (node, f"{node.attrs.sget('class')} {node.attrs.sget('id')}") for node in body.css(_NAMED)
+    ]
     if not is_forum(tree):
         _remove(body, [node for node, names in named if _is_comments(node, names)])
     named = [(node, names) for node, names in named if _HINTS_AT_FURNITURE.search(names)]
@@ -72,23 +77,13 @@ def is_forum(tree: LexborHTMLParser) -> bool:
     return tree.css_first(_FORUM) is not None
 
 
-def prose(node: LexborNode) -> int:
+def _prose(node: LexborNode) -> int:
     """How much of a node's text lies outside links."""
-    return length(node) - sum(map(length, node.css("a[href]")))
+    return _length(node) - sum(map(_length, node.css("a[href]")))
 
 
-def length(node: LexborNode) -> int:
+def _length(node: LexborNode) -> int:
     return len(node.text(strip=True))
-
-
-def _named(root: LexborNode) -> Iterator[tuple[LexborNode, str]]:
-    """Those with a class or an id, less code and the sections whose id is only their heading."""
-    for node in root.css(
-        ":is([class],[id]):not(pre *,code *,p.copyright,section[id],.section,h1,h2,h3,h4)"
-    ):
-        yield node, f"{node.attrs.sget('class')} {node.attrs.sget('id')}"
-    for node in root.css("section[id][class]:not(.section)"):
-        yield node, f"{node.attrs.sget('class')} {node.attrs.sget('id')}"
 
 
 def _is_comments(node: LexborNode, names: str) -> bool:
@@ -107,12 +102,12 @@ def _declared(body: LexborNode, furniture: list[LexborNode]) -> LexborNode | Non
     articles = body.css("article")
     if not (candidates := mains + articles * (len(articles) == 1)):
         return None
-    whole = prose(body)
-    for node in filter(length, candidates):
-        if (own := prose(node)) >= MAIN_SHARE * whole:
+    whole = _prose(body)
+    for node in filter(_length, candidates):
+        if (own := _prose(node)) >= MAIN_SHARE * whole:
             return node
         # One with the page's headline need not outweigh a long sidebar.
-        beside = (prose(each) for each in _affordable(furniture) if not each.css_first("h1"))
+        beside = (_prose(each) for each in _affordable(furniture) if not each.css_first("h1"))
         if node.css_first("h1") and own >= MAIN_SHARE * (whole - max(beside, default=0)):
             return node
     return None
@@ -126,8 +121,8 @@ def _lesser(root: LexborNode, nodes: list[LexborNode], unless: str = "*") -> lis
     doubtful = [node for node in nodes if node.css_first(unless)]
     if not doubtful:
         return nodes
-    whole = prose(root)
-    small = {node.mem_id for node in _affordable(doubtful) if 2 * prose(node) <= whole}
+    whole = _prose(root)
+    small = {node.mem_id for node in _affordable(doubtful) if 2 * _prose(node) <= whole}
     spared = {node.mem_id for node in doubtful} - small
     return [node for node in nodes if node.mem_id not in spared]
 
@@ -150,7 +145,7 @@ def _affordable(nodes: list[LexborNode]) -> Iterator[LexborNode]:
 def _is_menu(node: LexborNode) -> bool:
     """Mostly links, and not of names in code, as a manual's "see also" is."""
     enough = len(node.css("a[href]")) >= MENU_LINKS and not node.css_first("code,tt,p")
-    return enough and prose(node) <= (1 - MENU_LINK_SHARE) * length(node) and not _is_data(node)
+    return enough and _prose(node) <= (1 - MENU_LINK_SHARE) * _length(node) and not _is_data(node)
 
 
 def _is_data(node: LexborNode) -> bool:

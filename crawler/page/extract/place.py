@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator
 from itertools import islice
+from typing import Any
 
 from selectolax.lexbor import LexborHTMLParser, LexborNode
 
@@ -35,6 +36,8 @@ _NOT_ITS_OWN = re.compile(
 )
 _TAG_CLASS = re.compile(r"(?:^|\s)(?:category|tag|product_cat|product_tag)-(\S+)")
 _SEPARATOR = re.compile(r"\s*(>{1,2}|[»›→▸▶\uff1e]|->|::)\s*")  # noqa: RUF001
+_HOME = re.compile(r"https?://[^/]+/?|/")
+_SCHEMA_KEYS = ("articleSection", "category", "recipeCategory", "recipeCuisine", "keywords")
 _META_NAMES = frozenset({"article:section", "article:tag", "parsely-section", "category"})
 
 
@@ -63,9 +66,7 @@ def _trail(tree: LexborHTMLParser) -> Iterator[str]:
 
 def _is_home(link: LexborNode) -> bool:
     """Every page is under the home page, whose name may be the whole site's subject."""
-    return link.is_element_node and bool(
-        re.fullmatch(r"(https?://[^/]+)?/", link.attrs.sget("href"))
-    )
+    return link.is_element_node and bool(_HOME.fullmatch(link.attrs.sget("href")))
 
 
 def _above(tree: LexborHTMLParser) -> Iterator[str]:
@@ -84,13 +85,11 @@ def _tags(tree: LexborHTMLParser) -> Iterator[str]:
             if _are_its_own(around, titled):
                 group = next((each for each in around if each.tag not in ("li", "span")), link)
                 groups[group.mem_id].append(link)
-    yield from (
-        link.text() for group in groups.values() if len(group) <= MAX_TAGS for link in group
-    )
-    if len(posts := tree.css(":is(.hentry,.type-post,.type-product)")) == 1 or tree.css_first(
-        "body.single"
-    ):
-        yield from _TAG_CLASS.findall(posts[0].attrs.sget("class") if posts else "")
+    for links in groups.values():
+        yield from (link.text() for link in links if len(links) <= MAX_TAGS)
+    posts = tree.css(":is(.hentry,.type-post,.type-product)")
+    if posts and (len(posts) == 1 or tree.css_first("body.single")):
+        yield from _TAG_CLASS.findall(posts[0].attrs.sget("class"))
 
 
 def _are_its_own(around: list[LexborNode], titled: set[int]) -> bool:
@@ -112,20 +111,15 @@ def _in_json_ld(document: Document) -> Iterator[str]:
     for thing in things_in(json_ld_of(document)):
         if "BreadcrumbList" in types_of(thing):
             for crumb in listed(thing.get("itemListElement"))[:MAX_TRAIL]:
-                item = crumb.get("item") if isinstance(crumb, dict) else None
-                address = item.get("@id") if isinstance(item, dict) else item
-                if (
-                    isinstance(crumb, dict)
-                    and address
-                    and not re.fullmatch(r"(https?://[^/]+)?/?", str(address))
-                ):
-                    yield from names_in(crumb) or names_in(item if isinstance(item, dict) else None)
+                yield from _crumb_names(crumb) if isinstance(crumb, dict) else ()
         elif not {"WebSite", "Organization"}.intersection(types_of(thing)):
-            for key in (
-                "articleSection",
-                "category",
-                "recipeCategory",
-                "recipeCuisine",
-                "keywords",
-            ):
-                yield from (part for name in names_in(thing.get(key)) for part in name.split(","))
+            names = (name for key in _SCHEMA_KEYS for name in names_in(thing.get(key)))
+            yield from (part for name in names for part in name.split(","))
+
+
+def _crumb_names(crumb: dict[str, Any]) -> list[str]:
+    """Its item is an address, or a thing with one. The page's own crumb may have none."""
+    item = crumb.get("item")
+    thing = item if isinstance(item, dict) else {"@id": item}
+    is_above = thing.get("@id") and not _HOME.fullmatch(str(thing["@id"]))
+    return (names_in(crumb) or names_in(thing)) if is_above else []
