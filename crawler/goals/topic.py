@@ -44,6 +44,7 @@ MAX_STEPS = 12
 COMPOUND_PART = 5
 """A root of so many letters is also found at either end of a compound word."""
 
+_TITLE_PARTS = re.compile(r"\s[-\u2013—|·]\s")
 _HUMP = re.compile("(?<=[a-z])(?=[A-Z])")
 
 
@@ -89,6 +90,8 @@ class _Page(NamedTuple):
     content: _Text
     linked: _Text
     title: _Text
+    site: _Text
+    """The end of the title, after a bar or a dash, where sites put their names."""
     labels: list[_Label]
     is_filed: bool
     """Whether its markup names its place, so that the lack of the topic there says something."""
@@ -148,6 +151,7 @@ def _page(document: Document, text: list[str], language: str) -> _Page:
         content=_Text(text, language),
         linked=_Text(words(content.linked), language),
         title=_Text(words(" ".join([document.title, *content.headings[:1]])), language),
+        site=_Text(words("".join(_TITLE_PARTS.split(document.title)[1:][-1:])), language),
         labels=list(map(label, dict.fromkeys(declared + in_url))),
         is_filed=bool(declared) and document.is_html,
     )
@@ -158,7 +162,7 @@ def _score(reading: Reading, page: _Page) -> tuple[float, str]:
     terms = reading.terms
     places = [page.content.places(term) for term in terms]
     by_place, label = max(
-        (_by_label(terms, each, page.title) for each in page.labels), default=(0.0, "")
+        (_by_label(terms, each, page.site) for each in page.labels), default=(0.0, "")
     )
     doubt = DOUBT ** ((page.is_filed and not by_place) + reading.is_part)
     by_text = _by_text(terms, places, page, doubt)
@@ -181,12 +185,12 @@ def _by_text(terms: tuple[Term, ...], places: list[set[int]], page: _Page, doubt
     return math.prod(max(each, ABSENT) for each in scores) ** (1 / len(terms)) * any(scores)
 
 
-def _by_label(terms: tuple[Term, ...], label: _Label, title: _Text) -> tuple[float, str]:
-    """A label has all the terms, or has nothing else and leaves the rest to the title."""
+def _by_label(terms: tuple[Term, ...], label: _Label, site: _Text) -> tuple[float, str]:
+    """A label has all the terms, or has nothing else and leaves the rest to the site's name."""
     found = [term for term in terms if label.text.places(term)]
     share = min(sum(map(len, found)) / max(label.size, 1), 1)
     if len(found) < len(terms):
-        is_completed = share == 1 and all(term in found or title.places(term) for term in terms)
+        is_completed = share == 1 and all(term in found or site.places(term) for term in terms)
         return (FILED_LOOSELY, label.name) if is_completed else (0.0, "")
     return FILED_LOOSELY + (FILED - FILED_LOOSELY) * share, label.name
 

@@ -103,7 +103,7 @@ CRUMBS = {
         ("/1", "<footer><a rel='category tag' href=/s>Foster care</a></footer>"),
         ("/1", "<p class=meta><a href=/tags/7>foster care</a></p>"),
         ("/1", "<meta property=article:tag content='Foster care'>"),
-        ("/1", "<title>Foster families</title><a rel=tag href=/s>Care</a>"),
+        ("/1", "<title>Day one | Foster families</title><a rel=tag href=/s>Care</a>"),
     ],
 )
 def test_a_page_is_about_what_it_is_filed_under(path, markup):
