@@ -25,6 +25,9 @@ from crawler.page.steering import Steering
 from crawler.page.text import stems
 from crawler.spec import GoalSpec
 
+LISTING_GRADE = 0.4
+"""The share of a listing's score that steers. At full worth, a crawl would go for more listings."""
+
 
 class Verdict(NamedTuple):
     """What a goal says of one page."""
@@ -80,7 +83,7 @@ class Judge:
             if is_goal or condition.is_graded:
                 findings.append(finding := self._examine(condition, document))
                 is_goal &= finding.holds
-                grades += [finding.score or 0.0] if condition.is_graded else []
+                grades += [_grade(finding)] if condition.is_graded else []
         score = min(float(each.holds) if each.score is None else each.score for each in findings)
         target = next((each.target for each in findings if each.target is not None), None)
         failed = [each for each in findings if not each.holds]
@@ -118,6 +121,10 @@ class Judge:
         """The mean of tf / (tf + 2)."""
         counts = [document.folded.count(term) for term in self.steering.hint]
         return sum(count / (count + 2) for count in counts) / max(len(counts), 1)
+
+
+def _grade(finding: Finding) -> float:
+    return (finding.score or 0.0) * (LISTING_GRADE if finding.miss == "listing" else 1)
 
 
 def _conditions(goal: GoalSpec, classifier: str | None) -> Iterator[tuple[str, Condition]]:

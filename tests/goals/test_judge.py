@@ -50,3 +50,13 @@ def test_relevance_is_the_saturated_frequency_of_the_hint():
     hinted = judge({"url": "."}, hint="slot absent")
     assert hinted.verdict(PAGE).relevance == pytest.approx((2 / 4 + 0) / 2)
     assert judge({"url": "."}).verdict(PAGE).relevance == 0
+
+
+def test_a_listing_keeps_its_score_but_steers_less_than_a_goal():
+    judge = Judge(GoalSpec(topic="tides"))
+    listing, post = (
+        judge.verdict(parse(f"http://a.test{path}", "text/html", b"<p>Tides"))
+        for path in ("/tag/tides", "/tides")
+    )
+    assert (listing.is_goal, listing.miss, listing.score) == (False, "listing", post.score)
+    assert 0 < listing.relevance < post.relevance / 2

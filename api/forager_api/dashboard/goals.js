@@ -63,11 +63,11 @@ function goalItem(goal, path) {
       { class: "what" },
       outboundLink(goal.url, goal.title || "(no title)"),
       note(withoutScheme(goal.url)),
-      Object.entries(goal.fields).map(([name, value]) =>
-        note(`${name}: ${[value ?? []].flat().join(" | ") || "(nothing)"}`),
-      ),
     ),
     h("span", { class: "aside" }, `page ${number(goal.page_number)}`),
+    Object.entries(goal.fields).map(([name, value]) =>
+      h("p", { class: "picked" }, `${name}: ${[value ?? []].flat().join(" | ") || "(nothing)"}`),
+    ),
     goal.depth > 0 && way,
     mainText(`${path}/pages/${goal.page_number}`),
   );

@@ -98,7 +98,7 @@ const essentials = () => [
   group(
     null,
     "What to take from each goal",
-    "Its text and its Markdown can always be exported afterwards.",
+    "Its text and its Markdown can also be exported afterwards, from its kept body.",
     row(
       field("extract", "Fields", {
         kind: "selectors",
