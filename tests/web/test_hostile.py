@@ -2,7 +2,7 @@
 
 import gzip
 import itertools
-import os
+import subprocess
 import sys
 import time
 import zlib
@@ -14,6 +14,10 @@ from crawler import Crawls, InputError, Settings
 from crawler.http.codings import zstd
 from tests.support.site import Reply, page, redirect
 
+# From a small process between, because a child's peak starts at that of its parent.
+PEAK_MEMORY = """import resource, subprocess, sys
+subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, check=True)
+print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"""
 MEMORY_CAP = 500_000_000
 GIGABYTE = [bytes(1_000_000)] * 1000
 
@@ -76,17 +80,17 @@ def test_hostile_pages_are_refused_under_a_cap_on_memory(serve, forager, crawls,
     routes = {path: reply for path, (reply, _) in pages.items()}
     site = serve({"/": page(*pages, "/end"), "/pool": redirect("/loop"), "/end": "gold"} | routes)
     forager.env["FORAGER_REQUEST_TIMEOUT"] = "15"
-    process = forager.start("crawl", site.url, "--text", "gold", "--anytime", "--delay", 0)
-    _, status, usage = os.wait4(process.pid, 0)
+    command = [forager.path, "crawl", site.url, "--text", "gold", "--anytime", "--delay", "0"]
+    peak = subprocess.check_output([sys.executable, "-c", PEAK_MEMORY, *command], env=forager.env)
     [crawl] = crawls.list()
     stored = pages_of(crawl)
     assert {path: stored[path].outcome for path in pages} == {
         path: outcome for path, (_, outcome) in pages.items()
     }
     assert all(each.detail for each in stored.values() if each.outcome != "ok")
-    assert (status, crawl.goals) == (0, 1)
+    assert crawl.goals == 1
     if sys.platform == "linux":  # where ru_maxrss is in kilobytes
-        assert usage.ru_maxrss * 1024 < MEMORY_CAP
+        assert int(peak) * 1024 < MEMORY_CAP
 
 
 def test_what_a_limit_leaves_out_of_a_page_is_recorded(serve, run, pages_of):
