@@ -117,7 +117,8 @@ def test_rising_latency_brings_a_pause_between_requests(serve, run):
 
     site = serve({"/": page(*leaves(49))} | {f"/{n}": slowing(n) for n in range(49)})
     run(site.url, politeness={"delay": 0, "per_host": 3})
-    assert site.times[-1] - site.times[-2] >= 1 <= site.times[-2] - site.times[-3]
+    # The server notes a request a varying moment after it was sent. Unpaced, two come at once.
+    assert site.times[-1] - site.times[-2] >= 0.9 <= site.times[-2] - site.times[-3]
 
 
 @pytest.mark.parametrize(("strategy", "hosts"), [("auto", 1), ("bfs", 6)])
