@@ -25,7 +25,8 @@ class Wanted(NamedTuple):
 def hand_over(document: Document, wanted: Wanted) -> PageContent:
     base, text, markdown = document.base or document.url, None, None
     if wanted.forms and (document.is_html or document.whole):
-        root = _root(document)
+        needs_tree = document.is_html or "markdown" in wanted.forms  # a file has its text already
+        root = _root(document) if needs_tree else None
         if "text" in wanted.forms:
             text = _text(document, root)
         if "markdown" in wanted.forms:

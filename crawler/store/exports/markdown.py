@@ -6,6 +6,7 @@ import json
 import re
 import zipfile
 from collections.abc import Callable, Iterator
+from functools import partial
 from itertools import count
 from pathlib import Path
 from typing import NamedTuple
@@ -47,7 +48,7 @@ def write_folder(source: Source, folder: Path) -> int:
     taken: set[str] = set()
     try:
         for page, data in _files(source):
-            name = _free_name(page, taken, lambda name, data=data: _is_ours(folder / name, data))  # type: ignore[misc]
+            name = _free_name(page, taken, partial(_is_ours, folder, data))
             (folder / name).write_bytes(data)
     except OSError as error:
         raise SaveError(folder, error) from None
@@ -123,8 +124,9 @@ def _free_name(page: Page, taken: set[str], is_free: Callable[[str], bool] = boo
     return name
 
 
-def _is_ours(path: Path, data: bytes) -> bool:
-    """Whether there is nothing at `path`, or a file that starts with the same URL."""
+def _is_ours(folder: Path, data: bytes, name: str) -> bool:
+    """Whether there is nothing of that name, or a file that starts with the same URL."""
+    path = folder / name
     if path.is_symlink() or not path.is_file():
         return not (path.is_symlink() or path.exists())
     start = data[: data.index(b"\ntitle: ") + 1]
