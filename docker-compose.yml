@@ -6,14 +6,45 @@ x-forager: &forager
   init: true
   networks: [default, stores]
   stop_grace_period: 30s # a worker drains for up to 25 s
+  volumes:
+    # Under its own path, so that the setting means the same inside.
+    - type: bind
+      source: ${FORAGER_CA_FILE:-/dev/null}
+      target: ${FORAGER_CA_FILE:-/etc/no-ca-file}
+      read_only: true
 
+# Every setting, from .env. An empty one keeps its default.
 x-settings: &settings
-  FORAGER_DATABASE_URL: postgresql://forager@postgres:5432/forager
+  FORAGER_DATABASE_URL: ${FORAGER_DATABASE_URL:-postgresql://forager@postgres:5432/forager}
   PGPASSWORD: ${POSTGRES_PASSWORD:?run ./compose-up, or set it in .env}
-  FORAGER_REDIS_URL: redis://redis:6379
-  FORAGER_ALLOW_NETWORKS: ${FORAGER_ALLOW_NETWORKS:-}
+  FORAGER_REDIS_URL: ${FORAGER_REDIS_URL:-redis://redis:6379}
+  FORAGER_DATA_DIR: ${FORAGER_DATA_DIR:-/data}
   FORAGER_PROXY: ${FORAGER_PROXY:-}
+  FORAGER_CA_FILE: ${FORAGER_CA_FILE:-}
+  FORAGER_ALLOW_NETWORKS: ${FORAGER_ALLOW_NETWORKS:-}
   FORAGER_USER_AGENT: ${FORAGER_USER_AGENT:-}
+  FORAGER_REQUEST_TIMEOUT: ${FORAGER_REQUEST_TIMEOUT:-}
+  FORAGER_MAX_BODY_BYTES: ${FORAGER_MAX_BODY_BYTES:-}
+  FORAGER_MAX_FILE_BYTES: ${FORAGER_MAX_FILE_BYTES:-}
+  FORAGER_MAX_DOCUMENT_BYTES: ${FORAGER_MAX_DOCUMENT_BYTES:-}
+  FORAGER_MAX_DOCUMENT_PAGES: ${FORAGER_MAX_DOCUMENT_PAGES:-}
+  FORAGER_MAX_REDIRECTS: ${FORAGER_MAX_REDIRECTS:-}
+  FORAGER_MAX_URL_LENGTH: ${FORAGER_MAX_URL_LENGTH:-}
+  FORAGER_MAX_LINKS: ${FORAGER_MAX_LINKS:-}
+  FORAGER_MAX_ELEMENTS: ${FORAGER_MAX_ELEMENTS:-}
+  FORAGER_MAX_PARSE_SECONDS: ${FORAGER_MAX_PARSE_SECONDS:-}
+  FORAGER_MAX_PARSE_MEMORY_BYTES: ${FORAGER_MAX_PARSE_MEMORY_BYTES:-}
+  FORAGER_MAX_ROBOTS_BYTES: ${FORAGER_MAX_ROBOTS_BYTES:-}
+  FORAGER_MAX_SITEMAP_BYTES: ${FORAGER_MAX_SITEMAP_BYTES:-}
+  FORAGER_MAX_SITEMAP_URLS: ${FORAGER_MAX_SITEMAP_URLS:-}
+  FORAGER_MAX_SEEDS: ${FORAGER_MAX_SEEDS:-}
+  FORAGER_MAX_TARGETS: ${FORAGER_MAX_TARGETS:-}
+  FORAGER_MAX_API_BODY_BYTES: ${FORAGER_MAX_API_BODY_BYTES:-}
+  FORAGER_HOST_PATIENCE: ${FORAGER_HOST_PATIENCE:-}
+  FORAGER_STORE_PATIENCE: ${FORAGER_STORE_PATIENCE:-}
+  FORAGER_CRAWL_PROCESSES: ${FORAGER_CRAWL_PROCESSES:-}
+  FORAGER_WORKER_CRAWLS: ${FORAGER_WORKER_CRAWLS:-}
+  FORAGER_WORKER_PAGES: ${FORAGER_WORKER_PAGES:-}
 
 x-ready: &ready
   migrate: {condition: service_completed_successfully}
@@ -38,8 +69,8 @@ services:
   redis:
     image: redis:7
     restart: unless-stopped
-    command: [redis-server, --port, "6379", --appendonly, "yes"]
-    volumes: ["redis:/data"]
+    # Nothing goes to disk: the frontier is rebuilt from Postgres, and cookies are secrets.
+    command: [redis-server, --port, "6379", --save, "", --appendonly, "no"]
     networks: [stores]
     healthcheck:
       test: [CMD, redis-cli, -p, "6379", ping]
@@ -78,4 +109,3 @@ networks:
 
 volumes:
   postgres:
-  redis:

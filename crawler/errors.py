@@ -4,6 +4,18 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple, Self
 
 MAX_FAULTS = 20
+MAX_QUOTED = 100
+MAX_MESSAGE = 400
+
+
+def shortened(text: str, most: int = MAX_MESSAGE) -> str:
+    """Without its middle, because a message says what is wrong at one end or the other."""
+    return text if len(text) <= most else f"{text[: most // 2]}…{text[-most // 2 + 1 :]}"
+
+
+def quoted(text: str) -> str:
+    """A user's value, for a message."""
+    return repr(shortened(text, MAX_QUOTED))
 
 
 class ForagerError(Exception):
@@ -12,6 +24,10 @@ class ForagerError(Exception):
 
 class StoreError(ForagerError):
     """The database or Redis has failed, and may come back."""
+
+
+class StoreRefusedError(ForagerError):
+    """The database or Redis has refused something, and would refuse it again."""
 
 
 class Fault(NamedTuple):
@@ -74,9 +90,10 @@ _PLAINER = {
     "float_parsing": "must be a number",
     "int_from_float": "must be a whole number",
     "int_parsing": "must be a whole number",
+    "recursion_loop": "is nested too deeply",
 }
 
 
 def _as_fault(problem: Mapping[str, Any]) -> Fault:
     message = _PLAINER.get(problem["type"], problem["msg"].removeprefix("Value error, "))
-    return Fault(".".join(map(str, problem["loc"])), message)
+    return Fault(shortened(".".join(map(str, problem["loc"])), MAX_QUOTED), shortened(message))

@@ -5,8 +5,9 @@ from datetime import datetime
 from enum import StrEnum
 from typing import Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field, computed_field
 
+from crawler.obstacles import Cause, KeptOut, Tally, explained
 from crawler.spec import CrawlSpec
 
 
@@ -53,6 +54,7 @@ class Outcome(StrEnum):
     TOO_LARGE = "too_large"
     TOO_COMPLEX = "too_complex"
     UNREADABLE = "unreadable"
+    BLOCKED = "blocked"
     INTERNAL_ERROR = "internal_error"
 
     @property
@@ -174,6 +176,8 @@ class LinkCounts(_Record):
     """Links on pages that ask for none to be followed."""
     unwanted_media: int = 0
     """Links to images, archives and other files that could not be goals."""
+    actions: int = 0
+    """Links that would log out, delete, vote, reply or fill a cart."""
 
 
 class Forecast(_Record):
@@ -207,6 +211,7 @@ class Progress(_Record):
     """Null while the pages are too few to tell, and when no link is left."""
     classifier: Quality | None = None
     """For a goal with examples, once they have been learned."""
+    tallies: dict[Cause, Tally] = {}
 
 
 class _Heading(_Record):
@@ -229,6 +234,22 @@ class Crawl(Progress, _Heading):
     """Running time, over all of the crawl's runs."""
     created_at: datetime
     finished_at: datetime | None
+    tallies: dict[Cause, Tally] = Field({}, exclude=True, repr=False)
+
+    @computed_field  # type: ignore[prop-decorator]
+    @property
+    def kept_out(self) -> list[KeptOut]:
+        """What may have cost it goals, the gravest first."""
+        totals = {
+            Cause.MAX_DEPTH: self.too_deep,
+            Cause.NOINDEX: self.outcomes.get(Outcome.NOINDEX, 0),
+            Cause.TRAPS: self.trapped,
+            Cause.NEAR_MISSES: self.near_misses,
+            Cause.LISTINGS: self.listings,
+        }
+        tallies = self.tallies | {cause: Tally(count=count) for cause, count in totals.items()}
+        facts = {"has_goals": self.goals > 0, "is_logged_in": self.spec.is_logged_in}
+        return list(explained(tallies, **facts))
 
 
 class Page(_Record):

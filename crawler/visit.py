@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, Self
 from pydantic import BaseModel, ConfigDict, Field
 
 from crawler.goals.conditions import Finding, Miss
+from crawler.obstacles import Cause
 from crawler.page.text import clean
 from crawler.records import Outcome, PageContent
 
@@ -32,10 +33,15 @@ class Visit(BaseModel):
     url: str
     redirects: list[str] = []
     """The further URLs that were taken on the way. The last is the page's final URL."""
+    unreached: str | None = None
+    """Where a last redirect led that was not followed."""
     outcome: Outcome = Outcome.OK
     detail: str | None = None
     notes: list[str] = []
     """What limits have left out of a page that was read all the same."""
+    limits: list[str] = []
+    """Those that have cut it short or kept it out, by their fields in the settings."""
+    is_login_form: bool = False
     status: int | None = None
     media_type: str | None = None
     title: str = ""
@@ -55,16 +61,18 @@ class Visit(BaseModel):
     """By URL. A fetcher leaves out those that it has reported before."""
     sitemap_urls: list[str] = []
     """The URLs in the site's sitemaps, which are read with its first seed."""
-    forbidden_links: int = 0
-    """How many more links the page has, which robots.txt forbids."""
-    nofollow_links: int = 0
-    """How many it has, if it asks for none to be followed."""
+    held: dict[str, tuple[Cause, str]] = {}
+    """The further URLs that are not to be fetched, each with the cause and its link's text."""
+    held_in_sitemaps: dict[str, Cause] = {}
+    """Those that sitemaps name, and the sitemaps that were not read."""
     content: PageContent | None = None
     """What is handed over of a goal."""
     digest: int | None = None
     outline: int | None = None
     """With `digest`, as in `crawler.page.fingerprint`."""
     canonical: str | None = None
+    sketch: list[int] = []
+    """Of a goal's main text, as in `crawler.page.sketch`."""
     body: bytes | None = None
     """Compressed with zlib, if it is to be kept."""
     headers: list[tuple[str, str]] = []
@@ -89,8 +97,9 @@ class Visit(BaseModel):
         """Less those that robots.txt forbids."""
         if not forbidden:
             return self
+        anchors = {url: self.descriptions.get(url, ("",))[0] for url in sorted(forbidden)}
         return self.replace(
             links={url: bits for url, bits in self.links.items() if url not in forbidden},
             descriptions={url: d for url, d in self.descriptions.items() if url not in forbidden},
-            forbidden_links=len(forbidden),
+            held=self.held | {url: (Cause.ROBOTS, anchor) for url, anchor in anchors.items()},
         )

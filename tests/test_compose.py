@@ -15,6 +15,7 @@ from pathlib import Path
 import pytest
 import yaml
 
+from crawler import Settings
 from tests.support.api import Api
 from tests.support.command import Command
 from tests.support.postgres import Postgres
@@ -55,6 +56,17 @@ def test_the_file_is_valid_and_exposes_only_the_api():
         assert set(re.findall(rf"\$\{{{secret}(..)", COMPOSE)) == {":?"}
 
 
+def test_every_setting_reaches_the_containers_and_redis_keeps_nothing():
+    values = {f"FORAGER_{name.upper()}": f"/{name}" for name in Settings.model_fields}
+    services = yaml.safe_load(interpolate(COMPOSE, values | {"POSTGRES_PASSWORD": "x"}))["services"]
+    assert values.items() <= services["api"]["environment"].items()
+    del values["FORAGER_API_TOKEN"]
+    assert values.items() <= services["worker"]["environment"].items()
+    [mount] = services["worker"]["volumes"]
+    assert mount["source"] == mount["target"] == values["FORAGER_CA_FILE"]
+    assert services["redis"]["command"][-4:] == ["--save", "", "--appendonly", "no"]
+
+
 def test_secrets_are_made_once_and_kept_private(tmp_path):
     (tmp_path / "other").mkdir()
     command, first = compose_up(tmp_path)
@@ -68,6 +80,7 @@ def test_secrets_are_made_once_and_kept_private(tmp_path):
 def stack(tmp_path):
     """The API, three workers, and the image's health check."""
     values = compose_up(tmp_path)[1] | {"FORAGER_ALLOW_NETWORKS": "127.0.0.1/32"}
+    values["FORAGER_DATA_DIR"] = str(tmp_path / "data")
     ports = {fixed: str(free_port()) for fixed in ("5432", "6379", "8000")}
 
     def localise(text):
@@ -78,7 +91,7 @@ def stack(tmp_path):
     with ExitStack() as running:
 
         def forager(service):
-            command = running.enter_context(closing(Command(data_dir=tmp_path / "data")))
+            command = running.enter_context(closing(Command()))
             command.env |= services[service]["environment"]
             return command.start_logging(*services[service]["command"])
 

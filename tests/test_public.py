@@ -22,7 +22,8 @@ CRAWLS = {
     "resume": "crawl_id, *, pages=None, goals=None, seconds=None, save=None",
     "submit": "spec, *, idempotency_key=None",
     "extend": "crawl_id, budget",
-    "list": "*, limit=None, offset=0",
+    "list": "*, limit=None, offset=0, abridge=False",
+    "get": "crawl_id, *, abridge=False",
     "goals": "crawl_id, *, after=0, newest_first=False",
     "pages": "crawl_id, *, after=0, outcome=None",
     "page": "crawl_id, page_number",
@@ -30,7 +31,7 @@ CRAWLS = {
     "export": "crawl_id, format='jsonl', *, all_pages=False",
     **dict.fromkeys(["targets", "frontier"], "crawl_id, *, after=0"),
     **dict.fromkeys(["pause", "cancel", "requeue", "delete"], "crawl_id"),
-    **dict.fromkeys(["get", "curve", "explain", "deliveries"], "crawl_id"),
+    **dict.fromkeys(["curve", "explain", "deliveries"], "crawl_id"),
 }
 SEARCH = {
     "breadth_first": f"problem, *, {LIMITS}",

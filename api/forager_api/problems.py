@@ -82,6 +82,8 @@ async def _refused(_request: Request, error: ForagerError) -> Response:
 async def _http(request: Request, error: HTTPException) -> Response:
     if isinstance(error.__cause__, UnicodeDecodeError):
         return problem(400, "the body is not UTF-8")
+    if isinstance(error.__cause__, RecursionError):
+        return problem(400, "the body is nested too deeply")
     headers = dict(error.headers or {})
     if error.status_code == 405:
         # Starlette names the method of only the first route that has this path.

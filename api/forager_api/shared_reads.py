@@ -24,4 +24,6 @@ class SharedReads:
 
     async def _read(self, crawl_id: str) -> str:
         del self._not_begun[crawl_id]
-        return await run_in_threadpool(lambda: self._crawls.get(crawl_id).model_dump_json())
+        return await run_in_threadpool(
+            lambda: self._crawls.get(crawl_id, abridge=True).model_dump_json()
+        )

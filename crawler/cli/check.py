@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from crawler.cli import flags
-from crawler.cli.inputs.spec import merge, parse_fields, parse_headers, read_spec
+from crawler.cli.inputs.spec import merge, parse_fields, parse_headers, read_cookies, read_spec
 from crawler.errors import InputError
 
 
@@ -26,6 +26,8 @@ def check(
     extract: flags.Extract = None,
     delay: flags.Delay = None,
     header: flags.Header = None,
+    cookies: flags.Cookies = None,
+    user_agent: flags.UserAgent = None,
     spec: flags.SpecFile = None,
     as_json: flags.AsJson = False,
 ) -> None:
@@ -59,6 +61,8 @@ def check(
         "politeness": {"delay": delay},
         "extract": parse_fields(extract or []),
         "headers": parse_headers(header or []),
+        "cookies": read_cookies(cookies) if cookies else None,
+        "user_agent": user_agent,
     }
     fields = merge(read_spec(spec) if spec else {}, given)
     if "goal" not in fields:

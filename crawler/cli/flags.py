@@ -22,7 +22,13 @@ Pages = Annotated[int | None, flag(value="N", help="Budget: pages to fetch in al
 Goals = Annotated[int | None, flag(value="N", help="Budget: goals to find in all.")]
 Seconds = Annotated[float | None, flag(value="S", help="Budget: running time in all.")]
 Save = Annotated[Path | None, flag(value="DIR", help="Write each goal to a file in this folder.")]
-Header = Annotated[Texts, flag(value="'K: V'", help="Sent to the seeds' origins only. Repeatable.")]
+Header = Annotated[Texts, flag(value="'K: V'", help="Sent to the seeds' hosts only. Repeatable.")]
+Cookies = Annotated[
+    Path | None, flag(value="FILE", help="Your own login, as a cookie file in the Netscape format.")
+]
+UserAgent = Annotated[
+    Text, flag(value="TEXT", help="Who to say you are. It also picks the rules in robots.txt.")
+]
 Delay = Annotated[
     float | None, flag(value="S", help="Least seconds between requests to a host (0.25).")
 ]

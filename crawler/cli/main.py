@@ -9,9 +9,11 @@ import typer
 
 from crawler.cli import check, demo, export, running, service, stored
 from crawler.cli.terminal import abandon_stdout, printable
-from crawler.errors import ForagerError, InputError
+from crawler.errors import ForagerError, InputError, shortened
 from crawler.interpreter import tune
 from crawler.version import __version__
+
+MAX_LINE = 800
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 app.command()(running.crawl)
@@ -59,5 +61,5 @@ def main() -> None:
 
 
 def _fail(message: str, status: int) -> int:
-    print(f"forager: {printable(message)}", file=sys.stderr)
+    print(f"forager: {printable(shortened(message, MAX_LINE))}", file=sys.stderr)
     return status

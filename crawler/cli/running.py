@@ -1,5 +1,6 @@
 """The commands that run a crawl."""
 
+import os
 from pathlib import Path
 from typing import Annotated
 
@@ -7,8 +8,8 @@ import typer
 
 from crawler.cli import flags
 from crawler.cli.flags import Text, Texts, flag
-from crawler.cli.inputs.spec import merge, parse_fields, parse_headers, read_spec
-from crawler.errors import InputError
+from crawler.cli.inputs.spec import merge, parse_fields, parse_headers, read_cookies, read_spec
+from crawler.errors import InputError, quoted
 
 
 def crawl(
@@ -69,7 +70,12 @@ def crawl(
         bool | None,
         flag("--avoid-traps/--no-avoid-traps", help="Hold back calendars and the like (yes)."),
     ] = None,
+    follow_actions: Annotated[
+        bool, flag("--follow-actions", help="Follow links that log out, delete, vote and so on.")
+    ] = False,
     header: flags.Header = None,
+    cookies: flags.Cookies = None,
+    user_agent: flags.UserAgent = None,
     keep_bodies: Annotated[
         Text, flag(value="WHICH", help="Bodies to store: none, goals (default) or all.")
     ] = None,
@@ -85,9 +91,11 @@ def crawl(
     """
     from crawler.cli.inputs.lists import read_urls
     from crawler.cli.logs import log_as_text
-    from crawler.spec import CrawlSpec
 
     log_as_text(quiet=quiet)
+    for seed in seeds or []:
+        if os.path.isfile(seed):  # noqa: PTH113 (pathlib raises on a name that is too long)
+            raise InputError(f"{quoted(seed)} is a file, not a URL; did you mean --seeds {seed}?")
     goal = flags.GoalFlags(
         topic,
         topic_threshold,
@@ -124,6 +132,9 @@ def crawl(
         "extract": parse_fields(extract or []),
         "content": flags.listed(content),
         "headers": parse_headers(header or []),
+        "cookies": read_cookies(cookies) if cookies else None,
+        "user_agent": user_agent,
+        "follow_actions": follow_actions or None,
         "keep_bodies": keep_bodies,
         "name": name,
     }
@@ -135,12 +146,11 @@ def crawl(
     }
     if not spec and (missing := [need for field, need in needs.items() if field not in fields]):
         raise InputError(f"a crawl needs {' and '.join(missing)}")
-    checked = CrawlSpec.parse(fields)
 
     from crawler.cli.watch import watch
     from crawler.service.crawls import Crawls
 
-    raise typer.Exit(watch(Crawls().start(checked, save=save), quiet=quiet))
+    raise typer.Exit(watch(Crawls().start(fields, save=save), quiet=quiet))
 
 
 def resume(

@@ -2,16 +2,22 @@
 
 import json
 import sys
+from typing import Annotated
 
-from crawler.cli.flags import AsJson, CrawlId
+from crawler.cli.flags import AsJson, CrawlId, flag
 
 
-def list_crawls(as_json: AsJson = False) -> None:
+def list_crawls(
+    as_json: AsJson = False,
+    whole_specs: Annotated[
+        bool, flag("--whole-specs", help="With --json: large specs too have all their entries.")
+    ] = False,
+) -> None:
     """List the crawls, the newest first."""
     from crawler.cli.tables import print_list
     from crawler.service.crawls import Crawls
 
-    crawls = Crawls().list()
+    crawls = Crawls().list(abridge=not whole_specs)
     if as_json:
         print(json.dumps([crawl.model_dump(mode="json") for crawl in crawls], indent=2))
     else:
@@ -33,8 +39,10 @@ def show(crawl_id: CrawlId, as_json: AsJson = False) -> None:
 
 def delete(crawl_id: CrawlId) -> None:
     """Remove a crawl and all that it has stored."""
+    from crawler.cli.logs import log_as_text
     from crawler.service.crawls import Crawls
 
+    log_as_text(quiet=True)
     Crawls().delete(crawl_id)
     print(f"Deleted crawl {crawl_id}.", file=sys.stderr)
 
@@ -46,6 +54,7 @@ def migrate() -> None:
     from crawler.store.database import Database
 
     database = Database(Settings.from_environment())
+    database.check_encoding()
     verb = "is now" if schema.upgrade(database) else "was already"
     database.close()
     print(f"{database.name} {verb} at revision {schema.HEAD}.", file=sys.stderr)

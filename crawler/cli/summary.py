@@ -38,9 +38,9 @@ def summarise(crawl: Crawl) -> list[str]:
         causes = [f"{n:,} {outcome}" for outcome, n in crawl.outcomes.items() if outcome.is_error]
         example = "" if crawl.failure else f" The first: {crawl.first_error}"
         lines.append(f"{count(crawl.errors, 'error')}: {', '.join(causes)}.{example}")
-    lines += _what_was_left_out(crawl)
     if not crawl.goals:
         lines += _what_it_saw(crawl)
+    lines += _what_was_left_out(crawl)
     if crawl.forecast and crawl.goals and crawl.state is not State.CANCELLED:
         pages, goals = crawl.forecast.pages, crawl.forecast.goals
         lines.append(f"Forecast: about {count(goals, 'more goal')} in the next {pages:,} pages.")
@@ -60,49 +60,25 @@ def _what_was_left_out(crawl: Crawl) -> list[str]:
         lines.append(f"For more such hosts: forager show {crawl.id} --json")
     if copies := crawl.outcomes.get(Outcome.DUPLICATE):
         lines.append(f"Duplicates of earlier pages: {copies:,}.")
-    if hidden := crawl.outcomes.get(Outcome.NOINDEX):
-        lines.append(f"Pages marked noindex, and so no goals: {hidden:,}. See --no-robots-tags.")
-    if crawl.near_misses:
-        lines.append(
-            f"Near misses: {count(crawl.near_misses, 'page')} scored a little under the threshold. "
-            "See --topic-threshold, and the scores in an export with --all-pages."
-        )
-    if crawl.listings:
-        lines.append(
-            f"Listings on the topic, which are no goals: {crawl.listings:,}. See --listings."
-        )
-    if crawl.trapped:
-        lines.append(f"URLs held back as traps: {crawl.trapped:,}. See --no-avoid-traps.")
-    return lines
+    return lines + [each.message for each in crawl.kept_out]
 
 
 def _what_it_saw(crawl: Crawl) -> list[str]:
-    read = crawl.pages - crawl.errors
+    read, links = crawl.pages - crawl.errors, crawl.links
     if not read:
         return []
-    links = crawl.links
     lines = [f"No page met the goal ({read:,} read)."]
-
-    def share(part: int) -> str:
-        whole = count(links.seen, "link")
-        return f"All links ({part:,}) are" if part == links.seen else f"{part:,} of {whole} are"
-
     if not links.seen:
         lines.append("There are no links in the HTML. Forager does not run JavaScript.")
-    if links.robots_forbidden:
-        lines.append(f"{share(links.robots_forbidden)} forbidden by robots.txt.")
-    if links.nofollow:
-        lines.append(f"{share(links.nofollow)} on pages marked nofollow. See --no-robots-tags.")
-    if links.out_of_scope:
-        lines.append(
-            f"{share(links.out_of_scope)} out of scope. See --scope, --host, --include, --exclude."
-        )
-    if links.unwanted_media:
-        lines.append(
-            f"{share(links.unwanted_media)} to files that cannot be goals. See --file-type."
-        )
-    if crawl.too_deep:
-        lines.append(f"--max-depth holds back {count(crawl.too_deep, 'URL')}.")
+    for part, what in (
+        (links.robots_forbidden, "forbidden by robots.txt."),
+        (links.nofollow, "on pages marked nofollow."),
+        (links.out_of_scope, "out of scope."),
+        (links.unwanted_media, "to files that cannot be goals. See --file-type."),
+    ):
+        share = f"{part:,} of {count(links.seen, 'link')}"
+        if part:
+            lines.append(f"{f'All links ({part:,})' if part == links.seen else share} are {what}")
     return lines
 
 

@@ -45,6 +45,7 @@ def print_details(crawl: Crawl, explanation: Explanation, targets: list[TargetRe
         "scope": _fields({"mode": spec.scope.mode} | spec.scope.model_dump(exclude_defaults=True)),
         "politeness": _fields(spec.politeness.model_dump()),
         "strategy": spec.strategy,
+        "user agent": spec.user_agent,
         "warm start": spec.warm_start,
         "frontier": f"{crawl.frontier:,}",
         "failure": crawl.failure,

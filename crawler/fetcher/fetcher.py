@@ -12,9 +12,8 @@ from crawler.fetcher.parser_pool import ParserPool
 from crawler.frontier.connection import CrawlKeys
 from crawler.frontier.leases import RENEW_SECONDS, Claims, HostFailure, Lease
 from crawler.http.client import HttpTransport
-from crawler.http.cookies import Cookies
 from crawler.http.guard import Guard
-from crawler.page import urls
+from crawler.http.identity import ClientIdentity
 from crawler.settings import Settings
 from crawler.spec import CrawlSpec
 from crawler.store.folder import Folder
@@ -83,11 +82,12 @@ class Fetcher:
             raise StoreError("Redis has lost the frontier")
         rules = await asyncio.to_thread(PageRules.of, spec, settings, classifier)
         rules = replace(rules, gives_findings=self._gives_findings)
-        headers = dict.fromkeys(map(urls.origin, spec.seed_urls), spec.plain_headers())
-        transport = HttpTransport(settings, self._guard, cookies := Cookies(), headers)
+        transport = HttpTransport(
+            settings, self._guard, identity := ClientIdentity.of(spec, settings)
+        )
         await stack.enter_async_context(aclosing(transport))
         pages = PageFetcher(
-            spec, settings, claims, transport, cookies, self._parsers, rules, self._folder
+            spec, settings, claims, transport, identity.cookies, self._parsers, rules, self._folder
         )
         return stack.enter_context(closing(pages))
 

@@ -10,15 +10,16 @@ from crawler.errors import ClaimLostError, InternalError, SaveError
 from crawler.fetcher.page_rules import PageRules
 from crawler.fetcher.parser_pool import ParserPool
 from crawler.fetcher.process import Redirect
+from crawler.fetcher.seed_sitemaps import SITEMAP_TYPES, SeedSitemaps
 from crawler.fetcher.shared import SharedCookies, SharedScope
 from crawler.frontier.leases import MAX_LAPSES, Claims, Lease
 from crawler.http.bodies import write_file
 from crawler.http.cookies import Cookies
 from crawler.http.failure import FetchError, HostSignal
 from crawler.http.messages import Request, Response
+from crawler.http.redirects import RedirectChain
 from crawler.http.retrying import SIGNALS, RetryingClient
 from crawler.http.robots import Robots
-from crawler.http.sitemaps import Sitemaps
 from crawler.http.transport import Transport
 from crawler.page import media, urls
 from crawler.page.text import clean
@@ -34,7 +35,7 @@ MAX_DETAIL = 200
 log = logging.getLogger(__name__)
 
 
-@dataclass(frozen=True)
+@dataclass
 class _Fetch:
     """One lease at work, with what its visit has to tell however it ends."""
 
@@ -42,6 +43,8 @@ class _Fetch:
     client: RetryingClient
     redirects: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    limits: list[str] = field(default_factory=list)
+    unreached: str | None = None
 
     @property
     def final_url(self) -> str:
@@ -63,16 +66,21 @@ class PageFetcher:
         folder: Folder | None,
     ) -> None:
         self._seeds = spec.seed_urls
+        self._sites = set(map(urls.site, spec.seed_urls))
+        self._rules = rules
         self._settings = settings
         self._transport = transport
         self._parsers = parsers
         self._session = parsers.open_session(rules)
         self._policy = rules.body_policy(saves_goals=folder is not None)
+        self._seed_policy = self._policy
+        if spec.scope.max_depth != 0:
+            self._seed_policy = self._policy.or_else(SITEMAP_TYPES, settings.max_sitemap_bytes + 1)
         self._folder = folder
-        self._robots = Robots(settings)
+        self._robots = Robots(settings, rules.user_agent)
         self._scope = SharedScope(spec, claims)
         self._cookies = SharedCookies(cookies, claims)
-        self._sitemaps = Sitemaps(spec, settings)
+        self._sitemaps = SeedSitemaps(spec, settings, rules, self._robots)
 
     def close(self) -> None:
         self._parsers.close_session(self._session)
@@ -86,9 +94,11 @@ class PageFetcher:
         fetch = _Fetch(lease, RetryingClient(self._transport, lease))
         try:
             visit = await self._visit(fetch)
-            signal = SIGNALS.get(visit.status or 0)
+            is_blocked = visit.outcome is Outcome.BLOCKED
+            signal = HostSignal.BLOCKED if is_blocked else SIGNALS.get(visit.status or 0)
         except FetchError as error:
             visit, signal = Visit.failed(lease.url, error.outcome, str(error)), error.signal
+            fetch.limits += filter(None, [error.limit])
         except (ClaimLostError, RedisError, SaveError):
             raise
         except Exception as error:  # one bad page never stops a crawl
@@ -96,8 +106,13 @@ class PageFetcher:
         finally:
             await lease.end_turn()
         await self._cookies.send(lease)
-        notes = fetch.notes + visit.notes
-        visit = visit.replace(url=lease.url, redirects=fetch.redirects, notes=notes)
+        visit = visit.replace(
+            url=lease.url,
+            redirects=fetch.redirects,
+            unreached=fetch.unreached,
+            notes=fetch.notes + visit.notes,
+            limits=fetch.limits + visit.limits,
+        )
         return visit, signal if urls.origin(fetch.final_url) == urls.origin(lease.url) else None
 
     async def _visit(self, fetch: _Fetch) -> Visit:
@@ -108,53 +123,50 @@ class PageFetcher:
         if visit.outcome.is_error:
             return visit
         visit = visit.without_links(await self._robots.forbidden(visit.links))
+        if fetch.lease.url in self._seeds:
+            send = partial(self._send, fetch)
+            visit = await self._sitemaps.add_to(visit, fetch.lease.url, response, send)
         if self._folder and visit.is_goal:
             visit = visit.replace(download=_download(response, self._folder))
-        if fetch.lease.url in self._sitemaps.seeds:
-            visit = await self._with_sitemaps(fetch, visit)
         return visit
 
     async def _follow_redirects(self, fetch: _Fetch) -> tuple[Response, Visit]:
         response = await self._get_first(fetch)
-        requested = [response.url]
-        while isinstance(result := await self._process(response), Redirect):
-            await self._check_redirect(fetch, result.url, requested, response)
-            requested.append(result.url)
+        chain = RedirectChain(self._settings)
+        while isinstance(result := await self._process(fetch, response), Redirect):
+            is_new = chain.add(response, result.url)
+            if is_new and fetch.lease.url not in self._seeds:
+                await self._check_target(fetch, untracked(result.url))
             response = await self._follow(fetch, result.url)
         return response, result
 
-    async def _process(self, response: Response) -> Visit | Redirect:
+    async def _process(self, fetch: _Fetch, response: Response) -> Visit | Redirect:
         """A PDF or a Word file that is too much for its parser is judged without its text."""
         try:
             return await self._parsers.process(response, self._session)
         except (FetchError, InternalError) as error:
             if media.media_type(response.body.content_type) not in media.DOCUMENT_TYPES:
                 raise
+            fetch.limits += filter(None, [getattr(error, "limit", None)])
             body = response.body._replace(
                 fault=clean(f"its text was not read: {error}")[:MAX_DETAIL]
             )
         return await self._parsers.process(replace(response, body=body), self._session)
 
-    async def _check_redirect(
-        self, fetch: _Fetch, target: str, requested: list[str], response: Response
-    ) -> None:
-        if len(requested) > (limit := self._settings.max_redirects):
-            raise FetchError(Outcome.BAD_REDIRECT, f"redirected more than {limit} times")
-        if len(target) > (limit := self._settings.max_url_length):
-            detail = f"redirected to a URL longer than {limit:,} characters"
-            raise FetchError(Outcome.BAD_REDIRECT, detail)
-        if target in requested:
-            # A site may send us back once, to see whether we return its cookie.
-            if len(set(requested)) < len(requested) or not response.values("Set-Cookie"):
-                raise FetchError(Outcome.BAD_REDIRECT, "redirected in a loop")
-        elif fetch.lease.url not in self._seeds and not await self._scope.has(untracked(target)):
-            raise FetchError(Outcome.OUT_OF_SCOPE, f"redirected out of scope, to {target}")
+    async def _check_target(self, fetch: _Fetch, url: str) -> None:
+        """A redirect leads nowhere that a link would not."""
+        if not await self._scope.has(url):
+            fetch.unreached = url
+            raise FetchError(Outcome.OUT_OF_SCOPE, f"redirected out of scope, to {url}")
+        if self._rules.holds_back(url):
+            fetch.unreached = url
+            raise FetchError(Outcome.OUT_OF_SCOPE, f"redirected to {url}, which would act")
 
     async def _get_first(self, fetch: _Fetch) -> Response:
         """As a browser does, try http if https was only our guess and nothing answers there."""
         url = fetch.lease.url
         try:
-            return await self._send(fetch, self._request(url))
+            return await self._send(fetch, self._request(fetch, url))
         except FetchError as error:
             guessed = url.startswith("https:") and not urls.has_scheme(self._seeds.get(url, url))
             if not guessed or error.outcome not in (Outcome.CONNECTION_FAILED, Outcome.TIMEOUT):
@@ -165,19 +177,19 @@ class PageFetcher:
         """A session that the site has put into `url` is sent back, but is no part of its name."""
         name = untracked(url)
         if not await fetch.lease.follow(name):
+            fetch.unreached = name
             raise FetchError(Outcome.DUPLICATE, f"redirected to the known page {name}")
         fetch.redirects.append(name)
-        return await self._send(fetch, self._request(url))
+        return await self._send(fetch, self._request(fetch, url))
 
-    async def _with_sitemaps(self, fetch: _Fetch, visit: Visit) -> Visit:
-        page, notes = fetch.final_url, list(visit.notes)
-        declared = self._robots.sitemaps(page)
-        found = await self._sitemaps.urls_for(page, declared, partial(self._send, fetch), notes)
-        forbidden = await self._robots.forbidden(found)
-        return visit.replace(sitemap_urls=[u for u in found if u not in forbidden], notes=notes)
-
-    def _request(self, url: str) -> Request:
-        return Request(url, self._policy, self._folder.new_part() if self._folder else None)
+    def _request(self, fetch: _Fetch, url: str) -> Request:
+        file = self._folder.new_part() if self._folder else None
+        if fetch.lease.url in self._seeds:
+            return Request(url, self._seed_policy, file)
+        # Many sites give their files only to those who come from one of their pages.
+        is_from_site = urls.site(url) in self._sites
+        headers = {"Referer": f"{urls.origin(url)}/"} if is_from_site else {}
+        return Request(url, self._policy, file, headers=headers)
 
     async def _send(self, fetch: _Fetch, request: Request) -> Response:
         rules = await self._robots.rules(request.url, fetch.client, fetch.lease, fetch.notes)

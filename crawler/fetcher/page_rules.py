@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Self
 from crawler.fetcher.handover import Wanted
 from crawler.goals.judge import Judge
 from crawler.http.messages import BodyLimit, BodyPolicy, BodyRule
-from crawler.page import media
+from crawler.page import actions, media
 from crawler.page.limits import PageLimits
 from crawler.page.parsers import READABLE
 from crawler.spec.crawl import CrawlSpec, KeepBodies
@@ -28,6 +28,8 @@ class PageRules:
     wanted: Wanted
     user_agent: str
     obeys_tags: bool
+    follows_actions: bool
+    is_logged_in: bool
     gives_findings: bool = False
 
     @classmethod
@@ -40,12 +42,18 @@ class PageRules:
             settings.max_document_bytes,
             spec.keep_bodies,
             Wanted(frozenset(spec.content), spec.extract),
-            settings.user_agent,
+            spec.agent_name(settings.user_agent),
             spec.politeness.robots_tags,
+            spec.follow_actions,
+            spec.is_logged_in,
         )
 
     def keeps_body(self, *, is_goal: bool) -> bool:
         return self.keep_bodies == "all" or (is_goal and self.keep_bodies == "goals")
+
+    def holds_back(self, url: str) -> bool:
+        """Whether a URL that no link describes would act, and is not to be requested."""
+        return not self.follows_actions and actions.url_acts(url, is_logged_in=self.is_logged_in)
 
     def reads_file(self, media_type: str) -> bool:
         """Whether a file that could be a goal is parsed too, as far as its body is at hand."""

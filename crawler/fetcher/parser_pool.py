@@ -80,7 +80,8 @@ class ParserPool:
                 if (crashes := crashes + 1) == TRIES:
                     raise InternalError(f"its parser {error}") from None
             except TimeoutError:
-                raise FetchError(Outcome.TOO_COMPLEX, self._limits.timeout_detail) from None
+                detail = self._limits.timeout_detail
+                raise FetchError(Outcome.TOO_COMPLEX, detail, limit="max_parse_seconds") from None
 
     def grow(self) -> None:
         """Start another parser if there may be one: a process, or else a thread as the only one."""

@@ -4,16 +4,19 @@ import zlib
 from typing import Any, NamedTuple
 
 from crawler.fetcher.handover import hand_over
+from crawler.fetcher.outlinks import outlinks
 from crawler.fetcher.page_rules import PageRules
 from crawler.goals.conditions import Finding
 from crawler.http.messages import Body, Response
-from crawler.page import media
+from crawler.page import challenges, logins, media
 from crawler.page.directives import RobotsTags, read_refresh, robots_tags
 from crawler.page.document import Document
 from crawler.page.known_links import KnownLinks
-from crawler.page.parsers import parse
+from crawler.page.limits import Omission, PageLimits
+from crawler.page.parsers import parse, references
+from crawler.page.parsers.links import LinkFinder
 from crawler.page.parsers.parse_cost import TooComplexError
-from crawler.page.steering import Steering
+from crawler.page.sketch import sketch_of
 from crawler.page.text import clean
 from crawler.page.tracking import untracked
 from crawler.records import Outcome, PageContent
@@ -34,33 +37,46 @@ def process(
 ) -> Visit | Redirect:
     """Parse a response and judge it. The visit describes no link that is `known`."""
     url, status, body = untracked(response.url), response.status, response.body
-    if response.is_redirect:
-        if (location := response.location) is None:
-            return Visit.failed(url, Outcome.BAD_REDIRECT, "redirected to no valid http(s) URL")
-        return Redirect(location)
-    if not response.ok:
-        return Visit.failed(url, Outcome.HTTP_ERROR, f"HTTP {status}", status=status)
-
+    if early := _by_its_head(url, response):
+        return early
     content_type = clean(body.content_type)
     media_type = media.media_type(content_type)
     facts: dict[str, Any] = {"status": status, "media_type": media_type}
     is_parsed = media_type in rules.judge.parsed_types
     if body.has_overflowed or (is_parsed and not body.is_complete):
-        limit = rules.max_body_bytes if is_parsed else rules.max_file_bytes
-        return Visit.failed(url, Outcome.TOO_LARGE, f"larger than {limit:,} bytes", **facts)
+        limit = "max_body_bytes" if is_parsed else "max_file_bytes"
+        detail = f"larger than {getattr(rules, limit):,} bytes"
+        return Visit.failed(url, Outcome.TOO_LARGE, detail, limits=[limit], **facts)
     try:
         if is_parsed:
             document = parse(url, content_type, body.data, rules.limits, known)
         else:
             document = _file(url, content_type, body, rules)
     except TooComplexError as error:
-        return Visit.failed(url, Outcome.TOO_COMPLEX, str(error), **facts)
+        return Visit.failed(url, Outcome.TOO_COMPLEX, str(error), limits=["max_elements"], **facts)
 
-    refresh = read_refresh(response.reference("Refresh"), response.url)
-    document = document.with_refresh(refresh, rules.limits)
+    if challenges.is_shown(document):  # before its refresh, which is the way past it
+        return Visit.failed(url, Outcome.BLOCKED, challenges.DETAIL, **facts)
+    document = _with_header_links(document, response, rules.limits)
     if document.refresh and document.refresh.is_redirect:
         return Redirect(document.refresh.url)
     return _judged(response, document, rules)
+
+
+def _by_its_head(url: str, response: Response) -> Visit | Redirect | None:
+    """None for a response whose body is the page."""
+    status = response.status
+    if response.is_challenge:
+        return Visit.failed(url, Outcome.BLOCKED, challenges.DETAIL, status=status)
+    if response.is_redirect:
+        if (location := response.location) is None:
+            return Visit.failed(url, Outcome.BAD_REDIRECT, "redirected to no valid http(s) URL")
+        return Redirect(location)
+    if not response.ok:
+        return Visit.failed(url, Outcome.HTTP_ERROR, f"HTTP {status}", status=status)
+    if response.is_partial:
+        return Visit.failed(url, Outcome.UNREADABLE, "only a part of it was sent", status=status)
+    return None
 
 
 def _file(url: str, content_type: str, body: Body, rules: PageRules) -> Document:
@@ -73,7 +89,9 @@ def _file(url: str, content_type: str, body: Body, rules: PageRules) -> Document
     if body.is_complete:
         return parse(url, content_type, body.data, rules.limits)
     why = f"it is larger than {len(body.data):,} bytes, so its text was not read"
-    return Document(url, media_type, unread=why if body.data else None)
+    if not body.data:
+        return Document(url, media_type)
+    return Document(url, media_type, unread=why, omissions=(Omission("", "max_document_bytes"),))
 
 
 def _judged(response: Response, document: Document, rules: PageRules) -> Visit:
@@ -89,23 +107,29 @@ def _judged(response: Response, document: Document, rules: PageRules) -> Visit:
         findings["robots_tags"] = Finding(False, NOINDEX_DETAIL)
     elif document.unread and judge.needs_body and not verdict.is_goal:
         outcome = Outcome.UNREADABLE
+    is_login_form = logins.is_login_form(document)
+    if is_login_form and not judge.needs_body and not logins.is_login_url(document.url):
+        verdict = verdict._replace(is_goal=False)  # the URL fits, but this is not its page
     is_wanted = rules.keeps_body(is_goal=verdict.is_goal) and not tags.noindex
     fits = response.body.is_complete and len(response.body.data) <= rules.max_body_bytes
     return Visit(
         url=document.url,
         outcome=outcome,
         detail=detail,
-        notes=list(document.omissions),
+        notes=[note for note, _ in document.omissions if note],
+        limits=[setting for _, setting in document.omissions if setting],
+        is_login_form=is_login_form,
         status=response.status,
         media_type=document.media_type,
         title=document.title,
         **verdict._asdict(),
         findings=findings,
         words=judge.steering.words_in(f"{document.title} {document.text}", document.folded),
-        **_links(document, judge.steering, tags),
+        **outlinks(document, rules, is_nofollow=tags.nofollow),
         digest=document.fingerprint.content or response.body.digest,
         outline=document.fingerprint.outline,
         canonical=document.canonical,
+        sketch=sketch_of(document.content.text) if verdict.is_goal and document.is_html else [],
         content=_content(document, rules, for_later=is_wanted and not fits)
         if verdict.is_goal
         else None,
@@ -119,17 +143,14 @@ def _content(document: Document, rules: PageRules, *, for_later: bool) -> PageCo
     return hand_over(document, wanted._replace(forms=frozenset(FORMS)) if for_later else wanted)
 
 
-def _links(document: Document, steering: Steering, tags: RobotsTags) -> dict[str, Any]:
-    if tags.nofollow:
-        return {"nofollow_links": len(document.links)}
-    return {
-        "links": {link.url: steering.link_matches(link) for link in document.links},
-        "descriptions": {
-            url: (anchor, context, path)
-            for url, anchor, context, path, _ in document.links
-            if path is not None
-        },
-    }
+def _with_header_links(document: Document, response: Response, limits: PageLimits) -> Document:
+    refresh = read_refresh(response.reference("Refresh"), response.url)
+    document = document.with_refresh(refresh, limits)
+    if not (values := response.values("Link")):
+        return document
+    finder = LinkFinder(document.url, None, "utf-8", limits)
+    finder.add(references.in_link_headers(map(clean, values)), KnownLinks())
+    return document.with_links(finder.links.values())
 
 
 def _kept(response: Response) -> dict[str, Any]:

@@ -9,7 +9,7 @@ from crawler.spec import CrawlSpec
 
 
 class SharedScope:
-    """A crawl's scope, kept up to date with where the planner has seen its seeds redirect."""
+    """A crawl's scope, kept up to date with what the planner has seen of its seeds."""
 
     def __init__(self, spec: CrawlSpec, claims: Claims) -> None:
         self._scope = Scope(spec)
@@ -18,11 +18,8 @@ class SharedScope:
 
     async def has(self, url: str) -> bool:
         known = self._known
-        redirects = await self._claims.seed_redirects(known)
-        # Another page's redirect may have taken some of them in while we waited.
-        for seed, target in redirects[self._known - known :]:
-            self._scope.add_redirect(seed, target)
-            self._known += 1
+        self._scope.add(areas := await self._claims.areas(known))
+        self._known = known + len(areas)
         return url in self._scope
 
 

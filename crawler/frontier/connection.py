@@ -1,26 +1,37 @@
 """A connection to Redis, and the Lua scripts through which all changes are made."""
 
 import asyncio
+import re
 from collections.abc import AsyncIterator, Awaitable, Callable
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack, asynccontextmanager
+from contextlib import ExitStack, asynccontextmanager, suppress
 from functools import cache
 from importlib.resources import files
 from typing import Any
 
 import uvloop
 from redis.asyncio import BlockingConnectionPool, Redis, UnixDomainSocketConnection
+from redis.asyncio.connection import parse_url
 from redis.commands.core import AsyncScript
-from redis.exceptions import RedisError
+from redis.exceptions import NoPermissionError, RedisError, ResponseError
 
-from crawler.errors import StoreError
-from crawler.frontier.embedded import embedded_server
+from crawler.errors import ForagerError, InputError, StoreError, StoreRefusedError, shortened
+from crawler.frontier.embedded import OLDEST_VERSION, embedded_server, version_in
 from crawler.settings import Settings
 
 MAX_CONNECTIONS = 32
 COMMAND_SECONDS = 30
 EXAMPLES = ".examples"
 """After a crawl's id, the name of the frontier that its examples are fetched through."""
+
+_OPTIONS: dict[str, Any] = {
+    "max_connections": MAX_CONNECTIONS,
+    "socket_timeout": None,
+    "decode_responses": True,
+    "protocol": 2,
+}
+"""The code relies on these, so they replace a URL's own."""
+_REFUSAL = re.compile(r"(?i)NOPERM|ACL failure|can't (run|access|publish)|unknown (\w+ )?command")
 
 
 class _Client(Redis):
@@ -41,27 +52,49 @@ class _Client(Redis):
 @asynccontextmanager
 async def connect(settings: Settings) -> AsyncIterator[Redis]:
     """The configured Redis, or else the embedded one, which lives at least as long as this."""
-    options: dict[str, Any] = {
-        "max_connections": MAX_CONNECTIONS,
-        "socket_timeout": None,
-        "decode_responses": True,
-        "protocol": 2,
-    }
     with ExitStack() as stack:
         if settings.redis_url:
-            pool = BlockingConnectionPool.from_url(settings.redis_url, **options)
+            pool = _pool(settings.redis_url)
         else:
             server = embedded_server(settings.prepare_data_dir())
             path = await asyncio.to_thread(stack.enter_context, server)
             pool = BlockingConnectionPool(
-                connection_class=UnixDomainSocketConnection, path=str(path), **options
+                connection_class=UnixDomainSocketConnection, path=str(path), **_OPTIONS
             )
         try:
             async with _Client.from_pool(pool) as redis:
                 await redis.ping()
+                await _check_server(redis)
                 yield redis
         except RedisError as error:
-            raise StoreError(f"Redis failed: {error}") from error
+            raise explain(error) from error
+
+
+def explain(error: RedisError) -> ForagerError:
+    if isinstance(error, NoPermissionError) or _REFUSAL.search(str(error)):
+        return StoreRefusedError(f"Redis refuses: {shortened(str(error))}")
+    return StoreError(f"Redis failed: {shortened(str(error))}")
+
+
+def _pool(url: str) -> BlockingConnectionPool:
+    try:
+        pool = BlockingConnectionPool(**{**parse_url(url), **_OPTIONS})
+        pool.connection_class(**pool.connection_kwargs)  # it opens no socket, but checks them
+    except (TypeError, ValueError, RedisError) as error:
+        why = re.sub(r".*unexpected keyword argument ('.*?').*", r"\1 is not an option", str(error))
+        raise InputError(f"FORAGER_REDIS_URL: {shortened(why)}") from None
+    return pool
+
+
+async def _check_server(redis: Redis) -> None:
+    with suppress(ResponseError):  # some hosted servers do not tell
+        about = await redis.info("server")
+        version = str(about.get("redis_version", ""))
+        if () < version_in(version) < OLDEST_VERSION:
+            oldest = ".".join(map(str, OLDEST_VERSION))
+            raise StoreRefusedError(f"Redis {version} is too old: {oldest} or later is needed")
+        if (mode := about.get("redis_mode", about.get("server_mode"))) in ("cluster", "sentinel"):
+            raise StoreRefusedError(f"Redis runs as a {mode}, and one plain server is needed")
 
 
 def call_blocking(settings: Settings, use: Callable[[Redis], Awaitable[object]]) -> None:

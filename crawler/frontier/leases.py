@@ -168,10 +168,9 @@ class Claims:
         lost = await self._keys.run("renew", *pairs) if pairs else []
         return [lease for lease in leases if lease.token in lost]
 
-    async def seed_redirects(self, known: int) -> list[tuple[str, str]]:
-        """Where seeds have redirected to, after the first `known` of them."""
-        entries = await self._keys.redis.lrange(self._keys.key("seed_redirects"), known, -1)
-        return [(seed, url) for seed, url in (str(entry).split(" ") for entry in entries)]
+    async def areas(self, known: int) -> list[str]:
+        """What the seeds have added to the scope, after the first `known` of them."""
+        return list(map(str, await self._keys.redis.lrange(self._keys.key("areas"), known, -1)))
 
     async def cookies(self, known: int) -> list[tuple[int, str, str]]:
         """The number, sender and cookies of each sharing after the first `known`."""

@@ -11,6 +11,7 @@ T = TypeVar("T")
 
 # Redis does nothing else while a script runs, so no script gets more than this at once.
 CHUNK = 2000
+EVICTED = "Redis has lost a part of the frontier, as when it evicts keys"
 
 
 class FrontierCounts(NamedTuple):
@@ -46,9 +47,9 @@ class Frontier:
         for chunk in _chunks(list(priorities.items())):
             await self._run("push", " ".join([f"{url} {priority}" for url, priority in chunk]))
 
-    async def share_seed_redirects(self, seed_redirects: Sequence[tuple[str, str]]) -> None:
-        for chunk in _chunks(seed_redirects):
-            await self._run("share_seed_redirects", *(f"{seed} {url}" for seed, url in chunk))
+    async def share_areas(self, areas: Sequence[str]) -> None:
+        for chunk in _chunks(areas):
+            await self._run("share_areas", *chunk)
 
     async def share_classifier(self, classifier: str) -> None:
         await self._run("share_classifier", classifier)
@@ -74,6 +75,11 @@ class Frontier:
         ):
             raise StoreError("Redis has gone back to an older frontier")
         return FrontierCounts(*counts)
+
+    async def audit(self) -> None:
+        """Raise a StoreError if a key is missing. It takes a step for each host with URLs."""
+        if not await self._run("audit"):
+            raise StoreError(EVICTED)
 
     async def hosts_down(self) -> dict[str, str]:
         """The hosts with queued URLs that the crawl does not wait for, and why."""

@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 from crawler.page import media, urls
 from crawler.page.document import Document
 from crawler.page.parsers import READABLE
-from crawler.page.patterns import literal_words, matcher
+from crawler.page.patterns import literal_words, text_matcher, url_matcher
 from crawler.page.steering import Test
 
 Miss = Literal["near", "listing"]
@@ -44,13 +44,17 @@ class Condition(ABC):
     @abstractmethod
     def examine(self, document: Document) -> Finding: ...
 
+    def is_named_in(self, text: str) -> bool:
+        """Whether a link's text names a wanted page, in a way that its `words` cannot tell."""
+        return False
+
 
 class Matches(Condition):
     """The condition that a regex occurs in one part of a page."""
 
     def __init__(self, pattern: str, part: Literal["url", "title", "text"]) -> None:
         self.words = literal_words(pattern)
-        self._occurs_in = matcher(pattern)
+        self._occurs_in = url_matcher(pattern) if part == "url" else text_matcher(pattern)
         self._part = part
         self.media_types = {"url": media.ANY, "title": media.TITLED, "text": READABLE}[part]
         self.needs_body = part != "url"

@@ -19,7 +19,7 @@ from crawler.goals.conditions import (
 from crawler.goals.examples import LikeExamples
 from crawler.goals.targets import Targets
 from crawler.goals.topic import Topic
-from crawler.page import media
+from crawler.page import media, urls
 from crawler.page.document import Document
 from crawler.page.steering import Steering
 from crawler.page.text import stems
@@ -53,6 +53,7 @@ class Judge:
         self._conditions = dict(_conditions(goal, classifier))
         conditions = self._conditions.values()
         self.needs_body = any(condition.needs_body for condition in conditions)
+        self.wants_every_page = "all" in self._conditions
         named = set(map(media.media_type, goal.content_types or []))
         self.document_types = media.DOCUMENT_TYPES & named
         """PDF and Word, as far as the goal names them. Others' text is not worth their download."""
@@ -108,6 +109,12 @@ class Judge:
         tests = (each for each in self._conditions.values() if not each.needs_body)
         fits = all(self._examine(each, unread).holds for each in tests)
         return not (fits and named in self.goal_types)
+
+    def suggests_goal(self, url: str, anchor: str) -> bool:
+        """Whether a link that is not followed looks as if it led to a goal."""
+        texts = anchor, urls.words(url)
+        is_named = any(each.is_named_in(t) for each in self._conditions.values() for t in texts)
+        return is_named or self.steering.suggests_goal(url, anchor)
 
     def _examine(self, condition: Condition, document: Document) -> Finding:
         kind = document.media_type

@@ -75,6 +75,11 @@ class Targets(Condition):
         )
         return Finding(score >= THRESHOLD, reason, score, number)
 
+    def is_named_in(self, text: str) -> bool:
+        said = set(plain_words(text))
+        numbers = (number for word in said for number in self._by_word.get(word, ()))
+        return any(said.issuperset(self._entries[number].name) for number in numbers)
+
     def _by_first_name(
         self, document: Document, labels: list[Label]
     ) -> Iterator[tuple[float, int, Label]]:

@@ -2,26 +2,32 @@
 
 import asyncio
 from collections.abc import Callable, Iterator
-from contextlib import aclosing, contextmanager
+from contextlib import aclosing, contextmanager, suppress
 from pathlib import Path
 
 import aiohttp
 
 from crawler.errors import SaveError
-from crawler.http.codings import PIECE_BYTES, Chunks, decoded
+from crawler.http.codings import PIECE_BYTES, Chunks, CodingError, decoded
 from crawler.http.messages import Body, BodyLimit, Request
-from crawler.page import fingerprint, media
+from crawler.page import challenges, fingerprint, media
 
 SLOWEST_DOWNLOAD = 50_000
 """In bytes a second. A file that comes faster is given the time that it needs."""
+ERROR_PAGE_BYTES = 65_536
+ERROR_PAGE_SECONDS = 2.0
 
 
 async def read_body(
     request: Request, reply: aiohttp.ClientResponse, deadline: asyncio.Timeout
 ) -> Body:
-    codings = ",".join(reply.headers.getall("Content-Encoding", []))
-    async with aclosing(decoded(_chunks(reply), codings)) as chunks:
-        content_type, head = reply.headers.get("Content-Type", ""), b""
+    if request.policy.rules and reply.status in challenges.STATUSES:
+        return await _start_of_error_page(reply)
+    if not request.policy.rules or reply.status // 100 != 2:
+        return Body()
+    async with aclosing(_decoded(reply)) as chunks:
+        # As in a browser, the last counts: a script's own follows the server's default.
+        content_type, head = reply.headers.getall("Content-Type", [""])[-1], b""
         if media.is_vague(content_type):
             while len(head) < media.SNIFF_BYTES and (more := await anext(chunks, b"")):
                 head += more
@@ -31,6 +37,20 @@ async def read_body(
         limit = request.policy.limit_for(request.url, media.media_type(content_type))
         body = await _take(limit, request.file if limit.in_file else None, head, chunks, deadline)
     return body._replace(content_type=content_type)
+
+
+async def _start_of_error_page(reply: aiohttp.ClientResponse) -> Body:
+    """The status stands, whatever goes wrong with its body."""
+    data = b""
+    with suppress(TimeoutError, CodingError, aiohttp.ClientError, OSError):
+        async with asyncio.timeout(ERROR_PAGE_SECONDS), aclosing(_decoded(reply)) as chunks:
+            while len(data) < ERROR_PAGE_BYTES and (more := await anext(chunks, b"")):
+                data += more
+    return Body(data=data[:ERROR_PAGE_BYTES])
+
+
+def _decoded(reply: aiohttp.ClientResponse) -> Chunks:
+    return decoded(_chunks(reply), ",".join(reply.headers.getall("Content-Encoding", [])))
 
 
 async def _chunks(reply: aiohttp.ClientResponse) -> Chunks:

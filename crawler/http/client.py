@@ -1,22 +1,23 @@
 """The transport for plain HTTP, on aiohttp."""
 
 import asyncio
-import ssl
 import time
 from collections.abc import Callable, Mapping
-from functools import cache
-from pathlib import Path
+from contextlib import suppress
 from types import SimpleNamespace
 
 import aiohttp
+from multidict import CIMultiDict
 from yarl import URL
 
 from crawler.http.bodies import read_body
 from crawler.http.codings import ACCEPTED, CodingError
-from crawler.http.cookies import Cookies
 from crawler.http.failure import FetchError, HostSignal, explain, refused
 from crawler.http.guard import Guard
-from crawler.http.messages import Body, Request, Response
+from crawler.http.identity import ClientIdentity
+from crawler.http.messages import BodyPolicy, Request, Response
+from crawler.http.tls import LeafReader, Tls
+from crawler.http.wire import ExactRequest, LenientConnector
 from crawler.page import urls
 from crawler.records import Outcome
 from crawler.settings import Settings
@@ -26,72 +27,112 @@ MAX_HEADER_BYTES = 65_536
 MAX_HEADERS = 1000
 KEEP_ALIVE_SECONDS = 15.0
 MAX_KEPT_ORIGINS = 32
+MAX_TLS_REMEDIES = 2
+MAX_ISSUER_BYTES = 100_000
+MAX_ISSUER_REDIRECTS = 3
+
+_USUAL_HEADERS = {
+    "Accept": "text/html,application/xhtml+xml,application/xml;q=0.9,*/*;q=0.8",
+    "Accept-Encoding": ACCEPTED,
+    # Some sites fail without one. To name a language would choose for the user.
+    "Accept-Language": "*",
+}
+_NO_ANSWER = (aiohttp.ClientError, OSError, UnicodeError)
 
 
 class HttpTransport:
     """A `Transport` with the connections of one crawl."""
 
     def __init__(
-        self,
-        settings: Settings,
-        guard: Guard,
-        cookies: Cookies | None = None,
-        origin_headers: Mapping[str, Mapping[str, str]] | None = None,
+        self, settings: Settings, guard: Guard, identity: ClientIdentity | None = None
     ) -> None:
-        """`origin_headers` go with every request to their origin, and with no other."""
         self._settings = settings
         self._guard = guard
-        self._cookies = cookies or Cookies()
-        self._origin_headers = origin_headers or {}
+        self._identity = identity or ClientIdentity(settings.user_agent)
+        self._tls = Tls(settings.ca_file, self._read_leaf, self._download_issuer)
         self._kept_alive: dict[str, float] = {}
-        self._guarded = _session(settings, self._cookies.jar, guard.open_socket)
-        self._trusting = _session(settings, self._cookies.jar, None)
+        self._guarded = _session(settings, self._identity.user_agent, guard.open_socket)
+        self._trusting = _session(settings, self._identity.user_agent, None)
 
     async def aclose(self) -> None:
         await self._guarded.close()
         await self._trusting.close()
 
     async def send(self, request: Request, on_sent: Callable[[], None] | None = None) -> Response:
-        url, started = request.url, time.monotonic()
-        if not self._guard.allows_unresolved(urls.hostname(url)):
-            raise refused(urls.host(url))
-        try:
-            async with (
-                asyncio.timeout(self._settings.request_timeout) as deadline,
-                self._session_for(url).request(
-                    request.method,
-                    URL(url, encoded=True),  # requoting would turn %26 into a separator
-                    headers=self._headers_for(request),
-                    data=request.data,
-                    allow_redirects=False,
-                    trace_request_ctx=on_sent,
-                ) as reply,
-            ):
-                latency = time.monotonic() - started
-                self._cookies.note(url, reply.headers.getall("Set-Cookie", []))
-                is_wanted = reply.status // 100 == 2 and request.policy.rules
-                body = await read_body(request, reply, deadline) if is_wanted else Body()
-        except TimeoutError:
-            detail = f"no complete answer within {self._settings.request_timeout:g} s"
-            raise FetchError(Outcome.TIMEOUT, detail, HostSignal.FAULTY) from None
-        except CodingError as error:
-            raise FetchError(Outcome.UNREADABLE, str(error)) from None
-        except (aiohttp.ClientError, OSError, UnicodeError) as error:
-            raise explain(error, urls.host(url)) from error
-        headers = tuple((str(name), value) for name, value in reply.headers.items())
-        return Response(url, reply.status, headers, body, latency)
-
-    def _session_for(self, url: str) -> aiohttp.ClientSession:
-        # Behind a proxy the only connection is to the proxy, which the operator chose.
-        is_trusted = self._settings.proxy or urls.hostname(url) in self._guard.trusted_names
-        return self._trusting if is_trusted else self._guarded
-
-    def _headers_for(self, request: Request) -> dict[str, str]:
-        origin = urls.origin(request.url)
-        headers = {**self._origin_headers.get(origin, {}), **request.headers}
+        url, origin = request.url, urls.origin(request.url)
+        headers = CIMultiDict(request.headers)
+        headers.update(self._identity.headers_for(url))
         if not self._may_keep_alive(origin):
             headers["Connection"] = "close"
-        return headers
+        try:
+            async with asyncio.timeout(self._settings.request_timeout) as deadline:
+                for _ in range(MAX_TLS_REMEDIES):
+                    try:
+                        return await self._exchange(request, headers, deadline, on_sent)
+                    except aiohttp.ClientSSLError as error:
+                        if not await self._tls.remedy(origin, error):
+                            raise
+                return await self._exchange(request, headers, deadline, on_sent)
+        except TimeoutError:
+            detail = f"no complete answer within {self._settings.request_timeout:g} s"
+            signal = HostSignal.FAULTY
+            raise FetchError(Outcome.TIMEOUT, detail, signal, limit="request_timeout") from None
+        except CodingError as error:
+            raise FetchError(Outcome.UNREADABLE, str(error)) from None
+        except _NO_ANSWER as error:
+            raise explain(error, urls.host(url)) from error
+
+    async def _exchange(
+        self,
+        request: Request,
+        headers: Mapping[str, str],
+        deadline: asyncio.Timeout,
+        on_sent: Callable[[], None] | None = None,
+    ) -> Response:
+        url, started = request.url, time.monotonic()
+        needs_tls = url.startswith("https:") or (self._settings.proxy or "").startswith("https:")
+        async with self._session_for(url).request(
+            request.method,
+            URL(url, encoded=True),  # requoting would turn %26 into a separator
+            headers=headers,
+            data=request.data,
+            allow_redirects=False,
+            ssl=self._tls.context_for(urls.origin(url)) if needs_tls else True,
+            trace_request_ctx=on_sent,
+        ) as reply:
+            latency = time.monotonic() - started
+            self._identity.cookies.receive(url, reply.headers.getall("Set-Cookie", []))
+            body = await read_body(request, reply, deadline)
+        received = tuple((str(name), value) for name, value in reply.headers.items())
+        return Response(url, reply.status, received, body, latency)
+
+    async def _read_leaf(self, origin: str) -> bytes:
+        reader = LeafReader()
+        with suppress(*_NO_ANSWER):
+            await self._session_for(f"{origin}/").head(URL(origin, encoded=True), ssl=reader)
+        return reader.leaf
+
+    async def _download_issuer(self, reference: str) -> bytes:
+        """Behind the guard, and with none of the crawl's secrets. Empty if it cannot be had."""
+        url = urls.resolve(reference, "http://localhost/") if "://" in reference else None
+        with suppress(*_NO_ANSWER, CodingError, FetchError):
+            async with asyncio.timeout(self._settings.request_timeout / 3) as deadline:
+                for _ in range(MAX_ISSUER_REDIRECTS + 1):
+                    if url is None:
+                        break
+                    request = Request(url, BodyPolicy.up_to(MAX_ISSUER_BYTES))
+                    response = await self._exchange(request, {"Accept": "*/*"}, deadline)
+                    if not response.is_redirect:
+                        return response.body.data
+                    url = response.location
+        return b""
+
+    def _session_for(self, url: str) -> aiohttp.ClientSession:
+        if not self._guard.allows_unresolved(name := urls.hostname(url)):
+            raise refused(urls.host(url))
+        # Behind a proxy the only connection is to the proxy, which the operator chose.
+        is_trusted = self._settings.proxy or name in self._guard.trusted_names
+        return self._trusting if is_trusted else self._guarded
 
     def _may_keep_alive(self, origin: str) -> bool:
         """aiohttp has no limit on idle sockets, and a wide crawl would run out of files."""
@@ -105,21 +146,18 @@ class HttpTransport:
 
 
 def _session(
-    settings: Settings, cookies: aiohttp.CookieJar, sockets: aiohttp.SocketFactoryType | None
+    settings: Settings, user_agent: str, sockets: aiohttp.SocketFactoryType | None
 ) -> aiohttp.ClientSession:
     trace = aiohttp.TraceConfig()
     trace.on_request_headers_sent.append(_report_sent)
     session = aiohttp.ClientSession(
-        connector=aiohttp.TCPConnector(
-            limit=0,
-            keepalive_timeout=KEEP_ALIVE_SECONDS,
-            ttl_dns_cache=300,
-            socket_factory=sockets,
-            ssl=_trust(settings.ca_file),
+        connector=LenientConnector(
+            limit=0, keepalive_timeout=KEEP_ALIVE_SECONDS, ttl_dns_cache=300, socket_factory=sockets
         ),
+        request_class=ExactRequest,
         auto_decompress=False,
-        cookie_jar=cookies,
-        headers={"User-Agent": settings.user_agent, "Accept-Encoding": ACCEPTED},
+        cookie_jar=aiohttp.DummyCookieJar(),
+        headers={"User-Agent": user_agent, **_USUAL_HEADERS},
         proxy=settings.proxy,
         timeout=aiohttp.ClientTimeout(),
         trace_configs=[trace],
@@ -130,16 +168,6 @@ def _session(
     # Otherwise a dropped connection is retried at once, uncounted and out of turn.
     session._retry_connection = False
     return session
-
-
-@cache
-def _trust(ca_file: Path | None) -> ssl.SSLContext | bool:
-    """The system's authorities, and those in `ca_file` too."""
-    if ca_file is None:
-        return True
-    context = ssl.create_default_context()
-    context.load_verify_locations(ca_file)
-    return context
 
 
 async def _report_sent(_session: object, context: SimpleNamespace, _params: object) -> None:

@@ -1,33 +1,86 @@
 """The cookies of one fetcher, which it shares with its crawl's others."""
 
 import json
-from collections.abc import Sequence
+import time
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 
-from aiohttp import CookieJar
-from yarl import URL
+from cachetools import LRUCache
 
-MAX_COOKIE_BYTES = 4096
+from crawler.page import cookie, urls
+from crawler.page.cookie import Cookie
+
 MAX_PER_RESPONSE = 50
+MAX_HEADER_LENGTH = 2 * cookie.MAX_BYTES
+MAX_PER_DOMAIN = 180
+MAX_BYTES = 20_000_000
+ENTRY_BYTES = 300
+
+_Jar = dict[tuple[str, str, str], Cookie]
 
 
 class Cookies:
     """A cookie jar, and the Set-Cookie headers that no other fetcher has been told of."""
 
-    def __init__(self) -> None:
-        # "Unsafe" admits hosts that are addresses. A browser sends a value back as it came.
-        self.jar = CookieJar(unsafe=True, quote_cookie=False)
+    def __init__(self, given: Iterable[Cookie] = ()) -> None:
+        """`given` are the user's own, which no flood of others can push out for good."""
+        self._given: defaultdict[str, _Jar] = defaultdict(dict)
+        for each in given:
+            self._given[urls.domain(each.domain)][_identity(each)] = each
+        self._by_domain: LRUCache[str, _Jar] = LRUCache(MAX_BYTES, _size)
         self._new: dict[str, list[str]] = {}
 
-    def note(self, url: str, headers: Sequence[str]) -> None:
-        """The jar has taken these in already."""
-        if kept := [each for each in headers[:MAX_PER_RESPONSE] if len(each) <= MAX_COOKIE_BYTES]:
+    def header(self, url: str, typed: str = "") -> str:
+        """The Cookie header for a request. The site's cookies replace their `typed` namesakes."""
+        if not (self._given or self._by_domain):
+            return typed
+        host, path, now = urls.hostname(url), urls.path(url), time.time()
+        due = [
+            each
+            for each in self._jar(urls.domain(host)).values()
+            if each.is_for_host(host) and each.is_for_path(path) and each.expiry > now
+            if url.startswith("https:") or not each.is_secure
+        ]
+        due.sort(key=lambda each: -len(each.path))
+        names = {each.name for each in due}
+        kept = [p.strip() for p in typed.split(";") if p.partition("=")[0].strip() not in names]
+        return "; ".join(filter(None, [*kept, *(each.pair for each in due)]))
+
+    def receive(self, url: str, headers: Sequence[str]) -> None:
+        """Take in the Set-Cookie headers of a response."""
+        if kept := [each for each in headers[:MAX_PER_RESPONSE] if len(each) <= MAX_HEADER_LENGTH]:
+            self._store(url, kept)
             self._new.setdefault(url, []).extend(kept)
 
     def take_new(self) -> str | None:
-        """Those that have been noted since the last call, for another's `add`."""
+        """Those that have been received since the last call, for another's `add`."""
         new, self._new = self._new, {}
         return json.dumps(new) if new else None
 
     def add(self, cookies: str) -> None:
         for url, headers in json.loads(cookies).items():
-            self.jar.update_cookies_from_headers(headers, URL(url, encoded=True))
+            self._store(url, headers)
+
+    def _jar(self, domain: str) -> _Jar:
+        jar = self._by_domain.get(domain)
+        return self._given.get(domain, {}) if jar is None else jar
+
+    def _store(self, url: str, headers: Sequence[str]) -> None:
+        domain, now = urls.domain(urls.hostname(url)), time.time()
+        given, jar = self._given.get(domain, {}), dict(self._jar(domain))
+        for header in headers:
+            if new := cookie.from_header(header, url, now):
+                jar[_identity(new)] = new
+        jar = {identity: each for identity, each in jar.items() if each.expiry > now}
+        for oldest in [identity for identity in jar if identity not in given][:-MAX_PER_DOMAIN]:
+            del jar[oldest]
+        self._by_domain[domain] = jar
+
+
+def _identity(each: Cookie) -> tuple[str, str, str]:
+    return each.name, each.domain, each.path
+
+
+def _size(jar: _Jar) -> int:
+    size = sum(ENTRY_BYTES + len(each.pair) + len(each.path) for each in jar.values())
+    return min(ENTRY_BYTES + size, MAX_BYTES)

@@ -19,10 +19,15 @@ class HostSignal(StrEnum):
     """The server has asked us to come back later."""
     FAULTY = "faulty"
     """It may be the page or the host."""
+    BLOCKED = "blocked"
+    """The answer was a robot check, so the host may want no crawlers."""
 
 
 class FetchError(Exception):
-    """A page could not be had. `transient` says that asking again at once may help."""
+    """A page could not be had. `transient` says that asking again at once may help.
+
+    `limit` is the setting that it has passed, if it has.
+    """
 
     def __init__(
         self,
@@ -31,11 +36,13 @@ class FetchError(Exception):
         signal: HostSignal | None = None,
         *,
         transient: bool = False,
+        limit: str | None = None,
     ) -> None:
         super().__init__(detail)
         self.outcome = outcome
         self.signal = signal
         self.transient = transient
+        self.limit = limit
 
 
 def explain(error: Exception, host: str) -> FetchError:

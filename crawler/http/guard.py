@@ -53,7 +53,7 @@ class Guard:
         """What can be told from a host's name alone, which is all there is behind a proxy."""
         if name in self.trusted_names:
             return True
-        if name.rstrip(".").rpartition(".")[2] == "localhost":
+        if urls.is_loopback(name) and not urls.is_address(name):
             return self.allows("127.0.0.1")
         return not urls.is_address(name) or self.allows(name)
 

@@ -1,12 +1,13 @@
 """Requests and responses as frozen values, which mean the same to every transport."""
 
+import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple, Self
 
-from crawler.page import fingerprint, media, urls
-from crawler.page.patterns import matcher
+from crawler.page import challenges, fingerprint, media, urls
+from crawler.page.patterns import url_matcher
 from crawler.page.tracking import untracked
 
 REDIRECT_STATUSES = frozenset({301, 302, 303, 307, 308})
@@ -39,9 +40,14 @@ class BodyPolicy:
     def up_to(cls, size: int) -> Self:
         return cls((BodyRule(BodyLimit(size)),))
 
+    def or_else(self, media_types: media.MediaTypes, size: int) -> Self:
+        """It also reads bodies of these types, where its own rules would read nothing."""
+        reading = (rule for rule in self.rules if any(rule.limit))
+        return replace(self, rules=(*reading, BodyRule(BodyLimit(size), media_types)))
+
     def limit_for(self, url: str, media_type: str) -> BodyLimit:
         for limit, media_types, pattern in self.rules:
-            if media_type in media_types and (not pattern or matcher(pattern)(untracked(url))):
+            if media_type in media_types and (not pattern or url_matcher(pattern)(untracked(url))):
                 return limit
         return BodyLimit()
 
@@ -85,7 +91,7 @@ class Body(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class Response:
-    """One answer. Only that with a status of 2xx has a body."""
+    """One answer. An error has the start of its body, if that may be a robot check."""
 
     url: str
     status: int
@@ -97,6 +103,20 @@ class Response:
     @property
     def ok(self) -> bool:
         return 200 <= self.status < 300
+
+    @property
+    def is_partial(self) -> bool:
+        """Whether it is only a part of the body, which no request of ours asks for."""
+        span = re.fullmatch(r"(?i)bytes[ =]0-(\d{1,18})/(\d{1,18})", self.header("Content-Range"))
+        return self.status == 206 and not (span and int(span[1]) + 1 == int(span[2]))
+
+    @property
+    def is_challenge(self) -> bool:
+        """Whether it is a robot check, as far as that shows without parsing it."""
+        is_error_page = self.status in challenges.STATUSES and bool(self.body.data)
+        return challenges.is_announced(self.headers) or (
+            is_error_page and challenges.is_in_error_page(self.body.data)
+        )
 
     @property
     def is_redirect(self) -> bool:

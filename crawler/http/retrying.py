@@ -60,7 +60,7 @@ class RetryingClient:
             try:
                 response = await self._transport.send(request, self.turns.mark_sent)
                 latency = response.latency
-                if response.status not in retry_on:
+                if response.status not in retry_on or response.is_challenge:
                     break
                 backoff = _retry_after(response) or FIRST_BACKOFF * 2**attempt
                 # Once for each page, so that one broken page cannot slow a whole host down.

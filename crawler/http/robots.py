@@ -12,7 +12,7 @@ from crawler.http.failure import FetchError, HostSignal
 from crawler.http.messages import BodyPolicy, Request
 from crawler.http.retrying import RetryingClient
 from crawler.http.rules import Rules
-from crawler.page import urls
+from crawler.page import challenges, urls
 from crawler.records import Outcome
 from crawler.settings import Settings
 
@@ -52,8 +52,8 @@ class _Entry(NamedTuple):
 class Robots:
     """A cache of each origin's rules, which it fetches when they are needed."""
 
-    def __init__(self, settings: Settings) -> None:
-        self._user_agent = settings.user_agent
+    def __init__(self, settings: Settings, user_agent: str) -> None:
+        self._user_agent = user_agent
         self._max_bytes = settings.max_robots_bytes
         self._cache: LRUCache[str, _Entry] = LRUCache(CACHE_BYTES, lambda entry: entry.size)
         self._has_met_a_ban = False
@@ -70,7 +70,9 @@ class Robots:
             async with self._locks.setdefault(origin, asyncio.Lock()):
                 known = self._fresh(origin) or await self._load(origin, client, shared, notes)
         if isinstance(known, FetchError):
-            raise FetchError(known.outcome, str(known), HostSignal.UNREACHABLE)
+            is_blocked = known.outcome is Outcome.BLOCKED
+            signal = HostSignal.BLOCKED if is_blocked else HostSignal.UNREACHABLE
+            raise FetchError(known.outcome, str(known), signal)
         return known
 
     async def forbidden(self, links: Collection[str]) -> set[str]:
@@ -135,6 +137,8 @@ class Robots:
                 break
             response = await client.send(Request(url, policy), retry_on=UNREACHABLE_STATUSES)
             if response.status in UNREACHABLE_STATUSES:
+                if response.is_challenge:
+                    raise FetchError(Outcome.BLOCKED, challenges.DETAIL)
                 why = f"robots.txt answered HTTP {response.status}, which forbids crawling for now"
                 raise FetchError(Outcome.ROBOTS_UNAVAILABLE, why)
             body = response.body.data
@@ -143,7 +147,7 @@ class Robots:
                 # Half a rule would say something else than the whole.
                 return body[: max(map(body.rfind, b"\r\n")) + 1]
             if not response.is_redirect:
-                return body
+                return body if response.ok else b""
             url = response.location
         return b""
 

@@ -22,7 +22,7 @@ _RECORD = re.compile(
       | (?P<delay>crawl[- ]delay) | (?P<sitemap>site-?maps?) )
     (?: [ \t]*+: | [ \t] ) [^#\n]*+"""
 )
-_NAME = re.compile(r"\*(?!\S)|[a-z_-]*")
+_NAME = re.compile(r"\*(?!\S)|\d*[a-z_-]*")
 # Bytes that are not UTF-8, and characters that protego would take for the end of a line.
 _TO_ESCAPE = re.compile(rb"[\x00-\x08\x0b-\x1f\x7f-\xff]")
 

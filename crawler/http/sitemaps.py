@@ -2,13 +2,17 @@
 
 import asyncio
 import math
-from collections import deque
-from collections.abc import Awaitable, Callable, Sequence
+import re
+from collections import defaultdict
+from collections.abc import Awaitable, Callable, Iterable, Sequence
+from dataclasses import dataclass, field
 
 from crawler.http.failure import FetchError
 from crawler.http.messages import BodyPolicy, Request, Response
 from crawler.page import urls
-from crawler.page.sitemap import read_sitemap
+from crawler.page.sitemap import Sitemap, read_sitemap
+from crawler.page.steering import Steering
+from crawler.page.text import terms
 from crawler.settings import Settings
 from crawler.spec import CrawlSpec
 
@@ -16,69 +20,168 @@ MAX_FILES = 20
 """For each origin, redirects included."""
 PAGES_PER_FILE = 25
 """Sitemaps cost requests too, so a small budget reads few."""
+PAGES_PER_SEARCHED_FILE = 5
+"""It reads more while all that it has read is of other sections than the seed's."""
 MAX_LISTED = 100_000
 """For the whole crawl."""
 MAX_SECONDS = 20.0
 """The seed's own links wait meanwhile."""
+USUAL_PLACE = "/sitemap.xml"
+
+_OF_LISTINGS = re.compile(r"(?i)tag|categor|taxonom|author|user|archive|image|video|attachment")
 
 Send = Callable[[Request], Awaitable[Response]]
+
+
+@dataclass
+class Listing:
+    """What has been read of one site's sitemaps, and what has not."""
+
+    sections: tuple[str, ...]
+    """The paths that the site's seeds stand for."""
+    near: list[str] = field(default_factory=list)
+    """The URLs in those sections."""
+    far: list[str] = field(default_factory=list)
+    pending: dict[str, tuple[int, ...]] = field(default_factory=dict)
+    """The files that are still to be read, each with how likely it is to have goals."""
+    asked: set[str] = field(default_factory=set)
+    allowance: int = 0
+    """Files that may be read beyond the usual number."""
+    guesses: set[str] = field(default_factory=set)
+    """Nothing has said that there are such files, so their absence is no loss."""
+    failed: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    limits: list[str] = field(default_factory=list)
+    """The settings that have left URLs out."""
+
+    @property
+    def unread(self) -> list[str]:
+        """The files that are not read to their end, the likeliest first."""
+        pending = sorted(self.pending, key=self.pending.__getitem__, reverse=True)
+        return [url for url in pending + self.failed if url not in self.guesses]
 
 
 class Sitemaps:
     """A reader of the seeds' sitemaps, within limits that follow from the budget."""
 
-    def __init__(self, spec: CrawlSpec, settings: Settings) -> None:
+    def __init__(self, spec: CrawlSpec, settings: Settings, steering: Steering) -> None:
         self._settings = settings
+        self._steering = steering
         pages = spec.budget.pages or math.inf
+        by_origin = defaultdict(list)
+        for seed in spec.seed_urls:
+            by_origin[urls.origin(seed)].append(seed)
         # A URL from a sitemap has no depth to hold against a limit.
         useful = spec.sitemaps and spec.scope.max_depth is None and pages > len(spec.seed_urls)
-        first_seeds = {urls.origin(seed): seed for seed in reversed(spec.seed_urls)}
-        self.seeds = set(first_seeds.values()) if useful else set()
-        """Those with which their origin's sitemaps are read."""
-        self._max_files = int(min(MAX_FILES, 2 + pages / PAGES_PER_FILE / len(first_seeds)))
-        self._max_listed = max(MAX_LISTED, settings.max_sitemap_urls) // len(first_seeds)
+        self.seeds = {seeds[0]: seeds for seeds in by_origin.values()} if useful else {}
+        """Those with which their origin's sitemaps are read, each with all the origin's seeds."""
+        self._is_prefix = spec.scope.mode == "prefix"
+        self._max_files, self._max_searched = (
+            int(min(MAX_FILES, 2 + pages / share / len(by_origin)))
+            for share in (PAGES_PER_FILE, PAGES_PER_SEARCHED_FILE)
+        )
+        self._max_listed = max(MAX_LISTED, settings.max_sitemap_urls) // len(by_origin)
         self._max_seconds = min(MAX_SECONDS, (spec.budget.seconds or math.inf) / 10)
 
-    async def urls_for(
-        self, page: str, declared: Sequence[str], send: Send, notes: list[str]
-    ) -> list[str]:
-        """The URLs in the sitemaps that robots.txt has `declared`, or else in /sitemap.xml.
+    async def of_site(self, seed: str, page: str, declared: Sequence[str], send: Send) -> Listing:
+        """The sitemaps that robots.txt has `declared`, and the usual one if those give nothing.
 
-        Only files on the site of `page` are asked for. One that cannot be had is passed over.
+        `page` is where the seed has led. A file that cannot be had is passed over.
         """
-        found: list[str] = []
+        listing = Listing(tuple(dict.fromkeys(map(_section, [page, *self.seeds[seed][1:]]))))
+        self._expect(listing, filter(None, (urls.resolve(name, page) for name in declared)))
+        return await self._read(listing, send, urls.origin(page) + USUAL_PLACE)
+
+    async def of_seed(self, response: Response, send: Send) -> Listing | None:
+        """None unless the seed is itself a sitemap or a feed."""
+        if not re.match(rb"\x1f\x8b|[\s\xef\xbb\xbf]*(<|https?://)", response.body.data):
+            return None
+        sitemap = await self._parse(response)
+        if not (sitemap.pages or sitemap.sitemaps):
+            return None
+        listing = Listing(("/",), asked={response.url})
+        self._enter(listing, response.url, sitemap)
+        return await self._read(listing, send)
+
+    async def _read(self, listing: Listing, send: Send, last_resort: str | None = None) -> Listing:
         try:
             async with asyncio.timeout(self._max_seconds):
-                await self._read(page, declared or ["/sitemap.xml"], send, found, notes)
+                await self._read_pending(listing, send)
+                if last_resort and not (listing.near or listing.far or listing.pending):
+                    listing.guesses.add(last_resort)
+                    listing.allowance = len(listing.asked)
+                    self._expect(listing, [last_resort])
+                    await self._read_pending(listing, send)
         except TimeoutError:
-            notes.append(f"sitemaps were read for only {self._max_seconds:g} s")
-        fitting = [url for url in found if len(url) <= self._settings.max_url_length]
-        if (left_out := len(found) - min(len(fitting), self._max_listed)) > 0:
-            notes.append(f"URLs in sitemaps that are too long or too many: {left_out:,}")
-        return fitting[: self._max_listed]
+            listing.notes.append(f"sitemaps were read for only {self._max_seconds:g} s")
+        self._trim(listing)
+        return listing
 
-    async def _read(
-        self, page: str, files: Sequence[str], send: Send, found: list[str], notes: list[str]
-    ) -> None:
-        pending = deque(urls.resolve(name, page) for name in files)
-        asked: set[str] = set()
-        limits = self._settings.max_sitemap_bytes, self._settings.max_sitemap_urls
-        while pending and len(asked) < self._max_files and len(found) < self._max_listed:
-            url = pending.popleft()
-            if url is None or url in asked or urls.site(url) != urls.site(page):
-                continue
-            asked.add(url)
+    async def _read_pending(self, listing: Listing, send: Send) -> None:
+        while listing.pending and self._may_go_on(listing):
+            url = max(listing.pending, key=listing.pending.__getitem__)
+            listing.asked.add(url)
             try:
-                response = await send(Request(url, BodyPolicy.up_to(limits[0] + 1)))
+                await self._read_file(listing, url, send)
             except FetchError as error:
-                notes.append(f"sitemap {url[:200]}: {error}")
-                continue
-            if response.is_redirect:
-                pending.appendleft(response.location)
-                continue
-            sitemap = await asyncio.to_thread(read_sitemap, url, response.body.data, *limits)
-            found += sitemap.pages
-            pending += sitemap.sitemaps
-            # Many sites answer with a page of HTML where they have no sitemap.
-            if sitemap.fault and b"<html" not in response.body.data[:1000].lower():
-                notes.append(f"sitemap {url[:200]}: {sitemap.fault}")
+                listing.failed.append(url)
+                listing.notes.append(f"sitemap {url[:200]}: {error}")
+            del listing.pending[url]
+
+    def _may_go_on(self, listing: Listing) -> bool:
+        most = self._max_searched if listing.far and not listing.near else self._max_files
+        return (
+            len(listing.asked) < most + listing.allowance and len(listing.near) < self._max_listed
+        )
+
+    async def _read_file(self, listing: Listing, url: str, send: Send) -> None:
+        response = await send(Request(url, BodyPolicy.up_to(self._settings.max_sitemap_bytes + 1)))
+        if response.is_redirect and (target := response.location):
+            if target not in listing.asked:
+                listing.pending[target] = (*listing.pending[url], 1)  # ahead of its equals
+                listing.guesses.update([target] * (url in listing.guesses))
+        elif response.ok:
+            self._enter(listing, url, await self._parse(response))
+        else:
+            listing.failed.append(url)
+
+    async def _parse(self, response: Response) -> Sitemap:
+        limits = self._settings.max_sitemap_bytes, self._settings.max_sitemap_urls
+        return await asyncio.to_thread(read_sitemap, response.url, response.body.data, *limits)
+
+    def _enter(self, listing: Listing, url: str, sitemap: Sitemap) -> None:
+        for page in sitemap.pages:
+            is_near = f"{urls.path(page)}/".startswith(listing.sections)
+            if is_near or len(listing.far) <= self._max_listed:
+                (listing.near if is_near else listing.far).append(page)
+        self._expect(listing, sitemap.sitemaps)
+        if sitemap.fault:
+            listing.failed.append(url)
+            listing.notes.append(f"sitemap {url[:200]}: {sitemap.fault}")
+            listing.limits += filter(None, [sitemap.limit])
+
+    def _expect(self, listing: Listing, files: Iterable[str]) -> None:
+        """Those named for the seed's section come first, then those with the goal's words."""
+        section = set(terms(" ".join(listing.sections[:100])))
+        for url in files:
+            if url not in listing.asked and len(url) <= self._settings.max_url_length:
+                name = urls.words(url)
+                shared = len(section.intersection(terms(name)))
+                goal_words = self._steering.words_in(name).bit_count()
+                first = shared if self._is_prefix else shared + goal_words
+                listing.pending[url] = first, goal_words, not _OF_LISTINGS.search(name)
+
+    def _trim(self, listing: Listing) -> None:
+        """Leaves all that is to be taken in `near`."""
+        found = [*listing.near, *listing.far]
+        fitting = [url for url in found if len(url) <= self._settings.max_url_length]
+        listing.near, listing.far = fitting[: self._max_listed], []
+        if left_out := len(found) - len(listing.near):
+            listing.notes.append(f"URLs in sitemaps that are too long or too many: {left_out:,}")
+            listing.limits.append("max_sitemap_urls" if fitting == found else "max_url_length")
+
+
+def _section(seed: str) -> str:
+    """`/docs/` for `/docs`, `/docs/` and `/docs/index.html`."""
+    folder, _, name = urls.path(seed).rpartition("/")
+    return f"{folder}/" if "." in name or not name else f"{folder}/{name}/"

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import NamedTuple
 
 from crawler.page import urls
@@ -12,6 +13,9 @@ _REFRESH = re.compile(
     r"""(?isx) \s*+ (?=[\d.]) (\d*+) [\d.]*+ (?=[\s;,]) \s*+ [;,]? \s*+ (?:url \s*+ = \s*+)?
     (?: "([^"]*+) | '([^']*+) | (.*) )"""
 )
+_NAME = r"\d*[a-z_][a-z_-]*"
+_BROWSER_NAMES = {"mozilla", "applewebkit", "chrome", "safari", "gecko", "firefox", "version"}
+_NO_NAMES = {"compatible", "like", "khtml", "linux", "windows", "macintosh", "mobile", "x", "u"}
 
 
 class RobotsTags(NamedTuple):
@@ -33,14 +37,18 @@ class Refresh(NamedTuple):
         return self.seconds <= 1
 
 
-def product_tokens(user_agent: str) -> list[str]:
-    """The names that a crawler goes by: `mozilla` and `bot` for `Mozilla/5.0 (compatible; Bot/1)`.
+@lru_cache(maxsize=64)
+def product_tokens(user_agent: str) -> tuple[str, ...]:
+    """The names that a crawler goes by: `bot` and `mozilla` for `Mozilla/5.0 (compatible; Bot)`.
 
     The most telling comes first.
     """
-    names = re.findall(r"(?:^|[\s(;])([a-z_-]+)(?=\d*/\d)", user_agent.lower())
-    first = re.findall(r"^[a-z_-]+", user_agent.lower())
-    return sorted(dict.fromkeys(first + names), key=lambda name: name == "mozilla")
+    text = re.sub(r"\S*(?:://|@)[^\s;)]*|\+[^\s;)]+", "", user_agent.lower())
+    # A product, with or without its version, or the first word of a part of a comment.
+    found = re.findall(rf"(?:^|[(;,)]\s*|\s(?=[\w.-]+/))({_NAME})", text)
+    found += re.findall(rf"\s({_NAME})", re.sub(r"\([^()]*\)", "", text))
+    names = dict.fromkeys(name for name in found if name not in _NO_NAMES)
+    return tuple(sorted(names, key=lambda name: name in _BROWSER_NAMES))
 
 
 def robots_tags(

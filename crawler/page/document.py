@@ -1,6 +1,7 @@
 """A parsed response: all that a verdict on it, and the ranking of its links, can rest on."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple, Self
@@ -11,7 +12,8 @@ from crawler.page.directives import Refresh
 from crawler.page.extract.content import Content, content_of
 from crawler.page.extract.furniture import main_part
 from crawler.page.fingerprint import Fingerprint
-from crawler.page.limits import PageLimits
+from crawler.page.limits import Omission, PageLimits
+from crawler.page.text import as_seen
 from crawler.page.tracking import untracked
 
 MAX_TITLE = 1000
@@ -30,6 +32,8 @@ class Link(NamedTuple):
     """The nearest enclosing elements, such as `nav.menu ul li a`. None for a known link."""
     mentions: set[str]
     """The texts of all the page's links to this URL, whatever their fragments."""
+    is_command: bool = False
+    """Whether its markup has a script send it as a POST or a DELETE."""
 
 
 @dataclass(frozen=True)
@@ -41,8 +45,9 @@ class Document:
     title: str = ""
     text: str = ""
     links: tuple[Link, ...] = ()
-    omissions: tuple[str, ...] = ()
-    """What the limits have left out, in words."""
+    sources: tuple[str, ...] = ()
+    """Of its pictures and other embedded files, as they are written."""
+    omissions: tuple[Omission, ...] = ()
     unread: str | None = None
     """Why a PDF or a Word file has given no text."""
     metas: tuple[tuple[str, str], ...] = ()
@@ -71,7 +76,7 @@ class Document:
     @cached_property
     def folded(self) -> str:
         """The title and the text, without case."""
-        return f"{self.title} {self.text}".casefold()
+        return as_seen(f"{self.title} {self.text}").casefold()
 
     @cached_property
     def language_tag(self) -> str:
@@ -98,6 +103,10 @@ class Document:
         url = untracked(refresh.url)
         if url == self.url or len(url) > limits.url_length:
             return self
-        is_linked = any(link.url == url for link in self.links)
-        links = self.links if is_linked else (*self.links, Link(url, "", "", "", {""}))
-        return replace(self, refresh=refresh, links=links)
+        return replace(self, refresh=refresh).with_links([Link(url, "", "", "", {""})])
+
+    def with_links(self, more: Iterable[Link]) -> Self:
+        """Those that it has already stay as they are."""
+        linked = {self.url, *(link.url for link in self.links)}
+        new = {link.url: link for link in more if link.url not in linked}
+        return replace(self, links=(*self.links, *new.values()))

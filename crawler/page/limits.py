@@ -17,3 +17,10 @@ class PageLimits(NamedTuple):
 
 
 DEFAULT_LIMITS = PageLimits()
+
+
+class Omission(NamedTuple):
+    """What a limit has left out of a page, in words, and the limit's field in the settings."""
+
+    note: str
+    setting: str | None = None

@@ -3,8 +3,12 @@
 import re
 from collections.abc import Callable
 from functools import lru_cache
+from urllib.parse import unquote
 
 import re2
+
+from crawler.errors import MAX_QUOTED, quoted, shortened
+from crawler.page.text import as_seen
 
 # Whatever in a pattern is not literal text, in the order in which it must be recognised.
 _SYNTAX = re.compile(
@@ -16,6 +20,41 @@ _SYNTAX = re.compile(
     """,
     re.VERBOSE,
 )
+_BY_CODE = re.compile(r"\\x|\\[pP]\{?[MC]")
+_NO_LETTER = r"[^\pL\pM\pN_]"
+
+
+@lru_cache(maxsize=128)
+def text_matcher(pattern: str) -> Callable[[str], bool]:
+    """As `matcher`, but for what a reader sees, however its accents and hyphens are encoded."""
+    exactly = matcher(pattern)
+    if _BY_CODE.search(pattern):  # it may ask for the very characters that would be taken out
+        return lambda text: exactly(text) or exactly(as_seen(text))
+    try:
+        occurs = matcher(_with_unicode_edges(as_seen(pattern)) or pattern)
+    except ValueError:  # as where such a character ends a range
+        return exactly
+    return lambda text: occurs(as_seen(text))
+
+
+@lru_cache(maxsize=128)
+def url_matcher(pattern: str) -> Callable[[str], bool]:
+    """A URL matches as it is sent, or as a browser shows it: `caf%C3%A9` is `café` too."""
+    as_sent = matcher(pattern)
+    if pattern.isascii() and " " not in pattern:
+        return as_sent
+    as_shown = text_matcher(pattern)
+    return lambda url: as_sent(url) or as_shown(unquote(url))
+
+
+def _with_unicode_edges(pattern: str) -> str:
+    r"""To RE2, é is no letter, so that `\bJosé\b` would match "Josés" and never "José"."""
+    if pattern.isascii():
+        return pattern
+    pattern = re.sub(
+        r"(^(?:\(\?\w+\))?|\|)\\b(?=[\w(])", lambda m: f"{m[1]}(?:^|{_NO_LETTER})", pattern
+    )
+    return re.sub(r"(?<=[\w)?])\\b(?=$|\|)", lambda _: f"(?:$|{_NO_LETTER})", pattern)
 
 
 @lru_cache(maxsize=128)
@@ -27,13 +66,13 @@ def matcher(pattern: str) -> Callable[[str], bool]:
         # As bytes, because for a str re2 also works out character offsets, which nothing needs.
         compiled = re2.compile(pattern.encode(), options)
     except re2.error as error:
-        reason = error.args[0].decode(errors="replace")
-        raise ValueError(f"{pattern!r} is not a valid RE2 regex ({reason})") from None
+        reason = shortened(error.args[0].decode(errors="replace"), MAX_QUOTED)
+        raise ValueError(f"{quoted(pattern)} is not a valid RE2 regex ({reason})") from None
     return lambda text: compiled.search(text.encode(errors="replace")) is not None
 
 
 def literal_words(pattern: str) -> list[str]:
     r"""The words that a pattern spells out: `(?i)\bcolou?r\s+wheel` gives colour and wheel."""
     letter_in_both_cases = r"\[(\w)\1\]"
-    pattern = re.sub(letter_in_both_cases, r"\1", pattern, flags=re.IGNORECASE)
+    pattern = re.sub(letter_in_both_cases, r"\1", as_seen(pattern), flags=re.IGNORECASE)
     return re.findall(r"[^\W_]{2,}", _SYNTAX.sub(" ", pattern).replace("?", ""))

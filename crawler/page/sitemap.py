@@ -9,7 +9,15 @@ from crawler.page import urls
 from crawler.page.tracking import untracked
 
 MAX_NESTING = 20
+MAX_GZIP_LAYERS = 2
 
+_XML_START = re.compile(rb"<(?:\?xml|(?:\w+:)?(?:urlset|sitemapindex|rss|feed|RDF))\b")
+_HTML = re.compile(rb"(?i)<(?:!doctype )?html")
+_BARE_AMPERSAND = re.compile(
+    rb"(?s)(<!\[CDATA\[.*?(?:\]\]>|\Z))|&(?!(?:amp|lt|gt|quot|apos|#\d+|#x[\da-fA-F]+);)"
+)
+_CONTROLS = bytes([*range(9), 11, 12, *range(14, 32)])
+_OF_A_SITEMAP = re.compile(r"(?i)sitemap[^?]*\.xml(\.gz)?(\?|$)")
 _LINE = re.compile(rb"(?i)(?:^|[\r\n])[ \t]*+(https?://[^\r\n]++)")
 
 
@@ -19,12 +27,15 @@ class Sitemap:
 
     pages: list[str] = field(default_factory=list)
     sitemaps: list[str] = field(default_factory=list)
+    """The newest first, as far as the file says when they changed."""
     fault: str | None = None
     """Why the rest of the file was not read."""
+    limit: str | None = None
+    """The setting that is to blame for that, if one is."""
 
 
 class _StopError(Exception):
-    """The rest of the file is not to be read."""
+    """The rest of the file is not to be read: why, and by which setting."""
 
 
 def read_sitemap(url: str, body: bytes, max_bytes: int, max_urls: int) -> Sitemap:
@@ -33,9 +44,10 @@ def read_sitemap(url: str, body: bytes, max_bytes: int, max_urls: int) -> Sitema
     try:
         reader.read(body)
     except _StopError as stop:
-        reader.sitemap.fault = str(stop)
+        reader.sitemap.fault, reader.sitemap.limit = (*stop.args, None)[:2]
     except (expat.ExpatError, zlib.error):
         reader.sitemap.fault = "it is damaged"
+    reader.sitemap.sitemaps.sort(key=lambda each: reader.changed.get(each, ""), reverse=True)
     return reader.sitemap
 
 
@@ -44,6 +56,7 @@ class _Reader:
 
     def __init__(self, url: str, max_bytes: int, max_urls: int) -> None:
         self.sitemap = Sitemap()
+        self.changed: dict[str, str] = {}
         self._url = url
         self._max_bytes = self._room = max_bytes
         self._max_urls = max_urls
@@ -51,18 +64,33 @@ class _Reader:
         self._text: list[str] = []
 
     def read(self, body: bytes) -> None:
-        if body.startswith(b"\x1f\x8b"):
-            body = zlib.decompressobj(wbits=31).decompress(body, self._max_bytes + 1)
+        for _ in range(MAX_GZIP_LAYERS):
+            if body.startswith(b"\x1f\x8b"):
+                body = zlib.decompressobj(wbits=31).decompress(body, self._max_bytes + 1)
         is_cut = len(body) > self._max_bytes
-        body = body[: self._max_bytes].removeprefix(b"\xef\xbb\xbf").lstrip()
-        if b"<" in body[:4]:
-            self._parser().Parse(body, not is_cut)
+        body = _as_utf8(body[: self._max_bytes]).lstrip()
+        # A script's warnings may come before it.
+        start = found.start() if (found := _XML_START.search(body, 0, 10_000)) else 0
+        if _HTML.search(body, 0, start or 1000) and not found:
+            return  # many sites answer with a page where they have no sitemap
+        if found or body.startswith(b"<"):
+            has_doctype = b"<!DOCTYPE" in body[:start] and not _HTML.search(body, 0, start)
+            self._parse(body if has_doctype else body[start:], is_cut)
         else:
             for line in _LINE.finditer(body):
                 if line.end() < len(body) or not is_cut:
                     self._add(self.sitemap.pages, line[1].decode(errors="replace"))
         if is_cut:
-            raise _StopError(f"it is larger than {self._max_bytes:,} bytes")
+            raise _StopError(f"it is larger than {self._max_bytes:,} bytes", "max_sitemap_bytes")
+
+    def _parse(self, xml: bytes, is_cut: bool) -> None:
+        """Many are written by templates that escape nothing, and end in a cache's remark."""
+        xml = _BARE_AMPERSAND.sub(lambda m: m[1] or b"&amp;", xml.translate(None, _CONTROLS))
+        try:
+            self._parser().Parse(xml, not is_cut)
+        except expat.ExpatError:
+            if self._open_tags or not (self.sitemap.pages or self.sitemap.sitemaps):
+                raise
 
     def _parser(self) -> expat.XMLParserType:
         parser = expat.ParserCreate("utf-8")  # the protocol allows no other, whatever a file says
@@ -74,7 +102,7 @@ class _Reader:
         return parser
 
     def _start(self, name: str, attributes: dict[str, str]) -> None:
-        self._open_tags.append(name.rpartition(":")[2])
+        self._open_tags.append(name.rpartition(":")[2].lower())
         self._text.clear()
         if len(self._open_tags) > MAX_NESTING:
             raise _StopError("its elements are nested too deeply")
@@ -83,22 +111,38 @@ class _Reader:
             self._add(self.sitemap.pages, attributes.get("href", ""))
 
     def _end(self, _name: str) -> None:
+        text = "".join(self._text)
+        self._text.clear()
         match self._open_tags[-2:]:
+            case ["url", "loc"] if _OF_A_SITEMAP.search(text.strip()[-300:]):
+                self._add(self.sitemap.sitemaps, text)  # an index that calls itself a urlset
             case ["url", "loc"] | ["item", "link"]:
-                self._add(self.sitemap.pages, "".join(self._text))
+                self._add(self.sitemap.pages, text)
             case ["sitemap", "loc"]:
-                self._add(self.sitemap.sitemaps, "".join(self._text))
+                self._add(self.sitemap.sitemaps, text)
+            case ["sitemap", "lastmod"] if self.sitemap.sitemaps:
+                self.changed[self.sitemap.sitemaps[-1]] = text.strip()[:30]
         self._open_tags.pop()
 
     def _add(self, found: list[str], reference: str) -> None:
-        if not reference.strip() or (url := urls.resolve(reference.strip(), self._url)) is None:
+        reference = reference.strip()
+        if reference.startswith(("www.", f"{urls.host(self._url)}/")):
+            reference = f"//{reference}"
+        if not reference or (url := urls.resolve(reference, self._url)) is None:
             return
         if len(self.sitemap.pages) + len(self.sitemap.sitemaps) == self._max_urls:
-            raise _StopError(f"it has more than {self._max_urls:,} URLs")
+            raise _StopError(f"it has more than {self._max_urls:,} URLs", "max_sitemap_urls")
         self._room -= len(url)  # relative ones can be far longer than they are written
         if self._room < 0:
             raise _StopError(f"its URLs are longer than {self._max_bytes:,} bytes in all")
         found.append(untracked(url))
+
+
+def _as_utf8(body: bytes) -> bytes:
+    is_wide = body.startswith((b"\xff\xfe", b"\xfe\xff"))
+    if body.isascii():
+        return body
+    return body.decode("utf-16" if is_wide else "utf-8-sig", errors="replace").encode()
 
 
 def _refuse_doctype(*_declaration: object) -> None:

@@ -6,6 +6,7 @@ from functools import lru_cache
 
 from crawler.page import urls
 from crawler.page.document import Link
+from crawler.page.text import as_seen
 
 MAX_WORDS = 12
 PATTERN_BIT = MAX_WORDS
@@ -46,7 +47,7 @@ class Steering:
 
     def words_in(self, text: str, folded: str | None = None) -> int:
         """A bit for each word. `folded` is the text without case, if the caller has that."""
-        folded, bits = folded or text.casefold(), 0
+        folded, bits = folded or as_seen(text).casefold(), 0
         for bit, word, is_whole in self._finders:
             if word in folded and is_whole(text):
                 bits |= bit
@@ -61,6 +62,14 @@ class Steering:
     def url_matches(self, url: str) -> int:
         fits = any(test(url) for test in self._url_tests)
         return self.words_in(urls.words(url)) | fits << ADDRESS_BIT
+
+    def suggests_goal(self, url: str, anchor: str) -> bool:
+        """Whether a link says outright that it leads to a goal."""
+        if self._url_tests:
+            return all(test(url) for test in self._url_tests)
+        said = self._read(anchor) | self._read(urls.words(url))
+        own = sum(1 << n for n, word in enumerate(self.words) if word in self.own)
+        return bool(said >> PATTERN_BIT) or (said & own).bit_count() >= min(len(self.own), 2) > 0
 
     def _read_afresh(self, text: str) -> int:
         return self.words_in(text) | any(test(text) for test in self._text_tests) << PATTERN_BIT

@@ -1,6 +1,7 @@
 """Text from the web, made safe to store and print, and cut into comparable terms."""
 
 import re
+import unicodedata
 from functools import lru_cache
 from itertools import chain
 from statistics import mode
@@ -10,6 +11,8 @@ STEM_LENGTH = 6
 # Postgres rejects NUL and lone surrogates, and a terminal obeys control characters.
 _UNSAFE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
 _UNSAFE_IN_LINES = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufdd0-\ufdef]")
+_UNSEEN = re.compile("[\xad\u200b\u2060\ufeff]")
+_VARIANTS = re.compile("[\xa0\u2011\u202f\ufb00-\ufb06]")
 _WORD = re.compile(r"[^\W_]+")
 _PART = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|[0-9]+")
 
@@ -29,9 +32,24 @@ def without_controls(text: str) -> str:
     return _UNSAFE_IN_LINES.sub("", text)
 
 
+def as_seen(text: str) -> str:
+    """The same for texts that only a computer can tell apart.
+
+    Accents are composed, ligatures parted, and the hints at where to break a line dropped.
+    """
+    if text.isascii():
+        return text
+    plain = _VARIANTS.sub(_plain_form, _UNSEEN.sub("", text))
+    return unicodedata.normalize("NFC", plain)
+
+
+def _plain_form(variant: re.Match[str]) -> str:
+    return unicodedata.normalize("NFKC", variant[0]).replace("\u2010", "-")
+
+
 def terms(text: str) -> list[str]:
     """The stems of the words in `text`. `ParseError` gives its parts as well as itself."""
-    return list(chain.from_iterable(map(_word_terms, _WORD.findall(text))))
+    return list(chain.from_iterable(map(_word_terms, _WORD.findall(as_seen(text)))))
 
 
 def stem(word: str) -> str:
@@ -42,7 +60,7 @@ def stem(word: str) -> str:
 
 def stems(text: str) -> list[str]:
     """The distinct stems of the whole words in `text`, in order, less single ASCII letters."""
-    words = [word for word in _WORD.findall(text) if len(word) > 1 or not word.isascii()]
+    words = [word for word in _WORD.findall(as_seen(text)) if len(word) > 1 or not word.isascii()]
     return list(dict.fromkeys(map(stem, words)))
 
 

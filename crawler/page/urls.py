@@ -2,9 +2,16 @@
 
 import ipaddress
 import re
+from functools import cache, lru_cache
+from typing import TYPE_CHECKING
 from urllib.parse import quote, unquote
 
 import ada_url
+
+from crawler.errors import quoted
+
+if TYPE_CHECKING:
+    from publicsuffixlist import PublicSuffixList
 
 # A colon before digits starts a port ("localhost:8000"), so it does not end a scheme.
 _SCHEME = re.compile(r"[a-zA-Z][a-zA-Z0-9+.-]*:(?!\d+(?:[/?#]|$))")
@@ -57,14 +64,14 @@ def from_typed(typed: str) -> str:
     except ValueError:
         parsed = None
     if parsed is None or (guessed and re.match(r"\.|/(?!/)", text)):
-        raise ValueError(f"{typed!r} is not a valid URL")
+        raise ValueError(f"{quoted(typed)} is not a valid URL")
     if parsed.username or parsed.password:
         raise ValueError("a URL cannot hold a user or password; send an Authorization header")
     if parsed.protocol not in ("http:", "https:"):
-        raise ValueError(f"{typed!r} is not an http or https URL")
+        raise ValueError(f"{quoted(typed)} is not an http or https URL")
     name = parsed.hostname
     if not is_address(name) and not re.fullmatch(r"([\w-]{1,63}\.)*[\w-]{1,63}\.?", name):
-        raise ValueError(f"{typed!r} does not have a valid host name")
+        raise ValueError(f"{quoted(typed)} does not have a valid host name")
     public = "." in name and not is_address(name) and not parsed.port
     if guessed and (parsed.port == "443" or (public and not re.match(r"[^/]*:80\b", text))):
         parsed.protocol = "https:"
@@ -84,6 +91,20 @@ def hostname(url: str) -> str:
 def site(url: str) -> str:
     """The host of a canonical URL, without `www.`."""
     return host(url).removeprefix("www.")
+
+
+@lru_cache(maxsize=20_000)
+def domain(name: str) -> str:
+    """The registrable domain of a host name."""
+    # The list would take 10.0.0.1 and 192.168.0.1 for two hosts of the domain "0.1".
+    return name if is_address(name) else _public_suffixes().privatesuffix(name) or name
+
+
+@cache
+def _public_suffixes() -> "PublicSuffixList":
+    from publicsuffixlist import PublicSuffixList  # late: a parser process has no use for it
+
+    return PublicSuffixList()
 
 
 def origin(url: str) -> str:
@@ -109,6 +130,13 @@ def steps(url: str) -> list[str]:
     """The folders of a canonical URL's path, and then its slug."""
     bare = re.sub(r"(?i)(/(index|default))?\.([sx]?html?|php|aspx?|jsp)$", "", path(url))
     return list(map(unquote, bare.strip("/").split("/")))
+
+
+def is_loopback(name: str) -> bool:
+    """Whether a host name stands for this machine wherever it is used."""
+    if is_address(name):
+        return ipaddress.ip_address(name.strip("[]")).is_loopback
+    return name.rstrip(".").rpartition(".")[2] == "localhost"
 
 
 def is_address(name: str) -> bool:

@@ -1,12 +1,17 @@
 """Pages that have been seen before under another URL."""
 
+from array import array
 from collections import defaultdict
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from crawler.page import urls
+from crawler.page.sketch import are_nearly_the_same
 
 MAX_TITLES = 10
 """A canonical URL that pages of so many titles name is a slip in the site's template."""
+MAX_NAMESAKES = 20
+"""Of the different goals under one canonical URL, those that a further one is compared with."""
 
 
 class Identity(NamedTuple):
@@ -17,6 +22,7 @@ class Identity(NamedTuple):
     is_goal: bool
     digest: int | None
     canonical: str | None
+    sketch: Sequence[int]
 
 
 class DuplicateIndex:
@@ -27,7 +33,7 @@ class DuplicateIndex:
 
     def __init__(self) -> None:
         self._by_content: dict[int, Identity] = {}
-        self._goals_by_name: dict[str, Identity] = {}
+        self._goals_by_name: defaultdict[str, list[Identity]] = defaultdict(list)
         self._titles: defaultdict[str, set[str]] = defaultdict(set)
 
     def explain(self, page: Identity) -> str | None:
@@ -35,28 +41,34 @@ class DuplicateIndex:
         original = None if page.digest is None else self._by_content.get(page.digest)
         if original and (original.is_goal or not page.is_goal):
             return f"the same content as {original.url}"
-        for name in filter(None, (page.canonical, page.url)) if page.is_goal else ():
-            original = self._goals_by_name.get(name)
-            if original and (
-                original.title == page.title or self._is_credible(name, page, original)
-            ):
-                return f"the same page as {original.url}, by rel=canonical"
+        for name in _names(page):
+            for original in self._goals_by_name.get(name, ()):
+                if self._is_credible(name, page, original):
+                    return f"the same page as {original.url}, by rel=canonical"
         return None
 
     def add(self, page: Identity) -> None:
+        page = page._replace(sketch=array("I", page.sketch))
         if page.digest is not None and (page.is_goal or page.digest not in self._by_content):
             self._by_content[page.digest] = page
         if page.canonical not in (None, page.url):
             titles = self._titles[str(page.canonical)]
             titles.update([page.title] if len(titles) < MAX_TITLES else [])
-        if page.is_goal:
-            for name in filter(None, (page.canonical, page.url)):
-                self._goals_by_name.setdefault(name, page)
+        for name in _names(page):
+            if len(namesakes := self._goals_by_name[name]) < MAX_NAMESAKES:
+                namesakes.append(page)
 
     def _is_credible(self, name: str, page: Identity, original: Identity) -> bool:
-        """Many sites name their front page on every page, and none can speak for another site."""
-        return (
-            urls.words(name) != ""
-            and urls.site(page.url) == urls.site(original.url)
-            and len(self._titles.get(name, ())) < MAX_TITLES
+        """Many sites name one page on all others, and none can speak for another site."""
+        return are_nearly_the_same(page.sketch, original.sketch) and (
+            original.title == page.title
+            or (
+                urls.words(name) != ""
+                and urls.site(page.url) == urls.site(original.url)
+                and len(self._titles.get(name, ())) < MAX_TITLES
+            )
         )
+
+
+def _names(page: Identity) -> list[str]:
+    return list(dict.fromkeys(filter(None, (page.canonical, page.url)))) if page.is_goal else []

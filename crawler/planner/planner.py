@@ -5,7 +5,8 @@ import time
 from itertools import islice
 from typing import Self
 
-from crawler.frontier.queue import Frontier, FrontierCounts
+from crawler.errors import StoreError
+from crawler.frontier.queue import EVICTED, Frontier, FrontierCounts
 from crawler.planner.budget import ClaimLimits, Spent, remaining
 from crawler.planner.checkpoints import Checkpoints
 from crawler.planner.graph import earlier_crawl
@@ -23,6 +24,8 @@ POLL_SECONDS = 0.1
 GATHER_FROM_PAGES = 12
 GATHER_SECONDS = 0.03
 MAX_HOSTS_DOWN = 20
+AUDIT_SECONDS = 0.25
+AUDIT_SECONDS_PER_HOST = 0.001
 
 
 class Planner:
@@ -49,7 +52,7 @@ class Planner:
         self._folder = folder
         self._checkpoints = Checkpoints(lease.writer, state)
         self._counts = FrontierCounts(state.pages, 0, lease.requests)
-        self._gathered_at = 0.0
+        self._gathered_at = self._audit_at = 0.0
 
     @classmethod
     async def take_over(
@@ -83,7 +86,10 @@ class Planner:
         await self._frontier.acknowledge(0)
         await self._record_the_rest()  # results may have come in while the last step was learning
         reason = reason or self._limit_reached()
-        down = dict(islice((await self._frontier.hosts_down()).items(), MAX_HOSTS_DOWN))
+        all_down = await self._frontier.hosts_down()
+        if reason is StopReason.FRONTIER_EMPTY and self._state.waiting_hosts() - all_down.keys():
+            raise StoreError(EVICTED)  # SQL has the last word on whether links are left
+        down = dict(islice(all_down.items(), MAX_HOSTS_DOWN))
         last = await asyncio.to_thread(self._write_the_end, down)
         self._lease.requests = (await self._frontier.acknowledge(0)).requests
         await self._frontier.drop()
@@ -97,7 +103,7 @@ class Planner:
         return self._state.limit_reached(self._lease.seconds)
 
     def _stop_reason(self) -> StopReason | None:
-        has_work = self._in_flight or self._counts.queued_hosts
+        has_work = self._in_flight or self._counts.queued_hosts > 0
         return self._limit_reached() or (None if has_work else StopReason.FRONTIER_EMPTY)
 
     async def _step(self) -> None:
@@ -109,6 +115,10 @@ class Planner:
         if (results := await self._gather()) or is_changed:
             await self._learn(results)
         await self._acknowledge(list(results))
+        if time.monotonic() >= self._audit_at:
+            await self._frontier.audit()
+            pause = AUDIT_SECONDS + AUDIT_SECONDS_PER_HOST * self._counts.queued_hosts
+            self._audit_at = time.monotonic() + pause
         if self._checkpoints.is_due and not self._limit_reached():
             await asyncio.to_thread(self._checkpoints.write)
 
@@ -129,7 +139,7 @@ class Planner:
 
         state = self._state
         priorities = await asyncio.to_thread(new_priorities)
-        await self._frontier.share_seed_redirects(state.urls.take_seed_redirects())
+        await self._frontier.share_areas(state.urls.take_new_areas())
         await self._frontier.push(priorities)
 
     async def _acknowledge(self, results: list[str]) -> None:

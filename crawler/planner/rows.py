@@ -35,6 +35,7 @@ def page_record(number: int, visit: Visit, web: Web, index: UrlIndex) -> PageRec
         outline=visit.outline,
         canonical=visit.canonical,
         score=visit.score,
+        sketch=visit.sketch,
     )
     described = index.by_node(visit.descriptions).items()
     sightings = [SightingRow(number, node, *description) for node, description in described]

@@ -3,9 +3,11 @@
 from collections.abc import Iterable
 
 from crawler.goals.judge import Judge
+from crawler.page import urls
 from crawler.planner import graph, rows
 from crawler.planner.budget import ClaimLimits, Spent, claim_limits, limit_reached
 from crawler.planner.duplicates import DuplicateIndex, Identity
+from crawler.planner.losses import Losses
 from crawler.planner.totals import Totals
 from crawler.planner.url_index import UrlIndex
 from crawler.ranking import strategies
@@ -15,7 +17,7 @@ from crawler.ranking.traps import Traps
 from crawler.records import Outcome, Progress, StopReason
 from crawler.search.contract import Contract
 from crawler.spec import Budget, CrawlSpec
-from crawler.store.rows import Batch, BodyRow, SightingRow
+from crawler.store.rows import Batch, BodyRow, PageRow, SightingRow
 from crawler.visit import Visit
 
 
@@ -36,16 +38,14 @@ class CrawlState:
         self.web = graph.web_of_urls(spec, history, judge)
         self.urls = UrlIndex(spec, self.web, len(history.urls))
         self._totals = Totals(progress)
+        self._losses = Losses(spec, judge, self.urls, progress.tallies)
         self._duplicates = DuplicateIndex()
         self._goal_pages: list[int] = []
         avoids_traps = spec.avoid_traps and spec.strategy != "bfs"
         self._traps = Traps(self.web, spec.budget.pages) if avoids_traps else None
         self._to_rescore = set(self.web.frontier)
         for page in graph.page_records(history):
-            if (row := page.row).redirects:
-                url, final_url = self.web[row.url_id].url, self.web[row.redirects[-1]].url
-                self.urls.note_redirect(url, final_url, row.status, row.outcome)
-            self._add(page)
+            self._restore(page)
         ranking = strategy(spec, self.web, judge.steering, earlier)
         self.ranker = Ranker(spec, self.web, ranking, self._traps)
 
@@ -66,7 +66,13 @@ class CrawlState:
             frontier=len(self.web.frontier) - trapped,
             trapped=trapped,
             too_deep=len(self.web.too_deep),
+            tallies=self._losses.tallies,
         )
+
+    def waiting_hosts(self) -> set[str]:
+        """Those with URLs that are in the frontier and not held back."""
+        waiting = self.web.frontier - self._traps.held if self._traps else self.web.frontier
+        return {urls.host(self.web[node].url) for node in waiting}
 
     def set_budget(self, budget: Budget) -> None:
         self.spec = self.spec.model_copy(update={"budget": budget})
@@ -101,18 +107,29 @@ class CrawlState:
 
     def _counted_once(self, visit: Visit) -> Visit:
         """A duplicate is no goal, and nor is a target's second page. Their links still count."""
-        page = Identity(visit.final_url, visit.title, visit.is_goal, visit.digest, visit.canonical)
+        page = _identity(visit.final_url, visit.is_goal, visit)
         if visit.outcome is Outcome.OK and (original := self._duplicates.explain(page)):
             visit = visit.replace(outcome=Outcome.DUPLICATE, detail=original)
         elif visit.target not in self.web.found:
             return visit
         body = visit.body if self.spec.keep_bodies == "all" else None
-        return visit.replace(is_goal=False, target=None, miss=None, body=body)
+        return visit.replace(is_goal=False, target=None, miss=None, body=body, sketch=[])
+
+    def _restore(self, page: graph.PageRecord) -> None:
+        row, web = page.row, self.web
+        if (url := web[row.url_id].url) in self.spec.seed_urls:
+            final_url = web[row.redirects[-1]].url if row.redirects else url
+            named = [web[node].url for node in (*row.links, *row.sitemap_urls)]
+            self.urls.note_seed(url, final_url, row.status, row.outcome, named)
+        self._losses.restore(row.losses)
+        self._add(page)
 
     def _enter(self, visit: Visit, batch: Batch) -> None:
-        if visit.redirects:
-            self.urls.note_redirect(visit.url, visit.final_url, visit.status, visit.outcome)
+        if visit.url in self.spec.seed_urls:
+            named = [*visit.links, *visit.sitemap_urls]
+            self.urls.note_seed(visit.url, visit.final_url, visit.status, visit.outcome, named)
         page = rows.page_record(self.pages + 1, visit, self.web, self.urls)
+        page = page._replace(row=page.row._replace(losses=self._losses.count(visit)))
         links = page.row.links
         self._totals.count(visit, len(links), len(self.web.unwanted.intersection(links)))
         batch.pages.append(page.row)
@@ -128,10 +145,14 @@ class CrawlState:
         """The one step for a new page and a stored one. Returns the sightings to keep."""
         row, (changed, sightings) = page.row, graph.add_page(self.web, page)
         url = self.web.final_url(row.url_id)
-        self._duplicates.add(Identity(url, row.title, page.is_goal, row.digest, row.canonical))
+        self._duplicates.add(_identity(url, page.is_goal, row))
         if self._traps:
             changed |= self._traps.enter(row.url_id, page.is_goal, row.outline)
         if page.is_goal:
             self._goal_pages.append(row.number)
         self._to_rescore |= changed
         return sightings
+
+
+def _identity(url: str, is_goal: bool, page: Visit | PageRow) -> Identity:
+    return Identity(url, page.title, is_goal, page.digest, page.canonical, page.sketch)

@@ -2,6 +2,7 @@
 
 from collections import Counter
 
+from crawler.obstacles import Cause, Tally
 from crawler.records import LinkCounts, Progress
 from crawler.visit import Visit
 
@@ -21,18 +22,27 @@ class Totals:
         self._outcomes[visit.outcome] += 1
         if visit.miss:
             self._misses[visit.miss] += 1
+        held = Counter(cause for cause, _ in visit.held.values())
         self._links.update(
-            seen=len(visit.links) + visit.forbidden_links + visit.nofollow_links,
-            nofollow=visit.nofollow_links,
+            seen=len(visit.links) + len(visit.held),
+            nofollow=held[Cause.NOFOLLOW],
+            actions=held[Cause.ACTIONS],
             out_of_scope=len(visit.links) - links_in_scope,
             unwanted_media=links_to_unwanted_media,
-            robots_forbidden=visit.forbidden_links,
+            robots_forbidden=held[Cause.ROBOTS],
         )
         if visit.outcome.is_error and self._first_error is None:
             self._first_error = f"{visit.final_url}: {visit.detail}"
 
     def progress(
-        self, *, pages: int, goals: int, frontier: int, trapped: int, too_deep: int
+        self,
+        *,
+        pages: int,
+        goals: int,
+        frontier: int,
+        trapped: int,
+        too_deep: int,
+        tallies: dict[Cause, Tally],
     ) -> Progress:
         return Progress(
             pages=pages,
@@ -47,5 +57,6 @@ class Totals:
             links=LinkCounts(**self._links),
             first_error=self._first_error,
             forecast=self.forecast if frontier else None,
+            tallies=tallies,
             classifier=self._stored.classifier,
         )

@@ -1,18 +1,17 @@
 """Which URLs a crawl takes in, and the numbers that they are stored under."""
 
-from collections.abc import Iterable, Mapping
-from functools import lru_cache, partial
+from collections.abc import Collection, Iterable, Mapping
+from functools import cached_property, lru_cache
 from typing import TypeVar
 
+from crawler.page import urls
 from crawler.ranking.web import Web
 from crawler.records import Outcome
-from crawler.scope import Scope
+from crawler.scope import Barrier, Scope
 from crawler.spec import CrawlSpec
 from crawler.store.rows import UrlRow
 
 T = TypeVar("T")
-
-_OUT_OF_SCOPE = -1
 
 
 class UrlIndex:
@@ -22,37 +21,51 @@ class UrlIndex:
         """The first `stored` of the web's URLs are in the store."""
         self._seeds = spec.seed_urls
         self._web = web
-        self._scope = Scope(spec)
+        self._scope = scope = Scope(spec)
         self._stored = stored
-        self._seed_redirects: list[tuple[str, str]] = []
+        self._new_areas: list[str] = []
         # Most links are a menu.
-        self._node_of = lru_cache(maxsize=50_000)(partial(_node_in_scope, web, self._scope))
+        self._node_of = lru_cache(50_000)(lambda url: web.add(url) if url in scope else None)
 
-    def note_redirect(self, url: str, final_url: str, status: int | None, outcome: Outcome) -> None:
-        """Where a seed redirects to is in scope too, if it has answered."""
-        if url in self._seeds and status and not outcome.is_error:
-            self._scope.add_redirect(url, final_url)
-            self._node_of.cache_clear()
-            self._seed_redirects.append((url, final_url))
+    def note_seed(
+        self, url: str, final_url: str, status: int | None, outcome: Outcome, links: Collection[str]
+    ) -> None:
+        """A seed that has answered may widen the scope."""
+        if status and not outcome.is_error:
+            if areas := self._scope.new_areas(url, final_url, links):
+                self._scope.add(areas)
+                self._node_of.cache_clear()
+            self._new_areas += areas
 
     def by_node(self, by_url: Mapping[str, T]) -> dict[int, T]:
         """The entries that are in scope."""
         found = dict(zip(map(self._node_of, by_url), by_url.values(), strict=True))
-        found.pop(_OUT_OF_SCOPE, None)
-        return found
+        found.pop(None, None)
+        return found  # type: ignore[return-value]
 
     def nodes(self, urls: Iterable[str]) -> list[int]:
         return list(self.by_node(dict.fromkeys(urls)))
+
+    def has(self, url: str) -> bool:
+        return self._web.find(url) is not None
+
+    def has_domain(self, url: str) -> bool:
+        """Whether a seed is under the same registrable domain."""
+        return urls.domain(urls.hostname(url)) in self._domains
+
+    def barrier(self, url: str) -> Barrier | None:
+        """What keeps a URL out of scope, if anything does."""
+        return None if self.has(url) or url in self._scope else self._scope.barrier(url)
 
     def take_new_rows(self) -> list[UrlRow]:
         start, self._stored = self._stored, len(self._web.resources)
         return [UrlRow(node, self._web[node].url) for node in range(start, self._stored)]
 
-    def take_seed_redirects(self) -> list[tuple[str, str]]:
+    def take_new_areas(self) -> list[str]:
         """Those since the last call, which the fetchers have to hear of."""
-        taken, self._seed_redirects = self._seed_redirects, []
+        taken, self._new_areas = self._new_areas, []
         return taken
 
-
-def _node_in_scope(web: Web, scope: Scope, url: str) -> int:
-    return web.add(url) if url in scope else _OUT_OF_SCOPE
+    @cached_property
+    def _domains(self) -> set[str]:
+        return {urls.domain(name) for name in set(map(urls.hostname, self._seeds))}

@@ -90,6 +90,7 @@ class OneOffFetcher:
             claimed, queued_hosts, self.requests = await frontier.acknowledge(
                 len(wanted), list(results)
             )
+            await frontier.audit()
             if claimed == len(visits) and not queued_hosts:
                 return _unfetched(wanted, await frontier.hosts_down()) | visits
             if give_up():

@@ -68,6 +68,7 @@ class WebhookSender:
     async def _post(self, webhook: Webhook, message: Message) -> None:
         now = datetime.now(UTC)
         headers = {
+            "Accept": "*/*",
             "Content-Type": "application/json",
             "webhook-id": message.id,
             "webhook-timestamp": str(int(now.timestamp())),

@@ -11,10 +11,10 @@ from typing import Any
 
 from redis.exceptions import RedisError
 
-from crawler.errors import ForagerError, NotFoundError
+from crawler.errors import ForagerError, NotFoundError, StoreRefusedError
 from crawler.fetcher.fetcher import Fetcher
 from crawler.fetcher.parser_pool import ParserPool, parser_pool
-from crawler.frontier.connection import CrawlKeys, connect
+from crawler.frontier.connection import CrawlKeys, connect, explain
 from crawler.http.guard import Guard
 from crawler.planner.lease import CrawlLease
 from crawler.runtime.one_off import OneOffFetcher
@@ -45,6 +45,7 @@ class Worker:
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
         self._database = Database(settings)
+        self._database.check_encoding()
         schema.upgrade(self._database)
         self._catalog = Catalog(self._database)
         self._guard = Guard(settings.allow_networks)
@@ -112,7 +113,7 @@ class Worker:
             fetcher.limit(share if job in running else 0)
 
     async def _plan(self, crawl_id: str) -> None:
-        """If a store fails, the lease runs out and the crawl is taken again. It has not failed."""
+        """If a store fails for a while, the lease runs out and the crawl is taken again."""
         async with connect(self._settings) as redis:
             writer = await asyncio.to_thread(CrawlWriter.take_job, self._database, crawl_id)
             if writer is None:
@@ -126,7 +127,10 @@ class Worker:
                 )
                 lease = CrawlLease(writer, self._leave, DRAIN_SECONDS)
                 await plan(lease, keys, one_off, lambda *_: None)
-            except (ForagerError, RedisError):
+            except (ForagerError, RedisError) as error:
+                cause = explain(error) if isinstance(error, RedisError) else error
+                if isinstance(cause, StoreRefusedError):
+                    await asyncio.to_thread(writer.fail, str(cause))
                 raise
             except Exception as error:  # a fault of ours, which the next planner would repeat
                 await asyncio.to_thread(writer.fail, f"internal error: {error!r}")

@@ -6,18 +6,18 @@ from crawler.errors import ForagerError, InputError
 from crawler.fetcher.parser_pool import parser_pool
 from crawler.frontier.connection import connect
 from crawler.http.guard import own_guard
-from crawler.page import urls
 from crawler.records import Check, Outcome
 from crawler.runtime.examples import learn
 from crawler.runtime.one_off import OneOffFetcher
 from crawler.settings import Settings
 from crawler.spec import CrawlSpec
+from crawler.spec.seeds import check_seed
 
 
 async def check_page(typed: str, spec: CrawlSpec, settings: Settings) -> Check:
     """The verdict that a crawl of `spec` would reach on the page at this URL."""
     try:
-        url = urls.from_typed(typed)
+        url = check_seed(typed)
     except ValueError as error:
         raise InputError(str(error)) from None
     async with parser_pool(settings) as parsers, connect(settings) as redis:

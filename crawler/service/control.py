@@ -1,4 +1,4 @@
-"""Which crawls may be started, and which changes each state of a crawl allows."""
+"""Which changes each state of a crawl allows."""
 
 import math
 from collections.abc import Mapping
@@ -7,27 +7,13 @@ from typing import Any
 from crawler.errors import ConflictError, Fault, InputError
 from crawler.planner.budget import Spent, limit_reached
 from crawler.records import Crawl, State, StopReason
-from crawler.settings import Settings
-from crawler.spec import Budget, CrawlSpec
+from crawler.spec import Budget
 from crawler.store.edit import Edit
 
 _WHY_FINAL: dict[StopReason | None, str] = {
     StopReason.FRONTIER_EMPTY: "it has no more links to follow",
     StopReason.ALL_TARGETS_FOUND: "it has found all its targets",
 }
-
-
-def check_size(spec: CrawlSpec, settings: Settings) -> None:
-    """For a new crawl alone, so that a stored one opens under any settings."""
-    sizes = [
-        ("seeds", len(spec.seeds), "max_seeds", "entries"),
-        ("seeds", max(map(len, spec.seed_urls)), "max_url_length", "characters in a URL"),
-        ("goal.targets", len(spec.goal.targets or ()), "max_targets", "entries"),
-    ]
-    for field, size, name, unit in sizes:
-        if size > (limit := getattr(settings, name)):
-            why = f"{size:,} {unit} are more than the {limit:,} of FORAGER_{name.upper()}"
-            raise InputError.in_fields(Fault(field, why))
 
 
 def stop(edit: Edit, state: State) -> None:

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from redis.asyncio import Redis
 
-from crawler.errors import InputError, NotFoundError
+from crawler.errors import InputError, NotFoundError, quoted
 from crawler.frontier.connection import EXAMPLES, CrawlKeys, call_blocking
 from crawler.frontier.queue import Frontier
 from crawler.records import (
@@ -29,7 +29,7 @@ from crawler.records import (
     TargetResult,
 )
 from crawler.runtime.run import Run
-from crawler.service import control
+from crawler.service import control, new_specs
 from crawler.settings import Settings
 from crawler.spec import CrawlSpec
 from crawler.spec.crawl import FORMS
@@ -85,6 +85,7 @@ class Crawls:
         """
         limits = {"pages": pages, "goals": goals, "seconds": seconds}
         given = {name: limit for name, limit in limits.items() if limit is not None}
+        self._database.check_encoding()
         return self._run(self.get(crawl_id), given, _prepared(save))
 
     # Having the workers run it.
@@ -130,8 +131,9 @@ class Crawls:
 
     # Reading.
 
-    def get(self, crawl_id: str) -> Crawl:
-        return self._catalog.get(crawl_id)
+    def get(self, crawl_id: str, *, abridge: bool = False) -> Crawl:
+        """With `abridge`, a large spec has only the first entries of its lists, and is quick."""
+        return self._catalog.get(crawl_id, abridge=abridge)
 
     def goals(self, crawl_id: str, *, after: int = 0, newest_first: bool = False) -> Iterator[Goal]:
         """The goals in the order found, or its reverse, from the page number past `after`."""
@@ -139,12 +141,14 @@ class Crawls:
 
     def targets(self, crawl_id: str, *, after: int = 0) -> Iterator[TargetResult]:
         """Each entry of the crawl's list, found or missing, from the number past `after`."""
-        return self._results(crawl_id).targets(after)
+        return self._results(crawl_id, abridge=False).targets(after)
 
     def pages(self, crawl_id: str, *, after: int = 0, outcome: str | None = None) -> Iterator[Page]:
         """Every page that was spent, or those of one outcome, from the number past `after`."""
         if outcome not in (None, *Outcome):
-            raise InputError(f"{outcome!r} is not an outcome: use one of {', '.join(Outcome)}")
+            raise InputError(
+                f"{quoted(outcome or '')} is not an outcome: use one of {', '.join(Outcome)}"
+            )
         return self._results(crawl_id).pages(after, outcome)
 
     def page(self, crawl_id: str, page_number: int) -> PageWithContent:
@@ -168,7 +172,7 @@ class Crawls:
 
     def deliveries(self, crawl_id: str) -> list[Delivery]:
         """The messages to the crawl's webhook."""
-        return Outbox(self._database).deliveries(self.get(crawl_id).id)
+        return Outbox(self._database).deliveries(self.get(crawl_id, abridge=True).id)
 
     def export(
         self, crawl_id: str, format: str = "jsonl", *, all_pages: bool = False
@@ -182,9 +186,11 @@ class Crawls:
         return markdown.write_folder(source, folder.prepare(path))
 
     # Last, because below it the name would hide the type.
-    def list(self, *, limit: int | None = None, offset: int = 0) -> list[Crawl]:
+    def list(
+        self, *, limit: int | None = None, offset: int = 0, abridge: bool = False
+    ) -> list[Crawl]:
         """The crawls, the newest first."""
-        return self._catalog.newest(limit, offset)
+        return self._catalog.newest(limit, offset, abridge=abridge)
 
     @cached_property
     def _contents(self) -> "Contents":
@@ -195,15 +201,15 @@ class Crawls:
         return contents
 
     def _checked(self, fields: CrawlSpec | Mapping[str, Any]) -> CrawlSpec:
-        spec = CrawlSpec.parse(fields)
-        control.check_size(spec, self._settings)
+        spec = new_specs.checked(fields, self._settings)
+        self._database.check_encoding()
         return spec
 
-    def _results(self, crawl_id: str) -> Results:
-        return Results(self._database, self.get(crawl_id))
+    def _results(self, crawl_id: str, *, abridge: bool = True) -> Results:
+        return Results(self._database, self.get(crawl_id, abridge=abridge))
 
     def _source(self, crawl_id: str, all_pages: bool) -> Source:
-        results = self._results(crawl_id)
+        results = self._results(crawl_id, abridge=False)
         return Source(results, partial(self._contents.read, results), all_pages)
 
     def _stop(self, crawl_id: str, state: State) -> Crawl:
@@ -243,5 +249,4 @@ def crawl(
     save: PathLike | None = None,
 ) -> Run:
     """Start a crawl: `async for goal in crawl(spec)`, or `for goal in crawl(spec)` to block."""
-    checked = CrawlSpec.parse(spec)
-    return Crawls(settings).start(checked, save=save)
+    return Crawls(settings).start(spec, save=save)

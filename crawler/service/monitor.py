@@ -18,6 +18,7 @@ class Monitor:
         self._settings = settings
         database = Database(settings)
         weakref.finalize(self, database.close)
+        database.check_encoding()
         self._catalog = Catalog(database)
 
     def by_state(self, since: datetime) -> tuple[Counter[State], list[Crawl]]:

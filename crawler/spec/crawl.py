@@ -16,9 +16,11 @@ from pydantic import (
 )
 
 from crawler.credentials import Secret, SigningSecret, signing_key
-from crawler.page import urls
+from crawler.errors import quoted
+from crawler.page import cookie, urls
 from crawler.page.extract.fields import Pick
 from crawler.page.text import clean
+from crawler.spec.abridged import Sizes
 from crawler.spec.fields import TOKEN, Count, Model, NoBool, NotEmpty, OneOrMany, Regex, TypedUrl
 from crawler.spec.goal import GoalSpec
 
@@ -37,17 +39,28 @@ MAX_FIELDS = 100
 def _host(typed: str) -> str:
     url = urls.from_typed(typed)
     if url != urls.origin(url) + "/":
-        raise ValueError(f"{typed!r} is not a host name such as docs.example.org")
+        raise ValueError(f"{quoted(typed)} is not a host name such as docs.example.org")
     return urls.host(url)
 
 
 def _headers(headers: dict[str, SecretStr]) -> dict[str, SecretStr]:
     for name, value in headers.items():
         if not re.fullmatch(TOKEN, name, re.ASCII):
-            raise ValueError(f"{name!r} is not a valid header name")
+            raise ValueError(f"{quoted(name)} is not a valid header name")
         if not value.get_secret_value().replace("\t", " ").isprintable():
             raise ValueError(f"the value of {name} has a line break or a control character")
     return headers
+
+
+def _cookie_file(text: SecretStr) -> SecretStr:
+    cookie.from_file(text.get_secret_value())
+    return text
+
+
+def _user_agent(text: str) -> str:
+    if not re.fullmatch(r"[ -~]{1,500}", text) or text.isspace():
+        raise ValueError("must be one line of up to 500 ASCII characters")
+    return text.strip()
 
 
 def _pick(written: str) -> str:
@@ -150,7 +163,10 @@ class CrawlSpec(Model):
     warm_start: Annotated[str, Field(min_length=1, max_length=64)] | None = None
     sitemaps: StrictBool = True
     avoid_traps: StrictBool = True
+    follow_actions: StrictBool = False
+    user_agent: Annotated[str, AfterValidator(_user_agent)] | None = None
     headers: Annotated[dict[str, Secret], AfterValidator(_headers)] = {}
+    cookies: Annotated[Secret, AfterValidator(_cookie_file)] | None = None
     keep_bodies: KeepBodies = "goals"
     webhook: Webhook | None = None
     extract: Annotated[
@@ -161,6 +177,7 @@ class CrawlSpec(Model):
     content: Annotated[
         list[Form], OneOrMany, AfterValidator(lambda forms: [*dict.fromkeys(forms)])
     ] = []
+    abridged: Sizes | None = Field(None, exclude_if=lambda sizes: sizes is None)
 
     @field_validator("strategy")
     @classmethod
@@ -181,6 +198,41 @@ class CrawlSpec(Model):
     def seed_urls(self) -> dict[str, str]:
         """Each distinct seed's canonical URL, mapped to the seed as it was typed."""
         return {urls.from_typed(seed): seed for seed in self.seeds}
+
+    @cached_property
+    def seed_origins(self) -> frozenset[str]:
+        return frozenset(map(urls.origin, self.seed_urls))
+
+    @property
+    def sizes(self) -> Sizes:
+        """Of the whole spec, even if this one is abridged."""
+        examples = self.goal.examples
+        return self.abridged or Sizes(
+            seeds=len(self.seeds),
+            targets=len(self.goal.targets or ()),
+            positive=len(examples.positive) if examples else 0,
+            negative=len(examples.negative) if examples else 0,
+        )
+
+    @property
+    def is_logged_in(self) -> bool:
+        """Whether it may be: any header but the usual ones can be a key."""
+        usual = ("accept", "user-agent", "referer", "from")
+        return bool(self.cookies) or any(not n.lower().startswith(usual) for n in self.headers)
+
+    def agent_name(self, default: str) -> str:
+        """The user agent that the seeds' sites see, and whose rules apply."""
+        typed = {name.lower(): value for name, value in self.plain_headers().items()}
+        return typed.get("user-agent") or self.user_agent or default
+
+    def sends_headers_to(self, url: str) -> bool:
+        """To a seed's host, with or without `www.`, and never from https down to http."""
+        schemes = ("https", "http") if url.startswith("https:") else ("http",)
+        twins = (f"{s}://{www}{urls.site(url)}" for s in schemes for www in ("", "www."))
+        return not self.seed_origins.isdisjoint(twins)
+
+    def plain_cookies(self) -> list[cookie.Cookie]:
+        return cookie.from_file(self.cookies.get_secret_value()) if self.cookies else []
 
     def plain_headers(self) -> dict[str, str]:
         return {name: value.get_secret_value() for name, value in self.headers.items()}

@@ -12,6 +12,7 @@ from pydantic import (
     model_validator,
 )
 
+from crawler.errors import quoted
 from crawler.page import media, urls
 from crawler.page.extract.fields import check_selector
 from crawler.page.parsers import READABLE
@@ -35,7 +36,8 @@ def _media_type(name: str) -> str:
         return typed
     if "/" in typed or (named := media.of_name(f".{typed}")) is None:
         raise ValueError(
-            f"{name!r} is not a media type such as application/pdf, nor a known ending such as pdf"
+            f"{quoted(name)} is not a media type such as application/pdf, "
+            "nor a known ending such as pdf"
         )
     return named
 

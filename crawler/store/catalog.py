@@ -18,10 +18,12 @@ from crawler.store import tables
 from crawler.store.crawl_rows import (
     ACTIVE_STATES,
     ALL_CRAWLS,
+    ALL_CRAWLS_ABRIDGED,
     as_crawl,
     crawl_row,
     is_held,
     stored_spec,
+    write_spec,
 )
 from crawler.store.database import Database
 from crawler.store.edit import Edit
@@ -64,7 +66,7 @@ class Catalog:
         with self._database.writing() as connection:
             once = insert.on_conflict_do_nothing(index_elements=["idempotency_key"])
             if connection.scalar(once.returning(_columns.id)):
-                connection.execute(tables.specs.insert().values(crawl_id=crawl_id, spec=stored))
+                write_spec(connection, crawl_id, stored)
             row = connection.execute(ALL_CRAWLS.where(this)).mappings().one()
             if spec.warm_start and row["id"] == crawl_id:
                 _check_earlier(connection, spec.warm_start)
@@ -74,12 +76,15 @@ class Catalog:
             raise InputError(f"this idempotency key belongs to crawl {row['id']}, of another spec")
         return crawl
 
-    def get(self, crawl_id: str) -> Crawl:
+    def get(self, crawl_id: str, *, abridge: bool = False) -> Crawl:
         with self._database.reading() as connection:
-            return as_crawl(crawl_row(connection, crawl_id))
+            return as_crawl(crawl_row(connection, crawl_id, abridge=abridge))
 
-    def newest(self, limit: int | None = None, offset: int = 0) -> list[Crawl]:
-        query = ALL_CRAWLS.order_by(_columns.created_at.desc()).limit(limit).offset(offset)
+    def newest(
+        self, limit: int | None = None, offset: int = 0, *, abridge: bool = False
+    ) -> list[Crawl]:
+        crawls = ALL_CRAWLS_ABRIDGED if abridge else ALL_CRAWLS
+        query = crawls.order_by(_columns.created_at.desc()).limit(limit).offset(offset)
         with self._database.reading() as connection:
             return [as_crawl(row) for row in connection.execute(query).mappings()]
 
@@ -88,7 +93,8 @@ class Catalog:
         current = _columns.finished_at.is_(None) | (_columns.finished_at >= since)
         older = select(_columns.state, func.count()).where(~current).group_by(_columns.state)
         with self._database.reading() as connection:
-            crawls = list(map(as_crawl, connection.execute(ALL_CRAWLS.where(current)).mappings()))
+            rows = connection.execute(ALL_CRAWLS_ABRIDGED.where(current)).mappings()
+            crawls = list(map(as_crawl, rows))
             counts = Counter({State(state): n for state, n in connection.execute(older)})
         return counts + Counter(crawl.state for crawl in crawls), crawls
 
@@ -111,7 +117,7 @@ class Catalog:
 
 def _check_earlier(connection: Connection, crawl_id: str) -> None:
     try:
-        crawl_row(connection, crawl_id)
+        crawl_row(connection, crawl_id, abridge=True)
     except NotFoundError as error:
         raise InputError.in_fields(Fault("warm_start", str(error))) from None
 

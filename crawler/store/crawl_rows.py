@@ -5,36 +5,55 @@ from datetime import UTC, datetime
 from functools import lru_cache
 from typing import Any
 
-from sqlalchemy import Connection, RowMapping, Text, bindparam, cast, select
+from sqlalchemy import Connection, RowMapping, Text, bindparam, cast, func, insert, select, update
 
 from crawler.credentials import REVEAL
-from crawler.errors import NotFoundError
+from crawler.errors import NotFoundError, quoted
 from crawler.records import Crawl, State
 from crawler.spec import CrawlSpec
+from crawler.spec.abridged import abridged
 from crawler.store import tables
 from crawler.store.locks import lock_crawl
 
 ACTIVE_STATES = (State.QUEUED, State.RUNNING)
 """The stored states in which a submitted crawl is the workers' to run."""
 
-ALL_CRAWLS = select(tables.crawls, cast(tables.specs.c.spec, Text).label("spec")).join(tables.specs)
-_ONE_CRAWL = ALL_CRAWLS.where(tables.crawls.c.id == bindparam("id"))
+_WHOLE_SPEC = cast(tables.specs.c.spec, Text)
+_SHORT_SPEC = func.coalesce(cast(tables.short_specs.c.spec, Text), _WHOLE_SPEC)
+ALL_CRAWLS = select(tables.crawls, _WHOLE_SPEC.label("spec")).join(tables.specs)
+ALL_CRAWLS_ABRIDGED = select(tables.crawls, _SHORT_SPEC.label("spec")).select_from(
+    tables.crawls.join(tables.specs).outerjoin(tables.short_specs)
+)
+_ONE_CRAWL, _ONE_CRAWL_ABRIDGED = (
+    crawls.where(tables.crawls.c.id == bindparam("id"))
+    for crawls in (ALL_CRAWLS, ALL_CRAWLS_ABRIDGED)
+)
 
 
-def crawl_row(connection: Connection, crawl_id: str, *, lock: bool = False) -> RowMapping:
+def crawl_row(
+    connection: Connection, crawl_id: str, *, lock: bool = False, abridge: bool = False
+) -> RowMapping:
     row = None
     if crawl_id.isalnum():  # a driver raises on NUL and on lone surrogates
         if lock:  # first, or after a wait for it Postgres would give the spec from before
             lock_crawl(connection, crawl_id)
-        row = connection.execute(_ONE_CRAWL, {"id": crawl_id}).mappings().first()
+        query = _ONE_CRAWL_ABRIDGED if abridge else _ONE_CRAWL
+        row = connection.execute(query, {"id": crawl_id}).mappings().first()
     if row is None:
-        raise NotFoundError(f"there is no crawl {crawl_id!r}")
+        raise NotFoundError(f"there is no crawl {quoted(crawl_id)}")
     return row
 
 
 def stored_spec(spec: CrawlSpec) -> dict[str, Any]:
     """The spec with its secrets readable, because a resumed crawl needs them again."""
     return spec.model_dump(mode="json", context=REVEAL)
+
+
+def write_spec(connection: Connection, crawl_id: str, stored: dict[str, Any]) -> None:
+    for table, form in ((tables.specs, stored), (tables.short_specs, abridged(stored))):
+        this = update(table).where(table.c.crawl_id == crawl_id)
+        if form and not connection.execute(this.values(spec=form)).rowcount:
+            connection.execute(insert(table).values(crawl_id=crawl_id, spec=form))
 
 
 def as_crawl(row: RowMapping) -> Crawl:

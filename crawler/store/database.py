@@ -1,103 +1,89 @@
 """Connections to Postgres or SQLite, with the same transactions and errors on both."""
 
-import sqlite3
-import time
+import logging
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
 
-from sqlalchemy import URL, Connection, Engine, Table, create_engine, event, make_url
-from sqlalchemy.dialects import postgresql, sqlite
+from sqlalchemy import URL, Connection, Table, make_url
+from sqlalchemy.dialects.postgresql import Insert as PostgresInsert
+from sqlalchemy.dialects.sqlite import Insert as SqliteInsert
 from sqlalchemy.exc import ArgumentError, DBAPIError
 
-from crawler.errors import InputError, StoreError
+from crawler.errors import ForagerError, InputError, StoreError, StoreRefusedError, shortened
 from crawler.page.text import clean
 from crawler.settings import Settings
+from crawler.store import postgres, sqlite
 
-SQLITE_BUSY_SECONDS = 60
-CONNECT_SECONDS = 10
-# No cap on overflow: the threads that use a database are bounded, and none should wait for another.
-_POOL = {"pool_size": 8, "max_overflow": -1}
-# Without these, a server that has vanished from the network is waited for for hours.
-_KEEPALIVE = {"keepalives_idle": "10", "keepalives_interval": "5", "tcp_user_timeout": "30000"}
+log = logging.getLogger(__name__)
 
 
 class Database:
-    """A pool of connections, which turns the driver's errors into a StoreError."""
+    """A pool of connections, which turns the driver's errors into Forager's own."""
 
     def __init__(self, settings: Settings) -> None:
         url = _url(settings)
         self.is_sqlite = url.get_backend_name() == "sqlite"
         self.name = str(url.database) if self.is_sqlite else f"Postgres database {url.database}"
-        self._engine = _sqlite(url) if self.is_sqlite else _postgres(url)
+        self._backend = sqlite if self.is_sqlite else postgres
+        try:
+            self._engine = self._backend.engine(url)
+        except (ArgumentError, ValueError) as error:
+            raise InputError(f"FORAGER_DATABASE_URL: {shortened(clean(str(error)))}") from None
 
     def close(self) -> None:
         self._engine.dispose()
 
     def reading(self) -> AbstractContextManager[Connection]:
-        return self._transaction("BEGIN")
+        return self._transaction(self._backend.BEGIN_READING)
 
     def writing(self) -> AbstractContextManager[Connection]:
-        # SQLite waits for a busy writer only if the write lock is asked for at the outset.
-        return self._transaction("BEGIN IMMEDIATE")
+        return self._transaction(self._backend.BEGIN_WRITING)
 
-    def insert(self, table: Table) -> sqlite.Insert | postgresql.Insert:
+    def insert(self, table: Table) -> SqliteInsert | PostgresInsert:
         """An insert that can say what to do on a conflict."""
-        return sqlite.insert(table) if self.is_sqlite else postgresql.insert(table)
+        return SqliteInsert(table) if self.is_sqlite else PostgresInsert(table)
+
+    def check_encoding(self) -> None:
+        """Before a crawl, and no sooner, so that what is stored can always be read."""
+        if not self.is_sqlite:
+            with self.reading() as connection:
+                encoding = connection.exec_driver_sql("SHOW server_encoding").scalar()
+            if encoding not in postgres.WHOLE_ENCODINGS:
+                raise StoreRefusedError(
+                    f"{self.name} has the encoding {encoding}, which cannot hold the web's text: "
+                    "use one that was created with ENCODING 'UTF8'"
+                )
+
+    def reclaim(self, *, had_secrets: bool) -> None:
+        """After a deletion, which stands even if this fails. Postgres has its own vacuum."""
+        try:
+            if self.is_sqlite:
+                with self._errors(), self._engine.connect() as connection:
+                    sqlite.reclaim(connection, rewrite=had_secrets)
+        except ForagerError as error:
+            log.warning("the deleted rows are still in the file: %s", error)
 
     @contextmanager
-    def _transaction(self, sqlite_begin: str) -> Iterator[Connection]:
+    def _transaction(self, first_statement: str) -> Iterator[Connection]:
+        with self._errors(), self._engine.begin() as connection:
+            connection.exec_driver_sql(first_statement)
+            yield connection
+
+    @contextmanager
+    def _errors(self) -> Iterator[None]:
         try:
-            with self._engine.begin() as connection:
-                if self.is_sqlite:
-                    connection.exec_driver_sql(sqlite_begin)
-                yield connection
+            yield
         except DBAPIError as error:
             # The driver's words alone: SQLAlchemy's would quote the statement and its values.
-            reason = clean(str(error.orig).partition("\n")[0])
-            raise StoreError(f"cannot use {self.name}: {reason}") from error
+            reason = shortened(clean(self._backend.reason(error).partition("\n")[0]))
+            kind = StoreRefusedError if self._backend.is_permanent(error) else StoreError
+            raise kind(f"cannot use {self.name}: {reason}") from error
 
 
 def _url(settings: Settings) -> URL:
     if settings.database_url is None:
         return URL.create("sqlite", database=str(settings.prepare_data_dir() / "forager.db"))
     try:
-        url = make_url(settings.database_url)
+        return make_url(settings.database_url)
     except (ArgumentError, ValueError):
         raise InputError("FORAGER_DATABASE_URL: not a valid URL") from None
-    if url.drivername != "sqlite":
-        return url.set(drivername="postgresql+psycopg")
-    if url.database in (None, "", ":memory:"):
-        raise InputError("FORAGER_DATABASE_URL: SQLite needs a file, as in sqlite:///forager.db")
-    return url
-
-
-def _postgres(url: URL) -> Engine:
-    defaults = {"connect_timeout": str(CONNECT_SECONDS), "client_encoding": "utf8"} | _KEEPALIVE
-    return create_engine(url.set(query={**defaults, **url.query}), pool_pre_ping=True, **_POOL)
-
-
-def _sqlite(url: URL) -> Engine:
-    engine = create_engine(
-        url, connect_args={"timeout": SQLITE_BUSY_SECONDS, "isolation_level": None}, **_POOL
-    )
-
-    @event.listens_for(engine, "connect")
-    def configure(connection: sqlite3.Connection, _record: object) -> None:
-        connection.execute("PRAGMA foreign_keys = ON")
-        _use_write_ahead_log(connection)
-
-    return engine
-
-
-def _use_write_ahead_log(connection: sqlite3.Connection) -> None:
-    """Let readers work during a crawl. This one statement does not wait when SQLite is busy."""
-    deadline = time.monotonic() + SQLITE_BUSY_SECONDS
-    while True:
-        try:
-            connection.execute("PRAGMA journal_mode = WAL")
-        except sqlite3.OperationalError as error:
-            if error.sqlite_errorcode & 0xFF != sqlite3.SQLITE_BUSY or time.monotonic() > deadline:
-                raise
-            time.sleep(0.01)
-        else:
-            return

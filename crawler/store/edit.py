@@ -8,7 +8,7 @@ from sqlalchemy import Connection, update
 from crawler.records import State, StopReason
 from crawler.spec import Budget
 from crawler.store import outbox, tables
-from crawler.store.crawl_rows import as_crawl, crawl_row, is_held, stored_spec
+from crawler.store.crawl_rows import as_crawl, crawl_row, is_held, stored_spec, write_spec
 
 _UNFINISHED = {"wanted": None, "stop_reason": None, "failure": None, "finished_at": None}
 
@@ -23,8 +23,7 @@ class Edit:
 
     def set_budget(self, budget: Budget) -> None:
         spec = stored_spec(self.crawl.spec.model_copy(update={"budget": budget}))
-        this = update(tables.specs).where(tables.specs.c.crawl_id == self._id)
-        self._connection.execute(this.values(spec=spec))
+        write_spec(self._connection, self._id, spec)
         self.set()
 
     def queue(self) -> None:

@@ -1,6 +1,6 @@
 """What a planner writes about its pages, and reads back when it starts."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from typing import NamedTuple
@@ -47,6 +47,8 @@ class PageRow(NamedTuple):
     outline: int | None = None
     canonical: str | None = None
     score: float | None = None
+    sketch: Sequence[int] = ()
+    losses: Sequence[int] = ()
 
 
 class BodyRow(NamedTuple):

@@ -7,12 +7,13 @@ from typing import TYPE_CHECKING
 from sqlalchemy import Connection, inspect, text
 
 from crawler.errors import ForagerError
+from crawler.store import postgres
 from crawler.store.database import Database
 
 if TYPE_CHECKING:
     from alembic.config import Config
 
-HEAD = "0006"
+HEAD = "0007"
 """The newest revision, named here so that an up-to-date database never loads Alembic."""
 
 VERSION_TABLE = "forager_version"
@@ -38,7 +39,9 @@ def upgrade(database: Database) -> bool:
     known = {script.revision for script in ScriptDirectory.from_config(config).walk_revisions()}
     with _alembic_in_use, database.writing() as connection:
         if not database.is_sqlite:
+            connection.execute(text("SET LOCAL lock_timeout = 0"))  # another may be migrating
             connection.execute(text("SELECT pg_advisory_xact_lock(:key)"), {"key": _ADVISORY_LOCK})
+            connection.execute(text(postgres.BEGIN_WRITING))
         found = _revision(connection)
         if found is not None and found not in known:
             raise ForagerError(f"{database.name} was written by a newer Forager: upgrade this one")

@@ -27,7 +27,7 @@ metadata = MetaData(
 
 N_COLUMNS = [f"n{depth}" for depth in range(1, MAX_DEPTH + 1)]
 G_COLUMNS = [f"g{depth}" for depth in range(1, MAX_DEPTH + 1)]
-PACKED_COLUMNS = ("redirects", "links", "link_matches", "sitemap_urls")
+PACKED_COLUMNS = ("redirects", "links", "link_matches", "sitemap_urls", "sketch", "losses")
 """Those of `pages` that hold a list of numbers."""
 
 crawls = Table(
@@ -69,6 +69,9 @@ def _per_crawl(name: str, *columns: Column[Any] | Index) -> Table:
 # Apart from `crawls`, because SQLite rewrites a whole row for each renewal of a lease.
 specs = _per_crawl("specs", Column("spec", JSON, nullable=False))
 
+# Of the specs that are large, as in `crawler.spec.abridged`.
+short_specs = _per_crawl("short_specs", Column("spec", JSON, nullable=False))
+
 urls = _per_crawl(
     "urls",
     Column("id", Integer, primary_key=True),  # from 0, in order of discovery
@@ -109,6 +112,9 @@ pages = _per_crawl(
     Column("outline", BigInteger),
     Column("canonical", Text),
     Column("score", Double),
+    Column("sketch", LargeBinary),  # of a goal, as in `crawler.page.sketch`
+    # A mark for each URL that it was the first to lose, as in `crawler.planner.losses`.
+    Column("losses", LargeBinary),
     Index("ix_pages_url_id", "crawl_id", "url_id"),
 )
 

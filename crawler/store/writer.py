@@ -34,6 +34,7 @@ _GOAL_COLUMNS = [column.key for column in tables.goals.c if column.key != "crawl
 _UPDATE_OURS = update(tables.crawls).where(
     tables.crawls.c.id == bindparam("our_id"), tables.crawls.c.epoch == bindparam("our_epoch")
 )
+_KEPT_WITHOUT_PAGES = (tables.crawls, tables.specs, tables.short_specs, tables.deliveries)
 _INSERT = {table: insert(table) for table in tables.metadata.tables.values()}
 
 
@@ -167,7 +168,7 @@ class CrawlWriter:
         with self._database.writing() as connection:
             self._update(connection, progress=Progress().model_dump(mode="json"))
             for table in tables.metadata.sorted_tables:
-                if table not in (tables.crawls, tables.specs, tables.deliveries):
+                if table not in _KEPT_WITHOUT_PAGES:
                     connection.execute(delete(table).where(table.c.crawl_id == self._id))
             self._note(Edit(connection, self._id))
 
@@ -175,6 +176,8 @@ class CrawlWriter:
         with self._database.writing() as connection:
             self._update(connection)
             connection.execute(delete(tables.crawls).where(tables.crawls.c.id == self._id))
+        spec = self.crawl.spec
+        self._database.reclaim(had_secrets=bool(spec.headers or spec.cookies or spec.webhook))
 
     @contextmanager
     def _editing(self) -> Iterator[Edit]:

@@ -159,7 +159,7 @@ GOOD = '{"seeds": ["a.test"], "goal": {"text": "a"}, "budget": {"pages": 1}, %s}
         (GOOD % '"name": "caf\xe9"', JSON, 400, "not UTF-8"),
         (GOOD.replace("a.test", "file:///etc/passwd") % '"name": ""', JSON, 422, "not an http"),
         ('{\n"seeds": }', JSON, 400, "line 2"),
-        ("[" * 100_000, JSON, 400, "parsing"),
+        ("[" * 100_000, JSON, 400, "nested too deeply"),
         ("", JSON, 422, "body"),
         ("[]", JSON, 422, "dictionary"),
         ("{}", {"Content-Type": "text/plain"}, 415, "application/json"),

@@ -1,20 +1,18 @@
 import csv
-import os
 import re
-import shutil
 import typing
 import zipfile
 from html import escape
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 from crawler.spec.crawl import KeepBodies, ScopeMode, StrategyName
+from tests.support.browser import chromium
 from tests.support.site import page
 from tests.support.town import COURSES, course, town
 
 MARKUP = '<img src=x onerror="document.title=1"><b>bold</b>'
-QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
 
 expect.set_options(timeout=60_000)
 
@@ -22,14 +20,8 @@ expect.set_options(timeout=60_000)
 @pytest.fixture
 def tab(api):
     """A tab in which no script fails, the CSP blocks nothing, and no other server is asked."""
-    names = ("chromium", "chromium-browser", "google-chrome")
-    path = os.environ.get("CHROMIUM") or next(filter(None, map(shutil.which, names)), None)
-    if path is None:
-        pytest.skip("needs Chromium on PATH, or its path in $CHROMIUM")
-    with sync_playwright() as playwright:
-        tab = playwright.chromium.launch(executable_path=path, args=QUIET).new_page(
-            base_url=api.url
-        )
+    with chromium() as browser:
+        tab = browser.new_page(base_url=api.url)
         faults, asked = [], []
         tab.on("pageerror", faults.append)
         tab.on("console", lambda said: "Policy" in said.text and faults.append(said.text))
@@ -216,3 +208,38 @@ def test_the_docs_work_with_no_internet(tab, api):
     with tab.expect_response(re.compile("/crawls")) as answer:
         tab.get_by_role("button", name="Execute").click()
     assert answer.value.status == 200
+
+
+def test_a_login_from_the_form_and_what_was_kept_out(tab, api, serve):
+    def for_members(headers):
+        is_known = (headers["Cookie"], headers["User-Agent"]) == ("sid=s3cret", "AcmeBot")
+        return page("/logout", "http://b.test/gold?<b>", text="gold") if is_known else "sand"
+
+    site = serve({"/": for_members})
+    tab.goto("/")
+    sign_in(tab, api.token)
+    tab.get_by_role("link", name="New crawl").click()
+    tab.get_by_label("Seed URLs").fill(site.url)
+    tab.get_by_label("Text matches").fill("gold")
+    tab.get_by_text("More options").click()
+    tab.get_by_label("Cookies").fill("127.0.0.1\tFALSE\t/\tFALSE\t0\tsid\ts3cret")
+    tab.get_by_label("User agent").fill("AcmeBot")
+    press(tab, "Start crawl")
+    kept_out = tab.get_by_role("region", name="Kept out")
+    expect(kept_out).to_contain_text("on other hosts: 1, of which 1 looks like a goal")
+    expect(kept_out).to_contain_text("See --follow-actions.In a spec: follow_actions")
+    tab.get_by_role("link", name="Copy").click()
+    expect(tab.get_by_label("User agent")).to_have_value("AcmeBot")
+    expect(tab.get_by_label("Cookies")).to_have_value("")
+
+
+def test_a_long_list_is_not_polled_but_is_copied_whole(tab, api, spec, closed_port):
+    seeds = [f"http://127.0.0.1:{closed_port}/{number}" for number in range(3000)]
+    path = api.start(spec(*seeds))
+    assert max(len(api.get(each).content) for each in (path, "/crawls?limit=1")) < 5000
+    assert api.read("/crawls", limit=1, spec="whole")[0]["spec"]["seeds"] == seeds
+    tab.goto(f"/#{path}")
+    sign_in(tab, api.token)
+    expect(tab.get_by_text("and 2,999 other seeds")).to_be_visible()
+    tab.get_by_role("link", name="Copy").click()
+    expect(tab.get_by_label("Seed URLs")).to_have_value("\n".join(seeds))

@@ -1,6 +1,8 @@
 import csv
 import io
+from datetime import datetime
 
+import openpyxl
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -72,7 +74,7 @@ def test_a_name_per_line(file, top):
         (b"name\n" + "山田太郎".encode("cp932"), "line 2: this is neither"),
         ("description\nmaths", "line 2: this entry has no name"),
         (b"name\n" + "Пушкин".encode("cp1251"), "line 2: this is neither UTF-8 nor Windows-1252"),
-        (b"PK\x03\x04", "save it as CSV"),
+        (b"PK\x03\x04", "no workbook that can be read"),
         (b"name\nAda\n\x01\x02", "line 3: this is not text"),
         ("name\n\n", "it has no entries"),
         ("", "it has no entries"),
@@ -148,3 +150,58 @@ def test_examples_are_urls_pages_folders_or_lists(file, tmp_path):
     ]
     with pytest.raises(InputError, match=r"cannot read missing\.html"):
         read_examples(["missing.html"])
+
+
+@pytest.fixture
+def workbook(tmp_path):
+    def write(*sheets, name="list.xlsx", start=(1, 1)):
+        (book := openpyxl.Workbook()).remove(book.active)
+        for rows in sheets:
+            sheet = book.create_sheet()
+            for row, cells in enumerate(rows, start[0]):
+                for column, value in enumerate(cells, start[1]):
+                    sheet.cell(row, column, value)
+        book.save(tmp_path / name)
+        return tmp_path / name
+
+    return write
+
+
+@pytest.mark.parametrize("start", [(1, 1), (3, 2)])
+@pytest.mark.parametrize("before", [[], [[]], [[["Read me", "first"]]]])
+def test_a_workbook(workbook, start, before):
+    rows = [["Our list"], [], ["Name", "Field", "City"], ["Émile Baudot", "telegraphs", "Paris"]]
+    assert pairs(workbook(*before, [*rows, [], ["Byron, Ada"]], start=start)) == TWO
+
+
+def test_a_workbooks_numbers_and_dates_are_as_it_shows_them(workbook):
+    rows = [["name", "a", "b", "c"], [4711, 2.5, datetime(2024, 2, 1), 'A "B"\nC']]
+    assert pairs(workbook(rows)) == [("4711", '2.5, 2024-02-01, A "B" C')]
+
+
+@pytest.mark.parametrize("name", ["list.xlsx", "misnamed.csv"])
+def test_a_workbook_of_urls(workbook, name):
+    path = workbook([["http://a.test/x;y,z"], ["b.test"]], name=name, start=(2, 2))
+    assert read_urls(path) == ["http://a.test/x;y,z", "b.test"]
+
+
+def test_a_workbook_of_examples(workbook):
+    assert read_examples([str(workbook([["url"], ["a.test"]]))]) == [{"url": "a.test"}]
+
+
+def test_a_workbooks_faults_name_their_row(workbook, caplog):
+    with pytest.raises(InputError, match=r"line 5: .* is not an http"):
+        read_urls(workbook([["url"], ["a.test"], ["ftp://b.test"]], [["url"]], start=(3, 1)))
+    assert "several sheets, of which only 'Sheet' is read" in caplog.text
+
+
+def test_a_workbook_with_a_cell_in_its_far_corner(tmp_path):
+    book = openpyxl.Workbook()
+    book.active["A1"] = book.active["XFD1048576"] = "a.test"
+    book.save(path := tmp_path / "list.xlsx")
+    with pytest.raises(InputError, match="reaches to XFD1048576"):
+        read_urls(path)
+
+
+def test_a_long_cell_in_a_column_that_is_not_read(file):
+    assert read_urls(file(f"url,notes\na.test,{'x' * 200_000}")) == ["a.test"]

@@ -97,3 +97,11 @@ def test_a_long_data_folder_still_gets_a_private_socket(tmp_path):
         assert server_at(path).net_connections("inet") == []
         assert path.parent.stat().st_mode & 0o077 == 0
     wait_until(lambda: not path.parent.exists())
+
+
+@pytest.mark.parametrize(("version", "is_taken"), [("7.0.15", True), ("6.0.16", False)])
+def test_a_redis_server_does_too_unless_it_is_too_old(tmp_path, monkeypatch, version, is_taken):
+    (own := tmp_path / "redis-server").write_text(f"#!/bin/sh\necho Redis server v={version}\n")
+    own.chmod(0o755)
+    monkeypatch.setenv("PATH", str(tmp_path))
+    assert (server_binary() == own) is is_taken

@@ -30,7 +30,10 @@ async def test_rules_are_evicted_and_come_back_without_a_request(serve, monkeypa
         await frontier.push({"http://0.test/": 1})
         await frontier.acknowledge(1)
         [lease], _ = await Claims(keys).claim(1)
-        cache, client = robots.Robots(settings), RetryingClient(transport, lease)
+        cache, client = (
+            robots.Robots(settings, settings.user_agent),
+            RetryingClient(transport, lease),
+        )
         for number in [*range(30), 0]:
             url = f"http://{number}.test/no"
             assert not (await cache.rules(url, client, lease, [])).allows(url)

@@ -75,7 +75,7 @@ def test_a_file_without_text_says_why(kind, body, note):
 def test_a_long_pdf_is_cut_with_a_note(limits):
     document = parse(URL, PDF, pdf("", "first", "other", "third"), PageLimits(**limits))
     assert document.text.startswith("first oth")
-    assert document.omissions == ("only the first 2 of 3 pages were read",)
+    assert [each.note for each in document.omissions] == ["only the first 2 of 3 pages were read"]
 
 
 def test_threads_can_read_pdfs_at_once():

@@ -54,7 +54,7 @@ def test_short_links_under_a_long_base_are_bounded_in_all():
     html = f"<base href=/{'x' * 8000}/>" + "".join(f"<a href={n}>" for n in range(20_000))
     document = parse("http://a.test/", "", html.encode())
     assert 1000 < len(document.links) < 1300
-    assert "only the first" in document.omissions[0]
+    assert "only the first" in document.omissions[0].note
 
 
 TAGS = ["<p>", "</p>", "<div>", "</div>", "<b id=#>", "</b>", "<i id=#>", "<a id=#>", "<li>", "x"]

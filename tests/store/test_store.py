@@ -66,6 +66,8 @@ def full_batch():
                 5,
                 [0, 9],
                 [1],
+                sketch=[7, 2**32 - 1],
+                losses=[4, 5],
             )
         ],
         goals=[goal(1)],
@@ -179,7 +181,7 @@ def test_delete_removes_every_row_of_that_crawl_alone(database, crawl_id):
             name: connection.scalar(select(func.count()).select_from(table))
             for name, table in tables.metadata.tables.items()
         }
-    assert counts == dict.fromkeys(counts, 1) | {"urls": 2}
+    assert counts == dict.fromkeys(counts, 1) | {"urls": 2, "short_specs": 0}
 
 
 @pytest.mark.parametrize("wrong", ["abc", "", "a\0", "\udc80", "' OR 1=1 --"])

@@ -20,16 +20,16 @@ class Postgres:
     def __init__(self, user="postgres", password="unused", port=None):
         self._binaries = _binaries()
         self._user, self._port = user, port
-        self._home = Path(tempfile.mkdtemp(dir="/tmp"))
-        self._options = {"cwd": self._home, "stdout": subprocess.DEVNULL}
+        self.home = Path(tempfile.mkdtemp(dir="/tmp"))
+        self.as_its_user = {"cwd": self.home, "stdout": subprocess.DEVNULL}
         if os.geteuid() == 0:  # Postgres refuses to run as root
             nobody = pwd.getpwnam("nobody")
-            self._options |= {"user": nobody.pw_uid, "group": nobody.pw_gid, "extra_groups": []}
-            os.chown(self._home, nobody.pw_uid, nobody.pw_gid)
-        (self._home / "password").write_text(password)
+            self.as_its_user |= {"user": nobody.pw_uid, "group": nobody.pw_gid, "extra_groups": []}
+            os.chown(self.home, nobody.pw_uid, nobody.pw_gid)
+        (self.home / "password").write_text(password)
         setup = f"-D data -U {user} --pwfile password -E UTF8 --no-locale -N"
         setup += " --auth-local trust --auth-host scram-sha-256"
-        subprocess.run([self._binaries / "initdb", *setup.split()], check=True, **self._options)
+        subprocess.run([self._binaries / "initdb", *setup.split()], check=True, **self.as_its_user)
 
     def __enter__(self):
         self.start()
@@ -37,15 +37,15 @@ class Postgres:
 
     def __exit__(self, *_):
         self.stop()
-        shutil.rmtree(self._home)
+        shutil.rmtree(self.home)
 
     def url(self, database):
-        return f"postgresql://{self._user}@/{database}?host={self._home}&port={self._port or 5432}"
+        return f"postgresql://{self._user}@/{database}?host={self.home}&port={self._port or 5432}"
 
     def start(self):
-        command = [self._binaries / "postgres", "-D", "data", "-k", self._home, "-F"]
+        command = [self._binaries / "postgres", "-D", "data", "-k", self.home, "-F"]
         command += ["-p", str(self._port or 5432), "-h", "127.0.0.1" if self._port else ""]
-        self._server = subprocess.Popen(command, stderr=subprocess.DEVNULL, **self._options)
+        self._server = subprocess.Popen(command, stderr=subprocess.DEVNULL, **self.as_its_user)
         wait_until(self._accepts)
 
     def stop(self):

@@ -174,3 +174,32 @@ def test_a_resume_goes_back_to_a_host_that_was_given_up(serve, forager, crawls):
     assert crawls.requeue(crawl.id).state == "queued"
     assert len(list(crawls.resume(crawl.id))) == 4
     assert crawls.get(crawl.id).hosts_down == {}
+
+
+@pytest.mark.parametrize(
+    ("agent", "group", "is_ours"),
+    [
+        ("Mozilla/5.0 (compatible; AcmeBot; +https://a.test/bot)", "AcmeBot", True),
+        ("Mozilla/5.0 (KHTML, like Gecko; compatible; AcmeBot/2.1) Chrome/99", "acmebot/1", True),
+        ("Mozilla/5.0 (X11; Linux) Chrome/99 Safari/537.36 AcmeBot", "AcmeBot", True),
+        ("Mozilla/5.0 (compatible; MJ12bot/v1.4)", "MJ12bot", True),
+        ("Mozilla/5.0 (compatible; 360Spider)", "360Spider", True),
+        ("Acme Bot (ada@a.test)", "Acme Bot", True),
+        ("Mozilla/5.0 (compatible; AcmeBot; +https://a.test/bot)", "bot", False),
+        ("Mozilla/5.0 (compatible; AcmeBot)", "Acme", False),
+        ("AcmeBot (for research on otherbot)", "otherbot", False),
+    ],
+)
+def test_robots_txt_knows_us_by_any_name_that_we_give(serve, run, agent, group, is_ours):
+    robots = f"User-agent: {group}\nDisallow: /a\n\nUser-agent: Mozilla\nUser-agent: *\nDisallow:"
+    site = serve({"/robots.txt": robots, "/": page("/a"), "/a": "gold"})
+    assert run(site.url, user_agent=agent)[0].goals == (not is_ours)
+    assert site.headers["/"].get_all("User-Agent") == [agent]
+
+
+@pytest.mark.parametrize("flag", [["--user-agent", "Acme"], ["--header", "user-agent: Acme"]])
+def test_the_agent_that_is_sent_is_the_one_that_obeys(serve, forager, flag):
+    site = serve({"/robots.txt": "User-agent: Acme\nDisallow: /", "/": "gold"})
+    result = forager("crawl", site.url, "--all", "--pages", 5, *flag)
+    assert (site.log, "forbidden by robots.txt" in result.stderr) == (["/robots.txt"], True)
+    assert site.headers["/robots.txt"].get_all("User-Agent") == ["Acme"]

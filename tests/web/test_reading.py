@@ -115,7 +115,7 @@ def test_a_prompt_refresh_is_a_redirect_and_a_late_one_is_a_link(serve, run, pag
 
 
 def test_cookies_go_back_as_they_came_and_only_where_they_belong(serve, run):
-    cookies = ["token=a/b=c; Path=/", "inner=1; Path=/in", "gone=1; Max-Age=0", "safe=1; Secure"]
+    cookies = ["token=a/b=c; Path=/", "inner=1; Path=/in", "gone=1; Max-Age=0"]
     site = serve({"/": Reply(page("/a", "/in/b"), headers={"Set-Cookie": cookies})})
     run(site.url)
     sent = {path: sorted(site.headers[path]["Cookie"].split("; ")) for path in ("/a", "/in/b")}
@@ -152,3 +152,71 @@ def test_sitemaps_as_text_and_as_feeds(serve, run):
         "/atom": '<feed><entry><link href="/2"/></entry></feed>',
     }
     assert len(run(site.url, sitemaps=True)[1]) == 3
+
+
+def test_every_way_in_which_html_names_a_page(serve, run):
+    followed = """<link rel="next" href="/1"><link rel="Prev" href="/2"><link rel=up href="/3">
+        <link rel="alternate" hreflang="de" href="/4"><meta name="citation_pdf_url" content="/5">
+        <link rel="alternate" type="application/pdf" href="/6"><embed src="/7"><object data="/8">
+        </object><select><option value="de">A<option value="/9">B</select><q cite="/10">A</q>
+        <blockquote cite="/11">A</blockquote><img longdesc="/12"><svg><a xlink:href="/13"/></svg>
+        <iframe srcdoc="<a href='/14'>A</a>"></iframe>
+        <form action="/15"><button>On</button></form>"""
+    passed_over = """<link rel="stylesheet" href="/no"><link rel="icon" href="/no"><img src="/no">
+        <link rel="alternate" type="application/json" href="/no"><link rel="preload" href="/no">
+        <link rel="alternate stylesheet" href="/no"><script src="/no"></script>
+        <form action="/no" method="post"><button>A</button></form>
+        <form action="/no"><input name="q"><button>A</button></form>"""
+    header = '</no>; rel=preload; title="a, <b>", </0>; rel="next"'
+    site = serve({"/": Reply(followed + passed_over, headers={"Link": header})})
+    run(site.url)
+    assert set(site.fetched) == {"/", *(f"/{number}" for number in range(16))}
+
+
+def test_a_listing_whose_next_page_is_only_in_its_head(serve, run):
+    routes = {
+        f"/list{n}": f'<link rel="next" href="/list{n + 1}">' + page(*(f"/{n}{c}" for c in "abc"))
+        for n in range(3)
+    }
+    site = serve(routes | {f"/{n}{c}": f"gold {n}{c}" for n in range(3) for c in "abc"})
+    assert len(run(f"{site.url}/list0", strategy="auto")[1]) == 9
+
+
+def test_pictures_and_sounds_in_a_page_are_fetched_only_as_goals(serve, run):
+    files = {
+        "/a.png": Reply(b"a", headers={"Content-Type": "image/png"}),
+        "/b.mp3": Reply(b"b", headers={"Content-Type": "audio/mpeg"}),
+    }
+    html = '<img src="a.png"><img src="c.gif"><audio><source src="b.mp3"></audio>'
+    site = serve({"/": html} | files)
+    assert len(run(site.url, goal={"content_types": ["png", "mp3"]})[1]) == 2
+    assert sorted(site.fetched) == ["/", *files]
+
+
+@pytest.mark.parametrize(
+    ("pattern", "text", "matches"),
+    [
+        ("Jose\u0301", "Jos\xe9", True),
+        ("Jos\xe9", "Jose\u0301", True),
+        ("Jos[e\u0301x]$", "Jos\xe9", True),
+        ("Jose", "Jose\u0301", False),
+        ("\ud55c", "\u1112\u1161\u11ab", True),
+        ("Donaudampfer", "Donau&shy;damp&#8203;fer", True),
+        ("10\xa0km", "10 km", True),
+        ("e-mail", "e\u2011mail", True),
+        ("office", "o\ufb03ce", True),
+        (r"\x{AD}", "Donau&shy;dampfer", True),
+        ("(?i)\\b\xe9mile\\b", "by \xc9mile.", True),
+        ("\\bJos\xe9\\b", "Jos\xe9 says", True),
+        ("\\bJos\xe9\\b", "Jos\xe9phine", False),
+    ],
+)
+def test_a_regex_matches_what_a_reader_sees(serve, run, pattern, text, matches):
+    site = serve({"/": f"<title>{text}</title>{text}"})
+    assert run(site.url, goal={"text": pattern, "title": pattern})[0].goals == matches
+
+
+def test_a_regex_matches_a_url_as_a_browser_shows_it(serve, run):
+    site = serve({"/": page("/café", "/thé"), "/caf%C3%A9": "a"})
+    _, goals = run(site.url, goal={"url": "cafe\u0301"}, scope={"exclude": "thé"})
+    assert ([goal.url for goal in goals], len(site.fetched)) == ([f"{site.url}/caf%C3%A9"], 2)

@@ -8,7 +8,14 @@ from tests.support.site import Generated, Reply, page, redirect
 TOKEN = "9f86d081884c7d659a2feaa0c55ad015"
 
 
-def canonical(url, title="Ore", text="gold"):
+ORE = (
+    "This gold ore comes from the northern pit, where it is dug by day and sorted by night. "
+    "Each sack weighs fifty kilos, and has a paper that says how much metal the assay found."
+)
+MENU = f"<nav>{' '.join(f'<a href=#{n}>Section {n}</a>' for n in range(300))}</nav>"
+
+
+def canonical(url, title="Ore", text=ORE):
     return f'<title>{title}</title><link rel="canonical" href="{url}">{text}'
 
 
@@ -62,13 +69,23 @@ def test_one_file_under_two_names_is_saved_once(serve, crawls, spec, tmp_path):
 @pytest.mark.parametrize("order", [1, -1])
 def test_rel_canonical_gives_one_goal_whichever_comes_first(serve, run, order):
     routes = {
-        "/ore": "<title>Ore</title>gold",
-        "/ore?colour=red": canonical("/ore", text="red gold"),
-        "/print/ore": canonical("/ore", "Ore, to print", "plain gold"),
+        "/ore": f"<title>Ore</title>{MENU}{ORE}",
+        "/ore?colour=red": canonical("/ore", text=f"{MENU}{ORE} In red."),
+        "/print/ore": canonical("/ore", "Ore, to print", f"{ORE} Printed."),
     }
     site = serve({"/": page(*list(routes)[::order])} | routes)
     crawl, goals = run(site.url, concurrency=1)
     assert (len(goals), crawl.outcomes["duplicate"]) == (1, 2)
+
+
+@pytest.mark.parametrize("name", ["/0", "/", "/gone", "http://b.test/0"])
+def test_rel_canonical_is_believed_only_of_pages_that_are_nearly_the_same(serve, run, crawls, name):
+    words = ORE.split()[2:]
+    texts = [f"{MENU} gold {' '.join(words[5 * n : 5 * n + 5])}" for n in range(6)]
+    routes = {f"/{n}": canonical(name, text=text) for n, text in enumerate(texts)}
+    routes["/copy"] = canonical(name, text=f"<footer>Made at noon</footer>{texts[3]}")
+    crawl, first = run(serve({"/": page(*routes)} | routes).url, budget={"pages": 7})
+    assert (len(first), list(crawls.resume(crawl.id, pages=9))) == (6, [])
 
 
 def test_a_site_that_names_its_front_page_on_every_page_loses_no_goal(serve, run):

@@ -7,6 +7,7 @@ import { h, note, show } from "./dom.js";
 import { errorsPanel } from "./errors.js";
 import { frontierPanel } from "./frontier.js";
 import { goalsPanel } from "./goals.js";
+import { keptOutPanel } from "./kept-out.js";
 import { learnedPanel } from "./learned.js";
 import { poll } from "./poll.js";
 import { targetsPanel } from "./targets.js";
@@ -21,6 +22,7 @@ import {
   number,
   percent,
   qualityOf,
+  sizesOf,
   withoutScheme,
 } from "./words.js";
 
@@ -42,7 +44,7 @@ export function crawlView(id, signal) {
   const figures = h("dl", { class: "figures" });
   const actions = actionBar(id, () => refresh());
   const left = [curvePanel(path), targetsPanel(path), goalsPanel(path)];
-  const right = [learnedPanel(path), frontierPanel(path), errorsPanel(path)];
+  const right = [keptOutPanel(), learnedPanel(path), frontierPanel(path), errorsPanel(path)];
   const column = (panels) =>
     h(
       "div",
@@ -96,8 +98,9 @@ const missing = () =>
   );
 
 function aboutOf(crawl) {
-  const [seed, ...others] = crawl.spec.seeds;
-  const more = others.length ? ` and ${count(others.length, "other seed")}` : "";
+  const [seed] = crawl.spec.seeds;
+  const others = sizesOf(crawl.spec).seeds - 1;
+  const more = others ? ` and ${count(others, "other seed")}` : "";
   return ["Pages with ", ...goalOf(crawl), `, from ${withoutScheme(seed)}${more}`];
 }
 
@@ -105,13 +108,8 @@ function standingOf(crawl) {
   if (crawl.failure) return `${capital(crawl.failure)}.`;
   if (crawl.state === "queued")
     return "Waiting for a worker. If this lasts, check that one is running.";
-  return [ENDINGS[crawl.stop_reason], forecastOf(crawl), ...missesOf(crawl)].filter(Boolean).join(" ");
+  return [ENDINGS[crawl.stop_reason], forecastOf(crawl)].filter(Boolean).join(" ");
 }
-
-const missesOf = ({ near_misses, listings }) => [
-  near_misses && `${count(near_misses, "page")} scored a little under what the topic needs.`,
-  listings && `Listings on the topic, which are no goals: ${number(listings)}.`,
-];
 
 function forecastOf({ forecast, goals, state }) {
   if (!forecast || !goals || state === "cancelled") return "";

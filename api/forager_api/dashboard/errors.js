@@ -12,6 +12,7 @@ const CAUSES = {
   robots_unavailable: "robots.txt unavailable",
   out_of_scope: "Redirected out of scope",
   address_refused: "Address not public",
+  blocked: "Blocked by a robot check",
   tls_failed: "TLS failed",
 };
 

@@ -18,6 +18,7 @@ const KINDS = {
     read: (text) => text,
     write: () => "",
   },
+  secretLines: { tag: "textarea", attributes: { rows: 2 }, read: (text) => text, write: () => "" },
   // What is not a number is sent as it is, for the API to name.
   number: {
     attributes: { type: "text", inputmode: "decimal" },

@@ -150,10 +150,20 @@ const moreOptions = () =>
       field("headers", "Headers", {
         kind: "headers",
         placeholder: "Name: value",
-        help: "Sent only to the seeds' origins.",
+        help: "Sent only to the seeds' hosts.",
       }),
+      field("cookies", "Cookies", {
+        kind: "secretLines",
+        help: "Your own login: paste a cookie file in the Netscape format.",
+      }),
+    ),
+    row(
+      field("user_agent", "User agent", { help: "Who to say you are." }),
       field("keep_bodies", "Keep the bodies", { kind: "choice", options: BODIES }),
     ),
+    field("follow_actions", "Allow links that log out, delete, vote, reply or fill a cart", {
+      kind: "tick",
+    }),
     row(
       field("webhook.url", "Webhook URL", { help: "Told when the crawl ends." }),
       field("webhook.secret", "Webhook secret", { kind: "secret", help: "Signs each message." }),
@@ -180,7 +190,7 @@ export function newCrawlView(modelId) {
   const form = checkedForm(start, essentials(), moreOptions(), buttons);
   writeFields(form, { budget: { pages: modelId ? null : 200 } });
   if (modelId) {
-    get(`crawls/${modelId}`).then(
+    get(`crawls/${modelId}?spec=whole`).then(
       (model) => writeFields(form, model.spec),
       (problem) => showErrors(form, problem),
     );

@@ -2,7 +2,7 @@
 
 import { get } from "./client.js";
 import { card, h, note, outboundLink, show, showList } from "./dom.js";
-import { number, withoutScheme } from "./words.js";
+import { number, sizesOf, withoutScheme } from "./words.js";
 
 const FIRST = 10;
 const MOST = 1000;
@@ -20,7 +20,7 @@ export function targetsPanel(path) {
     element.hidden = !crawl.spec.goal.targets;
     if (element.hidden) return;
     const { items, next_cursor } = await get(`${path}/targets?limit=${limit}`);
-    const missing = crawl.spec.goal.targets.length - crawl.goals;
+    const missing = sizesOf(crawl.spec).targets - crawl.goals;
     more.hidden = !next_cursor || limit === MOST;
     const rest = next_cursor && more.hidden ? " An export has them all." : "";
     show(about, `${number(crawl.goals)} found, ${number(missing)} missing.${rest}`, String);

@@ -21,19 +21,27 @@ export function duration(seconds) {
 export const moment = (iso) =>
   new Date(iso).toLocaleString(undefined, { dateStyle: "medium", timeStyle: "short" });
 
+// How many entries the spec's lists have. A poll brings only the first few of a long one.
+export const sizesOf = ({ abridged, seeds, goal }) =>
+  abridged ?? {
+    seeds: seeds.length,
+    targets: goal.targets?.length,
+    positive: goal.examples?.positive.length,
+    negative: goal.examples?.negative.length,
+  };
+
 export function goalOf(crawl) {
   const given = Object.entries(crawl.spec.goal).filter(([, value]) => value != null && value !== false);
   return given.flatMap(([name, value], index) => [
     `${index ? " and " : ""}${name.replaceAll("_", " ")} `,
-    h("code", {}, briefly(name, value)),
+    h("code", {}, briefly(name, value, sizesOf(crawl.spec))),
   ]);
 }
 
-function briefly(name, value) {
+function briefly(name, value, { positive, negative, targets }) {
   if (value === true) return "yes";
-  if (name === "examples")
-    return `${value.positive.length} positive, ${value.negative.length} negative`;
-  return name === "targets" ? count(value.length, "name") : String(value);
+  if (name === "examples") return `${positive} positive, ${negative} negative`;
+  return name === "targets" ? count(targets, "name") : String(value);
 }
 
 export function qualityOf({ f1, precision, recall, warnings }) {

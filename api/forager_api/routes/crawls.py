@@ -1,8 +1,9 @@
 """Starting, steering and removing crawls."""
 
-from typing import Annotated
+from typing import Annotated, Literal
 
 from fastapi import APIRouter, Body, Header, Query, Request, Response
+from fastapi.concurrency import run_in_threadpool
 from pydantic import BaseModel, ConfigDict, SkipValidation
 
 from crawler.records import Crawl
@@ -14,6 +15,11 @@ from forager_api.routes.parameters import CrawlId, Service
 router = APIRouter(prefix="/crawls", tags=["crawls"], responses=documented(401, 403, 422, 503))
 
 _LOCATION = {"Location": {"description": "The crawl's path.", "schema": {"type": "string"}}}
+
+SpecForm = Annotated[
+    Literal["abridged", "whole"],
+    Query(description="An abridged spec of over 64 kB has only the first entries of its lists."),
+]
 
 
 class CrawlChange(BaseModel):
@@ -54,14 +60,19 @@ def list_crawls(
     crawls: Service,
     limit: Annotated[int | None, Query(ge=1, lt=2**31, description="By default, all.")] = None,
     offset: Annotated[int, Query(ge=0, lt=2**31)] = 0,
+    spec: SpecForm = "abridged",
 ) -> list[Crawl]:
     """The newest first."""
-    return crawls.list(limit=limit, offset=offset)
+    return crawls.list(limit=limit, offset=offset, abridge=spec == "abridged")
 
 
 @router.get("/{id}", response_model=Crawl, responses=documented(404))
-async def get_crawl(crawl_id: CrawlId, request: Request) -> Response:
-    """Reads one row, however large the crawl. Poll it freely."""
+async def get_crawl(
+    crawl_id: CrawlId, crawls: Service, request: Request, spec: SpecForm = "abridged"
+) -> Response | Crawl:
+    """Reads one row, however large the crawl and its lists. Poll it freely."""
+    if spec == "whole":
+        return await run_in_threadpool(crawls.get, crawl_id)
     crawl = await request.app.state.reads.crawl_json(crawl_id)
     return Response(crawl, media_type="application/json")
 

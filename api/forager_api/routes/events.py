@@ -24,7 +24,7 @@ router = APIRouter(tags=["results"], responses=documented(401, 403, 404, 422, 50
 
 def _exists(crawl_id: CrawlId, crawls: Service) -> None:
     """Runs before the stream begins, while an error can still have its own status."""
-    crawls.get(crawl_id)
+    crawls.get(crawl_id, abridge=True)
 
 
 @router.get(
@@ -61,4 +61,5 @@ async def stream_events(
 
 def _news(crawls: Crawls, crawl_id: str, after: int) -> tuple[Crawl, list[Goal]]:
     """The crawl is read first, so if it has ended, no goal can come after these."""
-    return crawls.get(crawl_id), list(islice(crawls.goals(crawl_id, after=after), GOALS_PER_POLL))
+    crawl = crawls.get(crawl_id, abridge=True)
+    return crawl, list(islice(crawls.goals(crawl_id, after=after), GOALS_PER_POLL))

@@ -5,15 +5,18 @@ from html import escape
 from pathlib import Path
 
 from crawler.cli.inputs.lists import read_urls
+from crawler.cli.inputs.table import Limit
 from crawler.cli.inputs.text import read_bytes
 from crawler.errors import InputError
 from crawler.page import media
 from crawler.page.encoding import decode
 from crawler.page.parsers import parse
+from crawler.spec.goal import MAX_EXAMPLES
 
 _HOST_FIRST = re.compile(r"(localhost|[\w-]+(\.[\w-]+)+)(:\d+)?(/|$)")
 _TAG = re.compile(r"(?i)<(!doctype html|html|head|title|body|h1|div|p)[\s>]")
-_LIST_ENDINGS = (".txt", ".csv", ".tsv", ".json", ".jsonl")
+_WORKBOOK_ENDINGS = (".xlsx", ".xlsm", ".xls", ".ods")
+_LIST_ENDINGS = (".txt", ".csv", ".tsv", ".json", ".jsonl", *_WORKBOOK_ENDINGS)
 
 
 def read_examples(given: list[str]) -> list[dict[str, str]]:
@@ -33,11 +36,11 @@ def _examples(given: str) -> list[dict[str, str]]:
         return pages
     if media.of_name(path.name) in media.DOCUMENT_TYPES:
         return [{"html": _converted(path)}]
-    if html := _html(path):
+    if path.suffix.lower() not in _WORKBOOK_ENDINGS and (html := _html(path)):
         return [{"html": html}]
     if path.suffix.lower() not in ("", *_LIST_ENDINGS):
         raise InputError(f"{path}: this is neither an HTML page nor a list of URLs")
-    return [{"url": url} for url in read_urls(path)]
+    return [{"url": url} for url in read_urls(path, Limit(MAX_EXAMPLES, "a goal's examples"))]
 
 
 def _starts_with_host(given: str) -> bool:

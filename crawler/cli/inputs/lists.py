@@ -2,10 +2,12 @@
 
 from pathlib import Path
 
-from crawler.cli.inputs.table import Record, read_records
+from crawler.cli.inputs.table import Limit, Record, read_records
 from crawler.cli.inputs.text import at_line
-from crawler.page import urls
+from crawler.errors import quoted
+from crawler.settings import Settings
 from crawler.spec import Target
+from crawler.spec.seeds import check_seed
 
 _URL = ("url", "urls", "seed", "seeds", "seed url", "link", "links", "website", "homepage")
 _NAME = ("name", "names", "full name", "product name", "target", "targets", "person", "product")
@@ -13,13 +15,15 @@ _FIRST_NAME = ("first name", "firstname", "given name")
 _LAST_NAME = ("last name", "lastname", "surname", "family name")
 
 
-def read_urls(path: Path) -> list[str]:
+def read_urls(path: Path, limit: Limit | None = None) -> list[str]:
+    """By default, as many as a crawl may have seeds."""
+    limit = limit or Limit(Settings.from_environment().max_seeds, "FORAGER_MAX_SEEDS")
     found = []
-    for line, cells in read_records(path, _URL):
+    for line, cells in read_records(path, _URL, limit):
         try:
-            urls.from_typed(url := _take(cells, _URL) or _missing("url"))
+            check_seed(url := _take(cells, _URL) or _missing("url"))
             if url.isalpha() and url != "localhost":  # more likely a title than a host
-                raise ValueError(f"{url!r} is not a URL; put a header 'url' below a title")
+                raise ValueError(f"{quoted(url)} is not a URL; put a header 'url' below a title")
         except ValueError as error:
             raise at_line(path, line, error) from None
         found.append(url)
@@ -28,7 +32,8 @@ def read_urls(path: Path) -> list[str]:
 
 def read_targets(path: Path) -> list[Target]:
     """Without a column `description`, all the other columns make the description."""
-    records = read_records(path, (*_NAME, *_LAST_NAME, "description"))
+    limit = Limit(Settings.from_environment().max_targets, "FORAGER_MAX_TARGETS")
+    records = read_records(path, (*_NAME, *_LAST_NAME, "description"), limit)
     is_described = any("description" in record.cells for record in records)
     return [_target(path, record, is_described) for record in records]
 

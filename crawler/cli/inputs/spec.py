@@ -6,17 +6,23 @@ from collections import Counter
 from pathlib import Path
 from typing import Any
 
-from crawler.cli.inputs.text import at_line, read_text
-from crawler.errors import InputError
+from crawler.cli.inputs.text import as_text, at_line, read_bytes
+from crawler.errors import InputError, quoted
+
+MAX_SPEC_BYTES = 200_000_000
+"""It may hold saved examples."""
+MAX_COOKIE_FILE_BYTES = 5_000_000
 
 
 def read_spec(path: Path) -> dict[str, Any]:
-    text = read_text(path)
+    text = as_text(path, read_bytes(path, MAX_SPEC_BYTES))
     try:
         fields = json.loads(text, object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:
         raise at_line(path, error.lineno, f"not valid JSON ({error.msg})") from None
-    except (ValueError, RecursionError) as error:
+    except RecursionError:
+        raise InputError(f"{path}: it is nested too deeply") from None
+    except ValueError as error:
         raise InputError(f"{path}: {error}") from None
     if not isinstance(fields, dict):
         raise InputError(f"{path}: a spec is one JSON object")
@@ -26,8 +32,24 @@ def read_spec(path: Path) -> dict[str, Any]:
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     for name, count in Counter(name for name, _ in pairs).items():
         if count > 1:
-            raise ValueError(f"the field {name!r} is given twice")
+            raise ValueError(f"the field {quoted(name)} is given twice")
     return dict(pairs)
+
+
+def read_cookies(path: Path) -> str:
+    """No error and no warning quotes the file, which is secret."""
+    from crawler.page import cookie
+
+    data = read_bytes(path, MAX_COOKIE_FILE_BYTES)
+    try:
+        text = data.decode(json.detect_encoding(data))
+    except UnicodeDecodeError:
+        text = data.decode("latin-1")
+    try:
+        cookie.from_file(text)
+    except ValueError as error:
+        raise InputError(f"{path}: {error}") from None
+    return text
 
 
 def parse_headers(lines: list[str]) -> dict[str, str]:
@@ -40,10 +62,12 @@ def parse_fields(lines: list[str]) -> dict[str, str | list[str]]:
     fields: dict[str, str | list[str]] = {}
     for line in lines:
         if (parts := re.fullmatch(r"(?s)([^=\[]+?)\s*(\[\])?\s*=(.*)", line.strip())) is None:
-            raise InputError(f"--extract takes NAME=SELECTOR, as in price=.price, and not {line!r}")
+            raise InputError(
+                f"--extract takes NAME=SELECTOR, as in price=.price, and not {quoted(line)}"
+            )
         name, is_list, selector = parts.groups()
         if name in fields:
-            raise InputError(f"--extract has the name {name!r} twice")
+            raise InputError(f"--extract has the name {quoted(name)} twice")
         fields[name] = [selector] if is_list else selector
     return fields
 

@@ -1,19 +1,38 @@
-"""The records of a list: CSV or TSV under a header, JSON, JSON lines, or one value per line."""
+"""The records of a list: CSV, TSV or a workbook, JSON, JSON lines, or one value per line."""
 
 import csv
 import json
+import logging
 import re
+from collections import deque
 from collections.abc import Iterator, Sequence
+from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
-from crawler.cli.inputs.text import at_line, read_text
+from crawler.cli.inputs.text import MAX_BYTES, as_text, at_line, read_bytes
+from crawler.cli.inputs.workbook import is_workbook, read_sheets
 from crawler.errors import InputError
 
 DELIMITERS = "\t;,|"
 MAX_TITLE_LINES = 20
+BYTES_PER_ENTRY = 500
+LINES_PER_ENTRY = 20
+SPARE_LINES = 100_000
 
 _JSON_START = re.compile(r"""\s*(\{\s*["'}]|\[\s*[\[{"\]])""")
+
+log = logging.getLogger(__name__)
+
+
+class Limit(NamedTuple):
+    """The most entries that a list may have, and what sets that."""
+
+    entries: int
+    name: str
+
+    def __str__(self) -> str:
+        return f"the {self.entries:,} entries of {self.name}"
 
 
 class Record(NamedTuple):
@@ -24,30 +43,52 @@ class Record(NamedTuple):
     """Those that are not empty, by their column's name in small letters."""
 
 
-def read_records(path: Path, keys: Sequence[str]) -> list[Record]:
+def read_records(path: Path, keys: Sequence[str], limit: Limit) -> list[Record]:
     """A header is a line with one of `keys`. Values without a header go under the first key."""
-    text = read_text(path)
-    uncommented = re.sub(r"(?m)^[ \t]*(//|#).*", "", text)
-    if path.suffix.lower() in (".json", ".jsonl") or _JSON_START.match(uncommented):
-        records = _of_json(path, uncommented, keys[0])
-    else:
-        records = _of_lines(path, text.split("\n"), keys)
-    if not (found := [record for record in records if record.cells]):
-        raise InputError(f"{path}: it has no entries")
+    most = max(MAX_BYTES, limit.entries * BYTES_PER_ENTRY)
+    data = read_bytes(path, most, f" for {limit}")
+    if max(data.count(b"\n"), data.count(b"\r")) > limit.entries * LINES_PER_ENTRY + SPARE_LINES:
+        raise InputError(f"{path}: it has far more lines than {limit}")
+    records = (_of_workbook if is_workbook(data) else _of_text)(path, data, keys)
+    found = list(islice((record for record in records if record.cells), limit.entries + 1))
+    if not 0 < len(found) <= limit.entries:
+        raise InputError(f"{path}: it has {f'more than {limit}' if found else 'no entries'}")
     return found
 
 
-def _of_lines(path: Path, lines: list[str], keys: Sequence[str]) -> Iterator[Record]:
-    filled = [number for number, line in enumerate(lines) if line.strip()]
-    # A title may be the very word that names the column, so the widest line is the header.
-    headers = [
+def _of_text(path: Path, data: bytes, keys: Sequence[str]) -> Iterator[Record]:
+    text = as_text(path, data)
+    uncommented = re.sub(r"(?m)^[ \t]*+(//|#).*", "", text)
+    if path.suffix.lower() in (".json", ".jsonl") or _JSON_START.match(uncommented):
+        return _of_json(path, uncommented, keys[0])
+    return _of_lines(path, text.split("\n"), keys)
+
+
+def _of_workbook(path: Path, data: bytes, keys: Sequence[str]) -> Iterator[Record]:
+    """The first sheet with a header, or else the first."""
+    sheets = dict(read_sheets(path, data))
+    headed = [name for name, lines in sheets.items() if _headers(lines, keys)] or list(sheets)
+    if len(headed) > 1:
+        log.warning("%s has several sheets, of which only %r is read", path, headed[0])
+    return _of_lines(path, sheets[headed[0]] if headed else [], keys)
+
+
+def _headers(lines: list[str], keys: Sequence[str]) -> list[tuple[int, str, list[str]]]:
+    """Each line near the top that could be one, with its delimiter and its names."""
+    filled = (number for number, line in enumerate(lines) if line.strip())
+    return [
         (number + 1, delimiter, names)
-        for number in filled[:MAX_TITLE_LINES]
+        for number in islice(filled, MAX_TITLE_LINES)
         for delimiter in DELIMITERS
         if not set(names := list(map(_column, _cells(lines[number], delimiter)))).isdisjoint(keys)
     ]
+
+
+def _of_lines(path: Path, lines: list[str], keys: Sequence[str]) -> Iterator[Record]:
+    headers = _headers(lines, keys)
     if not headers:
         return _one_per_line(path, lines, 0, keys[0])
+    # A title may be the very word that names the column, so the widest line is the header.
     line, delimiter, names = max(headers, key=lambda h: (sum(map(bool, h[2])), -h[0], len(h[2])))
     if len(names) == 1:
         return _one_per_line(path, lines, line, names[0])
@@ -61,7 +102,7 @@ def _one_per_line(path: Path, lines: list[str], start: int, key: str) -> Iterato
     parting = "\t;," if path.suffix.lower() == ".csv" and not start else "\t;"
     for number, line in enumerate(lines[start:], start + 1):
         value = line.strip().strip(DELIMITERS + " ")
-        if quoted := re.fullmatch(r'"((?:[^"]|"")*)"', value):
+        if quoted := re.fullmatch(r'"((?:[^"]++|"")*+)"', value):
             value = quoted[1].replace('""', '"').strip()
         elif re.match(r"#(\s|$|http)", value):
             continue
@@ -81,12 +122,12 @@ def _under_header(
 ) -> Iterator[Record]:
     width = max(place for place, name in enumerate(names, 1) if name)
     try:
-        rows = list(_rows(path, lines, start, delimiter))
+        deque(_rows(path, lines, start, delimiter), maxlen=0)
     except InputError:
         # The strict mode, which finds an open quote, also refuses a space after a closed one.
         padding = re.compile(f'(?<=") +(?={re.escape(delimiter)}|$)')
-        rows = list(_rows(path, [padding.sub("", line) for line in lines], start, delimiter))
-    for line, cells in rows:
+        lines = [padding.sub("", line) for line in lines]
+    for line, cells in _rows(path, lines, start, delimiter):
         if any(cells[width:]):
             problem = f"this has more cells than the header; quote a cell that has a {delimiter!r}"
             raise at_line(path, line, problem)
@@ -98,6 +139,7 @@ def _rows(
     path: Path, lines: list[str], start: int, delimiter: str
 ) -> Iterator[tuple[int, list[str]]]:
     """Each with the line that it starts on."""
+    csv.field_size_limit(2**31 - 1)  # a cell that is too long is for its column's reader to name
     body = (f"{line}\n" for line in lines[start:])
     reader = csv.reader(body, delimiter=delimiter, skipinitialspace=True, strict=True)
     line = start + 1
@@ -119,15 +161,21 @@ def _of_json(path: Path, text: str, key: str) -> Iterator[Record]:
         line, start = line + text.count("\n", start, following.end()), following.end()
         try:
             value, end = decoder.raw_decode(text, start)
+            cells = _cells_of_json(value, key)
         except json.JSONDecodeError as error:
             raise at_line(path, line, f"not valid JSON ({error.msg})") from None
-        except (ValueError, RecursionError) as error:
+        except RecursionError:
+            raise at_line(path, line, "this is nested too deeply") from None
+        except ValueError as error:
             raise at_line(path, line, error) from None
-        if not isinstance(value, dict | str):
-            raise at_line(path, line, f"give an object with {key!r}, or a string")
-        fields = value if isinstance(value, dict) else {key: value}
-        cells = {_column(name): _flat(cell).strip() for name, cell in fields.items()}
         yield Record(line, {name: cell for name, cell in cells.items() if cell})
+
+
+def _cells_of_json(value: object, key: str) -> dict[str, str]:
+    if not isinstance(value, dict | str):
+        raise ValueError(f"give an object with {key!r}, or a string")
+    fields = value if isinstance(value, dict) else {key: value}
+    return {_column(name): _flat(cell).strip() for name, cell in fields.items()}
 
 
 def _flat(value: object) -> str:

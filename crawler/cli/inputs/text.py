@@ -2,10 +2,14 @@
 
 import json
 import logging
+import os
 import re
 from pathlib import Path
 
-from crawler.errors import InputError
+from crawler.cli.inputs.workbook import is_workbook
+from crawler.errors import InputError, shortened
+
+MAX_BYTES = 50_000_000
 
 _BINARY = re.compile(r"[\x00-\x08\x0e-\x19\x1b-\x1f]")
 # Western words have a few letters beyond ASCII; other code pages' words have nothing else.
@@ -18,21 +22,27 @@ log = logging.getLogger(__name__)
 
 
 def at_line(path: Path, line: int, problem: object) -> InputError:
-    return InputError(f"{path}, line {line}: {problem}")
+    return InputError(f"{path}, line {line}: {shortened(str(problem))}")
 
 
-def read_bytes(path: Path) -> bytes:
+def read_bytes(path: Path, most: int = MAX_BYTES, limit: str = "") -> bytes:
+    """`limit` says what `most` follows from, for the error."""
     try:
-        return path.read_bytes()
+        with path.open("rb") as file:
+            # A pipe or a device has no size to go by.
+            is_too_large = os.fstat(file.fileno()).st_size > most
+            data = b"" if is_too_large else file.read(most + 1)
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
+    if is_too_large or len(data) > most:
+        raise InputError(f"{path}: it is too large, at more than {most:,} bytes{limit}")
+    return data
 
 
-def read_text(path: Path) -> str:
+def as_text(path: Path, data: bytes) -> str:
     """From UTF-8, UTF-16, UTF-32 or Windows-1252. Every line ends in a plain line feed."""
-    data = read_bytes(path)
-    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        raise InputError(f"{path}: this is a workbook or an archive; save it as CSV or plain text")
+    if is_workbook(data):
+        raise InputError(f"{path}: this is a workbook or an archive, and not text")
     encoding = _encoding(data)
     try:
         text = data.decode(encoding)
@@ -43,7 +53,7 @@ def read_text(path: Path) -> str:
             raise at_line(path, line, f"this is not {name}, as the file's start is") from None
         text = _western(path, data)
     # Files that were joined have a byte-order mark each, and DOS ends a file with Ctrl-Z.
-    text = re.sub(r"\r\n|\r", "\n", text).replace("\ufeff", "").removesuffix("\x1a")
+    text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\ufeff", "").removesuffix("\x1a")
     if odd := _BINARY.search(text):
         raise at_line(path, text.count("\n", 0, odd.start()) + 1, "this is not text")
     return text

@@ -11,7 +11,7 @@ local freed = 0
 for i = 5, #args do
   freed = freed + (tonumber(redis.call('HGET', crawl .. 'result_sizes', args[i])) or 0)
   redis.call('HDEL', crawl .. 'result_sizes', args[i])
-  redis.call('XDEL', crawl .. 'results', args[i])
+  count('pending', -redis.call('XDEL', crawl .. 'results', args[i]))
 end
 redis.call('HSET', state, 'result_bytes', math.max(0, setting('result_bytes') - freed))
 if #args > 4 or setting('allowance') ~= allowance or setting('ceiling') ~= ceiling then

@@ -89,7 +89,8 @@ local function claim(host, is_probe)
   local token = table.concat({crawl_id, setting('epoch'), redis.call('HINCRBY', state, 'serial', 1)}, ':')
   if goes_alone then redis.call('HSET', state, 'alone', token) end
   take(url, token)
-  redis.call('HINCRBY', state, 'claimed', 1)
+  count('claimed', 1)
+  count('pending', 1)
   redis.call('ZADD', crawl .. 'leases', now + LEASE_SECONDS, token)
   if is_probe then redis.call('HSET', health_of(host), 'probe', token) end
   if is_probe or is_slow(host) then
@@ -118,6 +119,8 @@ while #claims < tonumber(args[1]) and allowed() > 0 do
     redis.call('SADD', crawl .. 'failing', host)
   end
   if probe_due and probe_due > now then
+    local block = redis.call('HGET', health_of(host), 'blocked')
+    if block then redis.call('HSET', crawl .. 'given_up', host, block) end
     stop_waiting(host, crawl_id)
     redis.call('ZADD', crawl .. 'waiting', probe_due, host)
   elseif due > now then

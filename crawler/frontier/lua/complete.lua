@@ -17,12 +17,18 @@
 --   faulty                                1 to 3  accept
 --   busy                                  1 to 3  requeue, or accept if it was requeued before
 --   faulty, busy                          more    requeue; the host is down
+--   blocked      no                               accept; the host is left alone
+--   blocked      yes                      1, 2    accept
+--   blocked      yes                      more    accept; the host is down, and after two probes
+--                                                 it is left alone
 --
 -- A host that is down gets one probe after 1, 2, 4... seconds, until the patience has run out. It
--- is then given up, and probed every GIVEN_UP_PAUSE_SECONDS.
+-- is then given up, and probed every GIVEN_UP_PAUSE_SECONDS. One that is left alone is not probed:
+-- its probes have only told a few guarded pages from a guarded site.
 
 local PAGES_TO_BLAME = 3
 local GIVEN_UP_PAUSE_SECONDS = 300
+local BLOCKED_PROBES, FOR_EVER_SECONDS = 2, 1e8
 
 local token, result, most_bytes = args[1], args[2], tonumber(args[3])
 local signal, cause, patience = args[4], args[5], tonumber(args[6])
@@ -61,6 +67,22 @@ end
 redis.call('SADD', crawl .. 'failing', host)
 local is_new = redis.call('HSETNX', health, url, 1)
 local failed = redis.call('HINCRBY', health, 'failed', is_new)
+
+local function count_probe()
+  return redis.call('HINCRBY', health, 'probes', redis.call('HGET', health, 'probe') == token and 1 or 0)
+end
+
+if signal == 'blocked' then
+  local probes = count_probe()
+  if not has_answered or probes >= BLOCKED_PROBES then
+    redis.call('HSET', health, 'blocked', cause, 'until', now + FOR_EVER_SECONDS)
+    wake_waiter(host, crawl_id)
+  elseif failed >= PAGES_TO_BLAME then
+    redis.call('HSET', health, 'until', now + 2 ^ probes)
+  end
+  return accept()
+end
+
 local blamed = PAGES_TO_BLAME
 if signal == 'unreachable' then
   blamed = has_answered and 0 or 1
@@ -77,9 +99,8 @@ if failed <= blamed then
 else
   requeue(token)
   redis.call('HSETNX', health, 'since', now)
-  local since, probe = unpack(redis.call('HMGET', health, 'since', 'probe'))
-  local probes = redis.call('HINCRBY', health, 'probes', probe == token and 1 or 0)
-  local pause = math.min(2 ^ probes, GIVEN_UP_PAUSE_SECONDS)
+  local since = redis.call('HGET', health, 'since')
+  local pause = math.min(2 ^ count_probe(), GIVEN_UP_PAUSE_SECONDS)
   if now - since >= patience then
     redis.call('HSET', crawl .. 'given_up', host, cause)
     pause = GIVEN_UP_PAUSE_SECONDS

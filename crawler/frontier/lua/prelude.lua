@@ -2,7 +2,8 @@
 --
 -- Keys of a crawl, under forager:crawl:<id>:
 --   state           hash    epoch, claimed, allowance, ceiling, requests, serial, cookies, alone,
---                           acknowledged, result_bytes, robots_bytes, delay, per_host, concurrency
+--                           acknowledged, result_bytes, robots_bytes, delay, per_host, concurrency,
+--                           and for `audit`: queued, taken, pending
 --   queue:<host>    zset    URL -> priority
 --   ready           zset    host -> priority of its best URL
 --   waiting         zset    host -> when to ask for its turn again
@@ -12,13 +13,14 @@
 --   claims          hash    token -> the claimed URL and those of its redirects, between spaces
 --   in_flight       hash    each of those URLs -> the priority that it would go back with
 --   lapses          hash    URL -> how many of its leases were not renewed
---   seed_redirects  list    "<seed> <URL that it redirected to>"
+--   areas           list    what the seeds have added to the scope
 --   robots          hash    origin -> answer; 'until <origin>' -> expiry; 'by <origin>' -> token
 --   robots_order    zset    origin -> when its answer came
 --   cookies         stream  fetcher -> the cookies that it was given
 --   answered        set     the origins and hosts that have been reached
 --   failing         set     the hosts whose last page failed in a way that may be the host's fault
---   health:<host>   hash    URL -> 1 for those pages; failed; once down: since, until, probe(s)
+--   health:<host>   hash    URL -> 1 for those pages; failed; once down: since, until, probe(s),
+--                           blocked
 --   given_up        hash    host -> why the crawl does not wait for it
 --   retried         set     the URLs that have had their second chance
 --   classifier      string  JSON, for a goal with examples
@@ -52,6 +54,9 @@ local now = time[1] + time[2] / 1e6
 local function setting(name) return tonumber(redis.call('HGET', state, name)) or 0 end
 local function is_planner(epoch) return setting('epoch') == tonumber(epoch) end
 local function is_leased(token) return redis.call('ZSCORE', crawl .. 'leases', token) end
+local function count(name, change)
+  if change ~= 0 then redis.call('HINCRBY', state, name, change) end
+end
 local function host_of(url) return string.match(url, '^%a+://([^/]+)') end
 local function origin_of(url) return string.match(url, '^%a+://[^/]+') end
 local function health_of(host) return crawl .. 'health:' .. host end
@@ -102,8 +107,8 @@ local function take(url, token)
   local queue, before = queue_of(host_of(url)), redis.call('HGET', crawl .. 'claims', token)
   redis.call('HSET', crawl .. 'claims', token, before and before .. ' ' .. url or url)
   redis.call('HSET', crawl .. 'in_flight', url, redis.call('ZSCORE', queue, url) or '-inf')
-  redis.call('HSET', crawl .. 'taken', url, claimed_url(token))
-  redis.call('ZREM', queue, url)
+  count('taken', redis.call('HSET', crawl .. 'taken', url, claimed_url(token)))
+  count('queued', -redis.call('ZREM', queue, url))
 end
 
 local function end_lease(token)
@@ -117,17 +122,20 @@ end
 local function requeue(token)
   for url in urls_of(token) do
     local priority = redis.call('HGET', crawl .. 'in_flight', url)
-    redis.call('HDEL', crawl .. 'taken', url)
-    if priority ~= '-inf' then redis.call('ZADD', queue_of(host_of(url)), priority, url) end
+    count('taken', -redis.call('HDEL', crawl .. 'taken', url))
+    if priority ~= '-inf' then count('queued', redis.call('ZADD', queue_of(host_of(url)), priority, url)) end
     index_host(host_of(url))
   end
   end_lease(token)
-  redis.call('HINCRBY', state, 'claimed', -1)
+  count('claimed', -1)
+  count('pending', -1)
 end
 
 -- Its fetcher has died or hangs, perhaps of this very page.
 local function count_lapse(token)
-  redis.call('HINCRBY', crawl .. 'lapses', claimed_url(token), 1)
+  if redis.call('HEXISTS', crawl .. 'claims', token) == 1 then
+    redis.call('HINCRBY', crawl .. 'lapses', claimed_url(token), 1)
+  end
 end
 
 -- For how much longer a host is to be left alone.

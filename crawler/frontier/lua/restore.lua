@@ -4,7 +4,7 @@
 if not is_planner(args[1]) then return false end
 redis.call('HSET', state, 'claimed', args[2])
 for i = 3, #args do
-  redis.call('HSET', crawl .. 'taken', args[i], '')
+  count('taken', redis.call('HSET', crawl .. 'taken', args[i], ''))
   redis.call('SADD', crawl .. 'answered', origin_of(args[i]), host_of(args[i]))
 end
 return 1

@@ -11,7 +11,11 @@ local silent = now + LEASE_SECONDS - SILENT_SECONDS
 for _, token in ipairs(redis.call('ZRANGEBYSCORE', crawl .. 'leases', '-inf', silent)) do
   count_lapse(token)
 end
+if redis.call('XLEN', crawl .. 'results') == 0 then redis.call('HDEL', state, 'result_bytes') end
+-- Without the state's count of them, new cookies could not be numbered after the old.
+if redis.call('EXISTS', state) == 0 then redis.call('UNLINK', crawl .. 'cookies') end
 redis.call('HSET', state, 'epoch', args[1], 'allowance', 0, 'ceiling', 0, 'acknowledged', 0,
+  'queued', 0, 'taken', 0, 'pending', redis.call('XLEN', crawl .. 'results'),
   'delay', args[3], 'per_host', args[4], 'concurrency', args[5],
   'requests', math.max(setting('requests'), tonumber(args[2])))
 for _, hosts in ipairs({'ready', 'waiting'}) do
@@ -24,7 +28,7 @@ for _, host in ipairs(redis.call('SMEMBERS', crawl .. 'failing')) do
   redis.call('UNLINK', health_of(host))
 end
 for _, key in ipairs({'ready', 'waiting', 'taken', 'leases', 'slow_from', 'claims', 'in_flight',
-  'seed_redirects', 'answered', 'failing', 'given_up', 'retried'}) do
+  'areas', 'answered', 'failing', 'given_up', 'retried'}) do
   redis.call('UNLINK', crawl .. key)
 end
 return 1

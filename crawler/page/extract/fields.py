@@ -6,6 +6,7 @@ from typing import NamedTuple, Self
 
 from selectolax.lexbor import LexborHTMLParser, LexborNode, SelectolaxError
 
+from crawler.errors import quoted
 from crawler.page import urls
 from crawler.page.extract.blocks import INVISIBLE, lines
 from crawler.page.text import clean
@@ -40,7 +41,7 @@ def check_selector(selector: str) -> None:
     try:
         LexborHTMLParser("").css_first(selector)
     except SelectolaxError:
-        raise ValueError(f"{selector!r} is not a valid CSS selector") from None
+        raise ValueError(f"{quoted(selector)} is not a valid CSS selector") from None
 
 
 def fields_of(tree: LexborHTMLParser, base: str, selectors: Selectors) -> Fields:

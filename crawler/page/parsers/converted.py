@@ -8,7 +8,7 @@ from selectolax.lexbor import LexborHTMLParser
 from crawler.page.document import MAX_TITLE, Document
 from crawler.page.extract.content import Content, content_of
 from crawler.page.known_links import KnownLinks
-from crawler.page.limits import PageLimits
+from crawler.page.limits import Omission, PageLimits
 from crawler.page.parsers.links import LinkFinder
 from crawler.page.text import clean, collapse
 
@@ -41,13 +41,13 @@ def document(
     info: Info,
     limits: PageLimits,
     *,
-    notes: list[str],
+    omissions: list[Omission],
     if_empty: str,
 ) -> Document:
     """`if_empty` is what to say of a file without text."""
     tree = LexborHTMLParser(markup)
     finder = LinkFinder(url, None, "utf-8", limits)
-    finder.search(tree.css("a[href]"), KnownLinks())
+    finder.search(tree.css("a[href]"), KnownLinks(), "")
     content = content_of(tree.body)
     metas = info._asdict() | {"last-modified": info.modified}
     return Document(
@@ -56,7 +56,7 @@ def document(
         _title(clean(info.title), tree, content),
         collapse(content.text),
         links=tuple(finder.links.values()),
-        omissions=(*notes, *finder.omissions()),
+        omissions=(*omissions, *finder.omissions()),
         unread=None if content.text else if_empty,
         metas=tuple((name, clean(value)) for name, value in metas.items() if value),
         whole=content,

@@ -7,7 +7,7 @@ import office_oxide
 from selectolax.lexbor import LexborHTMLParser
 
 from crawler.page.document import Document
-from crawler.page.limits import PageLimits
+from crawler.page.limits import Omission, PageLimits
 from crawler.page.parsers import converted
 
 MAX_XML_BYTES = 50_000_000
@@ -35,13 +35,13 @@ def parse(url: str, media_type: str, body: bytes, limits: PageLimits) -> Documen
         language=said.get("language") or "",
     )
     most = limits.document_characters
-    notes = ["only its start was read"] * (len(markup) > 4 * most)
+    omissions = [Omission("only its start was read")] * (len(markup) > 4 * most)
     tree = LexborHTMLParser(markup[: 4 * most])
     # The running heads, and the pictures, which are inside the file and have no address.
     tree.strip_tags(["header", "footer", "figure", "img"])
     empty = "the Word file has no text"
     return converted.document(
-        url, media_type, tree.html or "", info, limits, notes=notes, if_empty=empty
+        url, media_type, tree.html or "", info, limits, omissions=omissions, if_empty=empty
     )
 
 

@@ -14,6 +14,7 @@ from crawler.page.encoding import decode_as, encoding_of
 from crawler.page.extract.blocks import BLOCKS, INVISIBLE
 from crawler.page.known_links import KnownLinks
 from crawler.page.limits import PageLimits
+from crawler.page.parsers import references
 from crawler.page.parsers.links import REFERENCES, LinkFinder
 from crawler.page.parsers.parse_cost import VOID, check_parse_cost
 from crawler.page.text import clean, collapse
@@ -27,7 +28,7 @@ _ROLES = {
     **dict.fromkeys(REFERENCES, "anchor"),
     **dict.fromkeys(INVISIBLE, "hidden"),
     **dict.fromkeys(("script", "style"), "code"),
-    **{name: name for name in ("base", "link", "meta")},
+    **{name: name for name in ("base", "link", "meta", *references.TAGS)},
 }
 # A tag's number is read twice as fast as its name.
 _ROLES_BY_ID = {LexborHTMLParser("").create_node(tag).tag_id: role for tag, role in _ROLES.items()}
@@ -49,7 +50,7 @@ def parse(
     named, refresh = _named(metas), _refresh(metas, finder.base)
 
     # From here on the tree is changed. Words part at the edge of a block, but not of <b> or <span>.
-    for block in found["block"]:
+    for block in found["block"] + found["form"]:
         block.insert_before(b" ")
         block.insert_after(b" ")
     for gap in found["gap"]:
@@ -59,7 +60,10 @@ def parse(
         if "ld+json" in code.attrs.sget("type"):
             json_ld.append(code.text())
         code.decompose(recursive=False)
-    finder.search(found["anchor"], known)  # those in <noscript> are meant for us too
+    finder.search(found["anchor"], known, markup)  # those in <noscript> are meant for us too
+    others = (node for tag in ("link", "meta", *references.TAGS) for node in found[tag])
+    finder.add(references.in_elements(others), known)
+    finder.add(references.in_attributes(tree, markup), known)
     for hidden in found["hidden"]:
         hidden.decompose(recursive=False)
     text = "" if tree.body is None else collapse(tree.body.text())
@@ -71,6 +75,7 @@ def parse(
         title,
         text,
         links=tuple(finder.links.values()),
+        sources=tuple(shown),
         omissions=tuple(finder.omissions()),
         metas=named,
         json_ld=tuple(json_ld),

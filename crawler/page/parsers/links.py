@@ -1,7 +1,7 @@
 """The links of an HTML page, each with what can be seen of it before it is fetched."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from functools import lru_cache
 
 from selectolax.lexbor import LexborNode
@@ -9,7 +9,8 @@ from selectolax.lexbor import LexborNode
 from crawler.page import urls
 from crawler.page.document import Link
 from crawler.page.known_links import KnownLinks
-from crawler.page.limits import PageLimits
+from crawler.page.limits import Omission, PageLimits
+from crawler.page.parsers.references import Reference
 from crawler.page.text import clean
 from crawler.page.tracking import untracked
 
@@ -21,6 +22,7 @@ PATH_STEPS = 4
 REFERENCES = {"a": "href", "area": "href", "frame": "src", "iframe": "src"}
 """The elements that link, each with the attribute that says where to."""
 
+_CHANGING_METHODS = ("post", "put", "patch", "delete")
 _VARYING = re.compile("[?;#][^\0]*")
 _ITEM_TAGS = frozenset({"li", "tr", "p", "dt", "dd", "h1", "h2", "h3", "h4", "h5", "h6", "div"})
 
@@ -50,13 +52,15 @@ class LinkFinder:
         """The links as the page has them, less the parts that may repeat its own URL or session."""
         return _VARYING.sub("", "\0".join(self._targets)).split("\0")
 
-    def omissions(self) -> list[str]:
-        notes = [f"only the first {len(self.links):,} links were read"] * self._is_cut
+    def omissions(self) -> Iterator[Omission]:
+        if self._is_cut:
+            yield Omission(f"only the first {len(self.links):,} links were read", "max_links")
         if self._too_long:
-            notes.append(f"links longer than {self._longest:,} characters: {self._too_long:,}")
-        return notes
+            note = f"links longer than {self._longest:,} characters: {self._too_long:,}"
+            yield Omission(note, "max_url_length")
 
-    def search(self, elements: Iterable[LexborNode], known: KnownLinks) -> None:
+    def search(self, elements: Iterable[LexborNode], known: KnownLinks, markup: str) -> None:
+        has_commands = "-method=" in markup or "hx-" in markup
         links, targets = self.links, self._targets
         for node in elements:
             attributes, name = node.attrs, REFERENCES[node.tag or ""]
@@ -82,7 +86,22 @@ class LinkFinder:
                 continue
             context = self._context(node)
             path = None if known.is_described((target, anchor, context)) else _dom_path(node)
-            links[target] = Link(target, anchor, context, path, {anchor})
+            is_command = has_commands and _is_command(node)
+            links[target] = Link(target, anchor, context, path, {anchor}, is_command)
+
+    def add(self, references: Iterable[Reference], known: KnownLinks) -> None:
+        """Those that no anchor has, which says more."""
+        for written, label, element in references:
+            target = self._target(written.strip()) if written.strip() else None
+            if target is None or target in self.links:
+                continue
+            if self._room < 0 or len(self.links) == self._max_links:
+                self._is_cut = True
+                return
+            anchor = clean(label[: 2 * MAX_TEXT])[:MAX_TEXT]
+            is_known = known.is_fetched(target) or known.is_described((target, anchor, ""))
+            path = None if is_known else clean(element[:MAX_TEXT])
+            self.links[target] = Link(target, anchor, "", path, {anchor})
 
     def _target(self, reference: str) -> str | None:
         # Only as much of the base as can matter, so that a menu is resolved once for all pages.
@@ -127,6 +146,14 @@ def _anchor(node: LexborNode) -> str:
     if not text and (image := node.css_first("[alt]")) is not None:
         text = image.attrs.sget("alt")
     return clean((text or node.attrs.sget("title"))[: 2 * MAX_TEXT])[:MAX_TEXT]
+
+
+def _is_command(node: LexborNode) -> bool:
+    """As Rails, Turbo, Yii and htmx mark it."""
+    said = node.attrs
+    method = said.sget("data-method") or said.sget("data-turbo-method")
+    is_htmx = any(f"hx-{name}" in said for name in _CHANGING_METHODS)
+    return is_htmx or method.lower() in _CHANGING_METHODS
 
 
 def _own_text(node: LexborNode | None) -> str:

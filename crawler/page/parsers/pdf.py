@@ -14,7 +14,7 @@ import pypdfium2
 from pypdfium2 import raw
 
 from crawler.page.document import Document
-from crawler.page.limits import PageLimits
+from crawler.page.limits import Omission, PageLimits
 from crawler.page.parsers import converted
 from crawler.page.text import clean
 
@@ -62,14 +62,19 @@ def parse(url: str, media_type: str, body: bytes, limits: PageLimits) -> Documen
                     broken += 1
                 room -= sum(len(line.text) for line in pages[-1])
 
-    notes = [f"only the first {len(pages):,} of {count:,} pages were read"] * (len(pages) < count)
-    notes += [f"pages that are broken: {broken:,}"] * bool(broken)
+    omissions = [Omission(f"pages that are broken: {broken:,}")] * bool(broken)
+    if len(pages) < count:
+        setting = "max_document_pages" if len(pages) == limits.document_pages else None
+        note = f"only the first {len(pages):,} of {count:,} pages were read"
+        omissions.insert(0, Omission(note, setting))
     markup = "".join(_blocks(pages))
     markup += "".join(
         f'<a href="{escape(to)}" title="{escape(anchor)}"></a>' for to, anchor in links
     )
     empty = "the PDF has no text: it may be a scan, which needs OCR"
-    return converted.document(url, media_type, markup, info, limits, notes=notes, if_empty=empty)
+    return converted.document(
+        url, media_type, markup, info, limits, omissions=omissions, if_empty=empty
+    )
 
 
 def _info(pdf: pypdfium2.PdfDocument) -> converted.Info:

@@ -1,0 +1,50 @@
+"""A page's links as its visit reports them: those to follow, and those that are held back."""
+
+from typing import Any
+
+from crawler.fetcher.page_rules import PageRules
+from crawler.obstacles import Cause
+from crawler.page import actions, media, urls
+from crawler.page.document import Document, Link
+
+
+def outlinks(document: Document, rules: PageRules, *, is_nofollow: bool) -> dict[str, Any]:
+    """The fields of the visit."""
+    links = [*document.links, *_wanted_sources(document, rules)]
+    if is_nofollow:
+        return {"held": {link.url: (Cause.NOFOLLOW, link.anchor) for link in links}}
+    held = {}
+    if not rules.follows_actions:
+        held = {
+            link.url: (Cause.ACTIONS, link.anchor)
+            for link in links
+            if actions.link_acts(link, is_logged_in=rules.is_logged_in)
+        }
+        links = [link for link in links if link.url not in held] if held else links
+    matches = rules.judge.steering.link_matches
+    return {
+        "held": held,
+        "links": {link.url: matches(link) for link in links},
+        "descriptions": {
+            link.url: (link.anchor, link.context, link.dom_path)
+            for link in links
+            if link.dom_path is not None
+        },
+    }
+
+
+def _wanted_sources(document: Document, rules: PageRules) -> list[Link]:
+    """The pictures, sounds and films in a page, as far as the goal names their types."""
+    types = rules.judge.goal.content_types or ()
+    if not any(name.startswith(("image/", "audio/", "video/")) for name in types):
+        return []
+    base, limits = document.base or document.url, rules.limits
+    written = (each for each in document.sources[: limits.links] if len(each) <= limits.url_length)
+    found = dict.fromkeys(filter(None, (urls.resolve(each, base) for each in written)))
+    linked = {link.url for link in document.links}
+    return [
+        Link(url, "", "", "img", {""})
+        for url in found
+        if url not in linked and (media.surely_named(url) or "") in types
+        if len(url) <= limits.url_length
+    ]

@@ -1,0 +1,117 @@
+"""One cookie, from a Set-Cookie header (RFC 6265) or from a line of a Netscape cookie file."""
+
+import math
+import re
+from http.cookiejar import http2time  # type: ignore[attr-defined]
+from typing import NamedTuple
+
+from crawler.page import urls
+
+MAX_BYTES = 4096
+"""Of a name and its value."""
+
+_CONTROL = re.compile(r"[\x00-\x08\x0a-\x1f\x7f]")
+_LINE = re.compile(
+    r"""(?ix) (?:\#HttpOnly_)? (?P<domain>\S+) \s+ (?P<shared>true|false) \s+ (?P<path>/\S*)
+    \s+ (?P<secure>true|false) (?: \t | [ ]+ ) (?P<expiry>-?[\d.]*) (?: \t | [ ]+ )
+    (?P<name>[^\s=;]*) (?: (?: \t | [ ]+ ) (?P<value>[^;]*) )?"""
+)
+
+
+class Cookie(NamedTuple):
+    """A name and a value, exactly as they were given, and where they are to be sent."""
+
+    name: str
+    value: str
+    domain: str
+    has_subdomains: bool
+    path: str
+    is_secure: bool
+    expiry: float
+
+    @property
+    def pair(self) -> str:
+        return f"{self.name}={self.value}" if self.name else self.value
+
+    def is_for_host(self, host: str) -> bool:
+        return host == self.domain or (self.has_subdomains and host.endswith(f".{self.domain}"))
+
+    def is_for_path(self, path: str) -> bool:
+        return path == self.path or path.startswith(self.path.removesuffix("/") + "/")
+
+
+def from_header(header: str, url: str, now: float) -> Cookie | None:
+    """None for one that a browser would refuse from `url`."""
+    pair, *rest = header.split(";")
+    name, value = _sides(pair) if "=" in pair else ("", pair.strip(" \t"))
+    if _CONTROL.search(pair) or not 0 < len(name) + len(value) <= MAX_BYTES:
+        return None
+    said = {key.lower(): text for key, text in map(_sides, rest)}
+    host, path = urls.hostname(url), said.get("path", "").strip('"')
+    domain = said.get("domain", "").removeprefix(".").lower() or host
+    # A public suffix would share it with other owners' sites.
+    if not f".{host}".endswith(f".{domain}") or len(domain) < len(urls.domain(host)):
+        return None
+    # A development server sets such cookies over plain http, and browsers return them.
+    is_local = url.startswith("http:") and urls.is_loopback(host)
+    return Cookie(
+        name,
+        value,
+        domain,
+        has_subdomains=bool(said.get("domain")),
+        path=path if path.startswith("/") else urls.path(url).rpartition("/")[0] or "/",
+        is_secure="secure" in said and not is_local,
+        expiry=_expiry(said, now),
+    )
+
+
+def from_file(text: str) -> list[Cookie]:
+    """Or a ValueError that names the line, and never what is on it."""
+    cookies: list[Cookie] = []
+    for number, line in enumerate(re.split(r"\r\n|\r|\n", text.removeprefix("\ufeff")), 1):
+        if not line.strip() or re.match(r"(?i)\s*#(?!HttpOnly_)", line):
+            continue
+        if line.lstrip().startswith(("[", "{")) and not cookies:
+            raise ValueError("this is JSON; export the cookies in the Netscape format")
+        if _CONTROL.search(line) or (fields := _LINE.fullmatch(line.strip())) is None:
+            raise ValueError(
+                f"line {number} is not a cookie in the Netscape format, which has a domain, "
+                "TRUE or FALSE, a path, TRUE or FALSE, an expiry, a name and a value between tabs"
+            )
+        cookies.append(_of_fields(fields))
+    if not cookies:
+        raise ValueError("it holds no cookie")
+    return cookies
+
+
+def _of_fields(fields: re.Match[str]) -> Cookie:
+    domain = re.sub(r":\d+$", "", fields["domain"])
+    url = urls.resolve(f"//{domain.removeprefix('.')}/", "http://localhost/")
+    seconds = float(fields["expiry"].partition(".")[0].strip("-") or 0)
+    return Cookie(
+        fields["name"],
+        fields["value"] or "",
+        urls.hostname(url) if url else domain,
+        has_subdomains=fields["shared"].upper() == "TRUE" or domain.startswith("."),
+        path=fields["path"],
+        is_secure=fields["secure"].upper() == "TRUE",
+        # Exporters write 0, -1 or nothing for a cookie that lasts as long as the browser runs.
+        expiry=seconds if seconds and "-" not in fields["expiry"] else math.inf,
+    )
+
+
+def _sides(pair: str) -> tuple[str, str]:
+    name, _, value = pair.partition("=")
+    return name.strip(" \t"), value.strip(" \t")
+
+
+def _expiry(said: dict[str, str], now: float) -> float:
+    if re.fullmatch(r"-?[0-9]+", age := said.get("max-age", "")):
+        return now + float(age)
+    try:
+        moment: float | None = http2time(said.get("expires", "")[:100])
+    except ValueError:
+        moment = None
+    if moment is None:  # the library knows no year before 1970
+        return -math.inf if re.search(r"\b(19|16|00)\d\d\b", said.get("expires", "")) else math.inf
+    return moment

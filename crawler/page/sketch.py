@@ -1,0 +1,28 @@
+"""A sample of a text, from which to tell how much of it another text shares (bottom-k MinHash)."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+from zlib import crc32
+
+SIZE = 48
+MAX_TEXT = 30_000
+NEARLY_THE_SAME = 0.8
+UNSPACED_WORD = 12
+"""The bytes of a mean word, above which a text is taken to be written without spaces."""
+
+
+def sketch_of(text: str) -> list[int]:
+    """The lowest hashes of its pairs of words."""
+    text = text[:MAX_TEXT].lower()
+    words = (data := text.encode(errors="replace")).split()
+    if len(data) > UNSPACED_WORD * len(words) and not text.isascii():
+        words = [character.encode(errors="replace") for character in text]
+    pairs = map(b" ".join, pairwise([b"", *words]))
+    # The product spreads a checksum's bits, which alone would favour the same words in every text.
+    return sorted({checksum * 0x9E3779B1 & 0xFFFFFFFF for checksum in map(crc32, pairs)})[:SIZE]
+
+
+def are_nearly_the_same(one: Sequence[int], other: Sequence[int]) -> bool:
+    """False if either has no text."""
+    sample, shared = sorted({*one, *other})[:SIZE], set(one).intersection(other)
+    return bool(shared) and len(shared.intersection(sample)) >= NEARLY_THE_SAME * len(sample)

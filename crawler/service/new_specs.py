@@ -1,0 +1,64 @@
+"""What a new crawl's spec is held to. A stored one is not, so that it opens under any settings."""
+
+import logging
+import time
+from collections.abc import Iterator, Mapping
+from itertools import islice
+from typing import Any
+
+from crawler.errors import MAX_FAULTS, Fault, InputError
+from crawler.page import urls
+from crawler.settings import Settings
+from crawler.spec import CrawlSpec
+from crawler.spec.seeds import check_seed
+
+log = logging.getLogger(__name__)
+
+
+def checked(fields: CrawlSpec | Mapping[str, Any], settings: Settings) -> CrawlSpec:
+    _check_lengths(fields, settings)  # first, because each entry takes time to check
+    if faults := list(islice(_faults_of_seeds(_field(fields, "seeds"), settings), MAX_FAULTS)):
+        raise InputError.in_fields(*faults)
+    spec = CrawlSpec.parse(fields)
+    if spec.abridged:
+        why = "this spec has lost most of its entries: ask for the whole one with ?spec=whole"
+        raise InputError.in_fields(Fault("abridged", why))
+    if spec.cookies:
+        _warn_of_unused_cookies(spec)
+    return spec
+
+
+def _field(fields: object, name: str) -> Any:
+    return fields.get(name) if isinstance(fields, Mapping) else getattr(fields, name, None)
+
+
+def _check_lengths(fields: object, settings: Settings) -> None:
+    for field, entries, name in (
+        ("seeds", _field(fields, "seeds"), "max_seeds"),
+        ("goal.targets", _field(_field(fields, "goal"), "targets"), "max_targets"),
+    ):
+        if isinstance(entries, list | tuple) and len(entries) > (most := getattr(settings, name)):
+            why = f"{len(entries):,} entries are more than the {most:,} of FORAGER_{name.upper()}"
+            raise InputError.in_fields(Fault(field, why))
+
+
+def _faults_of_seeds(seeds: object, settings: Settings) -> Iterator[Fault]:
+    """Whatever is not text is left to the model to name."""
+    for place, seed in enumerate(seeds if isinstance(seeds, list | tuple) else [seeds]):
+        try:
+            length = len(check_seed(seed)) if isinstance(seed, str) else 0
+        except ValueError as error:
+            yield Fault(f"seeds.{place}", str(error))
+        else:
+            if length > (most := settings.max_url_length):
+                why = f"{length:,} characters in a URL are more than the {most:,}"
+                yield Fault("seeds", f"{why} of FORAGER_MAX_URL_LENGTH")
+
+
+def _warn_of_unused_cookies(spec: CrawlSpec) -> None:
+    domains = {urls.domain(urls.hostname(seed)) for seed in spec.seed_urls}
+    ours = [each for each in spec.plain_cookies() if urls.domain(each.domain) in domains]
+    if not ours:
+        log.warning("none of the cookies is for the site of a seed")
+    elif all(each.expiry <= time.time() for each in ours):
+        log.warning("the cookies for the seeds' sites have all expired")

@@ -1,0 +1,42 @@
+"""A large spec in short, for the lists and polls that would otherwise grow with its seeds."""
+
+import json
+from collections.abc import Mapping
+from typing import Any
+
+from crawler.spec.fields import Model
+
+LARGE_BYTES = 64_000
+KEPT_ENTRIES = 10
+KEPT_CHARACTERS = 200
+
+
+class Sizes(Model):
+    """How many entries the lists of an abridged spec have in full."""
+
+    seeds: int
+    targets: int
+    positive: int
+    negative: int
+
+
+def abridged(spec: Mapping[str, Any]) -> dict[str, Any] | None:
+    """From a spec as JSON has it. None for one that is small enough as it is."""
+    if len(json.dumps(spec)) <= LARGE_BYTES:
+        return None
+    goal, examples = dict(spec["goal"]), spec["goal"].get("examples") or {}
+    sizes = {"seeds": len(spec["seeds"]), "targets": len(goal.get("targets") or ())}
+    sizes |= {side: len(examples.get(side, ())) for side in ("positive", "negative")}
+    if goal.get("targets"):
+        goal["targets"] = [_cut(each, "description") for each in goal["targets"][:KEPT_ENTRIES]]
+    if examples:
+        goal["examples"] = {
+            side: [_cut(each, "html") for each in entries[:KEPT_ENTRIES]]
+            for side, entries in examples.items()
+        }
+    short = {**spec, "seeds": spec["seeds"][:KEPT_ENTRIES], "goal": goal}
+    return None if short == spec else short | {"abridged": sizes}
+
+
+def _cut(entry: Mapping[str, Any], field: str) -> dict[str, Any]:
+    return {**entry, field: entry[field] and entry[field][:KEPT_CHARACTERS]}
