@@ -29,8 +29,11 @@ _PLAIN_ACTIONS = LOG_OUT | ADD_TO_CART
 _COMMAND_PARAMETERS = frozenset(
     ["a", "act", "action", "aktion", "accion", "cmd", "do", "func", "mode", "op", "route", "task"]
 )
-_SEARCH_PARAMETERS = frozenset(["q", "query", "s", "search", "tag", "term", "word", "highlight"])
-_RETURN_PARAMETER = re.compile(r"next|re(turn|dir|fer)\w*|back\w*|continue|from|dest\w*")
+# These say what to look for, how to show it, or where to go afterwards.
+_IDLE_PARAMETER = re.compile(
+    r"q|query|s|search|tag|term|word|highlight|share|lang|hl|locale|version|print"
+    r"|next|re(turn|dir|fer)\w*|back\w*|continue|from|dest\w*"
+)
 _TOKEN_PARAMETER = re.compile(r"(wp)?nonce|[cx]srf\w*|sesskey|formkey|authenticitytoken")
 _SCRIPT_ENDING = re.compile(r"(?i)\.(php\d?|aspx?|ashx|jspa?|cgi|pl|cfm|do|action|[sx]?html?)$")
 _PART = re.compile(r"[A-Z]?[a-z]+(?![^\W\d_A-Z])|[^\W_]+")
@@ -63,11 +66,14 @@ def link_acts(link: Link, *, is_logged_in: bool) -> bool:
 
 def _sign_of_label(said: Sign, url: str) -> Sign:
     """What a link's text is worth beside its URL."""
-    if not said or _is_for_reading(url):
+    if not said:
         return Sign.NONE
+    if _is_for_reading(url):  # but a manual for members has its own way out
+        is_named = _sign_of_step(_steps(url)[-1]) is said is Sign.STRONG
+        return Sign.WEAK if is_named and not _is_static(url) else Sign.NONE
     if _is_static(url):
         return said if _sign_of_url(url) else Sign.NONE
-    has_object = "?" in url or any(map(_ID.fullmatch, _steps(url)))
+    has_object = bool(_parameters(url)) or any(map(_ID.fullmatch, _steps(url)))
     return Sign.STRONG if has_object else said
 
 
@@ -83,8 +89,7 @@ def _sign_of_text(text: str) -> Sign:
 
 @lru_cache(maxsize=50_000)  # most links are a menu
 def _sign_of_url(url: str) -> Sign:
-    query = url.partition("?")[2]
-    pairs = [(key(n), value) for n, value in parse_qsl(query, keep_blank_values=True)]
+    pairs = _parameters(url)
     if any(_parameter_acts(name, value) for name, value in pairs):
         return Sign.STRONG
     steps = _steps(url)
@@ -124,8 +129,6 @@ def _is_command(parts: list[str]) -> bool:
 
 
 def _parameter_acts(name: str, value: str) -> bool:
-    if name in _SEARCH_PARAMETERS or _RETURN_PARAMETER.fullmatch(name):
-        return False
     if name in _PLAIN_ACTIONS or name in VERBS or _TOKEN_PARAMETER.fullmatch(name):
         return True
     if re.fullmatch(r"(delete|remove)\w{,12}", name) and not name.startswith(
@@ -139,20 +142,27 @@ def _parameter_acts(name: str, value: str) -> bool:
     return bool(sign) or key(steps[-1]) in CART_VERBS | {"addproduct", "additem", "quote"}
 
 
+def _parameters(url: str) -> list[tuple[str, str]]:
+    """Those that could name an action or its object."""
+    pairs = parse_qsl(url.partition("?")[2], keep_blank_values=True)
+    return [(key(name), value) for name, value in pairs if not _IDLE_PARAMETER.fullmatch(key(name))]
+
+
 def _steps(url: str) -> list[str]:
     return unquote(_SCRIPT_ENDING.sub("", urls.path(url))).strip("/").split("/")
 
 
 def _is_for_reading(url: str) -> bool:
     """Whether it lies where pages only tell of things, with nothing in its URL to act on."""
-    *folders, last = steps = _steps(url)
-    if "?" in url or any(map(_ID.fullmatch, steps[-2:])):
-        return _DATE.search(url) is not None and "?" not in url and not _ID.fullmatch(last)
-    is_in_docs = urls.host(url).partition(".")[0] in READING or _DATE.search(url)
-    return bool(is_in_docs) or any(folder.lower() in READING for folder in folders)
+    *folders, last = _steps(url)
+    if _parameters(url) or _ID.fullmatch(last):
+        return False
+    places = [urls.host(url).partition(".")[0], *map(str.lower, folders)]
+    is_dated = _DATE.search(url) is not None
+    return is_dated or not (_ID.fullmatch(places[-1]) or READING.isdisjoint(places))
 
 
 def _is_static(url: str) -> bool:
     """Whether it names a file that a server hands out as it is."""
     path = urls.path(url)
-    return "?" not in url and media.of_name(path) is not None and not path.endswith(".pl")
+    return not _parameters(url) and media.of_name(path) is not None and not path.endswith(".pl")

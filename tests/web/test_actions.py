@@ -40,12 +40,13 @@ def test_a_link_that_acts(link):
 
 @pytest.mark.parametrize(
     "link",
-    """/docs/sql-delete.html DELETE · /generated/numpy.delete.html delete · /docs/logout Logout
-    /reference/operators/delete delete · /blog/how-to-log-out How to log out · /tag/logout/ logout
+    """/docs/sql-delete.html DELETE · /generated/numpy.delete.html delete · /help/logout Signing off
+    /reference/operators/delete delete · /blog/how-to-log-out How to log out · /tag/logout/ 3 posts
     /2019/05/delete/ Delete · /news/the-vote-of-2019 The vote · /search?q=logout · /?s=delete
     /login?next=/logout Log in · /cart Cart · /vote/how-to-register
     /wiki/Reply Reply · /man3/logout.3.html logout(3) · /list.html#remove remove() · /replies
-    /forum/thread?id=7 Last reply · /files?deleted=1 · /guide.pdf Unsubscribe · /del/mar/hotels
+    /forum/thread?id=7 Last reply · /files?deleted=1 · /guide.pdf Unsubscribe
+    /a/delete.html?highlight=x · /del/mar/hotels
     /services/wohnsitz-abmelden Wohnsitz abmelden · /catalogue · /dialog-outline · /a?action=view
     <a href="/p/7">Red kettle</a><a href="/p/7">Add to cart</a>
     <a href="/p/7#respond">Reply</a><a href="/p/7">My trip</a>""".replace("\n    ", " · ").split(
@@ -57,7 +58,15 @@ def test_a_page_about_an_action(link):
 
 
 @pytest.mark.parametrize(
-    "link", ["/vote Vote", "/sql/delete DELETE", "/logout.html", "/x Delete", "/account/delete"]
+    "link",
+    [
+        "/vote Vote",
+        "/sql/delete DELETE",
+        "/logout.html",
+        "/x Delete",
+        "/account/delete",
+        "/wiki/logout Logout",
+    ],
 )
 def test_a_doubtful_link_is_left_alone_only_with_a_login(link):
     assert (acts(link), acts(link, is_logged_in=True)) == (False, True)
