@@ -179,8 +179,8 @@ def test_an_option_that_cannot_work_is_named(spec, closed_port, name, url, cause
     ],
 )
 def test_a_redis_that_will_never_do_is_named(spec, site, tmp_path, options, cause):
-    port = free_port()
-    with valkey(tmp_path, port, "--port", port, "--cluster-port", free_port(), *options) as url:
+    port = next(port for port in iter(free_port, 0) if port < 55_000)  # a cluster adds 10,000
+    with valkey(tmp_path, port, "--port", port, *options) as url:
         crawls = Crawls(Settings(redis_url=url))
         with pytest.raises(ForagerError, match=cause):
             list(crawls.start(spec(site.url)))
