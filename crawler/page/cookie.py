@@ -12,9 +12,9 @@ MAX_BYTES = 4096
 
 _CONTROL = re.compile(r"[\x00-\x08\x0a-\x1f\x7f]")
 _LINE = re.compile(
-    r"""(?ix) (?:\#HttpOnly_)? (?P<domain>\S+) \s+ (?P<shared>true|false) \s+ (?P<path>/\S*)
-    \s+ (?P<secure>true|false) (?: \t | [ ]+ ) (?P<expiry>-?[\d.]*) (?: \t | [ ]+ )
-    (?P<name>[^\s=;]*) (?: (?: \t | [ ]+ ) (?P<value>[^;]*) )?"""
+    r"""(?ix) (?:\#HttpOnly_)? (?P<domain>\S+) \t (?P<shared>true|false) \t (?P<path>/[^\t]*)
+    \t (?P<secure>true|false) \t (?P<expiry>-?\d+(?:\.\d+)?(?:e\+?\d+)?|)
+    \t (?P<name>[^\t=;]*) (?: \t (?P<value>[^\t;]*) )?"""
 )
 
 
@@ -73,7 +73,10 @@ def from_file(text: str) -> list[Cookie]:
             continue
         if line.lstrip().startswith(("[", "{")) and not cookies:
             raise ValueError("this is JSON; export the cookies in the Netscape format")
-        if _CONTROL.search(line) or (fields := _LINE.fullmatch(line.strip())) is None:
+        # Tabs often become spaces when a file is pasted.
+        cells = line.strip().split("\t") if "\t" in line.strip() else line.split(maxsplit=6)
+        fields = _LINE.fullmatch("\t".join(map(str.strip, cells)))
+        if fields is None or _CONTROL.search(line):
             raise ValueError(
                 f"line {number} is not a cookie in the Netscape format, which has a domain, "
                 "TRUE or FALSE, a path, TRUE or FALSE, an expiry, a name and a value between tabs"
@@ -87,7 +90,7 @@ def from_file(text: str) -> list[Cookie]:
 def _of_fields(fields: re.Match[str]) -> Cookie:
     domain = re.sub(r":\d+$", "", fields["domain"])
     url = urls.resolve(f"//{domain.removeprefix('.')}/", "http://localhost/")
-    seconds = float(fields["expiry"].partition(".")[0].strip("-") or 0)
+    seconds = float(fields["expiry"] or 0)
     return Cookie(
         fields["name"],
         fields["value"] or "",
@@ -96,7 +99,7 @@ def _of_fields(fields: re.Match[str]) -> Cookie:
         path=fields["path"],
         is_secure=fields["secure"].upper() == "TRUE",
         # Exporters write 0, -1 or nothing for a cookie that lasts as long as the browser runs.
-        expiry=seconds if seconds and "-" not in fields["expiry"] else math.inf,
+        expiry=seconds if seconds > 0 else math.inf,
     )
 
 

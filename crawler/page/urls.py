@@ -141,6 +141,8 @@ def is_loopback(name: str) -> bool:
 
 def is_address(name: str) -> bool:
     """Whether a host name is an IP literal."""
+    if not (name[-1:].isdigit() or ":" in name):  # the library is slow to say no
+        return False
     try:
         ipaddress.ip_address(name.strip("[]"))
     except ValueError:

@@ -8,6 +8,7 @@ import re
 from crawler.errors import quoted, shortened
 from crawler.page import urls
 
+_PLAIN = re.compile(r"https?://(?!http)[\w.:-]+(/[^\s,;*]*)?")
 # None of these endings is a top-level domain.
 _LIST_FILE = re.compile(r"(?i)[^/:]*\.(txt|[ct]sv|jsonl?|xls[xm]?|ods|list|lst)|[.~]{,2}/(?!/).*")
 _PAGE_FILE = re.compile(r"(?i)[^/:]*\.(x?html?|php|aspx?|pdf|xml)")
@@ -30,6 +31,8 @@ _MENDED = [
 def check_seed(typed: str) -> str:
     """The seed's canonical URL, or a ValueError that says what to type instead."""
     text = meant = typed.strip()
+    if _PLAIN.fullmatch(text):
+        return urls.from_typed(text)
     if len(text) <= 10_000:
         for pattern, replacement in _MENDED:
             meant = pattern.sub(replacement, meant)

@@ -137,6 +137,7 @@ def test_a_typed_cookie_header_joins_the_sites_cookies(serve, run):
         "# Netscape HTTP Cookie File\n\na.test\tFALSE\t/\tFALSE\t0\tsid\tx y\n",
         "\ufeff#HttpOnly_.a.test\tTRUE\t/\tfalse\t\tsid\tx y\r\n",
         "A.test:8000\tFALSE\t/\tFALSE\t4102444800.25\tsid\tx y",
+        "a.test \t FALSE\t/\tFALSE\t4.1E+09\t sid \t x y\t",
         "  a.test   FALSE   /   FALSE   -1   sid   x y  ",
         "a.test\tFALSE\t/\tFALSE\t13400000000000000\tsid\tx y\nb.test\tFALSE\t/\tFALSE\t0\tno\t",
         "a.test\tFALSE\t/\tFALSE\t0\tsid\tx y\na.test\tFALSE\t/\tFALSE\t1\texpired\t1",
