@@ -9,7 +9,6 @@ from benchmarks.harvest.mirror import Mirror
 from benchmarks.harvest.tasks import TASKS, Site
 from crawler import CrawlSpec
 from crawler.goals.judge import Judge
-from crawler.page.sketch import sketch_of
 from crawler.planner.duplicates import DuplicateIndex, Identity
 from crawler.scope import Scope
 
@@ -61,8 +60,7 @@ def _count(mirror: Mirror, specs: dict[str, CrawlSpec]) -> Census:
             if (target := mirror.page(mirror.redirect(link.url) or link.url)) not in (None, page):
                 found.anchors[target].update(set(link.mentions))
         digest = document.fingerprint.content or mirror.digest(page)
-        sketch = sketch_of(document.content.text)
-        identity = Identity(url, document.title, True, digest, document.canonical, sketch)
+        identity = Identity(url, document.title, True, digest, document.canonical, document.sketch)
         for name, judge in judges.items():
             is_goal = judge.verdict(document).is_goal and not duplicates[name].explain(identity)
             duplicates[name].add(identity._replace(is_goal=is_goal))

@@ -15,11 +15,8 @@ def outlinks(document: Document, rules: PageRules, *, is_nofollow: bool) -> dict
         return {"held": {link.url: (Cause.NOFOLLOW, link.anchor) for link in links}}
     held = {}
     if not rules.follows_actions:
-        held = {
-            link.url: (Cause.ACTIONS, link.anchor)
-            for link in links
-            if actions.link_acts(link, is_logged_in=rules.is_logged_in)
-        }
+        acting = actions.acting_links(links, is_logged_in=rules.is_logged_in)
+        held = {link.url: (Cause.ACTIONS, link.anchor) for link in acting}
         links = [link for link in links if link.url not in held] if held else links
     matches = rules.judge.steering.link_matches
     return {

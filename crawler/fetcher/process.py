@@ -16,7 +16,6 @@ from crawler.page.limits import Omission, PageLimits
 from crawler.page.parsers import parse, references
 from crawler.page.parsers.links import LinkFinder
 from crawler.page.parsers.parse_cost import TooComplexError
-from crawler.page.sketch import sketch_of
 from crawler.page.text import clean
 from crawler.page.tracking import untracked
 from crawler.records import Outcome, PageContent
@@ -129,7 +128,7 @@ def _judged(response: Response, document: Document, rules: PageRules) -> Visit:
         digest=document.fingerprint.content or response.body.digest,
         outline=document.fingerprint.outline,
         canonical=document.canonical,
-        sketch=sketch_of(document.content.text) if verdict.is_goal and document.is_html else [],
+        sketch=document.sketch if verdict.is_goal else [],
         content=_content(document, rules, for_later=is_wanted and not fits)
         if verdict.is_goal
         else None,

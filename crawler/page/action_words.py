@@ -2,9 +2,13 @@
 
 from crawler.page.words import plain_words
 
+_NOT_ALPHANUMERIC = bytes(byte for byte in range(128) if not chr(byte).isalnum())
+
 
 def key(text: str) -> str:
     """A phrase without its case, accents and spaces, so that `Log-Out` is `logout`."""
+    if text.isascii():
+        return text.encode().translate(None, _NOT_ALPHANUMERIC).lower().decode()
     return "".join(plain_words(text))
 
 

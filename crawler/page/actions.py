@@ -5,10 +5,13 @@ weak, a link is left alone only by a crawl that is logged in, which could do rea
 """
 
 import re
+from collections.abc import Iterable
 from enum import IntEnum
 from functools import lru_cache
 from itertools import pairwise
 from urllib.parse import parse_qsl, unquote
+
+import re2
 
 from crawler.page import media, urls
 from crawler.page.action_words import (
@@ -35,6 +38,8 @@ _IDLE_PARAMETER = re.compile(
     r"|next|re(turn|dir|fer)\w*|back\w*|continue|from|dest\w*"
 )
 _TOKEN_PARAMETER = re.compile(r"(wp)?nonce|[cx]srf\w*|sesskey|formkey|authenticitytoken")
+_WORDS = _PLAIN_ACTIONS | VERBS | CARTS | CART_VERBS | {"quote", _TOKEN_PARAMETER.pattern}
+_ANY_WORD = re2.compile("|".join(sorted(_WORDS)).encode())
 _SCRIPT_ENDING = re.compile(r"(?i)\.(php\d?|aspx?|ashx|jspa?|cgi|pl|cfm|do|action|[sx]?html?)$")
 _PART = re.compile(r"[A-Z]?[a-z]+(?![^\W\d_A-Z])|[^\W_]+")
 _ID = re.compile(r"(?!(?:19|20)\d\d$)\d+|[\da-f-]{16,}")
@@ -53,15 +58,26 @@ def url_acts(url: str, *, is_logged_in: bool) -> bool:
     return _sign_of_url(url) + is_logged_in >= Sign.STRONG
 
 
-def link_acts(link: Link, *, is_logged_in: bool) -> bool:
+def acting_links(links: Iterable[Link], *, is_logged_in: bool) -> list[Link]:
+    # A link to a page that has been fetched has no mentions, and cannot act any more.
+    suspects = (
+        link
+        for link in links
+        if link.mentions
+        and (_sign_of_url(link.url) or _sign_of_text(link.anchor) or link.is_command)
+    )
+    return [link for link in suspects if _sign_of_link(link) + is_logged_in >= Sign.STRONG]
+
+
+def _sign_of_link(link: Link) -> Sign:
     if link.is_command:
-        return True
+        return Sign.STRONG
     sign = _sign_of_url(link.url)
     if sign is not Sign.STRONG and _sign_of_text(link.anchor):
         # "Reply" often leads to the very page that its headline does.
         said = min(_sign_of_text(text) for text in link.mentions if text)
         sign = max(sign, _sign_of_label(said, link.url))
-    return sign + is_logged_in >= Sign.STRONG
+    return sign
 
 
 def _sign_of_label(said: Sign, url: str) -> Sign:
@@ -81,6 +97,8 @@ def _sign_of_label(said: Sign, url: str) -> Sign:
 def _sign_of_text(text: str) -> Sign:
     if len(text) > MAX_PHRASE or "()" in text or "_" in text:  # the name of a function
         return Sign.NONE
+    if not _has_a_word(text):
+        return Sign.NONE
     bare = re.sub(r"[(\[].*?[)\]]\s*$", "", text) or text  # "Log out (ada)"
     if key(bare) in _PLAIN_ACTIONS:
         return Sign.STRONG
@@ -89,6 +107,8 @@ def _sign_of_text(text: str) -> Sign:
 
 @lru_cache(maxsize=50_000)  # most links are a menu
 def _sign_of_url(url: str) -> Sign:
+    if not _has_a_word(urls.words(url)):
+        return Sign.NONE
     pairs = _parameters(url)
     if any(_parameter_acts(name, value) for name, value in pairs):
         return Sign.STRONG
@@ -120,6 +140,11 @@ def _sign_of_step(step: str) -> Sign:
     if rest in _PLAIN_ACTIONS or key(step) in _PLAIN_ACTIONS:
         return Sign.STRONG
     return Sign.WEAK if _is_command(parts) else Sign.NONE
+
+
+def _has_a_word(text: str) -> bool:
+    """A quick test, which nearly all links fail."""
+    return _ANY_WORD.search(key(text).encode()) is not None
 
 
 def _is_command(parts: list[str]) -> bool:

@@ -2,7 +2,6 @@
 
 import math
 import re
-from http.cookiejar import http2time  # type: ignore[attr-defined]
 from typing import NamedTuple
 
 from crawler.page import urls
@@ -111,10 +110,14 @@ def _sides(pair: str) -> tuple[str, str]:
 def _expiry(said: dict[str, str], now: float) -> float:
     if re.fullmatch(r"-?[0-9]+", age := said.get("max-age", "")):
         return now + float(age)
+    if not (date := said.get("expires", "")[:100]):
+        return math.inf
+    from http.cookiejar import http2time  # type: ignore[attr-defined]  # late: it is slow to load
+
     try:
-        moment: float | None = http2time(said.get("expires", "")[:100])
+        moment: float | None = http2time(date)
     except ValueError:
         moment = None
     if moment is None:  # the library knows no year before 1970
-        return -math.inf if re.search(r"\b(19|16|00)\d\d\b", said.get("expires", "")) else math.inf
+        return -math.inf if re.search(r"\b(19|16|00)\d\d\b", date) else math.inf
     return moment

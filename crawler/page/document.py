@@ -13,6 +13,7 @@ from crawler.page.extract.content import Content, content_of
 from crawler.page.extract.furniture import main_part
 from crawler.page.fingerprint import Fingerprint
 from crawler.page.limits import Omission, PageLimits
+from crawler.page.sketch import sketch_of
 from crawler.page.text import as_seen
 from crawler.page.tracking import untracked
 
@@ -60,6 +61,8 @@ class Document:
     refresh: Refresh | None = None
     fingerprint: Fingerprint = field(default_factory=Fingerprint)
     html: str | None = None
+    spent_tree: LexborHTMLParser | None = field(default=None, compare=False, repr=False)
+    """What the parser has left of the page's tree, which is enough for `sketch`."""
     whole: Content | None = None
     """The text of another format, all of which is content."""
     converted: str | None = None
@@ -72,6 +75,12 @@ class Document:
     @cached_property
     def content(self) -> Content:
         return content_of(main_part(self.tree())) if self.is_html else self.whole or Content("")
+
+    @cached_property
+    def sketch(self) -> list[int]:
+        """Of an HTML page's main part."""
+        root = main_part(self.spent_tree) if self.spent_tree else None
+        return sketch_of(root.text()) if root else []
 
     @cached_property
     def folded(self) -> str:

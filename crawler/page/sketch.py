@@ -4,8 +4,11 @@ from collections.abc import Sequence
 from itertools import pairwise
 from zlib import crc32
 
+from crawler.page.text import collapse
+
 SIZE = 48
-MAX_TEXT = 30_000
+MAX_TEXT = 15_000
+"""A longer text is sampled at its two ends."""
 NEARLY_THE_SAME = 0.8
 UNSPACED_WORD = 12
 """The bytes of a mean word, above which a text is taken to be written without spaces."""
@@ -13,8 +16,10 @@ UNSPACED_WORD = 12
 
 def sketch_of(text: str) -> list[int]:
     """The lowest hashes of its pairs of words."""
-    text = text[:MAX_TEXT].lower()
-    words = (data := text.encode(errors="replace")).split()
+    text = collapse(text)
+    if len(text) > MAX_TEXT:
+        text = f"{text[: MAX_TEXT // 2]} {text[-MAX_TEXT // 2 :]}"
+    words = (data := text.lower().encode(errors="replace")).split()
     if len(data) > UNSPACED_WORD * len(words) and not text.isascii():
         words = [character.encode(errors="replace") for character in text]
     pairs = map(b" ".join, pairwise([b"", *words]))

@@ -11,8 +11,12 @@ STEM_LENGTH = 6
 # Postgres rejects NUL and lone surrogates, and a terminal obeys control characters.
 _UNSAFE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
 _UNSAFE_IN_LINES = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufdd0-\ufdef]")
-_UNSEEN = re.compile("[\xad\u200b\u2060\ufeff]")
-_VARIANTS = re.compile("[\xa0\u2011\u202f\ufb00-\ufb06]")
+_VARIANTS = {
+    **dict.fromkeys("\xad\u200b\u2060\ufeff", ""),
+    **dict.fromkeys("\xa0\u202f", " "),
+    "\u2011": "-",
+    **{each: unicodedata.normalize("NFKC", each) for each in "\ufb00\ufb01\ufb02\ufb03\ufb04"},
+}
 _WORD = re.compile(r"[^\W_]+")
 _PART = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|[0-9]+")
 
@@ -39,12 +43,10 @@ def as_seen(text: str) -> str:
     """
     if text.isascii():
         return text
-    plain = _VARIANTS.sub(_plain_form, _UNSEEN.sub("", text))
-    return unicodedata.normalize("NFC", plain)
-
-
-def _plain_form(variant: re.Match[str]) -> str:
-    return unicodedata.normalize("NFKC", variant[0]).replace("\u2010", "-")
+    for variant, plain in _VARIANTS.items():  # several times as fast as a regex
+        if variant in text:
+            text = text.replace(variant, plain)
+    return unicodedata.normalize("NFC", text)
 
 
 def terms(text: str) -> list[str]:

@@ -2,7 +2,7 @@
 
 import pytest
 
-from crawler.page.actions import link_acts
+from crawler.page.actions import acting_links
 from crawler.page.parsers import parse
 from tests.support.command import goal_urls
 from tests.support.site import Reply, page, redirect
@@ -14,7 +14,7 @@ def acts(written, *, is_logged_in=False):
     url, _, text = written.partition(" ")
     markup = written if written.startswith("<") else f'<a href="{url}">{text}</a>'
     [link] = parse("http://a.test/", "text/html; charset=utf-8", markup.encode()).links
-    return link_acts(link, is_logged_in=is_logged_in)
+    return acting_links([link], is_logged_in=is_logged_in) == [link]
 
 
 @pytest.mark.parametrize(

@@ -83,6 +83,7 @@ def parse(
         canonical=canonical,
         fingerprint=fingerprint.of_page(url, title, text, [*finder.written, *shown]),
         html=markup,
+        spent_tree=tree,
     ).with_refresh(refresh, limits)
 
 
