@@ -14,10 +14,12 @@ from crawler.page.extract.furniture import main_part
 from crawler.page.fingerprint import Fingerprint
 from crawler.page.limits import Omission, PageLimits
 from crawler.page.sketch import sketch_of
-from crawler.page.text import as_seen
+from crawler.page.text import as_seen, collapse
 from crawler.page.tracking import untracked
 
 MAX_TITLE = 1000
+LONG_TEXT = 8000
+"""Beside so many characters, unmarked furniture matters too little to pay for finding it."""
 
 _LANGUAGE = re.compile(r"""(?i)<html\b[^<>]*?\blang\s*=\s*["']?([a-z][\w-]*)""")
 
@@ -79,8 +81,14 @@ class Document:
     @cached_property
     def sketch(self) -> list[int]:
         """Of an HTML page's main part."""
-        root = main_part(self.spent_tree) if self.spent_tree else None
-        return sketch_of(root.text()) if root else []
+        if (tree := self.spent_tree) is None or tree.body is None:
+            return []
+        if len(self.text) > LONG_TEXT:
+            tree.strip_tags(["nav", "aside", "footer"])
+            if len(text := collapse(tree.body.text())) > LONG_TEXT:
+                return sketch_of(text)
+        root = main_part(tree)
+        return sketch_of(collapse(root.text())) if root else []
 
     @cached_property
     def folded(self) -> str:

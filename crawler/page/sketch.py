@@ -4,8 +4,6 @@ from collections.abc import Sequence
 from itertools import pairwise
 from zlib import crc32
 
-from crawler.page.text import collapse
-
 SIZE = 48
 MAX_TEXT = 15_000
 """A longer text is sampled at its two ends."""
@@ -16,7 +14,6 @@ UNSPACED_WORD = 12
 
 def sketch_of(text: str) -> list[int]:
     """The lowest hashes of its pairs of words."""
-    text = collapse(text)
     if len(text) > MAX_TEXT:
         text = f"{text[: MAX_TEXT // 2]} {text[-MAX_TEXT // 2 :]}"
     words = (data := text.lower().encode(errors="replace")).split()

@@ -41,6 +41,7 @@ class Steering:
         half = MAX_WORDS // 2
         self.words = list(dict.fromkeys([*own[:half], *hint, *own[half:]]))[:MAX_WORDS]
         self._finders = [(1 << n, word, _wholeness(word)) for n, word in enumerate(self.words)]
+        self._own_bits = sum(1 << n for n, word in enumerate(self.words) if word in own)
         self._text_tests = text_tests
         self._url_tests = url_tests
         self._read = lru_cache(maxsize=20_000)(self._read_afresh)  # most links are a menu
@@ -67,9 +68,11 @@ class Steering:
         """Whether a link says outright that it leads to a goal."""
         if self._url_tests:
             return all(test(url) for test in self._url_tests)
-        said = self._read(anchor) | self._read(urls.words(url))
-        own = sum(1 << n for n, word in enumerate(self.words) if word in self.own)
-        return bool(said >> PATTERN_BIT) or (said & own).bit_count() >= min(len(self.own), 2) > 0
+        texts = anchor, urls.words(url)
+        said = (self.words_in(" ".join(texts)) & self._own_bits).bit_count()
+        if self.own and said != 1:
+            return said > 1
+        return len(self.own) == 1 or any(test(t) for test in self._text_tests for t in texts)
 
     def _read_afresh(self, text: str) -> int:
         return self.words_in(text) | any(test(text) for test in self._text_tests) << PATTERN_BIT

@@ -37,6 +37,8 @@ def in_elements(elements: Iterable[LexborNode]) -> Iterator[Reference]:
     for node in elements:
         said = node.attrs
         match node.tag:
+            case "link" if "style" in said.sget("rel"):  # as most are
+                pass
             case "link" if _names_a_page(attributes := _attributes(node)):
                 label = said.sget("title") or said.sget("rel")
                 yield Reference(attributes.get("href", ""), label, f"link.{said.sget('rel')}")
