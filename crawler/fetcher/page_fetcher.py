@@ -4,6 +4,7 @@ import logging
 from dataclasses import dataclass, field, replace
 from functools import partial
 
+from cachetools import LRUCache
 from redis.exceptions import RedisError
 
 from crawler.errors import ClaimLostError, InternalError, SaveError
@@ -21,7 +22,7 @@ from crawler.http.redirects import RedirectChain
 from crawler.http.retrying import SIGNALS, RetryingClient
 from crawler.http.robots import Robots
 from crawler.http.transport import Transport
-from crawler.page import media, urls
+from crawler.page import challenges, media, urls
 from crawler.page.text import clean
 from crawler.page.tracking import untracked
 from crawler.records import Outcome
@@ -31,6 +32,7 @@ from crawler.store.folder import Folder
 from crawler.visit import Download, Visit
 
 MAX_DETAIL = 200
+MAX_KNOWN_TARGETS = 1000
 
 log = logging.getLogger(__name__)
 
@@ -45,6 +47,7 @@ class _Fetch:
     notes: list[str] = field(default_factory=list)
     limits: list[str] = field(default_factory=list)
     unreached: str | None = None
+    has_started_over: bool = False
 
     @property
     def final_url(self) -> str:
@@ -76,6 +79,8 @@ class PageFetcher:
         self._seed_policy = self._policy
         if spec.scope.max_depth != 0:
             self._seed_policy = self._policy.or_else(SITEMAP_TYPES, settings.max_sitemap_bytes + 1)
+        self._known_targets: LRUCache[str, Outcome] = LRUCache(MAX_KNOWN_TARGETS)
+        """What a redirect to each of these known pages has turned out to mean."""
         self._folder = folder
         self._robots = Robots(settings, rules.user_agent)
         self._scope = SharedScope(spec, claims)
@@ -113,6 +118,9 @@ class PageFetcher:
             notes=fetch.notes + visit.notes,
             limits=fetch.limits + visit.limits,
         )
+        if signal is HostSignal.BLOCKED:  # wherever the check is, this host has sent us there
+            self._known_targets[fetch.final_url] = Outcome.BLOCKED
+            return visit, signal
         return visit, signal if urls.origin(fetch.final_url) == urls.origin(lease.url) else None
 
     async def _visit(self, fetch: _Fetch) -> Visit:
@@ -137,7 +145,7 @@ class PageFetcher:
             is_new = chain.add(response, result.url)
             if is_new and fetch.lease.url not in self._seeds:
                 await self._check_target(fetch, untracked(result.url))
-            response = await self._follow(fetch, result.url)
+            response = await self._follow(fetch, result.url, may_be_a_check=chain.has_cookies)
         return response, result
 
     async def _process(self, fetch: _Fetch, response: Response) -> Visit | Redirect:
@@ -156,10 +164,10 @@ class PageFetcher:
     async def _check_target(self, fetch: _Fetch, url: str) -> None:
         """A redirect leads nowhere that a link would not."""
         if not await self._scope.has(url):
-            fetch.unreached = url
+            self._stop_short(fetch, url)
             raise FetchError(Outcome.OUT_OF_SCOPE, f"redirected out of scope, to {url}")
         if self._rules.holds_back(url):
-            fetch.unreached = url
+            self._stop_short(fetch, url)
             raise FetchError(Outcome.OUT_OF_SCOPE, f"redirected to {url}, which would act")
 
     async def _get_first(self, fetch: _Fetch) -> Response:
@@ -173,14 +181,31 @@ class PageFetcher:
                 raise
         return await self._follow(fetch, url.replace("https", "http", 1))
 
-    async def _follow(self, fetch: _Fetch, url: str) -> Response:
+    async def _follow(self, fetch: _Fetch, url: str, *, may_be_a_check: bool = False) -> Response:
         """A session that the site has put into `url` is sent back, but is no part of its name."""
         name = untracked(url)
-        if not await fetch.lease.follow(name):
-            fetch.unreached = name
-            raise FetchError(Outcome.DUPLICATE, f"redirected to the known page {name}")
-        fetch.redirects.append(name)
-        return await self._send(fetch, self._request(fetch, url))
+        if await fetch.lease.follow(name):
+            fetch.redirects.append(name)
+            return await self._send(fetch, self._request(fetch, url))
+        if fetch.has_started_over:
+            self._known_targets.setdefault(name, Outcome.DUPLICATE)
+        elif may_be_a_check and name not in self._known_targets:
+            return await self._start_over(fetch, url)
+        self._stop_short(fetch, name)
+        raise FetchError(Outcome.DUPLICATE, f"redirected to the known page {name}")
+
+    async def _start_over(self, fetch: _Fetch, check: str) -> Response:
+        """All of a site's pages may send us through one URL, which sets a cookie and sends back."""
+        fetch.has_started_over = True
+        await self._send(fetch, Request(check))
+        fetch.redirects += [fetch.lease.url] * bool(fetch.redirects)
+        return await self._send(fetch, self._request(fetch, fetch.lease.url))
+
+    def _stop_short(self, fetch: _Fetch, url: str) -> None:
+        """Of a redirect's target. Raises if that is a robot check."""
+        fetch.unreached = url
+        if self._known_targets.get(url) is Outcome.BLOCKED or challenges.is_named_by(url):
+            raise FetchError(Outcome.BLOCKED, challenges.DETAIL, HostSignal.BLOCKED)
 
     def _request(self, fetch: _Fetch, url: str) -> Request:
         file = self._folder.new_part() if self._folder else None

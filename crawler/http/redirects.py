@@ -16,6 +16,10 @@ class RedirectChain:
         self._cookies_at: dict[str, int] = {}
         """How many there were when each URL was last requested."""
 
+    @property
+    def has_cookies(self) -> bool:
+        return bool(self._cookies)
+
     def add(self, response: Response, target: str) -> bool:
         """Whether the target is new to the chain. A FetchError if it is not to be followed."""
         self._hops += 1

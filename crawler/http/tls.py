@@ -56,7 +56,9 @@ class Tls:
     async def remedy(self, origin: str, error: aiohttp.ClientSSLError) -> bool:
         """After a handshake has failed: whether the origin's settings may now do better."""
         if not isinstance(error, aiohttp.ClientConnectorCertificateError):
-            is_new = origin not in self._odd_origins and "WRONG_VERSION" not in str(error.os_error)
+            is_new = error.ssl is _usual(self._ca_file) and "WRONG_VERSION" not in str(
+                error.os_error
+            )
         elif getattr(error.certificate_error, "verify_code", None) in _UNKNOWN_ISSUER:
             is_new = await self._add_issuers(origin)
         else:

@@ -47,6 +47,10 @@ _PLEA = re.compile(
 _MESSAGE_FORM = re.compile(r"""(?i)<textarea(?![^<>]*captcha)|type=["']?(?:password|email)""")
 
 
+def is_named_by(url: str) -> bool:
+    return re.search(r"(?i)[/.](?:show|sg)?captcha(?:$|[/?.])", url) is not None
+
+
 def is_announced(headers: Iterable[tuple[str, str]]) -> bool:
     return any(name.lower() in _HEADERS for name, _ in headers)
 

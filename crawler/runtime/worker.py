@@ -17,6 +17,7 @@ from crawler.fetcher.parser_pool import ParserPool, parser_pool
 from crawler.frontier.connection import CrawlKeys, connect, explain
 from crawler.http.guard import Guard
 from crawler.planner.lease import CrawlLease
+from crawler.records import State
 from crawler.runtime.one_off import OneOffFetcher
 from crawler.runtime.planning import plan
 from crawler.runtime.webhooks import WebhookSender
@@ -150,8 +151,18 @@ class Worker:
             self._wake.set()  # for its share
             try:
                 await fetcher.run()
+            except RedisError as error:
+                if isinstance(cause := explain(error), StoreRefusedError):
+                    await asyncio.to_thread(self._fail, job, str(cause))
+                raise
             finally:
                 del self._fetchers[job]
+
+    def _fail(self, job: Job, failure: str) -> None:
+        """Its planner, wherever that is, can write no more after this."""
+        with self._catalog.editing(job.crawl_id) as edit:
+            if edit.row["epoch"] == job.epoch:
+                edit.rest(State.FAILED, failure=failure)
 
     async def _drain(self) -> None:
         log.info("worker draining")

@@ -187,6 +187,16 @@ def test_a_redis_that_will_never_do_is_named(spec, site, tmp_path, options, caus
     assert cause in crawls.list()[0].failure
 
 
+def test_a_worker_too_fails_a_crawl_that_redis_refuses(spec, site, tmp_path):
+    port, rights = free_port(), ["--user", "default", "on", "nopass", "~*", "&*", "+@all", "-xadd"]
+    with valkey(tmp_path, port, "--port", port, *rights) as url:
+        settings = {"data_dir": tmp_path / "data", "redis_url": url}
+        crawl = (crawls := Crawls(Settings(**settings))).submit(spec(site.url))
+        with closing(Command(**settings, allow_networks="127.0.0.1")) as forager:
+            forager.start_logging("worker")
+            assert "Redis refuses" in wait_until(lambda: crawls.get(crawl.id).failure)
+
+
 @contextmanager
 def pgbouncer(postgres, database):
     """In transaction mode, with fewer connections than a crawl has."""

@@ -1,6 +1,7 @@
 """A real HTTP server on loopback that keeps a log. It also answers as a proxy."""
 
 import random
+import select
 import socket
 import threading
 import time
@@ -142,6 +143,18 @@ class _Handler(BaseHTTPRequestHandler):
         body = self.rfile.read(int(self.headers["Content-Length"]))
         self.server.site.posts.append((dict(self.headers), body))
         self.do_GET()
+
+    def do_CONNECT(self):
+        """Only to the test's own servers, which it names in `routes`."""
+        if (port := self.server.site.routes.get(f"CONNECT {self.path}", None)) is None:
+            self.send_error(501)
+            return
+        self.wfile.write(b"HTTP/1.1 200 Connection established\r\n\r\n")
+        self.close_connection = True
+        with socket.create_connection(("127.0.0.1", port)) as far:
+            other = {far: self.connection, self.connection: far}
+            while data := (ready := select.select(list(other), [], [])[0][0]).recv(65_536):
+                other[ready].sendall(data)
 
     def do_GET(self):
         if self.server.site.is_closed:

@@ -88,6 +88,27 @@ def test_a_check_may_take_several_rounds_and_other_pages(serve, run, pages_of):
     assert (pages_of(crawl)["/loop"].detail, site.log.count("/loop")) == ("redirected in a loop", 2)
 
 
+def test_pages_that_all_go_through_one_check_at_once(serve, run):
+    def guarded(path):
+        back = redirect("/check", **{"Set-Cookie": f"back={path}"})
+        return lambda headers: f"gold {path}" if "ok=1" in headers.get("Cookie", "") else back
+
+    def check(headers):
+        return redirect(headers["Cookie"].partition("back=")[2][:2], **{"Set-Cookie": "ok=1"})
+
+    routes = {f"/{number}": guarded(f"/{number}") for number in range(8)}
+    _, goals = run(
+        (site := serve(routes | {"/": page(*routes), "/check": check}, latency=0.05)).url
+    )
+    assert sorted(goal.url for goal in goals) == [site.url + path for path in routes]
+
+
+def test_a_known_page_that_is_no_check_is_asked_for_only_once_more(serve, run):
+    routes = {f"/{n}": redirect("/", **{"Set-Cookie": f"seen={n}"}) for n in range(8)}
+    crawl, _ = run((site := serve(routes | {"/": page(*routes)})).url, concurrency=1)
+    assert (crawl.outcomes["duplicate"], site.log.count("/"), len(site.fetched)) == (8, 2, 11)
+
+
 @pytest.mark.parametrize(
     ("header", "url", "is_sent"),
     [

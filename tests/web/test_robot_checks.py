@@ -3,7 +3,7 @@
 import pytest
 
 from crawler import ForagerError
-from tests.support.site import Reply, page
+from tests.support.site import Reply, page, redirect
 
 CHECK = "<title>One moment</title><p>Checking your browser before accessing the site. gold"
 STORY = "The harbour was rebuilt after the flood, and the ferry now leaves every hour. " * 30
@@ -63,6 +63,13 @@ def test_a_host_that_begins_to_check_gets_two_more_requests_and_can_be_resumed(s
     assert (crawl.outcomes["blocked"], len(site.fetched), crawl.frontier) == (5, 6, 25)
     site.routes |= {f"/{n}": f"gold {n}" for n in range(30)}
     assert len(list(crawls.resume(crawl.id))) == 25
+
+
+@pytest.mark.parametrize("target", ["/verify", "//captcha.b.test/start"])
+def test_pages_that_lead_to_one_check_are_all_blocked(serve, run, target):
+    routes = {f"/{n}": redirect(target) for n in range(3)}
+    crawl, _ = run(serve({"/": page(*routes), "/verify": CHECK} | routes).url, concurrency=1)
+    assert crawl.outcomes == {"ok": 1, "blocked": 3}
 
 
 def test_a_few_guarded_pages_do_not_end_a_crawl(serve, run):

@@ -98,6 +98,14 @@ def test_a_missing_intermediate_is_fetched_once(serve, serve_as, run, root, ca_f
     assert "X-Key" not in authority.headers[f"/{form}"]
 
 
+def test_through_a_proxy_too(serve, serve_as, run, root, ca_file):
+    site = serve_as(middle := issue("middle", root), "http://ca.test/middle")
+    tunnel = {f"CONNECT {site.host}": int(site.host.partition(":")[2])}
+    proxy = serve({"http://ca.test/middle": Reply(middle.as_bytes())} | tunnel)
+    assert len(run(site.url, configure={"ca_file": ca_file, "proxy": proxy.url})[1]) == 1
+    assert site.log == ["/robots.txt", "/", "/a"]
+
+
 def test_two_are_fetched_in_turn(serve, serve_as, run, root, ca_file):
     authority = serve({})
     lower = issue("lower", upper := issue("upper", root), at=f"{authority.url}/upper")
