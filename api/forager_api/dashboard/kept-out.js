@@ -13,9 +13,10 @@ export function keptOutPanel() {
   return { element, update };
 }
 
-const item = ({ message, field }) =>
-  h(
-    "li",
-    {},
-    h("div", { class: "wrapped" }, message, field && note("In a spec: ", h("code", {}, field))),
-  );
+function item({ message, field }) {
+  const parts = message
+    .split(/(?<= )(--[a-z-]+|FORAGER_\w+)/)
+    .map((part, index) => (index % 2 ? h("code", {}, part) : part));
+  const where = field && note("In a spec: ", h("code", {}, field));
+  return h("li", {}, h("div", { class: "wrapped" }, parts, where));
+}
