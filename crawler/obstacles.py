@@ -180,13 +180,11 @@ def _kept_out(cause: Cause, tally: Tally, wording: _Wording) -> KeptOut:
     if tally.example:
         places = {"host": urls.host(tally.example), "origin": urls.origin(tally.example)}
         facts += f" (such as {tally.example})"
-    advice = (_Wording._field_defaults["advice"] if tally.settings else wording.advice).format(
-        option=option, **places
-    )
+    advice = wording.advice.format(option=option, **places)
     return KeptOut(
         cause=cause,
         **tally.model_dump(exclude={"settings"}),
         option=option,
-        field=None if tally.settings else wording.field,
+        field=wording.field,
         message=f"{facts}. {advice}",
     )

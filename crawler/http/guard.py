@@ -53,9 +53,9 @@ class Guard:
         """What can be told from a host's name alone, which is all there is behind a proxy."""
         if name in self.trusted_names:
             return True
-        if urls.is_loopback(name) and not urls.is_address(name):
-            return self.allows("127.0.0.1")
-        return not urls.is_address(name) or self.allows(name)
+        if urls.is_address(name):
+            return self.allows(name)
+        return not urls.is_loopback(name) or self.allows("127.0.0.1")
 
     def open_socket(self, candidate: AddrInfoType) -> socket.socket:
         """aiohttp's socket factory. It sees the very address that is about to be connected to,

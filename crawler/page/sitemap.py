@@ -71,7 +71,7 @@ class _Reader:
         body = _as_utf8(body[: self._max_bytes]).lstrip()
         # A script's warnings may come before it.
         start = found.start() if (found := _XML_START.search(body, 0, 10_000)) else 0
-        if _HTML.search(body, 0, start or 1000) and not found:
+        if not found and _HTML.search(body, 0, 1000):
             return  # many sites answer with a page where they have no sitemap
         if found or body.startswith(b"<"):
             has_doctype = b"<!DOCTYPE" in body[:start] and not _HTML.search(body, 0, start)

@@ -31,10 +31,11 @@ class UrlIndex:
         self, url: str, final_url: str, status: int | None, outcome: Outcome, links: Collection[str]
     ) -> None:
         """A seed that has answered may widen the scope."""
-        if status and not outcome.is_error:
-            if areas := self._scope.new_areas(url, final_url, links):
-                self._scope.add(areas)
-                self._node_of.cache_clear()
+        if not status or outcome.is_error:
+            return
+        if areas := self._scope.new_areas(url, final_url, links):
+            self._scope.add(areas)
+            self._node_of.cache_clear()
             self._new_areas += areas
 
     def by_node(self, by_url: Mapping[str, T]) -> dict[int, T]:

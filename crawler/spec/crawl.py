@@ -204,17 +204,6 @@ class CrawlSpec(Model):
         return frozenset(map(urls.origin, self.seed_urls))
 
     @property
-    def sizes(self) -> Sizes:
-        """Of the whole spec, even if this one is abridged."""
-        examples = self.goal.examples
-        return self.abridged or Sizes(
-            seeds=len(self.seeds),
-            targets=len(self.goal.targets or ()),
-            positive=len(examples.positive) if examples else 0,
-            negative=len(examples.negative) if examples else 0,
-        )
-
-    @property
     def is_logged_in(self) -> bool:
         """Whether it may be: any header but the usual ones can be a key."""
         usual = ("accept", "user-agent", "referer", "from")
