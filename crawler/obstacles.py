@@ -31,6 +31,7 @@ class Cause(StrEnum):
     TRAPS = "traps"
     NEAR_MISSES = "near_misses"
     LISTINGS = "listings"
+    SITE_SEARCH = "site_search"
 
 
 class Tally(BaseModel):
@@ -150,6 +151,12 @@ _WORDINGS = {
     ),
     Cause.LISTINGS: _Wording(
         "Listings on the topic, which are no goals", "--listings", "goal.listings"
+    ),
+    Cause.SITE_SEARCH: _Wording(
+        "Search forms that were not used",
+        "--site-search",
+        "site_search",
+        "{option} may find far more, but tells the site what you seek.",
     ),
 }
 _LOST_SESSION = "The login that {option} or --header gave may have ended, or be for another host."

@@ -185,6 +185,9 @@ class Forecast(_Record):
 
     pages: int
     goals: int
+    low: int | None = None
+    high: int | None = None
+    """The goals lie from `low` to `high` in about four crawls of five. Null if not on record."""
 
 
 class Progress(_Record):

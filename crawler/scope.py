@@ -52,10 +52,13 @@ class Scope:
         """What keeps a URL out."""
         if not self._in_area(url):
             return "other_folder" if urls.site(url) in self._sites else "other_host"
-        return "exclude" if any(matches(url) for matches in self._exclude) else "include"
+        return "exclude" if self.excludes(url) else "include"
+
+    def excludes(self, url: str) -> bool:
+        return any(matches(url) for matches in self._exclude)
 
     def _passes_filters(self, url: str) -> bool:
-        return not any(matches(url) for matches in self._exclude) and (
+        return not self.excludes(url) and (
             not self._include or any(matches(url) for matches in self._include)
         )
 

@@ -51,9 +51,11 @@ class Settings(BaseSettings):
     max_robots_bytes: Annotated[int, Field(gt=0)] = 512 * 1024
     max_sitemap_bytes: Annotated[int, Field(gt=0)] = 50 * 1024 * 1024
     max_sitemap_urls: Annotated[int, Field(gt=0)] = 50_000
+    max_index_bytes: Annotated[int, Field(gt=0)] = 50_000_000
     max_seeds: Annotated[int, Field(gt=0)] = 100_000
     max_targets: Annotated[int, Field(gt=0)] = 10_000
     max_api_body_bytes: Annotated[int, Field(gt=0)] = 20_000_000
+    embedding_model: str = "Xenova/all-MiniLM-L6-v2"
     host_patience: Annotated[float, Field(ge=0, allow_inf_nan=False)] = 30
     store_patience: Annotated[float, Field(ge=0)] = 60
     crawl_processes: Annotated[int, Field(ge=1)] | None = None

@@ -8,6 +8,8 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from crawler.goals.conditions import Finding, Miss
 from crawler.obstacles import Cause
+from crawler.page.indexes.pointers import Index
+from crawler.page.search_form import SearchForm
 from crawler.page.text import clean
 from crawler.records import Outcome, PageContent
 
@@ -55,12 +57,21 @@ class Visit(BaseModel):
     """What each field of the goal says of the page, if that was asked for."""
     words: int = 0
     """A bit for each steering word that the page has."""
+    text_length: int = 0
     links: dict[str, int] = {}
     """Each URL, with a bit for each way in which the link matches the goal."""
     descriptions: dict[str, LinkDescription] = {}
     """By URL. A fetcher leaves out those that it has reported before."""
     sitemap_urls: list[str] = []
     """The URLs in the site's sitemaps, which are read with its first seed."""
+    indexes: list[Index] = []
+    """Those that it points to, until the fetcher has dealt with them."""
+    indexes_read: list[str] = []
+    indexed: dict[str, int] = {}
+    """The URLs in those, each with a bit for each way in which its entry matches the goal."""
+    search_form: SearchForm | None = None
+    next_results: str | None = None
+    """Of a page of search results, once the planner has seen that it is one."""
     held: dict[str, tuple[Cause, str]] = {}
     """The further URLs that are not to be fetched, each with the cause and its link's text."""
     held_in_sitemaps: dict[str, Cause] = {}
@@ -92,6 +103,10 @@ class Visit(BaseModel):
 
     def replace(self, **changes: Any) -> Self:
         return self.model_copy(update=changes)
+
+    def as_no_goal(self) -> Self:
+        """For a page that has nothing of its own."""
+        return self.replace(is_goal=False, target=None, miss=None, sketch=[], text_length=0)
 
     def without_links(self, forbidden: Set[str]) -> Self:
         """Less those that robots.txt forbids."""

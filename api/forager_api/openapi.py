@@ -69,7 +69,7 @@ _CRAWL = Crawl.model_validate(
         "seconds": 30.4,
         "frontier": 1450,
         "outcomes": {"ok": 120},
-        "forecast": {"pages": 120, "goals": 18},
+        "forecast": {"pages": 120, "goals": 18, "low": 4, "high": 60},
         "created_at": "2026-01-15T09:30:00Z",
         "finished_at": None,
     }

@@ -1,45 +1,27 @@
 """Measure the share of a site's goals that a crawl finds for its budget."""
 
 import argparse
-import json
-import sys
-from concurrent.futures import ProcessPoolExecutor, as_completed
 from itertools import product
 from pathlib import Path
 
-from benchmarks.harvest.options import count_sites, parse_options
+from benchmarks.harvest.batch import measure
+from benchmarks.harvest.options import parse_options
 from benchmarks.harvest.report import report
 from benchmarks.harvest.tasks import SHARES, TASKS
-from benchmarks.harvest.trials import Result, Trial, run_trials
+from benchmarks.harvest.trials import Trial
 from benchmarks.harvest.variants import VARIANTS
 
 
 def main() -> None:
     options = _options()
-    sizes = count_sites(options)
     axes = [options.mode], options.variants, options.tasks, options.shares, range(options.seeds)
     trials = [Trial(*values) for values in product(*axes)]
-    results = _read(options.results)
-    pool = ProcessPoolExecutor(options.jobs, max_tasks_per_child=1)
-    try:
-        jobs = [
-            pool.submit(run_trials, missing, options.cache)
-            for task in sorted(options.tasks, key=lambda name: -sizes[name])
-            if (missing := [t for t in trials if t.task == task and t not in results])
-        ]
-        for number, job in enumerate(as_completed(jobs), 1):
-            results |= job.result()
-            _append(options.results, job.result())
-            print(f"{number} of {len(jobs)} tasks done", file=sys.stderr)
-    finally:
-        pool.shutdown(cancel_futures=True)
-
-    asked = {trial: results[trial] for trial in trials}
+    asked = measure(trials, options)
     print(*report(asked), sep="\n")
     if options.plot:
         from benchmarks.harvest.plot import plot
 
-        plot(asked, options.plot)
+        plot(asked, options.plot, {"All": options.tasks}, {name: name for name in options.variants})
 
 
 def _options() -> argparse.Namespace:
@@ -61,20 +43,11 @@ def _options() -> argparse.Namespace:
     for name in options.variants:
         if options.mode == "live" and not VARIANTS[name].runs_live:
             parser.error(f"{name} can only be replayed")
+        if options.mode == "replay" and VARIANTS[name].crawler != "forager":
+            parser.error(f"{name} can only be run live")
         if unfit := [task for task in options.tasks if not VARIANTS[name].suits(TASKS[task])]:
             parser.error(f"{name} does not suit the task {unfit[0]}")
     return options
-
-
-def _read(path: Path | None) -> dict[Trial, Result]:
-    lines = path.read_text().splitlines() if path and path.exists() else []
-    return {Trial(*trial): Result(*result) for trial, result in map(json.loads, lines)}
-
-
-def _append(path: Path | None, results: dict[Trial, Result]) -> None:
-    if path:
-        with path.open("a") as file:
-            file.writelines(f"{json.dumps(entry)}\n" for entry in results.items())
 
 
 if __name__ == "__main__":

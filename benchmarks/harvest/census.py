@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from benchmarks.harvest.mirror import Mirror
-from benchmarks.harvest.tasks import TASKS, Site
+from benchmarks.harvest.tasks import TASKS, Site, Task
 from crawler import CrawlSpec
 from crawler.goals.judge import Judge
 from crawler.planner.duplicates import DuplicateIndex, Identity
@@ -36,12 +36,13 @@ def census(site: Site, cache: Path) -> Census:
     path = cache / f"{site.name}.census"
     if not path.exists() or json.loads(path.read_text())["asked"] != asked:
         specs = {name: CrawlSpec(**spec, budget={"pages": 1}) for name, spec in asked.items()}
-        path.write_text(json.dumps({"asked": asked, "census": _count(Mirror(site, cache), specs)}))
+        counted = _count(site, Mirror(site, cache), specs)
+        path.write_text(json.dumps({"asked": asked, "census": counted}))
     return Census(*json.loads(path.read_text())["census"])
 
 
-def _count(mirror: Mirror, specs: dict[str, CrawlSpec]) -> Census:
-    spec = next(iter(specs.values()))
+def _count(site: Site, mirror: Mirror, specs: dict[str, CrawlSpec]) -> Census:
+    spec = CrawlSpec(**Task("", site, None, {"all": True}).spec(budget={"pages": 1}))
     judges = {name: Judge(spec.goal, spec.hint) for name, spec in specs.items()}
     duplicates = {name: DuplicateIndex() for name in specs}
     scope, seen, pending = Scope(spec), set(spec.seed_urls), deque(spec.seed_urls)
@@ -60,9 +61,11 @@ def _count(mirror: Mirror, specs: dict[str, CrawlSpec]) -> Census:
             if (target := mirror.page(mirror.redirect(link.url) or link.url)) not in (None, page):
                 found.anchors[target].update(set(link.mentions))
         digest = document.fingerprint.content or mirror.digest(page)
-        identity = Identity(url, document.title, True, digest, document.canonical, document.sketch)
-        for name, judge in judges.items():
-            is_goal = judge.verdict(document).is_goal and not duplicates[name].explain(identity)
+        fits = {name: judge.verdict(document).is_goal for name, judge in judges.items()}
+        sketch = document.sketch if any(fits.values()) else []
+        identity = Identity(url, document.title, True, digest, document.canonical, sketch)
+        for name in judges:
+            is_goal = fits[name] and not duplicates[name].explain(identity)
             duplicates[name].add(identity._replace(is_goal=is_goal))
             found.goals[name] += is_goal
         new = [link.url for link in document.links if link.url not in seen]

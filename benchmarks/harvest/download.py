@@ -1,4 +1,4 @@
-"""From a site's source to a zip file of its HTML pages, each named by its host and path."""
+"""From a site's source to a zip file of its pages and indexes, each named by host and path."""
 
 import io
 import lzma
@@ -22,6 +22,11 @@ FILE_BYTES = 1000
 """Of a file that is not a page, only the start is kept."""
 PDF_BYTES = 4 * 2**20
 """A PDF is kept whole, if it is smaller than this."""
+INDEXES = "indexes/"
+"""The folder of the zip file that has feeds and search indexes, which are no pages."""
+
+_INDEX_NAME = re.compile(r"(search.?)?index\.json|search.?index\.js|search(-data)?\.json")
+_FEED = re.compile(rb"(?s)\W{0,9}<\?xml.{0,1000}<(rss|feed|OpenSearchDescription)\b")
 
 
 def download(site: Site, target: Path) -> None:
@@ -45,16 +50,19 @@ def download(site: Site, target: Path) -> None:
 
 
 def _folder_page(site: Site, path: Path, file: io.BufferedReader) -> tuple[str, bytes] | None:
-    size = -1 if path.suffix in (".html", ".htm") else FILE_BYTES * (path.suffix in site.files)
-    if path.suffix == ".pdf" and size:
-        body = file.read(PDF_BYTES)
-        return (_name(site, path), body) if len(body) < PDF_BYTES else None
-    body = file.read(size)
-    if not body or (body.startswith(b"<?xml") and b"<rss" in body[:1000]):  # a feed saved as a page
+    name, body = _name(site, path), file.read(FILE_BYTES)
+    if path.suffix == ".pdf" and ".pdf" in site.files:
+        body += file.read(PDF_BYTES)
+        return (name, body) if len(body) < PDF_BYTES else None
+    if _INDEX_NAME.fullmatch(path.name) or _FEED.match(body):
+        name, body = INDEXES + name, body + file.read()
+    elif path.suffix in (".html", ".htm"):
+        body += file.read()
+    elif path.suffix not in site.files:
         return None
     if site.address:
         body = body.replace(site.address.encode(), b"/")
-    return _name(site, path), body
+    return (name, body) if body else None
 
 
 def _name(site: Site, path: Path) -> str:

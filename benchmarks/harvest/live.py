@@ -1,4 +1,4 @@
-"""The real command, crawling a mirror through a proxy on loopback."""
+"""Real crawlers, crawling a mirror through a proxy on loopback."""
 
 import json
 import os
@@ -6,27 +6,45 @@ import subprocess
 import sys
 import tempfile
 import threading
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 from typing import Any
 
+from benchmarks.checkouts import ROOT, forager_of
 from benchmarks.harvest.mirror import Mirror
-from crawler import Goal
+from crawler import CrawlSpec, Goal
 
 
-def crawl(spec: dict[str, Any], mirror: Mirror) -> list[Goal]:
-    """No request gets past the proxy."""
-    with _Proxy(mirror) as proxy, tempfile.TemporaryDirectory() as folder:
-        threading.Thread(target=proxy.serve_forever, args=[0.05], daemon=True).start()
-        settings = environment(folder, f"http://127.0.0.1:{proxy.server_port}")
+def crawl(spec: dict[str, Any], mirror: Mirror, checkout: Path = ROOT) -> list[Goal]:
+    """With the code in `checkout`. No request gets past the proxy."""
+    with _proxy_for(mirror) as proxy, tempfile.TemporaryDirectory() as folder:
         (path := Path(folder, "spec.json")).write_text(json.dumps(spec))
-        command = [sys.executable, "-m", "crawler.cli", "crawl", "--quiet", "--spec", path]
+        command = [*forager_of(checkout), "crawl", "--quiet", "--spec", path]
+        output = subprocess.check_output(command, env=environment(folder, proxy.url))
+    return list(map(Goal.model_validate_json, output.splitlines()))
+
+
+def crawl4ai(spec: CrawlSpec, mirror: Mirror) -> list[str]:
+    """The URLs that its best-first crawl asks for, in order. A redirect is no page of its own."""
+    job = {"seeds": spec.seeds, "keywords": spec.hint.split(), "pages": spec.budget.pages}
+    python = os.environ.get("CRAWL4AI_PYTHON", sys.executable)
+    with _proxy_for(mirror) as proxy, tempfile.TemporaryDirectory() as folder:
+        script = Path(__file__).with_name("with_crawl4ai.py")
+        command = [python, "-P", script, json.dumps(job | {"proxy": proxy.url})]
+        subprocess.check_output(command, env=os.environ | {"CRAWL4_AI_BASE_DIRECTORY": folder})
+    return [url for url in proxy.log if not mirror.redirect(url)]
+
+
+@contextmanager
+def _proxy_for(mirror: Mirror) -> Iterator["_Proxy"]:
+    with _Proxy(mirror) as proxy:
+        threading.Thread(target=proxy.serve_forever, args=[0.05], daemon=True).start()
         try:
-            output = subprocess.check_output(command, env=settings)
+            yield proxy
         finally:
             proxy.shutdown()
-    return list(map(Goal.model_validate_json, output.splitlines()))
 
 
 def environment(folder: str, proxy: str) -> dict[str, str]:
@@ -40,6 +58,8 @@ class _Proxy(ThreadingHTTPServer):
     def __init__(self, mirror: Mirror) -> None:
         super().__init__(("127.0.0.1", 0), _Handler)
         self.mirror = mirror
+        self.url = f"http://127.0.0.1:{self.server_port}"
+        self.log: list[str] = []
 
 
 class _Handler(BaseHTTPRequestHandler):
@@ -55,12 +75,12 @@ class _Handler(BaseHTTPRequestHandler):
 
     def do_GET(self) -> None:
         mirror = self.server.mirror
-        page, target = mirror.page(self.path), mirror.redirect(self.path)
-        body = mirror.read(page) if page else b""
-        self.send_response_only(200 if page else 301 if target else 404)
-        if target:
-            self.send_header("Location", target)
-        self.send_header("Content-Type", mirror.content_type(page or ""))
-        self.send_header("Content-Length", str(len(body)))
+        self.server.log.append(self.path)
+        response, page = mirror.response(self.path), mirror.page(self.path)
+        self.send_response_only(response.status)
+        declared = mirror.content_type(page) if page else response.body.content_type or "text/html"
+        for name, value in (*response.headers, ("Content-Type", declared)):
+            self.send_header(name, value)
+        self.send_header("Content-Length", str(len(response.body.data)))
         self.end_headers()
-        self.wfile.write(body)
+        self.wfile.write(response.body.data)

@@ -5,7 +5,7 @@ import zipfile
 from pathlib import Path
 from urllib.parse import unquote
 
-from benchmarks.harvest.download import download
+from benchmarks.harvest.download import INDEXES, download
 from benchmarks.harvest.tasks import Site
 from crawler.http.messages import Body, Response
 from crawler.page import media, urls
@@ -22,7 +22,8 @@ class Mirror:
             download(site, path)
         self._pages = zipfile.ZipFile(path)
         self._files = tuple(site.files)
-        self._names = set(self._pages.namelist())
+        self._indexes = {name for name in self._pages.namelist() if name.startswith(INDEXES)}
+        self._names = set(self._pages.namelist()) - self._indexes
 
     def page(self, url: str) -> str | None:
         """The name of the page that answers at `url`. Several URLs can give one page."""
@@ -53,6 +54,10 @@ class Mirror:
             return Response(url, 200, body=self._body(page))
         if target := self.redirect(url):
             return Response(url, 301, (("Location", target),))
+        name = INDEXES + _name(url).removesuffix("/")
+        if index := self._indexes.intersection([name, f"{name}/index.html", f"{name}/index.xml"]):
+            kind = "text/javascript" if name.endswith((".js", ".json")) else "application/xml"
+            return Response(url, 200, body=Body(kind, self.read(min(index)), is_complete=True))
         return Response(url, 404)
 
     def document(self, url: str, page: str) -> Document:

@@ -36,12 +36,12 @@ def parse_options(parser: argparse.ArgumentParser, kinds: list[str]) -> argparse
     return options
 
 
-def count_sites(options: argparse.Namespace) -> dict[str, int]:
+def count_sites(tasks: list[str], cache: Path) -> dict[str, int]:
     """The pages of each task's site. Done before the jobs start, or two would download one."""
-    options.cache.mkdir(parents=True, exist_ok=True)
+    cache.mkdir(parents=True, exist_ok=True)
     sizes = {}
-    for site in dict.fromkeys(TASKS[name].site for name in options.tasks):
-        if not (options.cache / f"{site.name}.census").exists():
+    for site in dict.fromkeys(TASKS[name].site for name in tasks):
+        if not (cache / f"{site.name}.census").exists():
             print(f"Downloading and counting {site.name}", file=sys.stderr)
-        sizes[site] = len(census(site, options.cache).pages)
-    return {name: sizes[TASKS[name].site] for name in options.tasks}
+        sizes[site] = len(census(site, cache).pages)
+    return {name: sizes[TASKS[name].site] for name in tasks}

@@ -5,11 +5,15 @@ import random
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cache, partial
+from typing import NamedTuple
 
 from benchmarks.harvest.mirror import Mirror
 from crawler import CrawlSpec, Settings
+from crawler.fetcher.index_budget import IndexBudget
+from crawler.fetcher.index_reading import IndexReading, read_index
 from crawler.fetcher.page_rules import PageRules
 from crawler.fetcher.process import Redirect, process
+from crawler.page.indexes.pointers import Index
 from crawler.page.tracking import untracked
 from crawler.planner.budget import Spent, remaining
 from crawler.planner.state import CrawlState
@@ -18,9 +22,19 @@ from crawler.ranking.auto import Earlier
 from crawler.ranking.priorities import HELD
 from crawler.records import Goal, Outcome, Progress
 from crawler.runtime.examples import train_classifier
+from crawler.search.strategy import Indifferent
 from crawler.spec import Budget
 from crawler.store.rows import Batch
 from crawler.visit import Visit
+
+
+class Reader(NamedTuple):
+    """What reads a site for one goal."""
+
+    classifier: str | None
+    rules: PageRules
+    visit: Callable[[str], Visit]
+    index: Callable[[Index, int], IndexReading]
 
 
 class Pages:
@@ -28,15 +42,24 @@ class Pages:
 
     def __init__(self, mirror: Mirror) -> None:
         self.mirror = mirror
-        self._readers: dict[tuple, tuple[str | None, Callable[[str], Visit]]] = {}
+        self._readers: dict[tuple, Reader] = {}
 
-    def reader(self, spec: CrawlSpec) -> tuple[str | None, Callable[[str], Visit]]:
-        """The goal's classifier, if it has one, and what gives the visit of a URL."""
-        if (key := (spec.goal.model_dump_json(), spec.hint)) not in self._readers:
+    def reader(self, spec: CrawlSpec) -> Reader:
+        if (key := (spec.goal.model_dump_json(), spec.hint, spec.site_search)) not in self._readers:
             classifier = classifier_for(spec)
             rules = replace(PageRules.of(spec, Settings(), classifier), keep_bodies="none")
-            self._readers[key] = classifier, cache(partial(self._visit, rules))
+            self._readers[key] = Reader(
+                classifier,
+                rules,
+                cache(partial(self._visit, rules)),
+                cache(partial(self._read_index, rules)),
+            )
         return self._readers[key]
+
+    def _read_index(self, rules: PageRules, index: Index, max_bytes: int) -> IndexReading:
+        response = self.mirror.response(index.url)
+        fits = response.ok and len(response.body.data) <= max_bytes
+        return read_index(index, response, rules) if fits else IndexReading({})
 
     def _visit(self, rules: PageRules, url: str) -> Visit:
         hops = [url]
@@ -51,6 +74,15 @@ def classifier_for(spec: CrawlSpec) -> str | None:
     return spec.goal.examples and train_classifier(spec.goal.examples, {}).classifier
 
 
+def goals_among(urls: list[str], spec: CrawlSpec, pages: Pages) -> list[Goal]:
+    """Of another crawler's pages, as Forager would have judged and counted them."""
+    state, goals = CrawlState(spec, Batch(), Progress(), strategy=lambda *_: Indifferent()), []
+    for url in urls:
+        state.web.add(url)
+        goals += state.enter([pages.reader(spec).visit(url)]).goals
+    return goals
+
+
 class Replay:
     """A crawl whose pages are claimed as the window allows, and come back out of order."""
 
@@ -62,8 +94,11 @@ class Replay:
         earlier: Earlier | None = None,
         sitemap: list[str] | None = None,
     ) -> None:
-        classifier, self._visit = pages.reader(spec)
-        self.state = CrawlState(spec, Batch(classifier=classifier), Progress(), earlier, strategy)
+        self._reader = reader = pages.reader(spec)
+        history = Batch(classifier=reader.classifier)
+        self.state = CrawlState(spec, history, Progress(), earlier, strategy)
+        self._index_budget = IndexBudget.of(spec, reader.rules.judge, Settings().max_index_bytes)
+        self._indexes_read: set[str] = set()
         self.goals: list[Goal] = []
         self._spec = spec
         self._sitemap = sitemap
@@ -96,9 +131,14 @@ class Replay:
             self.goals += batch.goals
 
     def _fetch(self, url: str) -> Visit:
-        visit = self._visit(url)
+        visit = self._reader.visit(url)
         if not all(map(self._take, visit.redirects)):
             return Visit(url=url, outcome=Outcome.DUPLICATE)
+        for index in visit.indexes:
+            is_allowed = len(self._indexes_read) < self._index_budget.allowance(index, visit)
+            if is_allowed and index.url not in self._indexes_read:
+                self._indexes_read.add(index.url)
+                visit = self._reader.index(index, self._index_budget.bytes).added_to(visit, index)
         if self._sitemap and url == next(iter(self._spec.seed_urls)):
             return visit.replace(sitemap_urls=self._sitemap)
         return visit

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
+from itertools import starmap
 from statistics import mean, median
 
 from benchmarks.harvest.tasks import TASKS
@@ -31,14 +32,13 @@ def report(results: Results) -> Iterator[str]:
     yield from table(["Mean", *groups], ([v, *(cell(v, g, 1) for g in groups)] for v in variants))
     if marked := [t for t in tasks if TASKS[t].kind != "regex"]:
         marked += list(dict.fromkeys(TASKS[t].group for t in marked))
-        rows = ([row, *(_share_right(results, v, row) for v in variants)] for row in marked)
+        rows = ([row, *(share_right(results, v, row) for v in variants)] for row in marked)
         yield from table(["Reported pages that are right", *variants], rows)
     if any(result.forecast for result in results.values()):
-        header = ["Forecast", "Error", "Bias", "Median error, in goals", "Error of a steady rate"]
-        yield from table(header, ([group, *_errors(results, group)] for group in groups))
+        yield from forecasts(results)
 
 
-def _share_right(results: Results, variant: str, row: str) -> str:
+def share_right(results: Results, variant: str, row: str) -> str:
     marks = [
         result.marks
         for trial, result in results.items()
@@ -48,18 +48,25 @@ def _share_right(results: Results, variant: str, row: str) -> str:
     return f"{right / reported:.0%}" if reported else "none"
 
 
-def _errors(results: Results, group: str) -> list[str]:
-    """Summed over the crawls, as shares of the goals that came."""
-    cases = [
-        result.forecast
-        for trial, result in results.items()
-        if result.forecast and TASKS[trial.task].group == group
-    ]
-    total = sum(came for *_, came in cases) or 1
-    misses = [expected - came for _, expected, came in cases]
-    return [
-        f"{sum(map(abs, misses)) / total:.0%}",
-        f"{sum(misses) / total:+.0%}",
-        f"{median(map(abs, misses or [0])):.0f}",
-        f"{sum(abs(so_far - came) for so_far, _, came in cases) / total:.0%}",
-    ]
+def forecasts(results: Results) -> Iterator[str]:
+    """Errors are summed over the crawls, as shares of the goals that came."""
+    by_group = defaultdict(list)
+    for trial, result in results.items():
+        if result.forecast:
+            by_group[TASKS[trial.task].group].append(result.forecast)
+
+    def row(name: str, cases: list[tuple[int, int, int, int]]) -> list[str]:
+        total = sum(came for *_, came in cases) or 1
+        misses = [expected - came for _, expected, _, came in cases]
+        return [
+            name,
+            str(len(cases)),
+            f"{mean(low <= came <= high for low, _, high, came in cases):.0%}",
+            f"{sum(map(abs, misses)) / total:.0%}",
+            f"{sum(misses) / total:+.0%}",
+            f"{median(map(abs, misses)):.0f}",
+        ]
+
+    rows = by_group | {"all": [case for cases in by_group.values() for case in cases]}
+    header = ["Sites", "Crawls", "Within the range", "Error", "Bias", "Median error, in goals"]
+    return table(header, starmap(row, rows.items()))

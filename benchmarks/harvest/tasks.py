@@ -21,6 +21,8 @@ class Site:
     layout: str = "folders"
     scope: str = "site"
     files: list[str] = field(default_factory=list)
+    words: list[str] = field(default_factory=list)
+    search: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,9 +43,9 @@ class Task:
 
     @property
     def group(self) -> str:
-        if self.kind == "regex":
-            return self.site.group
         is_held_out = self.held_out or self.site.group == "held-out"
+        if self.kind == "regex":
+            return f"ordinary{'-held-out' * is_held_out}" if self.site.words else self.site.group
         return f"{self.kind}-{'held-out' if is_held_out else 'tuned'}"
 
     def spec(self, **fields: Any) -> dict[str, Any]:
@@ -66,6 +68,7 @@ def _read() -> tuple[dict[str, Site], dict[str, Task]]:
     for site_name, fields in _toml("tasks")["sites"].items():
         goals = fields.pop("tasks", {})
         site = sites[site_name] = Site(site_name, **fields)
+        goals |= {word: {"text": f"(?i){word}", "hint": word} for word in site.words}
         for name, goal in goals.items():
             task = Task(f"{site_name}-{name}", site, goal.pop("hint"), goal)
             tasks[task.name] = task

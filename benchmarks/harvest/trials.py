@@ -6,14 +6,17 @@ import math
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from benchmarks.checkouts import RELEASE, checkout_of
 from benchmarks.harvest import live
 from benchmarks.harvest.census import census
 from benchmarks.harvest.mirror import Mirror
 from benchmarks.harvest.questions import pose
-from benchmarks.harvest.replay import Pages, Replay
+from benchmarks.harvest.replay import Pages, Replay, goals_among
 from benchmarks.harvest.tasks import TASKS, Task
 from benchmarks.harvest.variants import VARIANTS
-from crawler import CrawlSpec, Goal
+from benchmarks.harvest.wordpress import WordPressMirror
+from crawler import CrawlSpec, Goal, Settings
+from crawler.embedding import load_embedder
 from crawler.goals.judge import Judge
 from crawler.ranking.auto import Earlier
 from crawler.spec import Budget
@@ -35,8 +38,8 @@ class Result(NamedTuple):
     """The share of the task's goals that were found, in per cent."""
     curve: list[float]
     """For each goal, the share of the site that had been fetched when it was found."""
-    forecast: tuple[int, int, int] | None = None
-    """The goals so far, those that were expected in as many pages again, and those that came."""
+    forecast: tuple[int, int, int, int] | None = None
+    """For as many pages again: the least, the expected and the most goals, and those that came."""
     marks: tuple[int, int] | None = None
     """The pages that were reported rightly, and all that were, if the site has its own truth."""
 
@@ -52,18 +55,19 @@ class _Runner:
     def __init__(self, task: Task, cache: Path) -> None:
         self._task = task
         self._census = census(task.site, cache)
-        self._pages = Pages(Mirror(task.site, cache))
+        self._pages = Pages((WordPressMirror if task.site.search else Mirror)(task.site, cache))
         self._question = functools.cache(
             lambda task, seed: pose(task, self._pages.mirror, self._census, seed)
         )
 
     def run(self, trial: Trial) -> Result:
         if trial.mode == "live":
-            goals = live.crawl(self._fields(self._task, trial), self._pages.mirror)
-            return self._harvest(goals, trial)
+            return self._harvest(self._crawl_live(trial), trial)
         variant, spec = VARIANTS[trial.variant], CrawlSpec(**self._fields(self._task, trial))
         sitemap = list(self._census.pages.values()) if variant.sitemap else None
-        replay = Replay(spec, self._pages, variant.builder, self._earlier(trial), sitemap)
+        embed = spec.semantic and load_embedder(Settings().embedding_model)
+        builder = functools.partial(variant.builder, embed=embed) if embed else variant.builder
+        replay = Replay(spec, self._pages, builder, self._earlier(trial), sitemap)
         budget = plan = spec.budget
         if variant.goal_contract:
             plan = Budget(goals=math.ceil(self._census.goals[trial.task] * trial.share / 100))
@@ -75,8 +79,20 @@ class _Runner:
         if variant.extended and before.forecast:
             replay.run(Budget(pages=before.pages + before.forecast.pages))
             came = replay.state.goals - before.goals
-            return result._replace(forecast=(before.goals, before.forecast.goals, came))
+            said = before.forecast
+            return result._replace(forecast=(said.low, said.goals, said.high, came))
         return result
+
+    def _crawl_live(self, trial: Trial) -> list[Goal]:
+        fields, mirror = self._fields(self._task, trial), self._pages.mirror
+        match VARIANTS[trial.variant].crawler:
+            case "release":
+                with checkout_of(RELEASE) as checkout:
+                    return live.crawl(fields, mirror, checkout)
+            case "crawl4ai":
+                spec = CrawlSpec(**fields)
+                return goals_among(live.crawl4ai(spec, mirror), spec, self._pages)
+        return live.crawl(fields, mirror)
 
     def _fields(self, task: Task, trial: Trial) -> dict[str, Any]:
         variant = VARIANTS[trial.variant]
@@ -86,6 +102,7 @@ class _Runner:
             hint={"given": task.hint, "none": None, "misleading": task.site.mislead}[variant.hint],
             budget={"pages": self._census.budget(trial.share)},
             random_seed=trial.seed,
+            **variant.fields,
         )
 
     def _earlier(self, trial: Trial) -> Earlier | None:
@@ -101,11 +118,15 @@ class _Runner:
         return Earlier(replay.state.web, Judge(spec.goal, spec.hint).steering)
 
     def _harvest(self, goals: list[Goal], trial: Trial) -> Result:
-        """A page that is found under two URLs is one goal. A wrong page is none."""
+        """A page that is found under two URLs is one goal. A wrong page is none.
+
+        Nor is one that no link reaches, which only an index or a search can give.
+        """
         page_of, question = self._pages.mirror.page, self._question(self._task, trial.seed)
         firsts = {(page_of(goal.url), goal.target): goal.page_number for goal in reversed(goals)}
         if question.answers is None:
-            numbers, wanted, marks = list(firsts.values()), self._census.goals[trial.task], None
+            numbers = [first for (page, _), first in firsts.items() if page in self._census.pages]
+            wanted, marks = self._census.goals[trial.task], None
         else:
             is_right, wanted = question.mark(firsts)
             numbers = [firsts[report] for report in is_right if is_right[report]]

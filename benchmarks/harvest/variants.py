@@ -1,12 +1,14 @@
 """What can be run: the strategies, and each with one part added or taken away."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
-from typing import Literal
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal
 
 from benchmarks.harvest.tasks import Task
-from crawler.ranking.auto import GOAL, HUB, KINDS, Auto, Tuning
+from crawler.ranking.auto import Auto
 from crawler.ranking.strategies import Builder, Distance, build, experience, siblings
+from crawler.ranking.tuning import GOAL, HUB, KINDS, Tuning
 from crawler.ranking.web import Web
 from crawler.search.blend import Blended
 from crawler.search.contract import Contract
@@ -23,6 +25,10 @@ from crawler.spec.crawl import LIST_STRATEGIES
 class Variant:
     strategy: str = "auto"
     hint: Literal["given", "none", "misleading"] = "given"
+    fields: Mapping[str, Any] = field(default_factory=dict)
+    """Further fields of the spec."""
+    crawler: Literal["forager", "release", "crawl4ai"] = "forager"
+    """The last two can only be run live."""
     # Only a replay can do the rest.
     builder: Builder = build
     anytime: bool = False
@@ -38,9 +44,13 @@ class Variant:
 
     @property
     def runs_live(self) -> bool:
-        return self == Variant(self.strategy, self.hint)
+        return self == Variant(self.strategy, self.hint, self.fields, self.crawler)
 
     def suits(self, task: Task) -> bool:
+        if self.fields.get("site_search"):
+            return bool(task.site.search)
+        if self.crawler == "crawl4ai":
+            return task.kind == "regex"
         if self.strategy in LIST_STRATEGIES:
             return task.kind == "targets"
         return task.kind == "regex" or not (self.warm or self.goal_contract)
@@ -106,6 +116,10 @@ def _without(*cues: str) -> dict[str, object]:
 VARIANTS = {
     **{name: Variant(name) for name in ("auto", "bfs", "distance", "siblings", "tree", "blend")},
     **{name: Variant(name) for name in LIST_STRATEGIES},
+    "release": Variant(crawler="release"),
+    "crawl4ai": Variant(crawler="crawl4ai"),
+    "semantic": Variant(fields={"semantic": True}),
+    "site-search": Variant(fields={"site_search": True}),
     "no-hint": Variant(hint="none"),
     "misleading-hint": Variant(hint="misleading"),
     "forecast": Variant(extended=True),
@@ -134,6 +148,11 @@ VARIANTS = {
     "auto-hubs": _tuned(hub_weight=0),
     "auto-reweighing": _tuned(goal=replace(GOAL, cue_scale=0), hub=replace(HUB, cue_scale=0)),
     "auto-menus": _tuned(**_without("singled out")),
-    "auto-inlinks": _tuned(**_without("from goals"), kinds={**KINDS, "source": 0}),
+    "auto-inlinks": _tuned(**_without("from goals", "from relevant"), kinds={**KINDS, "source": 0}),
+    "auto-indexes": Variant(fields={"site_indexes": False}),
+    "auto-cards": _tuned(**_without("card", "headline", "bare card", "after word")),
+    "auto-length": _tuned(**_without("length")),
+    "auto-bound": _tuned(is_bounded=False),
+    "auto-tree": _tuned(tree_from=math.inf),
     "auto+sitemap": Variant(sitemap=True),
 }

@@ -96,7 +96,7 @@ def main() -> None:
     options = parse_options(parser, ["topic", "examples", "targets", "files"])
     if regexes := [name for name in options.tasks if TASKS[name].kind == "regex"]:
         parser.error(f"{regexes[0]} is a regex, which is its own truth")
-    count_sites(options)
+    count_sites(options.tasks, options.cache)
     judge = partial(judge_task, seeds=options.seeds, folder=options.cache)
     with ProcessPoolExecutor(options.jobs, max_tasks_per_child=1) as pool:
         rows = dict(zip(options.tasks, pool.map(judge, options.tasks), strict=True))

@@ -3,6 +3,7 @@
 import argparse
 from pathlib import Path
 
+from benchmarks.checkouts import RELEASE
 from benchmarks.tables import table
 from crawler.interpreter import tune
 
@@ -21,7 +22,7 @@ def main() -> None:
     add = parser.add_argument
     add("parts", nargs="+", choices=parts, metavar="PART", help="%(choices)s")
     add("--repeats", type=int, default=3, metavar="N", help="for race, release and window (3)")
-    add("--commit", default="7fbd0d0", help="for release (%(default)s)")
+    add("--commit", default=RELEASE, help="for release (%(default)s)")
     add("--pages", type=int, default=200_000, metavar="N", help="for scale and ceiling (200,000)")
     add("--patience", type=float, default=90, metavar="S", help="for goals: when to give up (90)")
     add("--cache", type=Path, default=CACHE)

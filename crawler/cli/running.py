@@ -66,6 +66,19 @@ def crawl(
     sitemaps: Annotated[
         bool | None, flag("--sitemaps/--no-sitemaps", help="Take URLs from sitemaps too (yes).")
     ] = None,
+    site_indexes: Annotated[
+        bool | None,
+        flag(
+            "--site-indexes/--no-site-indexes",
+            help="Read the search index and the feeds that pages point to (yes).",
+        ),
+    ] = None,
+    site_search: Annotated[
+        bool, flag("--site-search", help="Send the goal's words to the site's own search.")
+    ] = False,
+    semantic: Annotated[
+        bool, flag("--semantic", help="Steer by meaning too. Needs the extra semantic.")
+    ] = False,
     avoid_traps: Annotated[
         bool | None,
         flag("--avoid-traps/--no-avoid-traps", help="Hold back calendars and the like (yes)."),
@@ -128,6 +141,9 @@ def crawl(
         "random_seed": random_seed,
         "warm_start": warm_start,
         "sitemaps": sitemaps,
+        "site_indexes": site_indexes,
+        "site_search": site_search or None,
+        "semantic": semantic or None,
         "avoid_traps": avoid_traps,
         "extract": parse_fields(extract or []),
         "content": flags.listed(content),

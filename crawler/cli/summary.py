@@ -3,7 +3,7 @@
 import math
 
 from crawler.planner.budget import Spent
-from crawler.records import Crawl, Outcome, State, StopReason
+from crawler.records import Crawl, Forecast, Outcome, State, StopReason
 
 _ENDINGS = {
     StopReason.PAGE_BUDGET: "the page budget is spent",
@@ -42,8 +42,7 @@ def summarise(crawl: Crawl) -> list[str]:
         lines += _what_it_saw(crawl)
     lines += _what_was_left_out(crawl)
     if crawl.forecast and crawl.goals and crawl.state is not State.CANCELLED:
-        pages, goals = crawl.forecast.pages, crawl.forecast.goals
-        lines.append(f"Forecast: about {count(goals, 'more goal')} in the next {pages:,} pages.")
+        lines.append(_forecast(crawl.forecast))
     if (command := _continuation(crawl)) is not None:
         lines.append(f"To continue: {command}")
     if crawl.goals:
@@ -52,6 +51,12 @@ def summarise(crawl: Crawl) -> list[str]:
         if (crawl.spec.goal.topic or crawl.spec.goal.all) and crawl.spec.keep_bodies != "none":
             lines.append(f"As Markdown: forager export {crawl.id} --output corpus/")
     return lines
+
+
+def _forecast(said: Forecast) -> str:
+    spread = "" if said.high is None else f" Likely {said.low:,} to {said.high:,}."
+    more = count(said.goals, "more goal")
+    return f"Forecast: about {more} in the next {said.pages:,} pages.{spread}"
 
 
 def _what_was_left_out(crawl: Crawl) -> list[str]:

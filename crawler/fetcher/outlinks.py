@@ -5,6 +5,7 @@ from typing import Any
 from crawler.fetcher.page_rules import PageRules
 from crawler.obstacles import Cause
 from crawler.page import actions, media, urls
+from crawler.page.cards import card_matches
 from crawler.page.document import Document, Link
 
 
@@ -18,10 +19,15 @@ def outlinks(document: Document, rules: PageRules, *, is_nofollow: bool) -> dict
         acting = actions.acting_links(links, is_logged_in=rules.is_logged_in)
         held = {link.url: (Cause.ACTIONS, link.anchor) for link in acting}
         links = [link for link in links if link.url not in held] if held else links
-    matches = rules.judge.steering.link_matches
+    steering = rules.judge.steering
+    of_cards = card_matches(document, steering)
     return {
         "held": held,
-        "links": {link.url: matches(link) for link in links},
+        "indexes": list(document.indexes),
+        "search_form": document.search_form,
+        "links": {
+            link.url: steering.link_matches(link) | of_cards.get(link.url, 0) for link in links
+        },
         "descriptions": {
             link.url: (link.anchor, link.context, link.dom_path)
             for link in links

@@ -1,4 +1,4 @@
-"""From a lease to a visit: robots.txt, the request, its redirects, and the seed's sitemaps."""
+"""From a lease to a visit: robots.txt, the request, its redirects, sitemaps and indexes."""
 
 import logging
 from dataclasses import dataclass, field, replace
@@ -8,11 +8,13 @@ from cachetools import LRUCache
 from redis.exceptions import RedisError
 
 from crawler.errors import ClaimLostError, InternalError, SaveError
+from crawler.fetcher.index_budget import IndexBudget
 from crawler.fetcher.page_rules import PageRules
 from crawler.fetcher.parser_pool import ParserPool
 from crawler.fetcher.process import Redirect
 from crawler.fetcher.seed_sitemaps import SITEMAP_TYPES, SeedSitemaps
 from crawler.fetcher.shared import SharedCookies, SharedScope
+from crawler.fetcher.site_indexes import SiteIndexes
 from crawler.frontier.leases import MAX_LAPSES, Claims, Lease
 from crawler.http.bodies import write_file
 from crawler.http.cookies import Cookies
@@ -86,6 +88,12 @@ class PageFetcher:
         self._scope = SharedScope(spec, claims)
         self._cookies = SharedCookies(cookies, claims)
         self._sitemaps = SeedSitemaps(spec, settings, rules, self._robots)
+        self._indexes = SiteIndexes(
+            spec,
+            IndexBudget.of(spec, rules.judge, settings.max_index_bytes),
+            self._robots,
+            lambda index, response: parsers.read_index(index, response, self._session),
+        )
 
     def close(self) -> None:
         self._parsers.close_session(self._session)
@@ -131,9 +139,10 @@ class PageFetcher:
         if visit.outcome.is_error:
             return visit
         visit = visit.without_links(await self._robots.forbidden(visit.links))
+        send = partial(self._send, fetch)
         if fetch.lease.url in self._seeds:
-            send = partial(self._send, fetch)
             visit = await self._sitemaps.add_to(visit, fetch.lease.url, response, send)
+        visit = await self._indexes.add_to(visit, fetch.lease, send)
         if self._folder and visit.is_goal:
             visit = visit.replace(download=_download(response, self._folder))
         return visit

@@ -30,6 +30,7 @@ class PageRules:
     obeys_tags: bool
     follows_actions: bool
     is_logged_in: bool
+    searches: bool = False
     gives_findings: bool = False
 
     @classmethod
@@ -46,6 +47,7 @@ class PageRules:
             spec.politeness.robots_tags,
             spec.follow_actions,
             spec.is_logged_in,
+            spec.site_search,
         )
 
     def keeps_body(self, *, is_goal: bool) -> bool:

@@ -15,6 +15,7 @@ from typing import Any, NamedTuple, Self
 from crawler.fetcher import parser_loop
 from crawler.fetcher.parser_loop import LENGTH, Answer, Job, message
 from crawler.http.messages import Response
+from crawler.page.indexes.pointers import Index
 from crawler.settings import Settings
 
 START_SECONDS = 60
@@ -107,11 +108,16 @@ class Parser:
         return sum(size for _, size in self._jobs) < BYTES_AHEAD and not self.is_held_up
 
     def submit(
-        self, response: Response, session: int, rules: bytes, open_sessions: Set[int]
+        self,
+        response: Response,
+        session: int,
+        rules: bytes,
+        open_sessions: Set[int],
+        index: Index | None = None,
     ) -> asyncio.Future[Answer]:
         """It fails with a TimeoutError, a ParserCrashedError or a JobNotBegunError."""
         closed = {known for known in self._sessions if known not in open_sessions} - {session}
-        job = Job(response, session, None if session in self._sessions else rules, closed)
+        job = Job(response, session, None if session in self._sessions else rules, closed, index)
         self._sessions = self._sessions - closed | {session}
         self._writer.writelines(message(job))
         if not self._jobs:

@@ -16,9 +16,11 @@ from io import BufferedReader
 from typing import Any, NamedTuple
 
 from crawler.fetcher.handover import Wanted, hand_over
+from crawler.fetcher.index_reading import IndexReading, read_index
 from crawler.fetcher.page_rules import PageRules
 from crawler.fetcher.process import Redirect, process
 from crawler.http.messages import Response
+from crawler.page.indexes.pointers import Index
 from crawler.page.known_links import KnownLinks
 from crawler.page.limits import PageLimits
 from crawler.page.parsers import parse
@@ -38,6 +40,8 @@ class Job(NamedTuple):
     """Pickled. Only a session's first job has them."""
     closed: set[int]
     """The sessions that are over, whose rules can go."""
+    as_index: Index | None = None
+    """What the response is, unless it is a page."""
 
 
 class ContentJob(NamedTuple):
@@ -57,7 +61,7 @@ class Raised(NamedTuple):
     traceback: str
 
 
-Answer = Visit | Redirect | Raised
+Answer = Visit | Redirect | IndexReading | Raised
 _Sessions = dict[int, tuple[PageRules, KnownLinks]]
 
 
@@ -108,12 +112,14 @@ def answer_to(job: Job | ContentJob, sessions: _Sessions) -> Answer | PageConten
         return Raised(f"{type(error).__name__}: {error}", traceback.format_exc())
 
 
-def _process(job: Job, sessions: _Sessions) -> Visit | Redirect:
+def _process(job: Job, sessions: _Sessions) -> Visit | Redirect | IndexReading:
     for session in job.closed:
         sessions.pop(session, None)
     if job.rules:
         sessions[job.session] = pickle.loads(job.rules), KnownLinks()
     rules, known = sessions[job.session]
+    if job.as_index:
+        return read_index(job.as_index, job.response, rules)
     result = process(job.response, rules, known)
     if isinstance(result, Visit) and not result.outcome.is_error:
         known.remember(result.url, ((url, *each[:2]) for url, each in result.descriptions.items()))

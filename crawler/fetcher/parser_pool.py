@@ -9,14 +9,17 @@ import sys
 import time
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
+from typing import cast
 
 from crawler.errors import InternalError
+from crawler.fetcher.index_reading import IndexReading
 from crawler.fetcher.page_rules import PageRules
 from crawler.fetcher.parser import JobNotBegunError, Parser, ParserCrashedError, ParserLimits
 from crawler.fetcher.parser_loop import Answer, Raised
 from crawler.fetcher.process import Redirect
 from crawler.http.failure import FetchError
 from crawler.http.messages import Response
+from crawler.page.indexes.pointers import Index
 from crawler.records import Outcome
 from crawler.settings import Settings
 from crawler.tasks import task_group, wait_at_most
@@ -69,11 +72,19 @@ class ParserPool:
 
     async def process(self, response: Response, session: int) -> Visit | Redirect:
         """What `process` gives, or a FetchError or an InternalError that says why not."""
+        return cast(Visit | Redirect, await self._answer(response, session))
+
+    async def read_index(self, index: Index, response: Response, session: int) -> IndexReading:
+        """Likewise for `read_index`."""
+        return cast(IndexReading, await self._answer(response, session, index))
+
+    async def _answer(self, response: Response, session: int, index: Index | None = None) -> Answer:
         rules, crashes = self._sessions[session], 0
         while True:
             parser = await self._parser_with_room()
             try:
-                return _result(await parser.submit(response, session, rules, self._sessions.keys()))
+                job = parser.submit(response, session, rules, self._sessions.keys(), index)
+                return _result(await job)
             except JobNotBegunError:
                 pass
             except ParserCrashedError as error:
@@ -133,7 +144,7 @@ async def parser_pool(settings: Settings) -> AsyncIterator[ParserPool]:
         pool.stop()
 
 
-def _result(answer: Answer) -> Visit | Redirect:
+def _result(answer: Answer) -> Answer:
     if not isinstance(answer, Raised):
         return answer
     error = InternalError(answer.summary)

@@ -124,7 +124,10 @@ def _judged(response: Response, document: Document, rules: PageRules) -> Visit:
         **verdict._asdict(),
         findings=findings,
         words=judge.steering.words_in(f"{document.title} {document.text}", document.folded),
-        **outlinks(document, rules, is_nofollow=tags.nofollow),
+        text_length=len(document.text),
+        **outlinks(
+            document, rules, is_nofollow=tags.nofollow and not _is_asked_for(document, rules)
+        ),
         digest=document.fingerprint.content or response.body.digest,
         outline=document.fingerprint.outline,
         canonical=document.canonical,
@@ -134,6 +137,12 @@ def _judged(response: Response, document: Document, rules: PageRules) -> Visit:
         else None,
         **(_kept(response) if is_wanted and fits else {}),
     )
+
+
+def _is_asked_for(document: Document, rules: PageRules) -> bool:
+    """Wikis mark their search results `nofollow`, but these are what the user has asked for."""
+    form = document.search_form
+    return rules.searches and form is not None and bool(form.query_in(document.url))
 
 
 def _content(document: Document, rules: PageRules, *, for_later: bool) -> PageContent:

@@ -100,6 +100,10 @@ class Lease:
         """Take a redirect's target. False if it is, or was, fetched as another page."""
         return bool(await self._keys.run("follow", self.token, url))
 
+    async def take_index(self, url: str, most: int) -> bool:
+        """False if the crawl has read that index, or `most` others."""
+        return bool(await self._keys.run("take_index", self.token, url, most))
+
     async def ask_robots(self, origin: str) -> tuple[float, str]:
         while True:
             if known := await self._while_held("ask_robots", origin):

@@ -38,10 +38,14 @@ class Frontier:
         self._acknowledgements = 0
         await self._run("take_over", requests, politeness.delay, politeness.per_host, concurrency)
 
-    async def restore(self, pages: int, fetched: Sequence[str]) -> None:
+    async def restore(
+        self, pages: int, fetched: Sequence[str], indexes: Sequence[str] = ()
+    ) -> None:
         await self._run("restore", pages)
         for urls in _chunks(fetched):
             await self._run("restore", pages, *urls)
+        for urls in _chunks(indexes):
+            await self._run("restore_indexes", *urls)
 
     async def push(self, priorities: Mapping[str, float]) -> None:
         for chunk in _chunks(list(priorities.items())):

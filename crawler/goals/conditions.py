@@ -2,12 +2,13 @@
 
 import re
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
 from crawler.page import media, urls
 from crawler.page.document import Document
 from crawler.page.parsers import READABLE
-from crawler.page.patterns import literal_words, text_matcher, url_matcher
+from crawler.page.patterns import branches, literal_words, text_matcher, url_matcher
 from crawler.page.steering import Test
 
 Miss = Literal["near", "listing"]
@@ -34,6 +35,8 @@ class Condition(ABC):
     needs_body = True
     words: list[str]
     """Words that a link to such a page might carry."""
+    queries: Sequence[str] = ()
+    """What to ask a site's search for such pages, the best first."""
     text_test: Test | None = None
     """Whether a link's text suggests such a page."""
     url_test: Test | None = None
@@ -54,6 +57,7 @@ class Matches(Condition):
 
     def __init__(self, pattern: str, part: Literal["url", "title", "text"]) -> None:
         self.words = literal_words(pattern)
+        self.queries = [" ".join(literal_words(branch)) for branch in branches(pattern)]
         self._occurs_in = url_matcher(pattern) if part == "url" else text_matcher(pattern)
         self._part = part
         self.media_types = {"url": media.ANY, "title": media.TITLED, "text": READABLE}[part]

@@ -19,6 +19,7 @@ class LikeExamples(Condition):
     def __init__(self, classifier: Classifier) -> None:
         self._classifier = classifier
         self.words = _telling_words(classifier)
+        self.queries = self.words
         if experts := classifier.experts("url"):
             self.url_test = lambda url: all(e.measure(address(url)) > e.at_home for e in experts)
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import reduce
+from functools import cached_property, reduce
 from operator import and_
 from typing import NamedTuple
 
@@ -23,8 +23,10 @@ from crawler.page import media, urls
 from crawler.page.document import Document
 from crawler.page.steering import Steering
 from crawler.page.text import stems
+from crawler.page.words import FUNCTION_WORDS, plain
 from crawler.spec import GoalSpec
 
+MAX_QUERY = 200
 LISTING_GRADE = 0.4
 """The share of a listing's score that steers. At full worth, a crawl would go for more listings."""
 
@@ -72,7 +74,19 @@ class Judge:
             [condition.text_test for condition in conditions if condition.text_test],
             [condition.url_test for condition in conditions if condition.url_test],
             is_graded=any(condition.is_graded for condition in conditions),
+            reads_text=bool(goal.text or goal.topic),
+            phrases=_phrases(self._conditions, hint),
         )
+
+    @cached_property
+    def queries(self) -> list[str]:
+        """For a site's search: the targets' names, or else the phrases and then their words."""
+        phrases = self.steering.phrases
+        if self.goal.targets:
+            return list(phrases)
+        parts = (word for phrase in phrases for word in phrase.split() if len(word) > 2)
+        telling = [word for word in parts if plain(word.casefold()) not in FUNCTION_WORDS]
+        return list(dict.fromkeys([*phrases, *telling]))
 
     def __reduce__(self) -> tuple[object, ...]:
         """Compiled regexes cannot be pickled, so another process compiles its own."""
@@ -128,6 +142,13 @@ class Judge:
         """The mean of tf / (tf + 2)."""
         counts = [document.folded.count(term) for term in self.steering.hint]
         return sum(count / (count + 2) for count in counts) / max(len(counts), 1)
+
+
+def _phrases(conditions: dict[str, Condition], hint: str | None) -> list[str]:
+    if "targets" in conditions:
+        return list(conditions["targets"].queries)
+    own = (query for condition in conditions.values() for query in condition.queries)
+    return list(dict.fromkeys(phrase[:MAX_QUERY] for phrase in (*own, hint) if phrase))
 
 
 def _grade(finding: Finding) -> float:

@@ -50,6 +50,7 @@ class Targets(Condition):
             self._by_first[entry.name[0]].append(number)
         common = Counter(word for entry in self._entries for word in sorted(entry.described))
         self.words = [word for word, _ in common.most_common(STEERING_WORDS)]
+        self.queries = [target.name for target in targets]
 
     def examine(self, document: Document) -> Finding:
         labels, slug = labels_of(document), plain_words(urls.slug(document.url))

@@ -119,6 +119,7 @@ class Topic(Condition):
         every = [word for term in terms for word in spelled(term).split()]
         steering = [word for word in every if plain(word) not in FUNCTION_WORDS] or every
         self.words = [*steering, *map(plain, steering)]
+        self.queries = [" ".join(map(spelled, reading.terms)) for reading in self._readings("")]
 
     def examine(self, document: Document) -> Finding:
         text = words(document.content.text)

@@ -1,7 +1,7 @@
 """A parsed response: all that a verdict on it, and the ranking of its links, can rest on."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple, Self
@@ -12,7 +12,9 @@ from crawler.page.directives import Refresh
 from crawler.page.extract.content import Content, content_of
 from crawler.page.extract.furniture import main_part
 from crawler.page.fingerprint import Fingerprint
+from crawler.page.indexes.pointers import Index
 from crawler.page.limits import Omission, PageLimits
+from crawler.page.search_form import SearchForm
 from crawler.page.sketch import sketch_of
 from crawler.page.text import as_seen, collapse
 from crawler.page.tracking import untracked
@@ -61,10 +63,14 @@ class Document:
     """What an HTML page's links are relative to."""
     canonical: str | None = None
     refresh: Refresh | None = None
+    indexes: tuple[Index, ...] = ()
+    search_form: SearchForm | None = None
+    targets: Mapping[str, str | None] = field(default_factory=dict, compare=False, repr=False)
+    """The URL of each link, by how it is written up to its `#`."""
     fingerprint: Fingerprint = field(default_factory=Fingerprint)
     html: str | None = None
     spent_tree: LexborHTMLParser | None = field(default=None, compare=False, repr=False)
-    """What the parser has left of the page's tree, which is enough for `sketch`."""
+    """What the parser has left of the page's tree, which is enough for `sketch` and for cards."""
     whole: Content | None = None
     """The text of another format, all of which is content."""
     converted: str | None = None
@@ -109,6 +115,10 @@ class Document:
     def tree(self) -> LexborHTMLParser:
         """The page as it was sent or converted. Parsed anew each time: its readers change it."""
         return LexborHTMLParser(self.html or self.converted or "")
+
+    def target_of(self, written: str) -> str | None:
+        path, mark, _ = written.partition("#")
+        return self.targets.get(path + mark)
 
     def has_element(self, selector: str) -> bool:
         return self.is_html and self.tree().css_first(selector) is not None

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 from functools import lru_cache
+from itertools import pairwise
 from urllib.parse import unquote
 
 import re2
@@ -20,6 +21,7 @@ _SYNTAX = re.compile(
     """,
     re.VERBOSE,
 )
+_SYNTAX_OR_BAR = re.compile(rf"{_SYNTAX.pattern} | \|", re.VERBOSE)
 _BY_CODE = re.compile(r"\\x|\\[pP]\{?[MC]")
 _NO_LETTER = r"[^\pL\pM\pN_]"
 
@@ -69,6 +71,12 @@ def matcher(pattern: str) -> Callable[[str], bool]:
         reason = shortened(error.args[0].decode(errors="replace"), MAX_QUOTED)
         raise ValueError(f"{quoted(pattern)} is not a valid RE2 regex ({reason})") from None
     return lambda text: compiled.search(text.encode(errors="replace")) is not None
+
+
+def branches(pattern: str) -> list[str]:
+    """Its parts between the bars that mean "or", at any depth."""
+    bars = [each.start() for each in _SYNTAX_OR_BAR.finditer(pattern) if each[0] == "|"]
+    return [pattern[start + 1 : end] for start, end in pairwise([-1, *bars, len(pattern)])]
 
 
 def literal_words(pattern: str) -> list[str]:

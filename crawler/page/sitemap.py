@@ -7,16 +7,13 @@ from xml.parsers import expat
 
 from crawler.page import urls
 from crawler.page.tracking import untracked
+from crawler.page.xml import repaired
 
 MAX_NESTING = 20
 MAX_GZIP_LAYERS = 2
 
 _XML_START = re.compile(rb"<(?:\?xml|(?:\w+:)?(?:urlset|sitemapindex|rss|feed|RDF))\b")
 _HTML = re.compile(rb"(?i)<(?:!doctype )?html")
-_BARE_AMPERSAND = re.compile(
-    rb"(?s)(<!\[CDATA\[.*?(?:\]\]>|\Z))|&(?!(?:amp|lt|gt|quot|apos|#\d+|#x[\da-fA-F]+);)"
-)
-_CONTROLS = bytes([*range(9), 11, 12, *range(14, 32)])
 _OF_A_SITEMAP = re.compile(r"(?i)sitemap[^?]*\.xml(\.gz)?(\?|$)")
 _LINE = re.compile(rb"(?i)(?:^|[\r\n])[ \t]*+(https?://[^\r\n]++)")
 
@@ -84,10 +81,9 @@ class _Reader:
             raise _StopError(f"it is larger than {self._max_bytes:,} bytes", "max_sitemap_bytes")
 
     def _parse(self, xml: bytes, is_cut: bool) -> None:
-        """Many are written by templates that escape nothing, and end in a cache's remark."""
-        xml = _BARE_AMPERSAND.sub(lambda m: m[1] or b"&amp;", xml.translate(None, _CONTROLS))
+        """Many end in a cache's remark."""
         try:
-            self._parser().Parse(xml, not is_cut)
+            self._parser().Parse(repaired(xml), not is_cut)
         except expat.ExpatError:
             if self._open_tags or not (self.sitemap.pages or self.sitemap.sitemaps):
                 raise

@@ -15,6 +15,15 @@ NEAR_SHIFT = PATTERN_BIT + 1
 """A link's own text has the low bits, and the text around it the same bits shifted by this."""
 ADDRESS_BIT = 2 * NEAR_SHIFT
 """Set where the URL is of the kind that the goal asks for."""
+RESULT_BIT = ADDRESS_BIT + 1
+"""Set where the site's search has given the link."""
+INDEXED_BIT = RESULT_BIT + 1
+"""Set where an index has an entry for the URL."""
+HEADLINE_BIT, BARE_CARD_BIT, AFTER_WORD_BIT = range(INDEXED_BIT + 1, INDEXED_BIT + 4)
+"""`crawler.page.cards` says what these three mean."""
+CARD_SHIFT = AFTER_WORD_BIT + 1
+INDEX_SHIFT = CARD_SHIFT + NEAR_SHIFT
+"""The link's card, and the text of its entry in an index, have a text's bits shifted by these."""
 
 Test = Callable[[str], bool]
 
@@ -33,7 +42,13 @@ class Steering:
         url_tests: Sequence[Test] = (),
         *,
         is_graded: bool = False,
+        reads_text: bool = False,
+        phrases: Sequence[str] = (),
     ) -> None:
+        self.reads_text = reads_text
+        """Whether the goal looks for something anywhere in a page's text."""
+        self.phrases = phrases
+        """What the goal and the hint say, in whole words."""
         self.is_graded = is_graded
         """Whether a page's relevance is the goal's own score, and so says how near it came."""
         self.own = own
@@ -44,7 +59,7 @@ class Steering:
         self._own_bits = sum(1 << n for n, word in enumerate(self.words) if word in own)
         self._text_tests = text_tests
         self._url_tests = url_tests
-        self._read = lru_cache(maxsize=20_000)(self._read_afresh)  # most links are a menu
+        self._read = lru_cache(maxsize=20_000)(self.text_matches)  # most links are a menu
 
     def words_in(self, text: str, folded: str | None = None) -> int:
         """A bit for each word. `folded` is the text without case, if the caller has that."""
@@ -60,6 +75,10 @@ class Steering:
             matches |= self._read(anchor)
         return matches
 
+    def entry_matches(self, title: str, text: str) -> int:
+        """Of a page's entry in an index."""
+        return self._read(title) | self.text_matches(text) << INDEX_SHIFT | 1 << INDEXED_BIT
+
     def url_matches(self, url: str) -> int:
         fits = any(test(url) for test in self._url_tests)
         return self.words_in(urls.words(url)) | fits << ADDRESS_BIT
@@ -74,7 +93,7 @@ class Steering:
             return said > 1
         return len(self.own) == 1 or any(test(t) for test in self._text_tests for t in texts)
 
-    def _read_afresh(self, text: str) -> int:
+    def text_matches(self, text: str) -> int:
         return self.words_in(text) | any(test(text) for test in self._text_tests) << PATTERN_BIT
 
 

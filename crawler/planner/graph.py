@@ -41,7 +41,9 @@ def add_page(web: Web, page: PageRecord) -> tuple[set[int], list[SightingRow]]:
     row, source = page.row, web[page.row.url_id].url
     links = dict(zip(row.links, row.link_matches or [0] * len(row.links), strict=True))
     changed = web.visit(row.url_id, row.redirects, links, row.relevance, row.words)
-    web.add_unlinked(row.sitemap_urls)
+    web[row.url_id].text_length = row.text_length
+    web.add_unlinked([*row.sitemap_urls, *row.indexed_urls])
+    changed |= web.match(dict(zip(row.indexed_urls, row.indexed_matches, strict=True)))
     kept = [seen for seen in page.sightings if web.sight(seen.url_id, Sighting(source, *seen[2:]))]
     web.counters.record(row.url_id, page.is_goal)
     if row.target is not None:

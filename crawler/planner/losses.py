@@ -40,9 +40,17 @@ class Losses:
         """Returns the new marks, to be stored for `restore`."""
         if cause := _OF_OUTCOME.get(visit.outcome) or self._refusal(visit):
             self._add(cause, visit.url if cause is Cause.LOGIN else visit.final_url)
+        self._count_search_form(visit)
         if visit.limits:
             self._add(Cause.LIMIT, visit.final_url, settings=visit.limits)
         return [mark for lost in self._lost_urls(visit) for mark in self._count_url(*lost)]
+
+    def _count_search_form(self, visit: Visit) -> None:
+        """One is enough to suggest the option."""
+        form, is_unused = visit.search_form, self._judge.queries and not self._spec.site_search
+        is_first = Cause.SITE_SEARCH not in self.tallies
+        if form and is_unused and is_first and self._index.may_search(form, visit.final_url):
+            self._add(Cause.SITE_SEARCH, form.action)
 
     def _refusal(self, visit: Visit) -> Cause | None:
         """Why the site has not shown the page, if it wants to know more of who is asking."""

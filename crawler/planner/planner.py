@@ -2,6 +2,7 @@
 
 import asyncio
 import time
+from functools import partial
 from itertools import islice
 from typing import Self
 
@@ -13,6 +14,8 @@ from crawler.planner.graph import earlier_crawl
 from crawler.planner.lease import CrawlLease
 from crawler.planner.recorder import record, usable
 from crawler.planner.state import CrawlState
+from crawler.ranking import strategies
+from crawler.ranking.meaning import Embed
 from crawler.records import Crawl, Report, StopReason
 from crawler.search.contract import Contract
 from crawler.store.folder import Folder
@@ -62,6 +65,7 @@ class Planner:
         frontier: Frontier,
         report: Report,
         folder: Folder | None = None,
+        embed: Embed | None = None,
     ) -> Self:
         """Rebuild Redis from SQL. A first start, a resume and a recovery are all this one path."""
         await frontier.take_over(crawl.spec.politeness, crawl.spec.concurrency, lease.requests)
@@ -70,10 +74,10 @@ class Planner:
             await frontier.share_classifier(history.classifier)
         if folder:
             folder.taken.update(goal.file for goal in history.goals if goal.file)
-        state = await asyncio.to_thread(_state_of, crawl, history, lease.writer)
+        state = await asyncio.to_thread(_state_of, crawl, history, lease.writer, embed)
         planner = cls(crawl, state, lease, frontier, report, folder)
         await planner._record_the_rest()
-        await frontier.restore(state.pages, state.web.fetched_urls())
+        await frontier.restore(state.pages, state.web.fetched_urls(), state.indexes_read)
         await planner._learn({})
         await planner._acknowledge([])
         return planner
@@ -166,7 +170,7 @@ class Planner:
         return self._lease.brought_up_to_date(self._crawl, progress)
 
 
-def _state_of(crawl: Crawl, history: Batch, writer: CrawlWriter) -> CrawlState:
+def _state_of(crawl: Crawl, history: Batch, writer: CrawlWriter, embed: Embed | None) -> CrawlState:
     spec, rows = writer.read_earlier() or (None, Batch())
     earlier = earlier_crawl(spec, rows) if spec and rows.pages else None
-    return CrawlState(crawl.spec, history, crawl, earlier)
+    return CrawlState(crawl.spec, history, crawl, earlier, partial(strategies.build, embed=embed))

@@ -15,6 +15,7 @@ MAX_PATH = 20
 def page_record(number: int, visit: Visit, web: Web, index: UrlIndex) -> PageRecord:
     """Its new URLs get their nodes here."""
     redirects, links = list(map(web.add, visit.redirects)), index.by_node(visit.links)
+    indexed = index.by_node(visit.indexed)
     row = PageRow(
         number=number,
         url_id=web.add(visit.url),
@@ -36,6 +37,11 @@ def page_record(number: int, visit: Visit, web: Web, index: UrlIndex) -> PageRec
         canonical=visit.canonical,
         score=visit.score,
         sketch=visit.sketch,
+        text_length=visit.text_length,
+        indexes=visit.indexes_read or None,
+        indexed_urls=list(indexed),
+        indexed_matches=list(indexed.values()),
+        next_results=visit.next_results,
     )
     described = index.by_node(visit.descriptions).items()
     sightings = [SightingRow(number, node, *description) for node, description in described]

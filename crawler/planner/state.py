@@ -8,13 +8,15 @@ from crawler.planner import graph, rows
 from crawler.planner.budget import ClaimLimits, Spent, claim_limits, limit_reached
 from crawler.planner.duplicates import DuplicateIndex, Identity
 from crawler.planner.losses import Losses
+from crawler.planner.site_search import SiteSearch
 from crawler.planner.totals import Totals
 from crawler.planner.url_index import UrlIndex
 from crawler.ranking import strategies
 from crawler.ranking.auto import Earlier
+from crawler.ranking.forecast import Forecaster
 from crawler.ranking.ranker import Ranker
 from crawler.ranking.traps import Traps
-from crawler.records import Outcome, Progress, StopReason
+from crawler.records import Forecast, Outcome, Progress, StopReason
 from crawler.search.contract import Contract
 from crawler.spec import Budget, CrawlSpec
 from crawler.store.rows import Batch, BodyRow, PageRow, SightingRow
@@ -40,14 +42,18 @@ class CrawlState:
         self._totals = Totals(progress)
         self._losses = Losses(spec, judge, self.urls, progress.tallies)
         self._duplicates = DuplicateIndex()
-        self._goal_pages: list[int] = []
+        self._forecaster = Forecaster()
+        self.indexes_read: list[str] = []
         avoids_traps = spec.avoid_traps and spec.strategy != "bfs"
         self._traps = Traps(self.web, spec.budget.pages) if avoids_traps else None
+        queries = judge.queries if spec.site_search else []
+        self._search = SiteSearch(spec, queries, self.web, self.urls) if queries else None
         self._to_rescore = set(self.web.frontier)
         for page in graph.page_records(history):
             self._restore(page)
         ranking = strategy(spec, self.web, judge.steering, earlier)
-        self.ranker = Ranker(spec, self.web, ranking, self._traps)
+        scores = self._search.scores if self._search else None
+        self.ranker = Ranker(spec, self.web, ranking, self._traps, scores)
 
     @property
     def pages(self) -> int:
@@ -55,7 +61,7 @@ class CrawlState:
 
     @property
     def goals(self) -> int:
-        return len(self._goal_pages)
+        return len(self.web.counters.found)
 
     @property
     def progress(self) -> Progress:
@@ -94,9 +100,9 @@ class CrawlState:
             if self.goals == budget.goals or self.pages == budget.pages:
                 break
             if (node := self.web.find(visit.url)) is not None and self.web.graph.is_open(node):
-                self._enter(self._counted_once(visit), batch)
+                self._enter(visit, node, batch)
         if batch.pages:
-            self._totals.forecast = self.ranker.forecast(self._goal_pages)
+            self._totals.forecast = self._forecast()
         batch.urls = self.urls.take_new_rows()
         return batch
 
@@ -105,15 +111,19 @@ class CrawlState:
         nodes, self._to_rescore = self._to_rescore, set()
         return self.ranker.update(nodes, contract)
 
+    def _forecast(self) -> Forecast | None:
+        targets = self.spec.goal.targets
+        most = len(targets) - len(self.web.found) if targets else None
+        if not self.web.frontier or most == 0:
+            return None
+        return self._forecaster.forecast(self.ranker.strategy.chances, most)
+
     def _counted_once(self, visit: Visit) -> Visit:
         """A duplicate is no goal, and nor is a target's second page. Their links still count."""
         page = _identity(visit.final_url, visit.is_goal, visit)
         if visit.outcome is Outcome.OK and (original := self._duplicates.explain(page)):
-            visit = visit.replace(outcome=Outcome.DUPLICATE, detail=original)
-        elif visit.target not in self.web.found:
-            return visit
-        body = visit.body if self.spec.keep_bodies == "all" else None
-        return visit.replace(is_goal=False, target=None, miss=None, body=body, sketch=[])
+            return visit.replace(outcome=Outcome.DUPLICATE, detail=original).as_no_goal()
+        return visit.as_no_goal() if visit.target in self.web.found else visit
 
     def _restore(self, page: graph.PageRecord) -> None:
         row, web = page.row, self.web
@@ -124,17 +134,21 @@ class CrawlState:
         self._losses.restore(row.losses)
         self._add(page)
 
-    def _enter(self, visit: Visit, batch: Batch) -> None:
+    def _enter(self, visit: Visit, node: int, batch: Batch) -> None:
         if visit.url in self.spec.seed_urls:
             named = [*visit.links, *visit.sitemap_urls]
             self.urls.note_seed(visit.url, visit.final_url, visit.status, visit.outcome, named)
+        visit = self._counted_once(self._search.prepare(visit, node) if self._search else visit)
         page = rows.page_record(self.pages + 1, visit, self.web, self.urls)
-        page = page._replace(row=page.row._replace(losses=self._losses.count(visit)))
+        form = visit.search_form if self._search else None
+        page = page._replace(
+            row=page.row._replace(losses=self._losses.count(visit), search_form=form)
+        )
         links = page.row.links
         self._totals.count(visit, len(links), len(self.web.unwanted.intersection(links)))
         batch.pages.append(page.row)
         batch.sightings += self._add(page)
-        if visit.body is not None:
+        if visit.body is not None and (visit.is_goal or self.spec.keep_bodies == "all"):
             batch.bodies.append(BodyRow(self.pages, visit.content_type, visit.body, visit.headers))
         if visit.is_goal:
             batch.goals.append(rows.goal_record(page.row, self.web, visit, self.spec))
@@ -143,13 +157,16 @@ class CrawlState:
 
     def _add(self, page: graph.PageRecord) -> list[SightingRow]:
         """The one step for a new page and a stored one. Returns the sightings to keep."""
+        first_source = next(iter(self.web[page.row.url_id].sources), None)
         row, (changed, sightings) = page.row, graph.add_page(self.web, page)
         url = self.web.final_url(row.url_id)
         self._duplicates.add(_identity(url, page.is_goal, row))
         if self._traps:
             changed |= self._traps.enter(row.url_id, page.is_goal, row.outline)
-        if page.is_goal:
-            self._goal_pages.append(row.number)
+        if self._search:
+            changed |= self._search.add(page)
+        self._forecaster.add(row.url_id, page.is_goal, first_source)
+        self.indexes_read += row.indexes or ()
         self._to_rescore |= changed
         return sightings
 

@@ -5,6 +5,7 @@ from functools import cached_property, lru_cache
 from typing import TypeVar
 
 from crawler.page import urls
+from crawler.page.search_form import SearchForm
 from crawler.ranking.web import Web
 from crawler.records import Outcome
 from crawler.scope import Barrier, Scope
@@ -20,6 +21,7 @@ class UrlIndex:
     def __init__(self, spec: CrawlSpec, web: Web, stored: int) -> None:
         """The first `stored` of the web's URLs are in the store."""
         self._seeds = spec.seed_urls
+        self._is_whole_web = spec.scope.mode == "web"
         self._web = web
         self._scope = scope = Scope(spec)
         self._stored = stored
@@ -53,6 +55,20 @@ class UrlIndex:
     def has_domain(self, url: str) -> bool:
         """Whether a seed is under the same registrable domain."""
         return urls.domain(urls.hostname(url)) in self._domains
+
+    def may_search(self, form: SearchForm, page: str) -> bool:
+        """Whether it is the page's own site that a form searches, and one that the user meant.
+
+        The form may lie outside a prefix or an `include`, which are about the wanted pages.
+        """
+        action = form.action
+        is_own = urls.domain(urls.hostname(action)) == urls.domain(urls.hostname(page))
+        is_meant = not self._is_whole_web or self.has_domain(action)
+        is_allowed = self.barrier(action) != "other_host" and not self.excludes(form.template)
+        return is_own and is_meant and is_allowed
+
+    def excludes(self, url: str) -> bool:
+        return self._scope.excludes(url)
 
     def barrier(self, url: str) -> Barrier | None:
         """What keeps a URL out of scope, if anything does."""

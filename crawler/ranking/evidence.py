@@ -4,23 +4,37 @@ from array import array
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
-from itertools import chain
+from itertools import chain, islice
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from crawler.page import media, urls
-from crawler.page.steering import ADDRESS_BIT, NEAR_SHIFT, PATTERN_BIT, Steering
+from crawler.page import steering as bit
+from crawler.page.steering import Steering
+from crawler.ranking import families
 from crawler.ranking.features import describe, hashes
 from crawler.ranking.link_cache import LinkCache
 from crawler.ranking.web import Resource, Web
 from crawler.search.counters import Floats
+from crawler.search.features import Features
 
 COLUMNS = 2**20
 """Features are hashed into so many columns."""
 USUAL_DEPTH = 3
 """Stands in for the depth of a URL that only a sitemap has named."""
+
+_CUE_BITS = {
+    "pattern": bit.PATTERN_BIT,
+    "pattern near": bit.NEAR_SHIFT + bit.PATTERN_BIT,
+    "pattern in index": bit.INDEX_SHIFT + bit.PATTERN_BIT,
+    "address": bit.ADDRESS_BIT,
+    "result": bit.RESULT_BIT,
+    "headline": bit.HEADLINE_BIT,
+    "bare card": bit.BARE_CARD_BIT,
+    "after word": bit.AFTER_WORD_BIT,
+}
 
 
 class Entries(NamedTuple):
@@ -53,6 +67,11 @@ class Table:
     """A column for each steering word: 1 if the URL, or the text of any link to it, has it."""
     near: Floats
     """Likewise for the text around any link to it."""
+    card: Floats
+    """Likewise for its card on any listing."""
+    indexed: Floats
+    """Likewise for its entry in an index."""
+    is_indexed: NDArray[np.bool_]
     cues: dict[str, Floats]
     """Measures that mean the same on every site."""
 
@@ -67,6 +86,10 @@ class _Row(NamedTuple):
     values: bytes
     url_matches: int
     is_file: bool
+    host: int
+    folder: int
+    path: int
+    """These three are hashes. The last is the same for a URL and its twins."""
 
 
 class Evidence:
@@ -78,12 +101,26 @@ class Evidence:
         self._kind_weights = kind_weights
         own = {kind: weight for kind, weight in kind_weights.items() if kind != "source"}
         self._rows = LinkCache(web, partial(_row, steering, own))
+        self._first_with_path: dict[int, int] = {}
+        self._pages = 0
+
+    def features(self, node: int) -> Features:
+        return np.frombuffer(self._rows(node).hashes, np.uint32).astype(np.int64)
+
+    def places(self, nodes: Sequence[int]) -> NDArray[np.uint32]:
+        """A row with a number for each link's host, and one with a number for its folder."""
+        rows = list(map(self._rows, nodes))
+        return np.array([[row.host for row in rows], [row.folder for row in rows]], np.uint32)
 
     def table(self, nodes: Sequence[int]) -> Table:
         links = [self._web.resources[node] for node in nodes]
-        packed, values, url_matches, is_file = zip(*map(self._rows, nodes), strict=True)
+        packed, values, url_matches, is_file, _, _, paths = zip(
+            *map(self._rows, nodes), strict=True
+        )
         bits = np.array([link.matches for link in links]) | np.array(url_matches)
-        by_bit = (bits[:, None] >> np.arange(ADDRESS_BIT + 1) & 1).astype(np.float64)
+        by_bit: Any = np.unpackbits(
+            bits.astype("<i8")[:, None].view(np.uint8), 1, bitorder="little"
+        )
         sources, source_cues = self._sources(links)
         own = Entries(
             np.repeat(np.arange(len(nodes)), np.array(list(map(len, packed))) // 4),
@@ -94,17 +131,27 @@ class Evidence:
         return Table(
             Entries(*map(np.concatenate, zip(own, sources, strict=True))),
             named=by_bit[:, :words],
-            near=by_bit[:, NEAR_SHIFT : NEAR_SHIFT + words],
+            near=by_bit[:, bit.NEAR_SHIFT : bit.NEAR_SHIFT + words],
+            card=by_bit[:, bit.CARD_SHIFT : bit.CARD_SHIFT + words],
+            indexed=by_bit[:, bit.INDEX_SHIFT : bit.INDEX_SHIFT + words],
+            is_indexed=by_bit[:, bit.INDEXED_BIT] > 0,
             cues={
-                "pattern": by_bit[:, PATTERN_BIT],
-                "pattern near": by_bit[:, NEAR_SHIFT + PATTERN_BIT],
-                "address": by_bit[:, ADDRESS_BIT],
-                "file": np.array(is_file) * (1 - by_bit[:, ADDRESS_BIT]),
+                **{cue: by_bit[:, position] for cue, position in _CUE_BITS.items()},
+                "file": np.array(is_file) * (1 - by_bit[:, bit.ADDRESS_BIT]),
+                "twin": self._twins(nodes, paths),
                 "query": np.array(["?" in link.url for link in links], np.float64),
                 "depth": np.log1p([USUAL_DEPTH if x.depth is None else x.depth for x in links]),
                 **source_cues,
             },
         )
+
+    def _twins(self, nodes: Sequence[int], paths: Sequence[int]) -> Floats:
+        """1 where another page with the link's path was fetched first."""
+        pages, first = self._web.graph.children, self._first_with_path
+        for page in islice(pages, self._pages, None) if self._pages < len(pages) else ():
+            first.setdefault(self._rows(page).path, page)
+        self._pages = len(pages)
+        return np.asarray(np.array(list(map(first.get, paths, nodes))) != nodes, np.float64)
 
     def _sources(self, links: list[Resource]) -> tuple[Entries, dict[str, Floats]]:
         """The pages that link here. One with many links says little of each: it is a menu."""
@@ -115,13 +162,15 @@ class Evidence:
         pages = [self._web.resources[node] for node in nodes.tolist()]
         weight = np.array([len(page.links) ** -0.5 for page in pages])[source]
         is_goal = self._web.counters.utility(nodes, 0)[source]
-        for_it, in_all = (np.bincount(row, w, len(links)) for w in (weight * is_goal, weight))
+        relevance = np.array([page.relevance for page in pages])[source]
+        in_all = np.maximum(np.bincount(row, weight, len(links)), 1e-9)
         most_weight = np.zeros(len(links))
         np.maximum.at(most_weight, row, weight)
         columns = np.array(hashes("source", (page.url for page in pages)), np.int64) % COLUMNS
         values = self._kind_weights["source"] / np.sqrt(counts[row])
         cues = {
-            "from goals": for_it / np.maximum(in_all, 1e-9),
+            "from goals": np.bincount(row, weight * is_goal, len(links)) / in_all,
+            "from relevant": np.bincount(row, weight * relevance, len(links)) / in_all,
             "singled out": np.sqrt(most_weight),
         }
         return Entries(row, columns[source], values), cues
@@ -139,4 +188,5 @@ def _row(steering: Steering, kind_weights: Mapping[str, float], link: Resource) 
         values.tobytes(),
         steering.url_matches(link.url),
         named is not None and named not in media.HTML_TYPES,
+        *hashes("place", (urls.site(link.url), families.folder(link.url), families.path(link.url))),
     )

@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from itertools import compress
 
 from crawler.page import urls
+from crawler.page.indexes.pointers import INDEX_PLACES
 from crawler.page.text import spelling
 from crawler.ranking.features import describe
 from crawler.ranking.web import Resource, Web
@@ -120,6 +121,8 @@ def _words(feature: str, links: list[Resource]) -> str:
             return f"Links near the word {word(seen.context for seen in sightings)}"
         case "source":
             return f"Links on {value.partition('://')[2]}"
+        case _ if value in INDEX_PLACES.values():
+            return f"Links in {value}"
         case _:
             return f"Links in the element “{value}”"
 

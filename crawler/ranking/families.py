@@ -54,6 +54,11 @@ def folder(url: str) -> str:
     return urls.host(url) + urls.path(url).removesuffix("/").rpartition("/")[0] + "/"
 
 
+def path(url: str) -> str:
+    """The same for `/news`, `/news/`, `/news/index.html` and `/news?sort=date`."""
+    return urls.site(url) + urls.path(url).removesuffix("index.html").removesuffix("/")
+
+
 def is_dated(url: str) -> bool:
     """Whether it names a year and a month."""
     return _DATE.search(urls.words(url)) is not None

@@ -80,7 +80,7 @@ class Model:
     def _cues(self, table: Table) -> tuple[Floats, Floats]:
         """The cues with their prior weights. Single words have none, but may earn one."""
         names = [name for name in self._prior.cues if name in table.cues]
-        words = 4 * np.hstack([table.named, table.near])
+        words = 4 * np.hstack([table.named, table.near, table.indexed])
         prior_weights = [self._prior.cues[name] for name in names] + [0.0] * words.shape[1]
         return np.column_stack([*(table.cues[name] for name in names), words]), np.array(
             prior_weights

@@ -1,18 +1,17 @@
 """When to learn, which links to score again, and how many pages to have in flight."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from crawler.ranking.explain import explain
-from crawler.ranking.forecast import forecast
 from crawler.ranking.priorities import HELD, Priorities
 from crawler.ranking.traps import Traps
 from crawler.ranking.web import Web
-from crawler.records import Explanation, Forecast
+from crawler.records import Explanation
 from crawler.search.contract import Contract
 from crawler.search.counters import Floats
 from crawler.search.strategy import REFIT_GROWTH, Strategy
@@ -38,8 +37,15 @@ class Ranker:
     """The priorities of a crawl's frontier, kept in step with what its strategy has learned."""
 
     def __init__(
-        self, spec: CrawlSpec, web: Web, strategy: Strategy, traps: Traps | None = None
+        self,
+        spec: CrawlSpec,
+        web: Web,
+        strategy: Strategy,
+        traps: Traps | None = None,
+        searches: Mapping[int, float] | None = None,
     ) -> None:
+        """`searches` has the score of each page of search results, in place of the strategy's."""
+        self._searches = searches
         self._traps = traps
         self._spec = spec
         self._web = web
@@ -92,16 +98,6 @@ class Ranker:
     def explain(self) -> Explanation:
         return explain(self._web, learns=self.strategy.learns)
 
-    def forecast(self, goal_pages: Sequence[int]) -> Forecast | None:
-        targets = self._spec.goal.targets
-        most = len(targets) - len(self._web.found) if targets else None
-        if not self._web.frontier or most == 0:
-            return None
-        ahead = forecast(goal_pages, len(self._web.graph.children), self.strategy.chances)
-        return (
-            ahead.model_copy(update={"goals": min(ahead.goals, most)}) if ahead and most else ahead
-        )
-
     def _growth(self, pages: int) -> float:
         """The pages until the next refit.
 
@@ -136,6 +132,9 @@ class Ranker:
             priorities = self._with_trap_penalty(nodes, self.strategy.score(nodes)) - 1e-7 * (
                 depths + draws
             )
+        if searches := self._searches:
+            places = [place for place, node in enumerate(nodes) if node in searches]
+            priorities[places] = [searches[nodes[place]] for place in places]
         return np.where(depths == 0, SEED_PRIORITY + 1 / (1 + ids), priorities)
 
     def _with_trap_penalty(self, nodes: list[int], scores: Floats) -> Floats:

@@ -10,6 +10,7 @@ from crawler.page.text import terms
 from crawler.ranking.auto import Auto, Earlier
 from crawler.ranking.features import bag
 from crawler.ranking.link_cache import LinkCache
+from crawler.ranking.meaning import Embed, Meaning
 from crawler.ranking.target_scores import ByTargetDistance, TargetScores
 from crawler.ranking.web import Resource, Web
 from crawler.search.blend import Blended
@@ -60,7 +61,13 @@ def experience(web: Web) -> Experience:
     return Experience(web.counters, LinkCache(web, bag))
 
 
-def build(spec: CrawlSpec, web: Web, steering: Steering, earlier: Earlier | None) -> Strategy:
+def build(
+    spec: CrawlSpec,
+    web: Web,
+    steering: Steering,
+    earlier: Earlier | None,
+    embed: Embed | None = None,
+) -> Strategy:
     learner = RegressionTree(spec.random_seed)
     tree = ByInduction(learner, experience(web), experience(earlier.web) if earlier else None)
     match spec.strategy:
@@ -76,6 +83,7 @@ def build(spec: CrawlSpec, web: Web, steering: Steering, earlier: Earlier | None
             return Blended(web.graph, tree, Distance(web, steering.hint))
         case "auto":
             targets = TargetScores(web, spec.goal.targets) if spec.goal.targets else None
-            return Auto(web, steering, earlier, targets=targets)
+            meaning = Meaning(web, steering.phrases, embed) if embed and steering.phrases else None
+            return Auto(web, steering, earlier, targets=targets, meaning=meaning)
         case heuristic:
             return ByTargetDistance(TargetScores(web, spec.goal.targets or []), heuristic)

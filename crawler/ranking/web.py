@@ -44,6 +44,7 @@ class Resource:
     relevance: float = 0.0
     words: int = 0
     """A bit for each steering word that the page has."""
+    text_length: int = 0
 
 
 class Web:
@@ -134,21 +135,33 @@ class Web:
         page.redirects = tuple(redirects)
         if page.depth is None:
             page.depth = SITEMAP_DEPTH
-        news = self._shorten_paths(node)
-        for target, matches in links.items():
+        news = self._shorten_paths(node) | self.match(links)
+        for target in links:
             link = self.resources[target]
             if len(link.sources) < MAX_SOURCES:
                 link.sources += (node,)
                 if len(link.sources) in TELLING_SOURCES:
                     news.add(target)
-            if matches & ~link.matches and self.graph.is_open(target):
-                link.matches |= matches
-                news.add(target)
+        return news
+
+    def match(self, matches: Mapping[int, int]) -> set[int]:
+        """Add bits to those of some URLs. Returns the open ones to which any was new."""
+        news = set()
+        for node, bits in matches.items():
+            if bits and bits & ~self.resources[node].matches and self.graph.is_open(node):
+                self.resources[node].matches |= bits
+                news.add(node)
         return news
 
     def add_unlinked(self, nodes: Iterable[int]) -> None:
         """Let URLs be fetched that no page need link to."""
         self.frontier.update(filter(self._may_fetch, nodes))
+
+    def add_below(self, node: int, page: int) -> None:
+        """Let a URL be fetched as if a page linked to it, unless that would be too deep."""
+        depth = (self[page].depth or 0) + 1
+        if self[node].depth is None and (self._max_depth is None or depth <= self._max_depth):
+            self._place(node, depth, page)
 
     def _may_fetch(self, node: int) -> bool:
         return self.graph.is_open(node) and node not in self.unwanted

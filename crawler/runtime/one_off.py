@@ -64,7 +64,8 @@ class OneOffFetcher:
 
         Empty if it gave up.
         """
-        anywhere = spec.model_copy(update={"scope": ScopeSpec(mode="web"), "sitemaps": False})
+        no_more = dict.fromkeys(("sitemaps", "site_indexes", "site_search"), False)
+        anywhere = spec.model_copy(update={"scope": ScopeSpec(mode="web"), **no_more})
         keys = CrawlKeys(self.redis, self.name)
         fetcher = Fetcher(
             anywhere, self.settings, self.guard, self.parsers, keys, gives_findings=True

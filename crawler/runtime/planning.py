@@ -3,6 +3,7 @@
 import asyncio
 import logging
 
+from crawler.embedding import NoModelError, load_embedder
 from crawler.frontier.connection import CrawlKeys
 from crawler.frontier.queue import Frontier
 from crawler.planner.budget import Spent, limit_reached
@@ -35,12 +36,14 @@ async def plan(
             crawl = await _with_classifier(crawl, lease, one_off)
             if not crawl.classifier:
                 return crawl, _out_of_time(crawl, lease)
+        model = one_off.settings.embedding_model
+        embed = await asyncio.to_thread(load_embedder, model) if crawl.spec.semantic else None
         frontier = Frontier(keys, lease.writer.epoch)
-        return await (await Planner.take_over(crawl, lease, frontier, report, folder)).run()
+        return await (await Planner.take_over(crawl, lease, frontier, report, folder, embed)).run()
 
     try:
         last, reason = await run_beside(steer(), lease.keep())
-    except NoExamplesError as error:
+    except (NoExamplesError, NoModelError) as error:
         return report(await lease.fail(str(error)), [])
     if reason and _no_seed_was_fetched(last):
         causes = [f"{host}: {cause}" for host, cause in last.hosts_down.items()]

@@ -14,6 +14,7 @@ from crawler.search.learners import Learner
 from crawler.search.strategy import Strategy
 
 MAX_EXAMPLES = 4000
+_ALL = slice(None)
 
 
 class Experience(NamedTuple):
@@ -43,8 +44,13 @@ class ByInduction(Strategy):
         earlier: Experience | None = None,
         *,
         per_depth: bool = False,
+        examples: slice = _ALL,
     ) -> None:
-        """With `per_depth` it is the model of one depth, fitted on the nodes supported there."""
+        """With `per_depth` it is the model of one depth, fitted on the nodes supported there.
+
+        `examples` picks among the expanded nodes, in their order.
+        """
+        self._examples = examples
         self._learner = learner
         self._own = own
         self._experiences = [earlier, own] if earlier else [own]
@@ -55,7 +61,7 @@ class ByInduction(Strategy):
         examples: list[Features] = []
         labels = []
         for counters, describe in self._experiences:
-            nodes = thinned(list(counters.graph.children))
+            nodes = thinned(list(counters.graph.children)[self._examples])
             if self._per_depth:
                 nodes = list(compress(nodes, counters.supported(nodes, depth)))
             examples += map(describe, nodes)

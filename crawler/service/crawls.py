@@ -68,6 +68,7 @@ class Crawls:
         With `save`, each goal is written to a file in that folder.
         """
         checked, save_dir = self._checked(spec), _prepared(save)
+        self._load_model_for(checked)
         return self._run(self._catalog.create(checked), {}, save_dir)
 
     def resume(
@@ -86,7 +87,8 @@ class Crawls:
         limits = {"pages": pages, "goals": goals, "seconds": seconds}
         given = {name: limit for name, limit in limits.items() if limit is not None}
         self._database.check_encoding()
-        return self._run(self.get(crawl_id), given, _prepared(save))
+        self._load_model_for((crawl := self.get(crawl_id)).spec)
+        return self._run(crawl, given, _prepared(save))
 
     # Having the workers run it.
 
@@ -204,6 +206,13 @@ class Crawls:
         spec = new_specs.checked(fields, self._settings)
         self._database.check_encoding()
         return spec
+
+    def _load_model_for(self, spec: CrawlSpec) -> None:
+        """Now, so that a missing one changes nothing."""
+        if spec.semantic:
+            from crawler.embedding import load_embedder  # late, as it needs numpy
+
+            load_embedder(self._settings.embedding_model)
 
     def _results(self, crawl_id: str, *, abridge: bool = True) -> Results:
         return Results(self._database, self.get(crawl_id, abridge=abridge))

@@ -162,6 +162,9 @@ class CrawlSpec(Model):
     random_seed: Annotated[int, Field(ge=0, lt=2**32), NoBool] = 0
     warm_start: Annotated[str, Field(min_length=1, max_length=64)] | None = None
     sitemaps: StrictBool = True
+    site_indexes: StrictBool = True
+    site_search: StrictBool = False
+    semantic: StrictBool = False
     avoid_traps: StrictBool = True
     follow_actions: StrictBool = False
     user_agent: Annotated[str, AfterValidator(_user_agent)] | None = None
@@ -193,6 +196,13 @@ class CrawlSpec(Model):
         if crawl_id and fields.data.get("strategy", "auto") not in ("auto", "tree", "blend"):
             raise ValueError("only the strategies auto, tree and blend can start warm")
         return crawl_id
+
+    @field_validator("semantic")
+    @classmethod
+    def _can_weigh_it(cls, semantic: bool, fields: ValidationInfo) -> bool:
+        if semantic and fields.data.get("strategy", "auto") != "auto":
+            raise ValueError("only the strategy auto can steer by meaning")
+        return semantic
 
     @cached_property
     def seed_urls(self) -> dict[str, str]:

@@ -7,7 +7,7 @@ from sqlalchemy import RowMapping, Table, select
 from crawler.records import Goal, Outcome
 from crawler.store import tables
 from crawler.store.database import Database
-from crawler.store.packing import unpack_ids
+from crawler.store.packing import unpack_bits, unpack_ids
 from crawler.store.rows import Batch, PageRow, SightingRow, UrlRow
 
 
@@ -32,4 +32,6 @@ def read_history(database: Database, crawl_id: str) -> Batch:
 
 def _as_page(row: RowMapping) -> PageRow:
     unpacked = {name: unpack_ids(row[name] or b"") for name in tables.PACKED_COLUMNS}
+    for name, counted in tables.BIT_COLUMNS.items():
+        unpacked[name] = unpack_bits(row[name] or b"", len(unpacked[counted]))
     return PageRow(**{**row, **unpacked, "outcome": Outcome(row["outcome"])})

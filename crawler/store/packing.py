@@ -18,6 +18,19 @@ def unpack_ids(packed: bytes) -> list[int]:
     return list(struct.unpack(f"<{len(packed) // 4}I", packed))
 
 
+def pack_bits(numbers: Sequence[int]) -> bytes:
+    """In four bytes each if all fit, and else in eight."""
+    return struct.pack(f"<{len(numbers)}{'IQ'[max(numbers, default=0) >= 2**32]}", *numbers)
+
+
+def unpack_bits(packed: bytes, count: int) -> list[int]:
+    return (
+        list(struct.unpack(f"<{count}Q", packed))
+        if len(packed) == 8 * count
+        else unpack_ids(packed)
+    )
+
+
 def pack_frontier(rows: Iterable[FrontierRow]) -> bytes:
     packed = io.BytesIO()  # a join would hold an object for each of a million rows
     packed.writelines(starmap(FRONTIER_ENTRY.pack, rows))

@@ -49,6 +49,12 @@ class PageRow(NamedTuple):
     score: float | None = None
     sketch: Sequence[int] = ()
     losses: Sequence[int] = ()
+    text_length: int = 0
+    indexes: list[str] | None = None
+    indexed_urls: Sequence[int] = ()
+    indexed_matches: Sequence[int] = ()
+    search_form: Sequence[str] | None = None
+    next_results: str | None = None
 
 
 class BodyRow(NamedTuple):

@@ -27,8 +27,10 @@ metadata = MetaData(
 
 N_COLUMNS = [f"n{depth}" for depth in range(1, MAX_DEPTH + 1)]
 G_COLUMNS = [f"g{depth}" for depth in range(1, MAX_DEPTH + 1)]
-PACKED_COLUMNS = ("redirects", "links", "link_matches", "sitemap_urls", "sketch", "losses")
+PACKED_COLUMNS = ("redirects", "links", "sitemap_urls", "indexed_urls", "sketch", "losses")
 """Those of `pages` that hold a list of numbers."""
+BIT_COLUMNS = {"link_matches": "links", "indexed_matches": "indexed_urls"}
+"""Those that hold some bits for each number of another."""
 
 crawls = Table(
     "crawls",
@@ -101,7 +103,7 @@ pages = _per_crawl(
     # Both are URL ids, as little-endian uint32. The last redirect is the page's final URL.
     Column("redirects", LargeBinary, nullable=False),
     Column("links", LargeBinary, nullable=False),
-    # Bits as in `crawler.page.steering`: the page's own, and a uint32 for each of its links.
+    # Bits as in `crawler.page.steering`: the page's own, and a uint32 or uint64 for each link.
     Column("words", Integer, nullable=False, server_default="0"),
     Column("cues", LargeBinary, key="link_matches"),
     # The ids of the URLs in the sitemaps that were read with it.
@@ -115,6 +117,14 @@ pages = _per_crawl(
     Column("sketch", LargeBinary),  # of a goal, as in `crawler.page.sketch`
     # A mark for each URL that it was the first to lose, as in `crawler.planner.losses`.
     Column("losses", LargeBinary),
+    Column("text_length", Integer, nullable=False, server_default="0"),  # 0 for a duplicate
+    # The URLs of the indexes that were read with it, and the ids and bits of the pages in them.
+    Column("indexes", JSON(none_as_null=True)),
+    Column("indexed_urls", LargeBinary),
+    Column("indexed_matches", LargeBinary),
+    # The search that it was the first to show, and for a page of results, the URL of the next.
+    Column("search_form", JSON(none_as_null=True)),
+    Column("next_results", Text),
     Index("ix_pages_url_id", "crawl_id", "url_id"),
 )
 

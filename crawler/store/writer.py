@@ -23,7 +23,7 @@ from crawler.store.crawl_rows import (
 from crawler.store.database import Database
 from crawler.store.edit import Edit
 from crawler.store.history import read_history
-from crawler.store.packing import pack_frontier, pack_ids
+from crawler.store.packing import pack_bits, pack_frontier, pack_ids
 from crawler.store.rows import Batch, SightingRow, Snapshot, UrlRow
 
 LEASE_SECONDS = 5.0
@@ -118,7 +118,9 @@ class CrawlWriter:
 
     def write(self, batch: Batch, progress: Progress) -> None:
         pages = [
-            page._asdict() | {name: pack_ids(getattr(page, name)) for name in tables.PACKED_COLUMNS}
+            page._asdict()
+            | {name: pack_ids(getattr(page, name)) for name in tables.PACKED_COLUMNS}
+            | {name: pack_bits(getattr(page, name)) for name in tables.BIT_COLUMNS}
             for page in batch.pages
         ]
         counters = [

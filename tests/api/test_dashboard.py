@@ -243,3 +243,22 @@ def test_a_long_list_is_not_polled_but_is_copied_whole(tab, api, spec, closed_po
     expect(tab.get_by_text("and 2,999 other seeds")).to_be_visible()
     tab.get_by_role("link", name="Copy").click()
     expect(tab.get_by_label("Seed URLs")).to_have_value("\n".join(seeds))
+
+
+def test_the_ways_to_ask_a_site_from_the_form(tab, api, serve):
+    site = serve({"/": '<form><input name="q"></form>', "/?q=gold": page("/a"), "/a": "gold"})
+    tab.goto("/")
+    sign_in(tab, api.token)
+    tab.get_by_role("link", name="New crawl").click()
+    tab.get_by_label("Seed URLs").fill(site.url)
+    tab.get_by_label("Text matches").fill("gold")
+    tab.get_by_label("Use the site's own search").check()
+    tab.get_by_text("More options").click()
+    tab.get_by_label("Read no search index").check()
+    press(tab, "Start crawl")
+    expect(tab.get_by_role("link", name=f"{site.url}/a")).to_be_visible()
+    sent = api.read(tab.url.partition("#")[2])["spec"]
+    assert (sent["site_search"], sent["site_indexes"], sent["semantic"]) == (True, False, False)
+    tab.get_by_role("link", name="Copy").click()
+    expect(tab.get_by_label("Read no search index")).to_be_checked()
+    expect(tab.get_by_label("Steer by meaning")).not_to_be_checked()

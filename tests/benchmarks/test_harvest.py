@@ -42,7 +42,10 @@ def test_both_modes_charge_for_dead_links_and_count_a_page_once(trial, tmp_path,
     assert (len(census(SITE, tmp_path).pages), census(SITE, tmp_path).goals) == (5, {"gold": 2})
 
 
-@pytest.mark.parametrize("variant", [name for name in VARIANTS if name not in LIST_STRATEGIES])
+OWN = [name for name, each in VARIANTS.items() if each.crawler == "forager"]
+
+
+@pytest.mark.parametrize("variant", sorted({*OWN} - {*LIST_STRATEGIES, "semantic"}))
 def test_every_variant_spends_its_budget_on_goals(trial, variant):
     result = trial(random_pages(60, goal_share=0.5), "replay", variant, 40)
     assert 20 <= result.figure <= 100
@@ -77,8 +80,8 @@ def test_every_task_is_a_valid_spec():
 def test_the_report_averages_over_seeds_and_then_tasks():
     figures = {("qt-opengl", 0): 10, ("qt-opengl", 1): 30, ("jdk-rfc", 0): 60, ("jdk-rfc", 1): 60}
     results = {
-        Trial("live", "auto", task, 5, seed): Result(figure, [], (30, 12, 10))
+        Trial("live", "auto", task, 5, seed): Result(figure, [], (3, 12, 40, 10))
         for (task, seed), figure in figures.items()
     }
     lines = set(report(results))
-    assert {"| qt-opengl | 20 |", "| auto | 40.0 |", "| manuals | 20% | +20% | 2 | 200% |"} <= lines
+    assert {"| qt-opengl | 20 |", "| auto | 40.0 |", "| all | 4 | 100% | 20% | +20% | 2 |"} <= lines

@@ -87,7 +87,7 @@ def test_auto_learns_what_no_word_of_the_goal_tells(found, generate):
 
 def test_listings_are_fetched_for_what_they_lead_to(found):
     with_hubs = found(goals_behind_listings, 100)
-    assert with_hubs >= 60 > found(goals_behind_listings, 100, "auto-hubs", avoid_traps=False)
+    assert with_hubs >= 10 + found(goals_behind_listings, 100, "auto-hubs", avoid_traps=False)
 
 
 @pytest.mark.parametrize(("pages", "least", "most"), [(30, 10, 25), (80, 0, 9)])

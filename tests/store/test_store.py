@@ -68,6 +68,12 @@ def full_batch():
                 [1],
                 sketch=[7, 2**32 - 1],
                 losses=[4, 5],
+                text_length=12,
+                indexes=["http://a.test/feed"],
+                indexed_urls=[1, 0],
+                indexed_matches=[2**57 + 1, 3],
+                search_form=["http://a.test/?q={searchTerms}", "gbk"],
+                next_results="http://a.test/?q=a&page=2",
             )
         ],
         goals=[goal(1)],

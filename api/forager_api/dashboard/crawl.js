@@ -114,7 +114,9 @@ function standingOf(crawl) {
 function forecastOf({ forecast, goals, state }) {
   if (!forecast || !goals || state === "cancelled") return "";
   const more = count(forecast.goals, "more goal");
-  return `Forecast: about ${more} in the next ${number(forecast.pages)} pages.`;
+  const { pages, low, high } = forecast;
+  const spread = high === null ? "" : ` Likely ${number(low)} to ${number(high)}.`;
+  return `Forecast: about ${more} in the next ${number(pages)} pages.${spread}`;
 }
 
 function figuresOf(crawl) {

@@ -26,6 +26,8 @@ const KINDS = {
   },
   choice: { tag: "select", read: (text) => text },
   tick: { attributes: { type: "checkbox" }, read: () => true },
+  // For switching off what is on by default.
+  tickOff: { attributes: { type: "checkbox" }, read: () => false },
   lines: {
     tag: "textarea",
     attributes: { rows: 2 },
@@ -105,7 +107,7 @@ export function field(path, label, { kind = "text", help, placeholder, options =
   const hint = h("span", { id: `${path}-help`, class: "note" }, help);
   return h(
     "p",
-    { class: kind === "tick" ? "field tick" : "field" },
+    { class: attributes?.type === "checkbox" ? "field tick" : "field" },
     h("label", { for: path }, label),
     control,
     kind === "examples" && savedPages(control, label),
@@ -146,8 +148,8 @@ function readControl(control) {
 export function writeFields(form, body) {
   for (const control of controlsOf(form)) {
     const value = control.id.split(".").reduce((object, step) => object?.[step], body);
-    const { write = String } = KINDS[control.dataset.kind];
-    if (control.type === "checkbox") control.checked = Boolean(value);
+    const { read, write = String } = KINDS[control.dataset.kind];
+    if (control.type === "checkbox") control.checked = value === read();
     else if (value != null) control.value = write(value, control);
   }
 }

@@ -52,6 +52,10 @@ const essentials = () => [
       field("scope.mode", "Follow links to", { kind: "choice", options: SCOPES }),
       field("name", "Name", { placeholder: "Optional" }),
     ),
+    field("site_search", "Use the site's own search", {
+      kind: "tick",
+      help: "It often finds far more, but tells the site what you seek.",
+    }),
   ),
   group(
     "goal",
@@ -160,6 +164,10 @@ const moreOptions = () =>
     row(
       field("user_agent", "User agent", { help: "Who to say you are." }),
       field("keep_bodies", "Keep the bodies", { kind: "choice", options: BODIES }),
+    ),
+    row(
+      field("semantic", "Steer by meaning too", { kind: "tick" }),
+      field("site_indexes", "Read no search index or feed", { kind: "tickOff" }),
     ),
     field("follow_actions", "Allow links that log out, delete, vote, reply or fill a cart", {
       kind: "tick",

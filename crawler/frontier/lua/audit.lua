@@ -4,7 +4,8 @@
 -- returns: 1 if nothing is missing, and 0 otherwise
 
 if not is_planner(args[1]) then return false end
-for _, key in ipairs({'areas', 'answered', 'classifier', 'cookies', 'in_flight', 'robots'}) do
+for _, key in ipairs({'areas', 'answered', 'classifier', 'cookies', 'in_flight', 'indexes',
+  'robots'}) do
   redis.call('TOUCH', crawl .. key)
 end
 local queued = 0

@@ -14,6 +14,7 @@
 --   in_flight       hash    each of those URLs -> the priority that it would go back with
 --   lapses          hash    URL -> how many of its leases were not renewed
 --   areas           list    what the seeds have added to the scope
+--   indexes         set     the URLs of the search indexes and feeds that have been read
 --   robots          hash    origin -> answer; 'until <origin>' -> expiry; 'by <origin>' -> token
 --   robots_order    zset    origin -> when its answer came
 --   cookies         stream  fetcher -> the cookies that it was given

@@ -12,9 +12,10 @@ from crawler.page.directives import Refresh, read_refresh
 from crawler.page.document import MAX_TITLE, Document
 from crawler.page.encoding import decode_as, encoding_of
 from crawler.page.extract.blocks import BLOCKS, INVISIBLE
+from crawler.page.indexes.pointers import indexes_of
 from crawler.page.known_links import KnownLinks
 from crawler.page.limits import PageLimits
-from crawler.page.parsers import references
+from crawler.page.parsers import references, search_forms
 from crawler.page.parsers.links import REFERENCES, LinkFinder
 from crawler.page.parsers.parse_cost import VOID, check_parse_cost
 from crawler.page.text import clean, collapse
@@ -48,6 +49,12 @@ def parse(
     title, canonical = _title(tree), _canonical(found["link"], finder.base, limits)
     metas = [meta for meta in found["meta"] if "content" in meta.attrs]
     named, refresh = _named(metas), _refresh(metas, finder.base)
+    scripts = [source for code in found["code"] if (source := code.attrs.sget("src"))]
+    generator = " ".join(said for name, said in named if name == "generator").lower()
+    indexes = indexes_of(found["link"], scripts, generator, finder.base)
+    # Of a page in plain ASCII, cp1252 is only a guess.
+    spoken = "utf-8" if encoding == "cp1252" and markup.isascii() else encoding
+    form = search_forms.in_forms(found["form"], url, finder.base, spoken)
 
     # From here on the tree is changed. Words part at the edge of a block, but not of <b> or <span>.
     for block in found["block"] + found["form"]:
@@ -81,6 +88,10 @@ def parse(
         json_ld=tuple(json_ld),
         base=finder.base,
         canonical=canonical,
+        indexes=indexes,
+        # Where a generator has written an index, its form only starts a script.
+        search_form=None if any(index.kind == "search" for index in indexes) else form,
+        targets=finder.targets,
         fingerprint=fingerprint.of_page(url, title, text, [*finder.written, *shown]),
         html=markup,
         spent_tree=tree,

@@ -42,7 +42,7 @@ class LinkFinder:
         self._encoding = encoding
         self._max_links = limits.links
         self._room = limits.links * MEAN_URL_LENGTH
-        self._targets: dict[str, str | None] = {}
+        self.targets: dict[str, str | None] = {}
         self._item_texts: dict[int, str] = {}
         self._too_long = 0
         self._is_cut = False
@@ -50,7 +50,7 @@ class LinkFinder:
     @property
     def written(self) -> list[str]:
         """The links as the page has them, less the parts that may repeat its own URL or session."""
-        return _VARYING.sub("", "\0".join(self._targets)).split("\0")
+        return _VARYING.sub("", "\0".join(self.targets)).split("\0")
 
     def omissions(self) -> Iterator[Omission]:
         if self._is_cut:
@@ -61,7 +61,7 @@ class LinkFinder:
 
     def search(self, elements: Iterable[LexborNode], known: KnownLinks, markup: str) -> None:
         has_commands = "-method=" in markup or "hx-" in markup
-        links, targets = self.links, self._targets
+        links, targets = self.links, self.targets
         for node in elements:
             attributes, name = node.attrs, REFERENCES[node.tag or ""]
             if not (reference := attributes.sget(name)) and name not in attributes:

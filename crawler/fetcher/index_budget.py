@@ -1,0 +1,55 @@
+"""Which indexes are worth their requests to a crawl."""
+
+import math
+from typing import NamedTuple, Self
+
+from crawler.goals.judge import Judge
+from crawler.page import urls
+from crawler.page.indexes.pointers import Index
+from crawler.spec import CrawlSpec
+from crawler.visit import Visit
+
+PAGES_PER_INDEX = 20
+INDEXES_PER_SITE = 10
+BYTES_PER_PAGE = 250_000
+PAGES_PER_GOAL = 20
+"""What a budget in goals is taken to cost."""
+MAX_SECONDS = 20.0
+"""The links of the page that points to an index wait while it is read."""
+
+
+class IndexBudget(NamedTuple):
+    """How many indexes a whole crawl may read, and how large and how slow each may be."""
+
+    files: int
+    bytes: int
+    seconds: float
+    descriptions: int
+    """How many files it may have read, for an OpenSearch description still to be one of them."""
+
+    @classmethod
+    def of(cls, spec: CrawlSpec, judge: Judge, max_bytes: int) -> Self:
+        budget, sites = spec.budget, len(spec.seed_origins)
+        pages = min(budget.pages or math.inf, (budget.goals or math.inf) * PAGES_PER_GOAL)
+        files = int(min(pages / PAGES_PER_INDEX + 0.5, INDEXES_PER_SITE * sites))
+        # Only `auto` weighs their words, and their URLs have no depth to hold against a limit.
+        can_use = spec.strategy == "auto" and spec.scope.max_depth is None
+        has_words = judge.steering.words or spec.goal.targets
+        files = files if spec.site_indexes and can_use and has_words else 0
+        return cls(
+            files,
+            int(min(max_bytes, pages * BYTES_PER_PAGE)),
+            min(MAX_SECONDS, (budget.seconds or math.inf) / 10),
+            files + sites if spec.site_search and judge.queries else 0,
+        )
+
+    def allowance(self, index: Index, page: Visit) -> int:
+        """It is read only if the crawl has read fewer indexes than this.
+
+        A feed tells of few pages, so feeds leave half of the files to search indexes.
+        """
+        if urls.site(index.url) != urls.site(page.final_url):
+            return 0
+        if index.kind == "opensearch":
+            return 0 if page.search_form else self.descriptions
+        return self.files if index.kind == "search" else math.ceil(self.files / 2)

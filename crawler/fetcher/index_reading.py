@@ -1,0 +1,73 @@
+"""From the response for an index to what it says of each URL. It does no I/O."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from crawler.fetcher.page_rules import PageRules
+from crawler.http.messages import Response
+from crawler.page import urls
+from crawler.page.indexes.entries import Entry, entries
+from crawler.page.indexes.pointers import INDEX_PLACES, Index
+from crawler.page.parsers import search_forms
+from crawler.page.parsers.links import MAX_TEXT
+from crawler.page.search_form import SearchForm
+from crawler.page.text import clean
+from crawler.page.tracking import untracked
+from crawler.visit import Visit
+
+MAX_PAGES = 50_000
+
+
+class IndexReading(NamedTuple):
+    """What one index has told."""
+
+    pages: dict[str, tuple[str, int]]
+    """The title of each URL, and a bit for each way in which its entries match the goal."""
+    search_form: SearchForm | None = None
+    fault: str | None = None
+    """Why it, or the rest of it, was not read."""
+
+    def without(self, unwanted: Iterable[str]) -> "IndexReading":
+        gone = set(unwanted)
+        return self._replace(pages={url: p for url, p in self.pages.items() if url not in gone})
+
+    def added_to(self, visit: Visit, index: Index) -> Visit:
+        """The page's own words for a link say more than a title does."""
+        indexed = dict(visit.indexed)
+        titles = {}
+        for url, (title, bits) in self.pages.items():
+            indexed[url] = indexed.get(url, 0) | bits
+            if url not in visit.links:
+                titles[url] = title, "", INDEX_PLACES[index.kind]
+        return visit.replace(
+            indexed=indexed,
+            descriptions=titles | visit.descriptions,
+            search_form=visit.search_form or self.search_form,
+            indexes_read=[*visit.indexes_read, index.url],
+            notes=visit.notes + [f"index {index.url[:200]}: {self.fault}"] * bool(self.fault),
+        )
+
+
+def read_index(index: Index, response: Response, rules: PageRules) -> IndexReading:
+    try:
+        if index.kind == "opensearch":
+            return IndexReading({}, search_forms.in_description(response.url, response.body.data))
+        found = entries(index, response.body.data, rules.judge.steering.words)
+    except ValueError as error:
+        return IndexReading({}, fault=str(error))
+    return _matched(found, index.root if index.kind == "search" else response.url, rules)
+
+
+def _matched(found: list[Entry], root: str, rules: PageRules) -> IndexReading:
+    """A page's first entry has its title. The others are its sections."""
+    pages: dict[str, tuple[str, int]] = {}
+    for entry in found:
+        url = urls.resolve(entry.written, root)
+        if url is None or len(url := untracked(url)) > rules.limits.url_length:
+            continue
+        if len(pages) == MAX_PAGES and url not in pages:
+            return IndexReading(pages, fault=f"it has more than {MAX_PAGES:,} pages")
+        title, bits = pages.get(url) or (clean(entry.title[: 2 * MAX_TEXT])[:MAX_TEXT], 0)
+        bits |= rules.judge.steering.entry_matches(title, f"{entry.title} {entry.text}")
+        pages[url] = title, bits
+    return IndexReading({url: page for url, page in pages.items() if not rules.holds_back(url)})

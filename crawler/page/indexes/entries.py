@@ -1,0 +1,121 @@
+"""The pages in a search index or a feed, each with its title and its text."""
+
+import json
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+from xml.etree.ElementTree import Element
+
+from selectolax.lexbor import LexborHTMLParser
+
+from crawler.page.indexes.pointers import Index
+from crawler.page.xml import local_name, parse_xml
+
+SHORTEST_STEM = 3
+
+_PLACES = ("location", "url", "href", "permalink")
+_TEXTS = ("text", "content", "content_text", "content_html", "body", "summary", "description")
+_BARE_KEY = re.compile(r'("(?:[^"\\]|\\.)*+")|(?<=[{,])([\w$]++)(?=:)')
+_QUOTED_JSON = re.compile(r"(?s)JSON\.parse\('(.*)'\)")
+
+
+class Entry(NamedTuple):
+    """A page, or a section of one."""
+
+    written: str
+    """Its URL as the index has it."""
+    title: str
+    text: str
+
+
+def entries(index: Index, body: bytes, words: Sequence[str]) -> list[Entry]:
+    """Raises a ValueError for a file that is no index.
+
+    Sphinx keeps no text, only stems. An entry of its has those that may be one of `words`.
+    """
+    if body.lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"<"):
+        return list(_of_feed(parse_xml(body)))
+    try:
+        data = _json_in(body.decode("utf-8-sig", errors="replace"))
+        if "docnames" in data:
+            return _of_sphinx(data, index.ending, words)
+        return list(_of_mdbook(data) if "doc_urls" in data else _of_records(data))
+    except (ValueError, TypeError, LookupError, AttributeError, RecursionError):
+        raise ValueError("it is damaged, or of an unknown format") from None
+
+
+def _json_in(text: str) -> Any:
+    """Many indexes are a script that does nothing but hand over one value."""
+    if quoted := _QUOTED_JSON.search(text, 0 if "JSON.parse('" in text[:200] else len(text)):
+        text = re.sub(r"\\(['\\])", r"\1", quoted[1])
+    start = min((at for at in map(text.find, "{[") if at >= 0), default=0)
+    decoder = json.JSONDecoder(strict=False)
+    try:
+        return decoder.raw_decode(text, start)[0]
+    except ValueError:  # before version 5, Sphinx wrote keys without quotes
+        return decoder.raw_decode(_BARE_KEY.sub(lambda m: m[1] or f'"{m[2]}"', text[start:]))[0]
+
+
+def _of_sphinx(data: dict[str, Any], ending: str, words: Sequence[str]) -> list[Entry]:
+    stems = {word[:size]: word for word in words for size in range(SHORTEST_STEM, len(word))}
+    stems = {stem: word for stem, word in stems.items() if len(word) - len(stem) <= 2}
+    has_a_word = re.compile("|".join(map(re.escape, words)) or "(?!)", re.IGNORECASE).search
+    terms = defaultdict(list)
+    for term, pages in (*data["terms"].items(), *data.get("titleterms", {}).items()):
+        if term in stems or has_a_word(term):
+            for page in pages if isinstance(pages, list) else [pages]:
+                terms[page].append(stems.get(term, term))
+    return [
+        Entry(_sphinx_page(name, ending), _plain(title), " ".join(terms[page]))
+        for page, (name, title) in enumerate(zip(data["docnames"], data["titles"], strict=True))
+    ]
+
+
+def _sphinx_page(name: str, ending: str) -> str:
+    written = f"./{name}{ending}"
+    return written.removesuffix("index/") if written.endswith("/index/") else written
+
+
+def _of_mdbook(data: dict[str, Any]) -> Iterator[Entry]:
+    for number, section in data["index"]["documentStore"]["docs"].items():
+        yield Entry(str(data["doc_urls"][int(number)]), _plain(section["title"]), _text(section))
+
+
+def _of_records(data: Any) -> Iterator[Entry]:
+    """As MkDocs, Just the Docs, Quarto, Documenter and JSON Feed have them."""
+    if isinstance(data, dict):
+        data = data.get("docs", data.get("items", data.values()))
+    for record in data:
+        written = next((record[key] for key in _PLACES if key in record), None)
+        if isinstance(written, str):
+            yield Entry(written, _plain(record.get("title") or ""), _text(record))
+
+
+def _text(record: dict[str, Any]) -> str:
+    return " ".join(_plain(record[key]) for key in _TEXTS if isinstance(record.get(key), str))
+
+
+def _of_feed(root: Element) -> Iterator[Entry]:
+    if local_name(root) not in ("rss", "feed", "RDF"):
+        raise ValueError("it is no feed")
+    for item in (each for each in root.iter() if local_name(each) in ("item", "entry")):
+        written, title, texts = "", "", []
+        for part in item:
+            name, text = local_name(part), " ".join(part.itertext())
+            if name == "link" and part.get("rel", "alternate") == "alternate":
+                written = written or part.get("href", text).strip()
+            elif name == "title":
+                title = title or _plain(text)
+            elif name in ("description", "encoded", "summary", "content", "category"):
+                texts.append(_plain(text) or part.get("term", ""))
+        if written:
+            yield Entry(written, title, " ".join(texts))
+
+
+def _plain(text: str) -> str:
+    """Titles and texts are often HTML."""
+    if "<" not in text and "&" not in text:
+        return text.strip()
+    body = LexborHTMLParser(text).body
+    return body.text(separator=" ").strip() if body else ""

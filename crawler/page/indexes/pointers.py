@@ -1,0 +1,94 @@
+"""The indexes that a page points to, or that the generator it shows always writes."""
+
+import re
+from collections.abc import Sequence
+from typing import Literal, NamedTuple
+
+from selectolax.lexbor import LexborNode
+
+from crawler.page import urls
+
+MAX_PER_PAGE = 4
+INDEX_PLACES = {"search": "a search index", "feed": "a feed"}
+"""What a link from an index has in place of a DOM path."""
+
+_FEED_TYPES = frozenset(f"application/{end}" for end in ("rss+xml", "atom+xml", "feed+json"))
+_OF_COMMENTS = re.compile(r"(?i)comment|comentari|kommentar|reacties|комментари|コメント|评论")
+_MKDOCS_MARKS = ("mkdocs", "js/base.js", "js/theme.js")
+_GENERATORS = (
+    ("_static/documentation_options.js", "searchindex.js", ("",)),  # Sphinx
+    ("_static/doctools.js", "searchindex.js", ("",)),
+    ("search/main.js", "search/search_index.json", _MKDOCS_MARKS),
+    ("assets/javascripts/bundle.", "search/search_index.json", ("mkdocs",)),  # its Material theme
+    ("elasticlunr.min.js", "searchindex.js", ("book.js",)),  # mdBook
+    ("assets/js/just-the-docs.js", "assets/js/search-data.json", ("",)),
+    ("site_libs/quarto-search/quarto-search.js", "search.json", ("",)),
+    ("search_index.js", "search_index.js", ("",)),  # Documenter.jl
+)
+"""A script, the index that goes with it, and where others use that script too, further marks."""
+
+
+class Index(NamedTuple):
+    """A file that tells of a site's pages, or of how to search them."""
+
+    kind: Literal["search", "feed", "opensearch"]
+    url: str
+    root: str
+    """What the names in it are relative to."""
+    ending: str = ""
+    """What makes one of Sphinx's document names a URL."""
+
+
+def indexes_of(
+    links: Sequence[LexborNode], scripts: Sequence[str], generator: str, base: str
+) -> tuple[Index, ...]:
+    """`links` are the page's <link> elements, and `scripts` the sources of its scripts."""
+    search_page, pointed = None, []
+    for said in (link.attrs for link in links):
+        relation = said.sget("rel")
+        if relation not in ("alternate", "search"):
+            continue
+        kind, written = said.sget("type").lower(), said.sget("href")
+        if kind == "application/opensearchdescription+xml":
+            pointed.append(_index("opensearch", written, base))
+        elif relation == "search":
+            search_page = written
+        elif kind in _FEED_TYPES and not _OF_COMMENTS.search(said.sget("title") + written):
+            pointed.append(_index("feed", written, base))
+    found = filter(None, [_by_generator(scripts, generator, search_page, base), *pointed])
+    return tuple(found)[:MAX_PER_PAGE]
+
+
+def _by_generator(
+    scripts: Sequence[str], generator: str, search_page: str | None, base: str
+) -> Index | None:
+    """A generator's scripts lie at a known place below the root of its site."""
+    shown = " ".join([generator, *scripts])
+    for script, index, marks in _GENERATORS:
+        if script in shown and any(mark in shown for mark in marks):
+            roots = (each.partition(script) for each in scripts)
+            root = next((r for r, has_it, _ in roots if has_it and r[-1:] in ("", "/")), None)
+            if root is not None and script.startswith("_static/"):
+                return _sphinx(root, search_page, base)
+            if root is not None:
+                return _below(root, index, base)
+    return None
+
+
+def _sphinx(root: str, search_page: str | None, base: str) -> Index | None:
+    """The link to the search page shows whether pages are files or folders."""
+    has_folders = search_page is not None and search_page.endswith("search/")
+    if search_page and search_page.endswith(("search/", "search.html")):
+        root = search_page.rpartition("search")[0]  # the scripts may be on another host
+    index = _below(root, "searchindex.js", base)
+    return index and index._replace(ending="/" if has_folders else ".html")
+
+
+def _below(root: str, name: str, base: str) -> Index | None:
+    url = urls.resolve(root + name, base)
+    return Index("search", url, url.removesuffix(name)) if url else None
+
+
+def _index(kind: Literal["feed", "opensearch"], written: str, base: str) -> Index | None:
+    url = urls.resolve(written, base) if written else None
+    return Index(kind, url, url) if url else None

@@ -1,0 +1,114 @@
+"""How to search a site, as its own form or its OpenSearch description says."""
+
+import re
+from collections.abc import Iterable, Iterator
+from urllib.parse import urlencode
+
+from selectolax.lexbor import LexborNode
+
+from crawler.page import actions, urls
+from crawler.page.search_form import PLACEHOLDER, SEARCH_WORD, SearchForm
+from crawler.page.xml import local_name, parse_xml
+
+MAX_TEMPLATE = 1000
+
+_USUAL_FIELDS = frozenset({"q", "s", "query", "keyword", "keywords", "keys", "kw", "terms"})
+_OTHER_PURPOSE = re.compile(r"(?i)subscri|newsletter|e-?mail|log.?in|sign.?(in|up)|comment|\bcart")
+_LABELS = ("action", "id", "class", "role", "name", "type", "placeholder", "aria-label", "title")
+_TEXT_TYPES = ("", "text", "search")
+_SILENT_TYPES = ("button", "image", "reset")
+_PARAMETER = re.compile(r"[^?&]*=\{[^{}]*\?\}&?")
+_DEFAULTS = {"startIndex": "1", "startPage": "1", "count": "50", "language": "*"}
+_STAND_IN = "searchTermsGoHere"
+_PLACE = re.compile(rf"^[^?]*/{_STAND_IN}|[?&][^=&]+=[^&]*{_STAND_IN}")
+
+
+def in_forms(forms: Iterable[LexborNode], url: str, base: str, encoding: str) -> SearchForm | None:
+    """The first of a page's forms that only searches, by GET. One for its own site comes first."""
+    encoding = "utf-8" if encoding.startswith("utf") else encoding
+    found = list(filter(None, (_of_form(form, url, base, encoding) for form in forms)))
+    return min(found, key=lambda form: urls.site(form.template) != urls.site(url), default=None)
+
+
+def in_description(url: str, body: bytes) -> SearchForm | None:
+    """OpenSearch 1.1. Raises a ValueError for a file that cannot be read."""
+    for element in parse_xml(body):
+        is_get = element.get("method", "get").lower() == "get"
+        if local_name(element) == "Url" and is_get and "html" in element.get("type", ""):
+            template = _PARAMETER.sub("", element.get("template", "")[:MAX_TEMPLATE]).rstrip("&")
+            if fields := [(p.get("name", ""), p.get("value", "")) for p in element]:
+                template += "?&"["?" in template] + urlencode(fields, safe="{}")
+            template = re.sub(r"\{(\w+)\}", _default, template.replace(PLACEHOLDER, _STAND_IN, 1))
+            return _checked(urls.resolve(template, url), "utf-8")
+    return None
+
+
+def _default(parameter: re.Match[str]) -> str:
+    return "UTF-8" if parameter[1].endswith("Encoding") else _DEFAULTS.get(parameter[1], "")
+
+
+def _of_form(form: LexborNode, url: str, base: str, encoding: str) -> SearchForm | None:
+    if form.attrs.sget("method").strip().lower() not in ("", "get"):
+        return None
+    controls = [each for each in form.css("input,select,textarea,button") if _is_live(each)]
+    typed = [each for each in controls if _is_typed_in(each)]
+    if len(typed) != 1 or not _is_for_searching(form, typed[0]):
+        return None
+    action = form.attrs.sget("action").strip()
+    if (target := urls.resolve(action, base) if action else url) is None:
+        return None
+    fields = list(_submitted(controls))
+    query = urlencode(fields, encoding=encoding, errors="xmlcharrefreplace")
+    return _checked(f"{target.partition('?')[0]}?{query}", encoding)
+
+
+def _checked(url: str | None, encoding: str) -> SearchForm | None:
+    """The query must not choose the host, and the request must not act."""
+    if not url or len(url) > MAX_TEMPLATE or not _PLACE.search(url[len(urls.origin(url)) :]):
+        return None
+    if url.count(_STAND_IN) > 1 or actions.url_acts(url, is_logged_in=True):
+        return None
+    return SearchForm(url.replace(_STAND_IN, PLACEHOLDER), encoding)
+
+
+def _is_live(control: LexborNode) -> bool:
+    return "disabled" not in control.attrs and _type(control) not in _SILENT_TYPES
+
+
+def _type(control: LexborNode) -> str:
+    if control.tag in ("select", "textarea"):
+        return control.tag
+    return control.attrs.sget("type").lower() or ("submit" if control.tag == "button" else "")
+
+
+def _is_typed_in(control: LexborNode) -> bool:
+    return _type(control) not in ("hidden", "submit", "checkbox", "radio", "select")
+
+
+def _is_for_searching(form: LexborNode, field: LexborNode) -> bool:
+    name = field.attrs.sget("name")
+    if not name or _type(field) not in _TEXT_TYPES:
+        return False
+    labels = " ".join(each.attrs.sget(label)[:200] for each in (form, field) for label in _LABELS)
+    if _OTHER_PURPOSE.search(f"{name} {form.attrs.sget('action')[:200]}"):
+        return False
+    return name.lower() in _USUAL_FIELDS or SEARCH_WORD.search(labels) is not None
+
+
+def _submitted(controls: list[LexborNode]) -> Iterator[tuple[str, str]]:
+    """What a browser sends when Enter is pressed in the text field."""
+    first_button = next((each for each in controls if _type(each) == "submit"), None)
+    for control in controls:
+        name, kind, value = control.attrs.sget("name"), _type(control), control.attrs.sget("value")
+        if not name or (kind == "submit" and control is not first_button):
+            continue
+        if kind in _TEXT_TYPES:
+            yield name, _STAND_IN
+        elif kind == "select":
+            if option := control.css_first("option[selected]") or control.css_first("option"):
+                has_value = "value" in option.attrs
+                yield name, option.attrs.sget("value") if has_value else option.text().strip()
+        elif kind in ("hidden", "submit"):
+            yield name, value
+        elif "checked" in control.attrs:
+            yield name, value or "on"

@@ -1,0 +1,106 @@
+import json
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from crawler.page.indexes.entries import entries
+from crawler.page.indexes.pointers import Index
+from crawler.page.parsers import parse
+
+SPHINX = Index("search", "http://a.test/searchindex.js", "http://a.test/", ".html")
+
+
+def scripts(*sources):
+    return "".join(f'<script src="{source}"></script>' for source in sources)
+
+
+@pytest.mark.parametrize(
+    ("head", "expected"),
+    [
+        (scripts("../_static/doctools.js?v=1"), ["/docs/searchindex.js"]),
+        (
+            '<link rel="search" href="../search.html">' + scripts("//cdn.test/_static/doctools.js"),
+            ["/docs/searchindex.js"],
+        ),
+        (
+            '<meta name="generator" content="mkdocs-1.6.1, mkdocs-material-9.5">'
+            + scripts("../assets/javascripts/bundle.83f73b43.min.js"),
+            ["/docs/search/search_index.json"],
+        ),
+        (scripts("../elasticlunr.min.js", "../book.js"), ["/docs/searchindex.js"]),
+        (scripts("/assets/js/just-the-docs.js"), ["/assets/js/search-data.json"]),
+        (scripts("../site_libs/quarto-search/quarto-search.js"), ["/docs/search.json"]),
+        (scripts("../search_index.js"), ["/docs/search_index.js"]),
+        ('<link rel="alternate" type="application/atom+xml" href="/atom">', ["/atom"]),
+        ('<link rel="alternate" type="application/rss+xml" href="/comments/feed">', []),
+        (
+            scripts("../elasticlunr.min.js", "assets/javascripts/bundle.js", "my_search_index.js"),
+            [],
+        ),
+        ('<link rel="search" href="search.html">', []),
+    ],
+)
+def test_an_index_is_known_only_from_a_link_or_a_generators_marks(head, expected):
+    document = parse("http://a.test/docs/guide/page.html", "text/html", head.encode())
+    assert [index.url.removeprefix("http://a.test") for index in document.indexes] == expected
+
+
+MDBOOK = {
+    "doc_urls": ["a.html#top"],
+    "index": {"documentStore": {"docs": {"0": {"title": "A's", "body": "gold"}}}},
+}
+
+
+@pytest.mark.parametrize(
+    ("body", "expected"),
+    [
+        (
+            'Search.setIndex({docnames:["a"],titles:["<em>A</em>"],terms:{gold:0,"x,y:":[0]}})',
+            ("./a.html", "A", "gold"),
+        ),
+        (
+            'Search.setIndex({"docnames":["a"],"titles":["A"],"terms":{"lock":[0],"sand":0}})',
+            ("./a.html", "A", "lockin"),
+        ),
+        (f"Object.assign(window.search, {json.dumps(MDBOOK)});", ("a.html#top", "A's", "gold")),
+        (
+            "window.search = JSON.parse('" + json.dumps(MDBOOK).replace("'", "\\'") + "');",
+            ("a.html#top", "A's", "gold"),
+        ),
+        ('{"0": {"url": "/a", "title": "A", "content": "gold"}}', ("/a", "A", "gold")),
+        ('[{"href": "a.html", "title": null, "text": "gold"}]', ("a.html", "", "gold")),
+        ('var index = {"docs": [{"location": "a/", "text": "gold"}]}', ("a/", "", "gold")),
+        (
+            '<feed xmlns="http://www.w3.org/2005/Atom"><entry><title>A & B</title>'
+            '<link rel="edit" href="/edit"/><link href="/a"/>'
+            '<content type="html">&lt;p>gold</content></entry></feed>',
+            ("/a", "A & B", "gold"),
+        ),
+        (
+            '<?xml version="1.0" encoding="iso-8859-1"?>\n<rss><channel><link>/</link><item>'
+            "<title>Caf\xe9</title><link> /a </link><description><![CDATA[<b>gold</b>]]>"
+            "</description></item></channel></rss>",
+            ("/a", "Café", "gold"),
+        ),
+    ],
+)
+def test_each_format_gives_a_pages_address_title_and_text(body, expected):
+    assert entries(SPHINX, body.encode("latin-1"), ["gold", "lockin"]) == [expected]
+
+
+KEYS = "docnames titles terms doc_urls index docs items url title text".split()  # noqa: SIM905
+VALUES = st.recursive(
+    st.none() | st.integers(-2, 2) | st.text(max_size=4),
+    lambda inner: st.lists(inner, max_size=3) | st.dictionaries(st.sampled_from(KEYS), inner),
+    max_leaves=12,
+)
+
+
+@given(VALUES.map(lambda value: json.dumps(value).encode()) | st.binary().map(b"<rss>".__add__))
+def test_any_file_gives_texts_or_is_refused(body):
+    try:
+        found = entries(SPHINX, body, ["gold"])
+    except ValueError:
+        found = []
+    assert all(isinstance(part, str) for entry in found for part in entry)
