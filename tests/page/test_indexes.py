@@ -89,6 +89,15 @@ def test_each_format_gives_a_pages_address_title_and_text(body, expected):
     assert entries(SPHINX, body.encode("latin-1"), ["gold", "lockin"]) == [expected]
 
 
+@pytest.mark.parametrize(
+    ("word", "stem", "is_a_match"),
+    [("policy", "polici", True), ("cache", "cach", True), ("goldfi", "gold", False)],
+)
+def test_a_stem_of_sphinx_counts_only_for_the_words_that_it_can_come_from(word, stem, is_a_match):
+    body = json.dumps({"docnames": ["a"], "titles": ["A"], "terms": {stem: 0}}).encode()
+    assert entries(SPHINX, body, [word])[0].text == word * is_a_match
+
+
 KEYS = "docnames titles terms doc_urls index docs items url title text".split()  # noqa: SIM905
 VALUES = st.recursive(
     st.none() | st.integers(-2, 2) | st.text(max_size=4),

@@ -16,6 +16,8 @@ SHORTEST_STEM = 3
 
 _PLACES = ("location", "url", "href", "permalink")
 _TEXTS = ("text", "content", "content_text", "content_html", "body", "summary", "description")
+_ENDING = re.compile("e[dnr]?|al?|at[ei]?|i(?:ng?|on?|ve?|ze?|c)?|ly")
+"""An English one, or as much of it as a steering word has kept."""
 _BARE_KEY = re.compile(r'("(?:[^"\\]|\\.)*+")|(?<=[{,])([\w$]++)(?=:)')
 _QUOTED_JSON = re.compile(r"(?s)JSON\.parse\('(.*)'\)")
 
@@ -58,8 +60,7 @@ def _json_in(text: str) -> Any:
 
 
 def _of_sphinx(data: dict[str, Any], ending: str, words: Sequence[str]) -> list[Entry]:
-    stems = {word[:size]: word for word in words for size in range(SHORTEST_STEM, len(word))}
-    stems = {stem: word for stem, word in stems.items() if len(word) - len(stem) <= 2}
+    stems = {stem: word for word in words for stem in _shorter_stems(word)}
     has_a_word = re.compile("|".join(map(re.escape, words)) or "(?!)", re.IGNORECASE).search
     terms = defaultdict(list)
     for term, pages in (*data["terms"].items(), *data.get("titleterms", {}).items()):
@@ -70,6 +71,15 @@ def _of_sphinx(data: dict[str, Any], ending: str, words: Sequence[str]) -> list[
         Entry(_sphinx_page(name, ending), _plain(title), " ".join(terms[page]))
         for page, (name, title) in enumerate(zip(data["docnames"], data["titles"], strict=True))
     ]
+
+
+def _shorter_stems(word: str) -> Iterator[str]:
+    """What Sphinx may have made of a word: `lock` of `lockin`, and `polici` of `policy`."""
+    for size in range(max(SHORTEST_STEM, len(word) - 3), len(word)):
+        if _ENDING.fullmatch(word, size):
+            yield word[:size]
+    if word.endswith("y"):
+        yield f"{word[:-1]}i"
 
 
 def _sphinx_page(name: str, ending: str) -> str:
