@@ -62,9 +62,13 @@ class _Family:
 
     @property
     def patience(self) -> float:
-        """A family that has paid may go several times its usual stretch without a goal."""
+        """A family that has paid may go several times its usual stretch without a goal.
+
+        The present run is no part of what is usual, or patience would grow faster than the run.
+        """
         least = PATIENCE[self.kind]
-        return 2 * least + 3 * self.pages / self.goals if self.goals else least
+        usual = (self.pages - self.unproductive) / max(self.goals, 1)
+        return 2 * least + 3 * usual if self.goals else least
 
 
 class Traps:

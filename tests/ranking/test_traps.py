@@ -34,6 +34,13 @@ def test_a_chain_is_followed_to_its_end_while_there_is_no_goal_elsewhere(replay)
     assert replay({"/": page("/2020/1/0"), "/2020/1/50": "gold"} | chain, 100).goals == 1
 
 
+def test_a_trap_is_held_although_its_first_page_has_led_to_a_goal(replay):
+    days = {f"/2020/1/{n}": page(f"/2020/1/{n + 1}") for n in range(1, 200)}
+    routes = {"/": page("/2020/1/0"), "/2020/1/0": page("/a", "/2020/1/1"), "/a": "gold"}
+    progress = replay(days | routes, 150)
+    assert (progress.goals, progress.trapped, progress.pages < 30) == (1, 1, True)
+
+
 def test_a_tree_of_numbered_pages_is_put_last_but_not_held_back(replay):
     tree = {f"/n/{n}": page(f"/n/{2 * n}", f"/n/{2 * n + 1}") for n in range(1, 64)}
     routes = {"/": page("/n/1", "/a"), "/a": "gold", "/n/127": "more gold"}
