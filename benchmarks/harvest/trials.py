@@ -85,6 +85,8 @@ class _Runner:
 
     def _crawl_live(self, trial: Trial) -> list[Goal]:
         fields, mirror = self._fields(self._task, trial), self._pages.mirror
+        if fields.get("site_search"):
+            _ = mirror.posts  # the first search would wait for them, and time out
         match VARIANTS[trial.variant].crawler:
             case "release":
                 with checkout_of(RELEASE) as checkout:

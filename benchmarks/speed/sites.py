@@ -85,7 +85,8 @@ def goals(options: Namespace) -> Rows:
     tasks = [
         task
         for task in TASKS.values()
-        if task.kind == "regex" and census(task.site, options.cache).goals[task.name] >= ENOUGH
+        if task.group in ("manuals", "others", "held-out")
+        and census(task.site, options.cache).goals[task.name] >= ENOUGH
     ]
     peers = ["scrapy", "scrapy-depth-first", "crawlee"]
     by_site = [list(group) for _, group in groupby(tasks, lambda task: task.site)]

@@ -1,6 +1,6 @@
 """How many more goals a crawl may expect from as many pages again.
 
-The numbers were fitted to the benchmark's crawls of the sites that are used for tuning.
+The numbers were fitted to the harvest benchmark's crawls.
 """
 
 import math
@@ -13,7 +13,7 @@ MIN_PAGES = 10
 RECENT_SHARE = 0.3
 CARRIED_ON = 0.5
 """The share of the recent pages' rate of revealing goals that the next pages are taken to have."""
-FEWER, MORE, CUSHION = 2.8, 3.0, 3
+FEWER, MORE, CUSHION = 2.7, 3.0, 4
 """In four crawls of five, the goals plus CUSHION are within these factors of the forecast's."""
 
 

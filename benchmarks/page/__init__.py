@@ -1,0 +1,1 @@
+"""The figures of docs/benchmark.md, each measured by the function that writes its table."""

@@ -1,0 +1,74 @@
+"""The tables that come from replays: the parts of `auto`, the kinds of goal, and the forecast."""
+
+from argparse import Namespace
+from collections.abc import Iterator
+from itertools import product
+
+from benchmarks.harvest.batch import measure
+from benchmarks.harvest.report import Results, forecasts, share_right
+from benchmarks.harvest.tasks import TASKS
+from benchmarks.harvest.trials import Trial
+from benchmarks.page.cells import in_groups, mean_of
+from benchmarks.tables import table
+
+SLOW_SITES = ("jdk", "openenergymonitor", "enchufa2")
+"""They would more than double the time."""
+PARTS = {
+    "auto": "`auto`",
+    "auto-indexes": "Without indexes",
+    "auto-cards": "Without cards",
+    "auto-length": "Without the model of length",
+    "auto-bound": "Without the bound on new links",
+    "auto-tree": "Without the tree",
+}
+KINDS = {
+    "Lists of targets": ("targets-tuned", "progress"),
+    "Lists of targets, held out": ("targets-held-out", "progress"),
+    "Topics": ("topic-tuned", "bfs"),
+}
+"""Each with its group of tasks, and the strategy that `auto` is held against."""
+
+
+def parts(options: Namespace) -> Iterator[str]:
+    columns = {
+        "Manuals": _quick("manuals"),
+        "Ordinary sites": _quick("ordinary", "ordinary-held-out"),
+    }
+    results = _replay(options, list(PARTS), [*columns["Manuals"], *columns["Ordinary sites"]], 10)
+    header = ["", *(f"{title} ({len(tasks)} tasks)" for title, tasks in columns.items())]
+    rows = (
+        [label, *(mean_of(results, variant, tasks) for tasks in columns.values())]
+        for variant, label in PARTS.items()
+    )
+    return table(header, rows)
+
+
+def kinds(options: Namespace) -> Iterator[str]:
+    def row(label: str) -> list[str]:
+        group, other = KINDS[label]
+        results = _replay(options, ["auto", other], tasks := _quick(group), 10)
+        own, others = (mean_of(results, variant, tasks, 0) for variant in ("auto", other))
+        return [
+            label,
+            str(len(tasks)),
+            own,
+            f"`{other}`: {others}",
+            share_right(results, "auto", group),
+        ]
+
+    return table(
+        ["Goal", "Tasks", "`auto` finds", "Beside", "Of its goals, right"], map(row, KINDS)
+    )
+
+
+def forecast(options: Namespace) -> Iterator[str]:
+    tasks = _quick("manuals", "ordinary", "ordinary-held-out")
+    return forecasts(_replay(options, ["forecast"], tasks, 5))
+
+
+def _quick(*groups: str) -> list[str]:
+    return [name for name in in_groups(*groups) if TASKS[name].site.name not in SLOW_SITES]
+
+
+def _replay(options: Namespace, variants: list[str], tasks: list[str], share: int) -> Results:
+    return measure([Trial("replay", *pair, share, 0) for pair in product(variants, tasks)], options)
