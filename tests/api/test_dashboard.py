@@ -256,7 +256,7 @@ def test_the_ways_to_ask_a_site_from_the_form(tab, api, serve):
     tab.get_by_text("More options").click()
     tab.get_by_label("Read no search index").check()
     press(tab, "Start crawl")
-    expect(tab.get_by_role("link", name=f"{site.url}/a")).to_be_visible()
+    expect(tab.get_by_role("region", name="Goals", exact=True)).to_contain_text(f"{site.host}/a")
     sent = api.read(tab.url.partition("#")[2])["spec"]
     assert (sent["site_search"], sent["site_indexes"], sent["semantic"]) == (True, False, False)
     tab.get_by_role("link", name="Copy").click()
