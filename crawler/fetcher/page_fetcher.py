@@ -89,7 +89,7 @@ class PageFetcher:
         self._cookies = SharedCookies(cookies, claims)
         self._sitemaps = SeedSitemaps(spec, settings, rules, self._robots)
         self._indexes = SiteIndexes(
-            spec,
+            self._scope,
             IndexBudget.of(spec, rules.judge, settings.max_index_bytes),
             self._robots,
             lambda index, response: parsers.read_index(index, response, self._session),

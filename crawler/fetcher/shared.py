@@ -13,6 +13,7 @@ class SharedScope:
 
     def __init__(self, spec: CrawlSpec, claims: Claims) -> None:
         self._scope = Scope(spec)
+        self.excludes = self._scope.excludes
         self._claims = claims
         self._known = 0
 

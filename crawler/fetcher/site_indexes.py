@@ -8,6 +8,7 @@ from cachetools import LRUCache
 from crawler.errors import InternalError
 from crawler.fetcher.index_budget import IndexBudget
 from crawler.fetcher.index_reading import IndexReading
+from crawler.fetcher.shared import SharedScope
 from crawler.frontier.leases import Lease
 from crawler.http.failure import FetchError
 from crawler.http.messages import BodyPolicy, Request, Response
@@ -15,8 +16,6 @@ from crawler.http.robots import Robots
 from crawler.http.sitemaps import Send
 from crawler.page import urls
 from crawler.page.indexes.pointers import Index
-from crawler.scope import Scope
-from crawler.spec import CrawlSpec
 from crawler.visit import Visit
 
 MAX_REDIRECTS = 2
@@ -28,8 +27,10 @@ Parse = Callable[[Index, Response], Awaitable[IndexReading]]
 class SiteIndexes:
     """A reader of indexes. Each is read by only one of a crawl's fetchers, and only once."""
 
-    def __init__(self, spec: CrawlSpec, budget: IndexBudget, robots: Robots, parse: Parse) -> None:
-        self._is_excluded = Scope(spec).excludes
+    def __init__(
+        self, scope: SharedScope, budget: IndexBudget, robots: Robots, parse: Parse
+    ) -> None:
+        self._is_excluded = scope.excludes
         self._budget = budget
         self._robots = robots
         self._parse = parse

@@ -4,7 +4,7 @@ A page of results waits in the frontier like any link. Its score is the marginal
 searching that came before it, so it is fetched only while no link promises more.
 """
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from dataclasses import dataclass, field
 
 from crawler.page import urls
@@ -77,9 +77,9 @@ class SiteSearch:
         is_new = form and urls.site(form.template) not in self._sites
         if form and not (is_new and self._index.may_search(form, visit.final_url)):
             visit = visit.replace(search_form=None)
-        searches = {url: query for url in visit.links if (query := self._query_in(url))}
         if (results := self._results.get(node)) and self._shows(results, visit.final_url):
             return self._as_results(visit, results)
+        searches = set(filter(self._repeats_a_search, visit.links))
         return _without(visit, searches) if searches else visit
 
     def add(self, page: PageRecord) -> set[int]:
@@ -95,13 +95,12 @@ class SiteSearch:
             changed |= self._review(listing.site, listing)
         return changed
 
-    def _query_in(self, url: str) -> str | None:
-        """Of a URL that repeats one of our searches."""
+    def _repeats_a_search(self, url: str) -> bool:
         if site := self._sites.get(urls.site(url)):
             for form in site.forms:
                 if (query := form.query_in(url)) and query.casefold() in site.asked:
-                    return query
-        return None
+                    return True
+        return False
 
     def _shows(self, results: _Results, url: str) -> bool:
         """Whether `url`, where a search has led, is its results. Some go straight to a page."""
@@ -199,7 +198,7 @@ def _score(tally: _Site | _Results) -> float:
     return SURE_GOAL_SCORE * (tally.goals + 1) / (tally.pages + 1)
 
 
-def _without(visit: Visit, links: dict[str, str]) -> Visit:
+def _without(visit: Visit, links: Container[str]) -> Visit:
     return visit.replace(
         links={url: bits for url, bits in visit.links.items() if url not in links},
         descriptions={url: said for url, said in visit.descriptions.items() if url not in links},
