@@ -34,6 +34,8 @@ class StopReason(StrEnum):
     TIME_BUDGET = "time_budget"
     FRONTIER_EMPTY = "frontier_empty"
     ALL_TARGETS_FOUND = "all_targets_found"
+    ALL_SITES_DONE = "all_sites_done"
+    OUT_OF_PATIENCE = "out_of_patience"
 
 
 class Outcome(StrEnum):
@@ -130,6 +132,40 @@ class TargetResult(_Record):
     score: float | None
 
 
+class SiteStatus(StrEnum):
+    """The answer for one site."""
+
+    FOUND = "found"
+    NOT_FOUND = "not_found"
+    UNREADABLE = "unreadable"
+    UNFINISHED = "unfinished"
+
+
+class SiteResult(_Record):
+    """An entry of a crawl's list of seeds, with what its site has cost and brought."""
+
+    number: int
+    """Its place among the sites, from 1."""
+    seed: str | None
+    """As it was typed. Null for a site that only links have led to."""
+    site: str
+    """The host or the domain, after the seed's redirects."""
+    status: SiteStatus
+    url: str | None
+    """Of its best goal, as are the title and the score."""
+    title: str | None
+    score: float | None
+    pages: int
+    goals: int
+    ended: str | None
+    """`goals_per_site`, `pages_per_site`, `no_more_links`, `host_down`, the outcome of the page
+    that could not be read, or the crawl's stop reason. Null while the site is not done."""
+    detail: str
+    """The same in words."""
+    columns: dict[str, str]
+    """The other cells of its row in the list."""
+
+
 class Quality(_Record):
     """How the classifier did on examples that it had not seen, by cross-validation."""
 
@@ -195,6 +231,8 @@ class Progress(_Record):
 
     pages: int = 0
     goals: int = 0
+    pages_since_goal: int = 0
+    """What `budget.patience` is held against."""
     errors: int = 0
     frontier: int = 0
     too_deep: int = 0

@@ -96,6 +96,11 @@ class Visit(BaseModel):
     def final_url(self) -> str:
         return self.redirects[-1] if self.redirects else self.url
 
+    @property
+    def known_target(self) -> str | None:
+        """The page that it only redirects to, if the crawl has that under its own URL."""
+        return self.unreached if self.outcome is Outcome.DUPLICATE else None
+
     @classmethod
     def failed(cls, url: str, outcome: Outcome, detail: str, **known: Any) -> Self:
         """Of a page that could not be judged, and so is no goal."""

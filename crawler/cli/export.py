@@ -18,7 +18,7 @@ def export(
         Text,
         flag(
             value="NAME",
-            help="jsonl, csv, markdown, warc, warc.gz, graphml or targets.csv. "
+            help="jsonl, csv, markdown, warc, warc.gz, graphml, targets.csv or sites.csv. "
             "By default PATH's ending, or markdown for a folder, or else jsonl.",
         ),
     ] = None,
@@ -27,7 +27,7 @@ def export(
     ] = None,
     all_pages: Annotated[bool, typer.Option("--all-pages", help="Not only the goals.")] = False,
 ) -> None:
-    """Write a crawl's goals, their content, its link graph, or its targets as found and missing."""
+    """Write a crawl's goals, their content, its graph, or the answer for each target or site."""
     from crawler.cli.logs import log_as_text
     from crawler.cli.summary import count
     from crawler.service.crawls import Crawls

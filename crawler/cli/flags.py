@@ -21,6 +21,9 @@ Quiet = Annotated[bool, flag("--quiet", "-q", help="No progress and no summary."
 Pages = Annotated[int | None, flag(value="N", help="Budget: pages to fetch in all.")]
 Goals = Annotated[int | None, flag(value="N", help="Budget: goals to find in all.")]
 Seconds = Annotated[float | None, flag(value="S", help="Budget: running time in all.")]
+PagesPerSite = Annotated[int | None, flag(value="N", help="Budget: pages to fetch on each site.")]
+GoalsPerSite = Annotated[int | None, flag(value="N", help="Budget: goals to find on each site.")]
+Patience = Annotated[int | None, flag(value="N", help="Budget: pages in a row without a goal.")]
 Save = Annotated[Path | None, flag(value="DIR", help="Write each goal to a file in this folder.")]
 Header = Annotated[Texts, flag(value="'K: V'", help="Sent to the seeds' hosts only. Repeatable.")]
 Cookies = Annotated[

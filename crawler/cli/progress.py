@@ -11,7 +11,7 @@ from rich.spinner import Spinner
 from rich.table import Table
 
 from crawler.cli.summary import count, harvest_rate
-from crawler.planner.budget import Spent
+from crawler.planner.budget import TOTALS
 from crawler.records import Crawl
 from crawler.runtime.run import Run
 
@@ -46,7 +46,7 @@ def show_progress(run: Run, console: Console) -> Iterator[None]:
 
 
 def _bar(crawl: Crawl, spinner: Spinner) -> RenderableType:
-    limits = {name: getattr(crawl.spec.budget, name) for name in Spent._fields}
+    limits = {name: getattr(crawl.spec.budget, name) for name in TOTALS}
     shares = [getattr(crawl, name) / limit for name, limit in limits.items() if limit]
     bar = ProgressBar(total=1.0 if shares else None, completed=max(shares, default=0), width=20)
     row = Table.grid(padding=(0, 1))

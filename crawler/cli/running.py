@@ -37,6 +37,9 @@ def crawl(
     pages: flags.Pages = None,
     goals: flags.Goals = None,
     seconds: flags.Seconds = None,
+    pages_per_site: flags.PagesPerSite = None,
+    goals_per_site: flags.GoalsPerSite = None,
+    patience: flags.Patience = None,
     anytime: Annotated[bool, flag("--anytime", help="Budget: run until stopped.")] = False,
     scope: Annotated[
         Text, flag(value="MODE", help="site (default), domain, prefix or web.")
@@ -102,7 +105,7 @@ def crawl(
     Give at least one goal and one budget. A page must meet every goal that is given, and the
     crawl ends at the first budget that it reaches.
     """
-    from crawler.cli.inputs.lists import read_urls
+    from crawler.cli.inputs.lists import Seed, read_seeds
     from crawler.cli.logs import log_as_text
 
     log_as_text(quiet=quiet)
@@ -123,11 +126,24 @@ def crawl(
         every,
         listings,
     )
+    listed = [Seed(seed, {}) for seed in seeds or []] + (
+        read_seeds(seeds_file) if seeds_file else []
+    )
+    columns = [seed.columns for seed in listed]
     given = {
-        "seeds": [*(seeds or []), *(read_urls(seeds_file) if seeds_file else [])] or None,
+        "seeds": [seed.url for seed in listed] or None,
+        "seed_columns": (columns if any(columns) else []) if listed else None,
         "goal": goal.fields(),
         "hint": hint,
-        "budget": {"pages": pages, "goals": goals, "seconds": seconds, "anytime": anytime or None},
+        "budget": {
+            "pages": pages,
+            "goals": goals,
+            "seconds": seconds,
+            "pages_per_site": pages_per_site,
+            "goals_per_site": goals_per_site,
+            "patience": patience,
+            "anytime": anytime or None,
+        },
         "scope": {
             "mode": scope,
             "hosts": host or None,
@@ -166,7 +182,8 @@ def crawl(
     from crawler.cli.watch import watch
     from crawler.service.crawls import Crawls
 
-    raise typer.Exit(watch(Crawls().start(fields, save=save), quiet=quiet))
+    crawls = Crawls()
+    raise typer.Exit(watch(crawls, crawls.start(fields, save=save), quiet=quiet))
 
 
 def resume(
@@ -174,6 +191,9 @@ def resume(
     pages: flags.Pages = None,
     goals: flags.Goals = None,
     seconds: flags.Seconds = None,
+    pages_per_site: flags.PagesPerSite = None,
+    goals_per_site: flags.GoalsPerSite = None,
+    patience: flags.Patience = None,
     save: flags.Save = None,
     quiet: flags.Quiet = False,
 ) -> None:
@@ -183,5 +203,15 @@ def resume(
     from crawler.service.crawls import Crawls
 
     log_as_text(quiet=quiet)
-    run = Crawls().resume(crawl_id, pages=pages, goals=goals, seconds=seconds, save=save)
-    raise typer.Exit(watch(run, quiet=quiet))
+    crawls = Crawls()
+    run = crawls.resume(
+        crawl_id,
+        pages=pages,
+        goals=goals,
+        seconds=seconds,
+        pages_per_site=pages_per_site,
+        goals_per_site=goals_per_site,
+        patience=patience,
+        save=save,
+    )
+    raise typer.Exit(watch(crawls, run, quiet=quiet))

@@ -26,6 +26,7 @@ def list_crawls(
 
 def show(crawl_id: CrawlId, as_json: AsJson = False) -> None:
     """Show what a crawl was asked for, how it stands, and which links pay."""
+    from crawler.cli.summary import sites_of
     from crawler.cli.tables import print_details
     from crawler.service.crawls import Crawls
 
@@ -34,7 +35,8 @@ def show(crawl_id: CrawlId, as_json: AsJson = False) -> None:
     if as_json:
         print(json.dumps(crawl.model_dump(mode="json"), indent=2))
     else:
-        print_details(crawl, crawls.explain(crawl_id), list(crawls.targets(crawl_id)))
+        targets = list(crawls.targets(crawl_id))
+        print_details(crawl, crawls.explain(crawl_id), targets, sites_of(crawls, crawl))
 
 
 def delete(crawl_id: CrawlId) -> None:

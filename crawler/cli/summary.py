@@ -1,9 +1,17 @@
 """A crawl's standing in words: what it found, why it ended, and how to go on."""
 
 import math
+from collections import Counter
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import TYPE_CHECKING
 
-from crawler.planner.budget import Spent
-from crawler.records import Crawl, Forecast, Outcome, State, StopReason
+from crawler.errors import ForagerError
+from crawler.planner.budget import TOTALS
+from crawler.records import Crawl, Forecast, Outcome, SiteResult, SiteStatus, State, StopReason
+
+if TYPE_CHECKING:
+    from crawler.service.crawls import Crawls
 
 _ENDINGS = {
     StopReason.PAGE_BUDGET: "the page budget is spent",
@@ -11,6 +19,14 @@ _ENDINGS = {
     StopReason.TIME_BUDGET: "the time budget is spent",
     StopReason.FRONTIER_EMPTY: "there are no more links to follow",
     StopReason.ALL_TARGETS_FOUND: "all targets are found",
+    StopReason.ALL_SITES_DONE: "all sites are done",
+    StopReason.OUT_OF_PATIENCE: "too many pages in a row have brought no goal",
+}
+_OF_SITES = {
+    SiteStatus.FOUND: "found",
+    SiteStatus.NOT_FOUND: "not found",
+    SiteStatus.UNREADABLE: "could not be read",
+    SiteStatus.UNFINISHED: "unfinished",
 }
 
 
@@ -22,7 +38,15 @@ def harvest_rate(crawl: Crawl) -> str:
     return f"{crawl.goals / max(crawl.pages, 1):.0%}"
 
 
-def summarise(crawl: Crawl) -> list[str]:
+def sites_of(crawls: "Crawls", crawl: Crawl) -> list[SiteResult]:
+    """Of a crawl that is about each site. None where the store is what has failed."""
+    if crawl.spec.budget.is_per_site or crawl.spec.seed_columns:
+        with suppress(ForagerError):
+            return list(crawls.sites(crawl.id))
+    return []
+
+
+def summarise(crawl: Crawl, sites: Sequence[SiteResult] = ()) -> list[str]:
     ending = f": {_ENDINGS[crawl.stop_reason]}" if crawl.stop_reason else ""
     verb = crawl.state if crawl.state in (State.FINISHED, State.FAILED) else f"is {crawl.state}"
     lines = [
@@ -34,6 +58,11 @@ def summarise(crawl: Crawl) -> list[str]:
     if targets := crawl.spec.goal.targets:
         missing = len(targets) - crawl.goals
         lines.append(f"Targets: {crawl.goals:,} found, {missing:,} missing.")
+    if statuses := Counter(site.status for site in sites):
+        counts = [
+            f"{statuses[each]:,} {words}" for each, words in _OF_SITES.items() if statuses[each]
+        ]
+        lines.append(f"Sites: {', '.join(counts)}.")
     if crawl.errors:
         causes = [f"{n:,} {outcome}" for outcome, n in crawl.outcomes.items() if outcome.is_error]
         example = "" if crawl.failure else f" The first: {crawl.first_error}"
@@ -43,10 +72,10 @@ def summarise(crawl: Crawl) -> list[str]:
     lines += _what_was_left_out(crawl)
     if crawl.forecast and crawl.goals and crawl.state is not State.CANCELLED:
         lines.append(_forecast(crawl.forecast))
-    if (command := _continuation(crawl)) is not None:
+    if (command := _continuation(crawl, sites)) is not None:
         lines.append(f"To continue: {command}")
-    if crawl.goals:
-        format = "targets.csv" if targets else "csv"
+    if crawl.goals or sites:
+        format = "sites.csv" if sites else "targets.csv" if targets else "csv"
         lines.append(f"To export:   forager export {crawl.id} --format {format}")
         if (crawl.spec.goal.topic or crawl.spec.goal.all) and crawl.spec.keep_bodies != "none":
             lines.append(f"As Markdown: forager export {crawl.id} --output corpus/")
@@ -87,16 +116,21 @@ def _what_it_saw(crawl: Crawl) -> list[str]:
     return lines
 
 
-def _continuation(crawl: Crawl) -> str | None:
+def _continuation(crawl: Crawl, sites: Sequence[SiteResult]) -> str | None:
     """The command that goes on, with each limit that has been reached doubled."""
+    budget, command = crawl.spec.budget, f"forager resume {crawl.id}"
+    is_cut_short = any(site.ended == "pages_per_site" for site in sites)
+    if crawl.stop_reason is StopReason.ALL_SITES_DONE and budget.pages_per_site and is_cut_short:
+        return f"{command} --pages-per-site {2 * budget.pages_per_site}"
     spent_out = crawl.state is State.FINISHED and not crawl.frontier
     is_complete = crawl.stop_reason is StopReason.ALL_TARGETS_FOUND
     if spent_out or is_complete or crawl.state in (State.RUNNING, State.CANCELLED):
         return None
-    command = f"forager resume {crawl.id}"
+    if budget.patience and crawl.pages_since_goal >= budget.patience:
+        command += f" --patience {2 * crawl.pages_since_goal}"
     if crawl.state is not State.FAILED:
-        for name in Spent._fields:
-            limit, spent = getattr(crawl.spec.budget, name), getattr(crawl, name)
+        for name in TOTALS:
+            limit, spent = getattr(budget, name), getattr(crawl, name)
             if limit and spent >= limit:
                 command += f" --{name} {math.ceil(2 * spent)}"
     return command

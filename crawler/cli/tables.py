@@ -4,10 +4,10 @@ from collections.abc import Iterable, Sequence
 
 from crawler.cli.summary import count, summarise
 from crawler.cli.terminal import printable, shown
-from crawler.records import Check, Crawl, Explanation, Signal, TargetResult
+from crawler.records import Check, Crawl, Explanation, Signal, SiteResult, TargetResult
 from crawler.spec import GoalSpec
 
-MAX_TARGETS = 200
+MAX_ROWS = 200
 
 
 def print_table(rows: Iterable[Sequence[object]]) -> None:
@@ -28,7 +28,9 @@ def print_list(crawls: list[Crawl]) -> None:
     print_table([("ID", "STATE", "PAGES", "GOALS", "CREATED", "NAME OR SEED"), *rows])
 
 
-def print_details(crawl: Crawl, explanation: Explanation, targets: list[TargetResult]) -> None:
+def print_details(
+    crawl: Crawl, explanation: Explanation, targets: list[TargetResult], sites: list[SiteResult]
+) -> None:
     spec = crawl.spec
     more_seeds = f" and {len(spec.seeds) - 3:,} more" if len(spec.seeds) > 3 else ""
     rows = {
@@ -55,7 +57,8 @@ def print_details(crawl: Crawl, explanation: Explanation, targets: list[TargetRe
     _print_signals("These pay:", explanation.pays)
     _print_signals("These do not:", explanation.does_not_pay)
     _print_targets(targets)
-    print("", *summarise(crawl), sep="\n")
+    _print_sites(sites)
+    print("", *summarise(crawl, sites), sep="\n")
 
 
 def print_check(check: Check) -> None:
@@ -72,16 +75,24 @@ def print_check(check: Check) -> None:
 
 
 def _print_targets(targets: list[TargetResult]) -> None:
-    if not targets:
-        return
     rows = [
         (each.name, "missing" if each.score is None else f"{each.score:.2f}", each.url or "")
-        for each in targets[:MAX_TARGETS]
+        for each in targets
     ]
-    print()
-    print_table([("TARGET", "SCORE", "URL"), *rows])
-    if len(targets) > MAX_TARGETS:
-        print(f"... and {len(targets) - MAX_TARGETS:,} more.")
+    _print_first(("TARGET", "SCORE", "URL"), rows)
+
+
+def _print_sites(sites: list[SiteResult]) -> None:
+    rows = [(s.seed or s.site, s.status, s.pages, s.url or s.detail) for s in sites]
+    _print_first(("SITE", "STATUS", "PAGES", "GOAL OR REASON"), rows)
+
+
+def _print_first(header: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
+    if rows:
+        print()
+        print_table([header, *rows[:MAX_ROWS]])
+    if len(rows) > MAX_ROWS:
+        print(f"... and {len(rows) - MAX_ROWS:,} more.")
 
 
 def _goal(goal: GoalSpec) -> str:

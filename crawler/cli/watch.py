@@ -10,17 +10,18 @@ from rich.console import Console
 from rich.text import Text
 
 from crawler.cli.progress import show_progress
-from crawler.cli.summary import summarise
+from crawler.cli.summary import sites_of, summarise
 from crawler.cli.terminal import abandon_stdout, printable, shown
 from crawler.records import Goal
 from crawler.runtime.run import Run
+from crawler.service.crawls import Crawls
 
 
 def stderr_console(*, quiet: bool = False) -> Console:
     return Console(stderr=True, quiet=quiet, highlight=False, markup=False, emoji=False)
 
 
-def watch(run: Run, *, quiet: bool) -> int:
+def watch(crawls: Crawls, run: Run, *, quiet: bool) -> int:
     """Run to the end and return the exit status."""
     console = stderr_console(quiet=quiet)
     # A line written past the console would tear the bar, if both are on the one terminal.
@@ -38,7 +39,8 @@ def watch(run: Run, *, quiet: bool) -> int:
             abandon_stdout()
             signals.append(signal.SIGPIPE)
         finally:
-            console.out("\n".join(summarise(run.crawl)))
+            if not quiet:
+                console.out("\n".join(summarise(run.crawl, sites_of(crawls, run.crawl))))
     return 128 + signals[0] if signals else 0
 
 

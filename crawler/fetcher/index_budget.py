@@ -1,6 +1,7 @@
 """Which indexes are worth their requests to a crawl."""
 
 import math
+from collections.abc import Container
 from typing import NamedTuple, Self
 
 from crawler.goals.judge import Judge
@@ -14,6 +15,8 @@ INDEXES_PER_SITE = 10
 BYTES_PER_PAGE = 250_000
 PAGES_PER_GOAL = 20
 """What a budget in goals is taken to cost."""
+PAGES_PER_GOAL_OF_A_SITE = 4
+"""Likewise for the goals of each site, which are the easiest that it has."""
 MAX_SECONDS = 20.0
 """The links of the page that points to an index wait while it is read."""
 
@@ -26,12 +29,19 @@ class IndexBudget(NamedTuple):
     seconds: float
     descriptions: int
     """How many files it may have read, for an OpenSearch description still to be one of them."""
+    only_with: Container[str] | None = None
+    """Under limits on each site, the seeds. Any other page may be the last of its site."""
 
     @classmethod
     def of(cls, spec: CrawlSpec, judge: Judge, max_bytes: int) -> Self:
         budget, sites = spec.budget, len(spec.seed_origins)
         pages = min(budget.pages or math.inf, (budget.goals or math.inf) * PAGES_PER_GOAL)
-        files = int(min(pages / PAGES_PER_INDEX + 0.5, INDEXES_PER_SITE * sites))
+        of_site = min(
+            budget.pages_per_site or math.inf,
+            (budget.goals_per_site or math.inf) * PAGES_PER_GOAL_OF_A_SITE,
+        )
+        per_site = int(min(of_site / PAGES_PER_INDEX + 0.5, INDEXES_PER_SITE))
+        files = int(min(pages / PAGES_PER_INDEX + 0.5, per_site * sites))
         # Only `auto` weighs their words, and their URLs have no depth to hold against a limit.
         can_use = spec.strategy == "auto" and spec.scope.max_depth is None
         has_words = judge.steering.words or spec.goal.targets
@@ -41,6 +51,7 @@ class IndexBudget(NamedTuple):
             int(min(max_bytes, pages * BYTES_PER_PAGE)),
             min(MAX_SECONDS, (budget.seconds or math.inf) / 10),
             files + sites if spec.site_search and judge.queries else 0,
+            spec.seed_urls if budget.is_per_site else None,
         )
 
     def allowance(self, index: Index, page: Visit) -> int:
@@ -49,6 +60,8 @@ class IndexBudget(NamedTuple):
         A feed tells of few pages, so feeds leave half of the files to search indexes.
         """
         if urls.site(index.url) != urls.site(page.final_url):
+            return 0
+        if self.only_with is not None and page.url not in self.only_with:
             return 0
         if index.kind == "opensearch":
             return 0 if page.search_form else self.descriptions

@@ -138,6 +138,7 @@ class PageFetcher:
         response, visit = await self._follow_redirects(fetch)
         if visit.outcome.is_error:
             return visit
+        visit = visit.replace(url=fetch.lease.url, redirects=fetch.redirects)
         visit = visit.without_links(await self._robots.forbidden(visit.links))
         send = partial(self._send, fetch)
         if fetch.lease.url in self._seeds:

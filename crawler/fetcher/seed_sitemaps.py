@@ -28,6 +28,7 @@ class SeedSitemaps:
         self._rules = rules
         self._robots = robots
         self._reads_seeds = spec.scope.max_depth != 0
+        self._wants_one_goal = spec.budget.goals_per_site == 1
 
     async def add_to(self, visit: Visit, seed: str, response: Response, send: Send) -> Visit:
         may_be_one = self._reads_seeds and (visit.media_type or "") in SITEMAP_TYPES
@@ -35,7 +36,7 @@ class SeedSitemaps:
             if not self._rules.judge.goal.content_types:  # which may want the very file
                 visit = visit.replace(is_goal=False, content=None)
             return await self._with(visit, listing)
-        if seed in self._sitemaps.seeds:
+        if seed in self._sitemaps.seeds and not (visit.is_goal and self._wants_one_goal):
             declared = self._robots.sitemaps(response.url)
             listing = await self._sitemaps.of_site(seed, response.url, declared, send)
             return await self._with(visit, listing)

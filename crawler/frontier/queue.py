@@ -15,11 +15,15 @@ EVICTED = "Redis has lost a part of the frontier, as when it evicts keys"
 
 
 class FrontierCounts(NamedTuple):
-    """The claims so far, the hosts that are worth waiting for, and the requests so far."""
+    """How a crawl stands in Redis."""
 
     claimed: int
     queued_hosts: int
+    """Those that are worth waiting for."""
     requests: int
+    due_hosts: int = 0
+    """Those of them that will soon take a request."""
+    slow_pages: int = 0
 
 
 class Frontier:
@@ -50,6 +54,9 @@ class Frontier:
     async def push(self, priorities: Mapping[str, float]) -> None:
         for chunk in _chunks(list(priorities.items())):
             await self._run("push", " ".join([f"{url} {priority}" for url, priority in chunk]))
+
+    async def wake_fetchers(self) -> None:
+        await self._keys.redis.publish(self._keys.key("wake"), "")
 
     async def share_areas(self, areas: Sequence[str]) -> None:
         for chunk in _chunks(areas):

@@ -1,6 +1,7 @@
 """A site's sitemaps, read for the URLs that no fetched page links to yet."""
 
 import asyncio
+import heapq
 import math
 import re
 from collections import defaultdict
@@ -67,20 +68,22 @@ class Sitemaps:
     def __init__(self, spec: CrawlSpec, settings: Settings, steering: Steering) -> None:
         self._settings = settings
         self._steering = steering
-        pages = spec.budget.pages or math.inf
+        pages, per_site = spec.budget.pages or math.inf, spec.budget.pages_per_site or math.inf
         by_origin = defaultdict(list)
         for seed in spec.seed_urls:
             by_origin[urls.origin(seed)].append(seed)
         # A URL from a sitemap has no depth to hold against a limit.
-        useful = spec.sitemaps and spec.scope.max_depth is None and pages > len(spec.seed_urls)
+        useful = spec.sitemaps and spec.scope.max_depth is None
+        useful &= pages > len(spec.seed_urls) and per_site > 1
         self.seeds = {seeds[0]: seeds for seeds in by_origin.values()} if useful else {}
         """Those with which their origin's sitemaps are read, each with all the origin's seeds."""
         self._is_prefix = spec.scope.mode == "prefix"
         self._max_files, self._max_searched = (
-            int(min(MAX_FILES, 2 + pages / share / len(by_origin)))
+            int(min(MAX_FILES, 2 + min(pages / len(by_origin), per_site) / share))
             for share in (PAGES_PER_FILE, PAGES_PER_SEARCHED_FILE)
         )
-        self._max_listed = max(MAX_LISTED, settings.max_sitemap_urls) // len(by_origin)
+        self._max_listed = max(MAX_LISTED, settings.max_sitemap_urls) // len(by_origin) or 1
+        self._has_many_sites = spec.budget.is_per_site
         self._max_seconds = min(MAX_SECONDS, (spec.budget.seconds or math.inf) / 10)
 
     async def of_site(self, seed: str, page: str, declared: Sequence[str], send: Send) -> Listing:
@@ -114,7 +117,7 @@ class Sitemaps:
                     await self._read_pending(listing, send)
         except TimeoutError:
             listing.notes.append(f"sitemaps were read for only {self._max_seconds:g} s")
-        self._trim(listing)
+        await asyncio.to_thread(self._trim, listing)
         return listing
 
     async def _read_pending(self, listing: Listing, send: Send) -> None:
@@ -175,10 +178,17 @@ class Sitemaps:
         """Leaves all that is to be taken in `near`."""
         found = [*listing.near, *listing.far]
         fitting = [url for url in found if len(url) <= self._settings.max_url_length]
-        listing.near, listing.far = fitting[: self._max_listed], []
+        kept = fitting
+        if self._has_many_sites and len(fitting) > self._max_listed:
+            kept = heapq.nlargest(self._max_listed, fitting, key=self._promise)
+        listing.near, listing.far = kept[: self._max_listed], []
         if left_out := len(found) - len(listing.near):
             listing.notes.append(f"URLs in sitemaps that are too long or too many: {left_out:,}")
             listing.limits.append("max_sitemap_urls" if fitting == found else "max_url_length")
+
+    def _promise(self, url: str) -> tuple[int, int]:
+        """Of a long list of sites each gets few URLs: those that match, and then the shortest."""
+        return self._steering.url_matches(url).bit_count(), -len(url)
 
 
 def _section(seed: str) -> str:

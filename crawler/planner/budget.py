@@ -9,16 +9,21 @@ The planner's invariants, for which `claim.lua` does the counting:
 - The `allowance` is `pages + window`. A claim needs `claimed < allowance`, except that each slow
   page in flight allows one more, so that it holds up no others.
 - The `ceiling` ends that exception, at `pages + max(window, concurrency)`.
-- Neither is ever above the page budget, so `claimed` never is. Both are 0 once the crawl is to
-  stop.
+- Neither is ever above the page budget, nor more than the patience past the last goal, so
+  `claimed` never is. Both are 0 once the crawl is to stop.
+
+`crawler.planner.site_queue` keeps the limits on each site.
 """
 
 import math
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
-from crawler.records import StopReason
+from crawler.records import Crawl, StopReason
 from crawler.search.contract import Contract
 from crawler.spec import Budget, CrawlSpec
+
+TOTALS = ("pages", "goals", "seconds")
+"""The limits that a crawl has a total of the same name for."""
 
 
 class Spent(NamedTuple):
@@ -27,6 +32,11 @@ class Spent(NamedTuple):
     pages: int
     goals: int
     seconds: float
+    pages_since_goal: int = 0
+
+    @classmethod
+    def by(cls, crawl: Crawl) -> Self:
+        return cls(*(getattr(crawl, name) for name in cls._fields))
 
 
 class ClaimLimits(NamedTuple):
@@ -36,9 +46,12 @@ class ClaimLimits(NamedTuple):
     ceiling: int = 0
 
 
-def claim_limits(spec: CrawlSpec, pages: int, window: int) -> ClaimLimits:
+def claim_limits(spec: CrawlSpec, spent: Spent, window: int) -> ClaimLimits:
+    budget, pages = spec.budget, spent.pages
+    patient = pages - spent.pages_since_goal + (budget.patience or math.inf)
+    most = min(budget.pages or math.inf, patient)
     ahead = pages + window, pages + max(window, spec.concurrency)
-    return ClaimLimits(*(min(claims, spec.budget.pages or claims) for claims in ahead))
+    return ClaimLimits(*(int(min(claims, most)) for claims in ahead))
 
 
 def limit_reached(budget: Budget, spent: Spent) -> StopReason | None:
@@ -48,6 +61,8 @@ def limit_reached(budget: Budget, spent: Spent) -> StopReason | None:
         return StopReason.PAGE_BUDGET
     if budget.seconds and spent.seconds >= budget.seconds:
         return StopReason.TIME_BUDGET
+    if budget.patience and spent.pages_since_goal >= budget.patience:
+        return StopReason.OUT_OF_PATIENCE
     return None
 
 

@@ -77,7 +77,7 @@ class Checkpoints:
         self._writer.write_snapshot(Snapshot(self._explanation, self._frontier_rows()))
 
     def _frontier_rows(self) -> Iterator[FrontierRow]:
-        for node, priority in self._state.ranker.ranking():
+        for node, priority in self._state.ranking():
             link = self._state.web.resources[node]
             depth = SITEMAP_DEPTH if link.depth is None else link.depth
             yield FrontierRow(node, -1 if link.parent is None else link.parent, depth, priority)

@@ -24,6 +24,10 @@ class Identity(NamedTuple):
     canonical: str | None
     sketch: Sequence[int]
 
+    def within_its_site(self) -> "Identity":
+        """One that no page of another site has. Many sites have one template's very words."""
+        return self._replace(digest=self.digest and hash((self.digest, urls.site(self.url))))
+
 
 class DuplicateIndex:
     """A crawl's pages by their content and their canonical URLs.

@@ -8,11 +8,12 @@ from typing import Self
 
 from crawler.errors import StoreError
 from crawler.frontier.queue import EVICTED, Frontier, FrontierCounts
-from crawler.planner.budget import ClaimLimits, Spent, remaining
+from crawler.planner.budget import ClaimLimits, remaining
 from crawler.planner.checkpoints import Checkpoints
 from crawler.planner.graph import earlier_crawl
 from crawler.planner.lease import CrawlLease
 from crawler.planner.recorder import record, usable
+from crawler.planner.site_queue import Load
 from crawler.planner.state import CrawlState
 from crawler.ranking import strategies
 from crawler.ranking.meaning import Embed
@@ -91,7 +92,8 @@ class Planner:
         await self._record_the_rest()  # results may have come in while the last step was learning
         reason = reason or self._limit_reached()
         all_down = await self._frontier.hosts_down()
-        if reason is StopReason.FRONTIER_EMPTY and self._state.waiting_hosts() - all_down.keys():
+        has_run_out = reason is self._state.reason_for_no_work()
+        if has_run_out and self._state.waiting_hosts() - all_down.keys():
             raise StoreError(EVICTED)  # SQL has the last word on whether links are left
         down = dict(islice(all_down.items(), MAX_HOSTS_DOWN))
         last = await asyncio.to_thread(self._write_the_end, down)
@@ -108,7 +110,7 @@ class Planner:
 
     def _stop_reason(self) -> StopReason | None:
         has_work = self._in_flight or self._counts.queued_hosts > 0
-        return self._limit_reached() or (None if has_work else StopReason.FRONTIER_EMPTY)
+        return self._limit_reached() or (None if has_work else self._state.reason_for_no_work())
 
     async def _step(self) -> None:
         # Only here does a new budget come in: a limit that was reached has dropped results, so
@@ -138,8 +140,7 @@ class Planner:
             self._record(list(map(Visit.model_validate_json, results.values())))
             if self._limit_reached():
                 return {}
-            spent = Spent(state.pages, state.goals, self._lease.seconds)
-            return state.priorities(remaining(state.spec.budget, spent))
+            return state.priorities(remaining(state.spec.budget, state.spent(self._lease.seconds)))
 
         state = self._state
         priorities = await asyncio.to_thread(new_priorities)
@@ -150,7 +151,22 @@ class Planner:
         is_over = self._lease.is_stopping or self._limit_reached()
         allowance, ceiling = ClaimLimits() if is_over else self._state.claim_limits()
         self._counts = await self._frontier.acknowledge(allowance, results, ceiling)
+        if not is_over and await self._release():
+            self._counts = await self._frontier.acknowledge(allowance, [], ceiling)
         self._lease.requests = self._counts.requests
+
+    async def _release(self) -> bool:
+        """Give the fetchers more from the queue of sites, if there is one. Says whether it has."""
+        state, counts = self._state, self._counts
+        if state.sites is None:
+            return False
+        load = Load(counts.due_hosts + self._in_flight - counts.slow_pages, counts.slow_pages)
+        if priorities := state.release(load):
+            batch = Batch(released=sorted(state.sites.released))
+            await asyncio.to_thread(self._lease.writer.write, batch, state.progress)
+            await self._frontier.push(priorities)
+            await self._frontier.wake_fetchers()
+        return bool(priorities)
 
     async def _record_the_rest(self) -> None:
         """Store the results that are in the stream, without learning or allowing more claims."""

@@ -42,6 +42,7 @@ def page_record(number: int, visit: Visit, web: Web, index: UrlIndex) -> PageRec
         indexed_urls=list(indexed),
         indexed_matches=list(indexed.values()),
         next_results=visit.next_results,
+        unreached=visit.known_target,
     )
     described = index.by_node(visit.descriptions).items()
     sightings = [SightingRow(number, node, *description) for node, description in described]

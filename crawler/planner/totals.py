@@ -39,6 +39,7 @@ class Totals:
         *,
         pages: int,
         goals: int,
+        pages_since_goal: int,
         frontier: int,
         trapped: int,
         too_deep: int,
@@ -47,6 +48,7 @@ class Totals:
         return Progress(
             pages=pages,
             goals=goals,
+            pages_since_goal=pages_since_goal,
             errors=sum(count for outcome, count in self._outcomes.items() if outcome.is_error),
             frontier=frontier,
             trapped=trapped,

@@ -35,8 +35,6 @@ from crawler.search.strategy import Strategy
 
 MAX_OPEN = 3000
 """So many links of the frontier stand for all of it in a fit."""
-HALF_A_HUB = 3
-"""A page's label as a hub is g / (g + HALF_A_HUB), if it is expected to reveal g goals."""
 
 NOVELTY_DECAY, NOVELTY_SCALE = 1.5, 10
 """A feature's novelty is log(1 + waiting) / (1 + NOVELTY_DECAY * tried) / NOVELTY_SCALE.
@@ -116,7 +114,7 @@ class Auto(Strategy):
         chances = sigmoid(self._goal.log_odds(table))[len(pages) :]
         self.chances = np.sort(chances)[::-1].repeat(step)
         revealed = self._revealed(fetched, waiting, chances, step)[pages]
-        self._hub.fit(table, examples, revealed / (revealed + HALF_A_HUB))
+        self._hub.fit(table, examples, revealed / (revealed + self._tuning.half_a_hub))
         self._measure_novelty(table.features, len(pages), step)
 
     def score(self, nodes: Sequence[int]) -> Floats:

@@ -43,8 +43,14 @@ class Ranker:
         strategy: Strategy,
         traps: Traps | None = None,
         searches: Mapping[int, float] | None = None,
+        *,
+        is_exact: bool = False,
     ) -> None:
-        """`searches` has the score of each page of search results, in place of the strategy's."""
+        """`searches` has the score of each page of search results, in place of the strategy's.
+
+        With `is_exact`, every change of a priority is reported, however far from the top.
+        """
+        self._is_exact = is_exact
         self._searches = searches
         self._traps = traps
         self._spec = spec
@@ -70,8 +76,8 @@ class Ranker:
         widest = concurrency + BACKLOG_PER_SLOT * (concurrency - 1)
         return min(max(MIN_WINDOW, slots, unfetched_seeds), widest)
 
-    def update(self, touched: Iterable[int], contract: Contract) -> dict[str, float]:
-        """The priorities that have changed, by URL. `touched` are the links with new evidence."""
+    def update(self, touched: Iterable[int], contract: Contract) -> dict[int, float]:
+        """The priorities that have changed. `touched` are the links with new evidence."""
         frontier, pages = self._web.frontier, len(self._web.graph.children)
         may_end_sooner = math.isfinite(contract.goals) or self._spec.goal.targets
         is_planned = math.isfinite(contract.nodes) and not may_end_sooner
@@ -85,11 +91,10 @@ class Ranker:
             nodes.update(self._worth_rescoring())
         ordered = sorted(nodes)
         self._priorities.set(ordered, self._priorities_of(ordered))
-        if is_fitting:
+        if is_fitting and not self._is_exact:
             within_reach = math.ceil(self._next_fit) - pages + self.window
             self._priorities.track_best(self._waiting(), MIN_WATCHED + 2 * within_reach)
-        resources = self._web.resources
-        return {resources[node].url: value for node, value in self._priorities.to_push(ordered)}
+        return dict(self._priorities.to_push(ordered))
 
     def ranking(self) -> Iterator[tuple[int, float]]:
         """The frontier's nodes with their priorities, the best first."""

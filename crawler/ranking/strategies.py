@@ -12,6 +12,7 @@ from crawler.ranking.features import bag
 from crawler.ranking.link_cache import LinkCache
 from crawler.ranking.meaning import Embed, Meaning
 from crawler.ranking.target_scores import ByTargetDistance, TargetScores
+from crawler.ranking.tuning import Tuning
 from crawler.ranking.web import Resource, Web
 from crawler.search.blend import Blended
 from crawler.search.counters import Floats
@@ -84,6 +85,8 @@ def build(
         case "auto":
             targets = TargetScores(web, spec.goal.targets) if spec.goal.targets else None
             meaning = Meaning(web, steering.phrases, embed) if embed and steering.phrases else None
-            return Auto(web, steering, earlier, targets=targets, meaning=meaning)
+            wanted = spec.budget.goals_per_site
+            tuning = Tuning().for_goals_per_site(wanted) if wanted else None
+            return Auto(web, steering, earlier, tuning, targets, meaning)
         case heuristic:
             return ByTargetDistance(TargetScores(web, spec.goal.targets or []), heuristic)

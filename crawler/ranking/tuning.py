@@ -5,7 +5,8 @@ all its sites but the held-out ones, and docs/benchmark.md has what each part is
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Self
 
 from crawler.ranking.model import Prior
 
@@ -81,6 +82,8 @@ class Tuning:
     kinds: Mapping[str, float] = field(default_factory=KINDS.copy)
     hub_weight: float = 0.4
     """What a sure hub is worth, beside a sure goal's 1."""
+    half_a_hub: float = 3
+    """A page's label as a hub is g / (g + half_a_hub), if it is expected to reveal g goals."""
     new_link: float = 0.1
     """What a link is worth merely for being new, in goals, where pages have paid as much."""
     is_bounded: bool = True
@@ -93,3 +96,11 @@ class Tuning:
     """The log-odds that a link gains for a novelty of 1."""
     endgame: float = 0.7
     """The last share of the budget, over which `future` falls evenly from 1 to 0."""
+
+    def for_goals_per_site(self, goals: int) -> Self:
+        """A page that leads to its site's one goal is a perfect hub, and new links add little.
+
+        These two were tuned on the generated sites of `benchmarks.sites`.
+        """
+        half_a_hub, new_link = min(self.half_a_hub, 0.3 * goals), min(self.new_link, 0.005 * goals)
+        return replace(self, half_a_hub=half_a_hub, new_link=new_link)

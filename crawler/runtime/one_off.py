@@ -88,11 +88,10 @@ class OneOffFetcher:
         visits: dict[str, Visit] = {}
         results: dict[str, str] = {}
         while True:
-            claimed, queued_hosts, self.requests = await frontier.acknowledge(
-                len(wanted), list(results)
-            )
+            counts = await frontier.acknowledge(len(wanted), list(results))
+            self.requests = counts.requests
             await frontier.audit()
-            if claimed == len(visits) and not queued_hosts:
+            if counts.claimed == len(visits) and not counts.queued_hosts:
                 return _unfetched(wanted, await frontier.hosts_down()) | visits
             if give_up():
                 return {}

@@ -1,11 +1,11 @@
 """Which changes each state of a crawl allows."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from crawler.errors import ConflictError, Fault, InputError
-from crawler.planner.budget import Spent, limit_reached
+from crawler.planner.budget import TOTALS, Spent, limit_reached
 from crawler.records import Crawl, State, StopReason
 from crawler.spec import Budget
 from crawler.store.edit import Edit
@@ -14,6 +14,8 @@ _WHY_FINAL: dict[StopReason | None, str] = {
     StopReason.FRONTIER_EMPTY: "it has no more links to follow",
     StopReason.ALL_TARGETS_FOUND: "it has found all its targets",
 }
+_NO_WORK = (StopReason.FRONTIER_EMPTY, StopReason.ALL_SITES_DONE)
+_PER_SITE = ("pages_per_site", "goals_per_site")
 
 
 def stop(edit: Edit, state: State) -> None:
@@ -39,14 +41,13 @@ def extend(edit: Edit, limits: Mapping[str, Any]) -> None:
     crawl = edit.crawl
     check_not_cancelled(crawl, edit.row["wanted"])
     budget = with_limits(crawl, limits)
-    if crawl.state is State.RUNNING and _is_lower(budget, crawl.spec.budget):
+    is_lower = _is_lower(budget, crawl.spec.budget, (*TOTALS, *_PER_SITE, "patience"))
+    if crawl.state is State.RUNNING and is_lower:
         # The pages in flight could take it past the new limit.
         raise ConflictError(f"crawl {crawl.id} is running: pause it before you lower a limit")
     edit.set_budget(budget)
-    has_held_back = crawl.stop_reason is StopReason.FRONTIER_EMPTY and crawl.trapped
-    has_more = crawl.stop_reason not in _WHY_FINAL or has_held_back or _awaits_hosts(crawl)
-    if crawl.state is State.FINISHED and has_more:
-        if reason := limit_reached(budget, Spent(crawl.pages, crawl.goals, crawl.seconds)):
+    if crawl.state is State.FINISHED and _has_more(crawl, budget):
+        if reason := limit_reached(budget, Spent.by(crawl)):
             edit.set(stop_reason=reason)
         else:
             _queue(edit)
@@ -64,7 +65,7 @@ def with_limits(crawl: Crawl, limits: Mapping[str, Any]) -> Budget:
     except InputError as error:
         faults = [Fault(f"budget.{field}".rstrip("."), why) for field, why in error.faults]
         raise InputError.in_fields(*faults) from None
-    for name in Spent._fields:
+    for name in TOTALS:
         limit, spent = getattr(budget, name), getattr(crawl, name)
         if limit and limit < spent and limit != getattr(crawl.spec.budget, name):
             why = f"the limit is a total, and the crawl is at {round(spent, 1):,} already"
@@ -72,8 +73,17 @@ def with_limits(crawl: Crawl, limits: Mapping[str, Any]) -> Budget:
     return budget
 
 
+def _has_more(crawl: Crawl, budget: Budget) -> bool:
+    """Whether a finished crawl would have links to follow under this budget."""
+    if crawl.stop_reason not in _NO_WORK:
+        return crawl.stop_reason not in _WHY_FINAL
+    has_room = _is_lower(crawl.spec.budget, budget, _PER_SITE)
+    reopens = crawl.stop_reason is StopReason.ALL_SITES_DONE and has_room
+    return reopens or crawl.trapped > 0 or _awaits_hosts(crawl)
+
+
 def _awaits_hosts(crawl: Crawl) -> bool:
-    return crawl.stop_reason is StopReason.FRONTIER_EMPTY and bool(crawl.hosts_down)
+    return crawl.stop_reason in _NO_WORK and bool(crawl.hosts_down)
 
 
 def _queue(edit: Edit) -> None:
@@ -85,8 +95,7 @@ def _queue(edit: Edit) -> None:
     edit.queue()
 
 
-def _is_lower(new: Budget, old: Budget) -> bool:
+def _is_lower(new: Budget, old: Budget, names: Iterable[str]) -> bool:
     return any(
-        (getattr(new, name) or math.inf) < (getattr(old, name) or math.inf)
-        for name in Spent._fields
+        (getattr(new, name) or math.inf) < (getattr(old, name) or math.inf) for name in names
     )

@@ -6,6 +6,7 @@ import time
 import weakref
 from collections.abc import Iterator, Mapping
 from functools import cached_property, partial
+from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -25,6 +26,7 @@ from crawler.records import (
     PageWithContent,
     Point,
     Report,
+    SiteResult,
     State,
     TargetResult,
 )
@@ -40,6 +42,7 @@ from crawler.store.exports import markdown
 from crawler.store.exports.source import Source
 from crawler.store.outbox import Outbox
 from crawler.store.results import Results
+from crawler.store.site_results import SiteResults
 from crawler.store.writer import CrawlWriter
 
 if TYPE_CHECKING:
@@ -78,13 +81,17 @@ class Crawls:
         pages: int | None = None,
         goals: int | None = None,
         seconds: float | None = None,
+        pages_per_site: int | None = None,
+        goals_per_site: int | None = None,
+        patience: int | None = None,
         save: PathLike | None = None,
     ) -> Run:
         """Continue a crawl. A limit given here is a new total, not an addition.
 
         It goes on saving where it did, unless `save` names another folder.
         """
-        limits = {"pages": pages, "goals": goals, "seconds": seconds}
+        limits = {"pages": pages, "goals": goals, "seconds": seconds, "patience": patience}
+        limits |= {"pages_per_site": pages_per_site, "goals_per_site": goals_per_site}
         given = {name: limit for name, limit in limits.items() if limit is not None}
         self._database.check_encoding()
         self._load_model_for((crawl := self.get(crawl_id)).spec)
@@ -144,6 +151,10 @@ class Crawls:
     def targets(self, crawl_id: str, *, after: int = 0) -> Iterator[TargetResult]:
         """Each entry of the crawl's list, found or missing, from the number past `after`."""
         return self._results(crawl_id, abridge=False).targets(after)
+
+    def sites(self, crawl_id: str, *, after: int = 0) -> Iterator[SiteResult]:
+        """The answer for each entry of the crawl's seeds, from the number past `after`."""
+        return islice(SiteResults(self._results(crawl_id, abridge=False)), after, None)
 
     def pages(self, crawl_id: str, *, after: int = 0, outcome: str | None = None) -> Iterator[Page]:
         """Every page that was spent, or those of one outcome, from the number past `after`."""

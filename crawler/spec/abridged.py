@@ -35,6 +35,11 @@ def abridged(spec: Mapping[str, Any]) -> dict[str, Any] | None:
             for side, entries in examples.items()
         }
     short = {**spec, "seeds": spec["seeds"][:KEPT_ENTRIES], "goal": goal}
+    if rows := spec.get("seed_columns"):
+        short["seed_columns"] = [
+            {name: cell[:KEPT_CHARACTERS] for name, cell in row.items()}
+            for row in rows[:KEPT_ENTRIES]
+        ]
     return None if short == spec else short | {"abridged": sizes}
 
 

@@ -19,7 +19,7 @@ from crawler.credentials import Secret, SigningSecret, signing_key
 from crawler.errors import quoted
 from crawler.page import cookie, urls
 from crawler.page.extract.fields import Pick
-from crawler.page.text import clean
+from crawler.page.text import clean, without_controls
 from crawler.spec.abridged import Sizes
 from crawler.spec.fields import TOKEN, Count, Model, NoBool, NotEmpty, OneOrMany, Regex, TypedUrl
 from crawler.spec.goal import GoalSpec
@@ -34,6 +34,7 @@ Form = Literal["text", "markdown"]
 FORMS: tuple[Form, ...] = ("text", "markdown")
 
 MAX_FIELDS = 100
+MAX_COLUMNS = 1000
 
 
 def _host(typed: str) -> str:
@@ -92,6 +93,9 @@ def _absolute_url(typed: str) -> str:
     return urls.from_typed(typed)
 
 
+_Cell = Annotated[str, AfterValidator(without_controls)]
+
+
 class Limits(Model):
     """The fields of a budget."""
 
@@ -99,6 +103,13 @@ class Limits(Model):
     goals: Count | None = None
     seconds: Annotated[float, Field(gt=0), NoBool] | None = None
     anytime: StrictBool = False
+    pages_per_site: Count | None = None
+    goals_per_site: Count | None = None
+    patience: Count | None = None
+
+    @property
+    def is_per_site(self) -> bool:
+        return bool(self.pages_per_site or self.goals_per_site)
 
 
 class Budget(Limits):
@@ -106,8 +117,11 @@ class Budget(Limits):
 
     @model_validator(mode="after")
     def _says_something(self) -> Self:
-        if not (self.pages or self.goals or self.seconds or self.anytime):
-            raise ValueError("say what to spend, with pages, goals, seconds or anytime")
+        if not any(value for _, value in self):
+            raise ValueError(
+                "say what to spend, with pages, goals, seconds or anytime, "
+                "or with pages_per_site, goals_per_site or patience"
+            )
         return self
 
 
@@ -151,6 +165,7 @@ class CrawlSpec(Model):
     """One crawl: where it starts, which pages it wants, and what it may spend."""
 
     seeds: Annotated[list[TypedUrl], OneOrMany, NotEmpty]
+    seed_columns: list[dict[_Cell, _Cell]] = []
     goal: GoalSpec
     budget: Budget
     name: Annotated[str, Field(max_length=200), AfterValidator(clean)] | None = None
@@ -181,6 +196,18 @@ class CrawlSpec(Model):
         list[Form], OneOrMany, AfterValidator(lambda forms: [*dict.fromkeys(forms)])
     ] = []
     abridged: Sizes | None = Field(None, exclude_if=lambda sizes: sizes is None)
+
+    @field_validator("seed_columns")
+    @classmethod
+    def _one_for_each_seed(
+        cls, rows: list[dict[str, str]], fields: ValidationInfo
+    ) -> list[dict[str, str]]:
+        seeds = fields.data.get("seeds")
+        if rows and seeds and len(rows) != len(seeds):
+            raise ValueError(f"give an object for each seed: {len(seeds):,}, not {len(rows):,}")
+        if len(set().union(*rows)) > MAX_COLUMNS:
+            raise ValueError(f"there are more than {MAX_COLUMNS:,} columns")
+        return rows
 
     @field_validator("strategy")
     @classmethod

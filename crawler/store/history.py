@@ -27,6 +27,7 @@ def read_history(database: Database, crawl_id: str) -> Batch:
             sightings=[SightingRow(**row) for row in rows(tables.sightings)],
             goals=[Goal(**row) for row in rows(tables.goals)],
             classifier=next((row["model"] for row in rows(tables.classifiers)), None),
+            released=next((unpack_ids(row["url_ids"]) for row in rows(tables.released)), None),
         )
 
 

@@ -3,15 +3,17 @@
 import math
 import zlib
 from collections.abc import Collection, Iterator, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from sqlalchemy import ColumnElement, LargeBinary, RowMapping, Select, func, select
 
+from crawler.page.urls import origin
 from crawler.records import (
     Candidate,
     Crawl,
     Explanation,
     Goal,
+    Outcome,
     Page,
     PageContent,
     Point,
@@ -25,6 +27,7 @@ from crawler.store.rows import BodyRow
 
 ROWS_PER_QUERY = 500
 TEXTS_PER_QUERY = 20
+SMALL_ROWS_PER_QUERY = 5000
 MAX_POINTS = 500
 
 _urls, _pages, _goals = tables.urls, tables.pages, tables.goals
@@ -37,6 +40,19 @@ _CONTENT_OF_GOAL = (_contents.c.crawl_id == _goals.c.crawl_id) & (
 # A crawl from before pages had scores has those of its goals.
 _SCORE = func.coalesce(_pages.c.score, _goals.c.score).label("score")
 _IS_GOAL = _goals.c.page_number.is_not(None).label("is_goal")
+
+
+class PageSummary(NamedTuple):
+    """What the answer for a site needs of a page. It is far quicker to read than a `Page`."""
+
+    url: str
+    final_url: str
+    unreached: str | None
+    outcome: Outcome
+    detail: str | None
+    title: str
+    is_goal: bool
+    score: float
 
 
 class Results:
@@ -107,6 +123,39 @@ class Results:
                         "fetched_at": in_utc(row["fetched_at"]),
                     }
                 )
+
+    def page_summaries(self) -> Iterator[PageSummary]:
+        columns = [_pages.c[name] for name in ("unreached", "outcome", "detail", "title")]
+        query = (
+            select(_pages.c.number, _urls.c.url, _pages.c.redirects, *columns, _IS_GOAL, _SCORE)
+            .select_from(_pages.join(_urls, _PAGE_OF_URL).outerjoin(_goals, _GOAL_OF_PAGE))
+            .where(_pages.c.crawl_id == self.crawl.id)
+        )
+        for rows in self._batches(query, _pages.c.number, size=SMALL_ROWS_PER_QUERY):
+            lasts = [unpack_ids(row["redirects"][-4:]) for row in rows]
+            finals = self._urls({node for last in lasts for node in last})
+            for row, last in zip(rows, lasts, strict=True):
+                yield PageSummary(
+                    row["url"],
+                    finals[last[0]] if last else row["url"],
+                    row["unreached"],
+                    Outcome(row["outcome"]),
+                    row["detail"],
+                    row["title"],
+                    row["is_goal"],
+                    row["score"] or 0.0,
+                )
+
+    def waiting_origins(self) -> set[str] | None:
+        """Those of the URLs in the planner's last snapshot. None if it has made none."""
+        snapshots = tables.snapshots.c
+        rows = self._all(select(snapshots.frontier).where(snapshots.crawl_id == self.crawl.id))
+        if not rows:
+            return None
+        ids = [entry[0] for entry in FRONTIER_ENTRY.iter_unpack(rows[0]["frontier"])]
+        size = SMALL_ROWS_PER_QUERY
+        parts = (self._urls(ids[start : start + size]) for start in range(0, len(ids), size))
+        return {origin(url) for part in parts for url in part.values()}
 
     def content(self, page_number: int) -> PageContent | None:
         """What was stored of a goal as it was found."""

@@ -55,6 +55,7 @@ class PageRow(NamedTuple):
     indexed_matches: Sequence[int] = ()
     search_form: Sequence[str] | None = None
     next_results: str | None = None
+    unreached: str | None = None
 
 
 class BodyRow(NamedTuple):
@@ -105,3 +106,5 @@ class Batch:
     counters: list[CounterRow] = field(default_factory=list)
     classifier: str | None = None
     """As JSON. It is written once, before the first page."""
+    released: list[int] | None = None
+    """All the URLs that a `SiteQueue` has in Redis, in place of those that were stored."""

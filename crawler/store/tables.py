@@ -125,6 +125,7 @@ pages = _per_crawl(
     # The search that it was the first to show, and for a page of results, the URL of the next.
     Column("search_form", JSON(none_as_null=True)),
     Column("next_results", Text),
+    Column("unreached", Text),  # the known page that it redirects to
     Index("ix_pages_url_id", "crawl_id", "url_id"),
 )
 
@@ -177,6 +178,9 @@ snapshots = _per_crawl(
     Column("explanation", JSON, nullable=False),
     Column("frontier", LargeBinary, nullable=False),  # packed rows, the best first
 )
+
+# As in `crawler.planner.site_queue`.
+released = _per_crawl("released", Column("url_ids", LargeBinary, nullable=False))
 
 deliveries = _per_crawl(
     "deliveries",

@@ -143,6 +143,8 @@ class CrawlWriter:
             self._replace(connection, tables.counters, counters)
             if batch.classifier:
                 self._replace(connection, tables.classifiers, [{"model": batch.classifier}])
+            if batch.released is not None:
+                self._replace(connection, tables.released, [{"url_ids": pack_ids(batch.released)}])
 
     def write_snapshot(self, snapshot: Snapshot) -> None:
         row = {

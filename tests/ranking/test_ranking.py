@@ -29,8 +29,9 @@ def ranker_for(strategy, web, **fields):
     return Ranker(spec, web, build(spec, web, STEERING, None))
 
 
-def best_first(priorities):
-    return [url.removeprefix(HOME) for url in sorted(priorities, key=priorities.get, reverse=True)]
+def best_first(web, priorities):
+    nodes = sorted(priorities, key=priorities.get, reverse=True)
+    return [web[node].url.removeprefix(HOME) for node in nodes]
 
 
 def two_sections():
@@ -51,7 +52,7 @@ def test_bfs_takes_the_shallowest_in_document_order():
     web = Web([HOME])
     fetch(web, "", {"z": "", "m": "", "a": "gold"})
     fetch(web, "z", {"deep": "gold"})
-    assert best_first(ranker_for("bfs", web).update(web.frontier, Contract(9))) == [
+    assert best_first(web, ranker_for("bfs", web).update(web.frontier, Contract(9))) == [
         "m",
         "a",
         "deep",
@@ -62,7 +63,7 @@ def test_bfs_takes_the_shallowest_in_document_order():
 def test_the_hint_leads_before_anything_is_learned(strategy):
     web = Web([HOME])
     fetch(web, "", {"a": "sand", "b": "Gold rush", "c": "sand", "gold.html": "", "d": ""})
-    order = best_first(ranker_for(strategy, web).update(web.frontier, Contract(9)))
+    order = best_first(web, ranker_for(strategy, web).update(web.frontier, Contract(9)))
     assert set(order[:2]) == {"b", "gold.html"}
 
 
@@ -73,8 +74,8 @@ def test_queued_links_are_rescored_as_the_model_learns(strategy):
     priorities = ranker.update(web.frontier, Contract())
     sample_both_sections(web)
     priorities |= ranker.update([], Contract())
-    queued = {web[node].url: priorities[web[node].url] for node in web.frontier}
-    assert [path[:4] for path in best_first(queued)] == ["rich"] * 12 + ["poor"] * 12
+    queued = {node: priorities[node] for node in web.frontier}
+    assert [path[:4] for path in best_first(web, queued)] == ["rich"] * 12 + ["poor"] * 12
 
 
 def test_a_large_frontier_is_rescored_in_part(monkeypatch):
@@ -95,7 +96,10 @@ def test_hubs_pay_only_while_there_is_budget_to_go_below_them(remaining, best):
         fetch(web, f"hub/{n}", {f"item/{n}-{m}": "" for m in range(5)})
         for m in range(5):
             fetch(web, f"item/{n}-{m}", goal=True)
-    assert best_first(ranker_for("tree", web).update(web.frontier, Contract(remaining)))[0] == best
+    assert (
+        best_first(web, ranker_for("tree", web).update(web.frontier, Contract(remaining)))[0]
+        == best
+    )
 
 
 def test_the_random_seed_breaks_ties():
@@ -103,7 +107,7 @@ def test_the_random_seed_breaks_ties():
 
     def order(seed):
         return best_first(
-            ranker_for("auto", web, random_seed=seed).update(web.frontier, Contract(9))
+            web, ranker_for("auto", web, random_seed=seed).update(web.frontier, Contract(9))
         )
 
     assert order(1) == order(1) != order(2)

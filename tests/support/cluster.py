@@ -16,7 +16,8 @@ _WRITING = "SELECT 1 FROM pg_stat_activity WHERE backend_xid IS NOT NULL AND dat
 
 
 class Stores(ExitStack):
-    def __init__(self, folder):
+    def __init__(self, folder, **more):
+        """`more` are further settings for the `forager` command."""
         super().__init__()
         self.postgres = self.enter_context(Postgres())
         self.postgres.execute("CREATE DATABASE crawls")
@@ -26,7 +27,7 @@ class Stores(ExitStack):
         )
         self._start_redis()
         self.callback(self._kill_redis)
-        given = self.settings.model_dump(exclude_defaults=True)
+        given = self.settings.model_dump(exclude_defaults=True) | more
         self.forager = self.enter_context(closing(Command(**given, allow_networks="127.0.0.1")))
 
     def restart_redis_empty(self):
@@ -63,8 +64,8 @@ class Stores(ExitStack):
 
 
 class Cluster(Stores):
-    def __init__(self, folder):
-        super().__init__(folder)
+    def __init__(self, folder, **more):
+        super().__init__(folder, **more)
         self.workers = [self.forager.start_logging("worker") for _ in range(3)]
         for worker in self.workers:
             worker.wait_for("worker started")

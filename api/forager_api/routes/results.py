@@ -1,5 +1,6 @@
 """What a crawl has found and learned."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator
 from enum import StrEnum
 from itertools import islice
@@ -18,6 +19,8 @@ from crawler.records import (
     Page,
     PageWithContent,
     Point,
+    SiteResult,
+    SiteStatus,
     TargetResult,
 )
 from crawler.store.exports import FORMATS
@@ -66,6 +69,12 @@ class TargetList(_Listing[TargetResult]):
     """A part of a crawl's targets."""
 
 
+class SiteList(_Listing[SiteResult]):
+    """A part of a crawl's sites."""
+
+    counts: dict[SiteStatus, int] = Field({}, description="Of all its sites.")
+
+
 class Curve(BaseModel):
     """A crawl's goals against its pages."""
 
@@ -92,6 +101,23 @@ def list_targets(
     """Each entry of the goal's list, in its order, as found or missing."""
     targets = crawls.targets(crawl_id, after=int(cursor or 0))
     return TargetList.of(targets, limit, lambda target: target.number)
+
+
+@router.get("/sites")
+def list_sites(
+    crawl_id: CrawlId,
+    crawls: Service,
+    cursor: Cursor = "",
+    limit: Limit = 100,
+    status: SiteStatus | None = None,
+) -> SiteList:
+    """The answer for each entry of the seeds, in their order, or for those of one status."""
+    sites = list(crawls.sites(crawl_id))
+    wanted = (site for site in sites[int(cursor or 0) :] if status in (None, site.status))
+    counts = dict.fromkeys(SiteStatus, 0) | Counter(site.status for site in sites)
+    return SiteList.of(wanted, limit, lambda site: site.number).model_copy(
+        update={"counts": counts}
+    )
 
 
 @router.get("/pages")

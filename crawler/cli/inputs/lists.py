@@ -1,6 +1,7 @@
 """Lists of seeds and of targets."""
 
 from pathlib import Path
+from typing import NamedTuple
 
 from crawler.cli.inputs.table import Limit, Record, read_records
 from crawler.cli.inputs.text import at_line
@@ -9,24 +10,40 @@ from crawler.settings import Settings
 from crawler.spec import Target
 from crawler.spec.seeds import check_seed
 
-_URL = ("url", "urls", "seed", "seeds", "seed url", "link", "links", "website", "homepage")
+_URL = (
+    *("url", "urls", "seed", "seeds", "seed url", "link", "links", "website", "homepage"),
+    *("web site", "website url", "company website", "company url", "domain", "site"),
+)
 _NAME = ("name", "names", "full name", "product name", "target", "targets", "person", "product")
 _FIRST_NAME = ("first name", "firstname", "given name")
 _LAST_NAME = ("last name", "lastname", "surname", "family name")
 
 
+class Seed(NamedTuple):
+    """A URL in a list, with the other cells of its row under their own headings."""
+
+    url: str
+    columns: dict[str, str]
+
+
 def read_urls(path: Path, limit: Limit | None = None) -> list[str]:
+    return [seed.url for seed in read_seeds(path, limit)]
+
+
+def read_seeds(path: Path, limit: Limit | None = None) -> list[Seed]:
     """By default, as many as a crawl may have seeds."""
     limit = limit or Limit(Settings.from_environment().max_seeds, "FORAGER_MAX_SEEDS")
     found = []
-    for line, cells in read_records(path, _URL, limit):
+    for line, cells, headings in read_records(path, _URL, limit):
         try:
-            check_seed(url := _take(cells, _URL) or _missing("url"))
+            column = next((name for name in _URL if name in cells), None) or _missing("url")
+            check_seed(url := cells[column])
             if url.isalpha() and url != "localhost":  # more likely a title than a host
                 raise ValueError(f"{quoted(url)} is not a URL; put a header 'url' below a title")
         except ValueError as error:
             raise at_line(path, line, error) from None
-        found.append(url)
+        others = {own: cells.get(name, "") for name, own in headings.items() if name != column}
+        found.append(Seed(url, others))
     return found
 
 

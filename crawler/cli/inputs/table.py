@@ -5,7 +5,7 @@ import json
 import logging
 import re
 from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
@@ -41,6 +41,8 @@ class Record(NamedTuple):
     line: int
     cells: dict[str, str]
     """Those that are not empty, by their column's name in small letters."""
+    headings: Mapping[str, str] = {}
+    """Each column's name as the file has it, by that in small letters."""
 
 
 def read_records(path: Path, keys: Sequence[str], limit: Limit) -> list[Record]:
@@ -120,6 +122,8 @@ def _one_per_line(path: Path, lines: list[str], start: int, key: str) -> Iterato
 def _under_header(
     path: Path, lines: list[str], start: int, delimiter: str, names: list[str]
 ) -> Iterator[Record]:
+    written = _cells(lines[start - 1], delimiter)
+    headings = {name: each.strip() for name, each in zip(names, written, strict=True) if name}
     width = max(place for place, name in enumerate(names, 1) if name)
     try:
         deque(_rows(path, lines, start, delimiter), maxlen=0)
@@ -132,7 +136,8 @@ def _under_header(
             problem = f"this has more cells than the header; quote a cell that has a {delimiter!r}"
             raise at_line(path, line, problem)
         if list(map(_column, cells)) != names:
-            yield Record(line, {k: v for k, v in zip(names, cells, strict=False) if k and v})
+            filled = {k: v for k, v in zip(names, cells, strict=False) if k and v}
+            yield Record(line, filled, headings)
 
 
 def _rows(
@@ -168,14 +173,15 @@ def _of_json(path: Path, text: str, key: str) -> Iterator[Record]:
             raise at_line(path, line, "this is nested too deeply") from None
         except ValueError as error:
             raise at_line(path, line, error) from None
-        yield Record(line, {name: cell for name, cell in cells.items() if cell})
+        filled = {_column(name): cell for name, cell in cells.items() if cell}
+        yield Record(line, filled, {_column(name): name for name in cells})
 
 
 def _cells_of_json(value: object, key: str) -> dict[str, str]:
     if not isinstance(value, dict | str):
         raise ValueError(f"give an object with {key!r}, or a string")
     fields = value if isinstance(value, dict) else {key: value}
-    return {_column(name): _flat(cell).strip() for name, cell in fields.items()}
+    return {name: _flat(cell).strip() for name, cell in fields.items()}
 
 
 def _flat(value: object) -> str:

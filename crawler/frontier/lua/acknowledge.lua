@@ -1,8 +1,11 @@
 -- Drop the results that are now in SQL, and set how many claims there may be in all.
 -- args: epoch, the number of this call, allowance, ceiling (the allowance if all pages in flight
 --   are slow), stream id, ...
--- returns: claims so far, hosts that are worth waiting for, requests so far; {} if calls are
---   missing, as after a restart from an old dump or a switch to a replica
+-- returns: claims so far, hosts that are worth waiting for, requests so far, hosts that will soon
+--   be due, slow pages in flight; {} if calls are missing, as after a restart from an old dump or
+--   a switch to a replica
+
+local SOON_SECONDS = 1
 
 local allowance, ceiling = tonumber(args[3]), tonumber(args[4])
 if not is_planner(args[1]) then return false end
@@ -18,5 +21,8 @@ if #args > 4 or setting('allowance') ~= allowance or setting('ceiling') ~= ceili
   redis.call('HSET', state, 'allowance', allowance, 'ceiling', ceiling)
   wake_fetchers(crawl_id)
 end
-local hosts = redis.call('ZCARD', crawl .. 'ready') + redis.call('ZCARD', crawl .. 'waiting')
-return {setting('claimed'), hosts - redis.call('HLEN', crawl .. 'given_up'), setting('requests')}
+local ready = redis.call('ZCARD', crawl .. 'ready')
+local hosts = ready + redis.call('ZCARD', crawl .. 'waiting') - redis.call('HLEN', crawl .. 'given_up')
+local due = ready + redis.call('ZCOUNT', crawl .. 'waiting', '-inf', now + setting('delay') + SOON_SECONDS)
+local slow = redis.call('ZCOUNT', crawl .. 'slow_from', '-inf', now)
+return {setting('claimed'), hosts, setting('requests'), math.min(due, hosts), slow}

@@ -27,6 +27,7 @@ FORMATS = {
     "warc.gz": Format("application/gzip", partial(warc.write, gzip=True)),
     "graphml": Format("application/graphml+xml", lambda source: graphml.write(source.results)),
     "targets.csv": Format("text/csv", tabular.write_targets),
+    "sites.csv": Format("text/csv", tabular.write_sites),
     "markdown": Format("application/zip", markdown.write_zip, "zip"),
 }
 

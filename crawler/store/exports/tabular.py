@@ -6,8 +6,9 @@ import json
 from collections.abc import Iterable, Iterator
 
 from crawler.errors import InputError
-from crawler.records import Goal, Page, PageContent, TargetResult
+from crawler.records import Goal, Page, PageContent, SiteResult, TargetResult
 from crawler.store.exports.source import Source
+from crawler.store.site_results import SiteResults
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
@@ -53,6 +54,19 @@ def write_targets(source: Source) -> Iterator[bytes]:
     return _csv(
         TargetResult.model_fields, (each.model_dump(mode="json") for each in results.targets())
     )
+
+
+def write_sites(source: Source) -> Iterator[bytes]:
+    """The user's own columns come after the seed, so that each row can be told at a glance."""
+    own = [name for name in SiteResult.model_fields if name != "columns"]
+    given = (name for row in source.results.crawl.spec.seed_columns for name in row)
+    theirs = {name: f"seed.{name}" if name.casefold() in own else name for name in given}
+
+    def row(site: SiteResult) -> dict[str, object]:
+        cells = {theirs[name]: cell for name, cell in site.columns.items()}
+        return site.model_dump(mode="json") | cells
+
+    return _csv([*own[:2], *theirs.values(), *own[2:]], map(row, SiteResults(source.results)))
 
 
 def _csv(columns: Iterable[str], rows: Iterable[dict[str, object]]) -> Iterator[bytes]:

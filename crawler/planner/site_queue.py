@@ -1,0 +1,232 @@
+"""The waiting links of a crawl of many sites, which reach the frontier a few at a time.
+
+A link that has been *released* is in Redis, and is never taken back. A site has no more of those
+than it has pages left, or goals. So its limits hold whatever the fetchers do, and nothing is in
+flight on a site once it is done. The released links are stored before Redis hears of them, so a
+planner that takes over asks for the same pages again, and for no others in their place.
+"""
+
+import heapq
+import math
+from collections import OrderedDict, defaultdict
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import count
+from operator import itemgetter
+from typing import NamedTuple
+
+from crawler.ranking.priorities import HELD
+from crawler.ranking.ranker import SEED_PRIORITY
+from crawler.ranking.web import Web
+from crawler.sites import Site, SitePage, Sites
+from crawler.spec import CrawlSpec
+
+MANY_SITES = 20
+FIRST_WIDTH, PAGES_PER_SLOT = 4, 4
+"""Few sites are open at first, because what they teach makes the others cheaper."""
+PAGES_PER_OPEN_SITE = 8
+"""What the page budget must have left for each site in hand, if another is to be begun."""
+PRIOR_GOALS, PRIOR_PAGES = 1, 10
+NEW_SITE_SHARE = 0.5
+"""A new site ranks as a link whose score is this share of the goals per page so far. It is under
+1 because a score counts a hub as only a part of a goal."""
+
+
+class Load(NamedTuple):
+    """How much the fetchers have to do."""
+
+    busy: int
+    """The hosts that will soon be due, and the pages in flight that are not slow."""
+    slow: int = 0
+
+
+def is_needed(spec: CrawlSpec) -> bool:
+    """For limits on each site, and where the seeds alone would use up the pages."""
+    if spec.budget.is_per_site:
+        return True
+    pages, sites = spec.budget.pages or math.inf, len(spec.seed_origins)
+    return spec.strategy != "bfs" and sites >= MANY_SITES and sites > pages
+
+
+class SiteQueue:
+    """A queue of sites, each by its best link. A site that is yet to be begun competes too."""
+
+    def __init__(self, spec: CrawlSpec, web: Web, *, seeds_first: bool) -> None:
+        self.budget = spec.budget
+        self.released: set[int] = set()
+        """Those whose results have yet to be entered."""
+        self._spec = spec
+        self._web = web
+        self._seeds_first = seeds_first
+        self._sites = Sites(spec)
+        self._waiting: defaultdict[Site, dict[int, float]] = defaultdict(dict)
+        self._out: defaultdict[Site, set[int]] = defaultdict(set)
+        self._done: set[Site] = set()
+        self._not_begun: OrderedDict[Site, None] = OrderedDict()
+        self._heap: list[tuple[float, int, Site]] = []
+        self._entries: dict[Site, int] = {}
+        """The serial number of each site's one valid entry in the heap."""
+        self._serial = count()
+        self._size = self._pages = self._goals = 0
+
+    def __len__(self) -> int:
+        """The links that wait on the sites that are not done."""
+        return self._size
+
+    @property
+    def has_ended_a_site(self) -> bool:
+        return bool(self._done)
+
+    def has_all_goals(self, page: SitePage) -> bool:
+        """Only a seed that leads to another seed's site can bring that one a goal too many."""
+        return self._sites.owner(page).goals >= (self.budget.goals_per_site or math.inf)
+
+    def add(self, page: SitePage, closed: Iterable[int], *, pages: int, goals: int) -> None:
+        """Count a page. `closed` are its own node and those of its redirects."""
+        before = self._sites.of(page.url)
+        touched = {self._remove(node) for node in closed}
+        site = self._sites.add(page, pages=pages, goals=goals)
+        self._pages, self._goals = self._pages + pages, self._goals + goals
+        if before is not site:
+            self._merge(before, site)
+        for each in touched - {before} | {site}:
+            self._review(each)
+
+    def update(self, priorities: Mapping[int, float]) -> None:
+        touched: dict[Site, None] = {}
+        for node, priority in priorities.items():
+            site = self._site_of(node)
+            if priority == HELD:
+                if node not in self.released:
+                    self._remove(node)
+            else:
+                self._size += node not in self._waiting[site] and site not in self._done
+                self._waiting[site][node] = priority
+            if site in self._done or priority >= SEED_PRIORITY:
+                self._web.frontier.discard(node)  # the ranking need not score it again
+            touched[site] = None
+        for site in touched:
+            self._review(site)
+
+    def review_all(self) -> None:
+        """After a change of `budget`."""
+        for site in [*self._done, *self._waiting]:
+            self._review(site)
+
+    def restore(self, released: Iterable[int]) -> dict[int, float]:
+        """Release again what an earlier planner had, as far as it still waits."""
+        again = {}
+        for node in released:
+            site = self._site_of(node)
+            if node in self._waiting[site] and self._room(site) > 0:
+                again[node] = self._release(site, node)
+        return again
+
+    def release(self, load: Load, window: int) -> dict[int, float]:
+        """The links to add to the frontier, with their priorities."""
+        width = min(FIRST_WIDTH + self._pages // PAGES_PER_SLOT, window + self._spec.concurrency)
+        most_open = ((self.budget.pages or math.inf) - self._pages) / PAGES_PER_OPEN_SITE
+        new: dict[int, float] = {}
+        while load.busy + len(new) < width:
+            if not (site := self._next_site(may_begin=sum(load) + len(new) < most_open)):
+                break
+            node, _ = self._best(site)
+            new[node] = self._release(site, node)
+        return new
+
+    def ranking(self) -> Iterator[tuple[int, float]]:
+        """The waiting links, the best first."""
+        links = (
+            (node, self._priority(site, priority))
+            for site, waiting in self._waiting.items()
+            if site not in self._done
+            for node, priority in waiting.items()
+        )
+        return iter(sorted(links, key=itemgetter(1), reverse=True))
+
+    @property
+    def _new_site_worth(self) -> float:
+        return NEW_SITE_SHARE * (self._goals + PRIOR_GOALS) / (self._pages + PRIOR_PAGES)
+
+    def _priority(self, site: Site, priority: float) -> float:
+        return self._new_site_worth if site in self._not_begun else priority
+
+    def _next_site(self, *, may_begin: bool) -> Site | None:
+        heap = self._heap
+        while heap and self._entries.get(heap[0][2]) != heap[0][1]:
+            heapq.heappop(heap)
+        if self._not_begun and not (heap and -heap[0][0] >= self._new_site_worth):
+            return next(iter(self._not_begun)) if may_begin else None
+        return heap[0][2] if heap else None
+
+    def _best(self, site: Site) -> tuple[int, float]:
+        links = self._waiting[site].items()
+        if out := self._out.get(site):
+            return max((link for link in links if link[0] not in out), key=itemgetter(1))
+        return max(links, key=itemgetter(1))
+
+    def _release(self, site: Site, node: int) -> float:
+        priority = self._priority(site, self._waiting[site][node])
+        self.released.add(node)
+        self._out[site].add(node)
+        self._review(site)
+        return priority
+
+    def _left(self, site: Site) -> float:
+        """Any page may be a goal, so the goals that are left bound the pages in flight too."""
+        pages, goals = self.budget.pages_per_site, self.budget.goals_per_site
+        return min((pages or math.inf) - site.pages, (goals or math.inf) - site.goals)
+
+    def _room(self, site: Site) -> float:
+        """A site's first page goes alone, because it may show that this is another site."""
+        at_once = 2 * self._spec.politeness.per_host if site.pages else 1
+        most = min(self._left(site), at_once, len(self._waiting.get(site, ())))
+        return most - len(self._out.get(site, ()))
+
+    def _review(self, site: Site) -> None:
+        """Put a site where it now belongs: among the done, the not begun, or in the heap."""
+        self._set_done(site, is_done=self._left(site) <= 0)
+        self._entries.pop(site, None)
+        if self._room(site) <= 0:
+            self._not_begun.pop(site, None)
+            return
+        _, priority = self._best(site)
+        if not (site.pages or self._seeds_first) and priority >= SEED_PRIORITY:
+            self._not_begun[site] = None
+            return
+        self._not_begun.pop(site, None)
+        self._entries[site] = serial = next(self._serial)
+        heapq.heappush(self._heap, (-priority, serial, site))
+        if len(self._heap) > 3 * len(self._entries) + 100:
+            self._heap = [each for each in self._heap if self._entries.get(each[2]) == each[1]]
+            heapq.heapify(self._heap)
+
+    def _set_done(self, site: Site, *, is_done: bool) -> None:
+        waiting = self._waiting.get(site, {})
+        if is_done and site not in self._done:
+            self._done.add(site)
+            self._size -= len(waiting)
+            self._web.frontier.difference_update(waiting)
+        elif not is_done and site in self._done:
+            self._done.remove(site)
+            self._size += len(waiting)
+            self._web.frontier.update(filter(self._web.graph.is_open, waiting))
+
+    def _merge(self, old: Site, site: Site) -> None:
+        for each in (old, site):
+            self._set_done(each, is_done=False)
+        self._waiting[site] |= self._waiting.pop(old, {})
+        self._out[site] |= self._out.pop(old, set())
+        self._entries.pop(old, None)
+        self._not_begun.pop(old, None)
+
+    def _remove(self, node: int) -> Site:
+        site = self._site_of(node)
+        if self._waiting[site].pop(node, None) is not None and site not in self._done:
+            self._size -= 1
+        if node in self.released:
+            self.released.remove(node)
+            self._out[site].remove(node)
+        return site
+
+    def _site_of(self, node: int) -> Site:
+        return self._sites.of(self._web[node].url)

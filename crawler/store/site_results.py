@@ -1,0 +1,106 @@
+"""The answer for each site of a crawl, worked out from its stored pages."""
+
+from collections.abc import Iterator
+from functools import cached_property
+from itertools import zip_longest
+from typing import NamedTuple
+
+from crawler.page import urls
+from crawler.records import SiteResult, SiteStatus, State, StopReason
+from crawler.sites import Site, SitePage, Sites
+from crawler.store.results import PageSummary, Results
+
+
+class _Ending(NamedTuple):
+    """Why a site is done or was left, and the answer for it if it has no goal."""
+
+    status: SiteStatus
+    code: str | None
+    words: str
+
+
+class SiteResults:
+    """A reader of the rows of `sites.csv`. It needs the crawl's whole spec."""
+
+    def __init__(self, results: Results) -> None:
+        self._results = results
+        self._crawl = results.crawl
+        self._sites = sites = Sites(results.crawl.spec)
+        pages = list(results.page_summaries())
+        for page in pages:
+            of_site = SitePage(page.url, page.final_url, page.unreached, page.outcome)
+            sites.add(of_site, pages=1, goals=page.is_goal)
+        self._best: dict[Site, PageSummary] = {}
+        self._first_error: dict[Site, PageSummary] = {}
+        self._read: dict[Site, None] = {}
+        for page in pages:  # again, now that it is known which sites are one
+            site = sites.of(page.url)
+            if page.outcome.is_error:
+                self._first_error.setdefault(site, page)
+            elif not page.unreached:
+                self._read[site] = None
+            if page.is_goal and page.score > self._best.setdefault(site, page).score:
+                self._best[site] = page
+
+    def __iter__(self) -> Iterator[SiteResult]:
+        for number, (seed, site, columns) in enumerate(self._entries(), 1):
+            goal, ending = self._best.get(site), self._ending(site)
+            yield SiteResult(
+                number=number,
+                seed=seed,
+                site=site.name,
+                status=SiteStatus.FOUND if goal else ending.status,
+                url=goal.final_url if goal else None,
+                title=goal.title if goal else None,
+                score=goal.score if goal else None,
+                pages=site.pages,
+                goals=site.goals,
+                ended=ending.code,
+                detail=ending.words,
+                columns=columns,
+            )
+
+    def _entries(self) -> Iterator[tuple[str | None, Site, dict[str, str]]]:
+        """The list's entries, then the sites that only links have led to.
+
+        Several seeds on one host are one entry, unless they have columns to tell them apart.
+        """
+        spec, sites = self._crawl.spec, self._sites
+        names, listed = set(), set()
+        for seed, columns in zip_longest(spec.seeds, spec.seed_columns):
+            name = sites.name_of(url := urls.from_typed(seed))
+            if columns or name not in names:
+                yield seed, sites.of(url), columns or {}
+            names.add(name)
+            listed.add(sites.of(url))
+        others = self._read | self._first_error
+        yield from ((None, site, {}) for site in others if site not in listed)
+
+    def _ending(self, site: Site) -> _Ending:
+        crawl, budget = self._crawl, self._crawl.spec.budget
+        if budget.goals_per_site and site.goals >= budget.goals_per_site:
+            return _Ending(SiteStatus.FOUND, "goals_per_site", "it has all its goals")
+        if site not in self._read and (error := self._first_error.get(site)):
+            return _Ending(SiteStatus.UNREADABLE, error.outcome, error.detail or error.outcome)
+        if budget.pages_per_site and site.pages >= budget.pages_per_site:
+            return _Ending(SiteStatus.NOT_FOUND, "pages_per_site", "its pages are spent")
+        if self._with_links is not None and site.pages and site not in self._with_links:
+            return _Ending(SiteStatus.NOT_FOUND, "no_more_links", "it has no more links to follow")
+        if crawl.stop_reason in (StopReason.FRONTIER_EMPTY, StopReason.ALL_SITES_DONE):
+            why = self._hosts_down.get(site, "it has stopped answering")
+            return _Ending(SiteStatus.UNREADABLE, "host_down", why)
+        words = "it has links left to follow" if site.pages else "it has not been tried"
+        return _Ending(SiteStatus.UNFINISHED, crawl.stop_reason, words)
+
+    @cached_property
+    def _with_links(self) -> set[Site] | None:
+        """None while the crawl is under way, when its snapshot of the frontier lags."""
+        if self._crawl.state in (State.QUEUED, State.RUNNING):
+            return None
+        origins = self._results.waiting_origins()
+        return None if origins is None else {self._sites.of(f"{each}/") for each in origins}
+
+    @cached_property
+    def _hosts_down(self) -> dict[Site, str]:
+        down = self._crawl.hosts_down.items()
+        return {self._sites.of(f"http://{host}/"): cause for host, cause in down}
