@@ -64,6 +64,9 @@ class Outcome(StrEnum):
         return self not in (Outcome.OK, Outcome.DUPLICATE, Outcome.NOINDEX)
 
 
+Change = Literal["new", "changed", "gone"]
+
+
 class _Record(BaseModel):
     """A frozen model whose fields' docstrings go into the OpenAPI document."""
 
@@ -101,7 +104,7 @@ class Goal(_Record):
     title: str
     score: float
     page_number: int
-    """How many pages the crawl had spent when it found this one."""
+    """How many pages the crawl had spent when it found this one, and had inherited."""
     depth: int
     parent: str | None
     """The page that links here on the shortest known path from a seed."""
@@ -118,6 +121,8 @@ class Goal(_Record):
     """Its main content. Absent unless the spec's `content` asks for it."""
     markdown: str | None = Field(None, exclude_if=lambda text: text is None)
     """Likewise."""
+    change: Change | None = Field(None, exclude_if=lambda change: change is None)
+    """What a refresh has found. Absent in other crawls, and where nothing has changed."""
 
 
 class TargetResult(_Record):
@@ -226,6 +231,25 @@ class Forecast(_Record):
     """The goals lie from `low` to `high` in about four crawls of five. Null if not on record."""
 
 
+class RefreshCounts(_Record):
+    """What a refresh has found of the earlier crawl's goals, and how many are new."""
+
+    new: int = 0
+    changed: int = 0
+    gone: int = 0
+    unchanged: int = 0
+    moved: int = 0
+    """Goals that now redirect to another URL, which is the goal in their place."""
+    failed: int = 0
+    """Goals whose request has failed. They stand as they were."""
+    not_looked_at: int = 0
+    """Goals that were not requested. They stand too."""
+
+    @property
+    def changes(self) -> int:
+        return self.new + self.changed + self.gone
+
+
 class Progress(_Record):
     """A crawl's totals, which are written in the same transaction as its pages."""
 
@@ -252,7 +276,15 @@ class Progress(_Record):
     """Null while the pages are too few to tell, and when no link is left."""
     classifier: Quality | None = None
     """For a goal with examples, once they have been learned."""
+    refresh: RefreshCounts | None = None
+    """Null unless it is a refresh, whose `goals` are all that now stand."""
     tallies: dict[Cause, Tally] = {}
+
+    @staticmethod
+    def of_refresh(earlier: "Progress") -> "Progress":
+        """Before its first page."""
+        counts = RefreshCounts(not_looked_at=earlier.goals)
+        return Progress(goals=earlier.goals, classifier=earlier.classifier, refresh=counts)
 
 
 class _Heading(_Record):
@@ -275,7 +307,17 @@ class Crawl(Progress, _Heading):
     """Running time, over all of the crawl's runs."""
     created_at: datetime
     finished_at: datetime | None
+    based_on: str | None = None
+    """The id of the crawl that it was made from."""
+    inherited_pages: int = 0
+    """The pages that it has from that crawl. Its own are numbered after them."""
+    next_refresh_at: datetime | None = None
+    """When the workers will refresh it, for its spec's `refresh_every`."""
     tallies: dict[Cause, Tally] = Field({}, exclude=True, repr=False)
+
+    @property
+    def last_page_number(self) -> int:
+        return self.inherited_pages + self.pages
 
     @computed_field  # type: ignore[prop-decorator]
     @property
@@ -369,4 +411,4 @@ class Delivery(_Record):
 
 
 Report = Callable[[Crawl, list[Goal]], None]
-"""Told how a crawl stands and its new goals, once they are stored. Called from any thread."""
+"""Told from any thread how a crawl stands, and its new goals or changes once they are stored."""

@@ -90,6 +90,16 @@ class Visit(BaseModel):
     content_type: str = ""
     """With `headers`, the response's, if its body is kept."""
     download: Download | None = None
+    etag: str | None = None
+    last_modified: str | None = None
+    feeds: list[str] = []
+    """The URLs of those that it points to."""
+    dates: dict[str, int] = {}
+    """When URLs were last changed, by the sitemaps and feeds that were read with it."""
+    main_digest: int | None = None
+    """Of a goal whose body is not kept, as in `crawler.page.versions`."""
+    is_unmodified: bool = False
+    """Whether a conditional request was answered with 304, so that all else is as it was."""
     fetched_at: datetime = Field(default_factory=lambda: datetime.now(UTC))
 
     @property
@@ -112,6 +122,9 @@ class Visit(BaseModel):
     def as_no_goal(self) -> Self:
         """For a page that has nothing of its own."""
         return self.replace(is_goal=False, target=None, miss=None, sketch=[], text_length=0)
+
+    def as_duplicate(self, detail: str) -> Self:
+        return self.replace(outcome=Outcome.DUPLICATE, detail=detail).as_no_goal()
 
     def without_links(self, forbidden: Set[str]) -> Self:
         """Less those that robots.txt forbids."""

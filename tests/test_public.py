@@ -21,6 +21,8 @@ CRAWLS = {
     "start": "spec, *, save=None",
     "resume": "crawl_id, *, pages=None, goals=None, seconds=None, "
     "pages_per_site=None, goals_per_site=None, patience=None, save=None",
+    "refresh": "crawl_id, *, pages=None, seconds=None, latest=False, save=None",
+    "submit_refresh": "crawl_id, *, pages=None, seconds=None, latest=False",
     "submit": "spec, *, idempotency_key=None",
     "extend": "crawl_id, budget",
     "list": "*, limit=None, offset=0, abridge=False",
@@ -30,7 +32,7 @@ CRAWLS = {
     "page": "crawl_id, page_number",
     "export_markdown": "crawl_id, path, *, all_pages=False",
     "export": "crawl_id, format='jsonl', *, all_pages=False",
-    **dict.fromkeys(["targets", "sites", "frontier"], "crawl_id, *, after=0"),
+    **dict.fromkeys(["changes", "targets", "sites", "frontier"], "crawl_id, *, after=0"),
     **dict.fromkeys(["pause", "cancel", "requeue", "delete"], "crawl_id"),
     **dict.fromkeys(["curve", "explain", "deliveries"], "crawl_id"),
 }

@@ -18,7 +18,8 @@ def export(
         Text,
         flag(
             value="NAME",
-            help="jsonl, csv, markdown, warc, warc.gz, graphml, targets.csv or sites.csv. "
+            help="jsonl, csv, markdown, warc, warc.gz, graphml, targets.csv, sites.csv or "
+            "changes.jsonl. "
             "By default PATH's ending, or markdown for a folder, or else jsonl.",
         ),
     ] = None,

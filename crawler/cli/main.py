@@ -18,6 +18,7 @@ MAX_LINE = 800
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 app.command()(running.crawl)
 app.command()(running.resume)
+app.command()(running.refresh)
 app.command()(check.check)
 app.command("list")(stored.list_crawls)
 app.command()(stored.show)

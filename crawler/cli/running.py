@@ -95,6 +95,9 @@ def crawl(
     keep_bodies: Annotated[
         Text, flag(value="WHICH", help="Bodies to store: none, goals (default) or all.")
     ] = None,
+    refresh_every: Annotated[
+        float | None, flag(value="S", help="Have the workers refresh it at this interval.")
+    ] = None,
     name: Annotated[Text, flag(value="TEXT", help="A name for `forager list`.")] = None,
     spec: flags.SpecFile = None,
     save: flags.Save = None,
@@ -168,6 +171,7 @@ def crawl(
         "user_agent": user_agent,
         "follow_actions": follow_actions or None,
         "keep_bodies": keep_bodies,
+        "refresh_every": refresh_every,
         "name": name,
     }
     fields = merge(read_spec(spec) if spec else {}, given)
@@ -214,4 +218,30 @@ def resume(
         patience=patience,
         save=save,
     )
+    raise typer.Exit(watch(crawls, run, quiet=quiet))
+
+
+def refresh(
+    crawl_id: flags.CrawlId,
+    pages: Annotated[
+        int | None, flag(value="N", help="Budget: pages to fetch (as many as the first crawl had).")
+    ] = None,
+    seconds: flags.Seconds = None,
+    latest: Annotated[
+        bool, flag("--latest", help="Start from that crawl's last refresh, if it has had one.")
+    ] = False,
+    save: flags.Save = None,
+    quiet: flags.Quiet = False,
+) -> None:
+    """Look again, and print the goals that are new, changed or gone.
+
+    It makes a new crawl, whose export has all the goals that now stand.
+    """
+    from crawler.cli.logs import log_as_text
+    from crawler.cli.watch import watch
+    from crawler.service.crawls import Crawls
+
+    log_as_text(quiet=quiet)
+    crawls = Crawls()
+    run = crawls.refresh(crawl_id, pages=pages, seconds=seconds, latest=latest, save=save)
     raise typer.Exit(watch(crawls, run, quiet=quiet))

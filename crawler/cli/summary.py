@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from typing import TYPE_CHECKING
 
@@ -39,7 +39,7 @@ def harvest_rate(crawl: Crawl) -> str:
 
 
 def sites_of(crawls: "Crawls", crawl: Crawl) -> list[SiteResult]:
-    """Of a crawl that is about each site. None where the store is what has failed."""
+    """Of a crawl that is about each site. Empty too where the store is what has failed."""
     if crawl.spec.budget.is_per_site or crawl.spec.seed_columns:
         with suppress(ForagerError):
             return list(crawls.sites(crawl.id))
@@ -49,12 +49,7 @@ def sites_of(crawls: "Crawls", crawl: Crawl) -> list[SiteResult]:
 def summarise(crawl: Crawl, sites: Sequence[SiteResult] = ()) -> list[str]:
     ending = f": {_ENDINGS[crawl.stop_reason]}" if crawl.stop_reason else ""
     verb = crawl.state if crawl.state in (State.FINISHED, State.FAILED) else f"is {crawl.state}"
-    lines = [
-        f"Crawl {crawl.id} {verb}{ending}.",
-        f"{count(crawl.goals, 'goal')} in {count(crawl.pages, 'page')} "
-        f"(harvest rate {harvest_rate(crawl)}), {count(crawl.requests, 'request')}, "
-        f"{crawl.seconds:.1f} s.",
-    ]
+    lines = [f"Crawl {crawl.id} {verb}{ending}.", *_totals(crawl)]
     if targets := crawl.spec.goal.targets:
         missing = len(targets) - crawl.goals
         lines.append(f"Targets: {crawl.goals:,} found, {missing:,} missing.")
@@ -67,19 +62,45 @@ def summarise(crawl: Crawl, sites: Sequence[SiteResult] = ()) -> list[str]:
         causes = [f"{n:,} {outcome}" for outcome, n in crawl.outcomes.items() if outcome.is_error]
         example = "" if crawl.failure else f" The first: {crawl.first_error}"
         lines.append(f"{count(crawl.errors, 'error')}: {', '.join(causes)}.{example}")
-    if not crawl.goals:
+    if not (crawl.goals or crawl.refresh):
         lines += _what_it_saw(crawl)
     lines += _what_was_left_out(crawl)
     if crawl.forecast and crawl.goals and crawl.state is not State.CANCELLED:
         lines.append(_forecast(crawl.forecast))
+    return lines + list(_next_steps(crawl, sites))
+
+
+def _totals(crawl: Crawl) -> list[str]:
+    pages = count(crawl.pages, "page")
+    cost = f"{count(crawl.requests, 'request')}, {crawl.seconds:.1f} s"
+    if (found := crawl.refresh) is None:
+        return [
+            f"{count(crawl.goals, 'goal')} in {pages} (harvest rate {harvest_rate(crawl)}), {cost}."
+        ]
+    rest = [f"{found.unchanged:,} unchanged", f"{found.not_looked_at:,} not looked at"]
+    rest += [f"{found.failed:,} that could not be fetched"] * bool(found.failed)
+    return [
+        f"Since crawl {crawl.based_on}: {found.new:,} new, {found.changed:,} changed, "
+        f"{found.gone:,} gone{f', {found.moved:,} moved' * bool(found.moved)}, in {pages}, {cost}.",
+        f"Goals that now stand: {crawl.goals:,}, with {', '.join(rest)}.",
+    ]
+
+
+def _next_steps(crawl: Crawl, sites: Sequence[SiteResult]) -> Iterator[str]:
+    if moment := crawl.next_refresh_at:
+        yield (
+            f"A running `forager worker` or `forager serve` refreshes it next at "
+            f"{moment.astimezone():%Y-%m-%d %H:%M}."
+        )
     if (command := _continuation(crawl, sites)) is not None:
-        lines.append(f"To continue: {command}")
+        yield f"To continue: {command}"
+    if crawl.refresh and crawl.state is State.FINISHED:
+        yield f"Next time:   forager refresh {crawl.id}"
     if crawl.goals or sites:
-        format = "sites.csv" if sites else "targets.csv" if targets else "csv"
-        lines.append(f"To export:   forager export {crawl.id} --format {format}")
+        format = "sites.csv" if sites else "targets.csv" if crawl.spec.goal.targets else "csv"
+        yield f"To export:   forager export {crawl.id} --format {format}"
         if (crawl.spec.goal.topic or crawl.spec.goal.all) and crawl.spec.keep_bodies != "none":
-            lines.append(f"As Markdown: forager export {crawl.id} --output corpus/")
-    return lines
+            yield f"As Markdown: forager export {crawl.id} --output corpus/"
 
 
 def _forecast(said: Forecast) -> str:

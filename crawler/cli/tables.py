@@ -49,6 +49,8 @@ def print_details(
         "strategy": spec.strategy,
         "user agent": spec.user_agent,
         "warm start": spec.warm_start,
+        "based on": crawl.based_on,
+        "refresh every": spec.refresh_every and f"{spec.refresh_every:g} s",
         "frontier": f"{crawl.frontier:,}",
         "failure": crawl.failure,
     }

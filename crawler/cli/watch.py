@@ -54,7 +54,8 @@ def _readable(goal: Goal) -> Text:
         *(goal.markdown or goal.text or "").split("\n"),
     ]
     lines = (f"\n{'':8}{printable(line)}" for line in details if line)
-    return Text.assemble((f"{goal.page_number:>6}  ", "dim"), (title, "bold"), *lines)
+    margin = (f"{goal.change:<8}", "") if goal.change else (f"{goal.page_number:>6}  ", "dim")
+    return Text.assemble(margin, (title, "bold"), *lines)
 
 
 @contextmanager

@@ -8,7 +8,7 @@ from subprocess import Popen
 from typing import NamedTuple, cast
 
 from crawler.fetcher.parser import START_SECONDS, ParserLimits, end_process, start_process
-from crawler.fetcher.parser_loop import ContentJob, Raised, answer_to, message, receive
+from crawler.fetcher.parser_loop import CompareJob, ContentJob, Raised, answer_to, message, receive
 from crawler.records import PageContent
 from crawler.settings import Settings
 
@@ -30,7 +30,8 @@ class _Running(NamedTuple):
 class BlockingParser:
     """A parser process that starts with its first job, and again after one has ended it.
 
-    Where no process may or can be started, the caller's own thread parses.
+    Where no process may or can be started, the caller's own thread parses. It is not for two
+    threads at once.
     """
 
     def __init__(self, settings: Settings) -> None:
@@ -39,11 +40,10 @@ class BlockingParser:
         self._may_start = settings.crawl_processes != 1
 
     def content(self, job: ContentJob) -> PageContent:
-        """Not from two threads at once."""
-        answer = self._ask(job) if self._is_ready() else answer_to(job, {})
-        if isinstance(answer, Raised):
-            raise ParserFailedError(answer.summary)
-        return cast(PageContent, answer)
+        return cast(PageContent, self._answer(job))
+
+    def differs(self, job: CompareJob) -> bool:
+        return cast(bool, self._answer(job))
 
     def close(self) -> str | None:
         """Returns how the process has ended, if there was one."""
@@ -54,6 +54,12 @@ class BlockingParser:
             reader.close()
             connection.close()
         return end_process(process)
+
+    def _answer(self, job: ContentJob | CompareJob) -> object:
+        answer = self._ask(job) if self._is_ready() else answer_to(job, {})
+        if isinstance(answer, Raised):
+            raise ParserFailedError(answer.summary)
+        return answer
 
     def _is_ready(self) -> bool:
         if self._may_start and (self._running is None or self._running.process.poll() is not None):
@@ -71,7 +77,7 @@ class BlockingParser:
                 log.warning("going on without a process to parse pages: %s", self.close() or error)
         return self._running is not None
 
-    def _ask(self, job: ContentJob) -> object:
+    def _ask(self, job: ContentJob | CompareJob) -> object:
         _, connection, reader = cast(_Running, self._running)
         try:
             connection.sendall(b"".join(message(job)))

@@ -39,6 +39,7 @@ class Fetcher:
         folder: Folder | None = None,
         *,
         gives_findings: bool = False,
+        is_refresh: bool = False,
     ) -> None:
         self._spec = spec
         self._settings = settings
@@ -47,6 +48,7 @@ class Fetcher:
         self._claims = Claims(keys)
         self._folder = folder
         self._gives_findings = gives_findings
+        self._is_refresh = is_refresh
         self._slots = spec.concurrency
         self._in_flight: dict[Lease, asyncio.Task[None]] = {}
         self._renewed_at = 0.0
@@ -81,7 +83,7 @@ class Fetcher:
         if spec.goal.examples and classifier is None:
             raise StoreError("Redis has lost the frontier")
         rules = await asyncio.to_thread(PageRules.of, spec, settings, classifier)
-        rules = replace(rules, gives_findings=self._gives_findings)
+        rules = replace(rules, gives_findings=self._gives_findings, is_refresh=self._is_refresh)
         transport = HttpTransport(
             settings, self._guard, identity := ClientIdentity.of(spec, settings)
         )

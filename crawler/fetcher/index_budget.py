@@ -31,9 +31,11 @@ class IndexBudget(NamedTuple):
     """How many files it may have read, for an OpenSearch description still to be one of them."""
     only_with: Container[str] | None = None
     """Under limits on each site, the seeds. Any other page may be the last of its site."""
+    only_feeds: bool = False
+    """For a refresh, which asks what is new."""
 
     @classmethod
-    def of(cls, spec: CrawlSpec, judge: Judge, max_bytes: int) -> Self:
+    def of(cls, spec: CrawlSpec, judge: Judge, max_bytes: int, *, is_refresh: bool = False) -> Self:
         budget, sites = spec.budget, len(spec.seed_origins)
         pages = min(budget.pages or math.inf, (budget.goals or math.inf) * PAGES_PER_GOAL)
         of_site = min(
@@ -43,15 +45,18 @@ class IndexBudget(NamedTuple):
         per_site = int(min(of_site / PAGES_PER_INDEX + 0.5, INDEXES_PER_SITE))
         files = int(min(pages / PAGES_PER_INDEX + 0.5, per_site * sites))
         # Only `auto` weighs their words, and their URLs have no depth to hold against a limit.
-        can_use = spec.strategy == "auto" and spec.scope.max_depth is None
-        has_words = judge.steering.words or spec.goal.targets
-        files = files if spec.site_indexes and can_use and has_words else 0
+        steers = spec.strategy == "auto" and (judge.steering.words or spec.goal.targets)
+        if is_refresh:
+            files = max(files, min(per_site, 1))
+        if not (spec.site_indexes and spec.scope.max_depth is None and (steers or is_refresh)):
+            files = 0
         return cls(
             files,
             int(min(max_bytes, pages * BYTES_PER_PAGE)),
             min(MAX_SECONDS, (budget.seconds or math.inf) / 10),
             files + sites if spec.site_search and judge.queries else 0,
             spec.seed_urls if budget.is_per_site else None,
+            is_refresh,
         )
 
     def allowance(self, index: Index, page: Visit) -> int:
@@ -63,6 +68,8 @@ class IndexBudget(NamedTuple):
             return 0
         if self.only_with is not None and page.url not in self.only_with:
             return 0
+        if self.only_feeds:
+            return self.files if index.kind == "feed" else 0
         if index.kind == "opensearch":
             return 0 if page.search_form else self.descriptions
         return self.files if index.kind == "search" else math.ceil(self.files / 2)

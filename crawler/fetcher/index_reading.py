@@ -1,6 +1,6 @@
 """From the response for an index to what it says of each URL. It does no I/O."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 from crawler.fetcher.page_rules import PageRules
@@ -26,6 +26,7 @@ class IndexReading(NamedTuple):
     search_form: SearchForm | None = None
     fault: str | None = None
     """Why it, or the rest of it, was not read."""
+    dates: Mapping[str, int] = {}
 
     def without(self, unwanted: Iterable[str]) -> "IndexReading":
         gone = set(unwanted)
@@ -41,6 +42,8 @@ class IndexReading(NamedTuple):
                 titles[url] = title, "", INDEX_PLACES[index.kind]
         return visit.replace(
             indexed=indexed,
+            dates={url: date for url, date in self.dates.items() if url in self.pages}
+            | visit.dates,
             descriptions=titles | visit.descriptions,
             search_form=visit.search_form or self.search_form,
             indexes_read=[*visit.indexes_read, index.url],
@@ -61,6 +64,7 @@ def read_index(index: Index, response: Response, rules: PageRules) -> IndexReadi
 def _matched(found: list[Entry], root: str, rules: PageRules) -> IndexReading:
     """A page's first entry has its title. The others are its sections."""
     pages: dict[str, tuple[str, int]] = {}
+    dates = {}
     for entry in found:
         url = urls.resolve(entry.written, root)
         if url is None or len(url := untracked(url)) > rules.limits.url_length:
@@ -70,4 +74,7 @@ def _matched(found: list[Entry], root: str, rules: PageRules) -> IndexReading:
         title, bits = pages.get(url) or (clean(entry.title[: 2 * MAX_TEXT])[:MAX_TEXT], 0)
         bits |= rules.judge.steering.entry_matches(title, f"{entry.title} {entry.text}")
         pages[url] = title, bits
-    return IndexReading({url: page for url, page in pages.items() if not rules.holds_back(url)})
+        if entry.date:
+            dates[url] = entry.date
+    allowed = {url: page for url, page in pages.items() if not rules.holds_back(url)}
+    return IndexReading(allowed, dates=dates)

@@ -24,6 +24,7 @@ def outlinks(document: Document, rules: PageRules, *, is_nofollow: bool) -> dict
     return {
         "held": held,
         "indexes": list(document.indexes),
+        "feeds": [index.url for index in document.indexes if index.kind == "feed"],
         "search_form": document.search_form,
         "links": {
             link.url: steering.link_matches(link) | of_cards.get(link.url, 0) for link in links

@@ -11,7 +11,7 @@ from crawler.errors import ClaimLostError, InternalError, SaveError
 from crawler.fetcher.index_budget import IndexBudget
 from crawler.fetcher.page_rules import PageRules
 from crawler.fetcher.parser_pool import ParserPool
-from crawler.fetcher.process import Redirect
+from crawler.fetcher.process import Redirect, by_what_is_known
 from crawler.fetcher.seed_sitemaps import SITEMAP_TYPES, SeedSitemaps
 from crawler.fetcher.shared import SharedCookies, SharedScope
 from crawler.fetcher.site_indexes import SiteIndexes
@@ -24,6 +24,7 @@ from crawler.http.redirects import RedirectChain
 from crawler.http.retrying import SIGNALS, RetryingClient
 from crawler.http.robots import Robots
 from crawler.http.transport import Transport
+from crawler.known_page import KnownPage
 from crawler.page import challenges, media, urls
 from crawler.page.text import clean
 from crawler.page.tracking import untracked
@@ -50,6 +51,8 @@ class _Fetch:
     limits: list[str] = field(default_factory=list)
     unreached: str | None = None
     has_started_over: bool = False
+    known: KnownPage | None = None
+    """In a refresh, the page as it was."""
 
     @property
     def final_url(self) -> str:
@@ -90,7 +93,9 @@ class PageFetcher:
         self._sitemaps = SeedSitemaps(spec, settings, rules, self._robots)
         self._indexes = SiteIndexes(
             self._scope,
-            IndexBudget.of(spec, rules.judge, settings.max_index_bytes),
+            IndexBudget.of(
+                spec, rules.judge, settings.max_index_bytes, is_refresh=rules.is_refresh
+            ),
             self._robots,
             lambda index, response: parsers.read_index(index, response, self._session),
         )
@@ -135,6 +140,7 @@ class PageFetcher:
         if fetch.lease.is_given_up:
             raise InternalError(f"{MAX_LAPSES} fetchers were lost while they had it")
         await self._cookies.receive(fetch.lease)
+        fetch.known = await self._known_page(fetch.lease, fetch.lease.url)
         response, visit = await self._follow_redirects(fetch)
         if visit.outcome.is_error:
             return visit
@@ -160,6 +166,8 @@ class PageFetcher:
 
     async def _process(self, fetch: _Fetch, response: Response) -> Visit | Redirect:
         """A PDF or a Word file that is too much for its parser is judged without its text."""
+        if fetch.known and (result := by_what_is_known(response, fetch.known)):
+            return result
         try:
             return await self._parsers.process(response, self._session)
         except (FetchError, InternalError) as error:
@@ -194,7 +202,8 @@ class PageFetcher:
     async def _follow(self, fetch: _Fetch, url: str, *, may_be_a_check: bool = False) -> Response:
         """A session that the site has put into `url` is sent back, but is no part of its name."""
         name = untracked(url)
-        if await fetch.lease.follow(name):
+        owner = await self._known_page(fetch.lease, name)
+        if owner in (None, fetch.known) and await fetch.lease.follow(name):
             fetch.redirects.append(name)
             return await self._send(fetch, self._request(fetch, url))
         if fetch.has_started_over:
@@ -211,6 +220,10 @@ class PageFetcher:
         fetch.redirects += [fetch.lease.url] * bool(fetch.redirects)
         return await self._send(fetch, self._request(fetch, fetch.lease.url))
 
+    async def _known_page(self, lease: Lease, url: str) -> KnownPage | None:
+        known = await lease.known_page(url) if self._rules.is_refresh else None
+        return KnownPage.from_json(known) if known else None
+
     def _stop_short(self, fetch: _Fetch, url: str) -> None:
         """Of a redirect's target. Raises if that is a robot check."""
         fetch.unreached = url
@@ -219,11 +232,12 @@ class PageFetcher:
 
     def _request(self, fetch: _Fetch, url: str) -> Request:
         file = self._folder.new_part() if self._folder else None
+        headers = fetch.known.conditions(untracked(url)) if fetch.known else {}
         if fetch.lease.url in self._seeds:
-            return Request(url, self._seed_policy, file)
+            return Request(url, self._seed_policy, file, headers=headers)
         # Many sites give their files only to those who come from one of their pages.
-        is_from_site = urls.site(url) in self._sites
-        headers = {"Referer": f"{urls.origin(url)}/"} if is_from_site else {}
+        if urls.site(url) in self._sites:
+            headers["Referer"] = f"{urls.origin(url)}/"
         return Request(url, self._policy, file, headers=headers)
 
     async def _send(self, fetch: _Fetch, request: Request) -> Response:

@@ -32,6 +32,7 @@ class PageRules:
     is_logged_in: bool
     searches: bool = False
     gives_findings: bool = False
+    is_refresh: bool = False
 
     @classmethod
     def of(cls, spec: CrawlSpec, settings: "Settings", classifier: str | None = None) -> Self:

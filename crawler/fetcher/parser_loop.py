@@ -24,6 +24,7 @@ from crawler.page.indexes.pointers import Index
 from crawler.page.known_links import KnownLinks
 from crawler.page.limits import PageLimits
 from crawler.page.parsers import parse
+from crawler.page.versions import have_different_content
 from crawler.records import PageContent
 from crawler.visit import Visit
 
@@ -51,6 +52,15 @@ class ContentJob(NamedTuple):
     content_type: str
     body: bytes
     wanted: Wanted
+    limits: PageLimits
+
+
+class CompareJob(NamedTuple):
+    """Two versions of a page, each a content type and a body."""
+
+    url: str
+    old: tuple[str, bytes]
+    new: tuple[str, bytes]
     limits: PageLimits
 
 
@@ -103,10 +113,15 @@ def receive(reader: BufferedReader) -> Any:
     return pickle.loads(exactly(*LENGTH.unpack(exactly(LENGTH.size))))
 
 
-def answer_to(job: Job | ContentJob, sessions: _Sessions) -> Answer | PageContent:
+def answer_to(
+    job: Job | ContentJob | CompareJob, sessions: _Sessions
+) -> Answer | PageContent | bool:
     try:
         if isinstance(job, ContentJob):
             return hand_over(parse(job.url, job.content_type, job.body, job.limits), job.wanted)
+        if isinstance(job, CompareJob):
+            old, new = (parse(job.url, *version, job.limits) for version in (job.old, job.new))
+            return have_different_content(old, new)
         return _process(job, sessions)
     except Exception as error:
         return Raised(f"{type(error).__name__}: {error}", traceback.format_exc())

@@ -8,9 +8,11 @@ from crawler.fetcher.outlinks import outlinks
 from crawler.fetcher.page_rules import PageRules
 from crawler.goals.conditions import Finding
 from crawler.http.messages import Body, Response
+from crawler.known_page import GONE_STATUSES, KnownPage
 from crawler.page import challenges, logins, media
 from crawler.page.directives import RobotsTags, read_refresh, robots_tags
 from crawler.page.document import Document
+from crawler.page.indexes.pointers import Index
 from crawler.page.known_links import KnownLinks
 from crawler.page.limits import Omission, PageLimits
 from crawler.page.parsers import parse, references
@@ -18,6 +20,7 @@ from crawler.page.parsers.links import LinkFinder
 from crawler.page.parsers.parse_cost import TooComplexError
 from crawler.page.text import clean
 from crawler.page.tracking import untracked
+from crawler.page.versions import main_digest
 from crawler.records import Outcome, PageContent
 from crawler.spec.crawl import FORMS
 from crawler.visit import Visit
@@ -60,6 +63,16 @@ def process(
     if document.refresh and document.refresh.is_redirect:
         return Redirect(document.refresh.url)
     return _judged(response, document, rules)
+
+
+def by_what_is_known(response: Response, page: KnownPage) -> Visit | Redirect | None:
+    """In a refresh, for the answers that mean something else of a page that was there before."""
+    url = untracked(response.url)
+    if response.status == 304 and page.conditions(url):
+        feeds = [Index("feed", feed, feed) for feed in page.feeds]
+        return Visit(url=url, status=304, is_unmodified=True, indexes=feeds, **response.validators)
+    has_lost_its_redirect = response.status in GONE_STATUSES and url == page.url != page.final_url
+    return Redirect(page.final_url) if has_lost_its_redirect else None
 
 
 def _by_its_head(url: str, response: Response) -> Visit | Redirect | None:
@@ -136,6 +149,10 @@ def _judged(response: Response, document: Document, rules: PageRules) -> Visit:
         if verdict.is_goal
         else None,
         **(_kept(response) if is_wanted and fits else {}),
+        **response.validators,
+        main_digest=main_digest(document) or response.body.digest
+        if verdict.is_goal and not (is_wanted and fits)
+        else None,
     )
 
 

@@ -47,8 +47,10 @@ class SeedSitemaps:
         held |= dict.fromkeys(sorted(await self._robots.forbidden(listing.near)), Cause.ROBOTS)
         acting = await asyncio.to_thread(list, filter(self._rules.holds_back, listing.near))
         held |= dict.fromkeys(acting, Cause.ACTIONS)
+        taken = [url for url in listing.near if url not in held]
         return visit.replace(
-            sitemap_urls=[url for url in listing.near if url not in held],
+            sitemap_urls=taken,
+            dates={url: listing.dates[url] for url in taken if url in listing.dates},
             held_in_sitemaps=held,
             notes=visit.notes + listing.notes,
             limits=visit.limits + listing.limits,

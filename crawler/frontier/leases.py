@@ -100,6 +100,11 @@ class Lease:
         """Take a redirect's target. False if it is, or was, fetched as another page."""
         return bool(await self._keys.run("follow", self.token, url))
 
+    async def known_page(self, url: str) -> str | None:
+        """In a refresh: as JSON, the inherited page that has this URL or has redirected to it."""
+        known = await self._keys.redis.hget(self._keys.key("known"), url)
+        return None if known is None else str(known)
+
     async def take_index(self, url: str, most: int) -> bool:
         """False if the crawl has read that index, or `most` others."""
         return bool(await self._keys.run("take_index", self.token, url, most))

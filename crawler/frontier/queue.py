@@ -1,6 +1,7 @@
 """The planner's side of the frontier."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import chain
 from typing import Any, NamedTuple, TypeVar
 
 from crawler.errors import LeaseLostError, StoreError
@@ -61,6 +62,10 @@ class Frontier:
     async def share_areas(self, areas: Sequence[str]) -> None:
         for chunk in _chunks(areas):
             await self._run("share_areas", *chunk)
+
+    async def share_known(self, pages: Mapping[str, str]) -> None:
+        for chunk in _chunks(list(pages.items())):
+            await self._run("share_known", *chain.from_iterable(chunk))
 
     async def share_classifier(self, classifier: str) -> None:
         await self._run("share_classifier", classifier)

@@ -128,6 +128,15 @@ class Response:
         is_given = bool(self.values("Location"))
         return urls.resolve(self.reference("Location"), self.url) if is_given else None
 
+    @property
+    def validators(self) -> dict[str, str | None]:
+        """Its `etag` and `last_modified`, as far as a request could carry them back."""
+        given = {"etag": self.header("ETag"), "last_modified": self.header("Last-Modified")}
+        return {
+            name: value if re.fullmatch(r"[ -~]{1,500}", value) else None
+            for name, value in given.items()
+        }
+
     def values(self, name: str) -> list[str]:
         """Those of a header that may be repeated."""
         name = name.lower()

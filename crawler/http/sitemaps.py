@@ -43,6 +43,7 @@ class Listing:
     near: list[str] = field(default_factory=list)
     """The URLs in those sections."""
     far: list[str] = field(default_factory=list)
+    dates: dict[str, int] = field(default_factory=dict)
     pending: dict[str, tuple[int, ...]] = field(default_factory=dict)
     """The files that are still to be read, each with how likely it is to have goals."""
     asked: set[str] = field(default_factory=set)
@@ -157,6 +158,7 @@ class Sitemaps:
             is_near = f"{urls.path(page)}/".startswith(listing.sections)
             if is_near or len(listing.far) <= self._max_listed:
                 (listing.near if is_near else listing.far).append(page)
+        listing.dates |= sitemap.dates
         self._expect(listing, sitemap.sitemaps)
         if sitemap.fault:
             listing.failed.append(url)

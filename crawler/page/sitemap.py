@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from xml.parsers import expat
 
 from crawler.page import urls
+from crawler.page.dates import timestamp
 from crawler.page.tracking import untracked
 from crawler.page.xml import repaired
 
@@ -25,6 +26,8 @@ class Sitemap:
     pages: list[str] = field(default_factory=list)
     sitemaps: list[str] = field(default_factory=list)
     """The newest first, as far as the file says when they changed."""
+    dates: dict[str, int] = field(default_factory=dict)
+    """When each page or sitemap was last changed, where the file says so."""
     fault: str | None = None
     """Why the rest of the file was not read."""
     limit: str | None = None
@@ -44,7 +47,7 @@ def read_sitemap(url: str, body: bytes, max_bytes: int, max_urls: int) -> Sitema
         reader.sitemap.fault, reader.sitemap.limit = (*stop.args, None)[:2]
     except (expat.ExpatError, zlib.error):
         reader.sitemap.fault = "it is damaged"
-    reader.sitemap.sitemaps.sort(key=lambda each: reader.changed.get(each, ""), reverse=True)
+    reader.sitemap.sitemaps.sort(key=lambda each: reader.sitemap.dates.get(each, 0), reverse=True)
     return reader.sitemap
 
 
@@ -53,12 +56,13 @@ class _Reader:
 
     def __init__(self, url: str, max_bytes: int, max_urls: int) -> None:
         self.sitemap = Sitemap()
-        self.changed: dict[str, str] = {}
         self._url = url
         self._max_bytes = self._room = max_bytes
         self._max_urls = max_urls
         self._open_tags: list[str] = []
         self._text: list[str] = []
+        self._entry_url: str | None = None
+        self._entry_date: int | None = None
 
     def read(self, body: bytes) -> None:
         for _ in range(MAX_GZIP_LAYERS):
@@ -116,8 +120,12 @@ class _Reader:
                 self._add(self.sitemap.pages, text)
             case ["sitemap", "loc"]:
                 self._add(self.sitemap.sitemaps, text)
-            case ["sitemap", "lastmod"] if self.sitemap.sitemaps:
-                self.changed[self.sitemap.sitemaps[-1]] = text.strip()[:30]
+            case ["url" | "sitemap", "lastmod"] | ["entry", "updated"] | ["item", "pubdate"]:
+                self._entry_date = timestamp(text)
+            case [_, "url" | "sitemap" | "entry" | "item"]:
+                if self._entry_url and self._entry_date:
+                    self.sitemap.dates[self._entry_url] = self._entry_date
+                self._entry_url = self._entry_date = None
         self._open_tags.pop()
 
     def _add(self, found: list[str], reference: str) -> None:
@@ -131,7 +139,8 @@ class _Reader:
         self._room -= len(url)  # relative ones can be far longer than they are written
         if self._room < 0:
             raise _StopError(f"its URLs are longer than {self._max_bytes:,} bytes in all")
-        found.append(untracked(url))
+        self._entry_url = untracked(url)
+        found.append(self._entry_url)
 
 
 def _as_utf8(body: bytes) -> bytes:

@@ -24,10 +24,6 @@ class Identity(NamedTuple):
     canonical: str | None
     sketch: Sequence[int]
 
-    def within_its_site(self) -> "Identity":
-        """One that no page of another site has. Many sites have one template's very words."""
-        return self._replace(digest=self.digest and hash((self.digest, urls.site(self.url))))
-
 
 class DuplicateIndex:
     """A crawl's pages by their content and their canonical URLs.
@@ -35,14 +31,16 @@ class DuplicateIndex:
     A goal is only ever the duplicate of another goal, so that no wanted page is lost.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, *, by_site: bool = False) -> None:
+        """`by_site` is for an answer from each site, though many have a template's very words."""
+        self._by_site = by_site
         self._by_content: dict[int, Identity] = {}
         self._goals_by_name: defaultdict[str, list[Identity]] = defaultdict(list)
         self._titles: defaultdict[str, set[str]] = defaultdict(set)
 
     def explain(self, page: Identity) -> str | None:
         """Whose duplicate the page is, in words. None if it is new."""
-        original = None if page.digest is None else self._by_content.get(page.digest)
+        original = None if (key := self._key(page)) is None else self._by_content.get(key)
         if original and (original.is_goal or not page.is_goal):
             return f"the same content as {original.url}"
         for name in _names(page):
@@ -53,14 +51,18 @@ class DuplicateIndex:
 
     def add(self, page: Identity) -> None:
         page = page._replace(sketch=array("I", page.sketch))
-        if page.digest is not None and (page.is_goal or page.digest not in self._by_content):
-            self._by_content[page.digest] = page
+        if (key := self._key(page)) is not None and (page.is_goal or key not in self._by_content):
+            self._by_content[key] = page
         if page.canonical not in (None, page.url):
             titles = self._titles[str(page.canonical)]
             titles.update([page.title] if len(titles) < MAX_TITLES else [])
         for name in _names(page):
             if len(namesakes := self._goals_by_name[name]) < MAX_NAMESAKES:
                 namesakes.append(page)
+
+    def _key(self, page: Identity) -> int | None:
+        is_apart = self._by_site and page.digest is not None
+        return hash((page.digest, urls.site(page.url))) if is_apart else page.digest
 
     def _is_credible(self, name: str, page: Identity, original: Identity) -> bool:
         """Many sites name one page on all others, and none can speak for another site."""

@@ -36,17 +36,26 @@ def page_records(history: Batch) -> Iterator[PageRecord]:
         yield PageRecord(row, sightings[row.number], row.number in goals)
 
 
+def final_url(web: Web, row: PageRow) -> str:
+    return web[row.redirects[-1] if row.redirects else row.url_id].url
+
+
 def add_page(web: Web, page: PageRecord) -> tuple[set[int], list[SightingRow]]:
     """Returns the links of which the page has told something new, and the sightings that did."""
     row, source = page.row, web[page.row.url_id].url
+    if row.replaces and not row.is_current:  # a failed look at a page that is known
+        web.close(row.redirects)
+        return set(), []
+    is_new = row.url_id not in web.graph.children
     links = dict(zip(row.links, row.link_matches or [0] * len(row.links), strict=True))
     changed = web.visit(row.url_id, row.redirects, links, row.relevance, row.words)
     web[row.url_id].text_length = row.text_length
     web.add_unlinked([*row.sitemap_urls, *row.indexed_urls])
     changed |= web.match(dict(zip(row.indexed_urls, row.indexed_matches, strict=True)))
     kept = [seen for seen in page.sightings if web.sight(seen.url_id, Sighting(source, *seen[2:]))]
-    web.counters.record(row.url_id, page.is_goal)
-    if row.target is not None:
+    if is_new:
+        web.counters.record(row.url_id, page.is_goal)
+    if row.target is not None and page.is_goal:
         web.found.add(row.target)
     changed.update(row.sitemap_urls, (seen.url_id for seen in kept))
     return changed, kept

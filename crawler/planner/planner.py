@@ -8,6 +8,7 @@ from typing import Self
 
 from crawler.errors import StoreError
 from crawler.frontier.queue import EVICTED, Frontier, FrontierCounts
+from crawler.planner.baseline import Compare, cannot_compare
 from crawler.planner.budget import ClaimLimits, remaining
 from crawler.planner.checkpoints import Checkpoints
 from crawler.planner.graph import earlier_crawl
@@ -67,6 +68,7 @@ class Planner:
         report: Report,
         folder: Folder | None = None,
         embed: Embed | None = None,
+        compare: Compare = cannot_compare,
     ) -> Self:
         """Rebuild Redis from SQL. A first start, a resume and a recovery are all this one path."""
         await frontier.take_over(crawl.spec.politeness, crawl.spec.concurrency, lease.requests)
@@ -75,10 +77,12 @@ class Planner:
             await frontier.share_classifier(history.classifier)
         if folder:
             folder.taken.update(goal.file for goal in history.goals if goal.file)
-        state = await asyncio.to_thread(_state_of, crawl, history, lease.writer, embed)
+        state = await asyncio.to_thread(_state_of, crawl, history, lease.writer, embed, compare)
         planner = cls(crawl, state, lease, frontier, report, folder)
         await planner._record_the_rest()
-        await frontier.restore(state.pages, state.web.fetched_urls(), state.indexes_read)
+        await frontier.restore(state.pages, state.fetched_urls(), state.indexes_read)
+        if state.refresh:
+            await frontier.share_known(await asyncio.to_thread(state.refresh.take_known_pages))
         await planner._learn({})
         await planner._acknowledge([])
         return planner
@@ -186,7 +190,10 @@ class Planner:
         return self._lease.brought_up_to_date(self._crawl, progress)
 
 
-def _state_of(crawl: Crawl, history: Batch, writer: CrawlWriter, embed: Embed | None) -> CrawlState:
+def _state_of(
+    crawl: Crawl, history: Batch, writer: CrawlWriter, embed: Embed | None, compare: Compare
+) -> CrawlState:
     spec, rows = writer.read_earlier() or (None, Batch())
     earlier = earlier_crawl(spec, rows) if spec and rows.pages else None
-    return CrawlState(crawl.spec, history, crawl, earlier, partial(strategies.build, embed=embed))
+    strategy = partial(strategies.build, embed=embed)
+    return CrawlState(crawl.spec, history, crawl, earlier, strategy, crawl.inherited_pages, compare)

@@ -16,12 +16,15 @@ from crawler.visit import Visit
 def record(
     visits: list[Visit], state: CrawlState, writer: CrawlWriter, folder: Folder | None
 ) -> tuple[Progress, list[Goal]]:
-    """Enter the visits and store them in one transaction. Returns the totals and the new goals."""
+    """Enter the visits and store them in one transaction. Returns the totals and the news."""
     batch = state.enter(visits)
     if folder:
         batch.goals = list(_with_files(batch.goals, visits, folder))
     writer.write(batch, progress := state.progress)
-    return progress, batch.goals
+    if progress.refresh is None:
+        return progress, batch.goals
+    changes = [*(goal for goal in batch.goals if goal.change), *batch.gone]
+    return progress, sorted(changes, key=lambda goal: goal.page_number)
 
 
 def usable(results: Iterable[str]) -> Iterator[Visit]:
@@ -40,7 +43,8 @@ def _with_files(goals: list[Goal], visits: list[Visit], folder: Folder) -> Itera
     """A file gets its name before its goal is stored, so that no stored goal lacks its file."""
     by_url = {visit.final_url: visit for visit in visits if visit.download}
     for goal in goals:
-        if (visit := by_url.get(goal.url)) and visit.download and visit.media_type:
+        visit = None if goal.file else by_url.get(goal.url)
+        if visit and visit.download and visit.media_type:
             file = folder.keep(*visit.download, visit.media_type, goal.url)
             yield goal.model_copy(update={"file": file})
         else:

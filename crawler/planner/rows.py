@@ -1,12 +1,13 @@
 """The rows that are stored of a visit."""
 
 from crawler.page.text import clean
+from crawler.planner.baseline import Look
 from crawler.planner.graph import PageRecord
 from crawler.planner.url_index import UrlIndex
 from crawler.ranking.web import Web
 from crawler.records import Goal, PageContent
 from crawler.spec import CrawlSpec
-from crawler.store.rows import PageRow, SightingRow
+from crawler.store.rows import Batch, BodyRow, PageRow, SightingRow
 from crawler.visit import Visit
 
 MAX_PATH = 20
@@ -16,6 +17,7 @@ def page_record(number: int, visit: Visit, web: Web, index: UrlIndex) -> PageRec
     """Its new URLs get their nodes here."""
     redirects, links = list(map(web.add, visit.redirects)), index.by_node(visit.links)
     indexed = index.by_node(visit.indexed)
+    dated = index.by_node(visit.dates)
     row = PageRow(
         number=number,
         url_id=web.add(visit.url),
@@ -43,14 +45,61 @@ def page_record(number: int, visit: Visit, web: Web, index: UrlIndex) -> PageRec
         indexed_matches=list(indexed.values()),
         next_results=visit.next_results,
         unreached=visit.known_target,
+        etag=visit.etag,
+        last_modified=visit.last_modified,
+        feeds=visit.feeds or None,
+        dated_urls=list(dated),
+        dates=list(dated.values()),
+        main_digest=visit.main_digest,
     )
     described = index.by_node(visit.descriptions).items()
     sightings = [SightingRow(number, node, *description) for node, description in described]
     return PageRecord(row, sightings, visit.is_goal)
 
 
-def goal_record(page: PageRow, web: Web, visit: Visit, spec: CrawlSpec) -> Goal:
-    """For a page that is in the web."""
+def after_look(row: PageRow, look: Look) -> PageRow:
+    """The row of a refresh's page, which takes over from the inherited one."""
+    if (before := look.before) is None:
+        return row
+    row = row._replace(
+        replaces=before.number,
+        is_current=look.is_current,
+        search_form=before.search_form,
+        next_results=row.next_results or before.next_results,
+    )
+    if look.is_the_same:
+        return row._replace(home_crawl=before.home_crawl, home_page=before.home_page)
+    return row
+
+
+def add_to(
+    batch: Batch, row: PageRow, visit: Visit, look: Look | None, web: Web, spec: CrawlSpec
+) -> None:
+    """A page that is in the web, with its body, its goal and its content."""
+    batch.pages.append(row)
+    is_stored = row.home_crawl is not None
+    if visit.body is not None and (visit.is_goal or spec.keep_bodies == "all") and not is_stored:
+        batch.bodies.append(BodyRow(row.number, visit.content_type, visit.body, visit.headers))
+    if visit.is_goal:
+        goal = _goal_record(row, web, visit, spec)
+        batch.goals.append(_goal_after_look(goal, look) if look else goal)
+    if visit.is_goal and visit.content and not is_stored:
+        batch.contents[row.number] = visit.content
+    if row.replaces and row.is_current:
+        batch.replaced.append(row.replaces)
+    if look and look.goal and look.change == "gone":
+        gone = {"page_number": row.number, "change": look.change}
+        batch.gone.append(look.goal.model_copy(update=gone))
+
+
+def _goal_after_look(goal: Goal, look: Look) -> Goal:
+    """One that was known keeps its path, and its file unless that has changed."""
+    kept = ["depth", "parent", "path", *["file"] * (look.change is None)] if look.goal else []
+    before = {name: getattr(look.goal, name) for name in kept}
+    return goal.model_copy(update=before | {"change": look.change})
+
+
+def _goal_record(page: PageRow, web: Web, visit: Visit, spec: CrawlSpec) -> Goal:
     content = visit.content or PageContent()
     path: list[str] = []
     step = web[page.url_id].parent

@@ -18,7 +18,7 @@ from crawler.ranking.priorities import HELD
 from crawler.ranking.ranker import SEED_PRIORITY
 from crawler.ranking.web import Web
 from crawler.sites import Site, SitePage, Sites
-from crawler.spec import CrawlSpec
+from crawler.spec import Budget, CrawlSpec
 
 MANY_SITES = 20
 FIRST_WIDTH, PAGES_PER_SLOT = 4, 4
@@ -51,7 +51,7 @@ class SiteQueue:
     """A queue of sites, each by its best link. A site that is yet to be begun competes too."""
 
     def __init__(self, spec: CrawlSpec, web: Web, *, seeds_first: bool) -> None:
-        self.budget = spec.budget
+        self._budget = spec.budget
         self.released: set[int] = set()
         """Those whose results have yet to be entered."""
         self._spec = spec
@@ -78,7 +78,7 @@ class SiteQueue:
 
     def has_all_goals(self, page: SitePage) -> bool:
         """Only a seed that leads to another seed's site can bring that one a goal too many."""
-        return self._sites.owner(page).goals >= (self.budget.goals_per_site or math.inf)
+        return self._sites.owner(page).goals >= (self._budget.goals_per_site or math.inf)
 
     def add(self, page: SitePage, closed: Iterable[int], *, pages: int, goals: int) -> None:
         """Count a page. `closed` are its own node and those of its redirects."""
@@ -107,8 +107,8 @@ class SiteQueue:
         for site in touched:
             self._review(site)
 
-    def review_all(self) -> None:
-        """After a change of `budget`."""
+    def set_budget(self, budget: Budget) -> None:
+        self._budget = budget
         for site in [*self._done, *self._waiting]:
             self._review(site)
 
@@ -124,7 +124,7 @@ class SiteQueue:
     def release(self, load: Load, window: int) -> dict[int, float]:
         """The links to add to the frontier, with their priorities."""
         width = min(FIRST_WIDTH + self._pages // PAGES_PER_SLOT, window + self._spec.concurrency)
-        most_open = ((self.budget.pages or math.inf) - self._pages) / PAGES_PER_OPEN_SITE
+        most_open = ((self._budget.pages or math.inf) - self._pages) / PAGES_PER_OPEN_SITE
         new: dict[int, float] = {}
         while load.busy + len(new) < width:
             if not (site := self._next_site(may_begin=sum(load) + len(new) < most_open)):
@@ -173,7 +173,7 @@ class SiteQueue:
 
     def _left(self, site: Site) -> float:
         """Any page may be a goal, so the goals that are left bound the pages in flight too."""
-        pages, goals = self.budget.pages_per_site, self.budget.goals_per_site
+        pages, goals = self._budget.pages_per_site, self._budget.goals_per_site
         return min((pages or math.inf) - site.pages, (goals or math.inf) - site.goals)
 
     def _room(self, site: Site) -> float:

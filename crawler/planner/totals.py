@@ -3,7 +3,7 @@
 from collections import Counter
 
 from crawler.obstacles import Cause, Tally
-from crawler.records import LinkCounts, Progress
+from crawler.records import LinkCounts, Progress, RefreshCounts
 from crawler.visit import Visit
 
 
@@ -44,6 +44,7 @@ class Totals:
         trapped: int,
         too_deep: int,
         tallies: dict[Cause, Tally],
+        refresh: RefreshCounts | None,
     ) -> Progress:
         return Progress(
             pages=pages,
@@ -60,5 +61,6 @@ class Totals:
             first_error=self._first_error,
             forecast=self.forecast if frontier else None,
             tallies=tallies,
+            refresh=refresh,
             classifier=self._stored.classifier,
         )

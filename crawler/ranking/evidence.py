@@ -160,7 +160,7 @@ class Evidence:
         every = np.fromiter(chain.from_iterable(link.sources for link in links), np.intp, len(row))
         nodes, source = distinct(every, len(self._web.resources))
         pages = [self._web.resources[node] for node in nodes.tolist()]
-        weight = np.array([len(page.links) ** -0.5 for page in pages])[source]
+        weight = np.array([len(page.links) or 1 for page in pages])[source] ** -0.5
         is_goal = self._web.counters.utility(nodes, 0)[source]
         relevance = np.array([page.relevance for page in pages])[source]
         in_all = np.maximum(np.bincount(row, weight, len(links)), 1e-9)

@@ -83,12 +83,6 @@ class Web:
     def find(self, url: str) -> int | None:
         return self._ids.get(url)
 
-    def fetched_urls(self) -> list[str]:
-        """Those of the pages and of their redirects."""
-        return [
-            each.url for node, each in enumerate(self.resources) if not self.graph.is_open(node)
-        ]
-
     def add(self, url: str) -> int:
         """The node of a URL, which is generated if the URL is new."""
         if (node := self._ids.get(url)) is None:
@@ -124,13 +118,13 @@ class Web:
         """Enter a fetched page with its links and their matches.
 
         Returns the links of which it has told something new, or that it brought nearer to a seed.
+        A page that a refresh fetches again keeps the children that it had.
         """
-        for fetched in (node, *redirects):
-            self.graph.close(fetched)
-            self.frontier.discard(fetched)
-            self.too_deep.discard(fetched)
-        self.graph.expand(node, links)
+        self.close([node, *redirects])
         page = self[node]
+        had = set(page.links)
+        if node not in self.graph.children:
+            self.graph.expand(node, links)
         page.links, page.relevance, page.words = list(links), relevance, words
         page.redirects = tuple(redirects)
         if page.depth is None:
@@ -138,11 +132,18 @@ class Web:
         news = self._shorten_paths(node) | self.match(links)
         for target in links:
             link = self.resources[target]
-            if len(link.sources) < MAX_SOURCES:
+            if len(link.sources) < MAX_SOURCES and target not in had:
                 link.sources += (node,)
                 if len(link.sources) in TELLING_SOURCES:
                     news.add(target)
         return news
+
+    def close(self, nodes: Iterable[int]) -> None:
+        """They have been requested."""
+        for node in nodes:
+            self.graph.close(node)
+            self.frontier.discard(node)
+            self.too_deep.discard(node)
 
     def match(self, matches: Mapping[int, int]) -> set[int]:
         """Add bits to those of some URLs. Returns the open ones to which any was new."""

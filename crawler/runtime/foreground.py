@@ -46,7 +46,9 @@ class Foreground:
         self._pause = pause
         self._guard = own_guard(writer.crawl.spec, settings)
         # A crawl whose seeds all failed starts again from page 1.
-        self._reported_pages = writer.crawl.pages if writer.crawl.goals else 0
+        crawl = writer.crawl
+        has_reported = crawl.refresh.changes if crawl.refresh else crawl.goals
+        self._reported_pages = crawl.last_page_number if has_reported else 0
         self._reporting = threading.Lock()
         self._has_connected = False
         self._failing_since: float | None = None
@@ -90,7 +92,7 @@ class Foreground:
         """A commit can succeed although its answer was lost, so some goals may be untold."""
         self._writer = self._writer.retake()
         crawl = self._writer.crawl
-        self._report(crawl, list(Results(self._database, crawl).goals(self._reported_pages)))
+        self._report(crawl, list(Results(self._database, crawl).reported(self._reported_pages)))
 
     async def _crawl(self, parsers: ParserPool) -> None:
         writer, settings, guard = self._writer, self._settings, self._guard
@@ -99,7 +101,8 @@ class Foreground:
             self._has_connected = True
             keys = CrawlKeys(redis, writer.crawl.id)
             one_off = OneOffFetcher.for_crawl(redis, settings, guard, parsers, writer)
-            fetcher = Fetcher(writer.crawl.spec, settings, guard, parsers, keys, folder)
+            spec, is_refresh = writer.crawl.spec, writer.crawl.refresh is not None
+            fetcher = Fetcher(spec, settings, guard, parsers, keys, folder, is_refresh=is_refresh)
             lease = CrawlLease(writer, self._pause)
             await run_beside(plan(lease, keys, one_off, self._report, folder), fetcher.run())
         if folder:
@@ -107,7 +110,7 @@ class Foreground:
 
     def _report(self, crawl: Crawl, goals: list[Goal]) -> None:
         with self._reporting:  # a failed planner's thread may still be at work
-            if crawl.pages > self._reported_pages:
+            if crawl.last_page_number > self._reported_pages:
                 self._failing_since = None
             self._tell(crawl, [goal for goal in goals if goal.page_number > self._reported_pages])
-            self._reported_pages = max(self._reported_pages, crawl.pages)
+            self._reported_pages = max(self._reported_pages, crawl.last_page_number)

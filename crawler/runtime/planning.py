@@ -2,6 +2,7 @@
 
 import asyncio
 import logging
+from contextlib import closing
 
 from crawler.embedding import NoModelError, load_embedder
 from crawler.frontier.connection import CrawlKeys
@@ -10,6 +11,7 @@ from crawler.planner.budget import Spent, limit_reached
 from crawler.planner.lease import CrawlLease
 from crawler.planner.planner import Planner
 from crawler.records import Crawl, Outcome, Progress, Report, StopReason
+from crawler.runtime.comparing import Comparer
 from crawler.runtime.examples import NoExamplesError, learn
 from crawler.runtime.one_off import OneOffFetcher
 from crawler.store.folder import Folder
@@ -39,7 +41,11 @@ async def plan(
         model = one_off.settings.embedding_model
         embed = await asyncio.to_thread(load_embedder, model) if crawl.spec.semantic else None
         frontier = Frontier(keys, lease.writer.epoch)
-        return await (await Planner.take_over(crawl, lease, frontier, report, folder, embed)).run()
+        with closing(Comparer(lease.writer.results(), one_off.settings)) as comparer:
+            planner = await Planner.take_over(
+                crawl, lease, frontier, report, folder, embed, comparer.has_changed
+            )
+            return await planner.run()
 
     try:
         last, reason = await run_beside(steer(), lease.keep())
@@ -77,5 +83,7 @@ def _out_of_time(crawl: Crawl, lease: CrawlLease) -> StopReason | None:
 
 
 def _no_seed_was_fetched(crawl: Crawl) -> bool:
+    if crawl.refresh and (crawl.refresh.gone or crawl.refresh.moved):
+        return False  # a 404 is an answer
     has_failed = crawl.errors > 0 or bool(crawl.hosts_down)
     return has_failed and not {Outcome.OK, Outcome.NOINDEX} & crawl.outcomes.keys()

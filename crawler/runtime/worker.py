@@ -1,4 +1,4 @@
-"""A worker: a fetcher for every submitted crawl, the planner of some, and a sender of webhooks."""
+"""A worker: it fetches for all submitted crawls, plans some, and starts refreshes and webhooks."""
 
 import asyncio
 import gc
@@ -25,6 +25,7 @@ from crawler.settings import Settings
 from crawler.store import schema
 from crawler.store.catalog import Catalog, Job
 from crawler.store.database import Database
+from crawler.store.refreshes import Refreshes
 from crawler.store.writer import CrawlWriter
 from crawler.tasks import wait_at_most
 
@@ -49,9 +50,11 @@ class Worker:
         self._database.check_encoding()
         schema.upgrade(self._database)
         self._catalog = Catalog(self._database)
+        self._refreshes = Refreshes(self._database)
         self._guard = Guard(settings.allow_networks)
         self._webhooks = WebhookSender(self._database, settings, self._guard)
         self._planning: dict[str, asyncio.Task[None]] = {}
+        self._refreshing: dict[str, asyncio.Task[None]] = {}
         self._fetching: dict[Job, asyncio.Task[None]] = {}
         self._fetchers: dict[Job, Fetcher] = {}
         self._delivering: set[asyncio.Task[None]] = set()
@@ -81,6 +84,9 @@ class Worker:
         log.info("worker stopped")
 
     async def _look_for_work(self) -> None:
+        self._refreshing = {id: task for id, task in self._refreshing.items() if not task.done()}
+        for crawl_id in set(await asyncio.to_thread(self._refreshes.due)) - self._refreshing.keys():
+            self._refreshing[crawl_id] = _spawn(self._refresh(crawl_id), crawl_id)
         jobs = await asyncio.to_thread(self._catalog.jobs)
         was_busy = bool(self._planning or self._fetching)
         self._planning = {id: task for id, task in self._planning.items() if not task.done()}
@@ -112,6 +118,11 @@ class Worker:
         share = max(1, self._settings.worker_pages // max(len(running), 1))
         for job, fetcher in self._fetchers.items():
             fetcher.limit(share if job in running else 0)
+
+    async def _refresh(self, crawl_id: str) -> None:
+        if refresh := await asyncio.to_thread(self._refreshes.create_if_due, crawl_id):
+            log.info("refresh queued", extra={"crawl_id": refresh.id, "based_on": refresh.based_on})
+            self._wake.set()
 
     async def _plan(self, crawl_id: str) -> None:
         """If a store fails for a while, the lease runs out and the crawl is taken again."""
@@ -145,8 +156,9 @@ class Worker:
         async with connect(self._settings) as redis:
             if self._leave.is_set():
                 return
+            keys, is_refresh = CrawlKeys(redis, crawl.id), crawl.refresh is not None
             fetcher = self._fetchers[job] = Fetcher(
-                crawl.spec, self._settings, self._guard, self._parsers, CrawlKeys(redis, crawl.id)
+                crawl.spec, self._settings, self._guard, self._parsers, keys, is_refresh=is_refresh
             )
             self._wake.set()  # for its share
             try:
@@ -167,7 +179,8 @@ class Worker:
     async def _drain(self) -> None:
         log.info("worker draining")
         self._share_slots([])
-        if tasks := [*self._planning.values(), *self._fetching.values(), *self._delivering]:
+        jobs = (self._planning, self._fetching, self._refreshing)
+        if tasks := [*(task for each in jobs for task in each.values()), *self._delivering]:
             _, late = await asyncio.wait(tasks, timeout=DRAIN_SECONDS + 5)
             for task in late:
                 task.cancel()

@@ -23,7 +23,8 @@ def stop(edit: Edit, state: State) -> None:
     crawl = edit.crawl
     if crawl.state is state or edit.row["wanted"] == State.CANCELLED:
         return
-    if crawl.state.is_ending:
+    awaits_refresh = state is State.CANCELLED and crawl.next_refresh_at is not None
+    if crawl.state.is_ending and not awaits_refresh:
         raise ConflictError(f"crawl {crawl.id} is {crawl.state}, so it cannot be {state}")
     edit.stop(state)
 
@@ -59,12 +60,8 @@ def check_not_cancelled(crawl: Crawl, wanted: str | None = None) -> None:
 
 
 def with_limits(crawl: Crawl, limits: Mapping[str, Any]) -> Budget:
-    """The crawl's budget with these fields replaced. None lifts a limit."""
-    try:
-        budget = Budget.parse({**crawl.spec.budget.model_dump(), **limits})
-    except InputError as error:
-        faults = [Fault(f"budget.{field}".rstrip("."), why) for field, why in error.faults]
-        raise InputError.in_fields(*faults) from None
+    """The crawl's budget with these fields replaced, none of which may be spent already."""
+    budget = crawl.spec.budget.with_limits(limits)
     for name in TOTALS:
         limit, spent = getattr(budget, name), getattr(crawl, name)
         if limit and limit < spent and limit != getattr(crawl.spec.budget, name):

@@ -5,6 +5,7 @@ import threading
 import time
 import weakref
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from functools import cached_property, partial
 from itertools import islice
 from pathlib import Path
@@ -12,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 
 from redis.asyncio import Redis
 
-from crawler.errors import InputError, NotFoundError, quoted
+from crawler.errors import ConflictError, InputError, NotFoundError, quoted
 from crawler.frontier.connection import EXAMPLES, CrawlKeys, call_blocking
 from crawler.frontier.queue import Frontier
 from crawler.records import (
@@ -41,6 +42,7 @@ from crawler.store.database import Database
 from crawler.store.exports import markdown
 from crawler.store.exports.source import Source
 from crawler.store.outbox import Outbox
+from crawler.store.refreshes import Refreshes
 from crawler.store.results import Results
 from crawler.store.site_results import SiteResults
 from crawler.store.writer import CrawlWriter
@@ -62,6 +64,7 @@ class Crawls:
         weakref.finalize(self, self._database.close)
         schema.upgrade(self._database)
         self._catalog = Catalog(self._database)
+        self._refreshes = Refreshes(self._database)
 
     # Running a crawl in this process.
 
@@ -92,10 +95,28 @@ class Crawls:
         """
         limits = {"pages": pages, "goals": goals, "seconds": seconds, "patience": patience}
         limits |= {"pages_per_site": pages_per_site, "goals_per_site": goals_per_site}
-        given = {name: limit for name, limit in limits.items() if limit is not None}
         self._database.check_encoding()
         self._load_model_for((crawl := self.get(crawl_id)).spec)
-        return self._run(crawl, given, _prepared(save))
+        return self._run(crawl, _given(**limits), _prepared(save))
+
+    def refresh(
+        self,
+        crawl_id: str,
+        *,
+        pages: int | None = None,
+        seconds: float | None = None,
+        latest: bool = False,
+        save: PathLike | None = None,
+    ) -> Run:
+        """Store a new crawl that looks again at what this one found. It yields only the changes.
+
+        With `latest`, it starts from the crawl's last refresh, if it has had one.
+        """
+        self._database.check_encoding()
+        self._load_model_for(self.get(crawl_id, abridge=True).spec)
+        limits, save_dir = _given(pages=pages, seconds=seconds), _prepared(save)
+        crawl = self._refreshes.create(crawl_id, limits, latest=latest, submitted=False)
+        return self._run(crawl, {}, save_dir)
 
     # Having the workers run it.
 
@@ -104,6 +125,19 @@ class Crawls:
     ) -> Crawl:
         """Queue a new crawl. A key that was used before gives the crawl that it created."""
         return self._catalog.create(self._checked(spec), submitted=True, key=idempotency_key)
+
+    def submit_refresh(
+        self,
+        crawl_id: str,
+        *,
+        pages: int | None = None,
+        seconds: float | None = None,
+        latest: bool = False,
+    ) -> Crawl:
+        """Queue what `refresh` would run."""
+        self._database.check_encoding()
+        limits = _given(pages=pages, seconds=seconds)
+        return self._refreshes.create(crawl_id, limits, latest=latest, submitted=True)
 
     def requeue(self, crawl_id: str) -> Crawl:
         """Queue a paused or failed crawl again."""
@@ -124,8 +158,12 @@ class Crawls:
         return self._stop(crawl_id, State.PAUSED)
 
     def cancel(self, crawl_id: str) -> Crawl:
-        """End a crawl for good. What it has found is kept."""
-        return self._stop(crawl_id, State.CANCELLED)
+        """End a crawl for good, with its `refresh_every`. What it has found is kept."""
+        crawl = self._stop(crawl_id, State.CANCELLED)
+        for refresh_id in self._refreshes.under_way(crawl_id) if crawl.spec.refresh_every else ():
+            with suppress(ConflictError, NotFoundError):  # it has ended meanwhile
+                self._stop(refresh_id, State.CANCELLED)
+        return crawl
 
     def delete(self, crawl_id: str) -> None:
         """Remove a crawl and all that it has stored. One that is running is refused."""
@@ -148,6 +186,10 @@ class Crawls:
         """The goals in the order found, or its reverse, from the page number past `after`."""
         return self._results(crawl_id).goals(after, newest_first=newest_first)
 
+    def changes(self, crawl_id: str, *, after: int = 0) -> Iterator[Goal]:
+        """The goals that a refresh has found new, changed or gone, likewise."""
+        return self._results(crawl_id).changes(after)
+
     def targets(self, crawl_id: str, *, after: int = 0) -> Iterator[TargetResult]:
         """Each entry of the crawl's list, found or missing, from the number past `after`."""
         return self._results(crawl_id, abridge=False).targets(after)
@@ -162,12 +204,13 @@ class Crawls:
             raise InputError(
                 f"{quoted(outcome or '')} is not an outcome: use one of {', '.join(Outcome)}"
             )
-        return self._results(crawl_id).pages(after, outcome)
+        results = self._results(crawl_id)
+        return results.pages(max(after, results.crawl.inherited_pages), outcome)
 
     def page(self, crawl_id: str, page_number: int) -> PageWithContent:
         """One page with its text, Markdown, metadata and fields, as far as it was kept."""
         results = self._results(crawl_id)
-        is_spent = 1 <= page_number <= results.crawl.pages
+        is_spent = 1 <= page_number <= results.crawl.last_page_number
         if (page := next(results.pages(number=page_number), None) if is_spent else None) is None:
             raise NotFoundError(f"crawl {crawl_id} has no page {page_number}")
         content = self._contents.read(results, page_number, page.final_url, FORMS)
@@ -256,6 +299,10 @@ class Crawls:
             await Foreground(self._database, writer, self._settings, report, pause).run()
 
         return Run(crawl.model_copy(update={"spec": spec}), run)
+
+
+def _given(**limits: float | None) -> dict[str, float]:
+    return {name: limit for name, limit in limits.items() if limit is not None}
 
 
 def _prepared(save: PathLike | None) -> Path | None:

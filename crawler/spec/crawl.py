@@ -1,8 +1,9 @@
 """A whole crawl, as it is asked for."""
 
 import re
+from collections.abc import Mapping
 from functools import cached_property
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
     AfterValidator,
@@ -16,12 +17,22 @@ from pydantic import (
 )
 
 from crawler.credentials import Secret, SigningSecret, signing_key
-from crawler.errors import quoted
+from crawler.errors import Fault, InputError, quoted
 from crawler.page import cookie, urls
 from crawler.page.extract.fields import Pick
 from crawler.page.text import clean, without_controls
 from crawler.spec.abridged import Sizes
-from crawler.spec.fields import TOKEN, Count, Model, NoBool, NotEmpty, OneOrMany, Regex, TypedUrl
+from crawler.spec.fields import (
+    TOKEN,
+    Count,
+    Model,
+    NoBool,
+    NotEmpty,
+    OneOrMany,
+    Regex,
+    Seconds,
+    TypedUrl,
+)
 from crawler.spec.goal import GoalSpec
 
 StrategyName = Literal[
@@ -35,6 +46,7 @@ FORMS: tuple[Form, ...] = ("text", "markdown")
 
 MAX_FIELDS = 100
 MAX_COLUMNS = 1000
+MAX_INTERVAL = 1_000_000_000
 
 
 def _host(typed: str) -> str:
@@ -101,7 +113,7 @@ class Limits(Model):
 
     pages: Count | None = None
     goals: Count | None = None
-    seconds: Annotated[float, Field(gt=0), NoBool] | None = None
+    seconds: Seconds | None = None
     anytime: StrictBool = False
     pages_per_site: Count | None = None
     goals_per_site: Count | None = None
@@ -123,6 +135,14 @@ class Budget(Limits):
                 "or with pages_per_site, goals_per_site or patience"
             )
         return self
+
+    def with_limits(self, limits: Mapping[str, Any]) -> Self:
+        """With these fields replaced. None lifts a limit."""
+        try:
+            return self.parse({**self.model_dump(), **limits})
+        except InputError as error:
+            faults = [Fault(f"budget.{field}".rstrip("."), why) for field, why in error.faults]
+            raise InputError.in_fields(*faults) from None
 
 
 class ScopeSpec(Model):
@@ -187,6 +207,7 @@ class CrawlSpec(Model):
     cookies: Annotated[Secret, AfterValidator(_cookie_file)] | None = None
     keep_bodies: KeepBodies = "goals"
     webhook: Webhook | None = None
+    refresh_every: Annotated[float, Field(ge=1, le=MAX_INTERVAL), NoBool] | None = None
     extract: Annotated[
         dict[str, Annotated[str | list[str], BeforeValidator(_selectors)]],
         Field(max_length=MAX_FIELDS),

@@ -42,6 +42,7 @@ NotEmpty = AfterValidator(_not_empty)
 TypedUrl = Annotated[str, AfterValidator(_typed_url)]
 Regex = Annotated[str, Field(min_length=1), AfterValidator(_regex)]
 Count = Annotated[int, Field(ge=1, lt=2**31), NoBool]
+Seconds = Annotated[float, Field(gt=0), NoBool]
 
 
 class Model(BaseModel):

@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import UTC, datetime
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from sqlalchemy import Connection, func, select
 
@@ -47,26 +47,19 @@ class Catalog:
 
     def create(self, spec: CrawlSpec, *, submitted: bool = False, key: str | None = None) -> Crawl:
         """A new crawl, or the one that was created before with this idempotency key."""
-        crawl_id, stored = secrets.token_hex(6), stored_spec(spec)
+        stored = stored_spec(spec)
         fingerprint = _digest(stored)
-        insert = self._database.insert(tables.crawls).values(
-            id=crawl_id,
-            state=State.QUEUED,
-            progress=Progress().model_dump(mode="json"),
-            requests=0,
-            seconds=0.0,
-            created_at=datetime.now(UTC),
-            epoch=0,
-            lease_until=0.0,
-            submitted=submitted,
-            idempotency_key=_digest(key) if key else None,
-            fingerprint=fingerprint,
-        )
-        this = _columns.idempotency_key == _digest(key) if key else _columns.id == crawl_id
         with self._database.writing() as connection:
-            once = insert.on_conflict_do_nothing(index_elements=["idempotency_key"])
-            if connection.scalar(once.returning(_columns.id)):
-                write_spec(connection, crawl_id, stored)
+            crawl_id = insert_crawl(
+                self._database,
+                connection,
+                stored,
+                Progress(),
+                submitted=submitted,
+                idempotency_key=_digest(key) if key else None,
+                fingerprint=fingerprint,
+            )
+            this = _columns.idempotency_key == _digest(key) if key else _columns.id == crawl_id
             row = connection.execute(ALL_CRAWLS.where(this)).mappings().one()
             if spec.warm_start and row["id"] == crawl_id:
                 _check_earlier(connection, spec.warm_start)
@@ -113,6 +106,32 @@ class Catalog:
     def editing(self, crawl_id: str) -> Iterator[Edit]:
         with self._database.writing() as connection:
             yield Edit(connection, crawl_id)
+
+
+def insert_crawl(
+    database: Database,
+    connection: Connection,
+    stored: dict[str, Any],
+    progress: Progress,
+    **columns: Any,
+) -> str:
+    """Queue a crawl of this stored spec under a new id, unless its idempotency key is taken."""
+    crawl_id = secrets.token_hex(6)
+    insert = database.insert(tables.crawls).values(
+        id=crawl_id,
+        state=State.QUEUED,
+        progress=progress.model_dump(mode="json"),
+        requests=0,
+        seconds=0.0,
+        created_at=datetime.now(UTC),
+        epoch=0,
+        lease_until=0.0,
+        **columns,
+    )
+    once = insert.on_conflict_do_nothing(index_elements=["idempotency_key"])
+    if connection.scalar(once.returning(_columns.id)):
+        write_spec(connection, crawl_id, stored)
+    return crawl_id
 
 
 def _check_earlier(connection: Connection, crawl_id: str) -> None:

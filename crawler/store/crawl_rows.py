@@ -59,7 +59,7 @@ def write_spec(connection: Connection, crawl_id: str, stored: dict[str, Any]) ->
 def as_crawl(row: RowMapping) -> Crawl:
     spec = _spec(row["spec"])
     fields = {**row, **row["progress"], "spec": spec, "name": spec.name, "state": state_of(row)}
-    for name in ("created_at", "finished_at"):
+    for name in ("created_at", "finished_at", "next_refresh_at"):
         fields[name] = row[name] and in_utc(row[name])
     return Crawl.model_validate(fields)
 

@@ -1,6 +1,6 @@
 """Changes to a crawl's state and budget."""
 
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from typing import Any
 
 from sqlalchemy import Connection, update
@@ -10,7 +10,7 @@ from crawler.spec import Budget
 from crawler.store import outbox, tables
 from crawler.store.crawl_rows import as_crawl, crawl_row, is_held, stored_spec, write_spec
 
-_UNFINISHED = {"wanted": None, "stop_reason": None, "failure": None, "finished_at": None}
+_UNFINISHED = dict.fromkeys(("wanted", "stop_reason", "failure", "finished_at", "next_refresh_at"))
 
 
 class Edit:
@@ -53,6 +53,7 @@ class Edit:
             stop_reason=stop_reason,
             failure=failure,
             finished_at=datetime.now(UTC) if state.is_ending else None,
+            next_refresh_at=self._next_refresh(state),
             **self._no_planner(),
         )
         if state.is_ending and self.crawl.spec.webhook:
@@ -62,6 +63,12 @@ class Edit:
         this = update(tables.crawls).where(tables.crawls.c.id == self._id)
         self._connection.execute(this.values(edits=self.row["edits"] + 1, **values))
         self._read()
+
+    def _next_refresh(self, state: State) -> datetime | None:
+        seconds = self.crawl.spec.refresh_every
+        if seconds and state is State.FINISHED and self.crawl.pages:
+            return datetime.now(UTC) + timedelta(seconds=seconds)
+        return None
 
     def _no_planner(self) -> dict[str, Any]:
         return {"epoch": self.row["epoch"] + 1, "lease_until": 0.0}

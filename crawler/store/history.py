@@ -6,9 +6,10 @@ from sqlalchemy import RowMapping, Table, select
 
 from crawler.records import Goal, Outcome
 from crawler.store import tables
+from crawler.store.crawl_rows import in_utc
 from crawler.store.database import Database
 from crawler.store.packing import unpack_bits, unpack_ids
-from crawler.store.rows import Batch, PageRow, SightingRow, UrlRow
+from crawler.store.rows import Batch, PageRow, RefreshRow, SightingRow, UrlRow
 
 
 def read_history(database: Database, crawl_id: str) -> Batch:
@@ -27,6 +28,7 @@ def read_history(database: Database, crawl_id: str) -> Batch:
             sightings=[SightingRow(**row) for row in rows(tables.sightings)],
             goals=[Goal(**row) for row in rows(tables.goals)],
             classifier=next((row["model"] for row in rows(tables.classifiers)), None),
+            refresh=next((RefreshRow(**row) for row in rows(tables.refreshes)), None),
             released=next((unpack_ids(row["url_ids"]) for row in rows(tables.released)), None),
         )
 
@@ -35,4 +37,5 @@ def _as_page(row: RowMapping) -> PageRow:
     unpacked = {name: unpack_ids(row[name] or b"") for name in tables.PACKED_COLUMNS}
     for name, counted in tables.BIT_COLUMNS.items():
         unpacked[name] = unpack_bits(row[name] or b"", len(unpacked[counted]))
-    return PageRow(**{**row, **unpacked, "outcome": Outcome(row["outcome"])})
+    typed = {"outcome": Outcome(row["outcome"]), "fetched_at": in_utc(row["fetched_at"])}
+    return PageRow(**{**row, **unpacked, **typed})

@@ -1,11 +1,12 @@
 """Reading what a crawl has found. No transaction stays open for a slow reader."""
 
+import heapq
 import math
 import zlib
 from collections.abc import Collection, Iterator, Sequence
 from typing import Any, NamedTuple
 
-from sqlalchemy import ColumnElement, LargeBinary, RowMapping, Select, func, select
+from sqlalchemy import ColumnElement, LargeBinary, RowMapping, Select, Table, func, select, true
 
 from crawler.page.urls import origin
 from crawler.records import (
@@ -22,6 +23,7 @@ from crawler.records import (
 from crawler.store import tables
 from crawler.store.crawl_rows import in_utc
 from crawler.store.database import Database
+from crawler.store.inheritance import at_home
 from crawler.store.packing import FRONTIER_ENTRY, unpack_frontier, unpack_ids
 from crawler.store.rows import BodyRow
 
@@ -34,9 +36,7 @@ _urls, _pages, _goals = tables.urls, tables.pages, tables.goals
 _PAGE_OF_URL = (_pages.c.crawl_id == _urls.c.crawl_id) & (_pages.c.url_id == _urls.c.id)
 _GOAL_OF_PAGE = (_goals.c.crawl_id == _pages.c.crawl_id) & (_goals.c.page_number == _pages.c.number)
 _contents = tables.contents
-_CONTENT_OF_GOAL = (_contents.c.crawl_id == _goals.c.crawl_id) & (
-    _contents.c.page_number == _goals.c.page_number
-)
+_IS_CURRENT = _pages.c.is_current == true()
 # A crawl from before pages had scores has those of its goals.
 _SCORE = func.coalesce(_pages.c.score, _goals.c.score).label("score")
 _IS_GOAL = _goals.c.page_number.is_not(None).label("is_goal")
@@ -45,6 +45,7 @@ _IS_GOAL = _goals.c.page_number.is_not(None).label("is_goal")
 class PageSummary(NamedTuple):
     """What the answer for a site needs of a page. It is far quicker to read than a `Page`."""
 
+    number: int
     url: str
     final_url: str
     unreached: str | None
@@ -62,12 +63,16 @@ class Results:
         self.crawl = crawl
         self._database = database
 
-    def goals(self, after: int = 0, *, newest_first: bool = False) -> Iterator[Goal]:
+    def goals(
+        self, after: int = 0, *, newest_first: bool = False, only_changed: bool = False
+    ) -> Iterator[Goal]:
         forms = self.crawl.spec.content
         query = select(_goals, *(_contents.c[name] for name in ("metadata", "fields", *forms)))
-        query = query.outerjoin(_contents, _CONTENT_OF_GOAL).where(
-            _goals.c.crawl_id == self.crawl.id
-        )
+        query = query.select_from(
+            _goals.join(_pages, _GOAL_OF_PAGE).outerjoin(_contents, at_home(_contents))
+        ).where(_goals.c.crawl_id == self.crawl.id)
+        if only_changed:
+            query = query.where(_goals.c.change.is_not(None))
         size = TEXTS_PER_QUERY if forms else ROWS_PER_QUERY
         for rows in self._batches(query, _goals.c.page_number, after, size, backwards=newest_first):
             for row in rows:
@@ -75,6 +80,18 @@ class Results:
                 yield Goal.model_validate(
                     dict(row) if has_content else {c.key: row[c] for c in _goals.c}
                 )
+
+    def changes(self, after: int = 0) -> Iterator[Goal]:
+        """Of a refresh: the goals that are new, changed or gone, in the order found."""
+        query = select(tables.gone).where(tables.gone.c.crawl_id == self.crawl.id)
+        batches = self._batches(query, tables.gone.c.page_number, after)
+        gone = (Goal.model_validate(dict(row)) for rows in batches for row in rows)
+        standing = self.goals(after, only_changed=True)
+        return heapq.merge(standing, gone, key=lambda goal: goal.page_number)
+
+    def reported(self, after: int = 0) -> Iterator[Goal]:
+        """What the crawl tells of as it runs."""
+        return self.changes(after) if self.crawl.refresh else self.goals(after)
 
     def targets(self, after: int = 0) -> Iterator[TargetResult]:
         """Each entry of the list, in its order, from the number past `after`."""
@@ -98,14 +115,18 @@ class Results:
         outcome: str | None = None,
         *,
         only_goals: bool = False,
+        only_current: bool = False,
         number: int | None = None,
     ) -> Iterator[Page]:
+        """Inherited or not. A refresh may have two for one URL, of which one is current."""
         columns = [
             column for column in _pages.c if column.key not in (*tables.PACKED_COLUMNS, "score")
         ]
         query = select(*columns, _pages.c.redirects, _IS_GOAL, _SCORE)
         query = query.join(_goals, _GOAL_OF_PAGE, isouter=not only_goals)
         query = query.where(_pages.c.crawl_id == self.crawl.id)
+        if only_current:
+            query = query.where(_IS_CURRENT)
         if number is not None:
             query = query.where(_pages.c.number == number)
         if outcome is not None:
@@ -136,6 +157,7 @@ class Results:
             finals = self._urls({node for last in lasts for node in last})
             for row, last in zip(rows, lasts, strict=True):
                 yield PageSummary(
+                    row["number"],
                     row["url"],
                     finals[last[0]] if last else row["url"],
                     row["unreached"],
@@ -159,17 +181,14 @@ class Results:
 
     def content(self, page_number: int) -> PageContent | None:
         """What was stored of a goal as it was found."""
-        this = (_contents.c.crawl_id == self.crawl.id) & (_contents.c.page_number == page_number)
-        rows = self._all(select(_contents).where(this))
+        rows = self._of_page(_contents, page_number)
         return PageContent.model_validate(dict(rows[0])) if rows else None
 
     def body(self, page_number: int) -> BodyRow | None:
         """Decompressed. One at a time, because each may be many megabytes."""
-        bodies = tables.bodies.c
-        query = select(*(bodies[name] for name in BodyRow._fields))
-        this = (bodies.crawl_id == self.crawl.id) & (bodies.page_number == page_number)
-        for row in self._all(query.where(this)):
-            return BodyRow(**row)._replace(body=zlib.decompress(row["body"]))
+        for row in self._of_page(tables.bodies, page_number):
+            body = zlib.decompress(row["body"])
+            return BodyRow(page_number, row["content_type"], body, row["headers"])
         return None
 
     def nodes(self) -> Iterator[RowMapping]:
@@ -177,16 +196,19 @@ class Results:
         query = (
             select(_urls.c.id, _urls.c.url, _pages.c.number.label("page_number"))
             .add_columns(_pages.c.outcome, _pages.c.title, _IS_GOAL)
-            .select_from(_urls.outerjoin(_pages, _PAGE_OF_URL).outerjoin(_goals, _GOAL_OF_PAGE))
+            .select_from(
+                _urls.outerjoin(_pages, _PAGE_OF_URL & _IS_CURRENT).outerjoin(_goals, _GOAL_OF_PAGE)
+            )
             .where(_urls.c.crawl_id == self.crawl.id)
         )
         for rows in self._batches(query, _urls.c.id):
             yield from rows
 
     def links(self) -> Iterator[tuple[list[int], list[int]]]:
-        """For each of `crawl.pages`: the ids of its URL and redirects, and those of its links."""
+        """For each page that `crawl` counts: the ids of its URL and redirects, and of its links."""
         query = select(_pages.c.number, _pages.c.url_id, _pages.c.redirects, _pages.c.links).where(
-            (_pages.c.crawl_id == self.crawl.id) & (_pages.c.number <= self.crawl.pages)
+            (_pages.c.crawl_id == self.crawl.id) & (_pages.c.number <= self.crawl.last_page_number),
+            _IS_CURRENT,
         )
         for rows in self._batches(query, _pages.c.number):
             for row in rows:
@@ -222,16 +244,22 @@ class Results:
 
     def curve(self) -> list[Point]:
         """A point for each goal, thinned evenly where they are many, between the two ends."""
-        crawl, number = self.crawl, _goals.c.page_number
+        crawl = self.crawl
+        number = _goals.c.page_number - crawl.inherited_pages
         counted = (
             select(number.label("pages"), func.row_number().over(order_by=number).label("goals"))
             .where((_goals.c.crawl_id == crawl.id) & (number < crawl.pages))
             .subquery()
         )
         step = max(1, math.ceil(crawl.goals / MAX_POINTS))
-        rows = self._all(select(counted).where(counted.c.goals % step == 0).order_by("pages"))
+        shown = (counted.c.goals % step == 0) & (counted.c.pages > 0)
+        rows = self._all(select(counted).where(shown).order_by("pages"))
         now = [Point(pages=crawl.pages, goals=crawl.goals)] if crawl.pages else []
         return [Point(pages=0, goals=0), *(Point(**row) for row in rows), *now]
+
+    def _of_page(self, table: Table, page_number: int) -> Sequence[RowMapping]:
+        this = (_pages.c.crawl_id == self.crawl.id) & (_pages.c.number == page_number)
+        return self._all(select(table).select_from(_pages.join(table, at_home(table))).where(this))
 
     def _urls(self, ids: Collection[int]) -> dict[int, str]:
         these = (_urls.c.crawl_id == self.crawl.id) & _urls.c.id.in_(ids)

@@ -56,6 +56,29 @@ class PageRow(NamedTuple):
     search_form: Sequence[str] | None = None
     next_results: str | None = None
     unreached: str | None = None
+    etag: str | None = None
+    last_modified: str | None = None
+    feeds: list[str] | None = None
+    dated_urls: Sequence[int] = ()
+    dates: Sequence[int] = ()
+    main_digest: int | None = None
+    replaces: int | None = None
+    is_current: bool = True
+    age: int = 0
+    home_crawl: str | None = None
+    home_page: int | None = None
+
+
+class RefreshRow(NamedTuple):
+    """What a refresh knows of the series that it belongs to."""
+
+    original: str
+    """The id of the crawl that the series began with, which may have been deleted."""
+    original_urls: int
+    inherited_urls: int
+    """How many URLs that crawl had, and how many the one before this."""
+    usual_pages: int
+    """The budget of a refresh that is given none."""
 
 
 class BodyRow(NamedTuple):
@@ -108,3 +131,8 @@ class Batch:
     """As JSON. It is written once, before the first page."""
     released: list[int] | None = None
     """All the URLs that a `SiteQueue` has in Redis, in place of those that were stored."""
+    refresh: RefreshRow | None = None
+    """Only ever read: it is written with the crawl."""
+    replaced: list[int] = field(default_factory=list)
+    """The numbers of the inherited pages that these replace. Their goals go."""
+    gone: list[Goal] = field(default_factory=list)

@@ -26,18 +26,18 @@ class SiteResults:
         self._results = results
         self._crawl = results.crawl
         self._sites = sites = Sites(results.crawl.spec)
-        pages = list(results.page_summaries())
+        pages, inherited = list(results.page_summaries()), results.crawl.inherited_pages
         for page in pages:
             of_site = SitePage(page.url, page.final_url, page.unreached, page.outcome)
-            sites.add(of_site, pages=1, goals=page.is_goal)
+            sites.add(of_site, pages=page.number > inherited, goals=page.is_goal)
         self._best: dict[Site, PageSummary] = {}
         self._first_error: dict[Site, PageSummary] = {}
         self._read: dict[Site, None] = {}
         for page in pages:  # again, now that it is known which sites are one
             site = sites.of(page.url)
-            if page.outcome.is_error:
+            if page.number > inherited and page.outcome.is_error:
                 self._first_error.setdefault(site, page)
-            elif not page.unreached:
+            elif page.number > inherited and not page.unreached:
                 self._read[site] = None
             if page.is_goal and page.score > self._best.setdefault(site, page).score:
                 self._best[site] = page
@@ -73,7 +73,7 @@ class SiteResults:
                 yield seed, sites.of(url), columns or {}
             names.add(name)
             listed.add(sites.of(url))
-        others = self._read | self._first_error
+        others = self._read | self._first_error | self._best
         yield from ((None, site, {}) for site in others if site not in listed)
 
     def _ending(self, site: Site) -> _Ending:

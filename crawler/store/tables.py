@@ -17,6 +17,8 @@ from sqlalchemy import (
     Table,
     Text,
     false,
+    text,
+    true,
 )
 
 from crawler.search.counters import MAX_DEPTH
@@ -27,7 +29,10 @@ metadata = MetaData(
 
 N_COLUMNS = [f"n{depth}" for depth in range(1, MAX_DEPTH + 1)]
 G_COLUMNS = [f"g{depth}" for depth in range(1, MAX_DEPTH + 1)]
-PACKED_COLUMNS = ("redirects", "links", "sitemap_urls", "indexed_urls", "sketch", "losses")
+PACKED_COLUMNS = (
+    *("redirects", "links", "sitemap_urls", "indexed_urls", "dated_urls"),
+    *("dates", "sketch", "losses"),
+)
 """Those of `pages` that hold a list of numbers."""
 BIT_COLUMNS = {"link_matches": "links", "indexed_matches": "indexed_urls"}
 """Those that hold some bits for each number of another."""
@@ -58,7 +63,12 @@ crawls = Table(
     Column("fingerprint", Text),
     # Where the process that runs it saves its goals. Never set through the REST API.
     Column("save_dir", Text),
+    # As in `crawler.store.inheritance`. The earlier crawl may have been deleted.
+    Column("based_on", Text),
+    Column("inherited_pages", Integer, nullable=False, server_default="0"),
+    Column("next_refresh_at", DateTime(timezone=True)),
     Index("ix_crawls_state", "state"),
+    Index("ix_crawls_next_refresh_at", "next_refresh_at"),
     Index("ix_crawls_idempotency_key", "idempotency_key", unique=True),
 )
 
@@ -66,6 +76,27 @@ crawls = Table(
 def _per_crawl(name: str, *columns: Column[Any] | Index) -> Table:
     owner = Column("crawl_id", Text, ForeignKey("crawls.id", ondelete="CASCADE"), primary_key=True)
     return Table(name, metadata, owner, *columns)
+
+
+def _shared(name: str, *columns: Column[Any]) -> Table:
+    """Its rows may outlive their crawl, as `crawler.store.inheritance` explains."""
+    return Table(name, metadata, Column("crawl_id", Text, primary_key=True), *columns)
+
+
+def _of_goals(name: str) -> Table:
+    return _per_crawl(
+        name,
+        Column("page_number", Integer, primary_key=True),
+        Column("url", Text, nullable=False),
+        Column("title", Text, nullable=False),
+        Column("score", Double, nullable=False),
+        Column("depth", Integer, nullable=False),
+        Column("parent", Text),
+        Column("path", JSON, nullable=False, server_default="[]"),
+        Column("target", Text),
+        Column("file", Text),
+        Column("change", Text),
+    )
 
 
 # Apart from `crawls`, because SQLite rewrites a whole row for each renewal of a lease.
@@ -126,24 +157,49 @@ pages = _per_crawl(
     Column("search_form", JSON(none_as_null=True)),
     Column("next_results", Text),
     Column("unreached", Text),  # the known page that it redirects to
+    # For a refresh: the response's validators, the feeds that the page points to, and the ids and
+    # the times of the URLs that its sitemaps and feeds have dated.
+    Column("etag", Text),
+    Column("last_modified", Text),
+    Column("feeds", JSON(none_as_null=True)),
+    Column("dated_urls", LargeBinary),
+    Column("dates", LargeBinary),
+    Column("main_digest", BigInteger),  # of a goal with no kept body, as in `crawler.page.versions`
+    # The number of the inherited page that this is a new look at. Of the two, one is current: this
+    # one, unless it has failed.
+    Column("replaces", Integer),
+    Column("is_current", Boolean, nullable=False, server_default=true()),
+    Column("age", Integer, nullable=False, server_default="0"),  # how often it has been inherited
+    # Where its body and its content are stored, unless that is under its own number.
+    Column("home_crawl", Text),
+    Column("home_page", Integer),
     Index("ix_pages_url_id", "crawl_id", "url_id"),
+    Index(
+        "ix_pages_home",
+        "home_crawl",
+        "home_page",
+        sqlite_where=text("home_crawl IS NOT NULL"),
+        postgresql_where=text("home_crawl IS NOT NULL"),
+    ),
 )
 
-goals = _per_crawl(
-    "goals",
-    Column("page_number", Integer, primary_key=True),
-    Column("url", Text, nullable=False),
-    Column("title", Text, nullable=False),
-    Column("score", Double, nullable=False),
-    Column("depth", Integer, nullable=False),
-    Column("parent", Text),
-    Column("path", JSON, nullable=False, server_default="[]"),
-    Column("target", Text),
-    Column("file", Text),
+goals = _of_goals("goals")
+
+# Those that a refresh has found to be goals no more, each under the page that showed it.
+gone = _of_goals("gone")
+
+# As in `crawler.store.rows.RefreshRow`.
+refreshes = _per_crawl(
+    "refreshes",
+    Column("original", Text, nullable=False),
+    Column("original_urls", Integer, nullable=False),
+    Column("inherited_urls", Integer, nullable=False),
+    Column("usual_pages", Integer, nullable=False),
+    Index("ix_refreshes_original", "original"),
 )
 
 # Apart from `goals`, all of which a planner reads whenever it starts.
-contents = _per_crawl(
+contents = _shared(
     "contents",
     Column("page_number", Integer, primary_key=True),
     Column("metadata", JSON, nullable=False),
@@ -158,7 +214,7 @@ classifiers = _per_crawl(
     Column("model", Text, nullable=False),  # JSON, as in `crawler.goals.classifier`
 )
 
-bodies = _per_crawl(
+bodies = _shared(
     "bodies",
     Column("page_number", Integer, primary_key=True),
     Column("content_type", Text, nullable=False),

@@ -10,9 +10,9 @@ from sqlalchemy import Connection, Table, bindparam, delete, insert, select, upd
 
 from crawler.errors import ConflictError, LeaseLostError, NotFoundError
 from crawler.page.text import clean
-from crawler.records import Crawl, Progress, State, StopReason
+from crawler.records import Crawl, Goal, Progress, State, StopReason
 from crawler.spec import Budget, CrawlSpec
-from crawler.store import tables
+from crawler.store import inheritance, tables
 from crawler.store.crawl_rows import (
     ACTIVE_STATES,
     as_crawl,
@@ -24,6 +24,7 @@ from crawler.store.database import Database
 from crawler.store.edit import Edit
 from crawler.store.history import read_history
 from crawler.store.packing import pack_bits, pack_frontier, pack_ids
+from crawler.store.results import Results
 from crawler.store.rows import Batch, SightingRow, Snapshot, UrlRow
 
 LEASE_SECONDS = 5.0
@@ -127,7 +128,6 @@ class CrawlWriter:
             dict(zip(_COUNTER_COLUMNS, [row.url_id, *row.n, *row.g], strict=True))
             for row in batch.counters
         ]
-        goals = [{name: getattr(goal, name) for name in _GOAL_COLUMNS} for goal in batch.goals]
         contents = [
             {"page_number": number, **content.model_dump()}
             for number, content in batch.contents.items()
@@ -137,7 +137,9 @@ class CrawlWriter:
             self._append_plain(connection, tables.urls, batch.urls)
             self._append_plain(connection, tables.sightings, batch.sightings)
             self._append(connection, tables.pages, pages)
-            self._append(connection, tables.goals, goals)
+            self._append(connection, tables.goals, list(map(_goal_row, batch.goals)))
+            self._append(connection, tables.gone, list(map(_goal_row, batch.gone)))
+            self._retire(connection, batch.replaced)
             self._append(connection, tables.contents, contents)
             self._append(connection, tables.bodies, [row._asdict() for row in batch.bodies])
             self._replace(connection, tables.counters, counters)
@@ -158,6 +160,9 @@ class CrawlWriter:
     def read(self) -> Batch:
         return read_history(self._database, self._id)
 
+    def results(self) -> Results:
+        return Results(self._database, self.crawl)
+
     def read_earlier(self) -> tuple[CrawlSpec, Batch] | None:
         """The crawl that this one starts warm from, unless that has been deleted."""
         if (earlier := self.crawl.spec.warm_start) is None:
@@ -169,17 +174,27 @@ class CrawlWriter:
         return None
 
     def forget_pages(self) -> None:
+        """Of a crawl that has only errors. What it has inherited stays."""
+        crawl, pages = self.crawl, tables.pages.c
+        progress = Progress.of_refresh(crawl) if crawl.refresh else Progress()
         with self._database.writing() as connection:
-            self._update(connection, progress=Progress().model_dump(mode="json"))
-            for table in tables.metadata.sorted_tables:
-                if table not in _KEPT_WITHOUT_PAGES:
+            self._update(connection, progress=progress.model_dump(mode="json"))
+            if crawl.based_on:
+                ours = pages.crawl_id == self._id
+                own = pages.number > crawl.inherited_pages
+                connection.execute(delete(tables.pages).where(ours, own))
+                connection.execute(update(tables.pages).where(ours).values(is_current=True))
+            else:
+                for table in set(_INSERT).difference(_KEPT_WITHOUT_PAGES):
                     connection.execute(delete(table).where(table.c.crawl_id == self._id))
             self._note(Edit(connection, self._id))
 
     def delete(self) -> None:
         with self._database.writing() as connection:
             self._update(connection)
+            homes = inheritance.homes_of(connection, self._id)
             connection.execute(delete(tables.crawls).where(tables.crawls.c.id == self._id))
+            inheritance.delete_unused(connection, homes)
         spec = self.crawl.spec
         self._database.reclaim(had_secrets=bool(spec.headers or spec.cookies or spec.webhook))
 
@@ -203,6 +218,15 @@ class CrawlWriter:
         if connection.execute(_UPDATE_OURS, ours | values).rowcount != 1:
             raise LeaseLostError(self._id)
 
+    def _retire(self, connection: Connection, numbers: list[int]) -> None:
+        """Inherited pages that have been looked at again."""
+        if numbers:
+            pages, goals = tables.pages.c, tables.goals.c
+            these = (pages.crawl_id == self._id) & pages.number.in_(numbers)
+            connection.execute(update(tables.pages).where(these).values(is_current=False))
+            these = (goals.crawl_id == self._id) & goals.page_number.in_(numbers)
+            connection.execute(delete(tables.goals).where(these))
+
     def _append(self, connection: Connection, table: Table, rows: list[dict[str, Any]]) -> None:
         if rows:
             connection.execute(_INSERT[table], [row | {"crawl_id": self._id} for row in rows])
@@ -224,3 +248,7 @@ class CrawlWriter:
         new = {c.name: statement.excluded[c.name] for c in table.c if not c.primary_key}
         upsert = statement.on_conflict_do_update(index_elements=list(table.primary_key), set_=new)
         connection.execute(upsert, rows)
+
+
+def _goal_row(goal: Goal) -> dict[str, Any]:
+    return {name: getattr(goal, name) for name in _GOAL_COLUMNS}

@@ -89,6 +89,21 @@ def test_stored_crawls_resume_without_fetching_a_page_again(recorded, settings, 
         assert {proxy.headers[url]["X-Key"] for url in proxy.log} == {"not a real secret"}
 
 
+def test_stored_crawls_can_be_refreshed(recorded, settings, proxy):
+    crawls = Crawls(settings.model_copy(update={"proxy": proxy.url}))
+    finished = in_state(recorded, "finished")
+    for before in finished:
+        assert list(run := crawls.refresh(before["crawl"]["id"])) == []
+        assert run.crawl.refresh.unchanged == len(before["goals"]) == run.crawl.goals
+
+    before = next(each for each in finished if each["crawl"]["name"] == "text")
+    edited, removed = (goal["url"] for goal in before["goals"][:2])
+    proxy.routes[edited].body = proxy.routes[edited].body.replace(b"</h1>", b" anew</h1>")
+    del proxy.routes[removed]
+    changes = crawls.refresh(before["crawl"]["id"], latest=True)
+    assert {goal.url: goal.change for goal in changes} == {edited: "changed", removed: "gone"}
+
+
 def test_a_worker_runs_the_crawls_that_were_left_queued(recorded, forager, settings, proxy):
     forager.env["FORAGER_PROXY"] = proxy.url
     forager.start_logging("worker").wait_for("worker started")

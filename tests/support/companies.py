@@ -133,9 +133,9 @@ def companies(seed=0):
     return Generated(answer)
 
 
-def careers_spec(sites, **budget):
+def careers_spec(sites, first=0, **budget):
     return {
-        "seeds": [f"http://c{number}.test/" for number in range(sites)],
+        "seeds": [f"http://c{number}.test/" for number in range(first, first + sites)],
         "goal": GOAL,
         "hint": HINT,
         "budget": {"goals_per_site": 1, **budget},

@@ -4,10 +4,11 @@ from typing import Annotated, Literal
 
 from fastapi import APIRouter, Body, Header, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
-from pydantic import BaseModel, ConfigDict, SkipValidation
+from pydantic import BaseModel, ConfigDict, SkipValidation, StrictBool
 
 from crawler.records import Crawl
 from crawler.spec import CrawlSpec, Limits
+from crawler.spec.fields import Count, Seconds
 from forager_api.openapi import BUDGET_EXAMPLES, SPEC_EXAMPLES
 from forager_api.problems import documented
 from forager_api.routes.parameters import CrawlId, Service
@@ -30,6 +31,24 @@ class CrawlChange(BaseModel):
     budget: Limits
 
 
+class RefreshBudget(BaseModel):
+    """Without `pages`, a refresh may spend as many as the first crawl could."""
+
+    model_config = ConfigDict(extra="forbid", allow_inf_nan=False)
+
+    pages: Count | None = None
+    seconds: Seconds | None = None
+
+
+class RefreshRequest(BaseModel):
+    """With `latest`, it starts from the crawl's last refresh, if it has had one."""
+
+    model_config = ConfigDict(extra="forbid")
+
+    budget: RefreshBudget = RefreshBudget()
+    latest: StrictBool = False
+
+
 @router.post(
     "", status_code=201, responses={201: {"headers": _LOCATION}} | documented(400, 413, 415)
 )
@@ -49,7 +68,28 @@ def create_crawl(
     ] = None,
 ) -> Crawl:
     """Queue a crawl for the workers."""
-    crawl = crawls.submit(spec, idempotency_key=key)
+    return _created(crawls.submit(spec, idempotency_key=key), request, response)
+
+
+@router.post(
+    "/{id}/refresh",
+    status_code=201,
+    responses={201: {"headers": _LOCATION}} | documented(400, 404, 409, 413, 415),
+)
+def refresh_crawl(
+    crawl_id: CrawlId,
+    crawls: Service,
+    request: Request,
+    response: Response,
+    asked: RefreshRequest | None = None,
+) -> Crawl:
+    """Queue a new crawl that looks again at what this one found, for what has changed."""
+    asked = asked or RefreshRequest()
+    crawl = crawls.submit_refresh(crawl_id, **asked.budget.model_dump(), latest=asked.latest)
+    return _created(crawl, request, response)
+
+
+def _created(crawl: Crawl, request: Request, response: Response) -> Crawl:
     request.state.crawl_id = crawl.id
     response.headers["Location"] = f"/crawls/{crawl.id}"
     return crawl
@@ -101,7 +141,7 @@ def resume_crawl(crawl_id: CrawlId, crawls: Service) -> Crawl:
 
 @router.post("/{id}/cancel", responses=documented(404, 409))
 def cancel_crawl(crawl_id: CrawlId, crawls: Service) -> Crawl:
-    """End the crawl for good. What it has found is kept."""
+    """End the crawl for good, with its `refresh_every`. What it has found is kept."""
     return crawls.cancel(crawl_id)
 
 

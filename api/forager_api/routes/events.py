@@ -38,6 +38,8 @@ async def stream_events(
 ) -> AsyncIterator[ServerSentEvent]:
     """`goal` for each goal, with its page number as id, and `progress` as the totals change.
 
+    A refresh has `change` for each change, in place of `goal`.
+
     `end` closes the stream when the crawl is finished, cancelled or failed. If it closes without
     one, connect again with `Last-Event-ID`.
     """
@@ -47,7 +49,9 @@ async def stream_events(
             crawl, goals = await run_in_threadpool(_news, crawls, crawl_id, after)
             for goal in goals:
                 after = goal.page_number
-                yield ServerSentEvent(event="goal", id=str(after), data=goal)
+                yield ServerSentEvent(
+                    event="change" if goal.change else "goal", id=str(after), data=goal
+                )
             if len(goals) == GOALS_PER_POLL:
                 continue
             previous, standing = standing, crawl.model_dump_json(exclude={"spec"})
@@ -62,4 +66,5 @@ async def stream_events(
 def _news(crawls: Crawls, crawl_id: str, after: int) -> tuple[Crawl, list[Goal]]:
     """The crawl is read first, so if it has ended, no goal can come after these."""
     crawl = crawls.get(crawl_id, abridge=True)
-    return crawl, list(islice(crawls.goals(crawl_id, after=after), GOALS_PER_POLL))
+    reported = crawls.changes if crawl.refresh else crawls.goals
+    return crawl, list(islice(reported(crawl_id, after=after), GOALS_PER_POLL))

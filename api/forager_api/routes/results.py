@@ -94,6 +94,15 @@ def list_goals(
     return GoalList.of(goals, limit, lambda goal: goal.page_number)
 
 
+@router.get("/changes")
+def list_changes(
+    crawl_id: CrawlId, crawls: Service, cursor: Cursor = "", limit: Limit = 100
+) -> GoalList:
+    """Of a refresh: the goals whose `change` is `new`, `changed` or `gone`, in the order found."""
+    changes = crawls.changes(crawl_id, after=int(cursor or 0))
+    return GoalList.of(changes, limit, lambda goal: goal.page_number)
+
+
 @router.get("/targets")
 def list_targets(
     crawl_id: CrawlId, crawls: Service, cursor: Cursor = "", limit: Limit = 100

@@ -18,6 +18,7 @@ end
 local leases = redis.call('ZCARD', crawl .. 'leases')
 local is_whole = queued == setting('queued')
   and redis.call('HLEN', crawl .. 'taken') == setting('taken')
+  and redis.call('HLEN', crawl .. 'known') == setting('known')
   and redis.call('HLEN', crawl .. 'claims') == leases
   and leases + redis.call('XLEN', crawl .. 'results') == setting('pending')
 return is_whole and 1 or 0

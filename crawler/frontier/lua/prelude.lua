@@ -3,7 +3,7 @@
 -- Keys of a crawl, under forager:crawl:<id>:
 --   state           hash    epoch, claimed, allowance, ceiling, requests, serial, cookies, alone,
 --                           acknowledged, result_bytes, robots_bytes, delay, per_host, concurrency,
---                           and for `audit`: queued, taken, pending
+--                           and for `audit`: queued, taken, known, pending
 --   queue:<host>    zset    URL -> priority
 --   ready           zset    host -> priority of its best URL
 --   waiting         zset    host -> when to ask for its turn again
@@ -15,6 +15,7 @@
 --   lapses          hash    URL -> how many of its leases were not renewed
 --   areas           list    what the seeds have added to the scope
 --   indexes         set     the URLs of the search indexes and feeds that have been read
+--   known           hash    in a refresh: URL or final URL -> its page, as in known_page.py
 --   robots          hash    origin -> answer; 'until <origin>' -> expiry; 'by <origin>' -> token
 --   robots_order    zset    origin -> when its answer came
 --   cookies         stream  fetcher -> the cookies that it was given

@@ -15,7 +15,7 @@ if redis.call('XLEN', crawl .. 'results') == 0 then redis.call('HDEL', state, 'r
 -- Without the state's count of them, new cookies could not be numbered after the old.
 if redis.call('EXISTS', state) == 0 then redis.call('UNLINK', crawl .. 'cookies') end
 redis.call('HSET', state, 'epoch', args[1], 'allowance', 0, 'ceiling', 0, 'acknowledged', 0,
-  'queued', 0, 'taken', 0, 'pending', redis.call('XLEN', crawl .. 'results'),
+  'queued', 0, 'taken', 0, 'known', 0, 'pending', redis.call('XLEN', crawl .. 'results'),
   'delay', args[3], 'per_host', args[4], 'concurrency', args[5],
   'requests', math.max(setting('requests'), tonumber(args[2])))
 for _, hosts in ipairs({'ready', 'waiting'}) do
@@ -28,7 +28,7 @@ for _, host in ipairs(redis.call('SMEMBERS', crawl .. 'failing')) do
   redis.call('UNLINK', health_of(host))
 end
 for _, key in ipairs({'ready', 'waiting', 'taken', 'leases', 'slow_from', 'claims', 'in_flight',
-  'areas', 'indexes', 'answered', 'failing', 'given_up', 'retried'}) do
+  'areas', 'indexes', 'known', 'answered', 'failing', 'given_up', 'retried'}) do
   redis.call('UNLINK', crawl .. key)
 end
 return 1

@@ -9,6 +9,7 @@ from xml.etree.ElementTree import Element
 
 from selectolax.lexbor import LexborHTMLParser
 
+from crawler.page.dates import timestamp
 from crawler.page.indexes.pointers import Index
 from crawler.page.xml import local_name, parse_xml
 
@@ -29,6 +30,8 @@ class Entry(NamedTuple):
     """Its URL as the index has it."""
     title: str
     text: str
+    date: int | None = None
+    """When it was last changed, if a feed says so."""
 
 
 def entries(index: Index, body: bytes, words: Sequence[str]) -> list[Entry]:
@@ -110,7 +113,7 @@ def _of_feed(root: Element) -> Iterator[Entry]:
     if local_name(root) not in ("rss", "feed", "RDF"):
         raise ValueError("it is no feed")
     for item in (each for each in root.iter() if local_name(each) in ("item", "entry")):
-        written, title, texts = "", "", []
+        written, title, texts, date = "", "", [], 0
         for part in item:
             name, text = local_name(part), " ".join(part.itertext())
             if name == "link" and part.get("rel", "alternate") == "alternate":
@@ -119,8 +122,10 @@ def _of_feed(root: Element) -> Iterator[Entry]:
                 title = title or _plain(text)
             elif name in ("description", "encoded", "summary", "content", "category"):
                 texts.append(_plain(text) or part.get("term", ""))
+            elif name in ("updated", "published", "pubDate", "date"):
+                date = max(date, timestamp(text) or 0)
         if written:
-            yield Entry(written, title, " ".join(texts))
+            yield Entry(written, title, " ".join(texts), date or None)
 
 
 def _plain(text: str) -> str:

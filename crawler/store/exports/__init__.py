@@ -28,6 +28,7 @@ FORMATS = {
     "graphml": Format("application/graphml+xml", lambda source: graphml.write(source.results)),
     "targets.csv": Format("text/csv", tabular.write_targets),
     "sites.csv": Format("text/csv", tabular.write_sites),
+    "changes.jsonl": Format("application/x-ndjson", tabular.write_changes),
     "markdown": Format("application/zip", markdown.write_zip, "zip"),
 }
 

@@ -84,7 +84,7 @@ def _zipped(files: Iterator[_File]) -> Iterator[bytes]:
 
 
 def _files(source: Source) -> Iterator[_File]:
-    for page in source.results.pages(only_goals=not source.all_pages):
+    for page in source.pages():
         content = source.content(page.page_number, page.final_url, ["markdown"])
         if page.is_goal or content.markdown is not None:
             text = f"---\n{_front_matter(page, content)}---\n\n{content.markdown or ''}\n"

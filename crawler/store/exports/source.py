@@ -1,9 +1,9 @@
 """What an export is made from."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterator
 from typing import NamedTuple
 
-from crawler.records import PageContent
+from crawler.records import Page, PageContent
 from crawler.spec.crawl import Form
 from crawler.store.results import Results
 
@@ -16,3 +16,7 @@ class Source(NamedTuple):
     """From a page's number and URL, and the forms that are wanted."""
     all_pages: bool
     """Whether all pages are wanted, and not only the goals."""
+
+    def pages(self) -> Iterator[Page]:
+        """Those that are wanted, each as it was last seen."""
+        return self.results.pages(only_goals=not self.all_pages, only_current=True)

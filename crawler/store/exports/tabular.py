@@ -16,24 +16,26 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 def write_jsonl(source: Source) -> Iterator[bytes]:
     results, spec = source.results, source.results.crawl.spec
     forms = {*spec.content, "text"} if spec.keep_bodies != "none" else {*spec.content}
-    for record in results.pages() if source.all_pages else results.goals():
+    for record in source.pages() if source.all_pages else results.goals():
         line = record.model_dump(mode="json")
         if line.get("is_goal", True) or spec.keep_bodies == "all":
             content = source.content(record.page_number, line.get("final_url", record.url), forms)
             line |= content.model_dump(mode="json", include={"metadata", "fields", *forms})
-        # In ASCII, because many readers take U+2028 and its like for the end of a line.
-        yield json.dumps(line, separators=(",", ":")).encode() + b"\n"
+        yield _json_line(line)
+
+
+def write_changes(source: Source) -> Iterator[bytes]:
+    if not (results := source.results).crawl.refresh:
+        raise InputError(f"crawl {results.crawl.id} is no refresh, so it has no changes")
+    return (_json_line(goal.model_dump(mode="json")) for goal in results.changes())
 
 
 def write_csv(source: Source) -> Iterator[bytes]:
     if source.all_pages:
-        return _csv(
-            Page.model_fields, (page.model_dump(mode="json") for page in source.results.pages())
-        )
+        return _csv(Page.model_fields, (page.model_dump(mode="json") for page in source.pages()))
     spec = source.results.crawl.spec
-    own = [
-        name for name in Goal.model_fields if name not in PageContent.model_fields
-    ] + spec.content
+    left_out = {*PageContent.model_fields, *["change"] * (not source.results.crawl.refresh)}
+    own = [name for name in Goal.model_fields if name not in left_out] + spec.content
     # A field may well be called `title`, and two columns of one name would lose one of them.
     picked = {name: f"fields.{name}" if name in own else name for name in spec.extract}
 
@@ -67,6 +69,11 @@ def write_sites(source: Source) -> Iterator[bytes]:
         return site.model_dump(mode="json") | cells
 
     return _csv([*own[:2], *theirs.values(), *own[2:]], map(row, SiteResults(source.results)))
+
+
+def _json_line(fields: dict[str, object]) -> bytes:
+    """In ASCII, because many readers take U+2028 and its like for the end of a line."""
+    return json.dumps(fields, separators=(",", ":")).encode() + b"\n"
 
 
 def _csv(columns: Iterable[str], rows: Iterable[dict[str, object]]) -> Iterator[bytes]:

@@ -18,7 +18,7 @@ _TRANSPORT_HEADERS = frozenset({"content-encoding", "content-length", "transfer-
 
 
 def write(source: Source, *, gzip: bool) -> Iterator[bytes]:
-    results, _, all_pages = source
+    results = source.results
     file = io.BytesIO()
     writer = WARCWriter(file, gzip=gzip, warc_version="1.1")
 
@@ -31,7 +31,7 @@ def write(source: Source, *, gzip: bool) -> Iterator[bytes]:
     crawl_id = results.crawl.id
     about = {"software": f"Forager/{__version__}", "isPartOf": crawl_id}
     yield written(writer.create_warcinfo_record(f"{crawl_id}.warc{'.gz' * gzip}", about))
-    for page in results.pages(only_goals=not all_pages):
+    for page in source.pages():
         kept = results.body(page.page_number)
         content = _response(page, kept) if kept else _metadata(page)
         date = {"WARC-Date": f"{page.fetched_at:%Y-%m-%dT%H:%M:%SZ}"}
@@ -42,7 +42,8 @@ def _response(page: Page, kept: BodyRow) -> Mapping[str, Any]:
     received = kept.headers or [("Content-Type", kept.content_type)]
     headers = [(name, value) for name, value in received if name.lower() not in _TRANSPORT_HEADERS]
     headers.append(("Content-Length", str(len(kept.body))))
-    status = f"{page.status} {responses.get(page.status or 0, 'OK')}"
+    code = 200 if page.status == 304 else page.status or 0  # the body is that of an earlier answer
+    status = f"{code} {responses.get(code, 'OK')}"
     return {
         "record_type": "response",
         "http_headers": StatusAndHeaders(status, headers, protocol="HTTP/1.1"),

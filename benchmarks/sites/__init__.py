@@ -1,0 +1,1 @@
+"""One page for each of many sites: generated company sites, and the saved real ones."""

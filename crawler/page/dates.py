@@ -1,0 +1,16 @@
+"""The dates in sitemaps and feeds."""
+
+from datetime import UTC, datetime
+from email.utils import parsedate_to_datetime
+
+
+def timestamp(written: str) -> int | None:
+    """Whole seconds since 1970, from ISO 8601 or RFC 822. A date without a zone is in UTC."""
+    for parse in (datetime.fromisoformat, parsedate_to_datetime):
+        try:
+            moment = parse(written.strip()[:60])
+            seconds = int((moment if moment.tzinfo else moment.replace(tzinfo=UTC)).timestamp())
+        except (ValueError, OverflowError):
+            continue
+        return seconds if 0 < seconds < 2**32 else None
+    return None

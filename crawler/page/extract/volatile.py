@@ -1,0 +1,109 @@
+"""What changes on a page while its content does not: dates, counters, advertisements, teasers."""
+
+import re
+from functools import cache
+from itertools import islice
+
+from selectolax.lexbor import LexborHTMLParser
+
+MAX_BOXES = 2000
+LONG_TEXT = 400
+
+_BOX_NAMES = re.compile(
+    r"(?i)(?<![a-z])(ads?|adv|advert\w*|adsbygoogle|ad(?:slot|unit|box|banner|container)|dfp"
+    r"|sponsor(?:ed)?|promo(?:tion)?s?|banners?|werbung|anzeige|publicidad|publicite"
+    r"|related|recommend\w*|popular|trending|pager|pagination|prev(?:ious)?|next"
+    r"|timestamp|countdown|(?:view|hit|visit|comment|like|share)s?[-_]?count(?:er)?)(?![a-z])"
+)
+_ALWAYS = "time,a[rel~=prev],a[rel~=next],a[rel~=sponsored],[data-ad],[data-ad-slot],[data-ad-unit]"
+_NAMED = ":is([class],[id],[aria-label]):not(html,body,main,article,h1,h2,h3,h4,pre *,code *)"
+
+# In English, German, French, Spanish, Italian, Portuguese and Dutch.
+_MONTHS = """
+    january february march april may june july august september october november december
+    jan feb mar apr jun jul aug sep sept oct nov dec
+    januar jänner februar märz mai juni juli oktober dezember mär okt dez
+    janvier février mars avril juin juillet août septembre octobre novembre décembre
+    janv févr avr juil déc
+    enero febrero marzo abril mayo junio julio agosto septiembre octubre noviembre diciembre
+    gennaio febbraio aprile maggio giugno luglio settembre ottobre dicembre
+    janeiro fevereiro março maio junho julho setembro outubro novembro dezembro
+    januari februari maart mei augustus
+"""
+_WEEKDAYS = """
+    monday tuesday wednesday thursday friday saturday sunday mon tue tues wed thu thurs fri sat sun
+    montag dienstag mittwoch donnerstag freitag samstag sonntag
+    lundi mardi mercredi jeudi vendredi samedi dimanche
+    lunes martes miércoles jueves viernes sábado domingo
+"""
+_UNITS = """
+    seconds? secs? minutes? mins? hours? hrs? days? weeks? months? years?
+    sekunden? minuten? stunden? tag tagen wochen? monat monaten jahr jahren
+    secondes? heures? jours? semaines? mois ans? segundos? minutos? horas? días? semanas? mes meses
+    años?
+"""
+_COUNTED = "views? visits? visitors? hits comments? likes? shares? aufrufe kommentare? vues visitas"
+
+
+def remove_boxes(tree: LexborHTMLParser) -> None:
+    """Those that the markup names as such. One with the headline or a long story is the content."""
+    if (body := tree.body) is None:
+        return
+    most = max(len(body.text(strip=True)) / 2, LONG_TEXT)
+    named = (
+        node
+        for node in body.css(_NAMED)
+        if _BOX_NAMES.search(" ".join(map(node.attrs.sget, ("class", "id", "aria-label"))))
+    )
+    boxes = [
+        node
+        for node in islice(named, MAX_BOXES)
+        if not node.css_first("h1,main") and len(node.text(strip=True)) <= most
+    ]
+    for node in [*boxes, *body.css(_ALWAYS)]:
+        node.decompose(recursive=False)
+
+
+def without_volatile(text: str) -> str:
+    """Its words in one line."""
+    return " ".join(_phrases().sub("", _whole_lines().sub("", text)).split())
+
+
+def _any_of(words: str) -> str:
+    return rf"(?:{'|'.join(words.split())})\b"
+
+
+@cache  # these take long to compile, and most crawls never need them
+def _whole_lines() -> re.Pattern[str]:
+    advert = _any_of("advertisement sponsored anzeige werbung publicidad publicité ad")
+    made = _any_of("updated modified edited generated rendered built")
+    return re.compile(
+        rf"(?im)^[^\w\n©]{{0,9}}(?:{advert}(?: ?[:|].*| [-\u2013\u2014] .*)?"
+        r"|(?:©|copyright (?:©|\(c\)|\d{4})).{0,200}"
+        rf"|(?:(?:this )?page )?(?:was )?(?:last )?{made}(?::| on| at| in)? "
+        r"(?:today|yesterday|just now|\S{0,12}\d)(?: ?\S{1,12}){0,5}+)$"
+    )
+
+
+@cache
+def _phrases() -> re.Pattern[str]:
+    month, unit, counted = _any_of(_MONTHS) + r"\.?", _any_of(_UNITS), _any_of(_COUNTED)
+    year, day = r"(?:19|20)\d\d", r"\d\d?(?:st|nd|rd|th|er|\.)?"
+    zone = r"(?: ?(?:z|utc|gmt|[a-z]{1,2}[sde]t)\b)?(?: ?[-+]\d\d:?\d\d)?"
+    clock = rf"\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)?(?: ?[ap]\.?m\b\.?)?{zone}"
+    dates = (
+        rf"{year}[-/.]\d\d?[-/.]\d\d?",
+        rf"\d\d?[-/.] ?\d\d?[-/.] ?{year}",
+        r"\d\d?/\d\d?/\d\d",
+        rf"{year} ?[年년] ?\d\d? ?[月월](?: ?\d\d? ?[日일])?",
+        rf"{day}[ -](?:de |of )?{month}(?:,?[ -](?:de )?{year})?",
+        rf"{month} (?:{year}|{day}(?: {clock})?(?:,? {year})?)",
+    )
+    dated = rf"(?:{_any_of(_WEEKDAYS)}\.?,? )?(?:{'|'.join(dates)})(?!\d)"
+    phrases = (
+        rf"{dated}(?:(?:t|,? (?:at |um |à |- )?){clock})?",
+        r"\d\d?:\d\d:\d\d(?:\.\d+)?",
+        rf"(?:\d{{1,4}}|an?|one) {unit} ago|(?:vor|il y a|hace) \w{{1,9}} {unit}",
+        rf"(?:\d[\d,.]{{0,12}}k?|no|one) {counted}|{counted}: ?\d[\d,.]*",
+    )
+    return re.compile(rf"(?i)(?<![a-z\d])(?:{'|'.join(phrases)})")

@@ -1,0 +1,43 @@
+"""Whether a page's content has changed between two fetches."""
+
+from crawler.page import fingerprint
+from crawler.page.document import Document
+from crawler.page.extract.article import article
+from crawler.page.extract.blocks import lines
+from crawler.page.extract.furniture import main_part
+from crawler.page.extract.volatile import remove_boxes, without_volatile
+from crawler.page.text import as_seen
+
+
+def main_digest(document: Document) -> int | None:
+    """What stands in for a body that is not kept. None for a file with no text."""
+    if not (document.is_html or document.text):
+        return None
+    return fingerprint.of_bytes(_main_text(document).encode(errors="replace"))
+
+
+def have_different_content(one: Document, other: Document) -> bool:
+    """Only if both ways of finding it agree.
+
+    The main part may hold teasers. The article holds fewer, but a change anywhere on the page can
+    tip the vote on what belongs to it.
+    """
+    if not (one.is_html or one.text or other.text):
+        return True  # two files of different bytes, such as scans, with nothing else to go by
+    if _main_text(one) == _main_text(other):
+        return False
+    return not (one.is_html and other.is_html) or _article_text(one) != _article_text(other)
+
+
+def _main_text(document: Document) -> str:
+    if not document.is_html:
+        return without_volatile(as_seen(document.content.text))
+    remove_boxes(tree := document.tree())
+    root = main_part(tree)
+    return without_volatile(as_seen(lines(root))) if root else ""
+
+
+def _article_text(document: Document) -> str:
+    remove_boxes(tree := document.tree())
+    root = article(tree.html or "")
+    return without_volatile(as_seen(lines(root))) if root else ""

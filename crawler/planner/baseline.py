@@ -1,0 +1,208 @@
+"""What a refresh knew before it began, and what each of its visits says against that."""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from itertools import islice
+from typing import NamedTuple
+
+from crawler.known_page import GONE_STATUSES, KnownPage
+from crawler.page import logins, media
+from crawler.planner.graph import final_url
+from crawler.ranking import families
+from crawler.ranking.web import Web
+from crawler.records import Change, Goal, Outcome, RefreshCounts
+from crawler.store.rows import PageRow
+from crawler.visit import Visit
+
+MAX_NAMESAKES = 5
+
+Compare = Callable[[PageRow, Visit], bool | None]
+"""Whether a page's content or fields have changed since that row. None if it cannot tell."""
+
+
+def cannot_compare(_before: PageRow, _visit: Visit) -> None:
+    return None
+
+
+class Look(NamedTuple):
+    """What one visit has shown of its page."""
+
+    before: PageRow | None
+    """None for a page that is new to the crawl."""
+    goal: Goal | None
+    """If the page was one."""
+    is_current: bool = True
+    """False if the visit has failed, so that `before` still stands."""
+    change: Change | None = None
+    is_the_same: bool = False
+    """Whether the stored body and content serve for this visit too."""
+
+
+class Baseline:
+    """The inherited pages and goals of a refresh. A goal stands until a visit shows otherwise."""
+
+    def __init__(
+        self,
+        web: Web,
+        pages: Sequence[PageRow],
+        goals: Sequence[Goal],
+        counts: RefreshCounts,
+        compare: Compare,
+    ) -> None:
+        self._web = web
+        self._compare = compare
+        self._counts = Counter(counts.model_dump())
+        self._rows = {row.url_id: row for row in pages}
+        """Those that have not been looked at."""
+        self._standing = {goal.page_number: goal for goal in goals}
+        self._is_goal: dict[str, bool] = {}
+        """By the final URL of each page that has been judged."""
+        self._goals_by_title: defaultdict[str, list[PageRow]] = defaultdict(list)
+        for row in pages:
+            self._note_verdict(row, is_goal=row.number in self._standing)
+            if row.number in self._standing:
+                self._goals_by_title[row.title].append(row)
+
+    def __contains__(self, node: int) -> bool:
+        return node in self._rows
+
+    @property
+    def standing(self) -> int:
+        """The inherited goals that no visit has confirmed or ended."""
+        return len(self._standing)
+
+    @property
+    def counts(self) -> RefreshCounts:
+        unseen = {"not_looked_at": self.standing - self._counts["failed"]}
+        return RefreshCounts(**{**self._counts, **unseen})
+
+    def goal_at(self, node: int) -> Goal | None:
+        return self._standing.get(self._rows[node].number) if node in self._rows else None
+
+    def confirms(self, visit: Visit, node: int) -> bool:
+        """Whether a goal is still the one that it was, so that no other can take its place."""
+        is_still_one = visit.is_goal and self.goal_at(node) is not None
+        return is_still_one and visit.target == self._rows[node].target
+
+    def known_pages(self, pages: Sequence[PageRow]) -> Iterator[KnownPage]:
+        """A duplicate's original may have gone, and an index of sitemaps hides their changes."""
+        for row in pages:
+            page = KnownPage(self._web[row.url_id].url, final_url(self._web, row))
+            is_sitemap = bool(row.sitemap_urls) and row.media_type not in media.HTML_TYPES
+            if row.outcome is Outcome.DUPLICATE or is_sitemap:
+                yield page
+            else:
+                yield KnownPage(*page[:2], row.etag, row.last_modified, row.feeds or ())
+
+    def completed(self, visit: Visit, node: int) -> Visit:
+        """An answer of 304 with all that the page had before, and a copy of a goal as none."""
+        before = self._rows.get(node)
+        if before and visit.is_unmodified:
+            return self._as_before(visit, before)
+        if visit.is_goal and not self.goal_at(node) and (url := self._original(visit, before)):
+            return visit.as_duplicate(f"the same content as {url}")
+        return visit
+
+    def look(self, visit: Visit, node: int) -> Look:
+        """Count the visit, whose verdict is final."""
+        before, goal = self._rows.get(node), self.goal_at(node)
+        if before is None:
+            self._counts["new"] += visit.is_goal
+            return Look(None, None, change="new" if visit.is_goal else None)
+        if self._has_failed(visit, before):
+            self._counts["failed"] += goal is not None
+            return Look(before, goal, is_current=False)
+        if goal is None:
+            self._counts["new"] += visit.is_goal
+            is_same = not visit.is_goal and self._has_kept_the_same(before, visit)
+            return Look(before, None, change="new" if visit.is_goal else None, is_the_same=is_same)
+        if not visit.is_goal:
+            has_moved = self._is_goal.get(visit.known_target or "", False)
+            self._counts["moved" if has_moved else "gone"] += 1
+            return Look(before, goal, change=None if has_moved else "gone")
+        has_changed = False if visit.is_unmodified else self._compare(before, visit)
+        change: Change | None = "changed" if has_changed else None
+        if visit.final_url != goal.url:
+            self._counts["moved"] += 1
+            change = change and "new"
+        if change or visit.final_url == goal.url:
+            self._counts[change or "unchanged"] += 1
+        is_same = has_changed is False and before.home_crawl is not None
+        return Look(before, goal, change=change, is_the_same=is_same)
+
+    def add(self, row: PageRow, *, is_goal: bool) -> None:
+        """Take in a page of the refresh, new or stored."""
+        before = self._rows.pop(row.url_id, None)
+        if row.is_current:
+            self._note_verdict(row, is_goal=is_goal)
+            was_goal = self._standing.pop(row.replaces or 0, None) is not None
+            if before and was_goal and before.target not in (None, row.target):
+                self._web.found.discard(before.target)
+
+    def leaves_standing(self, row: PageRow) -> bool:
+        """Whether it is a failed look at a goal."""
+        return not row.is_current and row.replaces in self._standing
+
+    def _has_failed(self, visit: Visit, before: PageRow) -> bool:
+        """Whether the visit says nothing of the page, which may well be as it was."""
+        if visit.is_goal:
+            return False
+        landing = visit.unreached or visit.final_url
+        if visit.is_login_form or logins.is_login_url(landing):
+            return True
+        if visit.outcome.is_error:
+            return visit.status not in GONE_STATUSES
+        return visit.known_target is not None and (
+            landing not in self._is_goal or landing == final_url(self._web, before)
+        )
+
+    def _has_kept_the_same(self, before: PageRow, visit: Visit) -> bool:
+        """Of a page that is no goal, in a crawl that keeps all bodies."""
+        if before.home_crawl is None or visit.is_unmodified:
+            return before.home_crawl is not None
+        return visit.body is not None and self._compare(before, visit) is False
+
+    def _original(self, visit: Visit, before: PageRow | None) -> str | None:
+        """The inherited goal of which a page is a copy, although its date or its footer is not.
+
+        A new URL with an old content may also be where that page has moved. So it is held only
+        against its twins and the page that it names as canonical.
+        """
+        was_duplicate = before is not None and before.outcome is Outcome.DUPLICATE
+        path = families.path(visit.final_url)
+        namesakes = (
+            row
+            for row in self._goals_by_title.get(visit.title, ())
+            if self._is_goal.get(url := final_url(self._web, row))
+            if was_duplicate or url == visit.canonical or families.path(url) == path
+        )
+        for row in islice(namesakes, MAX_NAMESAKES):
+            if self._compare(row, visit) is False:
+                return final_url(self._web, row)
+        return None
+
+    def _as_before(self, visit: Visit, row: PageRow) -> Visit:
+        matches = row.link_matches or [0] * len(row.links)
+        links = {self._web[link].url: bits for link, bits in zip(row.links, matches, strict=True)}
+        same = {name: getattr(row, name) for name in _UNMODIFIED}
+        goal = self._standing.get(row.number)
+        return visit.replace(
+            **same,
+            links=links,
+            sketch=list(row.sketch),
+            feeds=row.feeds or [],
+            is_goal=goal is not None,
+            score=goal.score if goal else row.score,
+            etag=visit.etag or row.etag,
+            last_modified=visit.last_modified or row.last_modified,
+        )
+
+    def _note_verdict(self, row: PageRow, *, is_goal: bool) -> None:
+        if row.outcome in (Outcome.OK, Outcome.NOINDEX) or row.status in GONE_STATUSES:
+            self._is_goal[final_url(self._web, row)] = is_goal
+
+
+_UNMODIFIED = (
+    *("outcome", "media_type", "title", "relevance", "words", "text_length", "target"),
+    *("digest", "outline", "canonical", "main_digest"),
+)

@@ -1,0 +1,86 @@
+"""What a refresh adds to a planner's state: its baseline and its priorities."""
+
+from collections.abc import Collection
+
+from crawler.planner.baseline import Baseline, Compare
+from crawler.planner.graph import PageRecord
+from crawler.planner.revisits import Inherited, Revisits
+from crawler.ranking.web import Web
+from crawler.records import RefreshCounts
+from crawler.spec import CrawlSpec
+from crawler.store.rows import Batch, PageRow
+from crawler.visit import Visit
+
+DAY_SECONDS = 86_400
+
+
+class Refresh:
+    """The part of a crawl's state that only a refresh has."""
+
+    def __init__(
+        self,
+        spec: CrawlSpec,
+        web: Web,
+        history: Batch,
+        inherited: int,
+        counts: RefreshCounts,
+        compare: Compare,
+        waiting: Collection[int],
+    ) -> None:
+        """`web` has the `inherited` pages of `history` and no others, and these links `waiting`."""
+        assert history.refresh is not None
+        series, pages = history.refresh, history.pages[:inherited]
+        goals = [goal for goal in history.goals if goal.page_number <= inherited]
+        self._web = web
+        self.baseline = Baseline(web, pages, goals, counts, compare)
+        self._known_pages = list(self.baseline.known_pages(pages))
+        known = {
+            row.url_id: Inherited(
+                self.baseline.goal_at(row.url_id) is not None, row.age, row.fetched_at.timestamp()
+            )
+            for row in pages
+        }
+        dates = {node: date for row in pages for node, date in _dates(row).items()}
+        left = sum(node < series.original_urls for node in waiting)
+        self.revisits = Revisits(spec, web, series, known, dates, left)
+        began = min(page.fetched_at for page in known.values()) - DAY_SECONDS
+        self._old_until = min(began, max(dates.values(), default=began))
+
+    def take_known_pages(self) -> dict[str, str]:
+        """For the fetchers: each inherited page as JSON, by its URL and by its final URL."""
+        pages, self._known_pages = self._known_pages, []
+        return {url: page.as_json() for page in pages for url in (page.final_url, page.url)}
+
+    def prepare(self, visit: Visit, node: int) -> Visit:
+        """A new visit as it is to be judged."""
+        visit = self.baseline.completed(visit, node)
+        return self._without_old_urls(visit) if self.revisits.is_partial else visit
+
+    def add(self, page: PageRecord, old_links: Collection[int]) -> None:
+        """Take in a page of its own that the web has visited, new or stored."""
+        row = page.row
+        self.baseline.add(row, is_goal=page.is_goal)
+        closed = row.url_id, *row.redirects
+        self.revisits.add(row.url_id, closed, old_links, is_goal=page.is_goal)
+        self.revisits.add_dates(_dates(row))
+
+    def _without_old_urls(self, visit: Visit) -> Visit:
+        """A sitemap or a feed may name pages that are old, and that the crawl has never met."""
+        old = {
+            url
+            for url, date in visit.dates.items()
+            if date < self._old_until and url not in visit.links and self._web.find(url) is None
+        }
+        if not old:
+            return visit
+        return visit.replace(
+            sitemap_urls=[url for url in visit.sitemap_urls if url not in old],
+            **{
+                name: {url: each for url, each in getattr(visit, name).items() if url not in old}
+                for name in ("indexed", "descriptions", "dates")
+            },
+        )
+
+
+def _dates(row: PageRow) -> dict[int, int]:
+    return dict(zip(row.dated_urls, row.dates, strict=True))

@@ -1,0 +1,118 @@
+"""A crawl that is made from an earlier one.
+
+It gets copies of the earlier crawl's URLs, sightings and goals, and of the last good row of each
+page. Those pages are numbered from 1, and its own follow them.
+
+Bodies and contents are not copied. They stay under the crawl and the page that first stored them,
+their *home*, for as long as any page names that, even once the crawl is deleted.
+"""
+
+from collections.abc import Collection
+from typing import Any
+
+from sqlalchemy import (
+    ColumnElement,
+    Connection,
+    Select,
+    Subquery,
+    Table,
+    case,
+    delete,
+    exists,
+    func,
+    insert,
+    literal,
+    null,
+    select,
+    text,
+    true,
+    update,
+)
+
+from crawler.store import tables
+from crawler.store.database import Database
+
+_pages = tables.pages.c
+_SHARED = (tables.bodies, tables.contents)
+_DELETION_LOCK = int.from_bytes(b"deleting")
+
+
+def inherit(database: Database, connection: Connection, earlier: str, heir: str) -> None:
+    """Copy the rows. The earlier crawl must be locked."""
+    numbers = _new_numbers(earlier)
+
+    def copy(table: Table, page: str | None = None, **changes: Any) -> Select[*tuple[Any, ...]]:
+        changes |= {"crawl_id": literal(heir)} | ({page: numbers.c.new} if page else {})
+        query = select(*(changes.get(column.key, column) for column in table.c)).select_from(table)
+        query = query.join(numbers, numbers.c.old == table.c[page]) if page else query
+        return query.where(table.c.crawl_id == earlier)
+
+    is_home = exists().where(_stored_for_page(tables.bodies)) | exists().where(
+        _stored_for_page(tables.contents)
+    )
+    pages = copy(
+        tables.pages,
+        "number",
+        home_crawl=case((is_home, _pages.crawl_id), else_=_pages.home_crawl),
+        home_page=case((is_home, _pages.number), else_=_pages.home_page),
+        age=_pages.age + 1,
+        replaces=null(),
+        losses=null(),
+    )
+    for table, rows in {
+        tables.pages: pages.where(_pages.is_current == true()),
+        tables.goals: copy(tables.goals, "page_number", change=null()),
+        tables.urls: copy(tables.urls),
+        tables.classifiers: copy(tables.classifiers),
+    }.items():
+        connection.execute(insert(table).from_select(list(table.c), rows))
+    # A page and the one that has replaced it may each have seen the same link.
+    sightings = database.insert(tables.sightings).from_select(
+        list(tables.sightings.c), copy(tables.sightings, "page_number")
+    )
+    connection.execute(sightings.on_conflict_do_nothing())
+    count = connection.execute(select(func.count()).where(_pages.crawl_id == heir)).scalar_one()
+    this = update(tables.crawls).where(tables.crawls.c.id == heir)
+    connection.execute(this.values(based_on=earlier, inherited_pages=count))
+
+
+def homes_of(connection: Connection, crawl_id: str) -> list[str]:
+    """The crawls under which this one's bodies are stored, itself included.
+
+    It holds off other deletions, or two could each leave a body to the other.
+    """
+    if connection.dialect.name != "sqlite":
+        connection.execute(text("SELECT pg_advisory_xact_lock(:key)"), {"key": _DELETION_LOCK})
+    named = select(_pages.home_crawl).where(_pages.crawl_id == crawl_id).distinct()
+    return [crawl_id, *filter(None, connection.scalars(named))]
+
+
+def delete_unused(connection: Connection, homes: Collection[str]) -> None:
+    """Of those crawls that are deleted, the bodies and contents that no page names any more."""
+    living = set(
+        connection.scalars(select(tables.crawls.c.id).where(tables.crawls.c.id.in_(homes)))
+    )
+    for table in _SHARED:
+        is_named = exists().where(
+            (_pages.home_crawl == table.c.crawl_id) & (_pages.home_page == table.c.page_number)
+        )
+        connection.execute(delete(table).where(table.c.crawl_id.in_({*homes} - living), ~is_named))
+
+
+def at_home(table: Table) -> ColumnElement[bool]:
+    """Joins `bodies` or `contents` to `pages`."""
+    return (table.c.crawl_id == func.coalesce(_pages.home_crawl, _pages.crawl_id)) & (
+        table.c.page_number == func.coalesce(_pages.home_page, _pages.number)
+    )
+
+
+def _stored_for_page(table: Table) -> ColumnElement[bool]:
+    return (table.c.crawl_id == _pages.crawl_id) & (table.c.page_number == _pages.number)
+
+
+def _new_numbers(crawl_id: str) -> Subquery:
+    """A page takes the place of the one that it replaces, so the graph is built in its order."""
+    pages = tables.pages.alias().c
+    place = func.dense_rank().over(order_by=func.coalesce(pages.replaces, pages.number))
+    query = select(pages.number.label("old"), place.label("new"))
+    return query.where(pages.crawl_id == crawl_id).subquery()

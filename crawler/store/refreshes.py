@@ -1,0 +1,120 @@
+"""Making a refresh of a crawl, when a user asks for one or when one is due."""
+
+from collections.abc import Mapping
+from datetime import UTC, datetime, timedelta
+
+from sqlalchemy import Connection, Select, func, insert, select
+
+from crawler.errors import ConflictError
+from crawler.records import Crawl, Progress, State
+from crawler.spec import Budget
+from crawler.store import tables
+from crawler.store.catalog import insert_crawl
+from crawler.store.crawl_rows import ACTIVE_STATES, as_crawl, crawl_row, is_held, stored_spec
+from crawler.store.database import Database
+from crawler.store.edit import Edit
+from crawler.store.inheritance import inherit
+from crawler.store.rows import RefreshRow
+
+LEAST_USUAL_PAGES = 50
+
+_crawls, _refreshes = tables.crawls.c, tables.refreshes.c
+
+
+class Refreshes:
+    """The maker of refreshes. Those that go back to one original crawl are a *series*."""
+
+    def __init__(self, database: Database) -> None:
+        self._database = database
+
+    def create(
+        self, crawl_id: str, limits: Mapping[str, float], *, latest: bool, submitted: bool
+    ) -> Crawl:
+        """With `latest`, of the newest refresh in its series that has ended, if there is one."""
+        with self._database.writing() as connection:
+            crawl = as_crawl(crawl_row(connection, crawl_id, abridge=True))
+            if latest:
+                crawl_id = _last_ended(connection, _series(connection, crawl).original) or crawl_id
+            return self._create(connection, crawl_id, limits, submitted=submitted)
+
+    def due(self) -> list[str]:
+        """The crawls whose `refresh_every` has come round, and whose last refresh is over."""
+        other = tables.crawls.alias().c
+        under_way = select(_refreshes.original).where(
+            _refreshes.crawl_id == other.id, other.state.in_(ACTIVE_STATES), other.submitted
+        )
+        query = select(_crawls.id).where(
+            _crawls.next_refresh_at <= datetime.now(UTC),
+            _crawls.state == State.FINISHED,
+            _crawls.id.not_in(under_way),
+        )
+        with self._database.reading() as connection:
+            return list(connection.scalars(query))
+
+    def create_if_due(self, crawl_id: str) -> Crawl | None:
+        """None if another worker came first. Intervals that were missed are not made up for."""
+        with self._database.writing() as connection:
+            edit, now = Edit(connection, crawl_id), datetime.now(UTC)
+            due, seconds = edit.crawl.next_refresh_at, edit.crawl.spec.refresh_every
+            if not (due and seconds and due <= now and edit.crawl.state is State.FINISHED):
+                return None
+            interval = timedelta(seconds=seconds)
+            edit.set(next_refresh_at=due + interval * ((now - due) // interval + 1))
+            earlier = _last_ended(connection, crawl_id) or crawl_id
+            return self._create(connection, earlier, {}, submitted=True)
+
+    def under_way(self, original: str) -> list[str]:
+        """Those of a series that are the workers' to run."""
+        query = _of_series(original).where(_crawls.state.in_(ACTIVE_STATES), _crawls.submitted)
+        with self._database.reading() as connection:
+            return list(connection.scalars(query))
+
+    def _create(
+        self,
+        connection: Connection,
+        earlier_id: str,
+        limits: Mapping[str, float],
+        *,
+        submitted: bool,
+    ) -> Crawl:
+        row = crawl_row(connection, earlier_id, lock=True)
+        earlier = as_crawl(row)
+        if is_held(row) or earlier.state is State.QUEUED:
+            raise ConflictError(f"crawl {earlier.id} is under way: let it end, or pause it")
+        if not earlier.last_page_number:
+            raise ConflictError(f"crawl {earlier.id} has no pages to look at again")
+        series = _series(connection, earlier)
+        per_site = earlier.spec.budget.model_dump(include={"pages_per_site", "goals_per_site"})
+        budget = Budget(pages=series.usual_pages, **per_site).with_limits(limits)
+        changes = {"budget": budget, "refresh_every": None, "warm_start": None}
+        crawl_id = insert_crawl(
+            self._database,
+            connection,
+            stored_spec(earlier.spec.model_copy(update=changes)),
+            Progress.of_refresh(earlier),
+            submitted=submitted,
+            save_dir=None if submitted else row["save_dir"],
+        )
+        inherit(self._database, connection, earlier.id, crawl_id)
+        connection.execute(insert(tables.refreshes).values(crawl_id=crawl_id, **series._asdict()))
+        return as_crawl(crawl_row(connection, crawl_id))
+
+
+def _series(connection: Connection, crawl: Crawl) -> RefreshRow:
+    """The row for a refresh of this crawl."""
+    ours = tables.urls.c.crawl_id == crawl.id
+    urls = connection.execute(select(func.count()).where(ours)).scalar_one()
+    columns = [_refreshes[name] for name in RefreshRow._fields]
+    if row := connection.execute(select(*columns).where(_refreshes.crawl_id == crawl.id)).first():
+        return RefreshRow(*row)._replace(inherited_urls=urls)
+    usual = crawl.spec.budget.pages or max(2 * crawl.last_page_number, LEAST_USUAL_PAGES)
+    return RefreshRow(crawl.id, urls, urls, usual)
+
+
+def _last_ended(connection: Connection, original: str) -> str | None:
+    ended = _of_series(original).where(_crawls.finished_at.is_not(None))
+    return connection.scalar(ended.order_by(_crawls.created_at.desc()).limit(1))
+
+
+def _of_series(original: str) -> Select[str]:
+    return select(_crawls.id).join(tables.refreshes).where(_refreshes.original == original)

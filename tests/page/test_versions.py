@@ -1,0 +1,105 @@
+"""Whether a page's content has changed."""
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from crawler.page.dates import timestamp
+from crawler.page.extract.volatile import without_volatile
+from crawler.page.parsers import parse
+from crawler.page.versions import have_different_content, main_digest
+
+STORY = (
+    "<h1>Bees</h1><p>The bees of the valley make their honey from chestnut blossom all summer.</p>"
+)
+
+
+def differ(template, one, other):
+    pages = [
+        parse(
+            "http://a.test/",
+            "text/html; charset=utf-8",
+            f"<div>{STORY}{template.format(each)}".encode(),
+        )
+        for each in (one, other)
+    ]
+    assert have_different_content(*pages) == (main_digest(pages[0]) != main_digest(pages[1]))
+    return have_different_content(*pages)
+
+
+@pytest.mark.parametrize(
+    ("template", "one", "other"),
+    [
+        ("<footer>{}</footer>", "Made by Ann", "Made by Bob"),
+        ("<nav><a href=/>{}</a></nav>", "Home", "Start"),
+        ("<div class='slot ad-top'>{}</div>", "Buy hats", "Buy shoes"),
+        ("<ins class=adsbygoogle>{}</ins>", "Buy hats", "Buy shoes"),
+        ("<p>Sponsored: {}", "hats", "shoes"),
+        ("<div class=related-posts>{}</div>", "Wasps", "Ants"),
+        ("{}", "", "<a rel=next href=/b>Next: Wasps</a>"),
+        ("<time>{}</time>", "Monday", "today"),
+        ("<p>Posted {} by Ann", "2031-05-01T10:00:00+02:00", "2031-06-12T09:30:10+01:00"),
+        ("<p>Posted {} by Ann", "Friday, May 2nd, 2031 at 9:05 pm", "Sat, 3 May 2031 10:00:00 GMT"),
+        ("<p>Stand: {}", "1. März 2031", "24.12.2031"),
+        ("<p>Publicado el {}", "1 de enero de 2031", "2 de agosto de 2031"),
+        ("<p>更新 {}", "2031年5月1日", "2031年12月24日"),
+        ("<p>Posted {}", "3 minutes ago", "an hour ago"),
+        ("<p>{}", "1,200 views", "1,317 views"),
+        ("<p>Page generated in {} seconds", "0.013", "0.2"),
+        ("<p>© {} Bees Ltd", "2031", "2032"),
+        ("<p class={}>Honey", "a", "b"),
+        ("<p>Clover{}honey", " ", "\n  "),
+    ],
+)
+def test_these_are_no_change(template, one, other):
+    assert not differ(template, one, other)
+
+
+@pytest.mark.parametrize(
+    ("template", "one", "other"),
+    [
+        ("<p>A jar costs {} euros.", "5.50", "5.60"),
+        ("<p>Version {} is out.", "1.2.3", "1.2.4"),
+        ("<p>We open at {}.", "9:00", "10:00"),
+        ("<p>We have {} markets.", "2", "3"),
+        ("<p>The {} may sting.", "2 queens", "3 queens"),
+        ("<p>We keep {} marsh hives and decades of notes.", "12", "14"),
+        ("<p>Built in {}, the shed holds our hives.", "oak", "pine"),
+        ("<p>Honey is {}safe for infants.", "", "not "),
+        ("<div class=download>{}</div>", "Guide", "Manual"),
+        ("<table><tr><td>Jar<td>{}</table>", "In stock", "Sold out"),
+        ("{}", "", "<p>Correction: it is lime blossom."),
+    ],
+)
+def test_these_are_changes(template, one, other):
+    assert differ(template, one, other)
+
+
+def test_a_story_in_a_box_with_a_misleading_name_still_counts():
+    assert differ("<div class=no-ads><p>" + "Bees fly far. " * 40 + "{}</div>", "One.", "Two.")
+
+
+@settings(max_examples=50)
+@given(st.datetimes().filter(lambda moment: 1900 <= moment.year < 2100))
+def test_no_usual_way_to_write_a_moment_leaves_a_trace(moment):
+    for form in (
+        "%Y-%m-%d %H:%M:%S",
+        "%d/%m/%Y",
+        "%A, %B %d, %Y",
+        "%a %b %d %H:%M:%S %Y",
+        "%d %b %Y",
+    ):
+        assert without_volatile(f"Seen {moment.strftime(form)} here") == "Seen here"
+
+
+@pytest.mark.parametrize(
+    ("written", "seconds"),
+    [
+        ("1970-01-02", 86_400),
+        (" 1970-01-02T01:00:00+01:00 ", 86_400),
+        ("Fri, 02 Jan 1970 00:00:00 GMT", 86_400),
+        *((text, None) for text in ("", "soon", "0001-01-01T00:00:00Z", "9999-12-31")),
+    ],
+)
+def test_a_date_in_a_sitemap_or_a_feed(written, seconds):
+    assert timestamp(written) == seconds
