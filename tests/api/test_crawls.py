@@ -7,6 +7,7 @@ import pytest
 from prometheus_client.parser import text_string_to_metric_families
 from standardwebhooks import Webhook
 
+from tests.support.blog import Blog
 from tests.support.site import Reply, page, random_pages
 from tests.support.waiting import wait_until
 
@@ -78,6 +79,46 @@ def test_events_follow_a_crawl_and_resume_after_the_last_id(api, serve, spec):
     assert (live[-1]["event"], json.loads(live[-1]["data"])["state"]) == ("end", "finished")
     assert events(api, path, **{"Last-Event-ID": goals[4]["id"]}) == [*goals[5:], live[-1]]
     assert api.get("/crawls/nothing/events").status_code == 404
+
+
+def test_a_refresh_lists_streams_and_exports_its_changes(api, serve, spec):
+    site = serve(blog := Blog(6))
+    first = api.wait(path := api.start(spec(site.url)))
+    assert api.post(f"{path}/refresh", json={"budget": {"goals": 1}}).status_code == 422
+    assert api.get(f"{path}/export", params={"format": "changes.jsonl"}).status_code == 422
+    blog.publish(3)
+    del blog.posts[0]
+
+    created = api.post(f"{path}/refresh")
+    assert (created.status_code, created.json()["based_on"]) == (201, first["id"])
+    streamed = events(api, later := created.headers["Location"])
+    changes = api.items(f"{later}/changes", limit=1)
+    assert [json.loads(each["data"]) for each in streamed if each["event"] == "change"] == changes
+    assert {each["url"].removeprefix(site.url): each["change"] for each in changes} == {
+        "/post/0": "gone",
+        "/post/6": "new",
+        "/post/8": "new",
+    }
+    exported = api.get(f"{later}/export", params={"format": "changes.jsonl"})
+    assert [json.loads(line)["url"] for line in exported.iter_lines()] == [
+        each["url"] for each in changes
+    ]
+    assert len(api.items(f"{later}/goals", limit=3)) == api.read(later)["goals"] == 4
+
+    again = api.post(f"{path}/refresh", json={"budget": {"pages": 2}, "latest": True})
+    last = api.wait(again.headers["Location"])
+    assert (last["based_on"], last["pages"]) == (created.json()["id"], 2)
+
+
+def test_sites_are_listed_in_parts_and_by_status(api, serve, spec):
+    seeds = [serve({"/": text}).url for text in ("gold", "sand", "gold", "gold")]
+    columns = [{"firm": name} for name in "abcd"]
+    api.wait(path := api.start(spec(*seeds, seed_columns=columns, budget={"goals_per_site": 1})))
+    assert [site["columns"] for site in api.items(f"{path}/sites", limit=3)] == columns
+    found = api.items(f"{path}/sites", limit=1, status="found")
+    assert [site["number"] for site in found] == [1, 3, 4]
+    counts = {"found": 3, "not_found": 1, "unreadable": 0, "unfinished": 0}
+    assert api.read(f"{path}/sites", limit=1)["counts"] == counts
 
 
 def test_a_webhook_is_signed_retried_and_sent_for_each_ending(api, serve, spec):

@@ -8,6 +8,7 @@ import pytest
 from playwright.sync_api import expect
 
 from crawler.spec.crawl import KeepBodies, ScopeMode, StrategyName
+from tests.support.blog import Blog
 from tests.support.browser import chromium
 from tests.support.site import page
 from tests.support.town import COURSES, course, town
@@ -85,7 +86,7 @@ def test_a_crawl_from_the_form_to_its_deletion(tab, api, serve):
     assert tab.locator("main img, main b").count() == 0
 
     press(tab, "Extend")
-    limit = tab.get_by_role("dialog").get_by_label("Pages")
+    limit = tab.get_by_role("dialog").get_by_label("Pages", exact=True)
     limit.fill("1")
     press(tab, "Set budget")
     expect(limit).to_have_accessible_description(re.compile("limit is a total"))
@@ -262,3 +263,66 @@ def test_the_ways_to_ask_a_site_from_the_form(tab, api, serve):
     tab.get_by_role("link", name="Copy").click()
     expect(tab.get_by_label("Read no search index")).to_be_checked()
     expect(tab.get_by_label("Steer by meaning")).not_to_be_checked()
+
+
+def test_a_pasted_list_of_sites_gets_its_answers(tab, api, serve, closed_port):
+    sites = [serve({"/": page("/jobs"), "/jobs": page(text="gold", title="Jobs")})]
+    sites.append(serve({"/": page(text="sand")}))
+    seeds = [*(site.url for site in sites), f"http://127.0.0.1:{closed_port}"]
+    firms = ['"A ""quoted""\nname"', MARKUP, ""]
+    rows = [f"{firm}\t{seed}" for firm, seed in zip(firms, seeds, strict=True)]
+    tab.goto("/#/new")
+    tab.get_by_label("Seed URLs").fill("\n".join(["Firm\tWeb", *rows, ""]))
+    tab.get_by_label("Text matches").fill("gold")
+    tab.get_by_label("Goals per site").fill("1")
+    press(tab, "Start crawl")
+    sign_in(tab, api.token)
+
+    panel = tab.get_by_role("region", name="Sites", exact=True)
+    expect(panel).to_contain_text("1 found, 1 not found, 1 could not be read.")
+    expect(tab.get_by_text("All sites are done.")).to_be_visible()
+    expect(panel.locator(".badge")).to_have_text(["Found", "Not found", "Could not be read"])
+    expect(panel.get_by_role("link")).to_have_attribute("href", f"{seeds[0]}/jobs")
+    panel.get_by_label("Sites to show").select_option("not_found")
+    expect(panel.get_by_role("listitem")).to_contain_text([MARKUP])
+    expect(panel.get_by_role("listitem")).to_have_count(1)
+
+    press(tab, "Export")
+    with tab.expect_download() as download:
+        press(tab, "Download")
+    with download.value.path().open(newline="") as file:
+        assert [row["Firm"] for row in csv.DictReader(file)] == ['A "quoted"\nname', MARKUP, ""]
+
+    first = tab.url
+    tab.get_by_role("link", name="Copy").click()
+    expect(tab.get_by_label("Goals per site")).to_have_value("1")
+    press(tab, "Start crawl")
+    expect(panel).to_be_visible()
+    one, copy = (api.read(url.partition("#")[2]) for url in (first, tab.url))
+    assert (one["spec"], one["id"] != copy["id"]) == (copy["spec"], True)
+
+
+def test_a_refresh_shows_its_changes_and_a_schedule_can_be_ended(tab, api, serve, spec):
+    site = serve(blog := Blog(6))
+    api.wait(path := api.start(spec(site.url, refresh_every=86_400)))
+    blog.publish(1)
+    blog.posts[0] += " Edited."
+    del blog.posts[2]
+    tab.goto(f"/#{path}")
+    sign_in(tab, api.token)
+    expect(tab.get_by_text("Its next refresh is at")).to_be_visible()
+    press(tab, "Refresh")
+    press(tab, "Start refresh")
+
+    panel = tab.get_by_role("region", name="Changes")
+    expect(panel).to_contain_text("1 new, 1 changed, 1 gone, 1 unchanged. Not looked at: 0 goals.")
+    for number, change in [(6, "New"), (0, "Changed"), (2, "Gone")]:
+        expect(panel.get_by_role("listitem").filter(has_text=change)).to_contain_text(f"t/{number}")
+    expect(tab.locator(".goals > li")).to_have_count(3)
+
+    tab.get_by_role("link", name="an earlier crawl").click()
+    expect(tab.get_by_text("Its next refresh is at")).to_be_visible()
+    press(tab, "Cancel")
+    press(tab, "Cancel crawl")
+    expect(tab.get_by_role("status")).to_have_text("Cancelled")
+    assert api.read(path)["next_refresh_at"] is None

@@ -1,10 +1,10 @@
 // What a user can do to a crawl.
 
-import { request } from "./client.js";
+import { request, send } from "./client.js";
 import { h, note } from "./dom.js";
 import { checkedForm, errorSlot, field, readFields, writeFields } from "./fields.js";
 import { budgetFields } from "./new-crawl.js";
-import { capital, count, duration } from "./words.js";
+import { capital, count, duration, isAboutSites } from "./words.js";
 
 const FORMATS = {
   jsonl: "JSON lines: the goals, with their main text",
@@ -14,6 +14,8 @@ const FORMATS = {
   graphml: "GraphML: the link graph",
 };
 const LIST_FORMAT = { "targets.csv": "CSV: the targets, found and missing" };
+const SITES_FORMAT = { "sites.csv": "CSV: the answer for each site" };
+const CHANGES_FORMAT = { "changes.jsonl": "JSON lines: the changes" };
 const FINAL = ["frontier_empty", "all_targets_found"];
 
 // `changed` is called after each change. `update` shows the buttons that the crawl's state allows.
@@ -25,9 +27,10 @@ export function actionBar(id, changed) {
   // One button for both, so that the keyboard's focus stays on it.
   const toggle = button("", pauseOrResume);
   const extend = button("Extend", () => askToExtend(crawl, path, changed));
+  const refresh = button("Refresh", () => askToRefresh(path));
   const download = button("Export", () => askToExport(crawl, path));
   const copy = h("a", { class: "button", href: `#/new/${id}` }, "Copy");
-  const cancel = button("Cancel", () => askToCancel(path, changed));
+  const cancel = button("Cancel", () => askToCancel(crawl, path, changed));
   const remove = button("Delete", () => askToDelete(path));
   const isActive = () => ["queued", "running"].includes(crawl.state);
 
@@ -48,13 +51,14 @@ export function actionBar(id, changed) {
     toggle.textContent = isActive() ? "Pause" : crawl.state === "failed" ? "Try again" : "Resume";
     toggle.hidden = ["finished", "cancelled"].includes(crawl.state);
     extend.hidden = isOver || crawl.state === "failed";
-    download.hidden = !crawl.pages;
-    cancel.hidden = !isActive() && crawl.state !== "paused";
+    download.hidden = !(crawl.pages || crawl.inherited_pages);
+    refresh.hidden = download.hidden || isActive();
+    cancel.hidden = !(isActive() || crawl.state === "paused" || crawl.next_refresh_at);
     remove.hidden = !cancel.hidden;
   }
 
-  const buttons = h("div", { class: "buttons" }, toggle, extend, download, copy, cancel, remove);
-  return { element: h("div", {}, buttons, error), update };
+  const buttons = [toggle, extend, refresh, download, copy, cancel, remove];
+  return { element: h("div", {}, h("div", { class: "buttons" }, buttons), error), update };
 }
 
 // A modal form. It closes once `submit` has succeeded, and shows the error otherwise.
@@ -87,13 +91,31 @@ function askToExtend(crawl, path, changed) {
   );
   const doubled = Object.entries(crawl.spec.budget).map(([name, limit]) => [
     name,
-    limit && 2 * limit,
+    limit && (name === "goals_per_site" ? limit : 2 * limit),
   ]);
   writeFields(form, { budget: Object.fromEntries(doubled) });
 }
 
-function askToExport({ id, spec }, path) {
-  const options = { ...(spec.goal.targets && LIST_FORMAT), ...FORMATS };
+function askToRefresh(path) {
+  async function submit(form) {
+    const { id } = await send("POST", `${path}/refresh`, readFields(form, {}));
+    location.hash = `#/crawls/${id}`;
+  }
+  ask(
+    { title: "Look for changes", confirm: "Start refresh", submit },
+    note("A new crawl reports the goals that are new, changed or gone since this one."),
+    field("budget.pages", "Pages", { kind: "number", help: "Leave it empty for the usual budget." }),
+  );
+}
+
+function askToExport(crawl, path) {
+  const { id, spec } = crawl;
+  const options = {
+    ...(crawl.refresh && CHANGES_FORMAT),
+    ...(isAboutSites(crawl) && SITES_FORMAT),
+    ...(spec.goal.targets && LIST_FORMAT),
+    ...FORMATS,
+  };
   // A plain link could not carry the token.
   async function submit(form) {
     const { format } = readFields(form, {});
@@ -108,11 +130,12 @@ function askToExport({ id, spec }, path) {
   );
 }
 
-function askToCancel(path, changed) {
+function askToCancel({ spec }, path, changed) {
   const submit = () => request("POST", `${path}/cancel`).then(changed);
   ask(
     { title: "Cancel this crawl?", confirm: "Cancel crawl", isDangerous: true, submit },
     note("What it has found is kept, but it cannot be resumed or extended."),
+    note(spec.refresh_every && "Its refreshes end too."),
   );
 }
 

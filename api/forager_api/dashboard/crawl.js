@@ -1,6 +1,7 @@
 // One crawl's page.
 
 import { actionBar } from "./actions.js";
+import { changesPanel } from "./changes.js";
 import { get } from "./client.js";
 import { curvePanel } from "./curve.js";
 import { h, note, show } from "./dom.js";
@@ -10,6 +11,7 @@ import { goalsPanel } from "./goals.js";
 import { keptOutPanel } from "./kept-out.js";
 import { learnedPanel } from "./learned.js";
 import { poll } from "./poll.js";
+import { sitesPanel } from "./sites.js";
 import { targetsPanel } from "./targets.js";
 import {
   badge,
@@ -18,6 +20,7 @@ import {
   count,
   duration,
   goalOf,
+  moment,
   nameOf,
   number,
   percent,
@@ -32,6 +35,8 @@ const ENDINGS = {
   time_budget: "The time budget is spent. Extend it to go on.",
   frontier_empty: "There are no more links to follow.",
   all_targets_found: "All targets are found.",
+  all_sites_done: "All sites are done.",
+  out_of_patience: "Too many pages in a row have brought no goal. Extend the patience to go on.",
 };
 
 export function crawlView(id, signal) {
@@ -43,7 +48,7 @@ export function crawlView(id, signal) {
   const quality = h("p", { class: "standing" });
   const figures = h("dl", { class: "figures" });
   const actions = actionBar(id, () => refresh());
-  const left = [curvePanel(path), targetsPanel(path), goalsPanel(path)];
+  const left = [changesPanel, sitesPanel, curvePanel, targetsPanel, goalsPanel].map((f) => f(path));
   const right = [keptOutPanel(), learnedPanel(path), frontierPanel(path), errorsPanel(path)];
   const column = (panels) =>
     h(
@@ -101,14 +106,17 @@ function aboutOf(crawl) {
   const [seed] = crawl.spec.seeds;
   const others = sizesOf(crawl.spec).seeds - 1;
   const more = others ? ` and ${count(others, "other seed")}` : "";
-  return ["Pages with ", ...goalOf(crawl), `, from ${withoutScheme(seed)}${more}`];
+  const earlier = h("a", { href: `#/crawls/${crawl.based_on}` }, "an earlier crawl");
+  const what = crawl.refresh ? ["A refresh of ", earlier, ": pages with "] : ["Pages with "];
+  return [...what, ...goalOf(crawl), `, from ${withoutScheme(seed)}${more}`];
 }
 
 function standingOf(crawl) {
   if (crawl.failure) return `${capital(crawl.failure)}.`;
   if (crawl.state === "queued")
     return "Waiting for a worker. If this lasts, check that one is running.";
-  return [ENDINGS[crawl.stop_reason], forecastOf(crawl)].filter(Boolean).join(" ");
+  const next = crawl.next_refresh_at && `Its next refresh is at ${moment(crawl.next_refresh_at)}.`;
+  return [ENDINGS[crawl.stop_reason], forecastOf(crawl), next].filter(Boolean).join(" ");
 }
 
 function forecastOf({ forecast, goals, state }) {
@@ -122,14 +130,12 @@ function forecastOf({ forecast, goals, state }) {
 function figuresOf(crawl) {
   const { pages, goals, seconds } = crawl.spec.budget;
   const used = budgetUsed(crawl);
+  const share = crawl.refresh ? "that now stand" : `${percent(crawl.goals, crawl.pages)} of pages`;
+  const open = crawl.spec.budget.anytime ? "runs until stopped" : "in total";
   return [
-    [
-      "Goals",
-      number(crawl.goals),
-      goals ? `of ${number(goals)}` : `${percent(crawl.goals, crawl.pages)} of pages`,
-    ],
+    ["Goals", number(crawl.goals), goals ? `of ${number(goals)}` : share],
     ["Pages", number(crawl.pages), pages ? `of ${number(pages)}` : "no limit"],
-    ["Budget used", used === null ? "No limit" : percent(used, 1), used ?? "runs until stopped"],
+    ["Budget used", used === null ? "No limit" : percent(used, 1), used ?? open],
     [
       "Time",
       duration(crawl.seconds),

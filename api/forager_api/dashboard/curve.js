@@ -9,12 +9,15 @@ const MARGIN = { top: 12, right: 22, bottom: 26, left: 46 };
 
 export function curvePanel(path) {
   const plot = h("div", { class: "curve" });
+  const element = card("Goals against pages", plot);
   let points = [{ pages: 0, goals: 0 }];
   let budget = 0;
   const draw = () => show(plot, { points, budget, width: plot.clientWidth }, chart);
   new ResizeObserver(draw).observe(plot);
 
   async function update(crawl) {
+    element.hidden = Boolean(crawl.refresh); // its goals were mostly found before
+    if (element.hidden) return;
     ({ points } = await get(`${path}/curve`));
     // The axis shows what is left to spend, unless that would squeeze the curve out of sight.
     const hasRoom =
@@ -22,7 +25,7 @@ export function curvePanel(path) {
     budget = hasRoom ? (crawl.spec.budget.pages ?? 0) : 0;
     draw();
   }
-  return { element: card("Goals against pages", plot), update };
+  return { element, update };
 }
 
 // Round values from 0 to at least `most`, in about `wanted` steps.

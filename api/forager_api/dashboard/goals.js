@@ -1,41 +1,25 @@
 // The goals, the newest first, each with the path that led to it.
 
 import { get } from "./client.js";
-import { card, h, note, outboundLink, show, showList } from "./dom.js";
+import { card, h, note, outboundLink, show } from "./dom.js";
+import { listing } from "./listing.js";
 import { capital, count, number, withoutScheme } from "./words.js";
 
-const FIRST = 10;
-const MOST = 1000;
-
 export function goalsPanel(path) {
-  const list = h("ol", { class: "items goals" });
-  const below = note();
-  const more = h("button", { hidden: true, onclick: showMore }, "Show more");
-  let limit = FIRST;
-  let crawl;
+  const goals = listing((goal) => goal.page_number, (goal) => goalItem(goal, path), "goals");
+  const none = note();
 
-  async function update(latest) {
-    crawl = latest;
-    const { items, next_cursor } = await get(`${path}/goals?order=newest&limit=${limit}`);
-    showList(list, items, (goal) => goal.page_number, (goal) => goalItem(goal, path));
-    more.hidden = !next_cursor || limit === MOST;
-    const rest =
-      next_cursor && more.hidden
-        ? `These are the last ${number(MOST)}. An export has them all.`
-        : "";
-    show(below, items.length ? rest : whyNone(crawl), String);
+  async function update(crawl) {
+    const { items } = await goals.load(`${path}/goals`, { order: "newest" });
+    show(none, items.length ? "" : whyNone(crawl), String);
   }
 
-  function showMore() {
-    limit = Math.min(5 * limit, MOST);
-    update(crawl);
-  }
-
-  return { element: card("Goals", list, below, more), update };
+  return { element: card("Goals", none, goals.elements), update };
 }
 
-function whyNone({ pages, links, outcomes, finished_at }) {
+function whyNone({ pages, links, outcomes, finished_at, refresh }) {
   if (!finished_at || !pages) return "None yet. They appear here as they are found.";
+  if (refresh) return "No page meets the goal.";
   if (outcomes.noindex)
     return `No page met the goal. Marked noindex, and so left out: ${number(outcomes.noindex)}.`;
   if (!outcomes.ok) return "No page could be read.";

@@ -63,7 +63,7 @@ const createRow = (crawl) =>
       "th",
       { scope: "row" },
       h("a", { href: `#/crawls/${crawl.id}` }, nameOf(crawl)),
-      note(goalOf(crawl)),
+      note(crawl.refresh && "Refresh: ", goalOf(crawl)),
     ),
     COLUMNS.slice(1, -1).map((name) => h("td", { "data-label": name })),
     h("td", {}, moment(crawl.created_at)),

@@ -3,6 +3,7 @@
 import { get, send } from "./client.js";
 import { h, note } from "./dom.js";
 import { checkedForm, errorSlot, field, readFields, showErrors, writeFields } from "./fields.js";
+import { readSeedTable, seedLines } from "./seed-table.js";
 
 const SCOPES = {
   site: "The seeds' hosts",
@@ -31,12 +32,18 @@ function group(path, legend, help, ...children) {
   return h("fieldset", attributes, h("legend", {}, legend), help && note(help), error, children);
 }
 
-export const budgetFields = () =>
+export const budgetFields = () => [
   row(
     field("budget.pages", "Pages", { kind: "number" }),
     field("budget.goals", "Goals", { kind: "number" }),
     field("budget.seconds", "Seconds", { kind: "number" }),
-  );
+  ),
+  row(
+    field("budget.pages_per_site", "Pages per site", { kind: "number" }),
+    field("budget.goals_per_site", "Goals per site", { kind: "number" }),
+    field("budget.patience", "Patience", { kind: "number", help: "Pages in a row with no goal." }),
+  ),
+];
 
 const essentials = () => [
   group(
@@ -46,7 +53,7 @@ const essentials = () => [
     field("seeds", "Seed URLs", {
       kind: "lines",
       placeholder: "https://docs.example.org/",
-      help: "One on each line.",
+      help: "One on each line, or pasted from a spreadsheet with its other columns.",
     }),
     row(
       field("scope.mode", "Follow links to", { kind: "choice", options: SCOPES }),
@@ -116,7 +123,7 @@ const essentials = () => [
     "budget",
     "What to spend",
     "The crawl ends at the first limit that it reaches.",
-    budgetFields(),
+    ...budgetFields(),
   ),
 ];
 
@@ -173,6 +180,7 @@ const moreOptions = () =>
       kind: "tick",
     }),
     row(
+      field("refresh_every", "Refresh every", { kind: "number", help: "Seconds. A day has 86400." }),
       field("webhook.url", "Webhook URL", { help: "Told when the crawl ends." }),
       field("webhook.secret", "Webhook secret", { kind: "secret", help: "Signs each message." }),
     ),
@@ -180,6 +188,7 @@ const moreOptions = () =>
 
 async function start(form) {
   const spec = readFields(form, { seeds: [], goal: {}, budget: {} });
+  Object.assign(spec, readSeedTable(form.elements.seeds.value));
   const crawl = await send("POST", "crawls", spec);
   location.hash = `#/crawls/${crawl.id}`;
 }
@@ -199,7 +208,7 @@ export function newCrawlView(modelId) {
   writeFields(form, { budget: { pages: modelId ? null : 200 } });
   if (modelId) {
     get(`crawls/${modelId}?spec=whole`).then(
-      (model) => writeFields(form, model.spec),
+      ({ spec }) => writeFields(form, { ...spec, seeds: seedLines(spec) }),
       (problem) => showErrors(form, problem),
     );
   }

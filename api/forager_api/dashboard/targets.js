@@ -1,35 +1,20 @@
 // The list of targets, each found or missing.
 
-import { get } from "./client.js";
-import { card, h, note, outboundLink, show, showList } from "./dom.js";
+import { card, h, note, outboundLink, show } from "./dom.js";
+import { listing } from "./listing.js";
 import { number, sizesOf, withoutScheme } from "./words.js";
-
-const FIRST = 10;
-const MOST = 1000;
 
 export function targetsPanel(path) {
   const about = note();
-  const list = h("ol", { class: "items" });
-  const more = h("button", { hidden: true, onclick: showMore }, "Show more");
-  const element = Object.assign(card("Targets", about, list, more), { hidden: true });
-  let limit = FIRST;
-  let crawl;
+  const targets = listing((target) => `${target.number} ${target.url}`, targetItem);
+  const element = Object.assign(card("Targets", about, targets.elements), { hidden: true });
 
-  async function update(latest) {
-    crawl = latest;
+  async function update(crawl) {
     element.hidden = !crawl.spec.goal.targets;
     if (element.hidden) return;
-    const { items, next_cursor } = await get(`${path}/targets?limit=${limit}`);
+    await targets.load(`${path}/targets`);
     const missing = sizesOf(crawl.spec).targets - crawl.goals;
-    more.hidden = !next_cursor || limit === MOST;
-    const rest = next_cursor && more.hidden ? " An export has them all." : "";
-    show(about, `${number(crawl.goals)} found, ${number(missing)} missing.${rest}`, String);
-    showList(list, items, (target) => `${target.number} ${target.found}`, targetItem);
-  }
-
-  function showMore() {
-    limit = Math.min(10 * limit, MOST);
-    update(crawl);
+    show(about, `${number(crawl.goals)} found, ${number(missing)} missing.`, String);
   }
 
   return { element, update };

@@ -30,6 +30,9 @@ export const sizesOf = ({ abridged, seeds, goal }) =>
     negative: goal.examples?.negative.length,
   };
 
+export const isAboutSites = ({ spec: { budget, seed_columns } }) =>
+  Boolean(budget.pages_per_site || budget.goals_per_site || seed_columns.length);
+
 export function goalOf(crawl) {
   const given = Object.entries(crawl.spec.goal).filter(([, value]) => value != null && value !== false);
   return given.flatMap(([name, value], index) => [
