@@ -3,13 +3,16 @@
 import os
 import sys
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from crawler.cli.flags import CrawlId, Text, flag
 from crawler.cli.terminal import printable
 from crawler.errors import InputError
+
+if TYPE_CHECKING:
+    from crawler.records import Crawl
 
 
 def export(
@@ -42,7 +45,10 @@ def export(
         print(f"Wrote {count(files, 'Markdown file')} to {printable(output)}.", file=sys.stderr)
         return
     # Before the file is opened, so that a wrong id or format does not empty it.
-    chunks = Crawls().export(crawl_id, chosen, all_pages=all_pages)
+    crawls = Crawls()
+    if output and not format:
+        chosen = _answers_format(output, crawls.get(crawl_id, abridge=True)) or chosen
+    chunks = crawls.export(crawl_id, chosen, all_pages=all_pages)
     if output is None:
         sys.stdout.buffer.writelines(chunks)
         return
@@ -61,9 +67,17 @@ def _named_format(output: str) -> str | None:
 
     if _is_folder(output) or output.lower().endswith((".md", ".markdown", ".zip")):
         return "markdown"
+    endings = (each for each in FORMATS if each not in ("sites.csv", "changes.jsonl"))
     return max(
-        (each for each in FORMATS if output.lower().endswith(f".{each}")), key=len, default=None
+        (each for each in endings if output.lower().endswith(f".{each}")), key=len, default=None
     )
+
+
+def _answers_format(output: str, crawl: "Crawl") -> str | None:
+    """For any other crawl, a file of such a name holds the goals."""
+    fitting = {"sites.csv": crawl.spec.is_about_sites, "changes.jsonl": bool(crawl.refresh)}
+    name = f".{Path(output).name.lower()}"
+    return next((each for each in fitting if fitting[each] and name.endswith(f".{each}")), None)
 
 
 def _is_folder(output: str) -> bool:

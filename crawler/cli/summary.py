@@ -40,7 +40,7 @@ def harvest_rate(crawl: Crawl) -> str:
 
 def sites_of(crawls: "Crawls", crawl: Crawl) -> list[SiteResult]:
     """Of a crawl that is about each site. Empty too where the store is what has failed."""
-    if crawl.spec.budget.is_per_site or crawl.spec.seed_columns:
+    if crawl.spec.is_about_sites:
         with suppress(ForagerError):
             return list(crawls.sites(crawl.id))
     return []

@@ -1,5 +1,9 @@
 """Whether a page's content has changed between two fetches."""
 
+from collections.abc import Callable
+
+from selectolax.lexbor import LexborHTMLParser, LexborNode
+
 from crawler.page import fingerprint
 from crawler.page.document import Document
 from crawler.page.extract.article import article
@@ -32,12 +36,14 @@ def have_different_content(one: Document, other: Document) -> bool:
 def _main_text(document: Document) -> str:
     if not document.is_html:
         return without_volatile(as_seen(document.content.text))
-    remove_boxes(tree := document.tree())
-    root = main_part(tree)
-    return without_volatile(as_seen(lines(root))) if root else ""
+    return _text_of(document, main_part)
 
 
 def _article_text(document: Document) -> str:
+    return _text_of(document, lambda tree: article(tree.html or ""))
+
+
+def _text_of(document: Document, find: Callable[[LexborHTMLParser], LexborNode | None]) -> str:
     remove_boxes(tree := document.tree())
-    root = article(tree.html or "")
+    root = find(tree)
     return without_volatile(as_seen(lines(root))) if root else ""

@@ -252,6 +252,11 @@ class CrawlSpec(Model):
             raise ValueError("only the strategy auto can steer by meaning")
         return semantic
 
+    @property
+    def is_about_sites(self) -> bool:
+        """Whether its user wants an answer for each site."""
+        return self.budget.is_per_site or bool(self.seed_columns)
+
     @cached_property
     def seed_urls(self) -> dict[str, str]:
         """Each distinct seed's canonical URL, mapped to the seed as it was typed."""

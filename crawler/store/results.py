@@ -69,7 +69,7 @@ class Results:
         forms = self.crawl.spec.content
         query = select(_goals, *(_contents.c[name] for name in ("metadata", "fields", *forms)))
         query = query.select_from(
-            _goals.join(_pages, _GOAL_OF_PAGE).outerjoin(_contents, at_home(_contents))
+            _goals.outerjoin(_pages, _GOAL_OF_PAGE).outerjoin(_contents, at_home(_contents))
         ).where(_goals.c.crawl_id == self.crawl.id)
         if only_changed:
             query = query.where(_goals.c.change.is_not(None))

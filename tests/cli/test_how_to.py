@@ -11,10 +11,12 @@ import pytest
 from tests.support.command import goal_urls
 from tests.support.documents import pdf, served
 from tests.support.marks import embedded_only
+from tests.support.site import Reply
 from tests.support.town import COURSES, PDF, course, framed, town
 
 DOCS = Path(__file__).parents[2] / "docs"
-HOW_TO = "".join((DOCS / name).read_text() for name in ("goals.md", "content.md"))
+PAGES = ("goals.md", "content.md", "sites.md", "refresh.md")
+HOW_TO = "".join((DOCS / name).read_text() for name in PAGES)
 
 pytestmark = embedded_only
 
@@ -28,19 +30,22 @@ def site(serve):
 def follow(forager, site, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
-    def section(title):
+    def section(title, *, others=(), between=lambda: None):
+        """`others` stand for the docs' further sites. `between` is called after each command."""
         text = HOW_TO.split(f"\n## {title}\n")[1].split("\n## ")[0]
+        sites = iter([site, *others])
+        for address in dict.fromkeys(re.findall(r"https://example\.\w+", text)):
+            text = text.replace(address, next(sites).url)
         for name, content in re.findall(r"(?s)as `([\w.]+)`:\s+```\w+\n(.*?)```", text):
             Path(name).write_text(content)
         [script] = re.findall(r"(?s)```sh\n(.*?)```", text)
         results = []
-        for line in (
-            script.replace("\\\n", "").replace("https://example.org", site.url).splitlines()
-        ):
+        for line in script.replace("\\\n", "").splitlines():
             _, *words = shlex.split(line)
             words = [forager.newest()["id"] if word == "ID" else word for word in words]
-            results.append(forager(*words, *(["--delay", 0] if "--pages" in words else [])))
+            results.append(forager(*words, *(["--delay", 0] if words[0] == "crawl" else [])))
             assert results[-1].returncode == 0, results[-1].stderr
+            between()
         return results
 
     return section
@@ -114,3 +119,31 @@ def test_a_shops_prices(follow, site):
     assert sorted((row["name"], row["price"], row["picture"]) for row in rows) == [
         (name, price, f"{site.url}/shop/{name}.png") for name, price in prices.items()
     ]
+
+
+def test_the_careers_page_of_each_company(follow, site, serve):
+    site.routes["/"] += "<a href=/work>Careers</a>"
+    site.routes["/work"] = framed("Careers", "Join us.")
+    others = [serve({"/": "We hire nobody."}), serve({"/": Reply(status=403)})]
+    follow("The careers page of each company", others=others)
+    rows = csv.DictReader(Path("sites.csv").read_text().splitlines())
+    assert [(row["company"], row["sector"], row["status"], row["url"]) for row in rows] == [
+        ("First Steel", "industry", "found", f"{site.url}/work"),
+        ("Second Bank", "finance", "not_found", ""),
+        ("Third Foods", "retail", "unreadable", ""),
+    ]
+    assert site.fetched == ["/", "/work"]
+
+
+def test_a_weekly_watch(follow, site):
+    def a_week_passes():
+        site.routes["/news/"] += "<a href=/news/ferry>A new ferry</a>"
+        site.routes["/news/ferry"] = framed("A new ferry", "It opens in May.")
+        site.routes.pop("/news/batteries", None)
+
+    crawl, refresh = follow("A weekly watch", between=a_week_passes)
+    changes = {each["url"]: each["change"] for each in map(json.loads, refresh.stdout.splitlines())}
+    assert changes == {f"{site.url}/news/ferry": "new", f"{site.url}/news/batteries": "gone"}
+    unchanged = len(crawl.stdout.splitlines()) - 1
+    assert "1 new, 0 changed, 1 gone" in refresh.stderr
+    assert f"with {unchanged} unchanged, 0 not looked at." in refresh.stderr

@@ -86,7 +86,7 @@ MDBOOK = {
     ],
 )
 def test_each_format_gives_a_pages_address_title_and_text(body, expected):
-    assert entries(SPHINX, body.encode("latin-1"), ["gold", "lockin"]) == [expected]
+    assert entries(SPHINX, body.encode("latin-1"), ["gold", "lockin"]) == [(*expected, None)]
 
 
 @pytest.mark.parametrize(
@@ -112,4 +112,4 @@ def test_any_file_gives_texts_or_is_refused(body):
         found = entries(SPHINX, body, ["gold"])
     except ValueError:
         found = []
-    assert all(isinstance(part, str) for entry in found for part in entry)
+    assert all(isinstance(part, str) for entry in found for part in entry[:3])

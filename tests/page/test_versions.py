@@ -36,6 +36,10 @@ def differ(template, one, other):
         ("<ins class=adsbygoogle>{}</ins>", "Buy hats", "Buy shoes"),
         ("<p>Sponsored: {}", "hats", "shoes"),
         ("<div class=related-posts>{}</div>", "Wasps", "Ants"),
+        ("<div class=sidebar-container><p>{}</div>", "", "I am Ann, and I keep bees. " * 9),
+        ("<h3>See also</h3><ul><li><a href=/b>{}</a></ul>", "Wasps", "Ants"),
+        ("<h2>Ähnliche Beiträge</h2> <div><a href=/b>Wespen</a><p>{}</div>", "Stechen", "Fliegen"),
+        ("{}", "", "<h2>You may also like</h2><p><a href=/b>Wasps</a><p><a href=/c>Ants</a>"),
         ("{}", "", "<a rel=next href=/b>Next: Wasps</a>"),
         ("<time>{}</time>", "Monday", "today"),
         ("<p>Posted {} by Ann", "2031-05-01T10:00:00+02:00", "2031-06-12T09:30:10+01:00"),
@@ -66,6 +70,9 @@ def test_these_are_no_change(template, one, other):
         ("<p>We keep {} marsh hives and decades of notes.", "12", "14"),
         ("<p>Built in {}, the shed holds our hives.", "oak", "pine"),
         ("<p>Honey is {}safe for infants.", "", "not "),
+        ("<h2>Open positions</h2><ul><li><a href=/b>{}</a></ul>", "Keeper", "Driver"),
+        ("<h2>Related work</h2><p><a href=/b>Frisch</a> found that bees {}.", "dance", "sing"),
+        ("<div class=has-sidebar>{}</div>", "Open", "Closed"),
         ("<div class=download>{}</div>", "Guide", "Manual"),
         ("<table><tr><td>Jar<td>{}</table>", "In stock", "Sold out"),
         ("{}", "", "<p>Correction: it is lime blossom."),
@@ -76,7 +83,7 @@ def test_these_are_changes(template, one, other):
 
 
 def test_a_story_in_a_box_with_a_misleading_name_still_counts():
-    assert differ("<div class=no-ads><p>" + "Bees fly far. " * 40 + "{}</div>", "One.", "Two.")
+    assert differ("<div class=ads-allowed><p>" + "Bees fly far. " * 40 + "{}</div>", "One.", "Two.")
 
 
 @settings(max_examples=50)
@@ -96,6 +103,8 @@ def test_no_usual_way_to_write_a_moment_leaves_a_trace(moment):
     ("written", "seconds"),
     [
         ("1970-01-02", 86_400),
+        ("1970-02", 31 * 86_400),
+        ("1971", 365 * 86_400),
         (" 1970-01-02T01:00:00+01:00 ", 86_400),
         ("Fri, 02 Jan 1970 00:00:00 GMT", 86_400),
         *((text, None) for text in ("", "soon", "0001-01-01T00:00:00Z", "9999-12-31")),

@@ -125,3 +125,11 @@ def test_a_long_list_of_columns_is_abridged_in_polls(spec):
     crawl = crawls.submit(spec(*seeds, seed_columns=[{"name": seed * 9} for seed in seeds]))
     assert len(crawls.get(crawl.id, abridge=True).spec.seed_columns) == 10
     assert list(crawls.sites(crawl.id))[-1].columns == {"name": "s1999.test" * 9}
+
+
+def test_a_file_named_sites_has_the_goals_of_a_crawl_that_is_not_about_sites(
+    run, serve, forager, tmp_path
+):
+    crawl, _ = run(serve({"/": "gold"}).url)
+    forager("export", crawl.id, "--output", path := tmp_path / "my.sites.csv")
+    assert "page_number" in rows_of(path.read_text())[0]

@@ -92,7 +92,7 @@ def test_an_export_holds_one_body_at_a_time(settings, crawls, spec):
     tracemalloc.start()
     sizes = {
         format: sum(map(len, crawls.export(crawl.id, format)))
-        for format in FORMATS.keys() - {"targets.csv"}
+        for format in FORMATS.keys() - {"targets.csv", "changes.jsonl"}
     }
     _, peak = tracemalloc.get_traced_memory()
     tracemalloc.stop()

@@ -5,6 +5,7 @@ import pytest
 from alembic import command
 from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
+from alembic.operations import Operations
 from alembic.script import ScriptDirectory
 from sqlalchemy import func, select, text, update
 
@@ -15,6 +16,7 @@ from crawler.store import catalog, outbox, schema, tables
 from crawler.store.database import Database
 from crawler.store.rows import Batch, BodyRow, CounterRow, PageRow, SightingRow, Snapshot, UrlRow
 from crawler.store.writer import CrawlWriter
+from tests.support.blog import Blog
 
 SPEC = CrawlSpec(seeds=["a.test"], goal={"text": "a"}, budget={"pages": 9})
 
@@ -74,12 +76,19 @@ def full_batch():
                 indexed_matches=[2**57 + 1, 3],
                 search_form=["http://a.test/?q={searchTerms}", "gbk"],
                 next_results="http://a.test/?q=a&page=2",
+                etag='"1"',
+                feeds=["http://a.test/feed"],
+                dated_urls=[1],
+                dates=[2**32 - 1],
+                main_digest=-(2**63),
             )
         ],
         goals=[goal(1)],
         bodies=[BodyRow(1, "text/html", b"\0\xff", [("A", "b")])],
         counters=[CounterRow(0, [1, 2, 3, 4], [0, 1, 1, 2])],
         classifier="{}",
+        released=[1],
+        gone=[goal(2)],
     )
 
 
@@ -116,6 +125,19 @@ def test_a_crawl_from_the_first_schema_opens_and_goes_on(settings, serve, spec):
     crawls = Crawls(settings)
     assert [(goal.title, goal.path) for goal in crawls.goals("old")] == [("t", [])]
     assert [goal.url for goal in crawls.resume("old")] == [site.url + "/"]
+
+
+def test_the_validators_of_kept_bodies_are_migrated(database, crawls, serve, spec):
+    site = serve(blog := Blog(2, validators=True))
+    list(first := crawls.start(spec(site.url)))
+    migration = ScriptDirectory.from_config(schema.alembic_config()).get_revision("0010").module
+    with database.writing() as connection:
+        connection.execute(text("UPDATE pages SET etag = NULL"))
+        with Operations.context(MigrationContext.configure(connection)):
+            migration._copy_validators()
+    blog.statuses.clear()
+    assert list(crawls.refresh(first.crawl.id)) == []
+    assert sorted(blog.statuses) == [200, 200, 304]  # of the three pages, only the goal was kept
 
 
 def test_of_racing_migrations_one_does_the_work(settings):
@@ -187,7 +209,7 @@ def test_delete_removes_every_row_of_that_crawl_alone(database, crawl_id):
             name: connection.scalar(select(func.count()).select_from(table))
             for name, table in tables.metadata.tables.items()
         }
-    assert counts == dict.fromkeys(counts, 1) | {"urls": 2, "short_specs": 0}
+    assert counts == dict.fromkeys(counts, 1) | {"urls": 2, "short_specs": 0, "refreshes": 0}
 
 
 @pytest.mark.parametrize("wrong", ["abc", "", "a\0", "\udc80", "' OR 1=1 --"])

@@ -1,22 +1,34 @@
 """What changes on a page while its content does not: dates, counters, advertisements, teasers."""
 
 import re
+from collections.abc import Iterator
 from functools import cache
-from itertools import islice
+from itertools import islice, takewhile
 
-from selectolax.lexbor import LexborHTMLParser
+from selectolax.lexbor import LexborHTMLParser, LexborNode
+
+from crawler.page.extract.blocks import HEADINGS
 
 MAX_BOXES = 2000
+MAX_TEASERS = 20
 LONG_TEXT = 400
 
 _BOX_NAMES = re.compile(
-    r"(?i)(?<![a-z])(ads?|adv|advert\w*|adsbygoogle|ad(?:slot|unit|box|banner|container)|dfp"
+    r"(?i)(?<![a-z])(?<!no[-_])(?<!has[-_])(?<!with[-_])"
+    r"(ads?|adv|advert\w*|adsbygoogle|ad(?:slot|unit|box|banner|container)|dfp"
     r"|sponsor(?:ed)?|promo(?:tion)?s?|banners?|werbung|anzeige|publicidad|publicite"
-    r"|related|recommend\w*|popular|trending|pager|pagination|prev(?:ious)?|next"
+    r"|sidebar|related|recommend\w*|popular|trending|pager|pagination|prev(?:ious)?|next"
     r"|timestamp|countdown|(?:view|hit|visit|comment|like|share)s?[-_]?count(?:er)?)(?![a-z])"
 )
 _ALWAYS = "time,a[rel~=prev],a[rel~=next],a[rel~=sponsored],[data-ad],[data-ad-slot],[data-ad-unit]"
 _NAMED = ":is([class],[id],[aria-label]):not(html,body,main,article,h1,h2,h3,h4,pre *,code *)"
+_TEASERS_HEADING = re.compile(
+    r"(?i)\W*(see also|related|similar|recommended|read (next|also|more)|keep reading|more from"
+    r"|you (may|might) (also )?(like|enjoy)|(most )?popular|trending|(recent|latest|more) posts"
+    r"|siehe auch|ähnliche|verwandte|das könnte|voir aussi|[àa] lire aussi|articles similaires"
+    r"|véase también|ver también|(artículos|entradas) relacionad|vedi anche|articoli correlati"
+    r"|veja também|zie ook|gerelateerde|関連記事|相关(文章|阅读))"
+)
 
 # In English, German, French, Spanish, Italian, Portuguese and Dutch.
 _MONTHS = """
@@ -46,7 +58,7 @@ _COUNTED = "views? visits? visitors? hits comments? likes? shares? aufrufe komme
 
 
 def remove_boxes(tree: LexborHTMLParser) -> None:
-    """Those that the markup names as such. One with the headline or a long story is the content."""
+    """Those that the markup or a heading names. The headline or a long story is content."""
     if (body := tree.body) is None:
         return
     most = max(len(body.text(strip=True)) / 2, LONG_TEXT)
@@ -60,8 +72,33 @@ def remove_boxes(tree: LexborHTMLParser) -> None:
         for node in islice(named, MAX_BOXES)
         if not node.css_first("h1,main") and len(node.text(strip=True)) <= most
     ]
+    for heading in body.css(",".join(HEADINGS[1:]))[:MAX_BOXES]:
+        boxes += _teasers(heading, most)
     for node in [*boxes, *body.css(_ALWAYS)]:
         node.decompose(recursive=False)
+
+
+def _teasers(heading: LexborNode, most: float) -> list[LexborNode]:
+    """A heading such as "See also", with the block of links below it."""
+    if not _TEASERS_HEADING.match(heading.text()[:100]):
+        return []
+    links = list(takewhile(_is_teaser, islice(_following(heading), MAX_TEASERS)))
+    is_small = sum(len(node.text(strip=True)) for node in links) <= most
+    return [heading, *links] if links and is_small else []
+
+
+def _is_teaser(node: LexborNode) -> bool:
+    """Not a paragraph of prose that happens to have a link."""
+    linked = sum(len(link.text(strip=True)) for link in node.css("a[href]"))
+    share = 1 / 2 if node.tag == "p" else 1 / 10
+    return node.tag not in HEADINGS and linked > share * len(node.text(strip=True))
+
+
+def _following(node: LexborNode) -> Iterator[LexborNode]:
+    while (sibling := node.next) is not None:
+        node = sibling
+        if node.is_element_node:
+            yield node
 
 
 def without_volatile(text: str) -> str:
