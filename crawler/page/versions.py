@@ -12,6 +12,8 @@ from crawler.page.extract.furniture import main_part
 from crawler.page.extract.volatile import remove_boxes, without_volatile
 from crawler.page.text import as_seen
 
+ARTICLE_SHARE = 2 / 3
+
 
 def main_digest(document: Document) -> int | None:
     """What stands in for a body that is not kept. None for a file with no text."""
@@ -21,16 +23,18 @@ def main_digest(document: Document) -> int | None:
 
 
 def have_different_content(one: Document, other: Document) -> bool:
-    """Only if both ways of finding it agree.
+    """By the main part, unless the change lies in the little of it that is not the article.
 
-    The main part may hold teasers. The article holds fewer, but a change anywhere on the page can
-    tip the vote on what belongs to it.
+    That is where unmarked teasers and advertisements are. The article alone would not do: it is
+    often one entry of a listing, and a change anywhere on the page can tip the vote on its extent.
     """
     if not (one.is_html or one.text or other.text):
         return True  # two files of different bytes, such as scans, with nothing else to go by
-    if _main_text(one) == _main_text(other):
-        return False
-    return not (one.is_html and other.is_html) or _article_text(one) != _article_text(other)
+    old, new = _main_text(one), _main_text(other)
+    if old == new or not (one.is_html and other.is_html):
+        return old != new
+    story = _article_text(one)
+    return len(story) < ARTICLE_SHARE * max(len(old), len(new)) or story != _article_text(other)
 
 
 def _main_text(document: Document) -> str:

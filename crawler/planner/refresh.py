@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 
+from crawler.known_page import GONE_STATUSES
 from crawler.planner.baseline import Baseline, Compare
 from crawler.planner.graph import PageRecord
 from crawler.planner.revisits import Inherited, Revisits
@@ -36,7 +37,10 @@ class Refresh:
         self._known_pages = list(self.baseline.known_pages(pages))
         known = {
             row.url_id: Inherited(
-                self.baseline.goal_at(row.url_id) is not None, row.age, row.fetched_at.timestamp()
+                is_goal=self.baseline.goal_at(row.url_id) is not None,
+                age=row.age,
+                fetched_at=row.fetched_at.timestamp(),
+                is_missing=row.status in GONE_STATUSES,
             )
             for row in pages
         }

@@ -29,6 +29,7 @@ RECENT_GOAL, ABOVE_A_LISTING, ARCHIVE = 5, 0.3, 0.2
 """What a goal counts that a refresh has found, for the page above its own, and in an archive."""
 LIKELIER, LESS_LIKELY = 3, 0.3
 """Factors on a page's odds, for what the pages that link to it have shown."""
+MOST_ODDS = 100
 HOP_DECAY = 0.7
 WHOLE_SITE = 0.9
 """A crawl that has fetched less of the URLs it knew may meet old pages for the first time."""
@@ -43,6 +44,8 @@ class Inherited(NamedTuple):
     is_goal: bool
     age: int
     fetched_at: float
+    is_missing: bool
+    """Whether it answered 404 or 410."""
 
 
 class Revisits:
@@ -116,6 +119,7 @@ class Revisits:
         has_news = any(self._source(link) == node for link in new)
         self._weigh(below, LIKELIER if has_news else LESS_LIKELY)
         self._weigh(set(links).symmetric_difference(old_links), LIKELIER)
+        self._revive(set(links).difference(old_links))
 
     def add_dates(self, dates: Mapping[int, int]) -> None:
         """From a sitemap or a feed. Where most are new, they only say when the site was built."""
@@ -130,6 +134,7 @@ class Revisits:
         for node in newer:
             self._odds[node] += _as_odds(rate)
         self._stale.update(newer)
+        self._revive(node for node in known if node not in self._dates)
 
     def priorities(self, scores: Mapping[int, float]) -> dict[int, float]:
         """Those that have changed, given the links whose `scores` have."""
@@ -203,7 +208,14 @@ class Revisits:
     def _weigh(self, nodes: Iterable[int], factor: float) -> None:
         for node in nodes:
             if node in self._pages:
-                self._odds[node] = min(self._odds[node] * factor, 100)
+                self._odds[node] = min(self._odds[node] * factor, MOST_ODDS)
+                self._stale.add(node)
+
+    def _revive(self, newly_listed: Iterable[int]) -> None:
+        """A page that was missing, and that the site has just begun to name, may well exist now."""
+        for node in newly_listed:
+            if node in self._pages and self._pages[node].is_missing:
+                self._odds[node] = MOST_ODDS
                 self._stale.add(node)
 
     def _source(self, node: int) -> int | None:

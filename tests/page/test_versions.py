@@ -72,7 +72,7 @@ def test_these_are_no_change(template, one, other):
         ("<p>Honey is {}safe for infants.", "", "not "),
         ("<h2>Open positions</h2><ul><li><a href=/b>{}</a></ul>", "Keeper", "Driver"),
         ("<h2>Related work</h2><p><a href=/b>Frisch</a> found that bees {}.", "dance", "sing"),
-        ("<div class=has-sidebar>{}</div>", "Open", "Closed"),
+        ("<div class=no-ads>{}</div>", "Open", "Closed"),
         ("<div class=download>{}</div>", "Guide", "Manual"),
         ("<table><tr><td>Jar<td>{}</table>", "In stock", "Sold out"),
         ("{}", "", "<p>Correction: it is lime blossom."),
@@ -112,3 +112,27 @@ def test_no_usual_way_to_write_a_moment_leaves_a_trace(moment):
 )
 def test_a_date_in_a_sitemap_or_a_feed(written, seconds):
     assert timestamp(written) == seconds
+
+
+def html(body):
+    return parse("http://a.test/", "text/html", body.encode())
+
+
+def test_any_entry_of_a_listing_is_its_content():
+    def listing(last):
+        texts = [*(f"Story {number} is about the valley's bees. " * 6 for number in range(9)), last]
+        return html(
+            "".join(f"<article><h2><a href=/a>Bees</a></h2><p>{t}</article>" for t in texts)
+        )
+
+    assert have_different_content(listing("Wasps are back."), listing("Ants are back."))
+
+
+def test_an_unmarked_box_beside_a_long_story_is_no_change():
+    story = "".join(f"<p>In week {n}, {'the bees flew far, and came home, ' * 6}" for n in range(6))
+    one, other = (
+        html(f"<div class=post><h1>Bees</h1>{story}</div><div><a href=/shop>Buy {thing}</a></div>")
+        for thing in ("hats", "shoes")
+    )
+    assert main_digest(one) != main_digest(other)
+    assert not have_different_content(one, other)

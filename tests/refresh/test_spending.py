@@ -41,6 +41,13 @@ def test_what_the_first_crawl_left_is_not_called_new(watch):
     assert watched.refresh(pages=50) == {"/post/60": "new"}
 
 
+def test_a_page_that_was_missing_comes_first_once_it_is_listed_anew(watch):
+    others = {f"/{number}": page("/soon", text="gold") for number in range(30)}
+    watched = watch(distinct({"/": page(*others), **others}))
+    watched.site.routes |= distinct({"/": page(*others, "/soon"), "/soon": page(text="gold")})
+    assert watched.refresh(pages=3) == {"/soon": "new"}
+
+
 def test_a_sitemaps_lastmod_points_to_the_page_that_has_changed(crawls, serve, spec):
     paths = [f"/{number}" for number in range(40)]
     site = serve(distinct({"/": page(*paths)} | dict.fromkeys(paths, page(text="gold"))))
