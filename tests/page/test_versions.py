@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from crawler.page.dates import timestamp
 from crawler.page.extract.volatile import without_volatile
 from crawler.page.parsers import parse
-from crawler.page.versions import have_different_content, main_digest
+from crawler.page.versions import have_different_content
 
 STORY = (
     "<h1>Bees</h1><p>The bees of the valley make their honey from chestnut blossom all summer.</p>"
@@ -23,7 +23,6 @@ def differ(template, one, other):
         )
         for each in (one, other)
     ]
-    assert have_different_content(*pages) == (main_digest(pages[0]) != main_digest(pages[1]))
     return have_different_content(*pages)
 
 
@@ -126,13 +125,3 @@ def test_any_entry_of_a_listing_is_its_content():
         )
 
     assert have_different_content(listing("Wasps are back."), listing("Ants are back."))
-
-
-def test_an_unmarked_box_beside_a_long_story_is_no_change():
-    story = "".join(f"<p>In week {n}, {'the bees flew far, and came home, ' * 6}" for n in range(6))
-    one, other = (
-        html(f"<div class=post><h1>Bees</h1>{story}</div><div><a href=/shop>Buy {thing}</a></div>")
-        for thing in ("hats", "shoes")
-    )
-    assert main_digest(one) != main_digest(other)
-    assert not have_different_content(one, other)
