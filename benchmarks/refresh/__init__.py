@@ -1,0 +1,1 @@
+"""What a refresh finds on a real site at two dates, and what that costs."""

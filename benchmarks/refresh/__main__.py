@@ -1,0 +1,40 @@
+"""Print the table of docs/refresh.md: `python -m benchmarks.refresh`."""
+
+import tomllib
+from collections import Counter
+from collections.abc import Iterator
+from functools import partial
+from itertools import pairwise
+from pathlib import Path
+
+from benchmarks.harvest.tasks import SITES
+from benchmarks.refresh import trial
+from benchmarks.refresh.snapshot import Snapshot
+from benchmarks.tables import table
+
+HEADER = [
+    *("Site and goal", "From, to", "New goals (old pages)"),
+    *("Pages of the refresh", "Of a fresh crawl", "Whole site"),
+    *("Changed, gone", "False", "Missed"),
+]
+
+
+def rows(name: str, goals: dict, content: str, furniture: str, commits: dict) -> Iterator[list]:
+    text = partial(Snapshot.text, content=content, furniture=furniture)
+    snapshots = ((date, Snapshot(SITES[name], commit)) for date, commit in commits.items())
+    for (start, before), (end, after) in pairwise(snapshots):
+        for task, goal in goals.items():
+            found = trial.run(before, after, goal, text)
+            changes = Counter(each.change for each in found.reported)
+            pages = found.refresh_pages, found.fresh_pages, found.whole_pages
+            yield [
+                *(f"{name}, {task}", f"{start}, {end}", f"{found.new} ({found.were_there})"),
+                *(str(each or "") for each in pages),
+                f"{changes['changed']}, {changes['gone']}",
+                *(str(len(each)) for each in (found.false, found.missed)),
+            ]
+
+
+sites = tomllib.loads(Path(__file__).with_name("dates.toml").read_text())
+for line in table(HEADER, (row for name in sites for row in rows(name, **sites[name]))):
+    print(line, flush=True)
