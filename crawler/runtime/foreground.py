@@ -19,7 +19,6 @@ from crawler.runtime.webhooks import WebhookSender
 from crawler.settings import Settings
 from crawler.store.database import Database
 from crawler.store.folder import Folder, prepare
-from crawler.store.results import Results
 from crawler.store.writer import CrawlWriter
 from crawler.tasks import run_beside
 
@@ -91,8 +90,8 @@ class Foreground:
     def _recover(self) -> None:
         """A commit can succeed although its answer was lost, so some goals may be untold."""
         self._writer = self._writer.retake()
-        crawl = self._writer.crawl
-        self._report(crawl, list(Results(self._database, crawl).reported(self._reported_pages)))
+        results = self._writer.results()
+        self._report(results.crawl, list(results.reported(self._reported_pages)))
 
     async def _crawl(self, parsers: ParserPool) -> None:
         writer, settings, guard = self._writer, self._settings, self._guard

@@ -8,6 +8,7 @@ from crawler.errors import ConflictError, Fault, InputError
 from crawler.planner.budget import TOTALS, Spent, limit_reached
 from crawler.records import Crawl, State, StopReason
 from crawler.spec import Budget
+from crawler.spec.crawl import PER_SITE
 from crawler.store.edit import Edit
 
 _WHY_FINAL: dict[StopReason | None, str] = {
@@ -15,7 +16,6 @@ _WHY_FINAL: dict[StopReason | None, str] = {
     StopReason.ALL_TARGETS_FOUND: "it has found all its targets",
 }
 _NO_WORK = (StopReason.FRONTIER_EMPTY, StopReason.ALL_SITES_DONE)
-_PER_SITE = ("pages_per_site", "goals_per_site")
 
 
 def stop(edit: Edit, state: State) -> None:
@@ -42,7 +42,7 @@ def extend(edit: Edit, limits: Mapping[str, Any]) -> None:
     crawl = edit.crawl
     check_not_cancelled(crawl, edit.row["wanted"])
     budget = with_limits(crawl, limits)
-    is_lower = _is_lower(budget, crawl.spec.budget, (*TOTALS, *_PER_SITE, "patience"))
+    is_lower = _is_lower(budget, crawl.spec.budget, (*TOTALS, *PER_SITE, "patience"))
     if crawl.state is State.RUNNING and is_lower:
         # The pages in flight could take it past the new limit.
         raise ConflictError(f"crawl {crawl.id} is running: pause it before you lower a limit")
@@ -74,7 +74,7 @@ def _has_more(crawl: Crawl, budget: Budget) -> bool:
     """Whether a finished crawl would have links to follow under this budget."""
     if crawl.stop_reason not in _NO_WORK:
         return crawl.stop_reason not in _WHY_FINAL
-    has_room = _is_lower(crawl.spec.budget, budget, _PER_SITE)
+    has_room = _is_lower(crawl.spec.budget, budget, PER_SITE)
     reopens = crawl.stop_reason is StopReason.ALL_SITES_DONE and has_room
     return reopens or crawl.trapped > 0 or _awaits_hosts(crawl)
 

@@ -44,6 +44,9 @@ KeepBodies = Literal["none", "goals", "all"]
 Form = Literal["text", "markdown"]
 FORMS: tuple[Form, ...] = ("text", "markdown")
 
+PER_SITE = ("pages_per_site", "goals_per_site")
+"""The limits of a budget that hold for each site."""
+
 MAX_FIELDS = 100
 MAX_COLUMNS = 1000
 MAX_INTERVAL = 1_000_000_000
@@ -121,7 +124,7 @@ class Limits(Model):
 
     @property
     def is_per_site(self) -> bool:
-        return bool(self.pages_per_site or self.goals_per_site)
+        return any(getattr(self, name) for name in PER_SITE)
 
 
 class Budget(Limits):

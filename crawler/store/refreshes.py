@@ -8,6 +8,7 @@ from sqlalchemy import Connection, Select, func, insert, select
 from crawler.errors import ConflictError
 from crawler.records import Crawl, Progress, State
 from crawler.spec import Budget
+from crawler.spec.crawl import PER_SITE
 from crawler.store import tables
 from crawler.store.catalog import insert_crawl
 from crawler.store.crawl_rows import ACTIVE_STATES, as_crawl, crawl_row, is_held, stored_spec
@@ -84,7 +85,7 @@ class Refreshes:
         if not earlier.last_page_number:
             raise ConflictError(f"crawl {earlier.id} has no pages to look at again")
         series = _series(connection, earlier)
-        per_site = earlier.spec.budget.model_dump(include={"pages_per_site", "goals_per_site"})
+        per_site = earlier.spec.budget.model_dump(include=set(PER_SITE))
         budget = Budget(pages=series.usual_pages, **per_site).with_limits(limits)
         changes = {"budget": budget, "refresh_every": None, "warm_start": None}
         crawl_id = insert_crawl(

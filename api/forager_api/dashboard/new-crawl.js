@@ -187,7 +187,7 @@ const moreOptions = () =>
   );
 
 async function start(form) {
-  const spec = readFields(form, { seeds: [], goal: {}, budget: {} });
+  const spec = readFields(form, { goal: {}, budget: {} });
   Object.assign(spec, readSeedTable(form.elements.seeds.value));
   const crawl = await send("POST", "crawls", spec);
   location.hash = `#/crawls/${crawl.id}`;

@@ -46,3 +46,12 @@ def ancestors(node: LexborNode) -> Iterator[LexborNode]:
 
 def _starts_a_line(node: LexborNode | None) -> bool:
     return node is not None and (node.text_content or "").startswith("\n")
+
+
+def text_length(node: LexborNode) -> int:
+    return len(node.text(strip=True))
+
+
+def linked_length(node: LexborNode) -> int:
+    """How much of a node's text lies in links."""
+    return sum(map(text_length, node.css("a[href]")))

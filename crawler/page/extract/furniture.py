@@ -6,7 +6,7 @@ from itertools import islice
 
 from selectolax.lexbor import LexborHTMLParser, LexborNode
 
-from crawler.page.extract.blocks import INVISIBLE, ancestors
+from crawler.page.extract.blocks import INVISIBLE, ancestors, linked_length, text_length
 
 MENU_LINK_SHARE = 0.8
 MENU_LINKS = 3
@@ -50,7 +50,7 @@ def main_part(tree: LexborHTMLParser) -> LexborNode | None:
     tree.strip_tags([tag for tag in INVISIBLE if tag != "noscript"])
     if (body := tree.body) is None:
         return None
-    _remove(body, [node for node in body.css("noscript") if _length(node) < LONGEST_PLEA])
+    _remove(body, [node for node in body.css("noscript") if text_length(node) < LONGEST_PLEA])
     _remove(body, _lesser(body, body.css("noscript")))
     _remove(body, _lesser(body, body.css(_NEVER_CONTENT), unless="h1"))
     named = [
@@ -79,11 +79,7 @@ def is_forum(tree: LexborHTMLParser) -> bool:
 
 def _prose(node: LexborNode) -> int:
     """How much of a node's text lies outside links."""
-    return _length(node) - sum(map(_length, node.css("a[href]")))
-
-
-def _length(node: LexborNode) -> int:
-    return len(node.text(strip=True))
+    return text_length(node) - linked_length(node)
 
 
 def _is_comments(node: LexborNode, names: str) -> bool:
@@ -103,7 +99,7 @@ def _declared(body: LexborNode, furniture: list[LexborNode]) -> LexborNode | Non
     if not (candidates := mains + articles * (len(articles) == 1)):
         return None
     whole = _prose(body)
-    for node in filter(_length, candidates):
+    for node in filter(text_length, candidates):
         if (own := _prose(node)) >= MAIN_SHARE * whole:
             return node
         # One with the page's headline need not outweigh a long sidebar.
@@ -145,7 +141,9 @@ def _affordable(nodes: list[LexborNode]) -> Iterator[LexborNode]:
 def _is_menu(node: LexborNode) -> bool:
     """Mostly links, and not of names in code, as a manual's "see also" is."""
     enough = len(node.css("a[href]")) >= MENU_LINKS and not node.css_first("code,tt,p")
-    return enough and _prose(node) <= (1 - MENU_LINK_SHARE) * _length(node) and not _is_data(node)
+    return (
+        enough and _prose(node) <= (1 - MENU_LINK_SHARE) * text_length(node) and not _is_data(node)
+    )
 
 
 def _is_data(node: LexborNode) -> bool:

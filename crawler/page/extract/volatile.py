@@ -7,7 +7,7 @@ from itertools import islice, takewhile
 
 from selectolax.lexbor import LexborHTMLParser, LexborNode
 
-from crawler.page.extract.blocks import HEADINGS
+from crawler.page.extract.blocks import HEADINGS, linked_length, text_length
 
 MAX_BOXES = 2000
 MAX_TEASERS = 20
@@ -61,7 +61,7 @@ def remove_boxes(tree: LexborHTMLParser) -> None:
     """Those that the markup or a heading names. The headline or a long story is content."""
     if (body := tree.body) is None:
         return
-    most = max(len(body.text(strip=True)) / 2, LONG_TEXT)
+    most = max(text_length(body) / 2, LONG_TEXT)
     named = (
         node
         for node in body.css(_NAMED)
@@ -70,7 +70,7 @@ def remove_boxes(tree: LexborHTMLParser) -> None:
     boxes = [
         node
         for node in islice(named, MAX_BOXES)
-        if not node.css_first("h1,main") and len(node.text(strip=True)) <= most
+        if not node.css_first("h1,main") and text_length(node) <= most
     ]
     for heading in body.css(",".join(HEADINGS[1:]))[:MAX_BOXES]:
         boxes += _teasers(heading, most)
@@ -83,15 +83,14 @@ def _teasers(heading: LexborNode, most: float) -> list[LexborNode]:
     if not _TEASERS_HEADING.match(heading.text()[:100]):
         return []
     links = list(takewhile(_is_teaser, islice(_following(heading), MAX_TEASERS)))
-    is_small = sum(len(node.text(strip=True)) for node in links) <= most
+    is_small = sum(map(text_length, links)) <= most
     return [heading, *links] if links and is_small else []
 
 
 def _is_teaser(node: LexborNode) -> bool:
     """Not a paragraph of prose that happens to have a link."""
-    linked = sum(len(link.text(strip=True)) for link in node.css("a[href]"))
     share = 1 / 2 if node.tag == "p" else 1 / 10
-    return node.tag not in HEADINGS and linked > share * len(node.text(strip=True))
+    return node.tag not in HEADINGS and linked_length(node) > share * text_length(node)
 
 
 def _following(node: LexborNode) -> Iterator[LexborNode]:
