@@ -16,6 +16,8 @@ class KnownPage(NamedTuple):
     last_modified: str | None = None
     feeds: Sequence[str] = ()
     """Those that it points to, which an answer of 304 would not show."""
+    is_rendered: bool | None = None
+    """None if it could not be read."""
 
     @classmethod
     def from_json(cls, text: str) -> Self:

@@ -16,6 +16,8 @@ class Cause(StrEnum):
     HEADERS_WITHHELD = "headers_withheld"
     LOGIN = "login"
     REFUSED = "refused"
+    SHELLS = "shells"
+    INCOMPLETE = "incomplete"
     ROBOTS = "robots"
     OTHER_HOST = "other_host"
     OTHER_FOLDER = "other_folder"
@@ -100,6 +102,15 @@ _WORDINGS = {
         "--user-agent",
         "user_agent",
         "It may want a crawler to say who runs it ({option}), or a login (--cookies).",
+    ),
+    Cause.SHELLS: _Wording(
+        "Pages that seem to need JavaScript", "--render", "render", "See {option} auto."
+    ),
+    Cause.INCOMPLETE: _Wording(
+        "Pages that were not rendered in full",
+        None,
+        None,
+        "Each has the reason as its detail, in an export with --all-pages.",
     ),
     Cause.ROBOTS: _Wording(
         "URLs forbidden by robots.txt",

@@ -203,6 +203,9 @@ class Check(_Record):
     """For each field of the goal."""
     reasons: dict[str, str]
     classifier: Quality | None
+    is_rendered: bool = False
+    note: str | None = None
+    """What was left out of the page, or would show only in a browser."""
     fields: dict[str, str | list[str] | None] = {}
     """Of a goal: a value for each name in the spec's `extract`."""
 
@@ -267,6 +270,8 @@ class Progress(_Record):
     """Pages that fell a little short of the topic's threshold."""
     listings: int = 0
     """Pages on the topic that are no goals because they only list other pages."""
+    rendered: int = 0
+    """Pages that have been through the browser."""
     hosts_down: dict[str, str] = {}
     """Up to 20 hosts that the last run gave up on, each with the cause. Their URLs still wait."""
     outcomes: dict[Outcome, int] = {}
@@ -352,6 +357,8 @@ class Page(_Record):
     fetched_at: datetime
     score: float | None = None
     """From 0 to 1, goal or not. Null for a page that was not judged, or has no score on record."""
+    is_rendered: bool = False
+    """Whether it has been through the browser."""
 
 
 class PageWithContent(PageContent, Page):

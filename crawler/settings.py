@@ -52,10 +52,16 @@ class Settings(BaseSettings):
     max_sitemap_bytes: Annotated[int, Field(gt=0)] = 50 * 1024 * 1024
     max_sitemap_urls: Annotated[int, Field(gt=0)] = 50_000
     max_index_bytes: Annotated[int, Field(gt=0)] = 50_000_000
+    max_render_seconds: Annotated[float, Field(gt=0, le=86_400)] = 30
+    max_render_requests: Annotated[int, Field(ge=0)] = 200
+    max_render_memory_bytes: Annotated[int, Field(ge=500_000_000)] = 1_500_000_000
+    max_scrolls: Annotated[int, Field(ge=0)] = 20
     max_seeds: Annotated[int, Field(gt=0)] = 100_000
     max_targets: Annotated[int, Field(gt=0)] = 10_000
     max_api_body_bytes: Annotated[int, Field(gt=0)] = 20_000_000
     embedding_model: str = "Xenova/all-MiniLM-L6-v2"
+    browser: str | None = None
+    browser_tabs: Annotated[int, Field(ge=1, le=64)] = 4
     host_patience: Annotated[float, Field(ge=0, allow_inf_nan=False)] = 30
     store_patience: Annotated[float, Field(ge=0)] = 60
     crawl_processes: Annotated[int, Field(ge=1)] | None = None

@@ -9,6 +9,7 @@ from pydantic import BaseModel, ConfigDict, Field
 from crawler.goals.conditions import Finding, Miss
 from crawler.obstacles import Cause
 from crawler.page.indexes.pointers import Index
+from crawler.page.scripts import Scripts
 from crawler.page.search_form import SearchForm
 from crawler.page.text import clean
 from crawler.records import Outcome, PageContent
@@ -100,6 +101,14 @@ class Visit(BaseModel):
     """Of a goal whose body is not kept, as in `crawler.page.versions`."""
     is_unmodified: bool = False
     """Whether a conditional request was answered with 304, so that all else is as it was."""
+    is_shell: bool = False
+    """Whether it seems to need scripts that have not been run."""
+    is_rendered: bool = False
+    is_incomplete: bool = False
+    """Whether the browser has failed on it, or has lacked something that it asked for."""
+    scripts: Scripts | None = Field(None, exclude=True)
+    added_text: dict[int, int] = Field({}, exclude=True)
+    """With `scripts`, as in `crawler.page.scripts`. Only the fetcher needs them."""
     fetched_at: datetime = Field(default_factory=lambda: datetime.now(UTC))
 
     @property

@@ -35,6 +35,13 @@ UserAgent = Annotated[
 Delay = Annotated[
     float | None, flag(value="S", help="Least seconds between requests to a host (0.25).")
 ]
+Render = Annotated[
+    Text,
+    flag(
+        value="WHEN",
+        help="Run pages' JavaScript: never (default), auto or always. Needs the extra browser.",
+    ),
+]
 SpecFile = Annotated[
     Path | None, flag(value="FILE", help="A JSON spec. Flags override its fields.")
 ]

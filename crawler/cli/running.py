@@ -82,6 +82,7 @@ def crawl(
     semantic: Annotated[
         bool, flag("--semantic", help="Steer by meaning too. Needs the extra semantic.")
     ] = False,
+    render: flags.Render = None,
     avoid_traps: Annotated[
         bool | None,
         flag("--avoid-traps/--no-avoid-traps", help="Hold back calendars and the like (yes)."),
@@ -163,6 +164,7 @@ def crawl(
         "site_indexes": site_indexes,
         "site_search": site_search or None,
         "semantic": semantic or None,
+        "render": render,
         "avoid_traps": avoid_traps,
         "extract": parse_fields(extract or []),
         "content": flags.listed(content),

@@ -50,6 +50,10 @@ def summarise(crawl: Crawl, sites: Sequence[SiteResult] = ()) -> list[str]:
     ending = f": {_ENDINGS[crawl.stop_reason]}" if crawl.stop_reason else ""
     verb = crawl.state if crawl.state in (State.FINISHED, State.FAILED) else f"is {crawl.state}"
     lines = [f"Crawl {crawl.id} {verb}{ending}.", *_totals(crawl)]
+    if crawl.spec.renders:
+        lines.append(
+            f"Rendered in the browser: {crawl.rendered:,} of {count(crawl.pages, 'page')}."
+        )
     if targets := crawl.spec.goal.targets:
         missing = len(targets) - crawl.goals
         lines.append(f"Targets: {crawl.goals:,} found, {missing:,} missing.")
@@ -124,7 +128,7 @@ def _what_it_saw(crawl: Crawl) -> list[str]:
         return []
     lines = [f"No page met the goal ({read:,} read)."]
     if not links.seen:
-        lines.append("There are no links in the HTML. Forager does not run JavaScript.")
+        lines.append("There are no links in the HTML.")
     for part, what in (
         (links.robots_forbidden, "forbidden by robots.txt."),
         (links.nofollow, "on pages marked nofollow."),

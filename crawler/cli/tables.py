@@ -71,6 +71,7 @@ def print_check(check: Check) -> None:
         for field, holds in check.holds.items()
     )
     print_table(("", f"{name}:", shown(value)) for name, value in check.fields.items())
+    print_table([f"Note: {note}."] for note in filter(None, [check.note]))
     if check.classifier:
         print(check.classifier)
         print_table([f"Warning: {warning}"] for warning in check.classifier.warnings)

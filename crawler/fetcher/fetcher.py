@@ -4,7 +4,9 @@ import asyncio
 import time
 from contextlib import AsyncExitStack, aclosing, closing, suppress
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
+from crawler.browser.install import find_browser
 from crawler.errors import ClaimLostError, StoreError
 from crawler.fetcher.page_fetcher import PageFetcher
 from crawler.fetcher.page_rules import PageRules
@@ -18,6 +20,9 @@ from crawler.settings import Settings
 from crawler.spec import CrawlSpec
 from crawler.store.folder import Folder
 from crawler.tasks import task_group, wait_at_most
+
+if TYPE_CHECKING:
+    from crawler.browser.browser import Browser
 
 # Nothing announces that a lease has expired, so an idle fetcher still looks now and then.
 IDLE_SECONDS = 1.0
@@ -49,6 +54,7 @@ class Fetcher:
         self._folder = folder
         self._gives_findings = gives_findings
         self._is_refresh = is_refresh
+        self._browser: Browser | None = None
         self._slots = spec.concurrency
         self._in_flight: dict[Lease, asyncio.Task[None]] = {}
         self._renewed_at = 0.0
@@ -67,14 +73,20 @@ class Fetcher:
             while self._slots or self._in_flight:
                 self._wake.clear()
                 await self._renew_leases()
-                leases, wait = await self._claims.claim(self._slots - len(self._in_flight))
+                leases, wait = await self._claims.claim(self._room)
                 for lease in leases:
                     pages = pages or await self._page_fetcher(stack)
                     self._in_flight[lease] = tasks.create_task(self._work(pages, lease))
-                if wait is None or len(self._in_flight) >= self._slots:
+                if wait is None or self._room <= 0:
                     wait = IDLE_SECONDS
                 await wait_at_most(self._wake, min(wait, IDLE_SECONDS))
             watching.cancel()
+
+    @property
+    def _room(self) -> int:
+        """A page that is claimed long before a tab is free would be chosen on old knowledge."""
+        is_full = self._browser is not None and self._browser.is_full
+        return 0 if is_full else self._slots - len(self._in_flight)
 
     async def _page_fetcher(self, stack: AsyncExitStack) -> PageFetcher:
         """Made at the first claim: the planner allows none before the examples are learned."""
@@ -88,9 +100,11 @@ class Fetcher:
             settings, self._guard, identity := ClientIdentity.of(spec, settings)
         )
         await stack.enter_async_context(aclosing(transport))
-        pages = PageFetcher(
-            spec, settings, claims, transport, identity.cookies, self._parsers, rules, self._folder
-        )
+        if spec.renders:
+            self._browser = await asyncio.to_thread(_browser, settings, identity.user_agent)
+            await stack.enter_async_context(aclosing(self._browser))
+        means = transport, identity.cookies, self._browser, self._parsers
+        pages = PageFetcher(spec, settings, claims, *means, rules, self._folder)
         return stack.enter_context(closing(pages))
 
     async def _work(self, pages: PageFetcher, lease: Lease) -> None:
@@ -105,7 +119,7 @@ class Fetcher:
         finally:
             if is_lost:
                 pages.forget_known_links()
-            if len(self._in_flight) >= self._slots:
+            if self._browser or len(self._in_flight) >= self._slots:
                 self._wake.set()
             del self._in_flight[lease]
 
@@ -117,3 +131,10 @@ class Fetcher:
             for lease in await self._claims.renew(list(self._in_flight)):
                 if task := self._in_flight.get(lease):
                     task.cancel()  # its result would be refused
+
+
+def _browser(settings: Settings, user_agent: str) -> "Browser":
+    find_browser(settings)
+    from crawler.browser.browser import Browser  # late: Playwright is optional, and slow to load
+
+    return Browser(settings, user_agent)

@@ -3,18 +3,22 @@
 import logging
 from dataclasses import dataclass, field, replace
 from functools import partial
+from typing import TYPE_CHECKING
 
 from cachetools import LRUCache
 from redis.exceptions import RedisError
 
+from crawler.browser.install import NoBrowserError
 from crawler.errors import ClaimLostError, InternalError, SaveError
 from crawler.fetcher.index_budget import IndexBudget
 from crawler.fetcher.page_rules import PageRules
 from crawler.fetcher.parser_pool import ParserPool
 from crawler.fetcher.process import Redirect, by_what_is_known
+from crawler.fetcher.renderer import Fetched, Renderer
 from crawler.fetcher.seed_sitemaps import SITEMAP_TYPES, SeedSitemaps
 from crawler.fetcher.shared import SharedCookies, SharedScope
 from crawler.fetcher.site_indexes import SiteIndexes
+from crawler.fetcher.subresources import Subresources
 from crawler.frontier.leases import MAX_LAPSES, Claims, Lease
 from crawler.http.bodies import write_file
 from crawler.http.cookies import Cookies
@@ -34,8 +38,12 @@ from crawler.spec import CrawlSpec
 from crawler.store.folder import Folder
 from crawler.visit import Download, Visit
 
+if TYPE_CHECKING:
+    from crawler.browser.browser import Browser
+
 MAX_DETAIL = 200
 MAX_KNOWN_TARGETS = 1000
+MAX_APPS = 8
 
 log = logging.getLogger(__name__)
 
@@ -69,6 +77,7 @@ class PageFetcher:
         claims: Claims,
         transport: Transport,
         cookies: Cookies,
+        browser: "Browser | None",
         parsers: ParserPool,
         rules: PageRules,
         folder: Folder | None,
@@ -99,6 +108,12 @@ class PageFetcher:
             self._robots,
             lambda index, response: parsers.read_index(index, response, self._session),
         )
+        self._apps: LRUCache[str, Response] = LRUCache(MAX_APPS)
+        """The one document behind all the hash routes of a URL."""
+        self._renderer = None
+        if browser:
+            subresources = Subresources(settings, transport, self._robots, rules)
+            self._renderer = Renderer(spec.render, settings, browser, subresources, cookies)
 
     def close(self) -> None:
         self._parsers.close_session(self._session)
@@ -117,7 +132,7 @@ class PageFetcher:
         except FetchError as error:
             visit, signal = Visit.failed(lease.url, error.outcome, str(error)), error.signal
             fetch.limits += filter(None, [error.limit])
-        except (ClaimLostError, RedisError, SaveError):
+        except (ClaimLostError, NoBrowserError, RedisError, SaveError):
             raise
         except Exception as error:  # one bad page never stops a crawl
             visit, signal = _internal_error(lease, error), None
@@ -142,10 +157,10 @@ class PageFetcher:
         await self._cookies.receive(fetch.lease)
         fetch.known = await self._known_page(fetch.lease, fetch.lease.url)
         response, visit = await self._follow_redirects(fetch)
+        visit = visit.without_links(await self._robots.forbidden(visit.links))
         if visit.outcome.is_error:
             return visit
         visit = visit.replace(url=fetch.lease.url, redirects=fetch.redirects)
-        visit = visit.without_links(await self._robots.forbidden(visit.links))
         send = partial(self._send, fetch)
         if fetch.lease.url in self._seeds:
             visit = await self._sitemaps.add_to(visit, fetch.lease.url, response, send)
@@ -157,12 +172,38 @@ class PageFetcher:
     async def _follow_redirects(self, fetch: _Fetch) -> tuple[Response, Visit]:
         response = await self._get_first(fetch)
         chain = RedirectChain(self._settings)
-        while isinstance(result := await self._process(fetch, response), Redirect):
+        while True:
+            response, result = await self._read(fetch, response)
+            if isinstance(result, Visit):
+                return response, result
             is_new = chain.add(response, result.url)
             if is_new and fetch.lease.url not in self._seeds:
                 await self._check_target(fetch, untracked(result.url))
             response = await self._follow(fetch, result.url, may_be_a_check=chain.has_cookies)
-        return response, result
+
+    async def _read(self, fetch: _Fetch, response: Response) -> tuple[Response, Visit | Redirect]:
+        """The response that counts, which may be the browser's, and what it comes to."""
+        result = await self._process(fetch, response)
+        if self._renderer is None or isinstance(result, Redirect):
+            return response, result
+        was_rendered = fetch.known.is_rendered if fetch.known else None
+        steps = partial(self._process, fetch), partial(self._move, fetch)
+        return await self._renderer.finish(
+            Fetched(response, result, fetch.lease, was_rendered, *steps)
+        )
+
+    async def _move(self, fetch: _Fetch, url: str) -> bool:
+        """For a script that has changed the address, without a request."""
+        is_allowed = fetch.lease.url in self._seeds or await self._scope.has(url)
+        is_short = len(url) <= self._settings.max_url_length
+        return is_allowed and is_short and await self._take(fetch, url)
+
+    async def _take(self, fetch: _Fetch, url: str) -> bool:
+        """Make `url` the page's final one, unless it is another page's."""
+        owner = await self._known_page(fetch.lease, url)
+        is_free = owner in (None, fetch.known) and await fetch.lease.follow(url)
+        fetch.redirects += [url] * is_free
+        return is_free
 
     async def _process(self, fetch: _Fetch, response: Response) -> Visit | Redirect:
         """A PDF or a Word file that is too much for its parser is judged without its text."""
@@ -201,10 +242,7 @@ class PageFetcher:
 
     async def _follow(self, fetch: _Fetch, url: str, *, may_be_a_check: bool = False) -> Response:
         """A session that the site has put into `url` is sent back, but is no part of its name."""
-        name = untracked(url)
-        owner = await self._known_page(fetch.lease, name)
-        if owner in (None, fetch.known) and await fetch.lease.follow(name):
-            fetch.redirects.append(name)
+        if await self._take(fetch, name := untracked(url)):
             return await self._send(fetch, self._request(fetch, url))
         if fetch.has_started_over:
             self._known_targets.setdefault(name, Outcome.DUPLICATE)
@@ -241,10 +279,18 @@ class PageFetcher:
         return Request(url, self._policy, file, headers=headers)
 
     async def _send(self, fetch: _Fetch, request: Request) -> Response:
-        rules = await self._robots.rules(request.url, fetch.client, fetch.lease, fetch.notes)
-        if not rules.allows(request.url):
-            raise FetchError(Outcome.ROBOTS_FORBIDDEN, "forbidden by robots.txt")
+        if "#" in request.url:
+            return await self._send_for_route(fetch, request)
+        rules = await self._robots.allowing(request.url, fetch.client, fetch.lease, fetch.notes)
         return await fetch.client.send(request, rules.crawl_delay)
+
+    async def _send_for_route(self, fetch: _Fetch, request: Request) -> Response:
+        url = urls.without_route(request.url)
+        if (response := self._apps.get(url)) is None:
+            response = await self._send(fetch, replace(request, url=url))
+            if response.ok and response.body.is_complete:
+                self._apps[url] = replace(response, body=response.body._replace(file=None))
+        return replace(response, url=request.url)
 
 
 def _download(response: Response, folder: Folder) -> Download:

@@ -31,6 +31,7 @@ class PageRules:
     follows_actions: bool
     is_logged_in: bool
     searches: bool = False
+    renders: bool = False
     gives_findings: bool = False
     is_refresh: bool = False
 
@@ -38,7 +39,7 @@ class PageRules:
     def of(cls, spec: CrawlSpec, settings: "Settings", classifier: str | None = None) -> Self:
         return cls(
             Judge(spec.goal, spec.hint, classifier),
-            settings.page_limits,
+            settings.page_limits._replace(routes=spec.renders),
             settings.max_body_bytes,
             settings.max_file_bytes,
             settings.max_document_bytes,
@@ -49,6 +50,7 @@ class PageRules:
             spec.follow_actions,
             spec.is_logged_in,
             spec.site_search,
+            spec.renders,
         )
 
     def keeps_body(self, *, is_goal: bool) -> bool:

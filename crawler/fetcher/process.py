@@ -9,7 +9,7 @@ from crawler.fetcher.page_rules import PageRules
 from crawler.goals.conditions import Finding
 from crawler.http.messages import Body, Response
 from crawler.known_page import GONE_STATUSES, KnownPage
-from crawler.page import challenges, logins, media
+from crawler.page import challenges, logins, media, scripts
 from crawler.page.directives import RobotsTags, read_refresh, robots_tags
 from crawler.page.document import Document
 from crawler.page.indexes.pointers import Index
@@ -39,7 +39,7 @@ def process(
 ) -> Visit | Redirect:
     """Parse a response and judge it. The visit describes no link that is `known`."""
     url, status, body = untracked(response.url), response.status, response.body
-    if early := _by_its_head(url, response):
+    if early := _by_its_head(url, response, rules.limits):
         return early
     content_type = clean(body.content_type)
     media_type = media.media_type(content_type)
@@ -75,7 +75,7 @@ def by_what_is_known(response: Response, page: KnownPage) -> Visit | Redirect | 
     return Redirect(page.final_url) if has_lost_its_redirect else None
 
 
-def _by_its_head(url: str, response: Response) -> Visit | Redirect | None:
+def _by_its_head(url: str, response: Response, limits: PageLimits) -> Visit | Redirect | None:
     """None for a response whose body is the page."""
     status = response.status
     if response.is_challenge:
@@ -83,7 +83,7 @@ def _by_its_head(url: str, response: Response) -> Visit | Redirect | None:
     if response.is_redirect:
         if (location := response.location) is None:
             return Visit.failed(url, Outcome.BAD_REDIRECT, "redirected to no valid http(s) URL")
-        return Redirect(location)
+        return Redirect(location + response.location_route * limits.routes)
     if not response.ok:
         return Visit.failed(url, Outcome.HTTP_ERROR, f"HTTP {status}", status=status)
     if response.is_partial:
@@ -150,10 +150,19 @@ def _judged(response: Response, document: Document, rules: PageRules) -> Visit:
         else None,
         **(_kept(response) if is_wanted and fits else {}),
         **response.validators,
+        **_about_scripts(response, document, rules),
         main_digest=main_digest(document) or response.body.digest
         if verdict.is_goal and not (is_wanted and fits)
         else None,
     )
+
+
+def _about_scripts(response: Response, document: Document, rules: PageRules) -> dict[str, Any]:
+    if source := response.source:
+        plain = parse(document.url, source.content_type, source.data, rules.limits)
+        return {"added_text": scripts.added_text(plain, document)}
+    found = scripts.scripts_of(document) if rules.renders else None
+    return {"scripts": found, "is_shell": scripts.is_shell(document)}
 
 
 def _is_asked_for(document: Document, rules: PageRules) -> bool:
@@ -169,7 +178,7 @@ def _content(document: Document, rules: PageRules, *, for_later: bool) -> PageCo
 
 
 def _with_header_links(document: Document, response: Response, limits: PageLimits) -> Document:
-    refresh = read_refresh(response.reference("Refresh"), response.url)
+    refresh = read_refresh(response.reference("Refresh"), response.url, routes=limits.routes)
     document = document.with_refresh(refresh, limits)
     if not (values := response.values("Link")):
         return document

@@ -1,13 +1,12 @@
 """The fetchers' side of the frontier: claims, and the leases that they grant."""
 
 import asyncio
-from collections.abc import Callable, Sequence
-from contextlib import nullcontext
-from dataclasses import dataclass
+from collections.abc import AsyncIterator, Callable, Sequence
+from contextlib import asynccontextmanager, nullcontext
 from typing import Any, NamedTuple
 
-from crawler.errors import ClaimLostError
 from crawler.frontier.connection import CrawlKeys
+from crawler.frontier.turns import Turn, TurnHolder
 from crawler.page import urls
 
 RENEW_SECONDS = 2.0  # well inside LEASE_SECONDS of lua/prelude.lua
@@ -29,18 +28,7 @@ class HostFailure(NamedTuple):
     """For how many seconds a crawl with nothing else to do waits for such a host."""
 
 
-@dataclass(slots=True)
-class _Turn:
-    """The right to send one request to a host."""
-
-    host: str
-    crawl_delay: float
-    has_delay: bool
-    used: bool = False
-    marking: asyncio.Task[None] | None = None
-
-
-class Lease:
+class Lease(TurnHolder):
     """The right to fetch one URL. It comes with a turn at that URL's host."""
 
     def __init__(
@@ -48,53 +36,32 @@ class Lease:
         keys: CrawlKeys,
         token: str,
         url: str,
-        turn: _Turn,
+        turn: Turn,
         cookies: int,
         lapses: int,
         large_results: asyncio.Lock,
     ) -> None:
+        super().__init__(keys, token, url, turn)
         self.crawl_id = keys.crawl_id
-        self.token = token
-        self.url = url
         self.cookies = cookies
         """How many times the crawl's fetchers had shared cookies when it was granted."""
         self.is_given_up = lapses >= MAX_LAPSES
         """Whether so many fetchers have died or hung with this URL that no other should try."""
         self._large_results = large_results
-        self._keys = keys
-        self._turn: _Turn | None = turn
+        self.holders: list[TurnHolder] = []
+        """The further ones, for a page that makes several requests at once."""
+        self._holders_made = 0
 
-    @property
-    def host(self) -> str:
-        """The host whose turn is held, if any."""
-        return self._turn.host if self._turn else ""
-
-    async def take_turn(self, host: str, crawl_delay: float | None) -> bool:
-        turn = self._turn
-        if turn is None or turn.host != host or crawl_delay not in (None, turn.crawl_delay):
-            await self.end_turn()
-            turn = self._turn = await self._wait_for_turn(host, crawl_delay)
-        if turn:
-            turn.used = True
-        return turn is not None
-
-    def mark_sent(self) -> None:
-        turn = self._turn
-        if turn and turn.has_delay:
-            # As a task, which runs just after the request is written and does not hold it up.
-            turn.marking = asyncio.create_task(self._keys.run("mark_sent", self.token, turn.host))
-
-    async def end_turn(
-        self, backoff: float = 0.0, latency: float | None = None, *, is_busy: bool = False
-    ) -> None:
-        if (turn := self._turn) is None:
-            return
-        if turn.marking:
-            await asyncio.shield(turn.marking)
-        use = "marked" if turn.marking else "used" if turn.used else "unused"
-        answer = ("" if latency is None else latency, int(is_busy))
-        await self._keys.run("end_turn", self.token, turn.host, use, backoff, *answer)
-        self._turn = None
+    @asynccontextmanager
+    async def further_holder(self) -> AsyncIterator[TurnHolder]:
+        self._holders_made += 1
+        holder = TurnHolder(self._keys, f"{self.token}+{self._holders_made}", self.url)
+        self.holders.append(holder)
+        try:
+            yield holder
+        finally:
+            self.holders.remove(holder)
+            await holder.end_turn()
 
     async def follow(self, url: str) -> bool:
         """Take a redirect's target. False if it is, or was, fetched as another page."""
@@ -140,20 +107,6 @@ class Lease:
             if not waiting or waiting + size <= MAX_RESULT_BYTES:
                 return
 
-    async def _wait_for_turn(self, host: str, crawl_delay: float | None) -> _Turn | None:
-        declared = "" if crawl_delay is None else crawl_delay
-        while True:
-            wait, in_force, has_delay = await self._while_held("take_turn", host, declared)
-            if float(wait) <= 0:
-                return None if float(wait) else _Turn(host, float(in_force), bool(has_delay))
-            await asyncio.sleep(float(wait))
-
-    async def _while_held(self, script: str, *args: str | float) -> Any:
-        """Raises once the lease is lost, so that no further request is made under it."""
-        if (reply := await self._keys.run(script, self.token, *args)) is None:
-            raise ClaimLostError(f"the claim on {self.url} has lapsed")
-        return reply
-
 
 class Claims:
     """One fetcher's access to its crawl's frontier."""
@@ -167,13 +120,14 @@ class Claims:
         wait, cookies, claims = await self._keys.run("claim", wanted)
         leases = []
         for token, url, delay, has_delay, lapses in claims:
-            turn = _Turn(urls.host(url), float(delay), bool(has_delay))
+            turn = Turn(urls.host(url), float(delay), bool(has_delay))
             leases.append(Lease(self._keys, token, url, turn, cookies, lapses, self._large_results))
         return leases, None if wait is None else float(wait)
 
     async def renew(self, leases: Sequence[Lease]) -> list[Lease]:
         """Extend the leases, and return those that are lost."""
-        pairs = [part for lease in leases for part in (lease.token, lease.host)]
+        holders = (each for lease in leases for each in (lease, *lease.holders))
+        pairs = [part for each in holders for part in (each.token, each.host)]
         lost = await self._keys.run("renew", *pairs) if pairs else []
         return [lease for lease in leases if lease.token in lost]
 

@@ -61,11 +61,12 @@ class HttpTransport:
     async def send(self, request: Request, on_sent: Callable[[], None] | None = None) -> Response:
         url, origin = request.url, urls.origin(request.url)
         headers = CIMultiDict(request.headers)
-        headers.update(self._identity.headers_for(url))
+        headers.update(self._identity.headers_for(request))
         if not self._may_keep_alive(origin):
             headers["Connection"] = "close"
+        seconds = min(self._settings.request_timeout, request.timeout)
         try:
-            async with asyncio.timeout(self._settings.request_timeout) as deadline:
+            async with asyncio.timeout(seconds) as deadline:
                 for _ in range(MAX_TLS_REMEDIES):
                     try:
                         return await self._exchange(request, headers, deadline, on_sent)
@@ -74,9 +75,9 @@ class HttpTransport:
                             raise
                 return await self._exchange(request, headers, deadline, on_sent)
         except TimeoutError:
-            detail = f"no complete answer within {self._settings.request_timeout:g} s"
-            signal = HostSignal.FAULTY
-            raise FetchError(Outcome.TIMEOUT, detail, signal, limit="request_timeout") from None
+            detail = f"no complete answer within {round(seconds, 3):g} s"
+            limit = "max_render_seconds" if seconds == request.timeout else "request_timeout"
+            raise FetchError(Outcome.TIMEOUT, detail, HostSignal.FAULTY, limit=limit) from None
         except CodingError as error:
             raise FetchError(Outcome.UNREADABLE, str(error)) from None
         except _NO_ANSWER as error:

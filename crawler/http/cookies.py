@@ -30,21 +30,24 @@ class Cookies:
         self._by_domain: LRUCache[str, _Jar] = LRUCache(MAX_BYTES, _size)
         self._new: dict[str, list[str]] = {}
 
-    def header(self, url: str, typed: str = "") -> str:
-        """The Cookie header for a request. The site's cookies replace their `typed` namesakes."""
+    def of_site(self, url: str) -> list[Cookie]:
+        """All those under the URL's registrable domain that have not expired."""
+        jar, now = self._jar(urls.domain(urls.hostname(url))), time.time()
+        return [each for each in jar.values() if each.expiry > now]
+
+    def header(self, url: str) -> str:
+        """The Cookie header for a request."""
         if not (self._given or self._by_domain):
-            return typed
-        host, path, now = urls.hostname(url), urls.path(url), time.time()
+            return ""
+        host, path = urls.hostname(url), urls.path(url)
         due = [
             each
-            for each in self._jar(urls.domain(host)).values()
-            if each.is_for_host(host) and each.is_for_path(path) and each.expiry > now
+            for each in self.of_site(url)
+            if each.is_for_host(host) and each.is_for_path(path)
             if url.startswith("https:") or not each.is_secure
         ]
         due.sort(key=lambda each: -len(each.path))
-        names = {each.name for each in due}
-        kept = [p.strip() for p in typed.split(";") if p.partition("=")[0].strip() not in names]
-        return "; ".join(filter(None, [*kept, *(each.pair for each in due)]))
+        return "; ".join(each.pair for each in due)
 
     def receive(self, url: str, headers: Sequence[str]) -> None:
         """Take in the Set-Cookie headers of a response."""

@@ -68,7 +68,7 @@ class Guard:
 
 def own_guard(spec: CrawlSpec, settings: Settings, *more: str) -> Guard:
     """For the user's own process, which could fetch the seeds and the examples without it."""
-    given = [*spec.seed_urls, *(spec.goal.examples.to_fetch if spec.goal.examples else ()), *more]
+    given = [*spec.seed_urls, *spec.example_urls, *more]
     return Guard(settings.allow_networks, set(map(urls.hostname, given)))
 
 

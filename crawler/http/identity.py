@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Self
 
 from crawler.http.cookies import Cookies
+from crawler.http.messages import Request
 from crawler.settings import Settings
 from crawler.spec import CrawlSpec
 
@@ -27,8 +28,21 @@ class ClientIdentity:
         cookies = Cookies(spec.plain_cookies())
         return cls(spec.user_agent or settings.user_agent, cookies, headers, spec.sends_headers_to)
 
-    def headers_for(self, url: str) -> dict[str, str]:
-        headers = dict(self.headers) if self.headers and self.gets_headers(url) else {}
-        if cookie := self.cookies.header(url, headers.get("Cookie", "")):
+    def headers_for(self, request: Request) -> dict[str, str]:
+        """A page of another site cannot have the user's headers sent for it."""
+        url, page = request.url, request.page
+        is_trusted = self.headers and all(map(self.gets_headers, {url, page or url}))
+        headers = dict(self.headers) if is_trusted else {}
+        due = request.headers.get("Cookie", "") if page else self.cookies.header(url)
+        if cookie := _joined(headers.get("Cookie", ""), due):
             headers["Cookie"] = cookie
         return headers
+
+
+def _joined(typed: str, due: str) -> str:
+    """The site's cookies replace their namesakes in a Cookie header that the user has typed."""
+    if not (typed and due):
+        return typed or due
+    names = {pair.partition("=")[0].strip() for pair in due.split(";")}
+    kept = [p.strip() for p in typed.split(";") if p.partition("=")[0].strip() not in names]
+    return "; ".join(filter(None, [*kept, due]))

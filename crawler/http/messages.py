@@ -1,5 +1,6 @@
 """Requests and responses as frozen values, which mean the same to every transport."""
 
+import math
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -63,6 +64,10 @@ class Request:
     method: str = "GET"
     headers: Mapping[str, str] = field(default_factory=dict)
     data: bytes | None = None
+    page: str | None = None
+    """The rendered page that asks for it. The browser has then chosen its cookies."""
+    timeout: float = math.inf
+    """In seconds, where it has less time than the settings give."""
 
 
 class Body(NamedTuple):
@@ -99,6 +104,8 @@ class Response:
     body: Body = field(default_factory=Body)
     latency: float = 0.0
     """The seconds until the headers had come."""
+    source: Body | None = None
+    """What the server has sent, if `body` is what a browser has made of it."""
 
     @property
     def ok(self) -> bool:
@@ -127,6 +134,12 @@ class Response:
         """Where a redirect leads, if that is a URL that can be crawled."""
         is_given = bool(self.values("Location"))
         return urls.resolve(self.reference("Location"), self.url) if is_given else None
+
+    @property
+    def location_route(self) -> str:
+        """The hash route that a browser has after a redirect: a new one, or else the old."""
+        written = self.reference("Location")
+        return urls.route(urls.absolute(written, self.url) or "" if "#" in written else self.url)
 
     @property
     def validators(self) -> dict[str, str | None]:

@@ -1,6 +1,7 @@
 """Requests that wait for their host's turn, and are repeated after a passing failure."""
 
 from collections.abc import Container
+from dataclasses import replace
 from datetime import UTC, datetime
 from email.utils import parsedate_to_datetime
 from typing import Protocol
@@ -41,8 +42,9 @@ class Turns(Protocol):
 class RetryingClient:
     """A client for the requests of one page, which it makes one after another."""
 
-    def __init__(self, transport: Transport, turns: Turns) -> None:
+    def __init__(self, transport: Transport, turns: Turns, timeout: float | None = None) -> None:
         self._transport = transport
+        self._timeout = timeout
         self.turns = turns
 
     async def send(
@@ -51,9 +53,11 @@ class RetryingClient:
         crawl_delay: float | None = None,
         retry_on: Container[int] = SIGNALS,
     ) -> Response:
-        """The last answer, whatever its status."""
+        """The last answer, whatever its status. Only a request that just reads is repeated."""
+        request = replace(request, timeout=self._timeout) if self._timeout else request
+        retries = RETRIES if request.method in ("GET", "HEAD", "OPTIONS") else 0
         host, response = urls.host(request.url), None
-        for attempt in range(RETRIES + 1):
+        for attempt in range(retries + 1):
             if not await self.turns.take_turn(host, crawl_delay):
                 break
             backoff, latency, is_busy = 0.0, None, False
@@ -66,7 +70,7 @@ class RetryingClient:
                 # Once for each page, so that one broken page cannot slow a whole host down.
                 is_busy = attempt == 0 and SIGNALS.get(response.status) is HostSignal.BUSY
             except FetchError as error:
-                if attempt == RETRIES or not error.transient:
+                if attempt == retries or not error.transient:
                     raise
                 # At first no pause: a server may close an idle connection just as we use it.
                 backoff = FIRST_BACKOFF * attempt

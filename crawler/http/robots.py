@@ -75,6 +75,14 @@ class Robots:
             raise FetchError(known.outcome, str(known), signal)
         return known
 
+    async def allowing(
+        self, url: str, client: RetryingClient, shared: SharedAnswers, notes: list[str]
+    ) -> Rules:
+        """Likewise, and a FetchError too if they forbid it."""
+        if not (rules := await self.rules(url, client, shared, notes)).allows(url):
+            raise FetchError(Outcome.ROBOTS_FORBIDDEN, "forbidden by robots.txt")
+        return rules
+
     async def forbidden(self, links: Collection[str]) -> set[str]:
         """Those of one page's links that the cached rules forbid. It makes no request.
 

@@ -11,6 +11,7 @@ from functools import lru_cache
 
 from protego import Protego
 
+from crawler.page import urls
 from crawler.page.directives import product_tokens
 
 MAX_CRAWL_DELAY = 60.0
@@ -51,7 +52,7 @@ def _can_fetch(parsed: weakref.ref[Protego], url: str) -> bool:
     """The reference is weak, so that this cache keeps no rules that have been evicted."""
     rules = parsed()
     assert rules is not None  # the caller has them
-    return rules.can_fetch(url, "*")
+    return rules.can_fetch(urls.without_route(url), "*")
 
 
 def _records(body: bytes) -> Iterator[tuple[str, str]]:

@@ -195,5 +195,5 @@ class Sitemaps:
 
 def _section(seed: str) -> str:
     """`/docs/` for `/docs`, `/docs/` and `/docs/index.html`."""
-    folder, _, name = urls.path(seed).rpartition("/")
+    folder, _, name = urls.path(urls.without_route(seed)).rpartition("/")
     return f"{folder}/" if "." in name or not name else f"{folder}/{name}/"

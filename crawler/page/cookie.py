@@ -11,8 +11,8 @@ MAX_BYTES = 4096
 
 _CONTROL = re.compile(r"[\x00-\x08\x0a-\x1f\x7f]")
 _LINE = re.compile(
-    r"""(?ix) (?:\#HttpOnly_)? (?P<domain>\S+) \t (?P<shared>true|false) \t (?P<path>/[^\t]*)
-    \t (?P<secure>true|false) \t (?P<expiry>-?\d+(?:\.\d+)?(?:e\+?\d+)?|)
+    r"""(?ix) (?P<hidden>\#HttpOnly_)? (?P<domain>\S+) \t (?P<shared>true|false)
+    \t (?P<path>/[^\t]*) \t (?P<secure>true|false) \t (?P<expiry>-?\d+(?:\.\d+)?(?:e\+?\d+)?|)
     \t (?P<name>[^\t=;]*) (?: \t (?P<value>[^\t;]*) )?"""
 )
 
@@ -27,6 +27,8 @@ class Cookie(NamedTuple):
     path: str
     is_secure: bool
     expiry: float
+    is_http_only: bool
+    """Whether it is hidden from scripts."""
 
     @property
     def pair(self) -> str:
@@ -61,6 +63,7 @@ def from_header(header: str, url: str, now: float) -> Cookie | None:
         path=path if path.startswith("/") else urls.path(url).rpartition("/")[0] or "/",
         is_secure="secure" in said and not is_local,
         expiry=_expiry(said, now),
+        is_http_only="httponly" in said,
     )
 
 
@@ -99,6 +102,7 @@ def _of_fields(fields: re.Match[str]) -> Cookie:
         is_secure=fields["secure"].upper() == "TRUE",
         # Exporters write 0, -1 or nothing for a cookie that lasts as long as the browser runs.
         expiry=seconds if seconds > 0 else math.inf,
+        is_http_only=bool(fields["hidden"]),
     )
 
 

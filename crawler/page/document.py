@@ -8,6 +8,7 @@ from typing import NamedTuple, Self
 
 from selectolax.lexbor import LexborHTMLParser
 
+from crawler.page import urls
 from crawler.page.directives import Refresh
 from crawler.page.extract.content import Content, content_of
 from crawler.page.extract.furniture import main_part
@@ -41,6 +42,12 @@ class Link(NamedTuple):
     """Whether its markup has a script send it as a POST or a DELETE."""
 
 
+def link_key(written: str, *, routes: bool) -> str:
+    """A link as it is written, less the section that it points to."""
+    path, mark, _ = written.partition("#")
+    return path + ((routes and urls.route(written)) or mark)
+
+
 @dataclass(frozen=True)
 class Document:
     """The title, visible text and links of one response. A file that is not parsed has none."""
@@ -66,7 +73,7 @@ class Document:
     indexes: tuple[Index, ...] = ()
     search_form: SearchForm | None = None
     targets: Mapping[str, str | None] = field(default_factory=dict, compare=False, repr=False)
-    """The URL of each link, by how it is written up to its `#`."""
+    """The URL of each link, by its `link_key`."""
     fingerprint: Fingerprint = field(default_factory=Fingerprint)
     html: str | None = None
     spent_tree: LexborHTMLParser | None = field(default=None, compare=False, repr=False)
@@ -117,8 +124,8 @@ class Document:
         return LexborHTMLParser(self.html or self.converted or "")
 
     def target_of(self, written: str) -> str | None:
-        path, mark, _ = written.partition("#")
-        return self.targets.get(path + mark)
+        key = link_key(written, routes=True)
+        return self.targets.get(key if key in self.targets else link_key(written, routes=False))
 
     def has_element(self, selector: str) -> bool:
         return self.is_html and self.tree().css_first(selector) is not None

@@ -14,6 +14,8 @@ class PageLimits(NamedTuple):
     elements: int = 500_000
     document_pages: int = 1000
     document_characters: int = 3_000_000
+    routes: bool = False
+    """Whether a link's hash route is read, which only a browser can follow."""
 
 
 DEFAULT_LIMITS = PageLimits()

@@ -16,6 +16,8 @@ _IN_PATH = re.compile(r"(?i);(?:jsessionid|phpsessid)=[^/;]*")
 
 def untracked(url: str) -> str:
     """A canonical URL without tracking and session parameters. All else stays as it is written."""
+    if "#" in url:
+        return "#".join(map(untracked, url.split("#")))
     path, mark, query = url.partition("?")
     if ";" in path:
         path = _IN_PATH.sub("", path)

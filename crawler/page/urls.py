@@ -1,4 +1,8 @@
-"""URLs in one canonical form: WHATWG-normalised http(s), without fragment or credentials."""
+"""URLs in one canonical form: WHATWG-normalised http(s), without credentials or a fragment.
+
+A crawl that renders keeps a fragment that is a *hash route*, such as `#/guide`. It then counts as
+the end of the URL's path.
+"""
 
 import ipaddress
 import re
@@ -16,9 +20,12 @@ if TYPE_CHECKING:
 # A colon before digits starts a port ("localhost:8000"), so it does not end a scheme.
 _SCHEME = re.compile(r"[a-zA-Z][a-zA-Z0-9+.-]*:(?!\d+(?:[/?#]|$))")
 _NOT_ASCII = re.compile(r"[^\x00-\x7f]+")
+_ROUTE = re.compile(r"#(?:!?/|!(?=\w))[^#]+")
 
 
-def resolve(reference: str, base: str, encoding: str = "utf-8") -> str | None:
+def resolve(
+    reference: str, base: str, encoding: str = "utf-8", *, routes: bool = False
+) -> str | None:
     """The canonical URL that `reference` names on the page `base`, if it can be crawled.
 
     Browsers write a query in the page's own encoding, and old servers expect it.
@@ -27,7 +34,7 @@ def resolve(reference: str, base: str, encoding: str = "utf-8") -> str | None:
         path, mark, query = reference.partition("?")
         reference = path + mark + _NOT_ASCII.sub(lambda run: _escaped(run[0], encoding), query)
     try:
-        url = ada_url.join_url(base, reference).partition("#")[0]
+        url = _without_section(ada_url.join_url(base, reference), routes=routes)
     except ValueError:
         return None
     if not url.startswith(("http://", "https://")):
@@ -44,6 +51,21 @@ def absolute(reference: str, base: str) -> str | None:
         return None
 
 
+def route(reference: str) -> str:
+    """`#/guide` for `app#/guide#part`. Empty for `#part`, and for `#/`, which is the app itself."""
+    found = _ROUTE.match(reference, max(reference.find("#"), 0))
+    return found[0] if found else ""
+
+
+def without_route(url: str) -> str:
+    """What is requested for a canonical URL."""
+    return url.partition("#")[0]
+
+
+def _without_section(url: str, *, routes: bool) -> str:
+    return url.partition("#")[0] + (route(url) if routes else "")
+
+
 def _escaped(text: str, encoding: str) -> str:
     return quote(text.encode(encoding, "xmlcharrefreplace"), safe="")
 
@@ -52,7 +74,7 @@ def has_scheme(typed: str) -> bool:
     return _SCHEME.match(typed.strip()) is not None
 
 
-def from_typed(typed: str) -> str:
+def from_typed(typed: str, *, routes: bool = False) -> str:
     """The canonical URL that a person means by `typed`, or a ValueError that says why not.
 
     Without a scheme, a public name gets https; an address, a bare name or an odd port gets http.
@@ -75,7 +97,7 @@ def from_typed(typed: str) -> str:
     public = "." in name and not is_address(name) and not parsed.port
     if guessed and (parsed.port == "443" or (public and not re.match(r"[^/]*:80\b", text))):
         parsed.protocol = "https:"
-    return parsed.href.partition("#")[0]
+    return _without_section(parsed.href, routes=routes)
 
 
 def host(url: str) -> str:

@@ -88,11 +88,15 @@ class Baseline:
         """A duplicate's original may have gone, and an index of sitemaps hides their changes."""
         for row in pages:
             page = KnownPage(self._web[row.url_id].url, final_url(self._web, row))
+            if not row.outcome.is_error:
+                page = page._replace(is_rendered=row.is_rendered)
             is_sitemap = bool(row.sitemap_urls) and row.media_type not in media.HTML_TYPES
             if row.outcome is Outcome.DUPLICATE or is_sitemap:
                 yield page
             else:
-                yield KnownPage(*page[:2], row.etag, row.last_modified, row.feeds or ())
+                yield page._replace(
+                    etag=row.etag, last_modified=row.last_modified, feeds=row.feeds or ()
+                )
 
     def completed(self, visit: Visit, node: int) -> Visit:
         """An answer of 304 with all that the page had before, and a copy of a goal as none."""

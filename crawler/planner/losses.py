@@ -41,6 +41,10 @@ class Losses:
         if cause := _OF_OUTCOME.get(visit.outcome) or self._refusal(visit):
             self._add(cause, visit.url if cause is Cause.LOGIN else visit.final_url)
         self._count_search_form(visit)
+        if visit.is_shell and not self._spec.renders:
+            self._add(Cause.SHELLS, visit.final_url)
+        if visit.is_incomplete:
+            self._add(Cause.INCOMPLETE, visit.final_url)
         if visit.limits:
             self._add(Cause.LIMIT, visit.final_url, settings=visit.limits)
         return [mark for lost in self._lost_urls(visit) for mark in self._count_url(*lost)]

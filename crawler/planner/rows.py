@@ -51,6 +51,7 @@ def page_record(number: int, visit: Visit, web: Web, index: UrlIndex) -> PageRec
         dated_urls=list(dated),
         dates=list(dated.values()),
         main_digest=visit.main_digest,
+        is_rendered=visit.is_rendered,
     )
     described = index.by_node(visit.descriptions).items()
     sightings = [SightingRow(number, node, *description) for node, description in described]

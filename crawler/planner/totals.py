@@ -15,11 +15,13 @@ class Totals:
         self._outcomes = Counter(stored.outcomes)
         self._links = Counter(stored.links.model_dump())
         self._misses = Counter(near=stored.near_misses, listing=stored.listings)
+        self._rendered = stored.rendered
         self._first_error = stored.first_error
         self.forecast = stored.forecast
 
     def count(self, visit: Visit, links_in_scope: int, links_to_unwanted_media: int) -> None:
         self._outcomes[visit.outcome] += 1
+        self._rendered += visit.is_rendered
         if visit.miss:
             self._misses[visit.miss] += 1
         held = Counter(cause for cause, _ in visit.held.values())
@@ -56,6 +58,7 @@ class Totals:
             too_deep=too_deep,
             near_misses=self._misses["near"],
             listings=self._misses["listing"],
+            rendered=self._rendered,
             outcomes=self._outcomes,
             links=LinkCounts(**self._links),
             first_error=self._first_error,

@@ -39,11 +39,12 @@ async def learn(
     if (examples := spec.goal.examples) is None:
         return None
     visits = {}
-    if to_fetch := examples.to_fetch:
+    if to_fetch := spec.example_urls:
         visits = await one_off.fetch(_keeping_every_page(spec), to_fetch, give_up=give_up)
         if not visits:
             return None
-    return await asyncio.to_thread(train_classifier, examples, visits, one_off.settings.page_limits)
+    limits = one_off.settings.page_limits._replace(routes=spec.renders)
+    return await asyncio.to_thread(train_classifier, examples, visits, limits)
 
 
 def train_classifier(
@@ -83,7 +84,7 @@ def _keeping_every_page(spec: CrawlSpec) -> CrawlSpec:
 
 def _read(example: Example, visits: Mapping[str, Visit], limits: PageLimits) -> Document | str:
     """The page, or why it is of no use."""
-    url = urls.from_typed(example.url) if example.url else ""
+    url = urls.from_typed(example.url, routes=limits.routes) if example.url else ""
     if example.html:
         try:
             page = parse(

@@ -11,6 +11,7 @@ from typing import Any
 
 from redis.exceptions import RedisError
 
+from crawler.browser.install import NoBrowserError, find_browser
 from crawler.errors import ForagerError, NotFoundError, StoreRefusedError
 from crawler.fetcher.fetcher import Fetcher
 from crawler.fetcher.parser_pool import ParserPool, parser_pool
@@ -59,6 +60,7 @@ class Worker:
         self._fetchers: dict[Job, Fetcher] = {}
         self._delivering: set[asyncio.Task[None]] = set()
         self._waiting_since: dict[Job, float] = {}
+        self._left_to_others: set[str] = set()
         self._leave = threading.Event()
         self._wake = asyncio.Event()
         self._parsers: ParserPool
@@ -87,7 +89,7 @@ class Worker:
         self._refreshing = {id: task for id, task in self._refreshing.items() if not task.done()}
         for crawl_id in set(await asyncio.to_thread(self._refreshes.due)) - self._refreshing.keys():
             self._refreshing[crawl_id] = _spawn(self._refresh(crawl_id), crawl_id)
-        jobs = await asyncio.to_thread(self._catalog.jobs)
+        jobs = self._possible(await asyncio.to_thread(self._catalog.jobs))
         was_busy = bool(self._planning or self._fetching)
         self._planning = {id: task for id, task in self._planning.items() if not task.done()}
         self._fetching = {job: task for job, task in self._fetching.items() if not task.done()}
@@ -98,6 +100,19 @@ class Worker:
         self._share_slots([job for job in jobs if job.has_planner])
         while len(self._delivering) < MAX_DELIVERIES and (message := await self._webhooks.take()):
             self._delivering.add(_spawn(self._webhooks.deliver(message), message.crawl_id))
+
+    def _possible(self, jobs: list[Job]) -> list[Job]:
+        """Those that need a browser are left to the workers that have one."""
+        needing = {job.crawl_id for job in jobs if job.needs_browser}
+        try:
+            if needing:
+                find_browser(self._settings)
+        except NoBrowserError as error:
+            for crawl_id in needing - self._left_to_others:
+                log.warning("crawl left to other workers: %s", error, extra={"crawl_id": crawl_id})
+            self._left_to_others = needing
+            return [job for job in jobs if not job.needs_browser]
+        return jobs
 
     def _take_some(self, waiting: list[Job]) -> None:
         """The more crawls this worker plans, the longer it leaves the next to the others."""
@@ -141,7 +156,7 @@ class Worker:
                 await plan(lease, keys, one_off, lambda *_: None)
             except (ForagerError, RedisError) as error:
                 cause = explain(error) if isinstance(error, RedisError) else error
-                if isinstance(cause, StoreRefusedError):
+                if isinstance(cause, StoreRefusedError | NoBrowserError):
                     await asyncio.to_thread(writer.fail, str(cause))
                 raise
             except Exception as error:  # a fault of ours, which the next planner would repeat
@@ -163,8 +178,9 @@ class Worker:
             self._wake.set()  # for its share
             try:
                 await fetcher.run()
-            except RedisError as error:
-                if isinstance(cause := explain(error), StoreRefusedError):
+            except (RedisError, NoBrowserError) as error:
+                cause = explain(error) if isinstance(error, RedisError) else error
+                if isinstance(cause, StoreRefusedError | NoBrowserError):
                     await asyncio.to_thread(self._fail, job, str(cause))
                 raise
             finally:

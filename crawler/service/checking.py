@@ -2,6 +2,7 @@
 
 import secrets
 
+from crawler.browser.install import find_browser
 from crawler.errors import ForagerError, InputError
 from crawler.fetcher.parser_pool import parser_pool
 from crawler.frontier.connection import connect
@@ -13,13 +14,18 @@ from crawler.settings import Settings
 from crawler.spec import CrawlSpec
 from crawler.spec.seeds import check_seed
 
+SHELL_NOTE = "it seems to need JavaScript: see --render auto"
+
 
 async def check_page(typed: str, spec: CrawlSpec, settings: Settings) -> Check:
     """The verdict that a crawl of `spec` would reach on the page at this URL."""
     try:
-        url = check_seed(typed)
+        check_seed(typed)
     except ValueError as error:
         raise InputError(str(error)) from None
+    url = spec.url_of(typed)
+    if spec.renders:
+        find_browser(settings)
     async with parser_pool(settings) as parsers, connect(settings) as redis:
         guard = own_guard(spec, settings, url)
         one_off = OneOffFetcher(redis, settings, guard, parsers, secrets.token_hex(6))
@@ -37,5 +43,7 @@ async def check_page(typed: str, spec: CrawlSpec, settings: Settings) -> Check:
         holds={field: finding.holds for field, finding in visit.findings.items()},
         reasons={field: finding.reason for field, finding in visit.findings.items()},
         classifier=quality,
+        is_rendered=visit.is_rendered,
+        note="; ".join(visit.notes + [SHELL_NOTE] * visit.is_shell) or None,
         fields=visit.content.fields if visit.content else {},
     )

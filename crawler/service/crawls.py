@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any
 
 from redis.asyncio import Redis
 
+from crawler.browser.install import find_browser
 from crawler.errors import ConflictError, InputError, NotFoundError, quoted
 from crawler.frontier.connection import EXAMPLES, CrawlKeys, call_blocking
 from crawler.frontier.queue import Frontier
@@ -74,7 +75,7 @@ class Crawls:
         With `save`, each goal is written to a file in that folder.
         """
         checked, save_dir = self._checked(spec), _prepared(save)
-        self._load_model_for(checked)
+        self._check_extras(checked)
         return self._run(self._catalog.create(checked), {}, save_dir)
 
     def resume(
@@ -96,7 +97,7 @@ class Crawls:
         limits = {"pages": pages, "goals": goals, "seconds": seconds, "patience": patience}
         limits |= {"pages_per_site": pages_per_site, "goals_per_site": goals_per_site}
         self._database.check_encoding()
-        self._load_model_for((crawl := self.get(crawl_id)).spec)
+        self._check_extras((crawl := self.get(crawl_id)).spec)
         return self._run(crawl, _given(**limits), _prepared(save))
 
     def refresh(
@@ -113,7 +114,7 @@ class Crawls:
         With `latest`, it starts from the crawl's last refresh, if it has had one.
         """
         self._database.check_encoding()
-        self._load_model_for(self.get(crawl_id, abridge=True).spec)
+        self._check_extras(self.get(crawl_id, abridge=True).spec)
         limits, save_dir = _given(pages=pages, seconds=seconds), _prepared(save)
         crawl = self._refreshes.create(crawl_id, limits, latest=latest, submitted=False)
         return self._run(crawl, {}, save_dir)
@@ -261,8 +262,10 @@ class Crawls:
         self._database.check_encoding()
         return spec
 
-    def _load_model_for(self, spec: CrawlSpec) -> None:
+    def _check_extras(self, spec: CrawlSpec) -> None:
         """Now, so that a missing one changes nothing."""
+        if spec.renders:
+            find_browser(self._settings)
         if spec.semantic:
             from crawler.embedding import load_embedder  # late, as it needs numpy
 

@@ -41,6 +41,7 @@ StrategyName = Literal[
 LIST_STRATEGIES = ("min-distance", "sum", "progress")
 ScopeMode = Literal["site", "domain", "prefix", "web"]
 KeepBodies = Literal["none", "goals", "all"]
+RenderMode = Literal["never", "auto", "always"]
 Form = Literal["text", "markdown"]
 FORMS: tuple[Form, ...] = ("text", "markdown")
 
@@ -203,6 +204,7 @@ class CrawlSpec(Model):
     site_indexes: StrictBool = True
     site_search: StrictBool = False
     semantic: StrictBool = False
+    render: RenderMode = "never"
     avoid_traps: StrictBool = True
     follow_actions: StrictBool = False
     user_agent: Annotated[str, AfterValidator(_user_agent)] | None = None
@@ -260,10 +262,26 @@ class CrawlSpec(Model):
         """Whether its user wants an answer for each site."""
         return self.budget.is_per_site or bool(self.seed_columns)
 
+    @property
+    def renders(self) -> bool:
+        """Whether it needs a browser."""
+        return self.render != "never"
+
+    def url_of(self, typed: str) -> str:
+        """The canonical URL that a seed or an example has in this crawl."""
+        return urls.from_typed(typed, routes=self.renders)
+
     @cached_property
     def seed_urls(self) -> dict[str, str]:
         """Each distinct seed's canonical URL, mapped to the seed as it was typed."""
-        return {urls.from_typed(seed): seed for seed in self.seeds}
+        return {self.url_of(seed): seed for seed in self.seeds}
+
+    @property
+    def example_urls(self) -> list[str]:
+        """Of the examples that came without HTML."""
+        given = self.goal.examples
+        examples = given.positive + given.negative if given else []
+        return list(dict.fromkeys(self.url_of(e.url) for e in examples if e.url and not e.html))
 
     @cached_property
     def seed_origins(self) -> frozenset[str]:

@@ -13,7 +13,7 @@ from pydantic import (
 )
 
 from crawler.errors import quoted
-from crawler.page import media, urls
+from crawler.page import media
 from crawler.page.extract.fields import check_selector
 from crawler.page.parsers import READABLE
 from crawler.page.text import clean
@@ -70,12 +70,6 @@ class Examples(Model):
 
     positive: Annotated[list[Example], Field(max_length=MAX_EXAMPLES), NotEmpty]
     negative: Annotated[list[Example], Field(max_length=MAX_EXAMPLES)] = []
-
-    @property
-    def to_fetch(self) -> list[str]:
-        """The canonical URLs of those that came without HTML."""
-        typed = (each.url for each in self.positive + self.negative if not each.html)
-        return list(dict.fromkeys(urls.from_typed(url) for url in typed if url))
 
 
 class Target(Model):

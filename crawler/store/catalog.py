@@ -37,6 +37,7 @@ class Job(NamedTuple):
     crawl_id: str
     epoch: int
     has_planner: bool
+    needs_browser: bool
 
 
 class Catalog:
@@ -94,13 +95,15 @@ class Catalog:
     def jobs(self) -> list[Job]:
         """The oldest first."""
         query = (
-            select(_columns.id, _columns.epoch, _columns.lease_until)
+            select(_columns.id, _columns.epoch, _columns.lease_until, _columns.needs_browser)
             .where(_columns.state.in_(ACTIVE_STATES) & _columns.submitted)
             .order_by(_columns.created_at)
         )
         with self._database.reading() as connection:
             rows = connection.execute(query).mappings()
-            return [Job(row["id"], row["epoch"], is_held(row)) for row in rows]
+            return [
+                Job(row["id"], row["epoch"], is_held(row), row["needs_browser"]) for row in rows
+            ]
 
     @contextmanager
     def editing(self, crawl_id: str) -> Iterator[Edit]:
@@ -126,6 +129,7 @@ def insert_crawl(
         created_at=datetime.now(UTC),
         epoch=0,
         lease_until=0.0,
+        needs_browser=stored.get("render", "never") != "never",
         **columns,
     )
     once = insert.on_conflict_do_nothing(index_elements=["idempotency_key"])

@@ -62,6 +62,7 @@ class PageRow(NamedTuple):
     dated_urls: Sequence[int] = ()
     dates: Sequence[int] = ()
     main_digest: int | None = None
+    is_rendered: bool = False
     replaces: int | None = None
     is_current: bool = True
     age: int = 0

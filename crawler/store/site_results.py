@@ -5,7 +5,6 @@ from functools import cached_property
 from itertools import zip_longest
 from typing import NamedTuple
 
-from crawler.page import urls
 from crawler.records import SiteResult, SiteStatus, State, StopReason
 from crawler.sites import Site, SitePage, Sites
 from crawler.store.results import PageSummary, Results
@@ -68,7 +67,7 @@ class SiteResults:
         spec, sites = self._crawl.spec, self._sites
         names, listed = set(), set()
         for seed, columns in zip_longest(spec.seeds, spec.seed_columns):
-            name = sites.name_of(url := urls.from_typed(seed))
+            name = sites.name_of(url := spec.url_of(seed))
             if columns or name not in names:
                 yield seed, sites.of(url), columns or {}
             names.add(name)

@@ -54,6 +54,8 @@ crawls = Table(
     Column("lease_until", Double, nullable=False),
     # Whether workers run it, rather than the process that started it.
     Column("submitted", Boolean, nullable=False, server_default=false()),
+    # From its spec, which a worker does not read for each poll.
+    Column("needs_browser", Boolean, nullable=False, server_default=false()),
     # The state that its planner has been asked to leave it in: paused or cancelled.
     Column("wanted", Text),
     # Rises with each change of state or budget, so that a planner knows when to read them again.
@@ -165,6 +167,7 @@ pages = _per_crawl(
     Column("dated_urls", LargeBinary),
     Column("dates", LargeBinary),
     Column("main_digest", BigInteger),  # of a goal with no kept body, as in `crawler.page.versions`
+    Column("is_rendered", Boolean, nullable=False, server_default=false()),
     # The number of the inherited page that this is a new look at. Of the two, one is current: this
     # one, unless it has failed.
     Column("replaces", Integer),

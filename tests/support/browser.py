@@ -1,20 +1,31 @@
 """The machine's Chromium."""
 
 import os
-import shutil
 from contextlib import contextmanager
 
 import pytest
 from playwright.sync_api import sync_playwright
 
+from crawler import Settings
+from crawler.browser.install import NoBrowserError, find_browser
+
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+
+
+def lacking(reason):
+    """Where $CI is set, a test fails that would otherwise be skipped."""
+    (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
+
+
+def chromium_path():
+    try:
+        return find_browser(Settings(browser=os.environ.get("CHROMIUM")))
+    except NoBrowserError:
+        return lacking("needs Chromium on PATH, or its path in $CHROMIUM")
 
 
 @contextmanager
 def chromium():
-    names = ("chromium", "chromium-browser", "google-chrome")
-    path = os.environ.get("CHROMIUM") or next(filter(None, map(shutil.which, names)), None)
-    if path is None:
-        pytest.skip("needs Chromium on PATH, or its path in $CHROMIUM")
+    path = chromium_path()
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=path, args=QUIET)

@@ -113,10 +113,14 @@ function aboutOf(crawl) {
 
 function standingOf(crawl) {
   if (crawl.failure) return `${capital(crawl.failure)}.`;
+  const renders = crawl.spec.render !== "never";
+  if (crawl.state === "queued" && renders)
+    return "Waiting for a worker that has a browser. That takes Chromium, and pip install '.[browser]'.";
   if (crawl.state === "queued")
     return "Waiting for a worker. If this lasts, check that one is running.";
+  const rendered = renders && `Rendered in the browser: ${count(crawl.rendered, "page")}.`;
   const next = crawl.next_refresh_at && `Its next refresh is at ${moment(crawl.next_refresh_at)}.`;
-  return [ENDINGS[crawl.stop_reason], forecastOf(crawl), next].filter(Boolean).join(" ");
+  return [ENDINGS[crawl.stop_reason], forecastOf(crawl), rendered, next].filter(Boolean).join(" ");
 }
 
 function forecastOf({ forecast, goals, state }) {

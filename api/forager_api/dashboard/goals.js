@@ -23,8 +23,7 @@ function whyNone({ pages, links, outcomes, finished_at, refresh }) {
   if (outcomes.noindex)
     return `No page met the goal. Marked noindex, and so left out: ${number(outcomes.noindex)}.`;
   if (!outcomes.ok) return "No page could be read.";
-  if (!links.seen)
-    return "No page met the goal. There are no links in the HTML, and Forager does not run JavaScript.";
+  if (!links.seen) return "No page met the goal. There are no links in the HTML.";
   const held = `${number(links.out_of_scope)} were out of scope and ${number(links.robots_forbidden)} forbidden by robots.txt`;
   return `No page met the goal. Of ${count(links.seen, "link")}, ${held}.`;
 }

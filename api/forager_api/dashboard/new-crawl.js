@@ -22,6 +22,11 @@ const STRATEGIES = {
   sum: "sum: nearest to all targets",
   progress: "progress: nearest for the most targets",
 };
+const RENDERING = {
+  never: "Never",
+  auto: "Where it adds something",
+  always: "On every page",
+};
 const BODIES = { goals: "Of the goals", all: "Of all pages", none: "None" };
 
 const row = (...fields) => h("div", { class: "row" }, fields);
@@ -57,6 +62,7 @@ const essentials = () => [
     }),
     row(
       field("scope.mode", "Follow links to", { kind: "choice", options: SCOPES }),
+      field("render", "Run JavaScript", { kind: "choice", options: RENDERING }),
       field("name", "Name", { placeholder: "Optional" }),
     ),
     field("site_search", "Use the site's own search", {

@@ -1,12 +1,13 @@
--- Ask for a further turn within a claim: after robots.txt, for a redirect, or for a retry.
--- args: token, host, the host's Crawl-delay ('' if it is not known)
+-- Ask for a further turn within a claim: after robots.txt, for a redirect, for a retry, or for
+-- what a rendered page loads.
+-- args: token (with +n for one of several turns at once), host, the host's Crawl-delay ('' if it is not known)
 -- returns: seconds to wait before asking again ('0' if granted, '-1' if it is too long to wait),
 --   the host's Crawl-delay, and 1 if it has any delay; nil if the lease is lost
 
 local LONGEST_WAIT_SECONDS = 60
 
 local token, host = args[1], args[2]
-if not is_leased(token) then return false end
+if not is_leased(string.match(token, '^[^+]+')) then return false end
 if args[3] ~= '' then redis.call('HSET', clock_of(host), 'crawl_delay', args[3]) end
 if backoff_left(host) > LONGEST_WAIT_SECONDS then return {'-1', '0', 0} end
 

@@ -85,7 +85,8 @@ def _shape(root: LexborNode, document: Document) -> _Shape:
 
 def _leads_on(link: LexborNode, document: Document) -> bool:
     """Whether it is to another page of the site. A page of links to other sites is content."""
-    url = urls.resolve(link.attrs.sget("href"), document.base or document.url)
+    written = link.attrs.sget("href")
+    url = document.target_of(written) or urls.resolve(written, document.base or document.url)
     if url is None or urls.site(url) != urls.site(document.url):
         return False
     return _name(url) not in map(_name, filter(None, (document.url, document.canonical)))

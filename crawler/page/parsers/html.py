@@ -48,7 +48,7 @@ def parse(
     finder = LinkFinder(url, _base(found["base"]), encoding, limits)
     title, canonical = _title(tree), _canonical(found["link"], finder.base, limits)
     metas = [meta for meta in found["meta"] if "content" in meta.attrs]
-    named, refresh = _named(metas), _refresh(metas, finder.base)
+    named, refresh = _named(metas), _refresh(metas, finder.base, limits)
     scripts = [source for code in found["code"] if (source := code.attrs.sget("src"))]
     generator = " ".join(said for name, said in named if name == "generator").lower()
     indexes = indexes_of(found["link"], scripts, generator, finder.base)
@@ -129,7 +129,7 @@ def _title(tree: LexborHTMLParser) -> str:
 def _canonical(links: list[LexborNode], base: str, limits: PageLimits) -> str | None:
     for link in (node.attrs for node in links):
         if "canonical" in link.sget("rel").lower().split() and "href" in link:
-            url = urls.resolve(link.sget("href"), base)
+            url = urls.resolve(link.sget("href"), base, routes=limits.routes)
             return untracked(url) if url and len(url) <= limits.url_length else None
     return None
 
@@ -141,10 +141,10 @@ def _named(metas: list[LexborNode]) -> tuple[tuple[str, str], ...]:
     )
 
 
-def _refresh(metas: list[LexborNode], base: str) -> Refresh | None:
+def _refresh(metas: list[LexborNode], base: str, limits: PageLimits) -> Refresh | None:
     for meta in metas:
         if meta.attrs.sget("http-equiv").lower() == "refresh":
-            refresh = read_refresh(meta.attrs.sget("content"), base)
+            refresh = read_refresh(meta.attrs.sget("content"), base, routes=limits.routes)
             # In <noscript> it mostly leads to a plea to switch JavaScript on.
             if refresh and meta.parent and meta.parent.tag == "noscript":
                 return refresh._replace(seconds=math.inf)

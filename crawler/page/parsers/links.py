@@ -7,7 +7,7 @@ from functools import lru_cache
 from selectolax.lexbor import LexborNode
 
 from crawler.page import urls
-from crawler.page.document import Link
+from crawler.page.document import Link, link_key
 from crawler.page.known_links import KnownLinks
 from crawler.page.limits import Omission, PageLimits
 from crawler.page.parsers.references import Reference
@@ -37,7 +37,8 @@ class LinkFinder:
         declared = None if base is None else urls.resolve(base, url)
         self.base = declared if declared and len(declared) <= self._longest else url
         self._origin = "/".join(self.base.split("/")[:3]) + "/"
-        self._folder = self.base.partition("?")[0].rpartition("/")[0] + "/"
+        self._folder = urls.without_route(self.base).partition("?")[0].rpartition("/")[0] + "/"
+        self._routes = limits.routes
         self._url = url
         self._encoding = encoding
         self._max_links = limits.links
@@ -67,7 +68,7 @@ class LinkFinder:
             if not (reference := attributes.sget(name)) and name not in attributes:
                 continue
             if "#" in reference:
-                reference = reference[: reference.index("#") + 1]
+                reference = link_key(reference, routes=self._routes)
             if reference not in targets:
                 targets[reference] = self._target(reference)
             target = targets[reference]
@@ -112,7 +113,8 @@ class LinkFinder:
         else:
             base = self.base
         is_short = len(reference) + len(base) <= 2 * MEAN_URL_LENGTH
-        size, url = (_resolved if is_short else _resolve)(reference, base, self._encoding)
+        resolve = _resolved if is_short else _resolve
+        size, url = resolve(reference, base, self._encoding, self._routes)
         self._room -= size if size < self._longest else self._longest
         if url and len(url) > self._longest:
             url, self._too_long = None, self._too_long + 1
@@ -132,9 +134,9 @@ class LinkFinder:
         return clean(f"{before[-MAX_TEXT // 2 :]} {after[: MAX_TEXT // 2]}")
 
 
-def _resolve(reference: str, base: str, encoding: str) -> tuple[int, str | None]:
+def _resolve(reference: str, base: str, encoding: str, routes: bool) -> tuple[int, str | None]:
     """A link's URL, after the length that it had with its trackers."""
-    url = urls.resolve(reference, base, encoding)
+    url = urls.resolve(reference, base, encoding, routes=routes)
     return (len(url), untracked(url)) if url else (0, None)
 
 

@@ -34,8 +34,9 @@ def write(source: Source, *, gzip: bool) -> Iterator[bytes]:
     for page in source.pages():
         kept = results.body(page.page_number)
         content = _response(page, kept) if kept else _metadata(page)
-        date = {"WARC-Date": f"{page.fetched_at:%Y-%m-%dT%H:%M:%SZ}"}
-        yield written(writer.create_warc_record(page.final_url, warc_headers_dict=date, **content))
+        head = {"WARC-Date": f"{page.fetched_at:%Y-%m-%dT%H:%M:%SZ}"}
+        head |= {"Forager-Rendered": "true"} if page.is_rendered else {}
+        yield written(writer.create_warc_record(page.final_url, warc_headers_dict=head, **content))
 
 
 def _response(page: Page, kept: BodyRow) -> Mapping[str, Any]:

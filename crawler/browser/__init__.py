@@ -1,0 +1,1 @@
+"""Running a page's JavaScript in Chromium, which has no network but the one that it is lent."""

@@ -1,0 +1,148 @@
+"""The Chromium of one crawl: starting it, lending its tabs, and stopping it."""
+
+import asyncio
+import time
+from contextlib import suppress
+
+from playwright.async_api import Browser, Error, Playwright, async_playwright
+
+from crawler.browser.install import find_browser
+from crawler.browser.launch import launch_failure, launch_options
+from crawler.browser.messages import CrashedError, Loader, Rendering, RenderJob
+from crawler.browser.processes import Processes
+from crawler.browser.tab import Tab
+from crawler.page import urls
+from crawler.settings import Settings
+
+WATCH_SECONDS = 0.25
+IDLE_SECONDS = 60.0
+ANSWER_SECONDS = 20.0
+"""A browser that takes longer to open or close a tab has hung."""
+
+
+class Chromium:
+    """A browser that is started on demand, again after a crash, and stopped when it is idle."""
+
+    def __init__(self, settings: Settings, user_agent: str) -> None:
+        self.memory_kills = 0
+        self._settings = settings
+        self._user_agent = user_agent
+        self._running: _Running | None = None
+        self._changing = asyncio.Lock()
+        self._pages = 0
+        self._used_at = 0.0
+        self._watching: asyncio.Task[None] | None = None
+
+    async def render(self, job: RenderJob, loader: Loader) -> Rendering:
+        """Or a FetchError, a CrashedError or a NoBrowserError."""
+        self._pages += 1
+        try:
+            # Shielded, or a browser that is half started would be left to nobody.
+            running = await asyncio.shield(self._started())
+            return await running.render(job, loader)
+        finally:
+            self._pages, self._used_at = self._pages - 1, time.monotonic()
+
+    async def stop(self) -> None:
+        async with self._changing:
+            await self._stop()
+
+    async def _started(self) -> "_Running":
+        async with self._changing:
+            if self._running is None or not self._running.is_alive:
+                await self._stop()
+                self._running = await _Running.start(self._settings, self._user_agent)
+                self._watching = asyncio.create_task(self._watch(self._running))
+            return self._running
+
+    async def _stop(self) -> None:
+        if self._watching not in (None, asyncio.current_task()) and self._watching:
+            self._watching.cancel()
+        if running := self._running:
+            self._running = None
+            await running.stop()
+
+    async def _watch(self, running: "_Running") -> None:
+        most = self._settings.max_render_memory_bytes
+        while self._pages or time.monotonic() < self._used_at + IDLE_SECONDS:
+            self.memory_kills += await running.processes.kill_larger_than(most)
+            await asyncio.sleep(WATCH_SECONDS)
+        await self.stop()
+
+
+class _Running:
+    """One life of the browser and of Playwright's driver, with the tabs that are free."""
+
+    def __init__(
+        self,
+        driver: Playwright,
+        browser: Browser,
+        processes: Processes,
+        settings: Settings,
+        user_agent: str,
+    ) -> None:
+        self.processes = processes
+        self._driver = driver
+        self._browser = browser
+        self._settings = settings
+        self._user_agent = user_agent
+        self._free: list[Tab] = []
+        self._has_hung = False
+
+    @classmethod
+    async def start(cls, settings: Settings, user_agent: str) -> "_Running":
+        executable = find_browser(settings)
+        driver = await async_playwright().start()
+        try:
+            browser = await driver.chromium.launch(**launch_options(executable))
+            processes = Processes(await browser.new_browser_cdp_session())
+        except Error as error:
+            await driver.stop()
+            raise launch_failure(executable, error) from None
+        return cls(driver, browser, processes, settings, user_agent)
+
+    @property
+    def is_alive(self) -> bool:
+        return self._browser.is_connected() and not self._has_hung
+
+    async def render(self, job: RenderJob, loader: Loader) -> Rendering:
+        tab = await self._tab_for(urls.origin(job.response.url))
+        try:
+            return await tab.render(job, loader)
+        finally:
+            if tab.is_usable:
+                self._free.append(tab)
+            else:
+                await self._close(tab)
+
+    async def stop(self) -> None:
+        with suppress(Exception):  # Playwright's are plain ones once its driver is gone
+            async with asyncio.timeout(0 if self._has_hung else ANSWER_SECONDS):
+                await self._browser.close()
+        self.processes.kill_all()
+        with suppress(Exception):
+            async with asyncio.timeout(ANSWER_SECONDS):
+                await self._driver.stop()
+
+    async def _tab_for(self, origin: str) -> Tab:
+        """A tab serves one origin, so nothing that a page leaves behind can meet another site."""
+        while tab := next((tab for tab in self._free if tab.origin == origin), None):
+            self._free.remove(tab)
+            if tab.is_usable:
+                return tab
+            await self._close(tab)
+        if self._free:
+            await self._close(self._free.pop(0))
+        try:
+            async with asyncio.timeout(ANSWER_SECONDS):
+                return await Tab.open(self._browser, origin, self._settings, self._user_agent)
+        except Exception as error:
+            self._has_hung = True
+            raise CrashedError from error
+
+    async def _close(self, tab: Tab) -> None:
+        try:
+            async with asyncio.timeout(ANSWER_SECONDS):
+                await tab.close()
+        except Exception:
+            self._has_hung = True

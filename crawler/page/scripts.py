@@ -1,0 +1,106 @@
+"""What a page's HTML shows of its scripts, and what running them has added."""
+
+import re
+from collections import Counter
+from typing import NamedTuple
+
+from crawler.page import fingerprint
+from crawler.page.document import Document
+from crawler.page.extract.furniture import main_part
+
+MAX_SHELL_TEXT = 200
+"""A main part with less may be a headline above nothing."""
+MAX_BARE_TEXT = 50
+MAX_TEXT_WITH_MENUS = 5000
+
+_SCRIPT = re.compile(r"(?i)<script\b([^<>]*+)>((?:[^<]++|<(?!/script))*+)")
+_TYPE = re.compile(r"""(?i)\stype\s*=\s*["']?([^"'\s>]*)""")
+_RUNS = re.compile(r"(?i)|module|.*(java|ecma)script.*")
+_SOURCE = re.compile(r"""(?i)\ssrc\s*=\s*["']?[./]*([^"'\s>?]+)""")
+_WRITES = re.compile(
+    r"\bfetch\(|XMLHttpRequest|\.(?:ajax|getJSON|innerHTML|innerText|textContent|insertAdjacent)"
+    r"|\.(?:html|append|replaceChildren|attachShadow|mount|render)\(|document\.write|\bimport\b"
+    r"|createTextNode|createElement\(\s*(?![\"'](?:script|link|img))"
+)
+_EMPTY = re.compile(
+    r"(?i)<(div|main|section|article|ul|ol|tbody|table|p|[a-z]\w*+-[\w-]++)\b([^<>]*+)>"
+    r"\s*+(?:(?:loading|please wait)[^<>]{0,40}+|\.\.\.|…)?</\1>"
+)
+_NAME = re.compile(
+    r"""(?ix) \s id \s*=\s* ["']? ([^"'\s>]+) | \s (data-[\w-]+ | ng-view | ui-view)
+    | \s class \s*= [^=]*? (spinner | skeleton | load(?:ing|er) | placeholder)"""
+)
+_PLEA = re.compile(r"(?i)<noscript\b[^<>]*+>(?:[^<]|<(?!/noscript)){0,300}?javascript")
+_DIGITS = re.compile(r"\d+")
+
+
+class Scripts(NamedTuple):
+    """How a page uses scripts, as far as that shows without running them."""
+
+    template: int
+    """The same for pages that load the same scripts, and have the same empty elements."""
+    may_write: bool
+    """Whether it has an element that waits to be filled, or a script of its own that writes."""
+
+
+def scripts_of(document: Document) -> Scripts | None:
+    """None for a page that has none."""
+    if (found := _scripts(document.html or "")) is None:
+        return None
+    sources, writes = found
+    empty = _empty_elements(document.html or "")
+    traits = _DIGITS.sub("0", "\n".join([*sources, *writes, *empty])).split("\n")
+    template = fingerprint.of_bytes("\n".join(sorted(set(traits))).encode(errors="replace"))
+    return Scripts(template, bool(writes or empty))
+
+
+def is_shell(document: Document) -> bool:
+    """Whether a page has next to nothing of its own, and scripts that could bring it."""
+    markup = document.html or ""
+    if len(document.text) > MAX_TEXT_WITH_MENUS or (found := _scripts(markup)) is None:
+        return False
+    if len(document.text) < MAX_BARE_TEXT and not document.links:
+        return True
+    is_announced = bool(found[1] or _PLEA.search(markup))
+    if not (is_announced or _empty_elements(markup)):
+        return False
+    if (main := main_part(document.tree())) is None:
+        return True
+    length = len(" ".join(main.text().split()))
+    is_waiting = is_announced or not length or bool(_empty_elements(main.html or ""))
+    return length < MAX_SHELL_TEXT and is_waiting
+
+
+def added_text(plain: Document, rendered: Document) -> dict[int, int]:
+    """For each line of the main part that has new words, their hash and their length."""
+    old, added = Counter(plain.content.text.split()), {}
+    for line in rendered.content.text.split("\n"):
+        new = []
+        for word in line.split():
+            old[word] -= 1
+            new += [word] * (old[word] < 0)
+        if words := " ".join(new):
+            added[fingerprint.of_bytes(words.encode(errors="replace"))] = len(words)
+    return added
+
+
+def _scripts(markup: str) -> tuple[list[str], list[str]] | None:
+    """The files that it loads, and the ways in which its own code writes. JSON is no script."""
+    sources, writes, has_any = [], [], False
+    for attributes, code in _SCRIPT.findall(markup):
+        if _RUNS.fullmatch("".join(_TYPE.findall(attributes)[:1])):
+            has_any = True
+            sources += _SOURCE.findall(attributes)
+            writes += _WRITES.findall(code)
+    return (sources, writes) if has_any else None
+
+
+def _empty_elements(markup: str) -> list[str]:
+    """The names of those that a script could find and fill."""
+    names = []
+    for tag, attributes in _EMPTY.findall(markup):
+        if "-" in tag or tag == "main":
+            names.append(tag)
+        elif named := _NAME.search(attributes[:1000]):
+            names.append(named[named.lastindex or 0])
+    return names
