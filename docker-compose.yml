@@ -38,10 +38,16 @@ x-settings: &settings
   FORAGER_MAX_SITEMAP_BYTES: ${FORAGER_MAX_SITEMAP_BYTES:-}
   FORAGER_MAX_SITEMAP_URLS: ${FORAGER_MAX_SITEMAP_URLS:-}
   FORAGER_MAX_INDEX_BYTES: ${FORAGER_MAX_INDEX_BYTES:-}
+  FORAGER_MAX_RENDER_SECONDS: ${FORAGER_MAX_RENDER_SECONDS:-}
+  FORAGER_MAX_RENDER_REQUESTS: ${FORAGER_MAX_RENDER_REQUESTS:-}
+  FORAGER_MAX_RENDER_MEMORY_BYTES: ${FORAGER_MAX_RENDER_MEMORY_BYTES:-}
+  FORAGER_MAX_SCROLLS: ${FORAGER_MAX_SCROLLS:-}
   FORAGER_MAX_SEEDS: ${FORAGER_MAX_SEEDS:-}
   FORAGER_MAX_TARGETS: ${FORAGER_MAX_TARGETS:-}
   FORAGER_MAX_API_BODY_BYTES: ${FORAGER_MAX_API_BODY_BYTES:-}
   FORAGER_EMBEDDING_MODEL: ${FORAGER_EMBEDDING_MODEL:-}
+  FORAGER_BROWSER: ${FORAGER_BROWSER:-}
+  FORAGER_BROWSER_TABS: ${FORAGER_BROWSER_TABS:-}
   FORAGER_HOST_PATIENCE: ${FORAGER_HOST_PATIENCE:-}
   FORAGER_STORE_PATIENCE: ${FORAGER_STORE_PATIENCE:-}
   FORAGER_CRAWL_PROCESSES: ${FORAGER_CRAWL_PROCESSES:-}
@@ -97,13 +103,23 @@ services:
     ports: ["${FORAGER_PUBLISH:-127.0.0.1:8000}:8000"]
     depends_on: *ready
 
-  worker:
+  worker: &worker
     <<: *forager
     restart: unless-stopped
     command: [worker]
     environment: *settings
     depends_on: *ready
     healthcheck: {disable: true}
+
+  # For the crawls that render: COMPOSE_PROFILES=browser ./compose-up
+  browser-worker:
+    <<: *worker
+    profiles: [browser]
+    build: {context: ., target: browser}
+    # Docker's default seccomp profile then lets Chromium make the namespaces of its sandbox. The
+    # worker is not root, so it does not hold the capability, and nothing can give it to it.
+    cap_add: [SYS_ADMIN]
+    security_opt: ["no-new-privileges:true"]
 
 networks:
   default:

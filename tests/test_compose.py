@@ -67,6 +67,19 @@ def test_every_setting_reaches_the_containers_and_redis_keeps_nothing():
     assert services["redis"]["command"][-4:] == ["--save", "", "--appendonly", "no"]
 
 
+def test_the_worker_with_a_browser_is_optional_and_keeps_its_sandbox():
+    services = yaml.safe_load(COMPOSE)["services"]
+    plain, browser = services["worker"], services["browser-worker"]
+    assert {name for name in browser if browser[name] != plain.get(name)} == {
+        *("profiles", "build", "cap_add", "security_opt")
+    }
+    stages = re.split(r"(?m)^FROM ", DOCKERFILE)
+    [stage] = [each for each in stages if each.startswith(f"base AS {browser['build']['target']}")]
+    assert "chromium" in stage
+    assert "chromium" not in stages[-1]
+    assert all("USER 10001" in each for each in (stage, stages[-1]))
+
+
 def test_secrets_are_made_once_and_kept_private(tmp_path):
     (tmp_path / "other").mkdir()
     command, first = compose_up(tmp_path)

@@ -26,7 +26,7 @@ SILENT_SECONDS = 1.0
 
 _CODE = frozenset({"Script", "Stylesheet"})
 _DATA = frozenset({"XHR", "Fetch", "Preflight", "Other"})
-_CACHE_BUSTER = re.compile(r"\d{10,}")
+_CACHE_BUSTER = re.compile(r"(?<=[?=])(1\d{12}|0\.\d{8,})(?![^&])")
 
 _Event = dict[str, Any]
 
@@ -42,7 +42,6 @@ class Traffic:
         self._loader = loader
         self._frame: str | None = None
         self._unfinished: set[str] = set()
-        self._ignored: set[str] = set()
         self._loading = 0
         self._repeats = Counter[int]()
         self._has_changed = asyncio.Event()
@@ -57,12 +56,13 @@ class Traffic:
                 self._unfinished.clear()
 
     def forget_repeats(self) -> None:
-        """A button may get the next items from the same URL each time."""
-        self._repeats.clear()
+        """A button may get the next items from the same URL each time. A poll stays ended."""
+        self._repeats = Counter({name: n for name, n in self._repeats.items() if n > MAX_REPEATS})
 
     def note_start(self, event: _Event) -> None:
         """It is reported before the script that has made it returns. Interception comes later."""
-        if event["request"]["url"].startswith("http") and event["requestId"] not in self._ignored:
+        asked = event["request"]
+        if asked["url"].startswith("http") and self._repeats[_name(asked)] < MAX_REPEATS:
             self.requests += 1
             self._unfinished.add(event["requestId"])
 
@@ -74,14 +74,11 @@ class Traffic:
         """The parameters of its answer. Empty to refuse it, and None to leave it waiting."""
         if event["resourceType"] == "Document":
             return self._navigate(event)
-        request = _request(event, self._page.url)
-        name = hash((_CACHE_BUSTER.sub("", event["request"]["url"]), request and request.data))
-        self._repeats[name] += 1
+        self._repeats[name := _name(event["request"])] += 1
         if self._repeats[name] > MAX_REPEATS:  # a failure would only have it ask again
-            self._ignored.add(event.get("networkId", ""))
             self.note_end({"requestId": event.get("networkId")})
             return None
-        if request is None:
+        if (request := _request(event, self._page.url)) is None:
             return {}
         self.requests, self._loading = self.requests + 1, self._loading + 1
         try:
@@ -117,7 +114,7 @@ class Interceptor:
         session.on("Network.loadingFailed", self._note_end)
 
     async def enable(self) -> None:
-        no_copies = {"maxTotalBufferSize": 0, "maxResourceBufferSize": 0, "maxPostDataSize": 1}
+        no_copies = {"maxTotalBufferSize": 0, "maxResourceBufferSize": 0}
         await self._session.send("Network.enable", no_copies)
         await self._session.send("Fetch.enable")
 
@@ -161,7 +158,14 @@ def _request(event: _Event, page: str) -> Request | None:
     is_wanted = event["resourceType"] in _CODE | _DATA and not (is_media or is_prefetch(headers))
     if not is_wanted or (url := urls.resolve(asked["url"], page)) is None:
         return None
-    data = b"".join(b64decode(part.get("bytes", "")) for part in asked.get("postDataEntries", ()))
-    return Request(
-        url, method=asked["method"], headers=passed_on(headers), data=data or None, page=page
-    )
+    data = _body(asked) or None
+    return Request(url, method=asked["method"], headers=passed_on(headers), data=data, page=page)
+
+
+def _body(asked: _Event) -> bytes:
+    return b"".join(b64decode(part.get("bytes", "")) for part in asked.get("postDataEntries", ()))
+
+
+def _name(asked: _Event) -> int:
+    """The same for requests that differ only in a timestamp or a random number."""
+    return hash((_CACHE_BUSTER.sub("", asked["url"]), _body(asked)))

@@ -16,9 +16,6 @@ from crawler.records import Outcome
 from crawler.settings import Settings
 from crawler.tasks import task_group
 
-SHELL_MARGIN = 20
-"""A shell with no more new characters than these may only say that it is loading."""
-
 _TIMERS = "window[Symbol.for('forager.timers')]"
 
 
@@ -69,7 +66,7 @@ class PageReader:
     async def _explore(self, job: RenderJob) -> None:
         await self._settle()
         if job.shell_length is not None and not self._traffic.destination:
-            await self._act(f"fill({job.shell_length + SHELL_MARGIN})")
+            await self._act(f"fill({job.shell_length})")
         await self._call("snapshots.take()")
         for _ in range(most := self._settings.max_scrolls):
             has_more = await self._act("scroll()") and await self._call("snapshots.take()")
@@ -91,16 +88,17 @@ class PageReader:
 
     async def _settle(self) -> None:
         """Until no request is open, the text stands still, and no timer is about to run."""
-        traffic, timers = self._traffic, "begin"
-        while True:
+        traffic, is_settled = self._traffic, False
+        await self._call(f"{_TIMERS}.allow()", in_page=True)
+        while not is_settled:
             await traffic.wait_until_idle()
-            before = traffic.requests
+            before, is_settled = traffic.requests, True
             await self._call("actions.rest()")
-            if traffic.requests == before:
-                has_run = await self._call(f"{_TIMERS}.{timers}()", in_page=True)
-                if not has_run and traffic.requests == before:
-                    return
-                timers = "skip"
+            while traffic.requests == before and await self._call(
+                f"{_TIMERS}.skip()", in_page=True
+            ):
+                is_settled = False
+            is_settled &= traffic.requests == before
 
     async def _call(self, expression: str, *, in_page: bool = False) -> Any:
         world = {} if in_page else {"contextId": self._world}

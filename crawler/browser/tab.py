@@ -66,7 +66,9 @@ class Tab:
         except FetchError:
             raise
         except Exception as error:  # Playwright's are plain ones once its driver is gone
-            raise CrashedError from error
+            if self._has_died or not await self._answers():
+                raise CrashedError from error
+            raise FetchError(Outcome.UNREADABLE, "a script has left it for no web page") from error
         if not is_late.is_set():
             await self._empty()
         return rendering
@@ -95,16 +97,23 @@ class Tab:
         detail = f"it took more than {most:g} s to render"
         raise FetchError(Outcome.TOO_COMPLEX, detail, limit="max_render_seconds")
 
+    async def _answers(self) -> bool:
+        with suppress(Exception):
+            async with asyncio.timeout(GRACE_SECONDS):
+                await self._session.send("Runtime.evaluate", {"expression": "0"})
+                return True
+        return False
+
     async def _empty(self) -> None:
         """A page that will not go costs the tab, and not its rendering."""
         storage = {"origin": self.origin, "storageTypes": "all"}
         with suppress(Exception):
             async with asyncio.timeout(GRACE_SECONDS):
                 await self._session.send("Page.navigate", {"url": "about:blank"})
-                await self._session.send("Runtime.evaluate", {"expression": "0"})
+                has_gone = await self._answers()
                 await self._session.send("Storage.clearDataForOrigin", storage)
                 await self._session.send("Network.clearBrowserCookies")
-                self._is_empty = True
+                self._is_empty = has_gone
 
     def _note_death(self, _: Page) -> None:
         self._has_died = True

@@ -9,6 +9,7 @@ const actions = (() => {
   const MAX_PANES = 3;
   const LEAST_PANE_HEIGHT = 150;
 
+  const PLACEHOLDER = /^(loading|please wait|.{0,20}(…|\.\.\.))$/i;
   const NOUNS = "results|items|posts|articles|products|stories|news|entries|reviews|comments|jobs";
   const MORE = new RegExp(
     `^(${[
@@ -50,8 +51,9 @@ const actions = (() => {
 
   // An empty shell may be at work unseen, in a worker or a database. Says whether it was empty.
   async function fill(length) {
-    if (snapshots.textLength() > length) return false;
     const before = snapshots.textLength();
+    const isPlaceholder = (node) => PLACEHOLDER.test(node.data.trim());
+    if (before > length && !snapshots.texts().some(isPlaceholder)) return false;
     for (let waited = 0; waited < SHELL_MS && snapshots.textLength() === before; waited += STILL_MS)
       await sleep(STILL_MS);
     return true;
@@ -77,10 +79,11 @@ const actions = (() => {
       for (let step = 0; step < steps; step++) {
         pane.scrollBy({ top: Math.ceil(distance / steps), behavior: "instant" });
         await frame();
-        snapshots.textLength();
+        snapshots.texts(); // for its links, which may be gone by the next step
       }
     }
-    document.dispatchEvent(new Event("scroll", { bubbles: true })); // it may fit the screen
+    // A first batch that fits the screen cannot be scrolled.
+    if (!scrollY) document.dispatchEvent(new Event("scroll", { bubbles: true }));
     return true;
   }
 

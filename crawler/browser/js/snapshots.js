@@ -136,5 +136,5 @@ const snapshots = (() => {
     return html.length > most ? null : [html.toWellFormed(), kept.url, kept.length];
   }
 
-  return { shown, textLength, take, result, hasLeft: () => hasLeft };
+  return { shown, texts, textLength, take, result, hasLeft: () => hasLeft };
 })();

@@ -95,13 +95,12 @@
     return hasRun;
   }
 
-  function begin() {
+  function allow() {
     left = SKIPPED_IN_ALL;
-    return skip();
   }
 
   Object.defineProperty(window, Symbol.for("forager.timers"), {
-    value: Object.freeze({ begin, skip }),
+    value: Object.freeze({ allow, skip }),
   });
 
   // What the tab's last page has left, and no command of the protocol takes away.

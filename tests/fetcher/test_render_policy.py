@@ -1,0 +1,83 @@
+"""The policy of `render: auto` against simulated sites, with no browser."""
+
+import asyncio
+import random
+
+import pytest
+
+from crawler.fetcher.render_policy import RenderPolicy
+from crawler.page.scripts import Scripts
+from crawler.visit import Visit
+
+THEME = Scripts(1, may_write=False)
+
+
+def visit(path, scripts=THEME, **facts):
+    return Visit(url=f"http://a.test{path}", scripts=scripts, **facts)
+
+
+async def rendered(pages, adds):
+    """The paths that get rendered, with 16 pages in flight. `adds` gives what rendering brings."""
+    policy, done, room = RenderPolicy(), [], asyncio.Semaphore(16)
+
+    async def fetch(plain):
+        async with room, policy.decision(plain) as is_wanted:
+            if is_wanted:
+                await asyncio.sleep(0)
+                done.append(path := plain.url.removeprefix("http://a.test"))
+                policy.learn(plain, plain.replace(**adds(path)))
+
+    await asyncio.gather(*map(fetch, pages))
+    return done
+
+
+def shuffled(seed, folders="abcdefghij", size=100):
+    paths = [f"/{folder}/{number}" for folder in folders for number in range(size)]
+    return random.Random(seed).sample(paths, len(paths))
+
+
+@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize(
+    "adds",
+    [
+        {},
+        {"added_text": {7: 300}},
+        {"links": {"http://a.test/menu": 0}},
+        {"links": {"http://b.test/share": 0}},
+    ],
+    ids=["nothing", "the same banner", "the same menu", "another site"],
+)
+async def test_a_static_site_costs_few_renderings(seed, adds):
+    done = await rendered(map(visit, shuffled(seed, size=300)), lambda _: adds)
+    assert 0 < len(done) < 0.02 * 3000
+
+
+async def test_pages_without_scripts_are_never_rendered_and_empty_shells_soon_not():
+    assert await rendered([visit(path, None) for path in shuffled(0)], lambda _: {}) == []
+    shells = [visit(path, is_shell=True) for path in shuffled(0)]
+    assert len(await rendered(shells, lambda _: {})) < 20
+
+
+@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("gain", ["added_text", "links", "is_goal"])
+async def test_a_template_that_pays_is_rendered_from_its_first_page(seed, gain):
+    def adds(path):
+        gains = {
+            "added_text": {hash(path): 50},
+            "links": {f"http://a.test{path}/": 0},
+            "is_goal": True,
+        }
+        return {gain: gains[gain]} if path.startswith("/c/") else {}
+
+    own = Scripts(2, may_write=True)
+    pages = [visit(path, own if path.startswith("/c/") else THEME) for path in shuffled(seed)]
+    done = await rendered(pages, adds)
+    assert sum(path.startswith("/c/") for path in done) == 100
+    assert len(done) < 120
+
+
+async def test_samples_find_the_one_folder_that_pays_among_pages_that_look_alike():
+    paths = shuffled(0, "abc", 1000)
+    done = await rendered(map(visit, paths), lambda path: {"is_goal": path.startswith("/c/")})
+    assert sum(path.startswith("/c/") for path in done) > 850
+    assert sum(not path.startswith("/c/") for path in done) < 60
