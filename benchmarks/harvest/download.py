@@ -30,7 +30,7 @@ _FEED = re.compile(rb"(?s)\W{0,9}<\?xml.{0,1000}<(rss|feed|OpenSearchDescription
 
 
 def download(site: Site, target: Path) -> None:
-    opened = _package(**site.source) if "package" in site.source else commit_of(**site.source)
+    opened = debian_package(**site.source) if "package" in site.source else commit_of(**site.source)
     read = _webkb_page if site.layout == "webkb" else _folder_page
     partial = target.with_suffix(".partial")
     with opened as source, zipfile.ZipFile(partial, "w", zipfile.ZIP_DEFLATED, True, 1) as pages:
@@ -80,7 +80,7 @@ def _webkb_page(site: Site, path: Path, file: io.BufferedReader) -> tuple[str, b
 
 
 @contextmanager
-def _package(package: str) -> Iterator[tarfile.TarFile]:
+def debian_package(package: str) -> Iterator[tarfile.TarFile]:
     entry = re.search(rf"(?ms)^Package: {re.escape(package)}$.*?^Filename: (\S+)", _packages())
     if entry is None:
         raise LookupError(f"Debian 12 has no package {package}")
