@@ -162,7 +162,7 @@ def _about_scripts(response: Response, document: Document, rules: PageRules) -> 
         plain = parse(document.url, source.content_type, source.data, rules.limits)
         return {"added_text": scripts.added_text(plain, document)}
     found = scripts.scripts_of(document) if rules.renders else None
-    return {"scripts": found, "is_shell": scripts.is_shell(document)}
+    return {"scripts": found, "is_shell": scripts.is_shell(document, thorough=rules.renders)}
 
 
 def _is_asked_for(document: Document, rules: PageRules) -> bool:

@@ -6,12 +6,14 @@ from typing import NamedTuple
 
 from crawler.page import fingerprint
 from crawler.page.document import Document
+from crawler.page.extract.blocks import HEADINGS, text_length
 from crawler.page.extract.furniture import main_part
 
 MAX_SHELL_TEXT = 200
 """A main part with less may be a headline above nothing."""
 MAX_BARE_TEXT = 50
 MAX_TEXT_WITH_MENUS = 5000
+MAX_TEXT_AT_A_GLANCE = 600
 
 _SCRIPT = re.compile(r"(?i)<script\b([^<>]*+)>((?:[^<]++|<(?!/script))*+)")
 _TYPE = re.compile(r"""(?i)\stype\s*=\s*["']?([^"'\s>]*)""")
@@ -54,10 +56,13 @@ def scripts_of(document: Document) -> Scripts | None:
     return Scripts(template, bool(writes or empty))
 
 
-def is_shell(document: Document) -> bool:
-    """Whether a page has next to nothing of its own, and scripts that could bring it."""
-    markup = document.html or ""
-    if len(document.text) > MAX_TEXT_WITH_MENUS or (found := _scripts(markup)) is None:
+def is_shell(document: Document, *, thorough: bool = True) -> bool:
+    """Whether a page has next to nothing of its own, and scripts that could bring it.
+
+    Unless it is `thorough`, it knows only the plainest, and costs most pages nothing.
+    """
+    markup, most = document.html or "", MAX_TEXT_WITH_MENUS if thorough else MAX_TEXT_AT_A_GLANCE
+    if len(document.text) > most or (found := _scripts(markup)) is None:
         return False
     if len(document.text) < MAX_BARE_TEXT and not document.links:
         return True
@@ -66,19 +71,28 @@ def is_shell(document: Document) -> bool:
         return False
     if (main := main_part(document.tree())) is None:
         return True
-    length = len(" ".join(main.text().split()))
-    is_waiting = is_announced or not length or bool(_empty_elements(main.html or ""))
-    return length < MAX_SHELL_TEXT and is_waiting
+    if (length := text_length(main)) >= MAX_SHELL_TEXT:
+        return False
+    prose = length - sum(map(text_length, main.css(",".join(HEADINGS))))
+    is_bare = prose < MAX_BARE_TEXT and not main.css_first("img,iframe,video,input")
+    if is_bare and (not length or (is_announced and prose <= 0)):
+        return True
+    return (is_bare or thorough) and bool(_empty_elements(main.html or ""))
 
 
 def added_text(plain: Document, rendered: Document) -> dict[int, int]:
-    """For each line of the main part that has new words, their hash and their length."""
-    old, added = Counter(plain.content.text.split()), {}
-    for line in rendered.content.text.split("\n"):
+    """For each new line of the main part, the hash and the length of its new words.
+
+    A line that a script has only reworded, such as code that gains a "Copy", has few.
+    """
+    before, after = (dict.fromkeys(each.content.text.split("\n")) for each in (plain, rendered))
+    reworded = Counter(word for line in before if line not in after for word in line.split())
+    added = {}
+    for line in (line for line in after if line not in before):
         new = []
         for word in line.split():
-            old[word] -= 1
-            new += [word] * (old[word] < 0)
+            reworded[word] -= 1
+            new += [word] * (reworded[word] < 0)
         if words := " ".join(new):
             added[fingerprint.of_bytes(words.encode(errors="replace"))] = len(words)
     return added

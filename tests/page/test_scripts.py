@@ -38,6 +38,12 @@ def test_a_shell_has_scripts_and_next_to_nothing_of_its_own(html, expected):
     assert is_shell(document(html)) is expected
 
 
+def test_at_a_glance_only_the_plainest_shells_count():
+    stub = document(f"<main><p>{'Few words. ' * 9}</p><div id=more></div></main>{CODE}")
+    assert (is_shell(stub), is_shell(stub, thorough=False)) == (True, False)
+    assert is_shell(document(f"{MENU}<div id=root></div>{CODE}"), thorough=False)
+
+
 def test_a_template_is_told_by_its_scripts_and_its_empty_elements():
     def of(html):
         return scripts_of(document(html))
@@ -50,7 +56,9 @@ def test_a_template_is_told_by_its_scripts_and_its_empty_elements():
 
 def test_added_text_is_the_new_words_of_the_main_part():
     plain = document(f"<main><h1>Tea</h1><pre>brew now</pre>{PROSE}</main>")
-    shown = f"<main><h1>Tea</h1><pre><b>brew</b> now Copy</pre>{PROSE}<p>Only 9 €</main>{MENU}"
+    shown = (
+        f"<main><h1>Tea</h1><pre><b>brew</b> now Copy</pre>{PROSE}<p>Only 9 €<p>Tea</main>{MENU}"
+    )
     assert sorted(added_text(plain, document(shown)).values()) == [len("Copy"), len("Only 9 €")]
 
 
