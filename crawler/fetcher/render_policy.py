@@ -17,8 +17,8 @@ PAGES_PER_SAMPLE = 100
 FIRST_SAMPLES = 2
 FIRST_SAMPLES_THAT_MAY_WRITE = 4
 """Those first few, for pages of a new template."""
-TRIES = 2
-"""For a family whose pages are shells, or whose template has paid elsewhere."""
+TRIES = 3
+"""For a family whose pages are shells, or whose template has gained."""
 TRIES_OF_SHELLS = 5
 """Likewise for all the shells of a template."""
 MISSES_PER_GAIN, MAX_MISSES = 5, 50
@@ -43,7 +43,8 @@ class _Record:
 
     @property
     def pays(self) -> bool:
-        return self.misses < min(MISSES_PER_GAIN * self.gains, MAX_MISSES)
+        """One gain says little, since the first page's menu or banner is always new."""
+        return self.misses < min(MISSES_PER_GAIN * (self.gains - 1), MAX_MISSES)
 
 
 class RenderPolicy:
@@ -110,8 +111,8 @@ class RenderPolicy:
         text = sum(length for line, length in added.items() if line not in self._seen)
         has_new_links = not self._seen.issuperset(links)
         self._note(*added, *links)
-        has_filled = plain.is_shell and bool(added)
-        return text >= LEAST_TEXT or has_filled or has_new_links or changes_goal(plain, rendered)
+        has_new_text = text >= (1 if plain.is_shell else LEAST_TEXT)
+        return has_new_text or has_new_links or changes_goal(plain, rendered)
 
     def _note(self, *hashes: int) -> None:
         if len(self._seen) > MAX_SEEN:
@@ -132,5 +133,5 @@ def changes_goal(plain: Visit, rendered: Visit) -> bool:
 
 
 def _is_likely(plain: Visit, template: _Record, family: _Record) -> bool:
-    is_hopeful_shell = plain.is_shell and template.misses < TRIES_OF_SHELLS
-    return (template.pays or is_hopeful_shell) and family.misses < TRIES
+    tries = TRIES_OF_SHELLS if plain.is_shell else TRIES * bool(template.gains)
+    return (template.pays or template.misses < tries) and family.misses < TRIES
