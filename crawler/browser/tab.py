@@ -15,7 +15,7 @@ from crawler.records import Outcome
 from crawler.settings import Settings
 from crawler.tasks import run_beside
 
-MAX_PAGES = 100
+MAX_PAGES = 50
 """A tab grows with each page, so it is then replaced."""
 TICK_SECONDS = 0.1
 GRACE_SECONDS = 5.0

@@ -7,9 +7,10 @@ from html import escape
 import pytest
 from playwright.sync_api import expect
 
-from crawler.spec.crawl import KeepBodies, ScopeMode, StrategyName
+from crawler.spec.crawl import KeepBodies, RenderMode, ScopeMode, StrategyName
 from tests.support.blog import Blog
 from tests.support.browser import chromium
+from tests.support.scripted import app
 from tests.support.site import page
 from tests.support.town import COURSES, course, town
 
@@ -55,6 +56,7 @@ def test_a_crawl_from_the_form_to_its_deletion(tab, api, serve):
         ("Strategy", StrategyName),
         ("Follow links", ScopeMode),
         ("Keep", KeepBodies),
+        ("Run JavaScript", RenderMode),
     ]:
         values = tab.get_by_label(label).evaluate("select => [...select].map(o => o.value)")
         assert set(values) == set(typing.get_args(offered))
@@ -263,6 +265,22 @@ def test_the_ways_to_ask_a_site_from_the_form(tab, api, serve):
     tab.get_by_role("link", name="Copy").click()
     expect(tab.get_by_label("Read no search index")).to_be_checked()
     expect(tab.get_by_label("Steer by meaning")).not_to_be_checked()
+
+
+def test_a_shell_suggests_rendering_which_a_copy_then_does(tab, api, serve):
+    site = serve({"/": app("say('gold')")})
+    tab.goto("/#/new")
+    sign_in(tab, api.token)
+    tab.get_by_label("Seed URLs").fill(site.url)
+    tab.get_by_label("Text matches").fill("gold")
+    press(tab, "Start crawl")
+    expect(tab.get_by_role("region", name="Kept out")).to_contain_text("seem to need JavaScript")
+    tab.get_by_role("link", name="Copy").click()
+    expect(tab.get_by_label("Text matches")).to_have_value("gold")
+    tab.get_by_label("Run JavaScript").select_option("auto")
+    press(tab, "Start crawl")
+    expect(tab.get_by_text("Rendered in the browser: 1 page.")).to_be_visible()
+    expect(tab.get_by_role("region", name="Goals", exact=True)).to_contain_text(site.host)
 
 
 def test_a_pasted_list_of_sites_gets_its_answers(tab, api, serve, closed_port):

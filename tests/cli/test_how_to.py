@@ -8,14 +8,16 @@ from pathlib import Path
 
 import pytest
 
+from tests.support.browser import chromium_path
 from tests.support.command import goal_urls
 from tests.support.documents import pdf, served
 from tests.support.marks import embedded_only
+from tests.support.scripted import app
 from tests.support.site import Reply
 from tests.support.town import COURSES, PDF, course, framed, town
 
 DOCS = Path(__file__).parents[2] / "docs"
-PAGES = ("goals.md", "content.md", "sites.md", "refresh.md")
+PAGES = ("goals.md", "content.md", "sites.md", "refresh.md", "javascript.md")
 HOW_TO = "".join((DOCS / name).read_text() for name in PAGES)
 
 pytestmark = embedded_only
@@ -147,3 +149,11 @@ def test_a_weekly_watch(follow, site):
     unchanged = len(crawl.stdout.splitlines()) - 1
     assert "1 new, 0 changed, 1 gone" in refresh.stderr
     assert f"with {unchanged} unchanged, 0 not looked at." in refresh.stderr
+
+
+def test_a_single_page_app_as_markdown(follow, site, forager):
+    forager.env["FORAGER_BROWSER"] = chromium_path()
+    site.routes = {"/": app("say(location.hash ? '<b>Boil</b> it.' : '<a href=#/use>Use</a>')")}
+    _, crawl, _ = follow("A single-page app as Markdown")
+    assert "Rendered in the browser: 2 of 2 pages." in crawl.stderr
+    assert Path("corpus/use.md").read_text().endswith("**Boil** it.\n")
