@@ -110,7 +110,7 @@ _WORDINGS = {
         "Pages that were not rendered in full",
         None,
         None,
-        "Each has the reason as its detail, in an export with --all-pages.",
+        "Each page's detail says why, and so does forager check with --render always.",
     ),
     Cause.ROBOTS: _Wording(
         "URLs forbidden by robots.txt",

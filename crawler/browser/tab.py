@@ -77,8 +77,9 @@ class Tab:
         await self._page.context.close()
 
     async def _read(self, job: RenderJob, loader: Loader, is_late: asyncio.Event) -> Rendering:
-        for cookie in job.cookies:
-            with suppress(Error):  # Chromium refuses some that our jar takes
+        # The protocol would garble one that is not UTF-8, and Chromium refuses some others.
+        for cookie in (each for each in job.cookies if each.pair.isprintable()):
+            with suppress(Error):
                 await self._session.send("Network.setCookie", _as_parameters(cookie, self.origin))
         with self._interceptor.serving(job.response, loader) as traffic:
             reader = PageReader(self._session, traffic, self._settings)

@@ -95,6 +95,7 @@ class Renderer:
             self._policy.learn(plain, None)
             return page.response, _without_scripts(page, error)
         if isinstance(rendered, Redirect):
+            self._policy.learn(plain, plain.replace(links={rendered.url: 0}))
             return response, rendered
         self._policy.learn(plain, rendered)
         has_gained = bool(rendered.added_text) or changes_goal(plain, rendered)

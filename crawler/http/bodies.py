@@ -21,7 +21,8 @@ ERROR_PAGE_SECONDS = 2.0
 async def read_body(
     request: Request, reply: aiohttp.ClientResponse, deadline: asyncio.Timeout
 ) -> Body:
-    if request.policy.rules and reply.status in challenges.STATUSES:
+    is_for_a_script = request.page is not None and reply.status >= 400
+    if request.policy.rules and (reply.status in challenges.STATUSES or is_for_a_script):
         return await _start_of_error_page(reply)
     if not request.policy.rules or reply.status // 100 != 2:
         return Body()

@@ -96,7 +96,7 @@ class Body(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class Response:
-    """One answer. An error has the start of its body, if that may be a robot check."""
+    """One answer. An error has the start of its body for a script, or to tell a robot check."""
 
     url: str
     status: int

@@ -269,8 +269,9 @@ def test_the_ways_to_ask_a_site_from_the_form(tab, api, serve):
 
 def test_a_shell_suggests_rendering_which_a_copy_then_does(tab, api, serve):
     site = serve({"/": app("say('gold')")})
-    tab.goto("/#/new")
+    tab.goto("/")
     sign_in(tab, api.token)
+    tab.get_by_role("link", name="New crawl").click()
     tab.get_by_label("Seed URLs").fill(site.url)
     tab.get_by_label("Text matches").fill("gold")
     press(tab, "Start crawl")

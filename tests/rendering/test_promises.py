@@ -3,11 +3,13 @@
 import json
 import select
 import socket
+import ssl
 import time
 from contextlib import ExitStack, suppress
 from itertools import pairwise
 
 import pytest
+import trustme
 
 from crawler.browser.launch import launch_options
 from tests.support.browser import chromium
@@ -202,6 +204,25 @@ def test_secrets_stay_with_their_site_and_requests_go_through_the_proxy(serve, r
     assert sent("http://cdn.test/file") == sent("http://shop.test/private") == (None, set())
     assert {headers["User-Agent"] for headers in proxy.headers.values()} == {"Ours/1"}
     assert "http://cdn.test/robots.txt" in proxy.log
+
+
+def test_https_odd_cookies_and_error_bodies_reach_the_page(serve, read, tmp_path):
+    authority, tls = trustme.CA(), ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
+    authority.issue_cert("127.0.0.1").configure_cert(tls)
+    authority.cert_pem.write_to_path(tmp_path / "ca.pem")
+    code = "fetch('/no', {method: 'POST', body: 'a'}).then((r) => r.json()).then(say)"
+    cookies = ["safe=1; Secure", "latin=\xe9", "utf=\xc3\xa9", "__Host-a=1; Secure; Path=/"]
+    site = serve(
+        {
+            "/": Reply(app(code), headers={"Set-Cookie": cookies}),
+            "/no": Reply('"There is none"', status=404),
+        },
+        tls=tls,
+    )
+    page = read(site, "/", configure={"ca_file": tmp_path / "ca.pem"})["/"]
+    assert (page.text, page.detail) == ("There is none", None)
+    sent = site.headers["/no"]["Cookie"].split("; ")
+    assert set(sent) == {"safe=1", "utf=\xc3\xa9", "__Host-a=1"}
 
 
 def test_no_page_and_no_crawl_finds_what_another_has_left(serve, read):
