@@ -64,7 +64,8 @@ def is_shell(document: Document, *, thorough: bool = True) -> bool:
     markup, most = document.html or "", MAX_TEXT_WITH_MENUS if thorough else MAX_TEXT_AT_A_GLANCE
     if len(document.text) > most or (found := _scripts(markup)) is None:
         return False
-    if len(document.text) < MAX_BARE_TEXT and not document.links and "<input" not in markup:
+    has_few_words = len(document.text) < MAX_BARE_TEXT if thorough else not document.text
+    if has_few_words and not document.links and "<input" not in markup:
         return True
     is_announced = bool(found[1] or _PLEA.search(markup))
     if not (is_announced or _empty_elements(markup)):

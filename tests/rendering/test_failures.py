@@ -1,10 +1,9 @@
 """A page that goes wrong in the browser costs that page, and no Chromium is left behind."""
 
 import os
-import shutil
 import signal
+import tempfile
 import time
-import uuid
 
 import psutil
 import pytest
@@ -18,17 +17,15 @@ from tests.support.waiting import wait_until
 @pytest.fixture
 def browser_processes(monkeypatch):
     """Those of the browsers that start from now on, found by a folder that their arguments name."""
-    mark = uuid.uuid4().hex[:8]
-    folder = f"/tmp/{mark}"  # short, for the sake of Chromium's sockets
-    os.mkdir(folder)  # noqa: PTH102
-    monkeypatch.setenv("TMPDIR", folder)
 
     def alive():
         found = psutil.process_iter(["cmdline"])
-        return [each for each in found if mark in " ".join(each.info["cmdline"] or ())]
+        return [each for each in found if folder in " ".join(each.info["cmdline"] or ())]
 
-    yield alive
-    shutil.rmtree(folder)
+    # Not `tmp_path`, which is too long for Chromium's sockets.
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+        monkeypatch.setenv("TMPDIR", folder)
+        yield alive
 
 
 def good_pages(count):
