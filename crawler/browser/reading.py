@@ -16,6 +16,8 @@ from crawler.records import Outcome
 from crawler.settings import Settings
 from crawler.tasks import task_group
 
+LEFT_DETAIL = "a script has left it for no web page"
+
 _TIMERS = "window[Symbol.for('forager.timers')]"
 
 
@@ -52,6 +54,8 @@ class PageReader:
             detail = f"larger than {most:,} bytes when rendered"
             raise FetchError(Outcome.TOO_LARGE, detail, limit="max_body_bytes")
         html, url, text_length = result
+        if not url.startswith("http"):  # it has left before we could look
+            raise FetchError(Outcome.UNREADABLE, LEFT_DETAIL)
         return Rendering(html, url, text_length, self._traffic.destination, self._omissions)
 
     async def _open(self, url: str) -> None:
@@ -89,24 +93,27 @@ class PageReader:
     async def _settle(self) -> None:
         """Until no request is open, the text stands still, and no timer is about to run."""
         traffic, is_settled = self._traffic, False
-        await self._call(f"{_TIMERS}.allow()", in_page=True)
+        await self._timers("allow()")
         while not is_settled:
             await traffic.wait_until_idle()
             before, is_settled = traffic.requests, True
             await self._call("actions.rest()")
-            while traffic.requests == before and await self._call(
-                f"{_TIMERS}.skip()", in_page=True
-            ):
+            while traffic.requests == before and await self._timers("skip()"):
                 is_settled = False
             is_settled &= traffic.requests == before
 
-    async def _call(self, expression: str, *, in_page: bool = False) -> Any:
-        world = {} if in_page else {"contextId": self._world}
-        reply = await self._session.send(
-            "Runtime.evaluate",
-            {"expression": expression, "awaitPromise": True, "returnByValue": True, **world},
-        )
-        if "exceptionDetails" in reply and not in_page:
+    async def _timers(self, call: str) -> bool:
+        """They are in the page's own world, where it may have broken them."""
+        reply = await self._evaluate(f"{_TIMERS}.{call}")
+        return reply["result"].get("value") is True
+
+    async def _call(self, expression: str) -> Any:
+        reply = await self._evaluate(expression, contextId=self._world)
+        if "exceptionDetails" in reply:
             why = reply["result"].get("description", "").partition("\n")[0][:100]
             raise FetchError(Outcome.UNREADABLE, f"the rendered page cannot be read: {why}")
-        return None if "exceptionDetails" in reply else reply["result"].get("value")
+        return reply["result"].get("value")
+
+    async def _evaluate(self, expression: str, **more: int) -> dict[str, Any]:
+        asked = {"expression": expression, "awaitPromise": True, "returnByValue": True}
+        return await self._session.send("Runtime.evaluate", asked | more)

@@ -8,7 +8,7 @@ from playwright.async_api import Browser, CDPSession, Error, Page
 
 from crawler.browser.interception import Interceptor
 from crawler.browser.messages import CrashedError, Loader, Rendering, RenderJob
-from crawler.browser.reading import PageReader, script
+from crawler.browser.reading import LEFT_DETAIL, PageReader, script
 from crawler.http.failure import FetchError
 from crawler.page.cookie import Cookie
 from crawler.records import Outcome
@@ -68,7 +68,7 @@ class Tab:
         except Exception as error:  # Playwright's are plain ones once its driver is gone
             if self._has_died or not await self._answers():
                 raise CrashedError from error
-            raise FetchError(Outcome.UNREADABLE, "a script has left it for no web page") from error
+            raise FetchError(Outcome.UNREADABLE, LEFT_DETAIL) from error
         if not is_late.is_set():
             await self._empty()
         return rendering

@@ -77,15 +77,17 @@ class RenderPolicy:
             yield family.pays
             return
         # A sample of a family that has been tried is not worth waiting for.
-        tried = _Record() if family.tries and not is_likely else family
-        tried = tried if template.tries else template
-        tried.trial = done = asyncio.Event()
+        awaited = [template] if not template.tries else [family] * (is_likely or not family.tries)
+        done = asyncio.Event()
+        for record in awaited:
+            record.trial = done
         self._trials += 1
         try:
             yield True
         finally:
             self._trials -= 1
-            tried.trial = None
+            for record in awaited:
+                record.trial = None
             done.set()
 
     def learn(self, plain: Visit, rendered: Visit | None) -> None:
@@ -112,7 +114,9 @@ class RenderPolicy:
         has_new_links = not self._seen.issuperset(links)
         self._note(*added, *links)
         has_new_text = text >= (1 if plain.is_shell else LEAST_TEXT)
-        return has_new_text or has_new_links or changes_goal(plain, rendered)
+        # An app must not be given up over a few pages that all say "Not found".
+        has_filled = plain.is_shell and sum(added.values()) > plain.text_length
+        return has_new_text or has_filled or has_new_links or changes_goal(plain, rendered)
 
     def _note(self, *hashes: int) -> None:
         if len(self._seen) > MAX_SEEN:

@@ -76,6 +76,11 @@ async def test_a_template_that_pays_is_rendered_from_its_first_page(seed, gain):
     assert len(done) < 120
 
 
+async def test_empty_shells_are_all_rendered_although_they_say_the_same():
+    shells = [visit(path, is_shell=True) for path in shuffled(0, size=10)]
+    assert len(await rendered(shells, lambda _: {"added_text": {404: 9}})) == 100
+
+
 async def test_samples_find_the_one_folder_that_pays_among_pages_that_look_alike():
     paths = shuffled(0, "abc", 1000)
     done = await rendered(map(visit, paths), lambda path: {"is_goal": path.startswith("/c/")})
