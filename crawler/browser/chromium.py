@@ -56,7 +56,7 @@ class Chromium:
             return self._running
 
     async def _stop(self) -> None:
-        if self._watching not in (None, asyncio.current_task()) and self._watching:
+        if self._watching and self._watching is not asyncio.current_task():
             self._watching.cancel()
         if running := self._running:
             self._running = None

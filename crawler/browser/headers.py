@@ -7,7 +7,7 @@ from typing import Any
 
 from crawler.http.messages import Response
 from crawler.page import media
-from crawler.page.encoding import encoding_of
+from crawler.page.encoding import encoding_of, outgoing_encoding
 
 POLICY = (
     # No dialog, download, pop-up or form.
@@ -42,8 +42,9 @@ def answer_to_request(response: Response) -> dict[str, Any]:
 
 def answer_to_page(response: Response) -> dict[str, Any]:
     content_type, data = response.body.content_type, response.body.data
-    encoding = encoding_of(content_type, data)
-    if encoding == "utf-8" or (encoding == "cp1252" and data.isascii()):  # whatever its label says
+    if (
+        outgoing_encoding(encoding_of(content_type, data), data) == "utf-8"
+    ):  # whatever its label says
         content_type = f"{media.media_type(content_type)}; charset=utf-8"
     ours = [("Content-Type", content_type or "text/html"), ("Content-Security-Policy", POLICY)]
     return _answer(200, [*_without(response, _OF_THE_TRANSFER + _OF_THE_PAGE), *ours], data)

@@ -41,10 +41,14 @@ class Fetched(NamedTuple):
     """Take a URL as the page's final one, if a redirect could lead there."""
 
     @property
+    def is_route(self) -> bool:
+        """Whether it is a hash route of a page that has scripts to follow it."""
+        return "#" in self.response.url and self.plain.scripts is not None
+
+    @property
     def needs_scripts(self) -> bool:
         """Whether its plain visit says nothing of it."""
-        has_route = "#" in self.response.url and self.plain.scripts is not None
-        return self.plain.is_shell or has_route
+        return self.plain.is_shell or self.is_route
 
 
 class Renderer:
@@ -71,7 +75,7 @@ class Renderer:
         is_read = plain.media_type in media.HTML_TYPES and page.response.body.is_complete
         if not is_read or plain.outcome.is_error:
             return as_it_is
-        if self._is_always or page.was_rendered or ("#" in page.response.url and plain.scripts):
+        if self._is_always or page.was_rendered or page.is_route:
             return await self._rendered(page)
         if page.was_rendered is False and not plain.is_shell:  # or it would seem to have changed
             return as_it_is

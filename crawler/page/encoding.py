@@ -40,6 +40,11 @@ def encoding_of(content_type: str, body: bytes) -> str:
     return "cp1252" if body.isascii() else html_encoding(None, _LABEL_WORDS.sub(b"", body) + b"\n")
 
 
+def outgoing_encoding(encoding: str, body: bytes) -> str:
+    """The one to write for a page in. Of a page in plain ASCII, cp1252 is only a guess."""
+    return "utf-8" if encoding == "cp1252" and body.isascii() else encoding
+
+
 def _declared(body: bytes) -> str | None:
     """Unlike the HTML Standard's prescan, w3lib skips scripts, styles and quoted charsets."""
     prescanned = _QUOTED_LABEL.sub(rb"\1\2", _RAW_TEXT_TAGS.sub(b"", body[:PRESCAN_BYTES]))

@@ -10,7 +10,7 @@ from selectolax.lexbor import LexborHTMLParser, LexborNode
 from crawler.page import fingerprint, media, urls
 from crawler.page.directives import Refresh, read_refresh
 from crawler.page.document import MAX_TITLE, Document
-from crawler.page.encoding import decode_as, encoding_of
+from crawler.page.encoding import decode_as, encoding_of, outgoing_encoding
 from crawler.page.extract.blocks import BLOCKS, INVISIBLE
 from crawler.page.indexes.pointers import indexes_of
 from crawler.page.known_links import KnownLinks
@@ -52,8 +52,7 @@ def parse(
     scripts = [source for code in found["code"] if (source := code.attrs.sget("src"))]
     generator = " ".join(said for name, said in named if name == "generator").lower()
     indexes = indexes_of(found["link"], scripts, generator, finder.base)
-    # Of a page in plain ASCII, cp1252 is only a guess.
-    spoken = "utf-8" if encoding == "cp1252" and markup.isascii() else encoding
+    spoken = outgoing_encoding(encoding, body)
     form = search_forms.in_forms(found["form"], url, finder.base, spoken)
 
     # From here on the tree is changed. Words part at the edge of a block, but not of <b> or <span>.
