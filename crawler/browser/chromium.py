@@ -2,9 +2,10 @@
 
 import asyncio
 import time
+from collections.abc import Awaitable
 from contextlib import suppress
 
-from playwright.async_api import Browser, Error, Playwright, async_playwright
+from playwright.async_api import Browser, CDPSession, Error, Playwright, async_playwright
 
 from crawler.browser.install import find_browser
 from crawler.browser.launch import launch_failure, launch_options
@@ -77,17 +78,18 @@ class _Running:
         self,
         driver: Playwright,
         browser: Browser,
-        processes: Processes,
+        session: CDPSession,
         settings: Settings,
         user_agent: str,
     ) -> None:
-        self.processes = processes
+        self.processes = Processes(session)
+        self._session = session
         self._driver = driver
         self._browser = browser
         self._settings = settings
         self._user_agent = user_agent
         self._free: list[Tab] = []
-        self._has_hung = False
+        self._has_failed = False
 
     @classmethod
     async def start(cls, settings: Settings, user_agent: str) -> "_Running":
@@ -95,29 +97,33 @@ class _Running:
         driver = await async_playwright().start()
         try:
             browser = await driver.chromium.launch(**launch_options(executable))
-            processes = Processes(await browser.new_browser_cdp_session())
+            session = await browser.new_browser_cdp_session()
         except Error as error:
             await driver.stop()
             raise launch_failure(executable, error) from None
-        return cls(driver, browser, processes, settings, user_agent)
+        return cls(driver, browser, session, settings, user_agent)
 
     @property
     def is_alive(self) -> bool:
-        return self._browser.is_connected() and not self._has_hung
+        return self._browser.is_connected() and not self._has_failed
 
     async def render(self, job: RenderJob, loader: Loader) -> Rendering:
         tab = await self._tab_for(urls.origin(job.response.url))
         try:
             return await tab.render(job, loader)
+        except CrashedError:
+            # Word of the browser's end can come later, when another page has lost its last try.
+            await self._expect(self._session.send("Browser.getVersion"))
+            raise
         finally:
             if tab.is_usable:
                 self._free.append(tab)
             else:
-                await self._close(tab)
+                await self._expect(tab.close())
 
     async def stop(self) -> None:
         with suppress(Exception):  # Playwright's are plain ones once its driver is gone
-            async with asyncio.timeout(0 if self._has_hung else ANSWER_SECONDS):
+            async with asyncio.timeout(0 if self._has_failed else ANSWER_SECONDS):
                 await self._browser.close()
         self.processes.kill_all()
         with suppress(Exception):
@@ -130,19 +136,20 @@ class _Running:
             self._free.remove(tab)
             if tab.is_usable:
                 return tab
-            await self._close(tab)
+            await self._expect(tab.close())
         if self._free:
-            await self._close(self._free.pop(0))
+            await self._expect(self._free.pop(0).close())
         try:
             async with asyncio.timeout(ANSWER_SECONDS):
                 return await Tab.open(self._browser, origin, self._settings, self._user_agent)
         except Exception as error:
-            self._has_hung = True
+            self._has_failed = True
             raise CrashedError from error
 
-    async def _close(self, tab: Tab) -> None:
+    async def _expect(self, answer: Awaitable[object]) -> None:
+        """A browser that does not give it is used no more."""
         try:
             async with asyncio.timeout(ANSWER_SECONDS):
-                await tab.close()
+                await answer
         except Exception:
-            self._has_hung = True
+            self._has_failed = True

@@ -32,12 +32,10 @@ def good_pages(count):
     return {f"/good/{n}": app(f"say('gold {n}')") for n in range(count)}
 
 
-def test_a_page_that_hangs_or_hogs_costs_only_itself(serve, read):
-    hog = "const all = []; for (;;) all.push(new Uint8Array(2e7).fill(1))"
+def test_a_page_that_hangs_costs_only_itself(serve, read):
     bad = {
         "/loop": app("for (;;);"),
         "/late-loop": app("setTimeout(() => { for (;;); }, 2000)", prose(1)),
-        "/hog": app(hog),
         "/dialogs": app(
             "alert(1); confirm(1); prompt(1); print(); onbeforeunload = () => 'stay'; say('gold a')"
         ),
@@ -48,13 +46,11 @@ def test_a_page_that_hangs_or_hogs_costs_only_itself(serve, read):
     }
     never = Reply(chunks=iter(lambda: time.sleep(1) or b" ", None))
     site = serve(bad | good_pages(4) | {"/never": never})
-    limits = {"max_render_seconds": 6, "max_render_memory_bytes": 500_000_000}
-    pages = read(site, *bad, *good_pages(4), configure=limits)
+    pages = read(site, *bad, *good_pages(4), configure={"max_render_seconds": 6})
 
     failed = {path: page.detail for path, page in pages.items() if page.outcome != "ok"}
     assert failed == {
         "/loop": "it took more than 6 s to render",
-        "/hog": "it took more than 500,000,000 bytes to render",
         "/blank": "a script has left it for no web page",
     }
     late = pages.pop("/late-loop")
@@ -64,8 +60,24 @@ def test_a_page_that_hangs_or_hogs_costs_only_itself(serve, read):
     assert site.log.count("/never") == 1
 
 
+def test_a_page_that_hogs_memory_costs_only_itself(serve, read):
+    hog = app("const all = []; for (;;) all.push(new Uint8Array(2e7).fill(1))")
+    site = serve({"/hog": hog} | good_pages(2))
+    # With time to spare, because on a busy machine the memory fills slowly.
+    limits = {"max_render_seconds": 120, "max_render_memory_bytes": 500_000_000}
+    pages = read(site, "/hog", *good_pages(2), configure=limits)
+
+    assert pages.pop("/hog").detail == "it took more than 500,000,000 bytes to render"
+    assert [page.text for _, page in sorted(pages.items())] == ["gold 0", "gold 1"]
+
+
 @pytest.mark.parametrize("victim", ["browser", "driver"])
-def test_a_crash_is_blamed_on_the_page_that_repeats_it(serve, read, browser_processes, victim):
+def test_a_crash_is_blamed_on_the_page_that_repeats_it(
+    serve, read, browser_processes, monkeypatch, victim
+):
+    # Now and then, Playwright reports a browser's end only after the next page has begun.
+    monkeypatch.setattr("playwright.async_api.Browser.is_connected", lambda _: True)
+
     def crash(_):
         [browser] = [
             each for each in browser_processes() if "--type" not in " ".join(each.cmdline())
@@ -76,9 +88,9 @@ def test_a_crash_is_blamed_on_the_page_that_repeats_it(serve, read, browser_proc
     site = serve({"/bad": app("fetch('/crash')"), "/crash": crash} | good_pages(6))
     pages = read(site, *good_pages(2), "/bad", *good_pages(6))
 
-    assert pages.pop("/bad").detail == "it has crashed the browser"
-    assert {path: page.text for path, page in pages.items()} == {
-        f"/good/{n}": f"gold {n}" for n in range(6)
+    assert {path: page.detail or page.text for path, page in pages.items()} == {
+        "/bad": "it has crashed the browser",
+        **{f"/good/{n}": f"gold {n}" for n in range(6)},
     }
     wait_until(lambda: not browser_processes())
 
