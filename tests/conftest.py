@@ -8,6 +8,8 @@ import pytest
 import redis
 
 from crawler import Crawls, Settings
+from crawler.interpreter import tune
+from tests.support import parsers
 from tests.support.command import Command
 from tests.support.postgres import Postgres
 from tests.support.site import Site, free_port
@@ -17,11 +19,20 @@ hypothesis.settings.register_profile("seeded", derandomize=True, deadline=None, 
 hypothesis.settings.load_profile("seeded")
 
 
+def pytest_configure():
+    tune()  # most crawls run in the tests' own processes
+
+
 @pytest.fixture(autouse=True)
 def _own_environment(monkeypatch, tmp_path):
     for name in [name for name in os.environ if name.startswith("FORAGER_")]:
         monkeypatch.delenv(name)
     monkeypatch.setenv("FORAGER_DATA_DIR", str(tmp_path / "data"))
+
+
+@pytest.fixture(autouse=True)
+def _forked_parsers(monkeypatch):
+    monkeypatch.setattr("crawler.fetcher.parser.Popen", parsers.popen)
 
 
 @pytest.fixture(scope="session")

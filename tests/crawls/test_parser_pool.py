@@ -9,6 +9,11 @@ from crawler.fetcher import parser
 from tests.support.site import Generated, page
 
 
+@pytest.fixture
+def _forked_parsers():
+    """Not here: these tests are about the command that starts a parser."""
+
+
 def parsers():
     found = []
     for child in psutil.Process().children():
