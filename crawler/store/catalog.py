@@ -57,6 +57,7 @@ class Catalog:
                 stored,
                 Progress(),
                 submitted=submitted,
+                created_at=datetime.now(UTC),
                 idempotency_key=_digest(key) if key else None,
                 fingerprint=fingerprint,
             )
@@ -126,7 +127,6 @@ def insert_crawl(
         progress=progress.model_dump(mode="json"),
         requests=0,
         seconds=0.0,
-        created_at=datetime.now(UTC),
         epoch=0,
         lease_until=0.0,
         needs_browser=stored.get("render", "never") != "never",

@@ -47,13 +47,14 @@ class Edit:
         self, state: State, stop_reason: StopReason | None = None, failure: str | None = None
     ) -> None:
         """Leave the crawl without a planner. An ending and its webhook are stored together."""
+        now = datetime.now(UTC)
         self.set(
             state=state,
             wanted=None,
             stop_reason=stop_reason,
             failure=failure,
-            finished_at=datetime.now(UTC) if state.is_ending else None,
-            next_refresh_at=self._next_refresh(state),
+            finished_at=now if state.is_ending else None,
+            next_refresh_at=self._next_refresh(state, now),
             **self._no_planner(),
         )
         if state.is_ending and self.crawl.spec.webhook:
@@ -64,10 +65,10 @@ class Edit:
         self._connection.execute(this.values(edits=self.row["edits"] + 1, **values))
         self._read()
 
-    def _next_refresh(self, state: State) -> datetime | None:
+    def _next_refresh(self, state: State, now: datetime) -> datetime | None:
         seconds = self.crawl.spec.refresh_every
         if seconds and state is State.FINISHED and self.crawl.pages:
-            return datetime.now(UTC) + timedelta(seconds=seconds)
+            return now + timedelta(seconds=seconds)
         return None
 
     def _no_planner(self) -> dict[str, Any]:

@@ -36,33 +36,26 @@ class Refreshes:
             crawl = as_crawl(crawl_row(connection, crawl_id, abridge=True))
             if latest:
                 crawl_id = _last_ended(connection, _series(connection, crawl).original) or crawl_id
-            return self._create(connection, crawl_id, limits, submitted=submitted)
+            return self._create(
+                connection, crawl_id, limits, datetime.now(UTC), submitted=submitted
+            )
 
     def due(self) -> list[str]:
-        """The crawls whose `refresh_every` has come round, and whose last refresh is over."""
-        other = tables.crawls.alias().c
-        under_way = select(_refreshes.original).where(
-            _refreshes.crawl_id == other.id, other.state.in_(ACTIVE_STATES), other.submitted
-        )
-        query = select(_crawls.id).where(
-            _crawls.next_refresh_at <= datetime.now(UTC),
-            _crawls.state == State.FINISHED,
-            _crawls.id.not_in(under_way),
-        )
         with self._database.reading() as connection:
-            return list(connection.scalars(query))
+            return list(connection.scalars(_due(datetime.now(UTC))))
 
     def create_if_due(self, crawl_id: str) -> Crawl | None:
         """None if another worker came first. Intervals that were missed are not made up for."""
         with self._database.writing() as connection:
             edit, now = Edit(connection, crawl_id), datetime.now(UTC)
             due, seconds = edit.crawl.next_refresh_at, edit.crawl.spec.refresh_every
-            if not (due and seconds and due <= now and edit.crawl.state is State.FINISHED):
+            # Asked again under the lock: since the poll, another worker may have started one.
+            if not (due and seconds and connection.scalar(_due(now).where(_crawls.id == crawl_id))):
                 return None
             interval = timedelta(seconds=seconds)
             edit.set(next_refresh_at=due + interval * ((now - due) // interval + 1))
             earlier = _last_ended(connection, crawl_id) or crawl_id
-            return self._create(connection, earlier, {}, submitted=True)
+            return self._create(connection, earlier, {}, now, submitted=True)
 
     def under_way(self, original: str) -> list[str]:
         """Those of a series that are the workers' to run."""
@@ -75,6 +68,7 @@ class Refreshes:
         connection: Connection,
         earlier_id: str,
         limits: Mapping[str, float],
+        now: datetime,
         *,
         submitted: bool,
     ) -> Crawl:
@@ -93,12 +87,26 @@ class Refreshes:
             connection,
             stored_spec(earlier.spec.model_copy(update=changes)),
             Progress.of_refresh(earlier),
+            created_at=now,
             submitted=submitted,
             save_dir=None if submitted else row["save_dir"],
         )
         inherit(self._database, connection, earlier.id, crawl_id)
         connection.execute(insert(tables.refreshes).values(crawl_id=crawl_id, **series._asdict()))
         return as_crawl(crawl_row(connection, crawl_id))
+
+
+def _due(now: datetime) -> Select[str]:
+    """The crawls whose `refresh_every` has come round, and whose last refresh is over."""
+    other = tables.crawls.alias().c
+    under_way = select(_refreshes.original).where(
+        _refreshes.crawl_id == other.id, other.state.in_(ACTIVE_STATES), other.submitted
+    )
+    return select(_crawls.id).where(
+        _crawls.next_refresh_at <= now,
+        _crawls.state == State.FINISHED,
+        _crawls.id.not_in(under_way),
+    )
 
 
 def _series(connection: Connection, crawl: Crawl) -> RefreshRow:

@@ -2,6 +2,7 @@
 
 import json
 import time
+from contextlib import closing
 from itertools import pairwise
 
 import pytest
@@ -9,7 +10,9 @@ from sqlalchemy import func, select
 
 from crawler import ForagerError
 from crawler.store import tables
+from crawler.store.catalog import Catalog
 from crawler.store.database import Database
+from crawler.store.refreshes import Refreshes
 from tests.support.marks import embedded_only
 from tests.support.waiting import wait_until
 
@@ -59,6 +62,26 @@ def test_latest_goes_on_from_the_last_refresh(watch, blog, crawls):
     assert list(two := crawls.refresh(watched.first.id, latest=True)) == []
     assert two.crawl.based_on == one.crawl.id
     assert len(list(crawls.refresh(watched.first.id))) == 1
+
+
+def test_a_worker_whose_poll_is_stale_starts_no_refresh_beside_another(
+    watch, blog, crawls, settings
+):
+    first = watch(blog, refresh_every=3600).first
+    with closing(Database(settings)) as database:
+        refreshes = Refreshes(database)
+
+        def fall_due():
+            with Catalog(database).editing(first.id) as edit:
+                edit.set(next_refresh_at=edit.crawl.finished_at)
+
+        fall_due()
+        assert refreshes.due() == [first.id]
+        one = refreshes.create_if_due(first.id)
+        fall_due()
+        assert (refreshes.due(), refreshes.create_if_due(first.id)) == ([], None)
+        list(crawls.resume(one.id))
+        assert refreshes.create_if_due(first.id).based_on == one.id
 
 
 def test_workers_refresh_once_for_each_interval_and_tell_the_webhook(
