@@ -1,4 +1,5 @@
 import os
+import shutil
 import socket
 import uuid
 from contextlib import closing
@@ -9,6 +10,8 @@ import redis
 
 from crawler import Crawls, Settings
 from crawler.interpreter import tune
+from crawler.store import schema
+from crawler.store.database import Database
 from tests.support import parsers
 from tests.support.command import Command
 from tests.support.postgres import Postgres
@@ -48,13 +51,47 @@ def redis_url(tmp_path_factory):
         yield url
 
 
+@pytest.fixture
+def is_migrated():
+    """Whether the database is a copy of a migrated one. The mark `unmigrated` turns it off."""
+    return True
+
+
+@pytest.fixture(scope="session")
+def migrated_sqlite(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("migrated")
+    migrate(Settings(data_dir=folder, database_url=None))
+    return folder / "forager.db"
+
+
+@pytest.fixture(scope="session")
+def migrated_postgres(postgres):
+    postgres.execute("CREATE DATABASE migrated")
+    migrate(Settings(database_url=postgres.url("migrated")))
+    return "migrated"
+
+
+def migrate(settings):
+    with closing(Database(settings)) as database:
+        schema.upgrade(database)
+
+
+@pytest.fixture
+def embedded(is_migrated, migrated_sqlite):
+    settings = Settings()
+    if is_migrated:
+        shutil.copy(migrated_sqlite, settings.prepare_data_dir())
+    return settings
+
+
 @pytest.fixture(params=["sqlite", "postgres"])
-def settings(request):
+def settings(request, is_migrated):
     """SQLite with the embedded Valkey, and a new Postgres database with a Valkey server."""
     if request.param == "sqlite":
-        return Settings()
+        return request.getfixturevalue("embedded")
     postgres, name = request.getfixturevalue("postgres"), f"test_{uuid.uuid4().hex}"
-    postgres.execute(f"CREATE DATABASE {name}")
+    template = request.getfixturevalue("migrated_postgres") if is_migrated else "template1"
+    postgres.execute(f"CREATE DATABASE {name} TEMPLATE {template}")
     redis_url = request.getfixturevalue("redis_url")
     with redis.Redis.from_url(redis_url) as client:
         client.flushall()  # a port that is used again must not inherit a host's clock

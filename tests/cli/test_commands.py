@@ -9,12 +9,13 @@ from contextlib import suppress
 import pytest
 
 from tests.support.command import goal_urls
-from tests.support.marks import embedded_only
+from tests.support.marks import embedded_only, unmigrated
 from tests.support.site import Reply, page, random_pages
 
 GOLD = ["--text", "gold", "--delay", "0"]
 
 
+@unmigrated
 def test_a_crawls_whole_life(serve, forager, tmp_path):
     site = serve(random_pages(40))
     assert "is now at revision" in forager("migrate").stderr

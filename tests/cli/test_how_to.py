@@ -45,7 +45,8 @@ def follow(forager, site, tmp_path, monkeypatch):
         for line in script.replace("\\\n", "").splitlines():
             _, *words = shlex.split(line)
             words = [forager.newest()["id"] if word == "ID" else word for word in words]
-            results.append(forager(*words, *(["--delay", 0] if words[0] == "crawl" else [])))
+            words += ["--delay", 0] if words[0] == "crawl" else []
+            results.append(forager.afresh(*words))
             assert results[-1].returncode == 0, results[-1].stderr
             between()
         return results

@@ -15,8 +15,8 @@ OTHERS = distinct({f"/{number}": "gold" for number in range(12)})
 
 
 @pytest.fixture
-def settings():
-    return Settings()
+def settings(embedded):
+    return embedded
 
 
 @pytest.fixture

@@ -28,6 +28,11 @@ def read(release, name):
 
 
 @pytest.fixture
+def is_migrated():
+    return False
+
+
+@pytest.fixture
 def recorded(release, settings):
     """Puts the release's data into the store, and gives what the release read of it."""
     if settings.database_url is None:

@@ -4,14 +4,14 @@ from pathlib import Path
 
 import pytest
 
-from crawler import Crawls, Settings
+from crawler import Crawls
 from tests.support.browser import chromium_path, lacking
 
 
 @pytest.fixture
-def settings():
+def settings(embedded):
     """Rendering is the same on either kind of store."""
-    return Settings(browser=chromium_path())
+    return embedded.model_copy(update={"browser": chromium_path()})
 
 
 @pytest.fixture

@@ -17,6 +17,7 @@ from crawler.store.database import Database
 from crawler.store.rows import Batch, BodyRow, CounterRow, PageRow, SightingRow, Snapshot, UrlRow
 from crawler.store.writer import CrawlWriter
 from tests.support.blog import Blog
+from tests.support.marks import unmigrated
 
 SPEC = CrawlSpec(seeds=["a.test"], goal={"text": "a"}, budget={"pages": 9})
 
@@ -106,6 +107,7 @@ def test_the_migrations_build_the_schema(database):
         assert compare_metadata(context, tables.metadata) == []
 
 
+@unmigrated
 def test_a_crawl_from_the_first_schema_opens_and_goes_on(settings, serve, spec):
     site = serve({"/": "gold"})
     fields = CrawlSpec(**spec(site.url)).model_dump_json(exclude={"webhook"})
@@ -140,6 +142,7 @@ def test_the_validators_of_kept_bodies_are_migrated(database, crawls, serve, spe
     assert sorted(blog.statuses) == [200, 200, 304]  # of the three pages, only the goal was kept
 
 
+@unmigrated
 def test_of_racing_migrations_one_does_the_work(settings):
     databases = [Database(settings) for _ in range(4)]
     with ThreadPoolExecutor(4) as threads:

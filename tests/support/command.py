@@ -8,6 +8,7 @@ import threading
 from contextlib import suppress
 from pathlib import Path
 
+from tests.support import forks
 from tests.support.waiting import wait_until
 
 
@@ -32,6 +33,12 @@ class Command:
         return process
 
     def __call__(self, *args):
+        if not forks.can_run(self.env):
+            return self.afresh(*args)
+        return forks.run([str(self.path), *map(str, args)], self.env)
+
+    def afresh(self, *args):
+        """In a new interpreter, which finds out whether the command makes its own imports."""
         process = self.start(*args)
         stdout, stderr = process.communicate()
         return subprocess.CompletedProcess(args, process.returncode, stdout, stderr)

@@ -1,13 +1,12 @@
 import pytest
 
-from crawler import Settings
 from crawler.page import urls
 
 
 @pytest.fixture
-def settings():
+def settings(embedded):
     """What the web does is the same on every store, so these tests use the embedded ones alone."""
-    return Settings()
+    return embedded
 
 
 @pytest.fixture
