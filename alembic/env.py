@@ -6,7 +6,7 @@ from sqlalchemy import Connection
 from crawler.settings import Settings
 from crawler.store.database import Database
 from crawler.store.schema import VERSION_TABLE
-from crawler.store.tables import metadata
+from crawler.store.tables import is_described, metadata
 
 
 def migrate(connection: Connection) -> None:
@@ -14,6 +14,7 @@ def migrate(connection: Connection) -> None:
         connection=connection,
         target_metadata=metadata,
         version_table=VERSION_TABLE,
+        include_name=is_described,
     )
     context.run_migrations()
 

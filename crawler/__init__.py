@@ -10,7 +10,7 @@ from crawler.errors import ForagerError, InputError
 from crawler.version import __version__
 
 if TYPE_CHECKING:
-    from crawler.records import Crawl, Goal
+    from crawler.records import Crawl, FetchedPage, Goal
     from crawler.runtime.run import Run
     from crawler.service.crawls import Crawls, crawl
     from crawler.settings import Settings
@@ -20,6 +20,7 @@ __all__ = [
     "Crawl",
     "CrawlSpec",
     "Crawls",
+    "FetchedPage",
     "ForagerError",
     "Goal",
     "InputError",
@@ -34,6 +35,7 @@ _HOMES = {
     "Crawl": "records",
     "CrawlSpec": "spec",
     "Crawls": "service.crawls",
+    "FetchedPage": "records",
     "Goal": "records",
     "Run": "runtime.run",
     "Settings": "settings",

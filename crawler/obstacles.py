@@ -155,10 +155,10 @@ _WORDINGS = {
     ),
     Cause.TRAPS: _Wording("URLs held back as traps", "--no-avoid-traps", "avoid_traps"),
     Cause.NEAR_MISSES: _Wording(
-        "Near misses, a little under the threshold",
+        "Near misses, under the threshold",
         "--topic-threshold",
         "goal.topic_threshold",
-        "See {option}, and the scores in an export with --all-pages.",
+        "forager refine with a lower {option} takes them without a request.",
     ),
     Cause.LISTINGS: _Wording(
         "Listings on the topic, which are no goals", "--listings", "goal.listings"

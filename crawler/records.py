@@ -7,7 +7,9 @@ from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, computed_field
 
+from crawler.finding import Miss
 from crawler.obstacles import Cause, KeptOut, Tally, explained
+from crawler.shortfall import Shortfall
 from crawler.spec import CrawlSpec
 
 
@@ -36,6 +38,7 @@ class StopReason(StrEnum):
     ALL_TARGETS_FOUND = "all_targets_found"
     ALL_SITES_DONE = "all_sites_done"
     OUT_OF_PATIENCE = "out_of_patience"
+    JUDGED_AGAIN = "judged_again"
 
 
 class Outcome(StrEnum):
@@ -58,10 +61,16 @@ class Outcome(StrEnum):
     UNREADABLE = "unreadable"
     BLOCKED = "blocked"
     INTERNAL_ERROR = "internal_error"
+    JUDGE_FAILED = "judge_failed"
 
     @property
     def is_error(self) -> bool:
         return self not in (Outcome.OK, Outcome.DUPLICATE, Outcome.NOINDEX)
+
+    @property
+    def is_read(self) -> bool:
+        """Whether the site has done its part, so that the page's links are known."""
+        return not self.is_error or self is Outcome.JUDGE_FAILED
 
 
 Change = Literal["new", "changed", "gone"]
@@ -95,6 +104,20 @@ class PageContent(_Record):
     metadata: Metadata = Metadata()
     fields: dict[str, str | list[str] | None] = {}
     """A value for each name in the spec's `extract`."""
+
+
+class FetchedPage(_Record):
+    """A page, as a goal's own function gets it."""
+
+    url: str
+    title: str
+    text: str
+    """Its main content."""
+    markdown: str
+    html: str
+    """The whole page. A PDF or a Word file is converted, and plain text has none."""
+    metadata: Metadata
+    fields: dict[str, str | list[str] | None]
 
 
 class Goal(_Record):
@@ -253,6 +276,19 @@ class RefreshCounts(_Record):
         return self.new + self.changed + self.gone
 
 
+class RefineCounts(_Record):
+    """What a refinement has made of the pages that it has inherited."""
+
+    is_judged: bool = False
+    """Until then the counts are 0, and it has no goals."""
+    goals: int = 0
+    gained: int = 0
+    """Goals that were none before."""
+    lost: int = 0
+    not_judged: int = 0
+    """Pages that may meet the new goal, but whose bodies were not kept. They are no goals."""
+
+
 class Progress(_Record):
     """A crawl's totals, which are written in the same transaction as its pages."""
 
@@ -267,7 +303,7 @@ class Progress(_Record):
     trapped: int = 0
     """URLs that are held back because they look like part of a trap."""
     near_misses: int = 0
-    """Pages that fell a little short of the topic's threshold."""
+    """Pages whose score fell a little short."""
     listings: int = 0
     """Pages on the topic that are no goals because they only list other pages."""
     rendered: int = 0
@@ -283,7 +319,15 @@ class Progress(_Record):
     """For a goal with examples, once they have been learned."""
     refresh: RefreshCounts | None = None
     """Null unless it is a refresh, whose `goals` are all that now stand."""
+    refinement: RefineCounts | None = None
+    """Null unless it is a refinement, whose `goals` include those among the inherited pages."""
     tallies: dict[Cause, Tally] = {}
+    shortfall: Shortfall = Shortfall()
+
+    @property
+    def awaits_verdicts(self) -> bool:
+        """Whether it is a refinement that has yet to judge its inherited pages."""
+        return self.refinement is not None and not self.refinement.is_judged
 
     @staticmethod
     def of_refresh(earlier: "Progress") -> "Progress":
@@ -318,11 +362,25 @@ class Crawl(Progress, _Heading):
     """The pages that it has from that crawl. Its own are numbered after them."""
     next_refresh_at: datetime | None = None
     """When the workers will refresh it, for its spec's `refresh_every`."""
+    judges_only: bool = False
+    """Whether it is a refinement that has been given no budget, and so makes no request."""
     tallies: dict[Cause, Tally] = Field({}, exclude=True, repr=False)
+    shortfall: Shortfall = Field(Shortfall(), exclude=True, repr=False)
 
     @property
     def last_page_number(self) -> int:
         return self.inherited_pages + self.pages
+
+    @property
+    def pages_passed_over(self) -> int:
+        """Those that lists and totals leave out: a refresh is only about its own."""
+        return 0 if self.refinement else self.inherited_pages
+
+    @computed_field  # type: ignore[prop-decorator]
+    @property
+    def would_match(self) -> list[str]:
+        """While it has no goal: which looser goal some of its pages would have met."""
+        return [] if self.goals else list(self.shortfall.in_words())
 
     @computed_field  # type: ignore[prop-decorator]
     @property
@@ -332,7 +390,7 @@ class Crawl(Progress, _Heading):
             Cause.MAX_DEPTH: self.too_deep,
             Cause.NOINDEX: self.outcomes.get(Outcome.NOINDEX, 0),
             Cause.TRAPS: self.trapped,
-            Cause.NEAR_MISSES: self.near_misses,
+            Cause.NEAR_MISSES: self.near_misses if self.spec.goal.topic else 0,
             Cause.LISTINGS: self.listings,
         }
         tallies = self.tallies | {cause: Tally(count=count) for cause, count in totals.items()}
@@ -359,10 +417,28 @@ class Page(_Record):
     """From 0 to 1, goal or not. Null for a page that was not judged, or has no score on record."""
     is_rendered: bool = False
     """Whether it has been through the browser."""
+    miss: Miss | None = None
+    """Null unless it is a near miss: by a `near` score, as a `listing`, by a regex's `case`, by the
+    `marks`, or left `unjudged` by a function that has failed."""
 
 
 class PageWithContent(PageContent, Page):
-    """A page, with what is on it."""
+    """A page, with what is on it and the reasons for its verdict."""
+
+    holds: dict[str, bool] = {}
+    """For each field of the goal. Empty unless the page is a goal or has come near."""
+    reasons: dict[str, str] = {}
+
+
+class Spending(_Record):
+    """What a crawl has spent on one folder, less the deeper folders that have rows of their own."""
+
+    folder: str
+    """A URL that ends in a slash. Empty for all the sites that have no row."""
+    pages: int
+    goals: int
+    near_misses: int
+    outcomes: dict[Outcome, int]
 
 
 class Candidate(_Record):

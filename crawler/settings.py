@@ -48,6 +48,7 @@ class Settings(BaseSettings):
     max_elements: Annotated[int, Field(gt=0)] = DEFAULT_LIMITS.elements
     max_parse_seconds: Annotated[float, Field(gt=0, le=86_400)] = 30
     max_parse_memory_bytes: Annotated[int, Field(ge=300_000_000, lt=2**63)] = 2_000_000_000
+    max_judge_seconds: Annotated[float, Field(gt=0, le=86_400)] = 30
     max_robots_bytes: Annotated[int, Field(gt=0)] = 512 * 1024
     max_sitemap_bytes: Annotated[int, Field(gt=0)] = 50 * 1024 * 1024
     max_sitemap_urls: Annotated[int, Field(gt=0)] = 50_000
@@ -62,6 +63,7 @@ class Settings(BaseSettings):
     embedding_model: str = "Xenova/all-MiniLM-L6-v2"
     browser: str | None = None
     browser_tabs: Annotated[int, Field(ge=1, le=64)] = 4
+    judge_concurrency: Annotated[int, Field(ge=1, le=256)] = 4
     host_patience: Annotated[float, Field(ge=0, allow_inf_nan=False)] = 30
     store_patience: Annotated[float, Field(ge=0)] = 60
     crawl_processes: Annotated[int, Field(ge=1)] | None = None

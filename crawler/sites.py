@@ -50,7 +50,7 @@ class Sites:
     def owner(self, page: SitePage) -> Site:
         """The site that a page will count for. A seed makes one site with where it has led."""
         landing = page.unreached or page.final_url
-        has_moved = page.url in self._seeds and not page.outcome.is_error
+        has_moved = page.url in self._seeds and page.outcome.is_read
         return self.of(landing if has_moved and not logins.is_login_url(landing) else page.url)
 
     def add(self, page: SitePage, *, pages: int, goals: int) -> Site:

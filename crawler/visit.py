@@ -6,13 +6,13 @@ from typing import Any, NamedTuple, Self
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from crawler.goals.conditions import Finding, Miss
+from crawler.finding import Finding, Miss
 from crawler.obstacles import Cause
 from crawler.page.indexes.pointers import Index
 from crawler.page.scripts import Scripts
 from crawler.page.search_form import SearchForm
 from crawler.page.text import clean
-from crawler.records import Outcome, PageContent
+from crawler.records import FetchedPage, Outcome, PageContent
 
 LinkDescription = tuple[str, str, str]
 """A link's anchor, context and DOM path."""
@@ -55,7 +55,9 @@ class Visit(BaseModel):
     """The position in the list of the target whose page this is."""
     relevance: float = 0.0
     findings: dict[str, Finding] = {}
-    """What each field of the goal says of the page, if that was asked for."""
+    """What the goal's fields say of the page."""
+    shown: FetchedPage | None = Field(None, exclude=True)
+    """For the user's function, until that has had its say."""
     words: int = 0
     """A bit for each steering word that the page has."""
     text_length: int = 0
@@ -116,6 +118,11 @@ class Visit(BaseModel):
         return self.redirects[-1] if self.redirects else self.url
 
     @property
+    def is_worth_keeping(self) -> bool:
+        """Whether it is a goal or a near miss."""
+        return self.is_goal or self.miss is not None
+
+    @property
     def known_target(self) -> str | None:
         """The page that it only redirects to, if the crawl has that under its own URL."""
         return self.unreached if self.outcome is Outcome.DUPLICATE else None
@@ -131,6 +138,11 @@ class Visit(BaseModel):
     def as_no_goal(self) -> Self:
         """For a page that has nothing of its own."""
         return self.replace(is_goal=False, target=None, miss=None, sketch=[], text_length=0)
+
+    def as_surplus(self, *, of_target: bool) -> Self:
+        """For a goal that has come too late."""
+        why = "its target has a page already" if of_target else "its site has all its goals"
+        return self.replace(findings=self.findings | {"budget": Finding(False, why)}).as_no_goal()
 
     def as_duplicate(self, detail: str) -> Self:
         return self.replace(outcome=Outcome.DUPLICATE, detail=detail).as_no_goal()

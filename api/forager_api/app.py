@@ -18,7 +18,7 @@ from forager_api.access import Access
 from forager_api.bodies import BodyChecks
 from forager_api.metrics import Metrics
 from forager_api.observation import Observation
-from forager_api.routes import crawls, events, operations, results
+from forager_api.routes import checks, crawls, events, lists, operations, results
 from forager_api.security_headers import SecurityHeaders
 from forager_api.shared_reads import SharedReads
 
@@ -46,8 +46,9 @@ def create_app(settings: Settings, closing: threading.Event) -> FastAPI:
         ],
     )
     app.state.crawls, app.state.metrics, app.state.closing = service, metrics, closing
+    app.state.settings = settings
     app.state.monitor, app.state.reads = monitor, SharedReads(service)
-    for module in (crawls, results, events, operations):
+    for module in (crawls, checks, lists, results, events, operations):
         app.include_router(module.router)
     app.add_route("/", lambda _: FileResponse(DASHBOARD / "index.html"), include_in_schema=False)
     app.add_route("/docs", lambda _: FileResponse(DASHBOARD / "docs.html"), include_in_schema=False)

@@ -28,7 +28,7 @@ SPEC_EXAMPLES = {
         },
     ),
     "targets": Example(
-        summary="The own page of each entry of a list",
+        summary="One page for each name in a list",
         value={
             "seeds": ["https://example.org/"],
             "goal": {"targets": [{"name": "Ada Byron", "description": "mathematics"}]},
@@ -44,6 +44,25 @@ SPEC_EXAMPLES = {
             "budget": {"goals": 20, "seconds": 600},
             "scope": {"mode": "prefix"},
             "webhook": {"url": "https://example.org/hooks/forager", "secret": "choose-your-own"},
+        },
+    ),
+}
+CHECK_EXAMPLES = {
+    "topic": Example(
+        summary="Is this page about a topic?",
+        value={"url": "https://example.org/page", "goal": {"topic": "battery recycling"}},
+    )
+}
+REFINE_EXAMPLES = {
+    "threshold": Example(
+        summary="A lower threshold, with no request", value={"goal": {"topic_threshold": 0.35}}
+    ),
+    "marks": Example(
+        summary="Learn from marks, and crawl on",
+        value={
+            "right": ["https://example.org/a"],
+            "wrong": ["https://example.org/b"],
+            "budget": {"pages": 200},
         },
     ),
 }

@@ -3,11 +3,16 @@
 import argparse
 from pathlib import Path
 
-from benchmarks.content import main_text, pdfs, topics
+from benchmarks.content import main_text, marks, pdfs, topics
 from benchmarks.harvest.options import CACHE
 from crawler.interpreter import tune
 
-PARTS = {"topics": topics.report, "text": main_text.report, "pdfs": pdfs.report}
+PARTS = {
+    "topics": topics.report,
+    "marks": marks.report,
+    "text": main_text.report,
+    "pdfs": pdfs.report,
+}
 
 
 def main() -> None:

@@ -5,24 +5,16 @@ from typing import Annotated
 import typer
 
 from crawler.cli import flags
+from crawler.cli.goal_flags import A_GOAL, GoalFlags, with_goal_flags
 from crawler.cli.inputs.spec import merge, parse_fields, parse_headers, read_cookies, read_spec
 from crawler.errors import InputError
 
 
+@with_goal_flags
 def check(
     page: Annotated[str, typer.Argument(metavar="URL", help="The page to judge.")],
-    topic: flags.Topic = None,
-    topic_threshold: flags.TopicThreshold = None,
-    listings: flags.Listings = False,
-    like: flags.Like = None,
-    unlike: flags.Unlike = None,
-    targets: flags.TargetsFile = None,
-    file_type: flags.FileType = None,
-    text: flags.TextRegex = None,
-    title: flags.TitleRegex = None,
-    url: flags.UrlRegex = None,
-    selector: flags.Selector = None,
-    every: flags.All = False,
+    *,
+    goal: GoalFlags,
     extract: flags.Extract = None,
     render: flags.Render = None,
     delay: flags.Delay = None,
@@ -42,22 +34,8 @@ def check(
     from crawler.spec import CrawlSpec
 
     log_as_text(quiet=True)
-    goal = flags.GoalFlags(
-        topic,
-        topic_threshold,
-        like,
-        unlike,
-        targets,
-        file_type,
-        text,
-        title,
-        url,
-        selector,
-        every,
-        listings,
-    )
     given = {
-        "goal": goal.fields(),
+        "goal": goal.of_new_goal(),
         "budget": {"pages": 1},
         "politeness": {"delay": delay},
         "render": render,
@@ -68,7 +46,7 @@ def check(
     }
     fields = merge(read_spec(spec) if spec else {}, given)
     if "goal" not in fields:
-        raise InputError(f"a check needs {flags.A_GOAL}")
+        raise InputError(f"a check needs {A_GOAL}")
     # A spec's headers are for its own seeds, which the page need not be among.
     fields.setdefault("seeds", [page])
     result = uvloop.run(check_page(page, CrawlSpec.parse(fields), Settings.from_environment()))

@@ -31,7 +31,7 @@ def export(
     ] = None,
     all_pages: Annotated[bool, typer.Option("--all-pages", help="Not only the goals.")] = False,
 ) -> None:
-    """Write a crawl's goals, their content, its graph, or the answer for each target or site."""
+    """Write a crawl's goals, content, graph or answers to a file."""
     from crawler.cli.logs import log_as_text
     from crawler.cli.summary import count
     from crawler.service.crawls import Crawls

@@ -3,11 +3,13 @@
 import gc
 import signal
 import sys
-from typing import Annotated
+from collections.abc import Callable
+from typing import Annotated, cast
 
 import typer
 
-from crawler.cli import check, demo, export, running, service, stored
+from crawler.cli import check, continuing, demo, export, running, service, stored
+from crawler.cli.help import GroupedCommand
 from crawler.cli.terminal import abandon_stdout, printable
 from crawler.errors import ForagerError, InputError, shortened
 from crawler.interpreter import tune
@@ -15,19 +17,30 @@ from crawler.version import __version__
 
 MAX_LINE = 800
 
-app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
-app.command()(running.crawl)
-app.command()(running.resume)
-app.command()(running.refresh)
-app.command()(check.check)
-app.command("list")(stored.list_crawls)
-app.command()(stored.show)
-app.command()(export.export)
-app.command()(stored.delete)
-app.command()(service.serve)
-app.command()(service.worker)
-app.command()(stored.migrate)
-app.command()(demo.demo)
+app = typer.Typer(
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+for name, command in {
+    "crawl": running.crawl,
+    "check": check.check,
+    "resume": continuing.resume,
+    "refine": continuing.refine,
+    "refresh": continuing.refresh,
+    "list": stored.list_crawls,
+    "show": stored.show,
+    "search": stored.search,
+    "export": export.export,
+    "delete": stored.delete,
+    "serve": service.serve,
+    "worker": service.worker,
+    "mcp": service.mcp,
+    "migrate": stored.migrate,
+    "demo": demo.demo,
+}.items():
+    app.command(name, cls=GroupedCommand)(cast(Callable[..., None], command))
 
 
 @app.callback(invoke_without_command=True)

@@ -58,6 +58,8 @@ def _totals(crawl: Crawl) -> str:
     limit = crawl.spec.budget.pages
     pages = f"{crawl.pages:,}/{limit:,} pages" if limit else count(crawl.pages, "page")
     errors = f", {count(crawl.errors, 'error')}" if crawl.errors else ""
+    if crawl.awaits_verdicts:
+        return f"judging {count(crawl.inherited_pages, 'stored page')} again"
     if crawl.refresh:
         return f"{pages}, {count(crawl.refresh.changes, 'change')}{errors}"
     return f"{pages}, {count(crawl.goals, 'goal')}, harvest rate {harvest_rate(crawl)}{errors}"

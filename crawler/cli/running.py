@@ -1,100 +1,126 @@
-"""The commands that run a crawl."""
+"""`forager crawl`: from flags to a spec, and its run."""
 
 import os
+from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, NoReturn
 
 import typer
 
 from crawler.cli import flags
-from crawler.cli.flags import Text, Texts, flag
+from crawler.cli.flags import (
+    Text,
+    Texts,
+    budget_flag,
+    flag,
+    output_flag,
+    request_flag,
+    scope_flag,
+    steering_flag,
+)
+from crawler.cli.goal_flags import A_GOAL, GoalFlags, with_goal_flags
 from crawler.cli.inputs.spec import merge, parse_fields, parse_headers, read_cookies, read_spec
 from crawler.errors import InputError, quoted
 
+if TYPE_CHECKING:
+    from crawler import Crawls, Run
 
+
+@with_goal_flags
 def crawl(
     seeds: Annotated[Texts, typer.Argument(metavar="URL", help="Where to start.")] = None,
-    seeds_file: Annotated[
-        Path | None, flag("--seeds", value="FILE", help="A list of more seeds.")
-    ] = None,
-    topic: flags.Topic = None,
-    topic_threshold: flags.TopicThreshold = None,
-    listings: flags.Listings = False,
-    like: flags.Like = None,
-    unlike: flags.Unlike = None,
-    targets: flags.TargetsFile = None,
-    file_type: flags.FileType = None,
-    text: flags.TextRegex = None,
-    title: flags.TitleRegex = None,
-    url: flags.UrlRegex = None,
-    selector: flags.Selector = None,
-    every: flags.All = False,
-    extract: flags.Extract = None,
-    content: Annotated[
-        Texts, flag(value="FORMS", help="Print each goal with its text, its markdown or both.")
-    ] = None,
-    hint: Annotated[Text, flag(value="WORDS", help="Steer by these words too.")] = None,
+    *,
+    goal: GoalFlags,
     pages: flags.Pages = None,
     goals: flags.Goals = None,
     seconds: flags.Seconds = None,
     pages_per_site: flags.PagesPerSite = None,
     goals_per_site: flags.GoalsPerSite = None,
     patience: flags.Patience = None,
-    anytime: Annotated[bool, flag("--anytime", help="Budget: run until stopped.")] = False,
-    scope: Annotated[
-        Text, flag(value="MODE", help="site (default), domain, prefix or web.")
+    anytime: Annotated[bool, budget_flag("--anytime", help="Run until stopped.")] = False,
+    extract: flags.Extract = None,
+    content: Annotated[
+        Texts,
+        output_flag(value="FORMS", help="Print each goal with its text, its markdown or both."),
     ] = None,
-    host: Annotated[Texts, flag(value="NAME", help="One more host in scope. Repeatable.")] = None,
-    include: Annotated[Texts, flag(value="RE", help="Follow only such URLs. Repeatable.")] = None,
-    exclude: Annotated[Texts, flag(value="RE", help="Follow no such URL. Repeatable.")] = None,
-    max_depth: Annotated[int | None, flag(value="N", help="Most links from a seed.")] = None,
+    seeds_file: Annotated[
+        Path | None, scope_flag("--seeds", value="FILE", help="A list of more seeds.")
+    ] = None,
+    scope: Annotated[
+        Text, scope_flag(value="MODE", help="site (default), domain, prefix or web.")
+    ] = None,
+    host: Annotated[
+        Texts, scope_flag(value="NAME", help="One more host in scope. Repeatable.")
+    ] = None,
+    include: Annotated[
+        Texts, scope_flag(value="RE", help="Follow only such URLs. Repeatable.")
+    ] = None,
+    exclude: Annotated[
+        Texts, scope_flag(value="RE", help="Follow no such URL. Repeatable.")
+    ] = None,
+    max_depth: Annotated[int | None, scope_flag(value="N", help="Most links from a seed.")] = None,
     delay: flags.Delay = None,
     per_host: Annotated[
-        int | None, flag(value="N", help="Most open requests to a host (4).")
+        int | None, request_flag(value="N", help="Most open requests to a host (4).")
     ] = None,
     robots_tags: Annotated[
-        bool | None, flag("--robots-tags/--no-robots-tags", help="Obey noindex and nofollow (yes).")
+        bool | None,
+        request_flag("--robots-tags/--no-robots-tags", help="Obey noindex and nofollow (yes)."),
     ] = None,
-    concurrency: Annotated[int | None, flag(value="N", help="Most pages in flight (32).")] = None,
+    concurrency: Annotated[
+        int | None, request_flag(value="N", help="Most pages in flight (32).")
+    ] = None,
+    hint: Annotated[Text, steering_flag(value="WORDS", help="Steer by these words too.")] = None,
     strategy: Annotated[
         Text,
-        flag(
+        steering_flag(
             value="NAME",
             help="auto (default), bfs, distance, siblings, tree or blend; "
             "with --targets also min-distance, sum or progress.",
         ),
     ] = None,
-    random_seed: Annotated[int | None, flag(value="N", help="Seeds the ranking (0).")] = None,
-    warm_start: Annotated[Text, flag(value="ID", help="Learn first from that crawl.")] = None,
+    random_seed: Annotated[
+        int | None, steering_flag(value="N", help="Seeds the ranking (0).")
+    ] = None,
+    warm_start: Annotated[
+        Text, steering_flag(value="ID", help="Learn first from that crawl.")
+    ] = None,
     sitemaps: Annotated[
-        bool | None, flag("--sitemaps/--no-sitemaps", help="Take URLs from sitemaps too (yes).")
+        bool | None,
+        steering_flag("--sitemaps/--no-sitemaps", help="Take URLs from sitemaps too (yes)."),
     ] = None,
     site_indexes: Annotated[
         bool | None,
-        flag(
+        steering_flag(
             "--site-indexes/--no-site-indexes",
             help="Read the search index and the feeds that pages point to (yes).",
         ),
     ] = None,
     site_search: Annotated[
-        bool, flag("--site-search", help="Send the goal's words to the site's own search.")
+        bool, steering_flag("--site-search", help="Send the goal's words to the site's own search.")
     ] = False,
     semantic: Annotated[
-        bool, flag("--semantic", help="Steer by meaning too. Needs the extra semantic.")
+        bool, steering_flag("--semantic", help="Steer by meaning too. Needs the extra semantic.")
     ] = False,
     render: flags.Render = None,
     avoid_traps: Annotated[
         bool | None,
-        flag("--avoid-traps/--no-avoid-traps", help="Hold back calendars and the like (yes)."),
+        scope_flag(
+            "--avoid-traps/--no-avoid-traps", help="Hold back calendars and the like (yes)."
+        ),
     ] = None,
     follow_actions: Annotated[
-        bool, flag("--follow-actions", help="Follow links that log out, delete, vote and so on.")
+        bool,
+        scope_flag("--follow-actions", help="Follow links that log out, delete, vote and so on."),
     ] = False,
     header: flags.Header = None,
     cookies: flags.Cookies = None,
     user_agent: flags.UserAgent = None,
     keep_bodies: Annotated[
-        Text, flag(value="WHICH", help="Bodies to store: none, goals (default) or all.")
+        Text,
+        output_flag(
+            value="WHICH", help="Bodies to store: none, goals (with near misses; default) or all."
+        ),
     ] = None,
     refresh_every: Annotated[
         float | None, flag(value="S", help="Have the workers refresh it at this interval.")
@@ -106,30 +132,21 @@ def crawl(
 ) -> None:
     """Crawl from the seeds, and print each goal as it is found.
 
-    Give at least one goal and one budget. A page must meet every goal that is given, and the
-    crawl ends at the first budget that it reaches.
+    Give at least one goal and one budget.
+
+    \b
+    Examples:
+      forager crawl example.org --topic "battery recycling" --pages 300
+      forager crawl example.org --file-type pdf --save reports --goals 50
+      forager crawl --seeds firms.csv --title '(?i)jobs' --goals-per-site 1 --pages-per-site 20
     """
-    from crawler.cli.inputs.lists import Seed, read_seeds
     from crawler.cli.logs import log_as_text
+    from crawler.lists.entries import Seed, read_seeds
 
     log_as_text(quiet=quiet)
     for seed in seeds or []:
         if os.path.isfile(seed):  # noqa: PTH113 (pathlib raises on a name that is too long)
             raise InputError(f"{quoted(seed)} is a file, not a URL; did you mean --seeds {seed}?")
-    goal = flags.GoalFlags(
-        topic,
-        topic_threshold,
-        like,
-        unlike,
-        targets,
-        file_type,
-        text,
-        title,
-        url,
-        selector,
-        every,
-        listings,
-    )
     listed = [Seed(seed, {}) for seed in seeds or []] + (
         read_seeds(seeds_file) if seeds_file else []
     )
@@ -137,7 +154,7 @@ def crawl(
     given = {
         "seeds": [seed.url for seed in listed] or None,
         "seed_columns": (columns if any(columns) else []) if listed else None,
-        "goal": goal.fields(),
+        "goal": goal.of_new_goal(),
         "hint": hint,
         "budget": {
             "pages": pages,
@@ -179,71 +196,20 @@ def crawl(
     fields = merge(read_spec(spec) if spec else {}, given)
     needs = {
         "seeds": "a URL to start from",
-        "goal": flags.A_GOAL,
+        "goal": A_GOAL,
         "budget": "a budget (--pages, --goals, --seconds or --anytime)",
     }
     if not spec and (missing := [need for field, need in needs.items() if field not in fields]):
         raise InputError(f"a crawl needs {' and '.join(missing)}")
 
-    from crawler.cli.watch import watch
-    from crawler.service.crawls import Crawls
-
-    crawls = Crawls()
-    raise typer.Exit(watch(crawls, crawls.start(fields, save=save), quiet=quiet))
+    run_in_view(lambda crawls: crawls.start(fields, save=save), quiet=quiet)
 
 
-def resume(
-    crawl_id: flags.CrawlId,
-    pages: flags.Pages = None,
-    goals: flags.Goals = None,
-    seconds: flags.Seconds = None,
-    pages_per_site: flags.PagesPerSite = None,
-    goals_per_site: flags.GoalsPerSite = None,
-    patience: flags.Patience = None,
-    save: flags.Save = None,
-    quiet: flags.Quiet = False,
-) -> None:
-    """Continue an interrupted crawl, or raise its budget."""
+def run_in_view(start: "Callable[[Crawls], Run]", *, quiet: bool) -> NoReturn:
     from crawler.cli.logs import log_as_text
     from crawler.cli.watch import watch
     from crawler.service.crawls import Crawls
 
     log_as_text(quiet=quiet)
     crawls = Crawls()
-    run = crawls.resume(
-        crawl_id,
-        pages=pages,
-        goals=goals,
-        seconds=seconds,
-        pages_per_site=pages_per_site,
-        goals_per_site=goals_per_site,
-        patience=patience,
-        save=save,
-    )
-    raise typer.Exit(watch(crawls, run, quiet=quiet))
-
-
-def refresh(
-    crawl_id: flags.CrawlId,
-    pages: Annotated[
-        int | None, flag(value="N", help="Budget: pages to fetch (as many as the first crawl had).")
-    ] = None,
-    seconds: flags.Seconds = None,
-    latest: Annotated[
-        bool, flag("--latest", help="Start from that crawl's last refresh, if it has had one.")
-    ] = False,
-    save: flags.Save = None,
-    quiet: flags.Quiet = False,
-) -> None:
-    """Look again, and print the goals that are new, changed or gone.
-
-    It makes a new crawl, whose export has all the goals that now stand.
-    """
-    from crawler.cli.logs import log_as_text
-    from crawler.cli.watch import watch
-    from crawler.service.crawls import Crawls
-
-    log_as_text(quiet=quiet)
-    crawls = Crawls()
-    run = crawls.refresh(crawl_id, pages=pages, seconds=seconds, latest=latest, save=save)
-    raise typer.Exit(watch(crawls, run, quiet=quiet))
+    raise typer.Exit(watch(crawls, start(crawls), quiet=quiet))

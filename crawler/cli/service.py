@@ -1,8 +1,11 @@
-"""The commands that run until they are stopped: the API and a worker."""
+"""The commands that run until they are stopped: the API, a worker and the MCP server."""
 
+from importlib.util import find_spec
 from typing import Annotated
 
 import typer
+
+from crawler.errors import InputError
 
 
 def serve(
@@ -31,3 +34,15 @@ def worker(
     from crawler.settings import Settings
 
     run_worker(Settings.from_environment(), supervised=supervised)
+
+
+def mcp() -> None:
+    """Serve MCP on stdio, so that an agent can crawl and read. Needs the extra mcp."""
+    if find_spec("mcp") is None:
+        raise InputError("this needs the extra mcp: pip install 'forager-crawler[mcp]'")
+    from crawler.cli.logs import log_as_text
+    from crawler.mcp_server import create_server
+    from crawler.settings import Settings
+
+    log_as_text(quiet=True)
+    create_server(Settings.from_environment()).run()

@@ -4,6 +4,8 @@ import json
 import sys
 from typing import Annotated
 
+import typer
+
 from crawler.cli.flags import AsJson, CrawlId, flag
 
 
@@ -25,7 +27,7 @@ def list_crawls(
 
 
 def show(crawl_id: CrawlId, as_json: AsJson = False) -> None:
-    """Show what a crawl was asked for, how it stands, and which links pay."""
+    """Show a crawl's spec, where its pages went, and what pays."""
     from crawler.cli.summary import sites_of
     from crawler.cli.tables import print_details
     from crawler.service.crawls import Crawls
@@ -35,8 +37,29 @@ def show(crawl_id: CrawlId, as_json: AsJson = False) -> None:
     if as_json:
         print(json.dumps(crawl.model_dump(mode="json"), indent=2))
     else:
-        targets = list(crawls.targets(crawl_id))
-        print_details(crawl, crawls.explain(crawl_id), targets, sites_of(crawls, crawl))
+        targets, sites = list(crawls.targets(crawl.id)), sites_of(crawls, crawl)
+        print_details(crawl, crawls.explain(crawl.id), crawls.spending(crawl.id), targets, sites)
+
+
+def search(
+    crawl_id: CrawlId,
+    words: Annotated[list[str], typer.Argument(metavar="WORDS", help="All must occur.")],
+) -> None:
+    """Print the goals whose text has the words."""
+    from rich.console import Console
+
+    from crawler.cli.logs import log_as_text
+    from crawler.cli.summary import count
+    from crawler.cli.watch import print_goal
+    from crawler.service.crawls import Crawls
+
+    log_as_text(quiet=True)
+    crawls, console, found = Crawls(), Console(), 0
+    crawl = crawls.get(crawl_id, abridge=True)
+    for goal in crawls.search(crawl.id, " ".join(words)):
+        print_goal(goal, console)
+        found += 1
+    print(f"Found {found:,} of {count(crawl.goals, 'goal')}.", file=sys.stderr)
 
 
 def delete(crawl_id: CrawlId) -> None:
@@ -45,8 +68,9 @@ def delete(crawl_id: CrawlId) -> None:
     from crawler.service.crawls import Crawls
 
     log_as_text(quiet=True)
-    Crawls().delete(crawl_id)
-    print(f"Deleted crawl {crawl_id}.", file=sys.stderr)
+    crawls = Crawls()
+    crawls.delete(whole_id := crawls.get(crawl_id, abridge=True).id)
+    print(f"Deleted crawl {whole_id}.", file=sys.stderr)
 
 
 def migrate() -> None:

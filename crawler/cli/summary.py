@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from typing import TYPE_CHECKING
 
+from crawler.cli.terminal import printable
 from crawler.errors import ForagerError
 from crawler.planner.budget import TOTALS
 from crawler.records import Crawl, Forecast, Outcome, SiteResult, SiteStatus, State, StopReason
@@ -21,6 +22,7 @@ _ENDINGS = {
     StopReason.ALL_TARGETS_FOUND: "all targets are found",
     StopReason.ALL_SITES_DONE: "all sites are done",
     StopReason.OUT_OF_PATIENCE: "too many pages in a row have brought no goal",
+    StopReason.JUDGED_AGAIN: "the stored pages are judged again",
 }
 _OF_SITES = {
     SiteStatus.FOUND: "found",
@@ -35,7 +37,12 @@ def count(number: int, noun: str) -> str:
 
 
 def harvest_rate(crawl: Crawl) -> str:
-    return f"{crawl.goals / max(crawl.pages, 1):.0%}"
+    return f"{own_goals(crawl) / max(crawl.pages, 1):.0%}"
+
+
+def own_goals(crawl: Crawl) -> int:
+    """Less those that a refinement has found among its inherited pages."""
+    return crawl.goals - (crawl.refinement.goals if crawl.refinement else 0)
 
 
 def sites_of(crawls: "Crawls", crawl: Crawl) -> list[SiteResult]:
@@ -67,9 +74,10 @@ def summarise(crawl: Crawl, sites: Sequence[SiteResult] = ()) -> list[str]:
         example = "" if crawl.failure else f" The first: {crawl.first_error}"
         lines.append(f"{count(crawl.errors, 'error')}: {', '.join(causes)}.{example}")
     if not (crawl.goals or crawl.refresh):
-        lines += _what_it_saw(crawl)
+        lines += [*_what_it_saw(crawl), *map(printable, crawl.would_match)]
     lines += _what_was_left_out(crawl)
-    if crawl.forecast and crawl.goals and crawl.state is not State.CANCELLED:
+    is_foregone = crawl.spec.goal.kinds == ["all"]
+    if crawl.forecast and crawl.goals and not (is_foregone or crawl.state is State.CANCELLED):
         lines.append(_forecast(crawl.forecast))
     return lines + list(_next_steps(crawl, sites))
 
@@ -78,9 +86,9 @@ def _totals(crawl: Crawl) -> list[str]:
     pages = count(crawl.pages, "page")
     cost = f"{count(crawl.requests, 'request')}, {crawl.seconds:.1f} s"
     if (found := crawl.refresh) is None:
-        return [
-            f"{count(crawl.goals, 'goal')} in {pages} (harvest rate {harvest_rate(crawl)}), {cost}."
-        ]
+        goals = count(own_goals(crawl), "more goal" if crawl.refinement else "goal")
+        own = f"{goals} in {pages} (harvest rate {harvest_rate(crawl)}), {cost}."
+        return [*_judged_again(crawl), *[own] * (not crawl.judges_only)]
     rest = [f"{found.unchanged:,} unchanged", f"{found.not_looked_at:,} not looked at"]
     rest += [f"{found.failed:,} that could not be fetched"] * bool(found.failed)
     return [
@@ -88,6 +96,19 @@ def _totals(crawl: Crawl) -> list[str]:
         f"{found.gone:,} gone{f', {found.moved:,} moved' * bool(found.moved)}, in {pages}, {cost}.",
         f"Goals that now stand: {crawl.goals:,}, with {', '.join(rest)}.",
     ]
+
+
+def _judged_again(crawl: Crawl) -> Iterator[str]:
+    if (judged := crawl.refinement) and judged.is_judged:
+        yield (
+            f"{count(judged.goals, 'goal')} in the {count(crawl.inherited_pages, 'page')} of crawl "
+            f"{crawl.based_on}: {judged.gained:,} gained, {judged.lost:,} lost."
+        )
+    if judged and judged.not_judged:
+        yield (
+            f"Not judged, because their bodies were not kept: {count(judged.not_judged, 'page')}. "
+            "A crawl with --keep-bodies all can be refined to any goal."
+        )
 
 
 def _next_steps(crawl: Crawl, sites: Sequence[SiteResult]) -> Iterator[str]:
@@ -98,6 +119,8 @@ def _next_steps(crawl: Crawl, sites: Sequence[SiteResult]) -> Iterator[str]:
         )
     if (command := _continuation(crawl, sites)) is not None:
         yield f"To continue: {command}"
+    if crawl.would_match and not crawl.refresh:
+        yield f"To change the goal: forager refine {crawl.id}, with the flags that differ"
     if crawl.refresh and crawl.state is State.FINISHED:
         yield f"Next time:   forager refresh {crawl.id}"
     if crawl.goals or sites:
@@ -151,6 +174,8 @@ def _continuation(crawl: Crawl, sites: Sequence[SiteResult]) -> str | None:
     is_complete = crawl.stop_reason is StopReason.ALL_TARGETS_FOUND
     if spent_out or is_complete or crawl.state in (State.RUNNING, State.CANCELLED):
         return None
+    if crawl.stop_reason is StopReason.JUDGED_AGAIN:
+        return f"{command} --pages {crawl.inherited_pages}"
     if budget.patience and crawl.pages_since_goal >= budget.patience:
         command += f" --patience {2 * crawl.pages_since_goal}"
     if crawl.state is not State.FAILED:

@@ -4,7 +4,16 @@ from collections.abc import Iterable, Sequence
 
 from crawler.cli.summary import count, summarise
 from crawler.cli.terminal import printable, shown
-from crawler.records import Check, Crawl, Explanation, Signal, SiteResult, TargetResult
+from crawler.records import (
+    Check,
+    Crawl,
+    Explanation,
+    Outcome,
+    Signal,
+    SiteResult,
+    Spending,
+    TargetResult,
+)
 from crawler.spec import GoalSpec
 
 MAX_ROWS = 200
@@ -29,7 +38,11 @@ def print_list(crawls: list[Crawl]) -> None:
 
 
 def print_details(
-    crawl: Crawl, explanation: Explanation, targets: list[TargetResult], sites: list[SiteResult]
+    crawl: Crawl,
+    explanation: Explanation,
+    spending: list[Spending],
+    targets: list[TargetResult],
+    sites: list[SiteResult],
 ) -> None:
     spec = crawl.spec
     more_seeds = f" and {len(spec.seeds) - 3:,} more" if len(spec.seeds) > 3 else ""
@@ -43,7 +56,9 @@ def print_details(
         "hint": spec.hint,
         "extract": _fields(dict(spec.extract)),
         "content": ", ".join(spec.content),
-        "budget": _fields(spec.budget.model_dump(exclude_defaults=True)),
+        "budget": "none"
+        if crawl.judges_only
+        else _fields(spec.budget.model_dump(exclude_defaults=True)),
         "scope": _fields({"mode": spec.scope.mode} | spec.scope.model_dump(exclude_defaults=True)),
         "politeness": _fields(spec.politeness.model_dump()),
         "strategy": spec.strategy,
@@ -55,6 +70,7 @@ def print_details(
         "failure": crawl.failure,
     }
     print_table((label, value) for label, value in rows.items() if value)
+    _print_spending(spending)
     print("", explanation.summary, sep="\n")
     _print_signals("These pay:", explanation.pays)
     _print_signals("These do not:", explanation.does_not_pay)
@@ -75,6 +91,18 @@ def print_check(check: Check) -> None:
     if check.classifier:
         print(check.classifier)
         print_table([f"Warning: {warning}"] for warning in check.classifier.warnings)
+
+
+def _print_spending(spending: list[Spending]) -> None:
+    def others(row: Spending) -> str:
+        return ", ".join(
+            f"{n:,} {name}" for name, n in row.outcomes.items() if name is not Outcome.OK
+        )
+
+    rows = [
+        (s.folder or "(other sites)", s.pages, s.goals, s.near_misses, others(s)) for s in spending
+    ]
+    _print_first(("FOLDER", "PAGES", "GOALS", "NEAR MISSES", "NOT JUDGED"), rows)
 
 
 def _print_targets(targets: list[TargetResult]) -> None:
@@ -99,11 +127,13 @@ def _print_first(header: Sequence[str], rows: Sequence[Sequence[object]]) -> Non
 
 
 def _goal(goal: GoalSpec) -> str:
-    fields = goal.model_dump(exclude_defaults=True, exclude={"examples", "targets"})
+    fields = goal.model_dump(exclude_defaults=True, exclude={"examples", "targets", "marks"})
     if examples := goal.examples:
         fields["examples"] = (
             f"{len(examples.positive)} positive and {len(examples.negative)} negative"
         )
+    if marks := goal.marks:
+        fields["marks"] = f"{len(marks.right)} right and {len(marks.wrong)} wrong"
     if goal.targets:
         fields["targets"] = f"{len(goal.targets):,}"
     return _fields(fields)
@@ -117,7 +147,7 @@ def _print_signals(title: str, signals: list[Signal]) -> None:
 
 def _outcomes(signal: Signal) -> str:
     direct = f"{count(signal.goals, 'goal')} in {count(signal.pages, 'page')}"
-    return f"{direct}, and {signal.hubs:,} that led on to a goal" if signal.hubs else direct
+    return f"{direct}, and {signal.hubs:,} more linked to one" if signal.hubs else direct
 
 
 def _created(crawl: Crawl) -> str:

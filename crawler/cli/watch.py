@@ -31,10 +31,7 @@ def watch(crawls: Crawls, run: Run, *, quiet: bool) -> int:
         try:
             with show_progress(run, console), closing(run.__iter__()) as goals:
                 for goal in goals:
-                    if sys.stdout.isatty():
-                        listing.print(_readable(goal), soft_wrap=True)
-                    else:
-                        print(goal.model_dump_json(), flush=True)
+                    print_goal(goal, listing)
         except BrokenPipeError:  # as under `| head`: the reader has enough
             abandon_stdout()
             signals.append(signal.SIGPIPE)
@@ -42,6 +39,13 @@ def watch(crawls: Crawls, run: Run, *, quiet: bool) -> int:
             if not quiet:
                 console.out("\n".join(summarise(run.crawl, sites_of(crawls, run.crawl))))
     return 128 + signals[0] if signals else 0
+
+
+def print_goal(goal: Goal, terminal: Console) -> None:
+    if sys.stdout.isatty():
+        terminal.print(_readable(goal), soft_wrap=True)
+    else:
+        print(goal.model_dump_json(), flush=True)
 
 
 def _readable(goal: Goal) -> Text:

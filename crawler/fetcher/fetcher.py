@@ -115,7 +115,7 @@ class Fetcher:
                 patience = self._settings.host_patience
                 failure = HostFailure(signal, visit.detail or "", patience) if signal else None
                 is_accepted = await lease.complete(visit.model_dump_json(), failure)
-                is_lost = not is_accepted and not visit.outcome.is_error
+                is_lost = not is_accepted and visit.outcome.is_read
         finally:
             if is_lost:
                 pages.forget_known_links()

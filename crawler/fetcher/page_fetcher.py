@@ -10,6 +10,7 @@ from redis.exceptions import RedisError
 
 from crawler.browser.install import NoBrowserError
 from crawler.errors import ClaimLostError, InternalError, SaveError
+from crawler.fetcher.functions import FunctionPool
 from crawler.fetcher.index_budget import IndexBudget
 from crawler.fetcher.page_rules import PageRules
 from crawler.fetcher.parser_pool import ParserPool
@@ -108,6 +109,7 @@ class PageFetcher:
             self._robots,
             lambda index, response: parsers.read_index(index, response, self._session),
         )
+        self._function = FunctionPool(spec.goal.function, settings)
         self._apps: LRUCache[str, Response] = LRUCache(MAX_APPS)
         """The one document behind all the hash routes of a URL."""
         self._renderer = None
@@ -117,6 +119,7 @@ class PageFetcher:
 
     def close(self) -> None:
         self._parsers.close_session(self._session)
+        self._function.close()
 
     def forget_known_links(self) -> None:
         """For when a visit has not reached the planner, which later ones take for granted."""
@@ -165,6 +168,9 @@ class PageFetcher:
         if fetch.lease.url in self._seeds:
             visit = await self._sitemaps.add_to(visit, fetch.lease.url, response, send)
         visit = await self._indexes.add_to(visit, fetch.lease, send)
+        if visit.shown:
+            await fetch.lease.end_turn()  # the host need not wait for it
+            visit = await self._function.judge(visit)
         if self._folder and visit.is_goal:
             visit = visit.replace(download=_download(response, self._folder))
         return visit

@@ -54,6 +54,7 @@ class PageRules:
         )
 
     def keeps_body(self, *, is_goal: bool) -> bool:
+        """A near miss is kept like a goal, since a refined goal may make it one."""
         return self.keep_bodies == "all" or (is_goal and self.keep_bodies == "goals")
 
     def holds_back(self, url: str) -> bool:

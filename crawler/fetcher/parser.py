@@ -13,7 +13,8 @@ from subprocess import DEVNULL, Popen
 from typing import Any, NamedTuple, Self
 
 from crawler.fetcher import parser_loop
-from crawler.fetcher.parser_loop import LENGTH, Answer, Job, message
+from crawler.fetcher.messages import LENGTH, message
+from crawler.fetcher.parser_loop import Answer, Job
 from crawler.http.messages import Response
 from crawler.page.indexes.pointers import Index
 from crawler.settings import Settings

@@ -1,22 +1,18 @@
-"""The far end of a parser: a loop that answers jobs on a socket, one after another.
-
-Both ways, a message is its length and then its pickle.
-"""
+"""The far end of a parser: a loop that answers jobs on a socket, one after another."""
 
 import math
 import pickle
 import resource
 import signal
 import socket
-import struct
 import sys
 import traceback
 from contextlib import suppress
-from io import BufferedReader
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from crawler.fetcher.handover import Wanted, hand_over
 from crawler.fetcher.index_reading import IndexReading, read_index
+from crawler.fetcher.messages import ORPHAN_GRACE_SECONDS, message, receive
 from crawler.fetcher.page_rules import PageRules
 from crawler.fetcher.process import Redirect, process
 from crawler.http.messages import Response
@@ -27,9 +23,6 @@ from crawler.page.parsers import parse
 from crawler.page.versions import have_different_content
 from crawler.records import PageContent
 from crawler.visit import Visit
-
-LENGTH = struct.Struct("!Q")
-ORPHAN_GRACE_SECONDS = 3
 
 
 class Job(NamedTuple):
@@ -75,11 +68,6 @@ Answer = Visit | Redirect | IndexReading | Raised
 _Sessions = dict[int, tuple[PageRules, KnownLinks]]
 
 
-def message(content: object) -> tuple[bytes, bytes]:
-    pickled = pickle.dumps(content, pickle.HIGHEST_PROTOCOL)
-    return LENGTH.pack(len(pickled)), pickled
-
-
 def main() -> None:
     """As a process, with the socket as stdin and its limits on time and memory as arguments."""
     with suppress(ValueError, OSError):  # the machine's own limit is lower, or it knows none
@@ -102,15 +90,6 @@ def serve(connection: socket.socket, alarm_seconds: int = 0) -> None:
             if alarm_seconds:
                 signal.alarm(0)
             connection.sendall(b"".join(message(answer)))
-
-
-def receive(reader: BufferedReader) -> Any:
-    def exactly(size: int) -> bytes:
-        if len(data := reader.read(size)) < size:
-            raise EOFError
-        return data
-
-    return pickle.loads(exactly(*LENGTH.unpack(exactly(LENGTH.size))))
 
 
 def answer_to(

@@ -6,7 +6,9 @@ from typing import Any, NamedTuple
 from crawler.fetcher.handover import hand_over
 from crawler.fetcher.outlinks import outlinks
 from crawler.fetcher.page_rules import PageRules
-from crawler.goals.conditions import Finding
+from crawler.finding import Finding
+from crawler.goals.function import UNASKED
+from crawler.goals.verdict import Verdict
 from crawler.http.messages import Body, Response
 from crawler.known_page import GONE_STATUSES, KnownPage
 from crawler.page import challenges, logins, media, scripts
@@ -21,7 +23,7 @@ from crawler.page.parsers.parse_cost import TooComplexError
 from crawler.page.text import clean
 from crawler.page.tracking import untracked
 from crawler.page.versions import main_digest
-from crawler.records import Outcome, PageContent
+from crawler.records import FetchedPage, Outcome, PageContent
 from crawler.spec.crawl import FORMS
 from crawler.visit import Visit
 
@@ -110,19 +112,18 @@ def _judged(response: Response, document: Document, rules: PageRules) -> Visit:
     judge, tags = rules.judge, RobotsTags()
     if rules.obeys_tags:
         tags = robots_tags(document.metas, response.values("X-Robots-Tag"), rules.user_agent)
-    verdict = judge.verdict(document)
-    findings = judge.findings(document) if rules.gives_findings else {}
+    verdict = judge.verdict(document, thorough=rules.gives_findings)
     outcome, detail = Outcome.OK, document.unread
     if tags.noindex:
         outcome, detail = Outcome.NOINDEX, NOINDEX_DETAIL
-        verdict = verdict._replace(is_goal=False, target=None, miss=None)
-        findings["robots_tags"] = Finding(False, NOINDEX_DETAIL)
+        verdict = _refused(verdict, "robots_tags", NOINDEX_DETAIL)
     elif document.unread and judge.needs_body and not verdict.is_goal:
         outcome = Outcome.UNREADABLE
     is_login_form = logins.is_login_form(document)
     if is_login_form and not judge.needs_body and not logins.is_login_url(document.url):
-        verdict = verdict._replace(is_goal=False)  # the URL fits, but this is not its page
-    is_wanted = rules.keeps_body(is_goal=verdict.is_goal) and not tags.noindex
+        verdict = _refused(verdict, "login", "it shows a login form in place of the page")
+    is_wanted = rules.keeps_body(is_goal=verdict.is_goal or bool(verdict.miss)) and not tags.noindex
+    awaits_function = verdict.is_goal and verdict.findings.get("function") is UNASKED
     fits = response.body.is_complete and len(response.body.data) <= rules.max_body_bytes
     return Visit(
         url=document.url,
@@ -135,7 +136,7 @@ def _judged(response: Response, document: Document, rules: PageRules) -> Visit:
         media_type=document.media_type,
         title=document.title,
         **verdict._asdict(),
-        findings=findings,
+        shown=_for_function(document, rules) if awaits_function else None,
         words=judge.steering.words_in(f"{document.title} {document.text}", document.folded),
         text_length=len(document.text),
         **outlinks(
@@ -154,6 +155,26 @@ def _judged(response: Response, document: Document, rules: PageRules) -> Visit:
         main_digest=main_digest(document) or response.body.digest
         if verdict.is_goal and not (is_wanted and fits)
         else None,
+    )
+
+
+def _refused(verdict: Verdict, field: str, reason: str) -> Verdict:
+    """For what is no field of the goal, and outweighs them all."""
+    asked = {name: each for name, each in verdict.findings.items() if each is not UNASKED}
+    findings = asked | {field: Finding(False, reason)}
+    return verdict._replace(is_goal=False, target=None, miss=None, findings=findings)
+
+
+def _for_function(document: Document, rules: PageRules) -> FetchedPage:
+    content = hand_over(document, rules.wanted._replace(forms=frozenset(FORMS)))
+    return FetchedPage(
+        url=document.url,
+        title=document.title,
+        text=content.text or "",
+        markdown=content.markdown or "",
+        html=document.html or document.converted or "",
+        metadata=content.metadata,
+        fields=content.fields,
     )
 
 

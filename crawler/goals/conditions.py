@@ -3,28 +3,14 @@
 import re
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from typing import Literal, NamedTuple
+from typing import Literal
 
+from crawler.finding import Finding
 from crawler.page import media, urls
 from crawler.page.document import Document
 from crawler.page.parsers import READABLE
 from crawler.page.patterns import branches, literal_words, text_matcher, url_matcher
 from crawler.page.steering import Test
-
-Miss = Literal["near", "listing"]
-"""How a page can all but meet a topic: by its score, or by being no more than a listing."""
-
-
-class Finding(NamedTuple):
-    """What one condition says of one page."""
-
-    holds: bool
-    reason: str
-    score: float | None = None
-    """From 0 to 1, where the condition knows degrees."""
-    target: int | None = None
-    """The position in the list of the target whose page this is."""
-    miss: Miss | None = None
 
 
 class Condition(ABC):
@@ -58,7 +44,9 @@ class Matches(Condition):
     def __init__(self, pattern: str, part: Literal["url", "title", "text"]) -> None:
         self.words = literal_words(pattern)
         self.queries = [" ".join(literal_words(branch)) for branch in branches(pattern)]
-        self._occurs_in = url_matcher(pattern) if part == "url" else text_matcher(pattern)
+        compiled = url_matcher if part == "url" else text_matcher
+        self._occurs_in = compiled(pattern)
+        self._occurs_in_any_case = None if "(?i" in pattern else compiled(f"(?i){pattern}")
         self._part = part
         self.media_types = {"url": media.ANY, "title": media.TITLED, "text": READABLE}[part]
         self.needs_body = part != "url"
@@ -68,8 +56,12 @@ class Matches(Condition):
             self.text_test = self._occurs_in
 
     def examine(self, document: Document) -> Finding:
-        holds = self._occurs_in(getattr(document, self._part))
-        return Finding(holds, "the regex matches" if holds else "the regex does not match")
+        text = getattr(document, self._part)
+        if self._occurs_in(text):
+            return Finding(True, "the regex matches")
+        if self._occurs_in_any_case and self._occurs_in_any_case(text):
+            return Finding(False, "the regex matches only with (?i) before it", miss="case")
+        return Finding(False, "the regex does not match")
 
 
 class HasElement(Condition):

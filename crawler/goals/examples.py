@@ -3,8 +3,9 @@
 import math
 from collections import Counter, defaultdict
 
+from crawler.finding import Finding, is_near
 from crawler.goals.classifier import Classifier
-from crawler.goals.conditions import Condition, Finding
+from crawler.goals.conditions import Condition
 from crawler.goals.traits import address, traits_of
 from crawler.page.document import Document
 
@@ -33,7 +34,9 @@ class LikeExamples(Condition):
             f"like the examples in {like}; unlike them in {unlike}; "
             f"the score is {score:.2f}, and more than 0.5 is needed"
         )
-        return Finding(total > 0, reason, score)
+        return Finding(
+            total > 0, reason, score, miss="near" if is_near(score) > (total > 0) else None
+        )
 
 
 def _telling_words(classifier: Classifier) -> list[str]:

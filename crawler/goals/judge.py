@@ -2,23 +2,25 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import cached_property, reduce
+from functools import cached_property, partial, reduce
 from operator import and_
-from typing import NamedTuple
 
+from crawler.finding import Finding
 from crawler.goals.classifier import Classifier
 from crawler.goals.conditions import (
     Condition,
-    Finding,
     HasElement,
     HasMediaType,
     IsPage,
     Matches,
-    Miss,
 )
 from crawler.goals.examples import LikeExamples
+from crawler.goals.function import UNASKED, UserFunction
+from crawler.goals.marks import Learned, Marked
 from crawler.goals.targets import Targets
 from crawler.goals.topic import Topic
+from crawler.goals.traits import traits_of
+from crawler.goals.verdict import Verdict
 from crawler.page import media, urls
 from crawler.page.document import Document
 from crawler.page.steering import Steering
@@ -31,28 +33,18 @@ LISTING_GRADE = 0.4
 """The share of a listing's score that steers. At full worth, a crawl would go for more listings."""
 
 
-class Verdict(NamedTuple):
-    """What a goal says of one page."""
-
-    is_goal: bool
-    score: float
-    """The lowest of the conditions' scores. A plain yes is 1, and a plain no is 0."""
-    target: int | None
-    relevance: float
-    """How near the page comes, goal or not: by the goal's own grades, or else by the hint."""
-    miss: Miss | None
-
-
 class Judge:
     """A goal's conditions, compiled. Its verdict on a page rests on that page alone."""
 
     def __init__(
         self, goal: GoalSpec, hint: str | None = None, classifier: str | None = None
     ) -> None:
-        """A goal with examples needs the classifier that was learned from them, as JSON."""
+        """`classifier` is what was learned from the goal's examples and its marks, as JSON."""
         self.goal = goal
         self._arguments = goal, hint, classifier
         self._conditions = dict(_conditions(goal, classifier))
+        learned = Learned.model_validate_json(classifier or "{}") if goal.marks else Learned()
+        self._marked = Marked(goal.marks.by_url, learned.correction) if goal.marks else None
         conditions = self._conditions.values()
         self.needs_body = any(condition.needs_body for condition in conditions)
         self.wants_every_page = "all" in self._conditions
@@ -65,7 +57,7 @@ class Judge:
         """The media types that a goal can have."""
         self.parsed_types = media.HTML
         """Those whose bodies are always needed, for their links or for the verdict."""
-        if goal.text or goal.topic:
+        if goal.text or goal.topic or goal.function:
             ranges = self.goal_types.ranges - media.DOCUMENT_TYPES | media.HTML_TYPES
             self.parsed_types = replace(self.goal_types, ranges=ranges)
         self.steering = Steering(
@@ -92,27 +84,36 @@ class Judge:
         """Compiled regexes cannot be pickled, so another process compiles its own."""
         return Judge, self._arguments
 
-    def verdict(self, document: Document) -> Verdict:
-        findings, grades, is_goal = [], [], True
-        for condition in self._conditions.values():
-            if is_goal or condition.is_graded:
-                findings.append(finding := self._examine(condition, document))
-                is_goal &= finding.holds
-                grades += [_grade(finding)] if condition.is_graded else []
-        score = min(float(each.holds) if each.score is None else each.score for each in findings)
-        target = next((each.target for each in findings if each.target is not None), None)
-        failed = [each for each in findings if not each.holds]
-        return Verdict(
-            is_goal,
-            round(score, 4),
-            target if is_goal else None,
-            min(grades) if grades else self._share_of_hint(document),
-            failed[0].miss if len(failed) == 1 else None,
-        )
+    def verdict(self, document: Document, *, thorough: bool = False) -> Verdict:
+        """With `thorough` it has a finding for every field, however many fail."""
+        findings, failures = {}, 0
+        for field, condition in self._conditions.items():
+            if failures < 2 or condition.is_graded or thorough:
+                findings[field] = self._examine(condition, document)
+                failures += not findings[field].holds
+        grades = [_grade(findings[f]) for f, each in self._conditions.items() if each.is_graded]
+        relevance = min(grades) if grades else self._share_of_hint(document)
+        verdict = self.with_marks(Verdict.of(findings, relevance), document, is_read=True)
+        is_settled = not verdict.is_goal or (self._marked and document.url in self._marked)
+        if is_settled and findings.get("function") is UNASKED:
+            rest = {f: each for f, each in verdict.findings.items() if each is not UNASKED}
+            return verdict._replace(findings=rest)
+        return verdict
 
-    def findings(self, document: Document) -> dict[str, Finding]:
-        """What each field of the goal says of the page."""
-        return {field: self._examine(each, document) for field, each in self._conditions.items()}
+    def with_marks(self, verdict: Verdict, document: Document, *, is_read: bool) -> Verdict:
+        if self._marked is None:
+            return verdict
+        traits = partial(traits_of, document) if is_read else None
+        return self._marked.corrected(verdict, document.url, traits)
+
+    def findings_without_body(self, document: Document) -> dict[str, Finding | None]:
+        """By its URL, its type and its title alone. None for a field that needs more."""
+        return {
+            field: None
+            if each.needs_body and field != "title" and document.media_type in self.goal_types
+            else self._examine(each, document)
+            for field, each in self._conditions.items()
+        }
 
     def rules_out(self, url: str) -> bool:
         """Whether the URL's ending alone shows that it is neither a page nor a goal."""
@@ -155,9 +156,15 @@ def _grade(finding: Finding) -> float:
     return (finding.score or 0.0) * (LISTING_GRADE if finding.miss == "listing" else 1)
 
 
+def _learned(classifier: str | None) -> Classifier:
+    if classifier is None:
+        raise TypeError("the examples have not been learned")
+    return Classifier.model_validate_json(classifier)
+
+
 def _conditions(goal: GoalSpec, classifier: str | None) -> Iterator[tuple[str, Condition]]:
     """By their fields, the cheapest first."""
-    if goal.all and goal == GoalSpec(all=True):  # beside another condition it says nothing
+    if goal.all and goal.kinds == ["all"]:  # beside another condition it says nothing
         yield "all", IsPage()
     if goal.content_types:
         yield "content_types", HasMediaType(goal.content_types)
@@ -171,6 +178,6 @@ def _conditions(goal: GoalSpec, classifier: str | None) -> Iterator[tuple[str, C
     if goal.targets:
         yield "targets", Targets(goal.targets)
     if goal.examples:
-        if classifier is None:
-            raise TypeError("the examples have not been learned")
-        yield "examples", LikeExamples(Classifier.model_validate_json(classifier))
+        yield "examples", LikeExamples(_learned(classifier))
+    if goal.function:
+        yield "function", UserFunction(names_types=bool(goal.content_types))

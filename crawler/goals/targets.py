@@ -6,7 +6,8 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from crawler.goals.conditions import Condition, Finding
+from crawler.finding import THRESHOLD, Finding, is_near
+from crawler.goals.conditions import Condition
 from crawler.goals.labels import FRAMING, TITLES, Label, labels_of
 from crawler.page import urls
 from crawler.page.document import Document
@@ -14,7 +15,6 @@ from crawler.page.text import stem
 from crawler.page.words import FUNCTION_WORDS, plain_words
 from crawler.spec import Target
 
-THRESHOLD = 0.5
 STRAY_WORD = 0.4
 """What is left of a fit for each word of a label that nothing accounts for."""
 LOOSELY = 0.8
@@ -74,7 +74,8 @@ class Targets(Condition):
             f"it is called “{label.text}”, which fits “{self._targets[number].name}” "
             f"with a score of {score:.2f}, and {THRESHOLD:g} is needed"
         )
-        return Finding(score >= THRESHOLD, reason, score, number)
+        holds = score >= THRESHOLD
+        return Finding(holds, reason, score, number, "near" if is_near(score) > holds else None)
 
     def is_named_in(self, text: str) -> bool:
         said = set(plain_words(text))

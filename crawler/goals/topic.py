@@ -7,7 +7,8 @@ from functools import cache, lru_cache, partial
 from itertools import pairwise
 from typing import NamedTuple
 
-from crawler.goals.conditions import Condition, Finding, Miss
+from crawler.finding import THRESHOLD, Finding, by_score, is_near
+from crawler.goals.conditions import Condition
 from crawler.goals.topic_terms import Reading, Term, readings, spelled
 from crawler.page import media, urls
 from crawler.page.document import Document
@@ -17,9 +18,6 @@ from crawler.page.languages import COMPOUNDING, language_of
 from crawler.page.parsers import READABLE
 from crawler.page.words import FUNCTION_WORDS, plain, roots, words
 
-THRESHOLD = 0.5
-NEAR_MISS = 0.6
-"""A page with this share of the threshold has all but met it."""
 SHORT_PAGE = 50
 """On a page of up to so many words, one mention scores 1/2, and two score 2/3."""
 GROWTH = 0.8
@@ -126,14 +124,11 @@ class Topic(Condition):
         language = language_of(text, document.language)
         page = _page(document, text, language)
         score, evidence = max(_score(reading, page) for reading in self._readings(language))
-        reason = f"{evidence}; the score is {score:.2f}, and {self._threshold:g} is needed"
-        holds = score > 0 and score >= self._threshold
-        is_near = score > 0 and score >= NEAR_MISS * self._threshold
-        miss: Miss | None = "near" if is_near and not holds else None
-        if is_near and not self._takes_listings and is_listing(document):
-            holds, miss = False, "listing" if holds else None
-            reason = f"it only lists other pages; {reason}"
-        return Finding(holds, reason, score, miss=miss)
+        finding = by_score(evidence, score, self._threshold)
+        if is_near(score, self._threshold) and not self._takes_listings and is_listing(document):
+            reason = f"it only lists other pages; {finding.reason}"
+            return Finding(False, reason, score, miss="listing" if finding.holds else None)
+        return finding
 
 
 def _page(document: Document, text: list[str], language: str) -> _Page:

@@ -161,7 +161,7 @@ class Baseline:
         )
 
     def _has_kept_the_same(self, before: PageRow, visit: Visit) -> bool:
-        """Of a page that is no goal, in a crawl that keeps all bodies."""
+        """Of a page that is no goal, but whose body may be kept."""
         if before.home_crawl is None or visit.is_unmodified:
             return before.home_crawl is not None
         return visit.body is not None and self._compare(before, visit) is False
@@ -195,6 +195,7 @@ class Baseline:
             links=links,
             sketch=list(row.sketch),
             feeds=row.feeds or [],
+            findings=row.findings or {},
             is_goal=goal is not None,
             score=goal.score if goal else row.score,
             etag=visit.etag or row.etag,
@@ -208,5 +209,5 @@ class Baseline:
 
 _UNMODIFIED = (
     *("outcome", "media_type", "title", "relevance", "words", "text_length", "target"),
-    *("digest", "outline", "canonical", "main_digest"),
+    *("digest", "outline", "canonical", "main_digest", "miss"),
 )

@@ -110,6 +110,8 @@ class Planner:
         return self._counts.claimed - self._state.pages
 
     def _limit_reached(self) -> StopReason | None:
+        if self._crawl.judges_only:
+            return StopReason.JUDGED_AGAIN
         return self._state.limit_reached(self._lease.seconds)
 
     def _stop_reason(self) -> StopReason | None:

@@ -1,5 +1,8 @@
 """The rows that are stored of a visit."""
 
+from typing import Any
+
+from crawler.finding import is_near
 from crawler.page.text import clean
 from crawler.planner.baseline import Look
 from crawler.planner.graph import PageRecord
@@ -26,19 +29,15 @@ def page_record(number: int, visit: Visit, web: Web, index: UrlIndex) -> PageRec
         status=visit.status,
         media_type=visit.media_type,
         title=visit.title,
-        relevance=visit.relevance,
         fetched_at=visit.fetched_at,
         redirects=redirects,
         links=list(links),
         words=visit.words,
         link_matches=list(links.values()),
         sitemap_urls=index.nodes(visit.sitemap_urls),
-        target=visit.target,
         digest=visit.digest,
         outline=visit.outline,
         canonical=visit.canonical,
-        score=visit.score,
-        sketch=visit.sketch,
         text_length=visit.text_length,
         indexes=visit.indexes_read or None,
         indexed_urls=list(indexed),
@@ -52,10 +51,23 @@ def page_record(number: int, visit: Visit, web: Web, index: UrlIndex) -> PageRec
         dates=list(dated.values()),
         main_digest=visit.main_digest,
         is_rendered=visit.is_rendered,
+        **verdict_columns(visit),
     )
     described = index.by_node(visit.descriptions).items()
     sightings = [SightingRow(number, node, *description) for node, description in described]
     return PageRecord(row, sightings, visit.is_goal)
+
+
+def verdict_columns(visit: Visit) -> dict[str, Any]:
+    """Findings on all pages would be much text that says no."""
+    came_near = visit.is_worth_keeping or is_near(visit.score or 0.0)
+    findings = (
+        {name: each._replace(reason=clean(each.reason)) for name, each in visit.findings.items()}
+        if came_near
+        else None
+    )
+    names = ("relevance", "target", "score", "sketch", "miss")
+    return {name: getattr(visit, name) for name in names} | {"findings": findings or None}
 
 
 def after_look(row: PageRow, look: Look) -> PageRow:
@@ -79,10 +91,11 @@ def add_to(
     """A page that is in the web, with its body, its goal and its content."""
     batch.pages.append(row)
     is_stored = row.home_crawl is not None
-    if visit.body is not None and (visit.is_goal or spec.keep_bodies == "all") and not is_stored:
+    is_wanted = visit.is_worth_keeping or spec.keep_bodies == "all"
+    if visit.body is not None and is_wanted and not is_stored:
         batch.bodies.append(BodyRow(row.number, visit.content_type, visit.body, visit.headers))
     if visit.is_goal:
-        goal = _goal_record(row, web, visit, spec)
+        goal = goal_record(row, web, visit, spec)
         batch.goals.append(_goal_after_look(goal, look) if look else goal)
     if visit.is_goal and visit.content and not is_stored:
         batch.contents[row.number] = visit.content
@@ -100,7 +113,7 @@ def _goal_after_look(goal: Goal, look: Look) -> Goal:
     return goal.model_copy(update=before | {"change": look.change})
 
 
-def _goal_record(page: PageRow, web: Web, visit: Visit, spec: CrawlSpec) -> Goal:
+def goal_record(page: PageRow, web: Web, visit: Visit, spec: CrawlSpec) -> Goal:
     content = visit.content or PageContent()
     path: list[str] = []
     step = web[page.url_id].parent

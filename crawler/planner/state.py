@@ -101,7 +101,7 @@ class CrawlState:
         )
 
     def fetched_urls(self) -> list[str]:
-        """Those of the crawl's own pages and of their redirects."""
+        """Those that are not to be requested again."""
         return [self.web[node].url for node in self._fetched]
 
     def waiting_hosts(self) -> set[str]:
@@ -201,14 +201,20 @@ class CrawlState:
             return visit.as_duplicate(original)
         of_site = SitePage(visit.url, visit.final_url, visit.known_target, visit.outcome)
         is_surplus = self.sites is not None and self.sites.has_all_goals(of_site)
-        return visit.as_no_goal() if is_surplus or visit.target in self.web.found else visit
+        if visit.is_goal and (is_surplus or visit.target in self.web.found):
+            return visit.as_surplus(of_target=not is_surplus)
+        return visit.as_no_goal() if is_surplus else visit
 
     def _restore(self, history: Batch, progress: Progress, compare: Compare) -> None:
         pages = graph.page_records(history)
         for page in islice(pages, self._inherited):
             self._note_stored_seed(page.row)
+            first_source = self._first_source(page.row)
             self._learn(page)
-            if self.sites is not None:
+            if progress.refinement:
+                self._forecaster.add(page.row.url_id, page.is_goal, first_source)
+                self._keep(page, is_standing=page.is_goal)
+            elif self.sites is not None:
                 self.sites.add(self._of_site(page.row), (), pages=0, goals=0)
         if history.refresh and progress.refresh:
             waiting = self._links_not_held()
@@ -249,14 +255,10 @@ class CrawlState:
 
     def _add(self, page: graph.PageRecord) -> list[SightingRow]:
         """The one step for a new page and a stored one. Returns the sightings to keep."""
-        row, before = page.row, self.web[page.row.url_id]
-        first_source, old_links = next(iter(before.sources), None), before.links
+        row = page.row
+        first_source, old_links = self._first_source(row), self.web[row.url_id].links
         sightings = self._learn(page)
-        self._duplicates.add(_identity(graph.final_url(self.web, row), page.is_goal, row))
-        self._fetched += (closed := [row.url_id, *row.redirects])
-        self.indexes_read += row.indexes or ()
         self.pages += 1
-        self._goals += page.is_goal
         self._pages_since_goal = 0 if page.is_goal else self._pages_since_goal + 1
         is_standing = page.is_goal
         if self.refresh:
@@ -264,9 +266,18 @@ class CrawlState:
             self.refresh.add(page, old_links)
         else:
             self._forecaster.add(row.url_id, page.is_goal, first_source)
+        self._keep(page, is_standing=is_standing)
+        return sightings
+
+    def _keep(self, page: graph.PageRecord, *, is_standing: bool) -> None:
+        """Of a page that is not to be fetched again, and whose verdict counts."""
+        row = page.row
+        self._duplicates.add(_identity(graph.final_url(self.web, row), page.is_goal, row))
+        self._fetched += (closed := [row.url_id, *row.redirects])
+        self.indexes_read += row.indexes or ()
+        self._goals += page.is_goal
         if self.sites is not None:
             self.sites.add(self._of_site(row), closed, pages=1, goals=is_standing)
-        return sightings
 
     def _learn(self, page: graph.PageRecord) -> list[SightingRow]:
         """What the ranking takes from any page, inherited or not."""
@@ -277,6 +288,9 @@ class CrawlState:
             changed |= self._search.add(page)
         self._to_rescore |= changed
         return sightings
+
+    def _first_source(self, row: PageRow) -> int | None:
+        return next(iter(self.web[row.url_id].sources), None)
 
     def _of_site(self, row: PageRow) -> SitePage:
         url = self.web[row.url_id].url

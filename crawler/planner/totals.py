@@ -16,6 +16,7 @@ class Totals:
         self._links = Counter(stored.links.model_dump())
         self._misses = Counter(near=stored.near_misses, listing=stored.listings)
         self._rendered = stored.rendered
+        self._shortfall = stored.shortfall
         self._first_error = stored.first_error
         self.forecast = stored.forecast
 
@@ -24,6 +25,7 @@ class Totals:
         self._rendered += visit.is_rendered
         if visit.miss:
             self._misses[visit.miss] += 1
+        self._shortfall = self._shortfall.with_page(visit.final_url, visit.findings)
         held = Counter(cause for cause, _ in visit.held.values())
         self._links.update(
             seen=len(visit.links) + len(visit.held),
@@ -65,5 +67,7 @@ class Totals:
             forecast=self.forecast if frontier else None,
             tallies=tallies,
             refresh=refresh,
+            shortfall=self._shortfall,
+            refinement=self._stored.refinement,
             classifier=self._stored.classifier,
         )

@@ -33,7 +33,7 @@ class UrlIndex:
         self, url: str, final_url: str, status: int | None, outcome: Outcome, links: Collection[str]
     ) -> None:
         """A seed that has answered may widen the scope."""
-        if not status or outcome.is_error:
+        if not status or not outcome.is_read:
             return
         if areas := self._scope.new_areas(url, final_url, links):
             self._scope.add(areas)

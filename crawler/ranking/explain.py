@@ -8,7 +8,8 @@ from itertools import compress
 
 from crawler.page import urls
 from crawler.page.indexes.pointers import INDEX_PLACES
-from crawler.page.text import spelling
+from crawler.page.text import spelling, stem
+from crawler.page.words import FUNCTION_WORDS, plain
 from crawler.ranking.features import describe
 from crawler.ranking.web import Resource, Web
 from crawler.records import Explanation, Signal
@@ -21,6 +22,11 @@ MIN_G = 6.6  # for any one feature, chance alone exceeds it once in a hundred ti
 
 # Of two features that tell as much, the earlier kind is shown.
 _KINDS = ("directory", "anchor", "url", "context", "source", "dom")
+_OF_WORDS = ("anchor", "url", "context")
+_COMMON_WORDS = """all also any been but can each had has have here his her html htm if into its may
+    more no not only other our php should so some such than their them then there these they was we
+    were what when which who will would you your"""
+_EMPTY_WORDS = frozenset(map(stem, [*FUNCTION_WORDS, *_COMMON_WORDS.split()]))
 
 Pages = int
 """A set of the sample's pages, a bit for each."""
@@ -71,8 +77,15 @@ def _by_feature(web: Web, sample: list[int]) -> dict[str, Pages]:
             for value in describe(web[node], [kind])[kind]:
                 bits[value].add(bit)
         for value in sorted(value for value in bits if len(bits[value]) >= MIN_PAGES):
-            groups[f"{kind}:{value}"] = sum(1 << bit for bit in bits[value])
+            if kind not in _OF_WORDS or _is_telling(value):
+                groups[f"{kind}:{value}"] = sum(1 << bit for bit in bits[value])
     return groups
+
+
+def _is_telling(term: str) -> bool:
+    """A word such as "a" or "12" may go with goals by chance, and tells a reader nothing."""
+    is_short = term.isascii() and len(term) < (4 if term.isdecimal() else 2)
+    return not is_short and plain(term) not in _EMPTY_WORDS
 
 
 def _most_telling(groups: dict[str, Pages], goals: Pages, left: Pages, sign: int) -> list[str]:

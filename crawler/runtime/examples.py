@@ -33,18 +33,21 @@ class TrainedClassifier(NamedTuple):
 
 
 async def learn(
-    spec: CrawlSpec, one_off: OneOffFetcher, give_up: Callable[[], bool] = lambda: False
+    spec: CrawlSpec,
+    one_off: OneOffFetcher,
+    give_up: Callable[[], bool] = lambda: False,
+    at_hand: Mapping[str, Visit] = {},
 ) -> TrainedClassifier | None:
-    """None without examples, and if it gave up."""
+    """None without examples, and if it gave up. Those `at_hand` are not fetched."""
     if (examples := spec.goal.examples) is None:
         return None
     visits = {}
-    if to_fetch := spec.example_urls:
+    if to_fetch := [url for url in spec.example_urls if url not in at_hand]:
         visits = await one_off.fetch(_keeping_every_page(spec), to_fetch, give_up=give_up)
         if not visits:
             return None
     limits = one_off.settings.page_limits._replace(routes=spec.renders)
-    return await asyncio.to_thread(train_classifier, examples, visits, limits)
+    return await asyncio.to_thread(train_classifier, examples, visits | dict(at_hand), limits)
 
 
 def train_classifier(

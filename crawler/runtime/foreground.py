@@ -10,7 +10,7 @@ from crawler.errors import ForagerError, StoreError
 from crawler.fetcher.fetcher import Fetcher
 from crawler.fetcher.parser_pool import ParserPool, parser_pool
 from crawler.frontier.connection import CrawlKeys, connect
-from crawler.http.guard import own_guard
+from crawler.http.guard import Guard
 from crawler.planner.lease import CrawlLease
 from crawler.records import Crawl, Goal, Report
 from crawler.runtime.one_off import OneOffFetcher
@@ -37,13 +37,14 @@ class Foreground:
         settings: Settings,
         report: Report,
         pause: threading.Event,
+        guard: Guard,
     ) -> None:
         self._database = database
         self._writer = writer
         self._settings = settings
         self._tell = report
         self._pause = pause
-        self._guard = own_guard(writer.crawl.spec, settings)
+        self._guard = guard
         # A crawl whose seeds all failed starts again from page 1.
         crawl = writer.crawl
         has_reported = crawl.refresh.changes if crawl.refresh else crawl.goals
@@ -112,4 +113,5 @@ class Foreground:
             if crawl.last_page_number > self._reported_pages:
                 self._failing_since = None
             self._tell(crawl, [goal for goal in goals if goal.page_number > self._reported_pages])
-            self._reported_pages = max(self._reported_pages, crawl.last_page_number)
+            if not crawl.awaits_verdicts:
+                self._reported_pages = max(self._reported_pages, crawl.last_page_number)

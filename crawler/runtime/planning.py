@@ -1,4 +1,4 @@
-"""One planner's run: learning the examples if they are new, steering, and storing the ending."""
+"""One planner's run: learning or judging again if that is due, steering, and storing the ending."""
 
 import asyncio
 import logging
@@ -14,9 +14,12 @@ from crawler.records import Crawl, Outcome, Progress, Report, StopReason
 from crawler.runtime.comparing import Comparer
 from crawler.runtime.examples import NoExamplesError, learn
 from crawler.runtime.one_off import OneOffFetcher
+from crawler.runtime.refining import Refiner
 from crawler.store.folder import Folder
 from crawler.store.rows import Batch
 from crawler.tasks import run_beside
+
+_READ = {Outcome.OK, Outcome.NOINDEX, Outcome.JUDGE_FAILED}
 
 log = logging.getLogger(__name__)
 
@@ -34,6 +37,11 @@ async def plan(
         if _no_seed_was_fetched(lease.writer.crawl):
             await asyncio.to_thread(lease.writer.forget_pages)  # so that they are tried again
         crawl = lease.writer.crawl
+        if crawl.awaits_verdicts:
+            if not await Refiner(lease, one_off, folder).run():
+                return crawl, None
+            crawl = lease.writer.crawl
+            report(crawl, await asyncio.to_thread(list, lease.writer.results().goals()))
         if crawl.spec.goal.examples and not crawl.classifier:
             crawl = await _with_classifier(crawl, lease, one_off)
             if not crawl.classifier:
@@ -85,5 +93,7 @@ def _out_of_time(crawl: Crawl, lease: CrawlLease) -> StopReason | None:
 def _no_seed_was_fetched(crawl: Crawl) -> bool:
     if crawl.refresh and (crawl.refresh.gone or crawl.refresh.moved):
         return False  # a 404 is an answer
+    if crawl.refinement:
+        return False  # the earlier crawl has fetched them
     has_failed = crawl.errors > 0 or bool(crawl.hosts_down)
-    return has_failed and not {Outcome.OK, Outcome.NOINDEX} & crawl.outcomes.keys()
+    return has_failed and _READ.isdisjoint(crawl.outcomes)

@@ -3,37 +3,55 @@
 import secrets
 
 from crawler.browser.install import find_browser
-from crawler.errors import ForagerError, InputError
+from crawler.errors import Fault, ForagerError, InputError
+from crawler.fetcher.functions import check_function
 from crawler.fetcher.parser_pool import parser_pool
 from crawler.frontier.connection import connect
-from crawler.http.guard import own_guard
+from crawler.http.guard import Guard, own_guard
 from crawler.records import Check, Outcome
-from crawler.runtime.examples import learn
+from crawler.runtime.examples import NoExamplesError, learn
 from crawler.runtime.one_off import OneOffFetcher
 from crawler.settings import Settings
 from crawler.spec import CrawlSpec
+from crawler.spec.function import NOT_REMOTE
 from crawler.spec.seeds import check_seed
 
 SHELL_NOTE = "it seems to need JavaScript: see --render auto"
 
 
-async def check_page(typed: str, spec: CrawlSpec, settings: Settings) -> Check:
-    """The verdict that a crawl of `spec` would reach on the page at this URL."""
+class UncheckedError(ForagerError):
+    """The page, or each of the examples, could not be read."""
+
+
+async def check_page(
+    typed: str, spec: CrawlSpec, settings: Settings, *, is_remote: bool = False
+) -> Check:
+    """The verdict that a crawl of `spec` would reach on the page at this URL.
+
+    For a caller that `is_remote`, no address is exempt from the guard, and no function is run.
+    """
     try:
         check_seed(typed)
     except ValueError as error:
-        raise InputError(str(error)) from None
+        raise InputError.in_fields(Fault("url" * is_remote, str(error))) from None
+    if spec.goal.function and is_remote:
+        raise InputError.in_fields(Fault("goal.function", NOT_REMOTE))
+    if spec.goal.function:
+        await check_function(spec.goal.function, settings)
     url = spec.url_of(typed)
     if spec.renders:
         find_browser(settings)
     async with parser_pool(settings) as parsers, connect(settings) as redis:
-        guard = own_guard(spec, settings, url)
+        guard = Guard(settings.allow_networks) if is_remote else own_guard(spec, settings, url)
         one_off = OneOffFetcher(redis, settings, guard, parsers, secrets.token_hex(6))
-        classifier, quality = await learn(spec, one_off) or (None, None)
+        try:
+            classifier, quality = await learn(spec, one_off) or (None, None)
+        except NoExamplesError as error:
+            raise UncheckedError(str(error)) from None
         keeping_nothing = spec.model_copy(update={"keep_bodies": "none", "content": []})
         visit = (await one_off.fetch(keeping_nothing, [url], classifier))[url]
     if visit.outcome not in (Outcome.OK, Outcome.NOINDEX):
-        raise ForagerError(f"{visit.final_url}: {visit.detail}")
+        raise UncheckedError(f"{visit.final_url}: {visit.detail}")
     return Check(
         url=visit.final_url,
         title=visit.title,

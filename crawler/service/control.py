@@ -89,6 +89,11 @@ def _queue(edit: Edit) -> None:
         raise ConflictError(
             f"crawl {name} saves files, which workers do not: run `forager resume {name}`"
         )
+    if edit.crawl.spec.goal.function and edit.crawl.state is not State.RUNNING:
+        name = edit.crawl.id
+        raise ConflictError(
+            f"crawl {name} runs a function, which workers do not: run `forager resume {name}`"
+        )
     edit.queue()
 
 

@@ -1,70 +1,47 @@
 """The service that every interface calls."""
 
-import os
+import asyncio
 import threading
 import time
-import weakref
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
-from functools import cached_property, partial
-from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from redis.asyncio import Redis
 
 from crawler.browser.install import find_browser
-from crawler.errors import ConflictError, InputError, NotFoundError, quoted
+from crawler.errors import ConflictError, NotFoundError
 from crawler.frontier.connection import EXAMPLES, CrawlKeys, call_blocking
 from crawler.frontier.queue import Frontier
 from crawler.records import (
-    Candidate,
     Crawl,
-    Delivery,
-    Explanation,
-    Goal,
-    Outcome,
-    Page,
-    PageWithContent,
-    Point,
     Report,
-    SiteResult,
     State,
-    TargetResult,
 )
 from crawler.runtime.run import Run
 from crawler.service import control, new_specs
+from crawler.service.refined_specs import Urls, refined
+from crawler.service.stored_crawls import PathLike, StoredCrawls
 from crawler.settings import Settings
 from crawler.spec import CrawlSpec
-from crawler.spec.crawl import FORMS
-from crawler.store import exports, folder, schema
-from crawler.store.catalog import Catalog
-from crawler.store.database import Database
-from crawler.store.exports import markdown
-from crawler.store.exports.source import Source
-from crawler.store.outbox import Outbox
+from crawler.store import folder
+from crawler.store.refinements import create_refinement
 from crawler.store.refreshes import Refreshes
-from crawler.store.results import Results
-from crawler.store.site_results import SiteResults
 from crawler.store.writer import CrawlWriter
 
 if TYPE_CHECKING:
-    from crawler.service.contents import Contents
+    from crawler.http.guard import Guard
 
 STOP_SECONDS = 10.0
 
-PathLike = str | os.PathLike[str]
 
-
-class Crawls:
+class Crawls(StoredCrawls):
     """The crawls in one store, which is created or migrated as needed."""
 
     def __init__(self, settings: Settings | None = None) -> None:
-        self._settings = settings or Settings.from_environment()
-        self._database = Database(self._settings)
-        weakref.finalize(self, self._database.close)
-        schema.upgrade(self._database)
-        self._catalog = Catalog(self._database)
+        super().__init__(settings)
         self._refreshes = Refreshes(self._database)
 
     # Running a crawl in this process.
@@ -114,9 +91,30 @@ class Crawls:
         With `latest`, it starts from the crawl's last refresh, if it has had one.
         """
         self._database.check_encoding()
-        self._check_extras(self.get(crawl_id, abridge=True).spec)
+        self._check_extras((earlier := self.get(crawl_id, abridge=True)).spec)
         limits, save_dir = _given(pages=pages, seconds=seconds), _prepared(save)
-        crawl = self._refreshes.create(crawl_id, limits, latest=latest, submitted=False)
+        crawl = self._refreshes.create(earlier.id, limits, latest=latest, submitted=False)
+        return self._run(crawl, {}, save_dir)
+
+    def refine(
+        self,
+        crawl_id: str,
+        goal: Mapping[str, Any] | None = None,
+        *,
+        right: Urls = (),
+        wrong: Urls = (),
+        pages: int | None = None,
+        goals: int | None = None,
+        seconds: float | None = None,
+        save: PathLike | None = None,
+    ) -> Run:
+        """Store a new crawl that judges this one's pages again. It yields all that are now goals.
+
+        The fields in `goal` replace the earlier ones, and None takes one out. `right` and `wrong`
+        are URLs of pages. Without a limit it makes no request, and with one it crawls on.
+        """
+        limits, save_dir = _given(pages=pages, goals=goals, seconds=seconds), _prepared(save)
+        crawl = self._refinement(crawl_id, goal, right, wrong, limits, submitted=False)
         return self._run(crawl, {}, save_dir)
 
     # Having the workers run it.
@@ -137,8 +135,23 @@ class Crawls:
     ) -> Crawl:
         """Queue what `refresh` would run."""
         self._database.check_encoding()
-        limits = _given(pages=pages, seconds=seconds)
+        limits, crawl_id = _given(pages=pages, seconds=seconds), self._catalog.whole_id(crawl_id)
         return self._refreshes.create(crawl_id, limits, latest=latest, submitted=True)
+
+    def submit_refine(
+        self,
+        crawl_id: str,
+        goal: Mapping[str, Any] | None = None,
+        *,
+        right: Urls = (),
+        wrong: Urls = (),
+        pages: int | None = None,
+        goals: int | None = None,
+        seconds: float | None = None,
+    ) -> Crawl:
+        """Queue what `refine` would run."""
+        limits = _given(pages=pages, goals=goals, seconds=seconds)
+        return self._refinement(crawl_id, goal, right, wrong, limits, submitted=True)
 
     def requeue(self, crawl_id: str) -> Crawl:
         """Queue a paused or failed crawl again."""
@@ -161,13 +174,14 @@ class Crawls:
     def cancel(self, crawl_id: str) -> Crawl:
         """End a crawl for good, with its `refresh_every`. What it has found is kept."""
         crawl = self._stop(crawl_id, State.CANCELLED)
-        for refresh_id in self._refreshes.under_way(crawl_id) if crawl.spec.refresh_every else ():
+        for refresh_id in self._refreshes.under_way(crawl.id) if crawl.spec.refresh_every else ():
             with suppress(ConflictError, NotFoundError):  # it has ended meanwhile
                 self._stop(refresh_id, State.CANCELLED)
         return crawl
 
     def delete(self, crawl_id: str) -> None:
         """Remove a crawl and all that it has stored. One that is running is refused."""
+        crawl_id = self._catalog.whole_id(crawl_id)
         writer = CrawlWriter.take(self._database, crawl_id)
 
         async def drop(redis: Redis) -> None:
@@ -177,90 +191,37 @@ class Crawls:
         call_blocking(self._settings, drop)
         writer.delete()
 
-    # Reading.
-
-    def get(self, crawl_id: str, *, abridge: bool = False) -> Crawl:
-        """With `abridge`, a large spec has only the first entries of its lists, and is quick."""
-        return self._catalog.get(crawl_id, abridge=abridge)
-
-    def goals(self, crawl_id: str, *, after: int = 0, newest_first: bool = False) -> Iterator[Goal]:
-        """The goals in the order found, or its reverse, from the page number past `after`."""
-        return self._results(crawl_id).goals(after, newest_first=newest_first)
-
-    def changes(self, crawl_id: str, *, after: int = 0) -> Iterator[Goal]:
-        """The goals that a refresh has found new, changed or gone, likewise."""
-        return self._results(crawl_id).changes(after)
-
-    def targets(self, crawl_id: str, *, after: int = 0) -> Iterator[TargetResult]:
-        """Each entry of the crawl's list, found or missing, from the number past `after`."""
-        return self._results(crawl_id, abridge=False).targets(after)
-
-    def sites(self, crawl_id: str, *, after: int = 0) -> Iterator[SiteResult]:
-        """The answer for each entry of the crawl's seeds, from the number past `after`."""
-        return islice(SiteResults(self._results(crawl_id, abridge=False)), after, None)
-
-    def pages(self, crawl_id: str, *, after: int = 0, outcome: str | None = None) -> Iterator[Page]:
-        """Every page that was spent, or those of one outcome, from the number past `after`."""
-        if outcome not in (None, *Outcome):
-            raise InputError(
-                f"{quoted(outcome or '')} is not an outcome: use one of {', '.join(Outcome)}"
-            )
-        results = self._results(crawl_id)
-        return results.pages(max(after, results.crawl.inherited_pages), outcome)
-
-    def page(self, crawl_id: str, page_number: int) -> PageWithContent:
-        """One page with its text, Markdown, metadata and fields, as far as it was kept."""
-        results = self._results(crawl_id)
-        is_spent = 1 <= page_number <= results.crawl.last_page_number
-        if (page := next(results.pages(number=page_number), None) if is_spent else None) is None:
-            raise NotFoundError(f"crawl {crawl_id} has no page {page_number}")
-        content = self._contents.read(results, page_number, page.final_url, FORMS)
-        return PageWithContent(**dict(page), **dict(content))
-
-    def frontier(self, crawl_id: str, *, after: int = 0) -> Iterator[Candidate]:
-        """The URLs that wait, the best first, from the rank past `after`."""
-        return self._results(crawl_id).frontier(after)
-
-    def curve(self, crawl_id: str) -> list[Point]:
-        return self._results(crawl_id).curve()
-
-    def explain(self, crawl_id: str) -> Explanation:
-        return self._results(crawl_id).explanation()
-
-    def deliveries(self, crawl_id: str) -> list[Delivery]:
-        """The messages to the crawl's webhook."""
-        return Outbox(self._database).deliveries(self.get(crawl_id, abridge=True).id)
-
-    def export(
-        self, crawl_id: str, format: str = "jsonl", *, all_pages: bool = False
-    ) -> Iterator[bytes]:
-        """The goals, or all the pages, as the pieces of a file."""
-        return exports.export(self._source(crawl_id, all_pages), format)
-
-    def export_markdown(self, crawl_id: str, path: PathLike, *, all_pages: bool = False) -> int:
-        """Write a Markdown file for each goal, or each kept page, in a folder. Says how many."""
-        markdown.check(source := self._source(crawl_id, all_pages))
-        return markdown.write_folder(source, folder.prepare(path))
-
-    # Last, because below it the name would hide the type.
-    def list(
-        self, *, limit: int | None = None, offset: int = 0, abridge: bool = False
-    ) -> list[Crawl]:
-        """The crawls, the newest first."""
-        return self._catalog.newest(limit, offset, abridge=abridge)
-
-    @cached_property
-    def _contents(self) -> "Contents":
-        from crawler.service.contents import Contents  # late: it brings the parsers
-
-        contents = Contents(self._settings)
-        weakref.finalize(self, contents.close)
-        return contents
-
     def _checked(self, fields: CrawlSpec | Mapping[str, Any]) -> CrawlSpec:
         spec = new_specs.checked(fields, self._settings)
         self._database.check_encoding()
+        if spec.warm_start:
+            return spec.model_copy(update={"warm_start": self._catalog.whole_id(spec.warm_start)})
         return spec
+
+    def _refinement(
+        self,
+        crawl_id: str,
+        goal: Mapping[str, Any] | None,
+        right: Urls,
+        wrong: Urls,
+        limits: Mapping[str, float],
+        *,
+        submitted: bool,
+    ) -> Crawl:
+        self._database.check_encoding()
+        results = self._results(crawl_id, abridge=False)
+        new_specs.check_lengths({"goal": goal}, self._settings)
+        spec = refined(results, goal or {}, right, wrong, limits)
+        if not submitted:
+            self._check_extras(spec)
+        return create_refinement(
+            self._database, results.crawl.id, spec, judges_only=not limits, submitted=submitted
+        )
+
+    def _guard(self, spec: CrawlSpec) -> "Guard":
+        from crawler.http.guard import own_guard  # late, as it needs the HTTP client
+
+        return own_guard(spec, self._settings)
 
     def _check_extras(self, spec: CrawlSpec) -> None:
         """Now, so that a missing one changes nothing."""
@@ -270,13 +231,13 @@ class Crawls:
             from crawler.embedding import load_embedder  # late, as it needs numpy
 
             load_embedder(self._settings.embedding_model)
+        if spec.goal.function:
+            from crawler.fetcher.functions import check_function
 
-    def _results(self, crawl_id: str, *, abridge: bool = True) -> Results:
-        return Results(self._database, self.get(crawl_id, abridge=abridge))
-
-    def _source(self, crawl_id: str, all_pages: bool) -> Source:
-        results = self._results(crawl_id, abridge=False)
-        return Source(results, partial(self._contents.read, results), all_pages)
+            with ThreadPoolExecutor(1) as thread:  # the caller may have an event loop of its own
+                thread.submit(
+                    asyncio.run, check_function(spec.goal.function, self._settings)
+                ).result()
 
     def _stop(self, crawl_id: str, state: State) -> Crawl:
         with self._catalog.editing(crawl_id) as edit:
@@ -284,7 +245,7 @@ class Crawls:
         crawl, deadline = edit.crawl, time.monotonic() + STOP_SECONDS
         while crawl.state is State.RUNNING and time.monotonic() < deadline:
             time.sleep(0.05)
-            crawl = self.get(crawl_id)
+            crawl = self.get(crawl.id)
         return crawl
 
     def _run(self, crawl: Crawl, limits: Mapping[str, float], save_dir: Path | None) -> Run:
@@ -298,8 +259,10 @@ class Crawls:
             writer = CrawlWriter.take(self._database, crawl.id)
             # Again, now that the lease is ours: the crawl may have moved on since it was read.
             control.check_not_cancelled(writer.crawl)
-            writer.begin(control.with_limits(writer.crawl, limits), save_dir)
-            await Foreground(self._database, writer, self._settings, report, pause).run()
+            writer.begin(control.with_limits(writer.crawl, limits) if limits else None, save_dir)
+            await Foreground(
+                self._database, writer, self._settings, report, pause, self._guard(spec)
+            ).run()
 
         return Run(crawl.model_copy(update={"spec": spec}), run)
 

@@ -16,7 +16,7 @@ log = logging.getLogger(__name__)
 
 
 def checked(fields: CrawlSpec | Mapping[str, Any], settings: Settings) -> CrawlSpec:
-    _check_lengths(fields, settings)  # first, because each entry takes time to check
+    check_lengths(fields, settings)  # first, because each entry takes time to check
     if faults := list(islice(_faults_of_seeds(_field(fields, "seeds"), settings), MAX_FAULTS)):
         raise InputError.in_fields(*faults)
     spec = CrawlSpec.parse(fields)
@@ -32,7 +32,7 @@ def _field(fields: object, name: str) -> Any:
     return fields.get(name) if isinstance(fields, Mapping) else getattr(fields, name, None)
 
 
-def _check_lengths(fields: object, settings: Settings) -> None:
+def check_lengths(fields: object, settings: Settings) -> None:
     for field, entries, name in (
         ("seeds", _field(fields, "seeds"), "max_seeds"),
         ("goal.targets", _field(_field(fields, "goal"), "targets"), "max_targets"),

@@ -1,7 +1,7 @@
 """What a user asks for. The command line, the Python API and the REST API share this model."""
 
 from crawler.spec.crawl import Budget, CrawlSpec, Limits, Politeness, ScopeSpec, Webhook
-from crawler.spec.goal import Example, Examples, GoalSpec, Target
+from crawler.spec.goal import Example, Examples, GoalSpec, Marks, Target
 
 __all__ = [
     "Budget",
@@ -10,6 +10,7 @@ __all__ = [
     "Examples",
     "GoalSpec",
     "Limits",
+    "Marks",
     "Politeness",
     "ScopeSpec",
     "Target",

@@ -257,6 +257,13 @@ class CrawlSpec(Model):
             raise ValueError("only the strategy auto can steer by meaning")
         return semantic
 
+    @field_validator("refresh_every")
+    @classmethod
+    def _workers_can_do_it(cls, seconds: float | None, fields: ValidationInfo) -> float | None:
+        if seconds and (goal := fields.data.get("goal")) and goal.function:
+            raise ValueError("the workers run no goal.function: schedule `forager refresh` instead")
+        return seconds
+
     @property
     def is_about_sites(self) -> bool:
         """Whether its user wants an answer for each site."""

@@ -13,15 +13,17 @@ from pydantic import (
 )
 
 from crawler.errors import quoted
-from crawler.page import media
+from crawler.page import media, urls
 from crawler.page.extract.fields import check_selector
 from crawler.page.parsers import READABLE
 from crawler.page.text import clean
 from crawler.page.words import words
 from crawler.spec.fields import TOKEN, Model, NoBool, NotEmpty, OneOrMany, Regex, TypedUrl
+from crawler.spec.function import FunctionName
 
 MAX_EXAMPLES = 1000
 _OF_A_TOPIC = ("topic_threshold", "listings")
+_NO_KINDS = (*_OF_A_TOPIC, "marks")
 
 
 def _selector(selector: str) -> str:
@@ -73,7 +75,7 @@ class Examples(Model):
 
 
 class Target(Model):
-    """A thing, such as a person or a product, whose own page is wanted."""
+    """A thing, such as a person or a product, for which one page is wanted."""
 
     name: _Words
     description: Annotated[
@@ -82,6 +84,26 @@ class Target(Model):
         BeforeValidator(lambda text: "" if text is None else text),
         AfterValidator(clean),
     ] = ""
+
+
+class Marks(Model):
+    """The URLs of pages that a user has read, and has found to be right or wrong."""
+
+    right: Annotated[list[TypedUrl], OneOrMany, Field(max_length=MAX_EXAMPLES)] = []
+    wrong: Annotated[list[TypedUrl], OneOrMany, Field(max_length=MAX_EXAMPLES)] = []
+
+    @property
+    def by_url(self) -> dict[str, bool]:
+        sides = (self.right, True), (self.wrong, False)
+        return {urls.from_typed(url, routes=True): mark for side, mark in sides for url in side}
+
+    @model_validator(mode="after")
+    def _agree(self) -> Self:
+        by_url = self.by_url
+        for url in self.right:
+            if not by_url[urls.from_typed(url, routes=True)]:
+                raise ValueError(f"{quoted(url)} is marked both right and wrong")
+        return self
 
 
 class GoalSpec(Model):
@@ -98,6 +120,13 @@ class GoalSpec(Model):
     targets: Annotated[list[Target], NotEmpty] | None = None
     all: StrictBool = False
     listings: StrictBool = False
+    function: FunctionName | None = None
+    marks: Marks | None = None
+
+    @property
+    def kinds(self) -> list[str]:
+        """The fields that are given, and that each put a condition."""
+        return [name for name, value in self if value and name not in _NO_KINDS]
 
     def target_name(self, position: int | None) -> str | None:
         return None if position is None or not self.targets else self.targets[position].name
@@ -109,12 +138,11 @@ class GoalSpec(Model):
 
     @model_validator(mode="after")
     def _can_be_met(self) -> Self:
-        given = [name for name, value in self if value is not None and value is not False]
         for name in _OF_A_TOPIC:
-            if name in given and not self.topic:
+            if getattr(self, name) is not type(self).model_fields[name].default and not self.topic:
                 raise ValueError(f"{name} needs a topic")
-        if not given:
-            kinds = [name for name, _ in self if name not in _OF_A_TOPIC]
+        if not (given := self.kinds):
+            kinds = [name for name, _ in self if name not in _NO_KINDS]
             raise ValueError(f"say which pages count, with {', '.join(kinds)}")
         reading = [name for name in given if name not in ("url", "content_types", "all")]
         types = self.content_types

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import re
 import secrets
 from collections import Counter
 from collections.abc import Iterator
@@ -11,9 +12,10 @@ from typing import Any, NamedTuple
 
 from sqlalchemy import Connection, func, select
 
-from crawler.errors import Fault, InputError, NotFoundError
+from crawler.errors import Fault, InputError, NotFoundError, quoted
 from crawler.records import Crawl, Progress, State
 from crawler.spec import CrawlSpec
+from crawler.spec.function import NOT_REMOTE
 from crawler.store import tables
 from crawler.store.crawl_rows import (
     ACTIVE_STATES,
@@ -27,6 +29,9 @@ from crawler.store.crawl_rows import (
 )
 from crawler.store.database import Database
 from crawler.store.edit import Edit
+
+ID_LENGTH = 12
+MAX_NAMED = 5
 
 _columns = tables.crawls.c
 
@@ -71,7 +76,27 @@ class Catalog:
             raise InputError(f"this idempotency key belongs to crawl {row['id']}, of another spec")
         return crawl
 
+    def whole_id(self, typed: str) -> str:
+        """From the start of one, or from `last` for the newest crawl. All else stays as it is."""
+        is_prefix = len(typed) < ID_LENGTH and re.fullmatch("[0-9a-f]+", typed)
+        if not (is_prefix or typed == "last"):
+            return typed
+        query = select(_columns.id).order_by(_columns.created_at.desc())
+        query = (
+            query.where(_columns.id.startswith(typed)).limit(MAX_NAMED)
+            if is_prefix
+            else query.limit(1)
+        )
+        with self._database.reading() as connection:
+            found = connection.scalars(query).all()
+        if len(found) > 1:
+            raise InputError(f"{quoted(typed)} starts several ids, such as {', '.join(found)}")
+        if not found and not is_prefix:
+            raise NotFoundError("there is no crawl yet")
+        return found[0] if found else typed
+
     def get(self, crawl_id: str, *, abridge: bool = False) -> Crawl:
+        crawl_id = self.whole_id(crawl_id)
         with self._database.reading() as connection:
             return as_crawl(crawl_row(connection, crawl_id, abridge=abridge))
 
@@ -108,6 +133,7 @@ class Catalog:
 
     @contextmanager
     def editing(self, crawl_id: str) -> Iterator[Edit]:
+        crawl_id = self.whole_id(crawl_id)
         with self._database.writing() as connection:
             yield Edit(connection, crawl_id)
 
@@ -117,10 +143,15 @@ def insert_crawl(
     connection: Connection,
     stored: dict[str, Any],
     progress: Progress,
+    *,
+    created_at: datetime,
+    submitted: bool,
     **columns: Any,
 ) -> str:
     """Queue a crawl of this stored spec under a new id, unless its idempotency key is taken."""
-    crawl_id = secrets.token_hex(6)
+    if submitted and stored["goal"].get("function"):
+        raise InputError.in_fields(Fault("goal.function", NOT_REMOTE))
+    crawl_id = secrets.token_hex(ID_LENGTH // 2)
     insert = database.insert(tables.crawls).values(
         id=crawl_id,
         state=State.QUEUED,
@@ -130,6 +161,8 @@ def insert_crawl(
         epoch=0,
         lease_until=0.0,
         needs_browser=stored.get("render", "never") != "never",
+        created_at=created_at,
+        submitted=submitted,
         **columns,
     )
     once = insert.on_conflict_do_nothing(index_elements=["idempotency_key"])

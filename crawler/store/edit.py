@@ -24,7 +24,7 @@ class Edit:
     def set_budget(self, budget: Budget) -> None:
         spec = stored_spec(self.crawl.spec.model_copy(update={"budget": budget}))
         write_spec(self._connection, self._id, spec)
-        self.set()
+        self.set(judges_only=False)
 
     def queue(self) -> None:
         """Give the crawl to the workers. If it still has a planner, that one carries on."""

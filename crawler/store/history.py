@@ -5,10 +5,11 @@ from collections.abc import Sequence
 from sqlalchemy import RowMapping, Table, select
 
 from crawler.records import Goal, Outcome
+from crawler.spec import GoalSpec
 from crawler.store import tables
 from crawler.store.crawl_rows import in_utc
 from crawler.store.database import Database
-from crawler.store.packing import unpack_bits, unpack_ids
+from crawler.store.packing import unpack_bits, unpack_findings, unpack_ids
 from crawler.store.rows import Batch, PageRow, RefreshRow, SightingRow, UrlRow
 
 
@@ -29,6 +30,9 @@ def read_history(database: Database, crawl_id: str) -> Batch:
             goals=[Goal(**row) for row in rows(tables.goals)],
             classifier=next((row["model"] for row in rows(tables.classifiers)), None),
             refresh=next((RefreshRow(**row) for row in rows(tables.refreshes)), None),
+            earlier_goal=next(
+                (GoalSpec.parse(row["earlier_goal"]) for row in rows(tables.refinements)), None
+            ),
             released=next((unpack_ids(row["url_ids"]) for row in rows(tables.released)), None),
         )
 
@@ -37,5 +41,9 @@ def _as_page(row: RowMapping) -> PageRow:
     unpacked = {name: unpack_ids(row[name] or b"") for name in tables.PACKED_COLUMNS}
     for name, counted in tables.BIT_COLUMNS.items():
         unpacked[name] = unpack_bits(row[name] or b"", len(unpacked[counted]))
-    typed = {"outcome": Outcome(row["outcome"]), "fetched_at": in_utc(row["fetched_at"])}
+    typed: dict[str, object] = {
+        "outcome": Outcome(row["outcome"]),
+        "fetched_at": in_utc(row["fetched_at"]),
+    }
+    typed["findings"] = unpack_findings(row["findings"]) or None
     return PageRow(**{**row, **unpacked, **typed})

@@ -3,8 +3,8 @@
 It gets copies of the earlier crawl's URLs, sightings and goals, and of the last good row of each
 page. Those pages are numbered from 1, and its own follow them.
 
-Bodies and contents are not copied. They stay under the crawl and the page that first stored them,
-their *home*, for as long as any page names that, even once the crawl is deleted.
+Bodies, contents and search terms are not copied. They stay under the crawl and the page that first
+stored them, their *home*, for as long as any page names that, even once the crawl is deleted.
 """
 
 from collections.abc import Collection
@@ -29,12 +29,28 @@ from sqlalchemy import (
     update,
 )
 
+from crawler.errors import ConflictError
+from crawler.records import Crawl, State
 from crawler.store import tables
+from crawler.store.crawl_rows import as_crawl, crawl_row, is_held
 from crawler.store.database import Database
 
 _pages = tables.pages.c
-_SHARED = (tables.bodies, tables.contents)
+_SHARED = (tables.bodies, tables.contents, tables.search_terms)
 _DELETION_LOCK = int.from_bytes(b"deleting")
+
+
+def lock_earlier(connection: Connection, crawl_id: str) -> tuple[Crawl, str | None]:
+    """The crawl and its folder for saved goals, if it is at rest and has pages to hand on."""
+    row = crawl_row(connection, crawl_id, lock=True)
+    earlier = as_crawl(row)
+    if is_held(row) or earlier.state is State.QUEUED:
+        raise ConflictError(f"crawl {earlier.id} is under way: let it end, or pause it")
+    if not earlier.last_page_number:
+        raise ConflictError(f"crawl {earlier.id} has no pages to look at again")
+    if earlier.awaits_verdicts:
+        raise ConflictError(f"crawl {earlier.id} has not judged its pages yet: resume it first")
+    return earlier, row["save_dir"]
 
 
 def inherit(database: Database, connection: Connection, earlier: str, heir: str) -> None:
@@ -76,13 +92,15 @@ def inherit(database: Database, connection: Connection, earlier: str, heir: str)
     connection.execute(this.values(based_on=earlier, inherited_pages=count))
 
 
-def homes_of(connection: Connection, crawl_id: str) -> list[str]:
-    """The crawls under which this one's bodies are stored, itself included.
-
-    It holds off other deletions, or two could each leave a body to the other.
-    """
+def hold_off_deletions(connection: Connection) -> None:
+    """Until the transaction ends. SQLite has only one writer anyway."""
     if connection.dialect.name != "sqlite":
         connection.execute(text("SELECT pg_advisory_xact_lock(:key)"), {"key": _DELETION_LOCK})
+
+
+def homes_of(connection: Connection, crawl_id: str) -> list[str]:
+    """The crawls under which this one's bodies are stored, itself included."""
+    hold_off_deletions(connection)  # or two could each leave a body to the other
     named = select(_pages.home_crawl).where(_pages.crawl_id == crawl_id).distinct()
     return [crawl_id, *filter(None, connection.scalars(named))]
 
@@ -100,7 +118,7 @@ def delete_unused(connection: Connection, homes: Collection[str]) -> None:
 
 
 def at_home(table: Table) -> ColumnElement[bool]:
-    """Joins `bodies` or `contents` to `pages`."""
+    """Joins one of the shared tables to `pages`."""
     return (table.c.crawl_id == func.coalesce(_pages.home_crawl, _pages.crawl_id)) & (
         table.c.page_number == func.coalesce(_pages.home_page, _pages.number)
     )

@@ -2,9 +2,11 @@
 
 import io
 import struct
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import starmap
+from typing import Any
 
+from crawler.finding import Finding
 from crawler.store.rows import FrontierRow
 
 FRONTIER_ENTRY = struct.Struct("<IiId")
@@ -29,6 +31,11 @@ def unpack_bits(packed: bytes, count: int) -> list[int]:
         if len(packed) == 8 * count
         else unpack_ids(packed)
     )
+
+
+def unpack_findings(stored: Mapping[str, list[Any]] | None) -> dict[str, Finding]:
+    """JSON has each as a list."""
+    return {field: Finding(*each) for field, each in (stored or {}).items()}
 
 
 def pack_frontier(rows: Iterable[FrontierRow]) -> bytes:

@@ -5,16 +5,15 @@ from datetime import UTC, datetime, timedelta
 
 from sqlalchemy import Connection, Select, func, insert, select
 
-from crawler.errors import ConflictError
 from crawler.records import Crawl, Progress, State
 from crawler.spec import Budget
 from crawler.spec.crawl import PER_SITE
 from crawler.store import tables
 from crawler.store.catalog import insert_crawl
-from crawler.store.crawl_rows import ACTIVE_STATES, as_crawl, crawl_row, is_held, stored_spec
+from crawler.store.crawl_rows import ACTIVE_STATES, as_crawl, crawl_row, stored_spec
 from crawler.store.database import Database
 from crawler.store.edit import Edit
-from crawler.store.inheritance import inherit
+from crawler.store.inheritance import inherit, lock_earlier
 from crawler.store.rows import RefreshRow
 
 LEAST_USUAL_PAGES = 50
@@ -72,12 +71,7 @@ class Refreshes:
         *,
         submitted: bool,
     ) -> Crawl:
-        row = crawl_row(connection, earlier_id, lock=True)
-        earlier = as_crawl(row)
-        if is_held(row) or earlier.state is State.QUEUED:
-            raise ConflictError(f"crawl {earlier.id} is under way: let it end, or pause it")
-        if not earlier.last_page_number:
-            raise ConflictError(f"crawl {earlier.id} has no pages to look at again")
+        earlier, save_dir = lock_earlier(connection, earlier_id)
         series = _series(connection, earlier)
         per_site = earlier.spec.budget.model_dump(include=set(PER_SITE))
         budget = Budget(pages=series.usual_pages, **per_site).with_limits(limits)
@@ -89,7 +83,7 @@ class Refreshes:
             Progress.of_refresh(earlier),
             created_at=now,
             submitted=submitted,
-            save_dir=None if submitted else row["save_dir"],
+            save_dir=None if submitted else save_dir,
         )
         inherit(self._database, connection, earlier.id, crawl_id)
         connection.execute(insert(tables.refreshes).values(crawl_id=crawl_id, **series._asdict()))
@@ -116,7 +110,8 @@ def _series(connection: Connection, crawl: Crawl) -> RefreshRow:
     columns = [_refreshes[name] for name in RefreshRow._fields]
     if row := connection.execute(select(*columns).where(_refreshes.crawl_id == crawl.id)).first():
         return RefreshRow(*row)._replace(inherited_urls=urls)
-    usual = crawl.spec.budget.pages or max(2 * crawl.last_page_number, LEAST_USUAL_PAGES)
+    budget = None if crawl.refinement else crawl.spec.budget.pages  # that was only an addition
+    usual = budget or max(2 * crawl.last_page_number, LEAST_USUAL_PAGES)
     return RefreshRow(crawl.id, urls, urls, usual)
 
 

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from sqlalchemy import ColumnElement, LargeBinary, RowMapping, Select, Table, func, select, true
 
+from crawler.finding import Finding
 from crawler.page.urls import origin
 from crawler.records import (
     Candidate,
@@ -24,7 +25,7 @@ from crawler.store import tables
 from crawler.store.crawl_rows import in_utc
 from crawler.store.database import Database
 from crawler.store.inheritance import at_home
-from crawler.store.packing import FRONTIER_ENTRY, unpack_frontier, unpack_ids
+from crawler.store.packing import FRONTIER_ENTRY, unpack_findings, unpack_frontier, unpack_ids
 from crawler.store.rows import BodyRow
 
 ROWS_PER_QUERY = 500
@@ -54,6 +55,7 @@ class PageSummary(NamedTuple):
     title: str
     is_goal: bool
     score: float
+    is_near_miss: bool
 
 
 class Results:
@@ -64,15 +66,21 @@ class Results:
         self._database = database
 
     def goals(
-        self, after: int = 0, *, newest_first: bool = False, only_changed: bool = False
+        self,
+        after: int = 0,
+        *,
+        newest_first: bool = False,
+        where: ColumnElement[bool] | None = None,
     ) -> Iterator[Goal]:
+        if self.crawl.awaits_verdicts:
+            return
         forms = self.crawl.spec.content
         query = select(_goals, *(_contents.c[name] for name in ("metadata", "fields", *forms)))
         query = query.select_from(
             _goals.outerjoin(_pages, _GOAL_OF_PAGE).outerjoin(_contents, at_home(_contents))
         ).where(_goals.c.crawl_id == self.crawl.id)
-        if only_changed:
-            query = query.where(_goals.c.change.is_not(None))
+        if where is not None:
+            query = query.where(where)
         size = TEXTS_PER_QUERY if forms else ROWS_PER_QUERY
         for rows in self._batches(query, _goals.c.page_number, after, size, backwards=newest_first):
             for row in rows:
@@ -86,7 +94,7 @@ class Results:
         query = select(tables.gone).where(tables.gone.c.crawl_id == self.crawl.id)
         batches = self._batches(query, tables.gone.c.page_number, after)
         gone = (Goal.model_validate(dict(row)) for rows in batches for row in rows)
-        standing = self.goals(after, only_changed=True)
+        standing = self.goals(after, where=_goals.c.change.is_not(None))
         return heapq.merge(standing, gone, key=lambda goal: goal.page_number)
 
     def reported(self, after: int = 0) -> Iterator[Goal]:
@@ -116,17 +124,19 @@ class Results:
         *,
         only_goals: bool = False,
         only_current: bool = False,
+        only_misses: bool = False,
         number: int | None = None,
     ) -> Iterator[Page]:
         """Inherited or not. A refresh may have two for one URL, of which one is current."""
-        columns = [
-            column for column in _pages.c if column.key not in (*tables.PACKED_COLUMNS, "score")
-        ]
+        left_out = (*tables.PACKED_COLUMNS, *tables.BIT_COLUMNS, "score", "findings")
+        columns = [column for column in _pages.c if column.key not in left_out]
         query = select(*columns, _pages.c.redirects, _IS_GOAL, _SCORE)
         query = query.join(_goals, _GOAL_OF_PAGE, isouter=not only_goals)
         query = query.where(_pages.c.crawl_id == self.crawl.id)
         if only_current:
             query = query.where(_IS_CURRENT)
+        if only_misses:
+            query = query.where(_pages.c.miss.is_not(None))
         if number is not None:
             query = query.where(_pages.c.number == number)
         if outcome is not None:
@@ -145,14 +155,14 @@ class Results:
                     }
                 )
 
-    def page_summaries(self) -> Iterator[PageSummary]:
-        columns = [_pages.c[name] for name in ("unreached", "outcome", "detail", "title")]
+    def page_summaries(self, after: int = 0) -> Iterator[PageSummary]:
+        columns = [_pages.c[name] for name in ("unreached", "outcome", "detail", "title", "miss")]
         query = (
             select(_pages.c.number, _urls.c.url, _pages.c.redirects, *columns, _IS_GOAL, _SCORE)
             .select_from(_pages.join(_urls, _PAGE_OF_URL).outerjoin(_goals, _GOAL_OF_PAGE))
             .where(_pages.c.crawl_id == self.crawl.id)
         )
-        for rows in self._batches(query, _pages.c.number, size=SMALL_ROWS_PER_QUERY):
+        for rows in self._batches(query, _pages.c.number, after, SMALL_ROWS_PER_QUERY):
             lasts = [unpack_ids(row["redirects"][-4:]) for row in rows]
             finals = self._urls({node for last in lasts for node in last})
             for row, last in zip(rows, lasts, strict=True):
@@ -166,6 +176,7 @@ class Results:
                     row["title"],
                     row["is_goal"],
                     row["score"] or 0.0,
+                    row["miss"] is not None,
                 )
 
     def waiting_origins(self) -> set[str] | None:
@@ -183,6 +194,16 @@ class Results:
         """What was stored of a goal as it was found."""
         rows = self._of_page(_contents, page_number)
         return PageContent.model_validate(dict(rows[0])) if rows else None
+
+    def findings(self, page_number: int) -> dict[str, Finding]:
+        this = (_pages.c.crawl_id == self.crawl.id) & (_pages.c.number == page_number)
+        rows = self._all(select(_pages.c.findings).where(this))
+        return unpack_findings(rows[0]["findings"] if rows else None)
+
+    def kept_pages(self) -> set[int]:
+        """The numbers of those that have a body."""
+        query = select(_pages.c.number).join(tables.bodies, at_home(tables.bodies))
+        return {row["number"] for row in self._all(query.where(_pages.c.crawl_id == self.crawl.id))}
 
     def body(self, page_number: int) -> BodyRow | None:
         """Decompressed. One at a time, because each may be many megabytes."""

@@ -5,7 +5,9 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import NamedTuple
 
+from crawler.finding import Finding, Miss
 from crawler.records import Explanation, Goal, Outcome, PageContent
+from crawler.spec import GoalSpec
 
 
 class UrlRow(NamedTuple):
@@ -68,6 +70,8 @@ class PageRow(NamedTuple):
     age: int = 0
     home_crawl: str | None = None
     home_page: int | None = None
+    miss: Miss | None = None
+    findings: dict[str, Finding] | None = None
 
 
 class RefreshRow(NamedTuple):
@@ -129,11 +133,12 @@ class Batch:
     """Of the goals, by page number."""
     counters: list[CounterRow] = field(default_factory=list)
     classifier: str | None = None
-    """As JSON. It is written once, before the first page."""
+    """As JSON. It is written before the first page."""
     released: list[int] | None = None
     """All the URLs that a `SiteQueue` has in Redis, in place of those that were stored."""
     refresh: RefreshRow | None = None
-    """Only ever read: it is written with the crawl."""
+    earlier_goal: GoalSpec | None = None
+    """Of a refinement. This and `refresh` are only ever read: they are written with the crawl."""
     replaced: list[int] = field(default_factory=list)
     """The numbers of the inherited pages that these replace. Their goals go."""
     gone: list[Goal] = field(default_factory=list)

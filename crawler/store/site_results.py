@@ -25,7 +25,7 @@ class SiteResults:
         self._results = results
         self._crawl = results.crawl
         self._sites = sites = Sites(results.crawl.spec)
-        pages, inherited = list(results.page_summaries()), results.crawl.inherited_pages
+        pages, inherited = list(results.page_summaries()), results.crawl.pages_passed_over
         for page in pages:
             of_site = SitePage(page.url, page.final_url, page.unreached, page.outcome)
             sites.add(of_site, pages=page.number > inherited, goals=page.is_goal)

@@ -69,6 +69,7 @@ crawls = Table(
     Column("based_on", Text),
     Column("inherited_pages", Integer, nullable=False, server_default="0"),
     Column("next_refresh_at", DateTime(timezone=True)),
+    Column("judges_only", Boolean, nullable=False, server_default=false()),
     Index("ix_crawls_state", "state"),
     Index("ix_crawls_next_refresh_at", "next_refresh_at"),
     Index("ix_crawls_idempotency_key", "idempotency_key", unique=True),
@@ -147,6 +148,9 @@ pages = _per_crawl(
     Column("outline", BigInteger),
     Column("canonical", Text),
     Column("score", Double),
+    # As in `crawler.finding`. The findings are those of a goal, or of a page that came near.
+    Column("miss", Text),
+    Column("findings", JSON(none_as_null=True)),
     Column("sketch", LargeBinary),  # of a goal, as in `crawler.page.sketch`
     # A mark for each URL that it was the first to lose, as in `crawler.planner.losses`.
     Column("losses", LargeBinary),
@@ -200,6 +204,28 @@ refreshes = _per_crawl(
     Column("usual_pages", Integer, nullable=False),
     Index("ix_refreshes_original", "original"),
 )
+
+refinements = _per_crawl("refinements", Column("earlier_goal", JSON, nullable=False))
+
+# As in `crawler.store.text_index`, and shared like `contents`.
+search_terms = Table(
+    "search_terms",
+    metadata,
+    Column("id", BigInteger().with_variant(Integer, "sqlite"), primary_key=True),
+    Column("crawl_id", Text, nullable=False),
+    Column("page_number", Integer, nullable=False),
+    Column("terms", Text, nullable=False),
+    Index("ix_search_terms_page", "crawl_id", "page_number", unique=True),
+)
+FTS = "search_fts"
+"""Their full-text index. Each database has its own kind, which only the migrations describe."""
+TSVECTOR = "array_to_tsvector(string_to_array(terms, ' '))"
+
+
+def is_described(name: str | None, *_: object) -> bool:
+    """For Alembic's `include_name`."""
+    return not (name or "").startswith(FTS)
+
 
 # Apart from `goals`, all of which a planner reads whenever it starts.
 contents = _shared(

@@ -25,7 +25,7 @@ from crawler.store.edit import Edit
 from crawler.store.history import read_history
 from crawler.store.packing import pack_bits, pack_frontier, pack_ids
 from crawler.store.results import Results
-from crawler.store.rows import Batch, SightingRow, Snapshot, UrlRow
+from crawler.store.rows import Batch, PageRow, SightingRow, Snapshot, UrlRow
 
 LEASE_SECONDS = 5.0
 
@@ -85,12 +85,13 @@ class CrawlWriter:
             self._update(connection)
             return type(self)(self._database, edit)
 
-    def begin(self, budget: Budget, save_dir: Path | None = None) -> None:
-        """Start the crawl in this process, without the workers."""
+    def begin(self, budget: Budget | None, save_dir: Path | None = None) -> None:
+        """Start the crawl in this process, without the workers. None leaves its budget as it is."""
         with self._editing() as edit:
             if save_dir:
                 edit.set(save_dir=str(save_dir))
-            edit.set_budget(budget)
+            if budget:
+                edit.set_budget(budget)
             edit.start_here()
 
     def renew(self, requests: int, seconds: float) -> None:
@@ -106,7 +107,11 @@ class CrawlWriter:
         with self._editing() as edit:
             edit.set(requests=last.requests, seconds=last.seconds)
             # A budget that was raised a moment too late for this planner is the next one's.
-            if reason and edit.crawl.spec.budget == last.spec.budget:
+            now = edit.crawl
+            if reason and (now.spec.budget, now.judges_only) == (
+                last.spec.budget,
+                last.judges_only,
+            ):
                 edit.rest(State.FINISHED, reason)
             else:
                 edit.rest(state_without_planner(edit.row))
@@ -118,12 +123,7 @@ class CrawlWriter:
         return edit.crawl
 
     def write(self, batch: Batch, progress: Progress) -> None:
-        pages = [
-            page._asdict()
-            | {name: pack_ids(getattr(page, name)) for name in tables.PACKED_COLUMNS}
-            | {name: pack_bits(getattr(page, name)) for name in tables.BIT_COLUMNS}
-            for page in batch.pages
-        ]
+        pages = list(map(_page_row, batch.pages))
         counters = [
             dict(zip(_COUNTER_COLUMNS, [row.url_id, *row.n, *row.g], strict=True))
             for row in batch.counters
@@ -147,6 +147,29 @@ class CrawlWriter:
                 self._replace(connection, tables.classifiers, [{"model": batch.classifier}])
             if batch.released is not None:
                 self._replace(connection, tables.released, [{"url_ids": pack_ids(batch.released)}])
+
+    def write_verdicts(self, batch: Batch, progress: Progress) -> None:
+        """Of a refinement's inherited pages: those that have changed, and all that are goals."""
+        pages, homes = list(map(_page_row, batch.pages)), {p.number: p for p in batch.pages}
+        contents = [
+            {
+                "crawl_id": homes[n].home_crawl,
+                "page_number": homes[n].home_page,
+                **each.model_dump(),
+            }
+            for n, each in batch.contents.items()
+            if n in homes
+        ]
+        with self._database.writing() as connection:
+            self._update(connection, progress=progress.model_dump(mode="json"))
+            self._replace(connection, tables.pages, pages)
+            connection.execute(delete(tables.goals).where(tables.goals.c.crawl_id == self._id))
+            self._append(connection, tables.goals, list(map(_goal_row, batch.goals)))
+            if contents:  # another refinement of the same crawl may have made them
+                once = self._database.insert(tables.contents).on_conflict_do_nothing()
+                connection.execute(once, contents)
+            self._replace(connection, tables.classifiers, [{"model": batch.classifier}])
+            self._note(Edit(connection, self._id))
 
     def write_snapshot(self, snapshot: Snapshot) -> None:
         row = {
@@ -245,9 +268,17 @@ class CrawlWriter:
         if not rows:
             return
         statement = self._database.insert(table).values(crawl_id=self._id)
-        new = {c.name: statement.excluded[c.name] for c in table.c if not c.primary_key}
+        new = {c.key: statement.excluded[c.key] for c in table.c if not c.primary_key}
         upsert = statement.on_conflict_do_update(index_elements=list(table.primary_key), set_=new)
         connection.execute(upsert, rows)
+
+
+def _page_row(page: PageRow) -> dict[str, Any]:
+    return (
+        page._asdict()
+        | {name: pack_ids(getattr(page, name)) for name in tables.PACKED_COLUMNS}
+        | {name: pack_bits(getattr(page, name)) for name in tables.BIT_COLUMNS}
+    )
 
 
 def _goal_row(goal: Goal) -> dict[str, Any]:

@@ -33,5 +33,6 @@ def test_schemathesis_finds_no_5xx_and_no_mismatch(start_server, serve, spec, tm
         command = [Path(sys.executable).with_name("schemathesis"), "run", api.url + "/openapi.json"]
         command += ["--header", "Authorization: Bearer token", *CHECKS, "--seed", "1"]
         command += ["--phases", "examples,coverage,fuzzing", "--max-examples", "10"]
+        command += ["--exclude-path", "/check"]  # it would fetch the generated URLs
         result = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
     assert result.returncode == 0, result.stdout

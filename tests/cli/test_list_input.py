@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from crawler import InputError
 from crawler.cli.inputs.examples import read_examples
-from crawler.cli.inputs.lists import read_targets, read_urls
+from crawler.lists.entries import read_targets, read_urls
 
 TWO = [("Émile Baudot", "telegraphs, Paris"), ("Byron, Ada", "")]
 

@@ -7,7 +7,7 @@ import json
 import pytest
 
 from crawler import Crawls, InputError
-from crawler.cli.inputs.lists import read_seeds
+from crawler.lists.entries import read_seeds
 from tests.support.marks import embedded_only
 from tests.support.site import Reply, distinct, page
 

@@ -102,7 +102,8 @@ def test_the_migrations_build_the_schema(database):
     assert ScriptDirectory.from_config(schema.alembic_config()).get_heads() == [schema.HEAD]
     with database.reading() as connection:
         context = MigrationContext.configure(
-            connection, opts={"version_table": schema.VERSION_TABLE}
+            connection,
+            opts={"version_table": schema.VERSION_TABLE, "include_name": tables.is_described},
         )
         assert compare_metadata(context, tables.metadata) == []
 
@@ -212,7 +213,8 @@ def test_delete_removes_every_row_of_that_crawl_alone(database, crawl_id):
             name: connection.scalar(select(func.count()).select_from(table))
             for name, table in tables.metadata.tables.items()
         }
-    assert counts == dict.fromkeys(counts, 1) | {"urls": 2, "short_specs": 0, "refreshes": 0}
+    unused = dict.fromkeys(["short_specs", "refreshes", "refinements", "search_terms"], 0)
+    assert counts == dict.fromkeys(counts, 1) | unused | {"urls": 2}
 
 
 @pytest.mark.parametrize("wrong", ["abc", "", "a\0", "\udc80", "' OR 1=1 --"])

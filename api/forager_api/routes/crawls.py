@@ -1,15 +1,15 @@
 """Starting, steering and removing crawls."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from fastapi import APIRouter, Body, Header, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
-from pydantic import BaseModel, ConfigDict, SkipValidation, StrictBool
+from pydantic import BaseModel, ConfigDict, Field, SkipValidation, StrictBool
 
 from crawler.records import Crawl
 from crawler.spec import CrawlSpec, Limits
-from crawler.spec.fields import Count, Seconds
-from forager_api.openapi import BUDGET_EXAMPLES, SPEC_EXAMPLES
+from crawler.spec.fields import Count, OneOrMany, Seconds
+from forager_api.openapi import BUDGET_EXAMPLES, REFINE_EXAMPLES, SPEC_EXAMPLES
 from forager_api.problems import documented
 from forager_api.routes.parameters import CrawlId, Service
 
@@ -49,6 +49,23 @@ class RefreshRequest(BaseModel):
     latest: StrictBool = False
 
 
+class RefineBudget(RefreshBudget):
+    """`pages` and `seconds` are further ones. `goals` counts those among the stored pages too."""
+
+    goals: Count | None = None
+
+
+class RefineRequest(BaseModel):
+    """Without a budget, no request is made."""
+
+    model_config = ConfigDict(extra="forbid")
+
+    goal: dict[str, Any] = Field({}, description="Fields to replace. Null takes one out.")
+    right: Annotated[list[str], OneOrMany] = Field([], description="URLs of wanted pages.")
+    wrong: Annotated[list[str], OneOrMany] = Field([], description="URLs of unwanted pages.")
+    budget: RefineBudget = RefineBudget()
+
+
 @router.post(
     "", status_code=201, responses={201: {"headers": _LOCATION}} | documented(400, 413, 415)
 )
@@ -86,6 +103,27 @@ def refresh_crawl(
     """Queue a new crawl that looks again at what this one found, for what has changed."""
     asked = asked or RefreshRequest()
     crawl = crawls.submit_refresh(crawl_id, **asked.budget.model_dump(), latest=asked.latest)
+    return _created(crawl, request, response)
+
+
+@router.post(
+    "/{id}/refine",
+    status_code=201,
+    responses={201: {"headers": _LOCATION}} | documented(400, 404, 409, 413, 415),
+)
+def refine_crawl(
+    crawl_id: CrawlId,
+    crawls: Service,
+    request: Request,
+    response: Response,
+    asked: Annotated[RefineRequest | None, Body(openapi_examples=REFINE_EXAMPLES)] = None,
+) -> Crawl:
+    """Queue a new crawl that judges this one's pages again, and with a budget crawls on."""
+    asked = asked or RefineRequest()
+    limits = asked.budget.model_dump()
+    crawl = crawls.submit_refine(
+        crawl_id, asked.goal, right=asked.right, wrong=asked.wrong, **limits
+    )
     return _created(crawl, request, response)
 
 

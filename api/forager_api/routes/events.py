@@ -22,16 +22,14 @@ GOALS_PER_POLL = 500
 router = APIRouter(tags=["results"], responses=documented(401, 403, 404, 422, 503))
 
 
-def _exists(crawl_id: CrawlId, crawls: Service) -> None:
+def _whole_id(crawl_id: CrawlId, crawls: Service) -> str:
     """Runs before the stream begins, while an error can still have its own status."""
-    crawls.get(crawl_id, abridge=True)
+    return crawls.get(crawl_id, abridge=True).id
 
 
-@router.get(
-    "/crawls/{id}/events", response_class=EventSourceResponse, dependencies=[Depends(_exists)]
-)
+@router.get("/crawls/{id}/events", response_class=EventSourceResponse)
 async def stream_events(
-    crawl_id: CrawlId,
+    crawl_id: Annotated[str, Depends(_whole_id)],
     crawls: Service,
     request: Request,
     last_id: Annotated[str, Header(alias="Last-Event-ID", pattern=POSITION_PATTERN)] = "",

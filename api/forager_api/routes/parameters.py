@@ -15,7 +15,8 @@ async def _crawls(request: Request) -> Crawls:
 
 
 async def _crawl_id(
-    request: Request, id: Annotated[str, Path(description="The crawl's id.")]
+    request: Request,
+    id: Annotated[str, Path(description="The crawl's id, the start of it, or `last`.")],
 ) -> str:
     request.state.crawl_id = id if id.isalnum() and len(id) < 64 else None  # for the log
     return id

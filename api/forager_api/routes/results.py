@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Iterator
 from enum import StrEnum
+from functools import partial
 from itertools import islice
 from typing import Annotated, Generic, Literal, Self, TypeVar
 
@@ -21,6 +22,7 @@ from crawler.records import (
     Point,
     SiteResult,
     SiteStatus,
+    Spending,
     TargetResult,
 )
 from crawler.store.exports import FORMATS
@@ -88,9 +90,11 @@ def list_goals(
     cursor: Cursor = "",
     limit: Limit = 100,
     order: Literal["oldest", "newest"] = "oldest",
+    q: Annotated[str, Query(description="Only those whose text has all these words.")] = "",
 ) -> GoalList:
     """In the order found. A goal's `page_number` also serves as a cursor."""
-    goals = crawls.goals(crawl_id, after=int(cursor or 0), newest_first=order == "newest")
+    read = partial(crawls.search, words=q) if q.strip() else crawls.goals
+    goals = read(crawl_id, after=int(cursor or 0), newest_first=order == "newest")
     return GoalList.of(goals, limit, lambda goal: goal.page_number)
 
 
@@ -136,9 +140,15 @@ def list_pages(
     cursor: Cursor = "",
     limit: Limit = 100,
     outcome: Outcome | None = None,
+    near_misses: Annotated[
+        bool, Query(description="Only those that all but met the goal.")
+    ] = False,
+    folder: Annotated[str | None, Query(description="Only those of a row of `spending`.")] = None,
 ) -> PageList:
-    """Every page that was spent, in order, or those of one outcome."""
-    pages = crawls.pages(crawl_id, after=int(cursor or 0), outcome=outcome)
+    """Every page that was spent, in order, or only some of them."""
+    pages = crawls.pages(
+        crawl_id, after=int(cursor or 0), outcome=outcome, near_misses=near_misses, folder=folder
+    )
     return PageList.of(pages, limit, lambda page: page.page_number)
 
 
@@ -146,8 +156,14 @@ def list_pages(
 def get_page(
     crawl_id: CrawlId, crawls: Service, page_number: Annotated[int, Path(description="From 1.")]
 ) -> PageWithContent:
-    """One page with its text, Markdown, metadata and fields, as far as it was kept."""
+    """One page with its content, as far as that was kept, and the reasons for its verdict."""
     return crawls.page(crawl_id, page_number)
+
+
+@router.get("/spending")
+def get_spending(crawl_id: CrawlId, crawls: Service) -> list[Spending]:
+    """Where the pages have gone, by folder and by outcome. It reads a row for every page."""
+    return crawls.spending(crawl_id)
 
 
 @router.get("/frontier")
@@ -197,6 +213,7 @@ def export_crawl(
     all_pages: Annotated[bool, Query(description="Not only the goals.")] = False,
 ) -> StreamingResponse:
     """The goals as a file, with `markdown` a zip of files, or with `graphml` the link graph."""
+    crawl_id = crawls.get(crawl_id, abridge=True).id
     name = f"forager-{crawl_id}.{FORMATS[format].ending or format}"
     return StreamingResponse(
         crawls.export(crawl_id, format, all_pages=all_pages),

@@ -4,10 +4,10 @@ import re
 from html import escape
 from pathlib import Path
 
-from crawler.cli.inputs.lists import read_urls
-from crawler.cli.inputs.table import Limit
-from crawler.cli.inputs.text import read_bytes
 from crawler.errors import InputError
+from crawler.lists.entries import read_urls
+from crawler.lists.table import Limit
+from crawler.lists.text import read_bytes
 from crawler.page import media
 from crawler.page.encoding import decode
 from crawler.page.parsers import parse

@@ -6,8 +6,8 @@ from collections import Counter
 from pathlib import Path
 from typing import Any
 
-from crawler.cli.inputs.text import as_text, at_line, read_bytes
 from crawler.errors import InputError, quoted
+from crawler.lists.text import as_text, at_line, read_bytes
 
 MAX_SPEC_BYTES = 200_000_000
 """It may hold saved examples."""

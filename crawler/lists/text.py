@@ -6,8 +6,8 @@ import os
 import re
 from pathlib import Path
 
-from crawler.cli.inputs.workbook import is_workbook
 from crawler.errors import InputError, shortened
+from crawler.lists.workbook import is_workbook
 
 MAX_BYTES = 50_000_000
 

@@ -3,9 +3,9 @@
 from pathlib import Path
 from typing import NamedTuple
 
-from crawler.cli.inputs.table import Limit, Record, read_records
-from crawler.cli.inputs.text import at_line
 from crawler.errors import quoted
+from crawler.lists.table import Limit, Record, read_records
+from crawler.lists.text import at_line
 from crawler.settings import Settings
 from crawler.spec import Target
 from crawler.spec.seeds import check_seed
@@ -30,11 +30,11 @@ def read_urls(path: Path, limit: Limit | None = None) -> list[str]:
     return [seed.url for seed in read_seeds(path, limit)]
 
 
-def read_seeds(path: Path, limit: Limit | None = None) -> list[Seed]:
+def read_seeds(path: Path, limit: Limit | None = None, data: bytes | None = None) -> list[Seed]:
     """By default, as many as a crawl may have seeds."""
     limit = limit or Limit(Settings.from_environment().max_seeds, "FORAGER_MAX_SEEDS")
     found = []
-    for line, cells, headings in read_records(path, _URL, limit):
+    for line, cells, headings in read_records(path, _URL, limit, data):
         try:
             column = next((name for name in _URL if name in cells), None) or _missing("url")
             check_seed(url := cells[column])
@@ -47,10 +47,10 @@ def read_seeds(path: Path, limit: Limit | None = None) -> list[Seed]:
     return found
 
 
-def read_targets(path: Path) -> list[Target]:
+def read_targets(path: Path, data: bytes | None = None) -> list[Target]:
     """Without a column `description`, all the other columns make the description."""
     limit = Limit(Settings.from_environment().max_targets, "FORAGER_MAX_TARGETS")
-    records = read_records(path, (*_NAME, *_LAST_NAME, "description"), limit)
+    records = read_records(path, (*_NAME, *_LAST_NAME, "description"), limit, data)
     is_described = any("description" in record.cells for record in records)
     return [_target(path, record, is_described) for record in records]
 

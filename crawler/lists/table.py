@@ -10,9 +10,9 @@ from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
-from crawler.cli.inputs.text import MAX_BYTES, as_text, at_line, read_bytes
-from crawler.cli.inputs.workbook import is_workbook, read_sheets
 from crawler.errors import InputError
+from crawler.lists.text import MAX_BYTES, as_text, at_line, read_bytes
+from crawler.lists.workbook import is_workbook, read_sheets
 
 DELIMITERS = "\t;,|"
 MAX_TITLE_LINES = 20
@@ -45,10 +45,15 @@ class Record(NamedTuple):
     """Each column's name as the file has it, by that in small letters."""
 
 
-def read_records(path: Path, keys: Sequence[str], limit: Limit) -> list[Record]:
-    """A header is a line with one of `keys`. Values without a header go under the first key."""
+def read_records(
+    path: Path, keys: Sequence[str], limit: Limit, data: bytes | None = None
+) -> list[Record]:
+    """A header is a line with one of `keys`. Values without a header go under the first key.
+
+    With `data`, the path is only the file's name.
+    """
     most = max(MAX_BYTES, limit.entries * BYTES_PER_ENTRY)
-    data = read_bytes(path, most, f" for {limit}")
+    data = read_bytes(path, most, f" for {limit}") if data is None else data
     if max(data.count(b"\n"), data.count(b"\r")) > limit.entries * LINES_PER_ENTRY + SPARE_LINES:
         raise InputError(f"{path}: it has far more lines than {limit}")
     records = (_of_workbook if is_workbook(data) else _of_text)(path, data, keys)

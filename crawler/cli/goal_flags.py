@@ -1,0 +1,101 @@
+"""The flags that make up a goal, which `crawl`, `check` and `refine` share."""
+
+import inspect
+from collections.abc import Callable
+from functools import wraps
+from pathlib import Path
+from typing import Annotated, Any, NamedTuple
+
+from crawler.cli.flags import Text, Texts, group, listed
+from crawler.errors import InputError
+
+A_GOAL = (
+    "a goal (--all, --topic, --like, --targets, --file-type, --text, --title, --url, --selector "
+    "or --judge)"
+)
+
+_flag = group("Goal (a page must meet all that are given)")
+
+
+class GoalFlags(NamedTuple):
+    """The values of the flags. Each field's annotation declares its flag."""
+
+    topic: Annotated[Text, _flag(value="WORDS", help="The main content is about this.")] = None
+    topic_threshold: Annotated[
+        float | None, _flag(value="X", help="The score from 0 to 1 that --topic needs (0.5).")
+    ] = None
+    listings: Annotated[
+        bool, _flag("--listings", help="With --topic: tag and index pages count too.")
+    ] = False
+    like: Annotated[
+        Texts, _flag(value="URL|PATH", help="Like this page, or those in this folder. Repeatable.")
+    ] = None
+    unlike: Annotated[
+        Texts, _flag(value="URL|PATH", help="With --like: and unlike these. Repeatable.")
+    ] = None
+    targets: Annotated[
+        Path | None, _flag(value="FILE", help="One page for each name in this list.")
+    ] = None
+    file_type: Annotated[
+        Texts,
+        _flag(
+            "--file-type",
+            "--content-type",
+            value="TYPES",
+            help="A file of such a type, as in pdf,csv or text/csv.",
+        ),
+    ] = None
+    text: Annotated[Text, _flag(value="RE", help="The text matches. (?i) ignores case.")] = None
+    title: Annotated[Text, _flag(value="RE", help="The title matches.")] = None
+    url: Annotated[Text, _flag(value="RE", help="The final URL matches.")] = None
+    selector: Annotated[Text, _flag(value="CSS", help="An element matches.")] = None
+    judge: Annotated[
+        Text, _flag(value="MODULE:FUNCTION", help="Your own function accepts the page.")
+    ] = None
+    every: Annotated[bool, _flag("--all", help="Every page.")] = False
+
+    def fields(self) -> dict[str, Any]:
+        """As the spec's `goal` has them, with their files read. None for a flag not given."""
+        from crawler.cli.inputs.examples import read_examples
+        from crawler.lists.entries import read_targets
+
+        return {
+            "topic": self.topic,
+            "topic_threshold": self.topic_threshold,
+            "examples": {
+                "positive": read_examples(self.like) if self.like else None,
+                "negative": read_examples(self.unlike) if self.unlike else None,
+            },
+            "targets": read_targets(self.targets) if self.targets else None,
+            "content_types": listed(self.file_type),
+            "text": self.text,
+            "title": self.title,
+            "url": self.url,
+            "selector": self.selector,
+            "function": self.judge,
+            "all": self.every or None,
+            "listings": self.listings or None,
+        }
+
+    def of_new_goal(self) -> dict[str, Any]:
+        if self.unlike and not self.like:
+            raise InputError("--unlike needs --like")
+        return self.fields()
+
+
+def with_goal_flags(command: Callable[..., None]) -> Callable[..., None]:
+    """Typer sees the flags in place of the command's parameter `goal`, which gets their values."""
+
+    @wraps(command)
+    def run(**values: Any) -> None:
+        command(goal=GoalFlags(*map(values.pop, GoalFlags._fields)), **values)
+
+    flags = inspect.signature(GoalFlags).parameters.values()
+    parameters = [
+        each.replace(kind=each.KEYWORD_ONLY)
+        for own in inspect.signature(command).parameters.values()
+        for each in (flags if own.name == "goal" else [own])
+    ]
+    run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    run.__annotations__ = {each.name: each.annotation for each in parameters}
+    return run

@@ -1,0 +1,24 @@
+"""Messages to and from a helper process. Each is its length and then its pickle."""
+
+import pickle
+import struct
+from io import BufferedReader
+from typing import Any
+
+LENGTH = struct.Struct("!Q")
+ORPHAN_GRACE_SECONDS = 3
+"""A helper ends itself so long after a job's time is up, in case that nobody is left to end it."""
+
+
+def message(content: object) -> tuple[bytes, bytes]:
+    pickled = pickle.dumps(content, pickle.HIGHEST_PROTOCOL)
+    return LENGTH.pack(len(pickled)), pickled
+
+
+def receive(reader: BufferedReader) -> Any:
+    def exactly(size: int) -> bytes:
+        if len(data := reader.read(size)) < size:
+            raise EOFError
+        return data
+
+    return pickle.loads(exactly(*LENGTH.unpack(exactly(LENGTH.size))))

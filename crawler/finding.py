@@ -1,0 +1,37 @@
+"""What one field of a goal says of one page."""
+
+from typing import Literal, NamedTuple
+
+Miss = Literal["near", "listing", "case", "marks", "unjudged"]
+"""How a page has all but met a goal.
+
+Its score is a little low; it only lists pages on the topic; a regex fails only by its case; the
+user's marks have ruled it out; or the user's function has failed on it.
+"""
+
+THRESHOLD = 0.5
+"""The score that a page needs, unless the goal says otherwise."""
+NEAR_SHARE = 0.6
+
+
+class Finding(NamedTuple):
+    """What one condition says of one page."""
+
+    holds: bool
+    reason: str
+    score: float | None = None
+    """From 0 to 1, where the condition knows degrees."""
+    target: int | None = None
+    """The position in the list of the target whose page this is."""
+    miss: Miss | None = None
+
+
+def is_near(score: float, threshold: float = THRESHOLD) -> bool:
+    """A high threshold does not raise the bar, since it is the likeliest to be lowered."""
+    return score > 0 and score >= NEAR_SHARE * min(threshold, THRESHOLD)
+
+
+def by_score(evidence: str, score: float, threshold: float = THRESHOLD) -> Finding:
+    holds = score > 0 and score >= threshold
+    reason = f"{evidence}; the score is {score:.2f}, and {threshold:g} is needed"
+    return Finding(holds, reason, score, miss="near" if is_near(score, threshold) > holds else None)

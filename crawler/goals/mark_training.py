@@ -1,0 +1,93 @@
+"""From a user's marks to a correction of the goal's verdicts.
+
+It is a ridge regression of how far each margin is off. A mark asks for a clear margin on its side.
+An unmarked page asks, far more weakly, to be left as it is, so that what all pages share says
+nothing.
+"""
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping
+from typing import NamedTuple
+
+import numpy as np
+from sklearn.feature_extraction import DictVectorizer
+
+from crawler.goals.judge import Judge
+from crawler.goals.marks import ROUNDING, Correction, is_open, margin, scaled
+from crawler.goals.traits import Traits, traits_of
+from crawler.page.document import Document
+
+MAX_UNMARKED = 200
+"""Of the goals and near misses, those against which the marked pages are held."""
+KINDS = {"words": 1.0, "title": 0.5, "headings": 0.3, "url": 0.7, "structure": 0.7}
+"""How much each kind of trait counts."""
+CLEAR = 0.5
+MARK_DOUBT = 0.05
+UNMARKED_DOUBT = 10.0
+"""The ridge on a mark, and that on an unmarked page."""
+DOUBT_PER_PAIR = 40.0
+"""Added to the second for each pair of a right and a wrong mark.
+
+Marks on one side alone would otherwise carry all pages over to that side.
+"""
+
+
+class Sample(NamedTuple):
+    """A stored page, as the training sees it."""
+
+    traits: Traits
+    margin: float
+    mark: bool | None
+
+
+def samples_of(
+    documents: Iterable[Document], judge: Judge, marks: Mapping[str, bool]
+) -> Iterator[Sample]:
+    """`judge` knows no marks."""
+    for document in documents:
+        if is_open(verdict := judge.verdict(document)) or document.url in marks:
+            yield Sample(traits_of(document), margin(verdict), marks.get(document.url))
+
+
+def train(given: Iterable[Sample]) -> Correction | None:
+    """None where no mark disagrees with the goal."""
+    samples = list(given)
+    if all(each.mark in (None, each.margin > 0) for each in samples):
+        return None
+    scales = {kind: _scales([each.traits[kind] for each in samples]) for kind in KINDS}
+    if not any(scales.values()):
+        return None
+    vectorizer = DictVectorizer()
+    rows = vectorizer.fit_transform([dict(_vector(each.traits, scales)) for each in samples])
+    mean = np.asarray(rows.mean(axis=0)).ravel()
+    centring = np.eye(len(samples)) - 1 / len(samples)
+    likeness = centring @ (rows @ rows.T).toarray() @ centring + 1  # the 1 is for the bias
+    marks = Counter(each.mark for each in samples)
+    unmarked = UNMARKED_DOUBT + DOUBT_PER_PAIR * min(marks[True], marks[False])
+    doubt = np.diag([unmarked if each.mark is None else MARK_DOUBT for each in samples])
+    shares = np.linalg.solve(likeness + doubt, list(map(_error, samples)))
+    found = rows.T @ (centring @ shares)
+    weights: dict[str, dict[str, float]] = {kind: {} for kind in KINDS}
+    for (kind, trait), weight in zip(vectorizer.feature_names_, found, strict=True):
+        weights[kind][trait] = round(weight * KINDS[kind], ROUNDING)
+    return Correction(scales=scales, weights=weights, bias=shares.sum() - mean @ found)
+
+
+def _error(sample: Sample) -> float:
+    return 0.0 if sample.mark is None else (CLEAR if sample.mark else -CLEAR) - sample.margin
+
+
+def _scales(pages: list[Counter[str]]) -> dict[str, float]:
+    """The inverse document frequency of the traits that some pages share, and not all."""
+    uses = Counter(trait for page in pages for trait in page)
+    shared = {trait: n for trait, n in uses.items() if 1 < n < len(pages)}
+    return {trait: round(math.log((len(pages) + 1) / n), ROUNDING) for trait, n in shared.items()}
+
+
+def _vector(
+    traits: Traits, scales: Mapping[str, Mapping[str, float]]
+) -> Iterator[tuple[tuple[str, str], float]]:
+    for kind, weight in KINDS.items():
+        vector = scaled(traits[kind], scales[kind])
+        yield from (((kind, trait), weight * value) for trait, value in vector.items())

@@ -1,0 +1,1 @@
+"""Reading the lists that users hand over as files."""

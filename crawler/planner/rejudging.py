@@ -1,0 +1,121 @@
+"""A refinement's inherited pages, with the verdicts of its own goal. No I/O."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+from crawler.goals.judge import Judge
+from crawler.goals.recall import Recall
+from crawler.goals.verdict import Verdict
+from crawler.page.document import Document
+from crawler.planner import graph, rows
+from crawler.planner.duplicates import DuplicateIndex, Identity
+from crawler.planner.rematching import Rematching
+from crawler.records import Outcome, Progress, Quality, RefineCounts
+from crawler.shortfall import Shortfall
+from crawler.sites import SitePage, Sites
+from crawler.spec import CrawlSpec
+from crawler.store.rows import Batch, PageRow
+from crawler.visit import Visit
+
+_JUDGED = (Outcome.OK, Outcome.JUDGE_FAILED)
+
+
+class Rejudging:
+    """The collector of new verdicts. It takes the pages in their order, as a crawl would."""
+
+    def __init__(self, spec: CrawlSpec, history: Batch, judge: Judge, earlier: Judge) -> None:
+        self.batch = Batch()
+        """The pages that have changed, all the goals, and the contents of the new ones."""
+        self._spec = spec
+        self._records = list(graph.page_records(history))
+        self._web = graph.web_of_urls(spec, history, judge)
+        for page in self._records:
+            graph.add_page(self._web, page)
+        self._goals = {goal.page_number: goal for goal in history.goals}
+        self._recall = Recall(judge, earlier.goal)
+        is_same = all(getattr(judge.goal, f) == getattr(earlier.goal, f) for f in ("text", "title"))
+        self._bits = Rematching(earlier.steering, judge.steering, has_same_patterns=is_same)
+        self._duplicates = DuplicateIndex(by_site=spec.budget.is_per_site)
+        self._sites = Sites(spec)
+        self._found: set[int] = set()
+        self._counts: Counter[str | None] = Counter()
+        self._shortfall = Shortfall()
+
+    def pages(self) -> Iterator[tuple[graph.PageRecord, str | None]]:
+        """Each with its final URL, or with None if no goal could accept it."""
+        for page in self._records:
+            is_judged = page.row.outcome in _JUDGED
+            yield page, graph.final_url(self._web, page.row) if is_judged else None
+
+    def add(self, page: graph.PageRecord, visit: Visit | None) -> None:
+        """`visit` is what its kept body has come to."""
+        row = self._bits.row(page.row, page.sightings)
+        if row.outcome in _JUDGED:
+            is_read = visit is not None and visit.outcome in _JUDGED
+            row = self._with_verdict(row, visit if visit and is_read else self._recalled(row))
+        if row != page.row:
+            self.batch.pages.append(row)
+
+    def progress(self, classifier: Quality | None) -> Progress:
+        counts, goals = self._counts, len(self.batch.goals)
+        return Progress(
+            goals=goals,
+            near_misses=counts["near"],
+            listings=counts["listing"],
+            shortfall=self._shortfall,
+            classifier=classifier,
+            refinement=RefineCounts(
+                is_judged=True,
+                goals=goals,
+                gained=counts["gained"],
+                lost=len(self._goals) + counts["gained"] - goals,
+                not_judged=counts["not_judged"],
+            ),
+        )
+
+    def _recalled(self, row: PageRow) -> Visit:
+        url, goal = graph.final_url(self._web, row), self._goals.get(row.number)
+        score = goal.score if goal else row.score or 0.0
+        before = Verdict(bool(goal), score, row.target, row.relevance, row.miss, row.findings or {})
+        verdict, is_certain = self._recall.verdict(
+            Document(url, row.media_type or "", row.title), before
+        )
+        self._counts["not_judged"] += not is_certain
+        kept = {name: getattr(row, name) for name in ("words", "outcome", "detail", "main_digest")}
+        return Visit(url=url, sketch=list(row.sketch), **kept, **verdict._asdict())
+
+    def _with_verdict(self, row: PageRow, visit: Visit) -> PageRow:
+        if Outcome.JUDGE_FAILED in (row.outcome, visit.outcome):
+            row = row._replace(outcome=visit.outcome, detail=visit.detail)
+        visit = self._counted_once(row, visit)
+        if visit.outcome is Outcome.DUPLICATE:
+            row = row._replace(outcome=visit.outcome, detail=visit.detail)
+        row = row._replace(**rows.verdict_columns(visit), words=visit.words)
+        self._counts[visit.miss] += 1
+        if not visit.is_goal:
+            self._shortfall = self._shortfall.with_page(visit.url, visit.findings)
+            return row
+        goal = rows.goal_record(row, self._web, visit, self._spec)
+        if before := self._goals.get(row.number):
+            goal = before.model_copy(update={"score": goal.score, "target": goal.target})
+        elif visit.content:
+            self.batch.contents[row.number] = visit.content
+        self._counts["gained"] += before is None
+        self.batch.goals.append(goal)
+        return row
+
+    def _counted_once(self, row: PageRow, visit: Visit) -> Visit:
+        """As in a crawl: no duplicate, no second page of a target, and none too many of a site."""
+        of_site = SitePage(self._web[row.url_id].url, visit.url, None, row.outcome)
+        site = self._sites.add(of_site, pages=0, goals=0)
+        if not visit.is_goal:
+            return visit
+        page = Identity(visit.url, row.title, True, row.digest, row.canonical, visit.sketch)
+        if original := self._duplicates.explain(page):
+            return visit.as_duplicate(original)
+        if visit.target in self._found or site.goals == self._spec.budget.goals_per_site:
+            return visit.as_surplus(of_target=visit.target in self._found)
+        self._duplicates.add(page)
+        self._found.update([] if visit.target is None else [visit.target])
+        site.goals += 1
+        return visit

@@ -1,0 +1,52 @@
+"""What would have matched, for a crawl that has found no goal."""
+
+from collections.abc import Iterator, Mapping
+from typing import Self
+
+from pydantic import BaseModel, ConfigDict
+
+from crawler.errors import shortened
+from crawler.finding import Finding
+
+_FLAGS = {"content_types": "--file-type", "examples": "--like", "function": "--judge"}
+_NO_FIELDS = ("marks", "robots_tags", "login", "budget")
+
+
+class Shortfall(BaseModel):
+    """A count of the pages that have failed by just one field of the goal."""
+
+    model_config = ConfigDict(frozen=True)
+
+    by_case: dict[str, int] = {}
+    """For each regex, the pages that it would match if it ignored case."""
+    by_field: dict[str, int] = {}
+    """For each field of several, the other pages that it alone has ruled out."""
+    best_score: float = 0.0
+    best: str | None = None
+    """The page with that score, and why it has failed."""
+
+    def with_page(self, url: str, findings: Mapping[str, Finding]) -> Self:
+        failed = [(field, each) for field, each in findings.items() if not each.holds]
+        if len(failed) != 1 or failed[0][0] in _NO_FIELDS or failed[0][1].miss == "unjudged":
+            return self
+        [(field, finding)] = failed
+        changes: dict[str, object] = {}
+        if finding.miss == "case":
+            changes["by_case"] = self.by_case | {field: self.by_case.get(field, 0) + 1}
+        elif len(findings) > 1:
+            changes["by_field"] = self.by_field | {field: self.by_field.get(field, 0) + 1}
+        if (finding.score or 0.0) > self.best_score:
+            changes |= {"best_score": finding.score, "best": f"{shortened(url)}: {finding.reason}"}
+        return self.model_copy(update=changes) if changes else self
+
+    def in_words(self) -> Iterator[str]:
+        for field, pages in self.by_case.items():
+            yield f"{_pages(pages)} would match if --{field} ignored case: start it with (?i)."
+        for field, pages in self.by_field.items():
+            yield f"{_pages(pages)} would match without {_FLAGS.get(field, f'--{field}')}."
+        if self.best:
+            yield f"The nearest page is {self.best}."
+
+
+def _pages(number: int) -> str:
+    return f"{number:,} page{'s' * (number != 1)}"

@@ -1,0 +1,125 @@
+"""Searching goals, the reasons for verdicts, where the budget went, and short ids."""
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from crawler import CrawlSpec, InputError
+from crawler.errors import NotFoundError
+from crawler.finding import Finding
+from crawler.records import Outcome
+from crawler.shortfall import Shortfall
+from crawler.store import spending
+from crawler.store.catalog import Catalog
+from crawler.store.database import Database
+from crawler.store.results import PageSummary
+from tests.support.documents import pdf, served
+from tests.support.marks import embedded_only
+from tests.support.town import framed
+from tests.support.zoo import links, zoo
+
+TEXTS = {
+    "/slots": "Replication slots keep the log.",
+    "/cafe": "Le Café de l'Opéra, in C++ and C#.",
+    "/tokyo": "東京都の天気は晴れです",
+    "/kyoto": "京都と東の山",
+    "/odd": f"AND NOT near(x) 'quote' a:* \\ {'z' * 5000}",
+}
+SEARCHES = {
+    "replicating SLOT": {"/slots"},
+    "slots café": set(),
+    "cafe opera": {"/cafe"},
+    "c++": {"/cafe"},
+    "c": set(),
+    "東京": {"/tokyo"},
+    "京都": {"/tokyo", "/kyoto"},
+    "NOT \"near(\" 'quote' a:* & | \\ \0 \udc80": {"/odd"},
+    "z" * 400: {"/odd"},
+    "groundwater": {"/wells.pdf"},
+    "heading": set(TEXTS),
+    "courses": set(),  # only the menu has it
+}
+
+
+def test_both_databases_find_the_same_goals(run, crawls, serve):
+    routes = {path: framed("Heading", f"<p>{text}</p>") for path, text in TEXTS.items()}
+    routes["/wells.pdf"] = served(pdf("Wells", "The groundwater has fallen."))
+    site = serve(routes | {"/": framed("Home", links(routes))})
+    goal = {"url": "/[a-z]", "content_types": ["html", "pdf"]}
+    crawl, _ = run(site.url, goal=goal)
+    other, _ = run(site.url, goal={"url": "slots"})
+    for words, expected in SEARCHES.items():
+        found = {each.url.removeprefix(site.url) for each in crawls.search(crawl.id, words)}
+        assert found == expected, words
+    assert len(list(crawls.search(other.id, "heading"))) == 1
+    newest, second, *_ = crawls.search(crawl.id, "heading", newest_first=True)
+    assert list(crawls.search(crawl.id, "heading", after=second.page_number)) == [newest]
+    with pytest.raises(InputError, match="must have a word"):
+        crawls.search(crawl.id, "?!")
+
+
+@embedded_only
+def test_near_misses_are_kept_with_their_reasons(run, crawls, serve):
+    site = serve(zoo(3))
+    del site.routes["/other/1"]
+    crawl, _ = run(site.url, goal={"topic": "jaguar"})
+    misses = list(crawls.pages(crawl.id, near_misses=True))
+    assert {each.url for each in misses} == {f"{site.url}/notes/{n}" for n in range(3)}
+    read = crawls.page(crawl.id, misses[0].page_number)
+    assert (read.miss, read.holds, "jaguar" in read.text) == ("near", {"topic": False}, True)
+    assert read.reasons["topic"].endswith(f"the score is {read.score:.2f}, and 0.5 is needed")
+    assert crawls.page(crawl.id, 1).text is None
+
+    rows = {row.folder.removeprefix(site.url): row for row in crawls.spending(crawl.id)}
+    assert (rows["/cats/"].pages, rows["/cats/"].goals, rows["/notes/"].near_misses) == (4, 3, 3)
+    assert rows["/other/"].outcomes == {"ok": 3, "http_error": 1}
+    assert len(list(crawls.pages(crawl.id, folder=f"{site.url}/"))) == rows["/"].pages
+
+
+@given(st.lists(st.tuples(st.sampled_from("abcdefghijklmnop"), st.text("xy/", max_size=6))))
+def test_each_page_counts_in_one_of_a_few_folders(places):
+    urls = [f"http://{host}.test/{path}" for host, path in places]
+    rows = spending.by_folder(
+        PageSummary(1, url, url, None, Outcome.OK, None, "", False, 0, False) for url in urls
+    )
+    named = {row.folder for row in rows}
+    counted = [spending.folder_of(url, named) for url in urls]
+    assert len(rows) <= spending.MAX_FOLDERS
+    assert {row.folder: row.pages for row in rows} == {f: counted.count(f) for f in counted}
+    assert all(url.startswith(folder) for url, folder in zip(urls, counted, strict=True))
+
+
+def test_what_would_have_matched():
+    yes, no = Finding(True, ""), Finding(False, "")
+    shortfall = Shortfall()
+    for findings in [
+        {"title": no, "text": yes},
+        {"title": no, "text": no},
+        {"title": yes, "text": no._replace(miss="case")},
+        {"content_types": yes, "topic": Finding(False, "it is low", 0.2)},
+        {"content_types": yes, "topic": Finding(False, "it is lower", 0.1)},
+    ]:
+        shortfall = shortfall.with_page("http://a.test/", findings)
+    assert list(shortfall.in_words()) == [
+        "1 page would match if --text ignored case: start it with (?i).",
+        "1 page would match without --title.",
+        "2 pages would match without --topic.",
+        "The nearest page is http://a.test/: it is low.",
+    ]
+
+
+def test_an_id_may_be_a_prefix_or_last(crawls, settings, spec):
+    with pytest.raises(NotFoundError, match="no crawl yet"):
+        crawls.get("last")
+    catalog, fields = Catalog(Database(settings)), CrawlSpec(**spec("a.test"))
+    ids = [catalog.create(fields).id for _ in range(17)]
+    shared = next(id[0] for id in ids if sum(other[0] == id[0] for other in ids) > 1)
+    with pytest.raises(InputError, match="starts several ids"):
+        crawls.delete(shared)
+    assert (
+        crawls.submit(spec("a.test", warm_start="last", strategy="auto")).spec.warm_start == ids[-1]
+    )
+    crawls.delete("last")
+    assert (crawls.get("last").id, crawls.cancel(ids[3][:9]).id) == (ids[-1], ids[3])
+    with pytest.raises(NotFoundError):
+        crawls.get("%")
