@@ -13,6 +13,7 @@ from tests.support.browser import chromium
 from tests.support.scripted import app
 from tests.support.site import page
 from tests.support.town import COURSES, course, town
+from tests.support.zoo import folders, zoo
 
 MARKUP = '<img src=x onerror="document.title=1"><b>bold</b>'
 
@@ -41,6 +42,11 @@ def press(tab, name):
     tab.get_by_role("button", name=name, exact=True).press("Enter")
 
 
+def want_gold(tab):
+    tab.get_by_role("radio", name="Pattern").check()
+    tab.get_by_label("Text matches").fill("gold")
+
+
 def test_a_crawl_from_the_form_to_its_deletion(tab, api, serve):
     def chain_page(number):
         return page(f"/{number + 1}?<b>", "/gone", text="gold", title=escape(MARKUP))
@@ -62,6 +68,7 @@ def test_a_crawl_from_the_form_to_its_deletion(tab, api, serve):
         assert set(values) == set(typing.get_args(offered))
     tab.get_by_label("Seed URLs").fill(site.url)
     tab.get_by_label("Name", exact=True).fill(MARKUP)
+    tab.get_by_role("radio", name="Pattern").check()
     text = tab.get_by_label("Text matches")
     text.fill("(")
     press(tab, "Start crawl")
@@ -133,6 +140,8 @@ def test_examples_and_targets_from_the_form(tab, api, serve):
     tab.get_by_text("More options").click()
     tab.get_by_label("Seconds between").fill("0")
     tab.get_by_label("Topic", exact=True).fill("course")
+    for kind in ("By example", "From a list"):
+        tab.get_by_label("Add a condition").select_option(kind)
     tab.get_by_label("Like these pages", exact=True).fill(f"{site.url}/courses/algebra")
     pages = [
         {"name": f"{name}.html", "mimeType": "text/html", "buffer": course(name).encode("utf-16")}
@@ -140,11 +149,16 @@ def test_examples_and_targets_from_the_form(tab, api, serve):
     ]
     tab.get_by_label("Saved pages: Like").set_input_files(pages)
     expect(tab.get_by_role("button", name="Remove 4 saved pages")).to_be_visible()
-    targets = tab.get_by_label("The own page of each")
+    targets = tab.get_by_label("Names to find")
     targets.fill("history\n?")
     press(tab, "Start crawl")
-    expect(targets).to_have_accessible_description(re.compile("Entry 2: must have a word"))
-    targets.fill(f"Name\tDescription\nhistory\tcourse\nAda Byron\n{MARKUP} | none")
+    expect(targets).to_have_accessible_description(
+        re.compile("“Names to find”, entry 2: must have a word")
+    )
+    listed = f"Name,Description\nhistory,course\nAda Byron,\n{MARKUP},none".encode("utf-16")
+    file = {"name": "list.csv", "mimeType": "text/csv", "buffer": listed}
+    tab.get_by_label("A file of targets").set_input_files(file)
+    expect(targets).to_have_value(f"history\tcourse\nAda Byron\n{MARKUP}\tnone")
     press(tab, "Start crawl")
 
     expect(tab.get_by_role("status")).to_have_text("Finished")
@@ -169,7 +183,8 @@ def test_fields_text_and_markdown_from_the_form(tab, api, serve):
     sign_in(tab, api.token)
     tab.get_by_role("link", name="New crawl").press("Enter")
     tab.get_by_label("Seed URLs").fill(site.url)
-    tab.get_by_label("Every page counts").check()
+    tab.get_by_role("radio", name="Everything").check()
+    tab.get_by_text("What to take from each goal").click()
     fields = tab.get_by_label("Fields")
     fields.fill("price=[[")
     press(tab, "Start crawl")
@@ -180,8 +195,9 @@ def test_fields_text_and_markdown_from_the_form(tab, api, serve):
 
     goal = tab.locator(".goals > li")
     expect(goal).to_contain_text("price: 9 €sizes: S | M")
-    goal.get_by_text("Main text").press("Enter")
-    expect(goal.locator("pre")).to_contain_text(MARKUP)
+    press(tab, "Read")
+    expect(tab.get_by_role("dialog")).to_contain_text(MARKUP)
+    press(tab, "Close")
     press(tab, "Export")
     tab.get_by_label("Format").select_option("markdown")
     with tab.expect_download() as download:
@@ -223,7 +239,7 @@ def test_a_login_from_the_form_and_what_was_kept_out(tab, api, serve):
     sign_in(tab, api.token)
     tab.get_by_role("link", name="New crawl").click()
     tab.get_by_label("Seed URLs").fill(site.url)
-    tab.get_by_label("Text matches").fill("gold")
+    want_gold(tab)
     tab.get_by_text("More options").click()
     tab.get_by_label("Cookies").fill("127.0.0.1\tFALSE\t/\tFALSE\t0\tsid\ts3cret")
     tab.get_by_label("User agent").fill("AcmeBot")
@@ -254,7 +270,7 @@ def test_the_ways_to_ask_a_site_from_the_form(tab, api, serve):
     sign_in(tab, api.token)
     tab.get_by_role("link", name="New crawl").click()
     tab.get_by_label("Seed URLs").fill(site.url)
-    tab.get_by_label("Text matches").fill("gold")
+    want_gold(tab)
     tab.get_by_label("Use the site's own search").check()
     tab.get_by_text("More options").click()
     tab.get_by_label("Read no search index").check()
@@ -273,7 +289,7 @@ def test_a_shell_suggests_rendering_which_a_copy_then_does(tab, api, serve):
     sign_in(tab, api.token)
     tab.get_by_role("link", name="New crawl").click()
     tab.get_by_label("Seed URLs").fill(site.url)
-    tab.get_by_label("Text matches").fill("gold")
+    want_gold(tab)
     press(tab, "Start crawl")
     expect(tab.get_by_role("region", name="Kept out")).to_contain_text("seem to need JavaScript")
     tab.get_by_role("link", name="Copy").click()
@@ -292,7 +308,7 @@ def test_a_pasted_list_of_sites_gets_its_answers(tab, api, serve, closed_port):
     rows = [f"{firm}\t{seed}" for firm, seed in zip(firms, seeds, strict=True)]
     tab.goto("/#/new")
     tab.get_by_label("Seed URLs").fill("\n".join(["Firm\tWeb", *rows, ""]))
-    tab.get_by_label("Text matches").fill("gold")
+    want_gold(tab)
     tab.get_by_label("Goals per site").fill("1")
     press(tab, "Start crawl")
     sign_in(tab, api.token)
@@ -345,3 +361,64 @@ def test_a_refresh_shows_its_changes_and_a_schedule_can_be_ended(tab, api, serve
     press(tab, "Cancel crawl")
     expect(tab.get_by_role("status")).to_have_text("Cancelled")
     assert api.read(path)["next_refresh_at"] is None
+
+
+def test_a_crawl_is_tried_read_searched_marked_and_refined(tab, api, serve):
+    site = serve(zoo(4))
+    site.routes["/cats/0"] += f"<img src=/x.png><script src=/x.js></script><main>{escape(MARKUP)}"
+    tab.goto("/#/new")
+    tab.get_by_label("Seed URLs").fill(site.url)
+    tab.get_by_label("Pages", exact=True).fill("0")
+    press(tab, "Start crawl")
+    sign_in(tab, api.token)
+    expect(tab.get_by_text("Fill in “Topic”.")).to_be_visible()
+    expect(tab.get_by_text("“Pages” must be at least 1.")).to_be_visible()
+    want_gold(tab)
+    tab.get_by_role("radio", name="Topic").check()
+    expect(tab.get_by_label("Text matches")).to_be_hidden()
+    tab.get_by_label("Topic", exact=True).fill("jaguar")
+    tab.get_by_label("Try it on a page").fill(f"{site.url}/notes/0")
+    press(tab, "Try")
+    expect(tab.locator(".trial")).to_contain_text(
+        "Not a goal Story /notes/0Topic fails: “jaguar” 1"
+    )
+    tab.get_by_label("Pages", exact=True).fill("50")
+    tab.get_by_text("More options").click()
+    tab.get_by_label("Seconds between").fill("0")
+    press(tab, "Start crawl")
+    expect(tab.get_by_role("status")).to_have_text("Finished")
+    site.log.clear()
+
+    goals, misses, spending = (
+        tab.get_by_role("region", name=name, exact=True)
+        for name in ("Goals", "Near misses", "Where the budget went")
+    )
+    expect(misses.get_by_role("listitem")).to_have_count(4)
+    spending.get_by_text(f"{site.host}/other/").click()
+    expect(spending.get_by_text("Story /other/")).to_have_count(4)
+    expect(spending).to_contain_text(f"{site.host}/cars/5 pages4 goals, 1 no goal")
+
+    goals.get_by_role("listitem").filter(has_text="/cats/0").first.get_by_text("Read").click()
+    reader = tab.get_by_role("dialog")
+    expect(reader).to_contain_text("Topic holds: “jaguar” 6")
+    expect(reader).to_contain_text("cubs")
+    reader.get_by_label("As Markdown").check()
+    expect(reader.locator("pre")).to_contain_text("# Story /cats/0")
+    assert tab.locator("main img, main script, main b").count() == 0
+    reader.get_by_role("button", name="Right").click()
+    press(tab, "Close")
+
+    goals.get_by_label("Search the goals").fill("gearboxes")
+    expect(goals.locator(".goals > li")).to_have_count(4)
+    for number in (0, 1):
+        goals.get_by_role("button", name="Wrong").nth(number).click()
+    tab.reload()
+    expect(tab.get_by_text("Marked: 1 right, 2 wrong")).to_be_visible()
+    expect(goals.get_by_role("button", name="Wrong", pressed=True)).to_have_count(2)
+    press(tab, "Refine with marks")
+    tab.get_by_role("slider").fill("0.3")
+    press(tab, "Judge again")
+    expect(tab.get_by_text("4 goals gained and 4 lost")).to_be_visible()
+    expect(misses.get_by_text("ruled out by marks")).to_have_count(4)
+    assert folders(api.items(f"{tab.url.partition('#')[2]}/goals")) == {"cats": 4, "notes": 4}
+    assert site.log == []

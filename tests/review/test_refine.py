@@ -74,9 +74,7 @@ def test_a_refinement_agrees_with_a_new_crawl_or_says_that_it_cannot_tell(run, c
         else:
             expected = list(crawls.refine(everything.id, change))
         found, wanted = ({(goal.url, goal.score) for goal in each} for each in (goals, expected))
-        needs_bodies = (
-            keep == "none" and not change.keys().isdisjoint({"text"}) or change.get("topic")
-        )
+        needs_bodies = (keep == "none" and "text" in change) or change.get("topic")
         assert wanted or change == changes[1]
         assert found <= wanted, change
         assert len(wanted - found) <= refined.refinement.not_judged, change

@@ -2,7 +2,8 @@
 
 import { request, send } from "./client.js";
 import { h, note } from "./dom.js";
-import { checkedForm, errorSlot, field, readFields, writeFields } from "./fields.js";
+import { errorSlot, field, readFields, writeFields } from "./fields.js";
+import { ask } from "./forms.js";
 import { budgetFields } from "./new-crawl.js";
 import { capital, count, duration, isAboutSites } from "./words.js";
 
@@ -19,7 +20,7 @@ const CHANGES_FORMAT = { "changes.jsonl": "JSON lines: the changes" };
 const FINAL = ["frontier_empty", "all_targets_found"];
 
 // `changed` is called after each change. `update` shows the buttons that the crawl's state allows.
-export function actionBar(id, changed) {
+export function actionBar(id, changed, askToRefine) {
   const path = `crawls/${id}`;
   let crawl;
   const error = h("p", { class: "error", role: "alert" });
@@ -27,6 +28,7 @@ export function actionBar(id, changed) {
   // One button for both, so that the keyboard's focus stays on it.
   const toggle = button("", pauseOrResume);
   const extend = button("Extend", () => askToExtend(crawl, path, changed));
+  const refine = button("Refine", askToRefine);
   const refresh = button("Refresh", () => askToRefresh(path));
   const download = button("Export", () => askToExport(crawl, path));
   const copy = h("a", { class: "button", href: `#/new/${id}` }, "Copy");
@@ -52,33 +54,13 @@ export function actionBar(id, changed) {
     toggle.hidden = ["finished", "cancelled"].includes(crawl.state);
     extend.hidden = isOver || crawl.state === "failed";
     download.hidden = !(crawl.pages || crawl.inherited_pages);
-    refresh.hidden = download.hidden || isActive();
+    refine.hidden = refresh.hidden = download.hidden || isActive();
     cancel.hidden = !(isActive() || crawl.state === "paused" || crawl.next_refresh_at);
     remove.hidden = !cancel.hidden;
   }
 
-  const buttons = [toggle, extend, refresh, download, copy, cancel, remove];
+  const buttons = [toggle, extend, refine, refresh, download, copy, cancel, remove];
   return { element: h("div", {}, h("div", { class: "buttons" }, buttons), error), update };
-}
-
-// A modal form. It closes once `submit` has succeeded, and shows the error otherwise.
-function ask({ title, confirm, isDangerous, submit }, ...children) {
-  const form = checkedForm(
-    (filled) => submit(filled).then(() => dialog.close()),
-    h("h2", {}, title),
-    children,
-    h(
-      "p",
-      { class: "buttons" },
-      Object.assign(errorSlot(""), { role: "alert" }),
-      h("button", { type: "button", onclick: () => dialog.close() }, "Back"),
-      h("button", { class: isDangerous ? "danger" : "primary" }, confirm),
-    ),
-  );
-  const dialog = h("dialog", { "aria-label": title, onclose: () => dialog.remove() }, form);
-  document.querySelector("main").append(dialog);
-  dialog.showModal();
-  return form;
 }
 
 function askToExtend(crawl, path, changed) {

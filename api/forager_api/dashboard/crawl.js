@@ -10,8 +10,12 @@ import { frontierPanel } from "./frontier.js";
 import { goalsPanel } from "./goals.js";
 import { keptOutPanel } from "./kept-out.js";
 import { learnedPanel } from "./learned.js";
+import { marksOf } from "./marks.js";
+import { nearMissesPanel } from "./near-misses.js";
 import { poll } from "./poll.js";
+import { askToRefine, marksBar } from "./refine.js";
 import { sitesPanel } from "./sites.js";
+import { spendingPanel } from "./spending.js";
 import { targetsPanel } from "./targets.js";
 import {
   badge,
@@ -37,6 +41,7 @@ const ENDINGS = {
   all_targets_found: "All targets are found.",
   all_sites_done: "All sites are done.",
   out_of_patience: "Too many pages in a row have brought no goal. Extend the patience to go on.",
+  judged_again: "To crawl on, extend the budget.",
 };
 
 export function crawlView(id, signal) {
@@ -47,9 +52,13 @@ export function crawlView(id, signal) {
   const standing = h("p", { class: "standing" });
   const quality = h("p", { class: "standing" });
   const figures = h("dl", { class: "figures" });
-  const actions = actionBar(id, () => refresh());
-  const left = [changesPanel, sitesPanel, curvePanel, targetsPanel, goalsPanel].map((f) => f(path));
-  const right = [keptOutPanel(), learnedPanel(path), frontierPanel(path), errorsPanel(path)];
+  const marks = marksOf(id);
+  const refine = () => askToRefine(crawl, marks);
+  const actions = actionBar(id, () => refresh(), refine);
+  const [left, right] = [
+    [changesPanel, sitesPanel, curvePanel, targetsPanel, goalsPanel, nearMissesPanel],
+    [spendingPanel, keptOutPanel, learnedPanel, frontierPanel, errorsPanel],
+  ].map((panels) => panels.map((panel) => panel(path, marks)));
   const column = (panels) =>
     h(
       "div",
@@ -65,15 +74,19 @@ export function crawlView(id, signal) {
     quality,
     figures,
     h("div", { class: "columns" }, column(left), column(right)),
+    marksBar(marks, refine),
   );
 
+  let crawl;
   let drawn = "";
   const refresh = poll(signal, async () => {
-    const crawl = await get(path).catch((problem) => {
+    crawl = await get(path).catch((problem) => {
       if (problem.status !== 404) throw problem;
     });
     if (signal.aborted) return;
     if (!crawl) return show(view, null, missing);
+    if (crawl.id !== id) return location.replace(`#/crawls/${crawl.id}`); // a prefix, or "last"
+    marks.inherit(crawl.spec.goal.marks);
     document.title = `${count(crawl.goals, "goal")} · ${nameOf(crawl)} · Forager`;
     show(title, nameOf(crawl), String);
     show(state, crawl.state, badge);
@@ -107,8 +120,8 @@ function aboutOf(crawl) {
   const others = sizesOf(crawl.spec).seeds - 1;
   const more = others ? ` and ${count(others, "other seed")}` : "";
   const earlier = h("a", { href: `#/crawls/${crawl.based_on}` }, "an earlier crawl");
-  const what = crawl.refresh ? ["A refresh of ", earlier, ": pages with "] : ["Pages with "];
-  return [...what, ...goalOf(crawl), `, from ${withoutScheme(seed)}${more}`];
+  const made = crawl.based_on ? [`A ${crawl.refresh ? "refresh" : "refinement"} of `, earlier, ". "] : [];
+  return [...made, "Goal: ", ...goalOf(crawl), `, from ${withoutScheme(seed)}${more}`];
 }
 
 function standingOf(crawl) {
@@ -120,7 +133,16 @@ function standingOf(crawl) {
     return "Waiting for a worker. If this lasts, check that one is running.";
   const rendered = renders && `Rendered in the browser: ${count(crawl.rendered, "page")}.`;
   const next = crawl.next_refresh_at && `Its next refresh is at ${moment(crawl.next_refresh_at)}.`;
-  return [ENDINGS[crawl.stop_reason], forecastOf(crawl), rendered, next].filter(Boolean).join(" ");
+  const parts = [judgedOf(crawl), ENDINGS[crawl.stop_reason], forecastOf(crawl), rendered, next];
+  return parts.filter(Boolean).join(" ");
+}
+
+function judgedOf({ refinement, inherited_pages }) {
+  if (!refinement) return "";
+  const { is_judged, gained, lost, not_judged } = refinement;
+  if (!is_judged) return `It has ${count(inherited_pages, "stored page")} to judge again.`;
+  const unkept = not_judged ? ` Not judged, because their bodies were not kept: ${number(not_judged)}.` : "";
+  return `Among the ${number(inherited_pages)} stored, ${count(gained, "goal")} gained and ${number(lost)} lost.${unkept}`;
 }
 
 function forecastOf({ forecast, goals, state }) {
@@ -132,14 +154,16 @@ function forecastOf({ forecast, goals, state }) {
 }
 
 function figuresOf(crawl) {
-  const { pages, goals, seconds } = crawl.spec.budget;
+  const { pages, goals, seconds } = crawl.judges_only ? {} : crawl.spec.budget;
   const used = budgetUsed(crawl);
-  const share = crawl.refresh ? "that now stand" : `${percent(crawl.goals, crawl.pages)} of pages`;
+  const share = crawl.based_on ? "that now stand" : `${percent(crawl.goals, crawl.pages)} of pages`;
   const open = crawl.spec.budget.anytime ? "runs until stopped" : "in total";
   return [
     ["Goals", number(crawl.goals), goals ? `of ${number(goals)}` : share],
-    ["Pages", number(crawl.pages), pages ? `of ${number(pages)}` : "no limit"],
-    ["Budget used", used === null ? "No limit" : percent(used, 1), used ?? open],
+    ["Pages", number(crawl.pages), pages ? `of ${number(pages)}` : crawl.judges_only ? "fetched anew" : "no limit"],
+    crawl.judges_only
+      ? ["Budget used", "None", "it makes no request"]
+      : ["Budget used", used === null ? "No limit" : percent(used, 1), used ?? open],
     [
       "Time",
       duration(crawl.seconds),

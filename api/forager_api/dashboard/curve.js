@@ -16,7 +16,7 @@ export function curvePanel(path) {
   new ResizeObserver(draw).observe(plot);
 
   async function update(crawl) {
-    element.hidden = Boolean(crawl.refresh); // its goals were mostly found before
+    element.hidden = Boolean(crawl.based_on); // its goals were mostly found before
     if (element.hidden) return;
     ({ points } = await get(`${path}/curve`));
     // The axis shows what is left to spend, unless that would squeeze the curve out of sight.

@@ -12,7 +12,7 @@ function fill(element, attributes, children) {
   return element;
 }
 
-const present = (children) => children.flat().filter((child) => child !== false && child != null);
+const present = (children) => children.flat(2).filter((child) => child !== false && child != null);
 
 export const h = (tag, attributes = {}, ...children) =>
   fill(document.createElement(tag), attributes, children);
@@ -57,3 +57,10 @@ export const card = (title, ...children) =>
   h("section", { class: "card", "aria-label": title }, h("h2", {}, title), ...children);
 
 export const note = (...children) => h("p", { class: "note" }, ...children);
+
+export function modal(attributes, ...children) {
+  const dialog = h("dialog", { ...attributes, onclose: () => dialog.remove() }, ...children);
+  document.querySelector("main").append(dialog);
+  dialog.showModal();
+  return dialog;
+}

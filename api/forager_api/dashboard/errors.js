@@ -2,10 +2,9 @@
 
 import { get } from "./client.js";
 import { card, h, note, outboundLink, show, showList } from "./dom.js";
-import { capital, number, withoutScheme } from "./words.js";
+import { capital, isError, number, withoutScheme } from "./words.js";
 
 const SHOWN = 5;
-const NOT_ERRORS = ["ok", "duplicate", "noindex"];
 const CAUSES = {
   http_error: "HTTP error",
   robots_forbidden: "Forbidden by robots.txt",
@@ -14,6 +13,7 @@ const CAUSES = {
   address_refused: "Address not public",
   blocked: "Blocked by a robot check",
   tls_failed: "TLS failed",
+  judge_failed: "The function failed",
 };
 
 export function errorsPanel(path) {
@@ -39,9 +39,7 @@ export function errorsPanel(path) {
   function update(crawl) {
     const hosts = Object.entries(crawl.hosts_down);
     show(down, hosts, () => hosts.map(([host, cause]) => note(`Gave up on ${host}: ${cause}.`)));
-    const causes = Object.entries(crawl.outcomes).filter(
-      ([outcome]) => !NOT_ERRORS.includes(outcome),
-    );
+    const causes = Object.entries(crawl.outcomes).filter(([outcome]) => isError(outcome));
     none.hidden = causes.length + hosts.length > 0;
     showList(
       list,

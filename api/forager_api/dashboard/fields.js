@@ -1,8 +1,7 @@
-// Form fields that are named by their path in a JSON body, and show the API's errors beside them.
+// Form fields that are named by their path in a JSON body.
 
 import { h } from "./dom.js";
 import { savedPages } from "./saved-pages.js";
-import { capital } from "./words.js";
 
 const linesOf = (text) =>
   text
@@ -122,9 +121,11 @@ export const errorSlot = (path) =>
 
 const controlsOf = (form) => [...form.querySelectorAll("[data-kind]")];
 
-// Put each field into `body`. An empty one is set to `empty`, which by default leaves it out.
+export const row = (...fields) => h("div", { class: "row" }, fields);
+
+// Put each enabled field into `body`. An empty one is set to `empty`, which by default leaves it out.
 export function readFields(form, body, empty) {
-  for (const control of controlsOf(form)) {
+  for (const control of controlsOf(form).filter((each) => each.matches(":enabled"))) {
     const value = isFilled(control) ? readControl(control) : empty;
     if (value === undefined) continue;
     const steps = control.id.split(".");
@@ -148,42 +149,12 @@ function readControl(control) {
 export function writeFields(form, body) {
   for (const control of controlsOf(form)) {
     const value = control.id.split(".").reduce((object, step) => object?.[step], body);
-    const { read, write = String } = KINDS[control.dataset.kind];
-    if (control.type === "checkbox") control.checked = value === read();
-    else if (value != null) control.value = write(value, control);
+    writeField(control, value);
   }
 }
 
-// A form that calls `submit`, and shows what that throws.
-export function checkedForm(submit, ...children) {
-  const form = h("form", { class: "stack", novalidate: true, onsubmit }, ...children);
-  async function onsubmit(event) {
-    event.preventDefault();
-    if (form.ariaBusy) return;
-    form.ariaBusy = "true";
-    await submit(form).catch((problem) => showErrors(form, problem));
-    form.ariaBusy = null;
-  }
-  return form;
-}
-
-export function showErrors(form, problem) {
-  const slots = [...form.querySelectorAll("[data-path]")];
-  const errors = problem.errors?.length ? problem.errors : [{ field: "", detail: problem.message }];
-  const covers = (slot, path) =>
-    !slot.dataset.path || `${path}.`.startsWith(`${slot.dataset.path}.`);
-  slots.forEach((slot) => slot.replaceChildren());
-  for (const { field: path, detail } of errors) {
-    const [slot] = slots
-      .filter((each) => covers(each, path))
-      .sort((a, b) => b.dataset.path.length - a.dataset.path.length);
-    const place = path.match(/^goal\.(?:targets|examples\.\w+)\.(\d+)/)?.[1];
-    slot.append(`${capital(place ? `entry ${+place + 1}: ${detail}` : detail)}. `);
-    slot.closest("details")?.setAttribute("open", "");
-  }
-  for (const control of controlsOf(form)) {
-    control.ariaInvalid = String(document.getElementById(`${control.id}-error`).hasChildNodes());
-  }
-  const first = slots.find((slot) => slot.hasChildNodes());
-  first.parentElement.querySelector("[data-kind], button").focus();
+export function writeField(control, value) {
+  const { read, write = String } = KINDS[control.dataset.kind];
+  if (control.type === "checkbox") control.checked = value === read();
+  else if (value != null) control.value = write(value, control);
 }

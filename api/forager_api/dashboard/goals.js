@@ -1,25 +1,44 @@
-// The goals, the newest first, each with the path that led to it.
+// The goals, the newest first, each with the path that led to it. They can be searched.
 
-import { get } from "./client.js";
 import { card, h, note, outboundLink, show } from "./dom.js";
 import { listing } from "./listing.js";
+import { pageItem } from "./page-item.js";
 import { capital, count, number, withoutScheme } from "./words.js";
 
-export function goalsPanel(path) {
-  const goals = listing((goal) => goal.page_number, (goal) => goalItem(goal, path), "goals");
-  const none = note();
+const TYPING_MS = 300;
 
-  async function update(crawl) {
-    const { items } = await goals.load(`${path}/goals`, { order: "newest" });
-    show(none, items.length ? "" : whyNone(crawl), String);
+export function goalsPanel(path, marks) {
+  const create = (goal) => pageItem(goal, path, marks, goal.depth > 0 && wayTo(goal));
+  const goals = listing((goal) => goal.page_number, create, "pages goals");
+  const said = Object.assign(note(), { ariaLive: "polite" });
+  const box = h("input", { type: "search", placeholder: "Search the goals", "aria-label": "Search the goals", oninput });
+  let crawl, typing;
+
+  function oninput() {
+    clearTimeout(typing);
+    typing = setTimeout(async () => {
+      show(said, box.value.trim() && "Searching. The first search reads every goal…", String);
+      await update(crawl).catch((problem) => show(said, `${capital(problem.message)}.`, String));
+    }, TYPING_MS);
   }
 
-  return { element: card("Goals", none, goals.elements), update };
+  async function update(latest) {
+    crawl = latest;
+    box.hidden = !crawl.goals;
+    const q = /[\p{L}\p{N}]/u.test(box.value) ? box.value.slice(0, 500) : "";
+    const typed = box.value;
+    const { items } = await goals.load(`${path}/goals`, { order: "newest", q });
+    if (typed !== box.value) return;
+    show(said, items.length ? "" : q ? "No goal has all these words." : whyNone(crawl), String);
+  }
+
+  return { element: card("Goals", box, said, goals.elements), update };
 }
 
-function whyNone({ pages, links, outcomes, finished_at, refresh }) {
-  if (!finished_at || !pages) return "None yet. They appear here as they are found.";
-  if (refresh) return "No page meets the goal.";
+function whyNone({ pages, links, outcomes, finished_at, refresh, refinement, would_match }) {
+  if (!finished_at || !(pages || refinement)) return "None yet. They appear here as they are found.";
+  if (refresh || refinement || would_match.length)
+    return ["No page meets the goal.", ...would_match].join(" ");
   if (outcomes.noindex)
     return `No page met the goal. Marked noindex, and so left out: ${number(outcomes.noindex)}.`;
   if (!outcomes.ok) return "No page could be read.";
@@ -28,43 +47,12 @@ function whyNone({ pages, links, outcomes, finished_at, refresh }) {
   return `No page met the goal. Of ${count(links.seen, "link")}, ${held}.`;
 }
 
-function goalItem(goal, path) {
-  const steps = [...goal.path, goal.url].map((url) =>
-    h("li", {}, outboundLink(url, withoutScheme(url))),
-  );
-  const way = h(
+function wayTo(goal) {
+  const step = (url) => h("li", {}, outboundLink(url, withoutScheme(url)));
+  return h(
     "details",
     {},
     h("summary", {}, `${count(goal.depth, "link")} from a seed`),
-    h("ol", { class: "path" }, steps),
+    h("ol", { class: "path" }, [...goal.path, goal.url].map(step)),
   );
-  return h(
-    "li",
-    {},
-    h(
-      "div",
-      { class: "what" },
-      outboundLink(goal.url, goal.title || "(no title)"),
-      note(withoutScheme(goal.url)),
-    ),
-    h("span", { class: "aside" }, `page ${number(goal.page_number)}`),
-    Object.entries(goal.fields).map(([name, value]) =>
-      h("p", { class: "picked" }, `${name}: ${[value ?? []].flat().join(" | ") || "(nothing)"}`),
-    ),
-    goal.depth > 0 && way,
-    mainText(`${path}/pages/${goal.page_number}`),
-  );
-}
-
-// It is asked for only when it is opened, because the server has to make it.
-function mainText(path) {
-  const text = h("pre", { class: "text" }, "Loading…");
-  async function ontoggle({ target }) {
-    if (!target.open) return;
-    text.textContent = await get(path).then(
-      (page) => page.text || page.detail || "No text was kept.",
-      (problem) => capital(problem.message),
-    );
-  }
-  return h("details", { ontoggle }, h("summary", {}, "Main text"), text);
 }

@@ -2,7 +2,7 @@
 
 import { get } from "./client.js";
 import { card, h, note, show } from "./dom.js";
-import { number } from "./words.js";
+import { count, number } from "./words.js";
 
 export function learnedPanel(path) {
   const body = h("div");
@@ -32,7 +32,7 @@ const signal = ({ links, pages, goals, hubs }) =>
     h(
       "span",
       { class: "aside" },
-      `${number(goals)} of ${number(pages)}${hubs ? `, ${number(hubs)} led on` : ""}`,
+      `${count(goals, "goal")} in ${number(pages)}${hubs ? `, and ${number(hubs)} linked to one` : ""}`,
       h("progress", { value: goals, max: pages, "aria-label": "Share that were goals" }),
     ),
   );

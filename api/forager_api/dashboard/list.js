@@ -63,7 +63,7 @@ const createRow = (crawl) =>
       "th",
       { scope: "row" },
       h("a", { href: `#/crawls/${crawl.id}` }, nameOf(crawl)),
-      note(crawl.refresh && "Refresh: ", goalOf(crawl)),
+      note(crawl.refresh && "Refresh: ", crawl.refinement && "Refined: ", goalOf(crawl)),
     ),
     COLUMNS.slice(1, -1).map((name) => h("td", { "data-label": name })),
     h("td", {}, moment(crawl.created_at)),
@@ -76,7 +76,7 @@ function updateRow(row, crawl) {
   show(pages, crawl.pages, number);
   show(budget, budgetUsed(crawl), (used) =>
     used === null
-      ? "No limit"
+      ? crawl.judges_only ? "No request" : "No limit"
       : [h("progress", { value: used, "aria-label": "Budget used" }), percent(used, 1)],
   );
 }

@@ -2,8 +2,13 @@
 
 import { get, send } from "./client.js";
 import { h, note } from "./dom.js";
-import { checkedForm, errorSlot, field, readFields, showErrors, writeFields } from "./fields.js";
+import { errorSlot, field, readFields, row, writeFields } from "./fields.js";
+import { showErrors } from "./form-errors.js";
+import { checkedForm } from "./forms.js";
+import { goalFields } from "./goal-fields.js";
+import { withListFile } from "./list-file.js";
 import { readSeedTable, seedLines } from "./seed-table.js";
+import { trial } from "./trial.js";
 
 const SCOPES = {
   site: "The seeds' hosts",
@@ -27,9 +32,7 @@ const RENDERING = {
   auto: "Where it adds something",
   always: "On every page",
 };
-const BODIES = { goals: "Of the goals", all: "Of all pages", none: "None" };
-
-const row = (...fields) => h("div", { class: "row" }, fields);
+const BODIES = { goals: "Of goals and near misses", all: "Of all pages", none: "None" };
 
 function group(path, legend, help, ...children) {
   const error = path && errorSlot(path);
@@ -50,16 +53,19 @@ export const budgetFields = () => [
   ),
 ];
 
-const essentials = () => [
+const essentials = (goal, readSpec) => [
   group(
     null,
     "Where to start",
     null,
-    field("seeds", "Seed URLs", {
-      kind: "lines",
-      placeholder: "https://docs.example.org/",
-      help: "One on each line, or pasted from a spreadsheet with its other columns.",
-    }),
+    withListFile(
+      "seeds",
+      field("seeds", "Seed URLs", {
+        kind: "lines",
+        placeholder: "https://docs.example.org/",
+        help: "One on each line, or a file or a spreadsheet's cells, with their other columns.",
+      }),
+    ),
     row(
       field("scope.mode", "Follow links to", { kind: "choice", options: SCOPES }),
       field("render", "Run JavaScript", { kind: "choice", options: RENDERING }),
@@ -73,49 +79,21 @@ const essentials = () => [
   group(
     "goal",
     "Which pages count",
-    "Fill in at least one. A goal is a page that meets all that you fill in.",
-    row(
-      field("goal.topic", "Topic", {
-        placeholder: "battery recycling",
-        help: "What the main content is about.",
-      }),
-      field("goal.content_types", "File types", { kind: "words", help: "Such as pdf, csv." }),
-    ),
-    row(
-      field("goal.listings", "Tag and index pages on the topic count too", { kind: "tick" }),
-      field("goal.all", "Every page counts", { kind: "tick" }),
-    ),
-    row(
-      field("goal.examples.positive", "Like these pages", {
-        kind: "examples",
-        help: "Five or more: a URL on each line, or saved pages.",
-      }),
-      field("goal.examples.negative", "And unlike these", {
-        kind: "examples",
-        help: "Optional. Near misses teach the most.",
-      }),
-    ),
-    field("goal.targets", "The own page of each of these", {
-      kind: "targets",
-      placeholder: "Name | Description",
-      help: "One on each line, or pasted from a spreadsheet. The description is optional.",
-    }),
-    row(
-      field("goal.text", "Text matches", {
-        placeholder: "(?i)replication slot",
-        help: "A regular expression. (?i) ignores case.",
-      }),
-      field("goal.title", "Title matches"),
-    ),
-    row(
-      field("goal.url", "URL matches"),
-      field("goal.selector", "Has an element", { help: "A CSS selector." }),
-    ),
+    null,
+    goal.elements,
+    trial(readSpec),
   ),
   group(
-    null,
-    "What to take from each goal",
-    "Its text and its Markdown can also be exported afterwards, from its kept body.",
+    "budget",
+    "What to spend",
+    "The crawl ends at the first limit that it reaches.",
+    ...budgetFields(),
+  ),
+  h(
+    "details",
+    { class: "card" },
+    h("summary", {}, "What to take from each goal"),
+    note("Its text and its Markdown can also be exported afterwards, from its kept body."),
     row(
       field("extract", "Fields", {
         kind: "selectors",
@@ -124,12 +102,6 @@ const essentials = () => [
       }),
       field("content", "Report it with", { kind: "words", help: "text, markdown or both." }),
     ),
-  ),
-  group(
-    "budget",
-    "What to spend",
-    "The crawl ends at the first limit that it reaches.",
-    ...budgetFields(),
   ),
 ];
 
@@ -142,10 +114,6 @@ const moreOptions = () =>
       field("hint", "Hint", { help: "Words that steer the first fetches." }),
       field("strategy", "Strategy", { kind: "choice", options: STRATEGIES }),
       field("warm_start", "Learn first from", { help: "The id of an earlier crawl." }),
-      field("goal.topic_threshold", "Score that the topic needs", {
-        kind: "number",
-        placeholder: "0.5",
-      }),
     ),
     row(
       field("scope.include", "Follow only URLs that match", { kind: "lines" }),
@@ -192,10 +160,13 @@ const moreOptions = () =>
     ),
   );
 
+const specIn = (form) => ({
+  ...readFields(form, { goal: {}, budget: {} }),
+  ...readSeedTable(form.elements.seeds.value),
+});
+
 async function start(form) {
-  const spec = readFields(form, { goal: {}, budget: {} });
-  Object.assign(spec, readSeedTable(form.elements.seeds.value));
-  const crawl = await send("POST", "crawls", spec);
+  const crawl = await send("POST", "crawls", specIn(form));
   location.hash = `#/crawls/${crawl.id}`;
 }
 
@@ -210,11 +181,15 @@ export function newCrawlView(modelId) {
     general,
     h("button", { class: "primary" }, "Start crawl"),
   );
-  const form = checkedForm(start, essentials(), moreOptions(), buttons);
+  const goal = goalFields();
+  const form = checkedForm(start, essentials(goal, () => specIn(form)), moreOptions(), buttons);
   writeFields(form, { budget: { pages: modelId ? null : 200 } });
   if (modelId) {
     get(`crawls/${modelId}?spec=whole`).then(
-      ({ spec }) => writeFields(form, { ...spec, seeds: seedLines(spec) }),
+      ({ spec }) => {
+        writeFields(form, { ...spec, seeds: seedLines(spec) });
+        goal.showFilled();
+      },
       (problem) => showErrors(form, problem),
     );
   }

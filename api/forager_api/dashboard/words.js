@@ -7,6 +7,19 @@ export const count = (value, noun) => `${number(value)} ${noun}${value === 1 ? "
 export const percent = (part, whole) => `${Math.round((100 * part) / (whole || 1))}%`;
 export const capital = (text) => text[0].toUpperCase() + text.slice(1);
 
+export const isError = (outcome) => !["ok", "duplicate", "noindex"].includes(outcome);
+
+export const MISSES = {
+  near: "a little short",
+  listing: "only a listing",
+  case: "matches but for case",
+  marks: "ruled out by marks",
+  unjudged: "the function failed",
+};
+
+const LABELS = { content_types: "file type", topic_threshold: "score needed", url: "URL", all: "every page", marks: "marking" };
+export const labelOf = (field) => LABELS[field] ?? field.replaceAll("_", " ");
+
 export const nameOf = (crawl) => crawl.name || withoutScheme(crawl.spec.seeds[0]);
 export const withoutScheme = (url) => url.replace(/^https?:\/\//, "");
 export const badge = (state) => h("span", { class: `badge ${state}` }, capital(state));
@@ -36,13 +49,13 @@ export const isAboutSites = ({ spec: { budget, seed_columns } }) =>
 export function goalOf(crawl) {
   const given = Object.entries(crawl.spec.goal).filter(([, value]) => value != null && value !== false);
   return given.flatMap(([name, value], index) => [
-    `${index ? " and " : ""}${name.replaceAll("_", " ")} `,
-    h("code", {}, briefly(name, value, sizesOf(crawl.spec))),
+    `${index ? ", " : ""}${labelOf(name)}`,
+    ...(value === true ? [] : [" ", h("code", {}, briefly(name, value, sizesOf(crawl.spec)))]),
   ]);
 }
 
 function briefly(name, value, { positive, negative, targets }) {
-  if (value === true) return "yes";
+  if (name === "marks") return `${value.right.length} right, ${value.wrong.length} wrong`;
   if (name === "examples") return `${positive} positive, ${negative} negative`;
   return name === "targets" ? count(targets, "name") : String(value);
 }
@@ -58,6 +71,6 @@ export function qualityOf({ f1, precision, recall, warnings }) {
 // The share of the nearest limit that is spent. Null for a crawl without one.
 export function budgetUsed(crawl) {
   const limited = ["pages", "goals", "seconds"].filter((name) => crawl.spec.budget[name]);
-  if (!limited.length) return null;
+  if (!limited.length || crawl.judges_only) return null;
   return Math.min(1, Math.max(...limited.map((name) => crawl[name] / crawl.spec.budget[name])));
 }

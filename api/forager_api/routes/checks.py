@@ -24,7 +24,7 @@ _slots = threading.Semaphore(AT_ONCE)
 
 
 class CheckRequest(CrawlSpec):
-    """A page's URL, and a spec that needs no budget. Its one seed is that URL, unless it has any."""
+    """A page's URL, and a spec that needs no budget. Without seeds, the URL is its seed."""
 
     url: TypedUrl
     seeds: list[TypedUrl] = []  # noqa: RUF012
