@@ -2,6 +2,9 @@
 
 from typing import Literal, NamedTuple
 
+from crawler.errors import shortened
+from crawler.page.text import clean
+
 Miss = Literal["near", "listing", "case", "marks", "unjudged"]
 """How a page has all but met a goal.
 
@@ -32,6 +35,7 @@ def is_near(score: float, threshold: float = THRESHOLD) -> bool:
 
 
 def by_score(evidence: str, score: float, threshold: float = THRESHOLD) -> Finding:
+    """The evidence may quote a page."""
     holds = score > 0 and score >= threshold
-    reason = f"{evidence}; the score is {score:.2f}, and {threshold:g} is needed"
+    reason = f"{shortened(clean(evidence))}; the score is {score:.2f}, and {threshold:g} is needed"
     return Finding(holds, reason, score, miss="near" if is_near(score, threshold) > holds else None)

@@ -158,7 +158,7 @@ _WORDINGS = {
         "Near misses, under the threshold",
         "--topic-threshold",
         "goal.topic_threshold",
-        "forager refine with a lower {option} takes them without a request.",
+        "To take them without a request, refine the crawl with a lower {option}.",
     ),
     Cause.LISTINGS: _Wording(
         "Listings on the topic, which are no goals", "--listings", "goal.listings"

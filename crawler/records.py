@@ -379,8 +379,8 @@ class Crawl(Progress, _Heading):
     @computed_field  # type: ignore[prop-decorator]
     @property
     def would_match(self) -> list[str]:
-        """While it has no goal: which looser goal some of its pages would have met."""
-        return [] if self.goals else list(self.shortfall.in_words())
+        """If it has found little or nothing: which looser goal its pages would have met."""
+        return list(self.shortfall.in_words(self.goals))
 
     @computed_field  # type: ignore[prop-decorator]
     @property

@@ -1,4 +1,4 @@
-"""What would have matched, for a crawl that has found no goal."""
+"""What would have matched, for a crawl that has found little or nothing."""
 
 from collections.abc import Iterator, Mapping
 from typing import Self
@@ -39,14 +39,19 @@ class Shortfall(BaseModel):
             changes |= {"best_score": finding.score, "best": f"{shortened(url)}: {finding.reason}"}
         return self.model_copy(update=changes) if changes else self
 
-    def in_words(self) -> Iterator[str]:
+    def in_words(self, goals: int = 0) -> Iterator[str]:
+        """A crawl with goals hears only of a regex that has lost more by its case than it found."""
         for field, pages in self.by_case.items():
-            yield f"{_pages(pages)} would match if --{field} ignored case: start it with (?i)."
+            if pages > goals:
+                more = _pages(pages, "more " * bool(goals))
+                yield f"{more} would match if --{field} ignored case: start it with (?i)."
+        if goals:
+            return
         for field, pages in self.by_field.items():
             yield f"{_pages(pages)} would match without {_FLAGS.get(field, f'--{field}')}."
         if self.best:
             yield f"The nearest page is {self.best}."
 
 
-def _pages(number: int) -> str:
-    return f"{number:,} page{'s' * (number != 1)}"
+def _pages(number: int, adjective: str = "") -> str:
+    return f"{number:,} {adjective}page{'s' * (number != 1)}"

@@ -1,4 +1,4 @@
-"""The live crawls at 10%: Forager beside its release, `bfs` and Crawl4AI."""
+"""The live crawls at 10%: Forager beside `bfs` and Crawl4AI."""
 
 from argparse import Namespace
 from collections.abc import Iterator
@@ -18,11 +18,9 @@ MANUALS, ORDINARY = in_groups("manuals"), in_groups("ordinary", "ordinary-held-o
 OTHERS = in_groups("others", "held-out")
 WITH_FORM = [name for name in ORDINARY + OTHERS if TASKS[name].site.search]
 RUNS = [
-    ("auto", MANUALS, 5),
+    ("auto", MANUALS, 3),
     ("auto", ORDINARY, 2),
     ("auto", OTHERS, 1),
-    ("release", MANUALS + OTHERS, 1),
-    ("release", ORDINARY, 2),
     ("site-search", WITH_FORM, 1),
     ("semantic", ORDINARY, 1),
     ("bfs", MANUALS + ORDINARY, 1),
@@ -33,7 +31,6 @@ NAMES = {
     "auto": "Forager",
     "semantic": "Forager with `--semantic`",
     "site-search": "Forager with `--site-search`",
-    "release": "Forager's first release",
     "crawl4ai": "Crawl4AI, best-first by keywords",
     "bfs": "Breadth-first",
 }
@@ -60,7 +57,7 @@ def means(options: Namespace) -> Iterator[str]:
 
     measured = results(options)
     drawn = {"Manuals": MANUALS, "Ordinary sites": ORDINARY}
-    shown = {name: NAMES[name] for name in ("auto", "release", "crawl4ai", "bfs")}
+    shown = {name: NAMES[name] for name in ("auto", "crawl4ai", "bfs")}
     plot(measured, ROOT / "docs/harvest.png", drawn, shown)
     columns = drawn | {
         "Of those, held out": in_groups("ordinary-held-out"),
@@ -75,18 +72,18 @@ def manuals(options: Namespace) -> Iterator[str]:
 
     def row(task: str) -> list[str]:
         counted, own = census(TASKS[task].site, options.cache), figures(measured, "auto", task)
-        others = (mean_of(measured, each, [task], 0) for each in ("release", "crawl4ai", "bfs"))
+        others = (mean_of(measured, each, [task], 0) for each in ("crawl4ai", "bfs"))
         size = f"{counted.goals[task]:,} of {len(counted.pages):,}"
         return [task, size, f"{mean(own):.0f}", f"{min(own):.0f}", *others]
 
-    header = ["Task", "Goals of pages", "Forager", "Its worst seed", "Release", "Crawl4AI", "`bfs`"]
+    header = ["Task", "Goals of pages", "Forager", "Its worst seed", "Crawl4AI", "`bfs`"]
     return table(header, map(row, MANUALS))
 
 
 def sites(options: Namespace) -> Iterator[str]:
     measured, variants = (
         results(options),
-        ["auto", "semantic", "site-search", "release", "crawl4ai"],
+        ["auto", "semantic", "site-search", "crawl4ai"],
     )
     rows = []
     for site in dict.fromkeys(TASKS[name].site for name in ORDINARY + OTHERS):
@@ -94,7 +91,7 @@ def sites(options: Namespace) -> Iterator[str]:
         name = site.name + " (held out)" * (site.group == "held-out")
         pages = f"{len(census(site, options.cache).pages):,}"
         rows.append([name, pages, *(mean_of(measured, each, tasks, 0) for each in variants)])
-    header = ["Site", "Pages", "Forager", "`--semantic`", "`--site-search`", "Release", "Crawl4AI"]
+    header = ["Site", "Pages", "Forager", "`--semantic`", "`--site-search`", "Crawl4AI"]
     return table(header, rows)
 
 

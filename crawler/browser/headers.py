@@ -17,7 +17,6 @@ POLICY = (
 )
 
 _OURS_TO_SEND = re.compile(r"(?i)user-agent|accept-(encoding|language)|sec-ch-.*")
-_OF_THE_TRANSFER = ("content-encoding", "content-length", "transfer-encoding")
 # The crawl has dealt with these, or has no use for them.
 _OF_THE_PAGE = ("content-type", "content-disposition", "set-cookie", "refresh", "link")
 _NAME = re.compile(r"[\w!#$%&'*+.^`|~-]+", re.ASCII)
@@ -37,17 +36,16 @@ def is_prefetch(headers: Mapping[str, str]) -> bool:
 
 
 def answer_to_request(response: Response) -> dict[str, Any]:
-    return _answer(response.status, _without(response, _OF_THE_TRANSFER), response.body.data)
+    return _answer(response.status, _without(response, media.TRANSFER_HEADERS), response.body.data)
 
 
 def answer_to_page(response: Response) -> dict[str, Any]:
     content_type, data = response.body.content_type, response.body.data
-    if (
-        outgoing_encoding(encoding_of(content_type, data), data) == "utf-8"
-    ):  # whatever its label says
+    encoding = outgoing_encoding(encoding_of(content_type, data), data)
+    if encoding == "utf-8":  # whatever its label says
         content_type = f"{media.media_type(content_type)}; charset=utf-8"
     ours = [("Content-Type", content_type or "text/html"), ("Content-Security-Policy", POLICY)]
-    return _answer(200, [*_without(response, _OF_THE_TRANSFER + _OF_THE_PAGE), *ours], data)
+    return _answer(200, [*_without(response, media.TRANSFER_HEADERS + _OF_THE_PAGE), *ours], data)
 
 
 def _without(response: Response, names: tuple[str, ...]) -> list[tuple[str, str]]:

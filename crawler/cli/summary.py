@@ -74,7 +74,8 @@ def summarise(crawl: Crawl, sites: Sequence[SiteResult] = ()) -> list[str]:
         example = "" if crawl.failure else f" The first: {crawl.first_error}"
         lines.append(f"{count(crawl.errors, 'error')}: {', '.join(causes)}.{example}")
     if not (crawl.goals or crawl.refresh):
-        lines += [*_what_it_saw(crawl), *map(printable, crawl.would_match)]
+        lines += _what_it_saw(crawl)
+    lines += [] if crawl.refresh else map(printable, crawl.would_match)
     lines += _what_was_left_out(crawl)
     is_foregone = crawl.spec.goal.kinds == ["all"]
     if crawl.forecast and crawl.goals and not (is_foregone or crawl.state is State.CANCELLED):
@@ -107,7 +108,7 @@ def _judged_again(crawl: Crawl) -> Iterator[str]:
     if judged and judged.not_judged:
         yield (
             f"Not judged, because their bodies were not kept: {count(judged.not_judged, 'page')}. "
-            "A crawl with --keep-bodies all can be refined to any goal."
+            "A refresh fetches them again, and --keep-bodies all would have kept them."
         )
 
 
@@ -119,7 +120,8 @@ def _next_steps(crawl: Crawl, sites: Sequence[SiteResult]) -> Iterator[str]:
         )
     if (command := _continuation(crawl, sites)) is not None:
         yield f"To continue: {command}"
-    if crawl.would_match and not crawl.refresh:
+    has_kept_some = crawl.shortfall.by_case or crawl.near_misses or crawl.spec.keep_bodies == "all"
+    if crawl.would_match and has_kept_some and not crawl.refresh:
         yield f"To change the goal: forager refine {crawl.id}, with the flags that differ"
     if crawl.refresh and crawl.state is State.FINISHED:
         yield f"Next time:   forager refresh {crawl.id}"

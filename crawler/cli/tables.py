@@ -102,7 +102,7 @@ def _print_spending(spending: list[Spending]) -> None:
     rows = [
         (s.folder or "(other sites)", s.pages, s.goals, s.near_misses, others(s)) for s in spending
     ]
-    _print_first(("FOLDER", "PAGES", "GOALS", "NEAR MISSES", "NOT JUDGED"), rows)
+    _print_first(("FOLDER", "PAGES", "GOALS", "NEAR MISSES", "OTHER OUTCOMES"), rows)
 
 
 def _print_targets(targets: list[TargetResult]) -> None:

@@ -31,7 +31,6 @@ class PageRules:
     follows_actions: bool
     is_logged_in: bool
     searches: bool = False
-    renders: bool = False
     gives_findings: bool = False
     is_refresh: bool = False
 
@@ -50,8 +49,11 @@ class PageRules:
             spec.follow_actions,
             spec.is_logged_in,
             spec.site_search,
-            spec.renders,
         )
+
+    @property
+    def renders(self) -> bool:
+        return self.limits.routes  # only a browser can tell two routes apart
 
     def keeps_body(self, *, is_goal: bool) -> bool:
         """A near miss is kept like a goal, since a refined goal may make it one."""

@@ -76,8 +76,11 @@ class RenderPolicy:
             family.passed += not family.pays
             yield family.pays
             return
-        # A sample of a family that has been tried is not worth waiting for.
-        awaited = [template] if not template.tries else [family] * (is_likely or not family.tries)
+        awaited = []  # a mere sample of a family that has been tried is not worth waiting for
+        if not template.tries:
+            awaited = [template]
+        elif is_likely or not family.tries:
+            awaited = [family]
         done = asyncio.Event()
         for record in awaited:
             record.trial = done

@@ -1,4 +1,4 @@
-"""The goal kind `targets`: a page is the own page of one thing on a list."""
+"""The goal kind `targets`: a page is about one thing on a list."""
 
 import re
 from collections import Counter, defaultdict
@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from crawler.finding import THRESHOLD, Finding, is_near
+from crawler.finding import Finding, by_score
 from crawler.goals.conditions import Condition
 from crawler.goals.labels import FRAMING, TITLES, Label, labels_of
 from crawler.page import urls
@@ -36,7 +36,7 @@ class _Entry(NamedTuple):
 class Targets(Condition):
     """The condition that a page belongs to one entry of a list.
 
-    A list mentions a name in its text. A thing's own page is *called* by it, and no more.
+    A list mentions a name in its text. The page about it is *called* by it, and no more.
     """
 
     def __init__(self, targets: Sequence[Target]) -> None:
@@ -70,12 +70,8 @@ class Targets(Condition):
             ((fit * _support(self._entries[n], on_page), n, label) for fit, n, label in fits),
             key=lambda found: (found[0], len(self._entries[found[1]].name), -found[1]),
         )
-        reason = (
-            f"it is called “{label.text}”, which fits “{self._targets[number].name}” "
-            f"with a score of {score:.2f}, and {THRESHOLD:g} is needed"
-        )
-        holds = score >= THRESHOLD
-        return Finding(holds, reason, score, number, "near" if is_near(score) > holds else None)
+        evidence = f"it is called “{label.text}”, which fits “{self._targets[number].name}”"
+        return by_score(evidence, score)._replace(target=number)
 
     def is_named_in(self, text: str) -> bool:
         said = set(plain_words(text))

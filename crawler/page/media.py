@@ -14,6 +14,9 @@ import filetype
 from crawler.page import urls
 from crawler.page.text import clean
 
+TRANSFER_HEADERS = ("content-encoding", "content-length", "transfer-encoding")
+"""They describe a body as it has travelled, and are wrong of it once it is decoded."""
+
 HTML_TYPES = frozenset({"text/html", "application/xhtml+xml"})
 SNIFF_BYTES = 8192
 

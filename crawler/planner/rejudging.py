@@ -51,8 +51,12 @@ class Rejudging:
         """`visit` is what its kept body has come to."""
         row = self._bits.row(page.row, page.sightings)
         if row.outcome in _JUDGED:
-            is_read = visit is not None and visit.outcome in _JUDGED
-            row = self._with_verdict(row, visit if visit and is_read else self._recalled(row))
+            if visit is None or visit.outcome not in _JUDGED:
+                visit, is_certain = self._recalled(row)
+                if not is_certain:  # or a refresh would be told 304, and would keep this verdict
+                    row = row._replace(etag=None, last_modified=None)
+                    self._counts["not_judged"] += 1
+            row = self._with_verdict(row, visit)
         if row != page.row:
             self.batch.pages.append(row)
 
@@ -73,16 +77,15 @@ class Rejudging:
             ),
         )
 
-    def _recalled(self, row: PageRow) -> Visit:
+    def _recalled(self, row: PageRow) -> tuple[Visit, bool]:
         url, goal = graph.final_url(self._web, row), self._goals.get(row.number)
         score = goal.score if goal else row.score or 0.0
         before = Verdict(bool(goal), score, row.target, row.relevance, row.miss, row.findings or {})
         verdict, is_certain = self._recall.verdict(
             Document(url, row.media_type or "", row.title), before
         )
-        self._counts["not_judged"] += not is_certain
         kept = {name: getattr(row, name) for name in ("words", "outcome", "detail", "main_digest")}
-        return Visit(url=url, sketch=list(row.sketch), **kept, **verdict._asdict())
+        return Visit(url=url, sketch=list(row.sketch), **kept, **verdict._asdict()), is_certain
 
     def _with_verdict(self, row: PageRow, visit: Visit) -> PageRow:
         if Outcome.JUDGE_FAILED in (row.outcome, visit.outcome):

@@ -61,11 +61,7 @@ def page_record(number: int, visit: Visit, web: Web, index: UrlIndex) -> PageRec
 def verdict_columns(visit: Visit) -> dict[str, Any]:
     """Findings on all pages would be much text that says no."""
     came_near = visit.is_worth_keeping or is_near(visit.score or 0.0)
-    findings = (
-        {name: each._replace(reason=clean(each.reason)) for name, each in visit.findings.items()}
-        if came_near
-        else None
-    )
+    findings = visit.findings if came_near else None
     names = ("relevance", "target", "score", "sketch", "miss")
     return {name: getattr(visit, name) for name in names} | {"findings": findings or None}
 

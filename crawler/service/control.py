@@ -61,7 +61,8 @@ def check_not_cancelled(crawl: Crawl, wanted: str | None = None) -> None:
 
 def with_limits(crawl: Crawl, limits: Mapping[str, Any]) -> Budget:
     """The crawl's budget with these fields replaced, none of which may be spent already."""
-    budget = crawl.spec.budget.with_limits(limits)
+    is_first = crawl.judges_only and limits  # what it has is the earlier crawl's
+    budget = crawl.spec.budget.anew(limits) if is_first else crawl.spec.budget.with_limits(limits)
     for name in TOTALS:
         limit, spent = getattr(budget, name), getattr(crawl, name)
         if limit and limit < spent and limit != getattr(crawl.spec.budget, name):

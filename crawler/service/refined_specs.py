@@ -5,8 +5,7 @@ from typing import Any
 
 from crawler.errors import Fault, InputError, quoted
 from crawler.records import Outcome
-from crawler.spec import Budget, CrawlSpec, GoalSpec
-from crawler.spec.crawl import PER_SITE
+from crawler.spec import CrawlSpec, GoalSpec
 from crawler.store.crawl_rows import stored_spec
 from crawler.store.results import PageSummary, Results
 
@@ -35,10 +34,7 @@ def refined(
             side: [url for url, mark in marks.items() if mark == (side == "right")]
             for side in ("right", "wrong")
         }
-    budget = spec.budget
-    if limits:
-        per_site = budget.model_dump(include=set(PER_SITE))
-        budget = Budget(pages=1, **per_site).with_limits({"pages": None, **limits})
+    budget = spec.budget.anew(limits) if limits else spec.budget
     return _checked(spec, fields).model_copy(update={"budget": budget})
 
 

@@ -140,6 +140,13 @@ class Budget(Limits):
             )
         return self
 
+    def anew(self, limits: Mapping[str, Any]) -> Self:
+        """With these limits in place of all but those on each site."""
+        lifted = {
+            name: Limits.model_fields[name].default for name, _ in self if name not in PER_SITE
+        }
+        return self.with_limits(lifted | dict(limits))
+
     def with_limits(self, limits: Mapping[str, Any]) -> Self:
         """With these fields replaced. None lifts a limit."""
         try:

@@ -6,8 +6,6 @@ from datetime import UTC, datetime, timedelta
 from sqlalchemy import Connection, Select, func, insert, select
 
 from crawler.records import Crawl, Progress, State
-from crawler.spec import Budget
-from crawler.spec.crawl import PER_SITE
 from crawler.store import tables
 from crawler.store.catalog import insert_crawl
 from crawler.store.crawl_rows import ACTIVE_STATES, as_crawl, crawl_row, stored_spec
@@ -73,8 +71,7 @@ class Refreshes:
     ) -> Crawl:
         earlier, save_dir = lock_earlier(connection, earlier_id)
         series = _series(connection, earlier)
-        per_site = earlier.spec.budget.model_dump(include=set(PER_SITE))
-        budget = Budget(pages=series.usual_pages, **per_site).with_limits(limits)
+        budget = earlier.spec.budget.anew({"pages": series.usual_pages, **limits})
         changes = {"budget": budget, "refresh_every": None, "warm_start": None}
         crawl_id = insert_crawl(
             self._database,

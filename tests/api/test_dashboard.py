@@ -413,7 +413,7 @@ def test_a_crawl_is_tried_read_searched_marked_and_refined(tab, api, serve):
     for number in (0, 1):
         goals.get_by_role("button", name="Wrong").nth(number).click()
     tab.reload()
-    expect(tab.get_by_text("Marked: 1 right, 2 wrong")).to_be_visible()
+    expect(tab.get_by_text("1 right, 2 wrong")).to_be_visible()
     expect(goals.get_by_role("button", name="Wrong", pressed=True)).to_have_count(2)
     press(tab, "Refine with marks")
     tab.get_by_role("slider").fill("0.3")

@@ -154,6 +154,6 @@ def test_the_summary_tells_of_near_misses_and_listings(forager, serve):
     flags = [f"{site.url}/tag/kettle", "--topic", "kettle", "--pages", 9, "--delay", 0]
     summary = forager("crawl", *flags).stderr
     assert "3 goals in 6 pages" in summary
-    assert "Near misses, under the threshold: 1. forager refine with a lower" in summary
+    assert "Near misses, under the threshold: 1. To take them without a request" in summary
     assert "Listings on the topic, which are no goals: 1. See --listings." in summary
     assert "4 goals in 6 pages" in forager("crawl", *flags, "--listings").stderr

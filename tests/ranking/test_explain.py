@@ -51,3 +51,12 @@ def test_listings_that_lead_to_goals_pay():
         (s.links, s.goals, s.hubs) for s in explanation.pays
     ]
     assert told(explanation.does_not_pay) == [("Links into a.test/legal/", 0, 9)]
+
+
+def test_words_that_tell_a_reader_nothing_are_left_out():
+    links = [(f"/p{n}", "A 12 which was" if n < 20 else "", n < 20) for n in range(60)]
+    assert explain(crawled(links), learns=True).pays == []
+    links = [(path, f"{anchor} Go" * is_goal, is_goal) for path, anchor, is_goal in links]
+    assert told(explain(crawled(links), learns=True).pays) == [
+        ("Links with “go” in their text", 20, 20)
+    ]

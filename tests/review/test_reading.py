@@ -1,5 +1,7 @@
 """Searching goals, the reasons for verdicts, where the budget went, and short ids."""
 
+import json
+
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -106,6 +108,7 @@ def test_what_would_have_matched():
         "2 pages would match without --topic.",
         "The nearest page is http://a.test/: it is low.",
     ]
+    assert list(shortfall.in_words(goals=1)) == []
 
 
 def test_an_id_may_be_a_prefix_or_last(crawls, settings, spec):
@@ -123,3 +126,23 @@ def test_an_id_may_be_a_prefix_or_last(crawls, settings, spec):
     assert (crawls.get("last").id, crawls.cancel(ids[3][:9]).id) == (ids[-1], ids[3])
     with pytest.raises(NotFoundError):
         crawls.get("%")
+
+
+@embedded_only
+def test_a_reason_that_quotes_a_page_is_printable(run, crawls, serve):
+    name = json.dumps("jaguar \ud800\0\x1b " + "x" * 90)
+    crumbs = (
+        f'{{"@type": "BreadcrumbList", "itemListElement": [{{"name": {name}}}, {{"name": "b"}}]}}'
+    )
+    site = serve({"/": f'<script type="application/ld+json">{crumbs}</script><p>A cat.'})
+    crawl, [goal] = run(site.url, goal={"topic": "jaguar"})
+    reason = crawls.page(crawl.id, goal.page_number).reasons["topic"]
+    assert (reason.isprintable(), "filed under “jaguar" in reason) == (True, True)
+
+
+@embedded_only
+def test_the_help_is_in_groups_with_examples(forager):
+    said = forager("crawl", "-h").stdout
+    goal, budget = (said.split(f"\n{title} (")[1].split("\n\n")[0] for title in ("Goal", "Budget"))
+    assert ("--judge" in goal, "--pages" in budget, "--pages" in goal) == (True, True, False)
+    assert said.count("    forager crawl ") == 3

@@ -10,7 +10,7 @@ from crawler.errors import ConflictError
 from crawler.store import tables
 from crawler.store.database import Database
 from tests.support.marks import embedded_only
-from tests.support.site import distinct, page
+from tests.support.site import Reply, distinct, page
 from tests.support.town import COURSES, town
 from tests.support.zoo import folders, framed, links, zoo
 
@@ -108,25 +108,25 @@ def test_marks_on_one_side_are_enough(run, crawls, site):
     assert folders(crawls.refine(first.id, wrong=wrong)) == {"cats": 8}
 
 
-def test_marks_teach_the_ranking_and_the_crawl_goes_on(run, crawls, serve):
+def test_a_budget_makes_it_crawl_on_with_the_marks(run, crawls, serve):
     routes = zoo(40)
     routes["/"] = framed("Home", links(f"/{k}/{n}" for n in range(40) for k in ("cats", "cars")))
     site = serve(routes)
-    first, goals = run(site.url, goal=JAGUAR, budget={"pages": 16}, concurrency=1)
+    first, goals = run(site.url, goal=JAGUAR, budget={"goals": 15}, concurrency=1)
     seen = {kind: [g.url for g in goals if f"/{kind}/" in g.url] for kind in ("cats", "cars")}
     first = finished(crawls.refine(first.id, right=seen["cats"][:3], wrong=seen["cars"][:3]))[0]
     assert (first.pages, folders(crawls.goals(first.id))) == (0, {"cats": len(seen["cats"])})
 
     site.log.clear()
-    more, new = finished(crawls.resume(first.id, pages=12))
-    assert (more.pages, more.goals) == (12, first.goals + len(new))
+    more, new = finished(crawls.resume(first.id, pages=24))  # past the earlier budget of goals
+    assert (more.pages, more.goals) == (24, first.goals + len(new))
     assert folders(new).keys() == {"cats"}  # the new pages are judged with the marks too
     assert set(site.fetched).isdisjoint(url.removeprefix(site.url) for url in seen["cars"])
 
 
 @embedded_only
 @pytest.mark.parametrize("wanted", ["cats", "cars"])
-def test_the_pages_after_marks_are_of_the_marked_kind(run, crawls, serve, wanted):
+def test_marks_teach_the_ranking(run, crawls, serve, wanted):
     routes = zoo(60)
     routes["/"] = framed("Home", links(f"/{k}/{n}" for n in range(60) for k in ("cats", "cars")))
     site = serve(routes)
@@ -185,6 +185,19 @@ def test_a_refinement_can_be_refreshed_and_a_refresh_refined(run, crawls, site):
     assert [(each.url, each.change) for each in changes] == [(f"{site.url}/cats/0", "gone")]
     goals = crawls.refine(refresh.id, {"marks": None, "topic_threshold": 0.3})
     assert folders(goals) == {"cats": 7, "cars": 8, "notes": 8}
+
+
+@embedded_only
+def test_a_refresh_reads_the_pages_that_could_not_be_judged(run, crawls, serve):
+    def silver(headers):
+        return (
+            Reply(status=304) if headers["If-None-Match"] else Reply("silver", 200, {"ETag": "a"})
+        )
+
+    first, _ = run(serve({"/": page("/a", text="gold"), "/a": silver}).url)
+    refined, goals = finished(crawls.refine(first.id, {"text": "silver"}))
+    assert (goals, refined.refinement.not_judged) == ([], 1)
+    assert [(each.url[-2:], each.change) for each in crawls.refresh(refined.id)] == [("/a", "new")]
 
 
 @embedded_only

@@ -56,8 +56,8 @@ export function crawlView(id, signal) {
   const refine = () => askToRefine(crawl, marks);
   const actions = actionBar(id, () => refresh(), refine);
   const [left, right] = [
-    [changesPanel, sitesPanel, curvePanel, targetsPanel, goalsPanel, nearMissesPanel],
-    [spendingPanel, keptOutPanel, learnedPanel, frontierPanel, errorsPanel],
+    [changesPanel, sitesPanel, curvePanel, targetsPanel, goalsPanel],
+    [spendingPanel, learnedPanel, nearMissesPanel, keptOutPanel, frontierPanel, errorsPanel],
   ].map((panels) => panels.map((panel) => panel(path, marks)));
   const column = (panels) =>
     h(

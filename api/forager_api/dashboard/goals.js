@@ -29,7 +29,7 @@ export function goalsPanel(path, marks) {
     const typed = box.value;
     const { items } = await goals.load(`${path}/goals`, { order: "newest", q });
     if (typed !== box.value) return;
-    show(said, items.length ? "" : q ? "No goal has all these words." : whyNone(crawl), String);
+    show(said, items.length ? crawl.would_match.join(" ") : q ? "No goal has all these words." : whyNone(crawl), String);
   }
 
   return { element: card("Goals", box, said, goals.elements), update };

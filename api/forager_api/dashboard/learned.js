@@ -28,11 +28,11 @@ const signal = ({ links, pages, goals, hubs }) =>
   h(
     "li",
     {},
-    h("span", { class: "what", title: links }, links),
+    h("span", { class: "what", title: links }, links, note(hubs > 0 && `${number(hubs)} more linked to a goal`)),
     h(
       "span",
       { class: "aside" },
-      `${count(goals, "goal")} in ${number(pages)}${hubs ? `, and ${number(hubs)} linked to one` : ""}`,
+      `${count(goals, "goal")} in ${number(pages)}`,
       h("progress", { value: goals, max: pages, "aria-label": "Share that were goals" }),
     ),
   );

@@ -41,7 +41,7 @@ function threshold(value) {
   return element;
 }
 
-const inWords = ({ right, wrong }, before, after = "") =>
+const inWords = ({ right, wrong }, before = "", after = "") =>
   right.length + wrong.length ? `${before}${number(right.length)} right, ${number(wrong.length)} wrong${after}` : "";
 
 // It shows while there are marks that no refinement has had.
@@ -52,10 +52,10 @@ export function marksBar(marks, refine) {
     { class: "pending buttons" },
     said,
     h("button", { onclick: marks.clear }, "Clear"),
-    h("button", { class: "primary", onclick: refine }, "Refine with marks"),
+    h("button", { class: "primary", "aria-label": "Refine with marks", onclick: refine }, "Refine"),
   );
   marks.watch(() => {
-    const words = inWords(marks.fresh(), "Marked: ");
+    const words = inWords(marks.fresh());
     show(said, words, String);
     element.hidden = !words;
   });

@@ -8,13 +8,11 @@ from typing import Any
 from warcio.statusandheaders import StatusAndHeaders
 from warcio.warcwriter import WARCWriter
 
+from crawler.page.media import TRANSFER_HEADERS
 from crawler.records import Page
 from crawler.store.exports.source import Source
 from crawler.store.rows import BodyRow
 from crawler.version import __version__
-
-# These describe the body as it travelled. It is stored decoded.
-_TRANSPORT_HEADERS = frozenset({"content-encoding", "content-length", "transfer-encoding"})
 
 
 def write(source: Source, *, gzip: bool) -> Iterator[bytes]:
@@ -41,7 +39,7 @@ def write(source: Source, *, gzip: bool) -> Iterator[bytes]:
 
 def _response(page: Page, kept: BodyRow) -> Mapping[str, Any]:
     received = kept.headers or [("Content-Type", kept.content_type)]
-    headers = [(name, value) for name, value in received if name.lower() not in _TRANSPORT_HEADERS]
+    headers = [(name, value) for name, value in received if name.lower() not in TRANSFER_HEADERS]
     headers.append(("Content-Length", str(len(kept.body))))
     code = 200 if page.status == 304 else page.status or 0  # the body is that of an earlier answer
     status = f"{code} {responses.get(code, 'OK')}"
