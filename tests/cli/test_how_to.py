@@ -15,9 +15,18 @@ from tests.support.marks import embedded_only
 from tests.support.scripted import app
 from tests.support.site import Reply
 from tests.support.town import COURSES, PDF, course, framed, town
+from tests.support.zoo import folders, zoo
 
 DOCS = Path(__file__).parents[2] / "docs"
-PAGES = ("goals.md", "content.md", "sites.md", "refresh.md", "javascript.md")
+PAGES = (
+    "goals.md",
+    "content.md",
+    "sites.md",
+    "refresh.md",
+    "javascript.md",
+    "review.md",
+    "code.md",
+)
 HOW_TO = "".join((DOCS / name).read_text() for name in PAGES)
 
 pytestmark = embedded_only
@@ -110,13 +119,14 @@ def test_pdf_reports_on_a_subject(follow, site):
     assert (report["title"], report["text"][:26]) == ("Wells", "Wells\nThe groundwater has ")
 
 
-def test_a_shops_prices(follow, site):
+def test_a_shops_prices(follow, site, forager):
     prices = {"kettle": "19.50 €", "teapot": "12.00 €"}
     for name, price in prices.items():
         product = f"<div class=product><img class=hero src={name}.png><b class=price>{price}</b>"
         site.routes[f"/shop/{name}"] = framed(name, product)
         site.routes["/"] += f"<a href=/shop/{name}>{name}</a>"
-    check, *_ = follow("A shop's prices")
+    follow("A shop's prices")
+    check = forager("check", f"{site.url}/shop/kettle", "--all", "--extract", "price=.price")
     assert re.search(r"price: +19.50 €", check.stdout)
     rows = csv.DictReader(Path("prices.csv").read_text().splitlines())
     assert sorted((row["name"], row["price"], row["picture"]) for row in rows) == [
@@ -158,3 +168,22 @@ def test_a_single_page_app_as_markdown(follow, site, forager):
     _, crawl, _ = follow("A single-page app as Markdown")
     assert "Rendered in the browser: 2 of 2 pages." in crawl.stderr
     assert Path("corpus/use.md").read_text().endswith("**Boil** it.\n")
+
+
+def test_a_threshold_that_was_too_strict(follow, site):
+    site.routes = zoo(3)
+    crawl, refine = follow("A threshold that was too strict")
+    assert (crawl.stdout, len(goal_urls(refine.stdout))) == ("", 6)
+    assert "The nearest page is" in crawl.stderr
+
+
+def test_marking_pages(follow, site):
+    site.routes = zoo(4)
+    _, refine, search = follow("Marking pages")
+    assert folders(map(json.loads, search.stdout.splitlines()))["cats"] == 4
+    assert "/cars/" not in refine.stdout
+
+
+def test_your_own_judge(follow, site):
+    [crawl] = follow("Your own judge")
+    assert set(goal_urls(crawl.stdout)) == {f"{site.url}/courses/{name}" for name in COURSES}

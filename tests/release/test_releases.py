@@ -116,3 +116,14 @@ def test_a_worker_runs_the_crawls_that_were_left_queued(recorded, forager, setti
     for before in in_state(recorded, "queued"):
         wait_until(lambda before=before: crawls.get(before["crawl"]["id"]).finished_at)
         assert_is_whole(crawls, before, recorded)
+
+
+def test_stored_crawls_can_be_searched_and_refined(recorded, settings):
+    crawls = Crawls(settings)
+    for before in in_state(recorded, "finished"):
+        crawl, urls = crawls.get(before["crawl"]["id"]), [goal["url"] for goal in before["goals"]]
+        if crawl.name in ("text", "content_types", "examples"):
+            assert [goal.url for goal in crawls.refine(crawl.id)] == urls
+        if crawl.name == "text":
+            title = before["goals"][0]["title"]
+            assert urls[0] in [goal.url for goal in crawls.search(crawl.id, title)]
