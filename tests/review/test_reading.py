@@ -1,7 +1,5 @@
 """Searching goals, the reasons for verdicts, where the budget went, and short ids."""
 
-import json
-
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -130,14 +128,10 @@ def test_an_id_may_be_a_prefix_or_last(crawls, settings, spec):
 
 @embedded_only
 def test_a_reason_that_quotes_a_page_is_printable(run, crawls, serve):
-    name = json.dumps("jaguar \ud800\0\x1b " + "x" * 90)
-    crumbs = (
-        f'{{"@type": "BreadcrumbList", "itemListElement": [{{"name": {name}}}, {{"name": "b"}}]}}'
-    )
-    site = serve({"/": f'<script type="application/ld+json">{crumbs}</script><p>A cat.'})
-    crawl, [goal] = run(site.url, goal={"topic": "jaguar"})
+    site = serve({(path := "/jaguar%00%1B"): "<p>A cat."})
+    crawl, [goal] = run(site.url + path, goal={"topic": "jaguar"})
     reason = crawls.page(crawl.id, goal.page_number).reasons["topic"]
-    assert (reason.isprintable(), "filed under “jaguar" in reason) == (True, True)
+    assert (reason.isprintable(), "filed under “/jaguar" in reason) == (True, True)
 
 
 @embedded_only

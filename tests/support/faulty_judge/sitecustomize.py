@@ -10,7 +10,7 @@ from crawler.goals.judge import Judge
 _verdict = Judge.verdict
 
 
-def verdict(judge, document):
+def verdict(judge, document, **options):
     match document.title.split():
         case ["raise"]:
             raise KeyError("a fault of ours")
@@ -23,7 +23,7 @@ def verdict(judge, document):
             ctypes.PyDLL(None).sleep(int(seconds))
         case ["sleep", seconds]:
             ctypes.CDLL(None).sleep(int(seconds))
-    return _verdict(judge, document)
+    return _verdict(judge, document, **options)
 
 
 Judge.verdict = verdict
