@@ -6,10 +6,10 @@ from typing import Self
 from pydantic import BaseModel, ConfigDict
 
 from crawler.errors import shortened
-from crawler.finding import Finding
+from crawler.finding import REFUSALS, Finding
 
 _FLAGS = {"content_types": "--file-type", "examples": "--like", "function": "--judge"}
-_NO_FIELDS = ("marks", "robots_tags", "login", "budget")
+_NO_FIELDS = REFUSALS | {"marks", "budget"}
 
 
 class Shortfall(BaseModel):

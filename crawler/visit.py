@@ -142,7 +142,12 @@ class Visit(BaseModel):
     def as_surplus(self, *, of_target: bool) -> Self:
         """For a goal that has come too late."""
         why = "its target has a page already" if of_target else "its site has all its goals"
-        return self.replace(findings=self.findings | {"budget": Finding(False, why)}).as_no_goal()
+        return self.refused("budget", why)
+
+    def refused(self, name: str, reason: str) -> Self:
+        """As no goal, for a reason that lies outside the goal's fields."""
+        findings = self.findings | {name: Finding(False, reason)}
+        return self.replace(findings=findings, shown=None).as_no_goal()
 
     def as_duplicate(self, detail: str) -> Self:
         return self.replace(outcome=Outcome.DUPLICATE, detail=detail).as_no_goal()

@@ -39,7 +39,7 @@ def worker(
 def mcp() -> None:
     """Serve MCP on stdio, so that an agent can crawl and read. Needs the extra mcp."""
     if find_spec("mcp") is None:
-        raise InputError("this needs the extra mcp: pip install 'forager-crawler[mcp]'")
+        raise InputError("this needs the extra mcp: run pip install '.[mcp]' in Forager's folder")
     from crawler.cli.logs import log_as_text
     from crawler.mcp_server import create_server
     from crawler.settings import Settings

@@ -34,7 +34,7 @@ class SeedSitemaps:
         may_be_one = self._reads_seeds and (visit.media_type or "") in SITEMAP_TYPES
         if may_be_one and (listing := await self._sitemaps.of_seed(response, send)):
             if not self._rules.judge.goal.content_types:  # which may want the very file
-                visit = visit.replace(is_goal=False, content=None)
+                visit = visit.replace(content=None).refused("sitemap", "it is a sitemap or a feed")
             return await self._with(visit, listing)
         if seed in self._sitemaps.seeds and not (visit.is_goal and self._wants_one_goal):
             declared = self._robots.sitemaps(response.url)

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 
+from crawler.finding import REFUSALS
 from crawler.goals.judge import Judge
 from crawler.goals.recall import Recall
 from crawler.goals.verdict import Verdict
@@ -44,13 +45,12 @@ class Rejudging:
     def pages(self) -> Iterator[tuple[graph.PageRecord, str | None]]:
         """Each with its final URL, or with None if no goal could accept it."""
         for page in self._records:
-            is_judged = page.row.outcome in _JUDGED
-            yield page, graph.final_url(self._web, page.row) if is_judged else None
+            yield page, graph.final_url(self._web, page.row) if _may_be_goal(page.row) else None
 
     def add(self, page: graph.PageRecord, visit: Visit | None) -> None:
         """`visit` is what its kept body has come to."""
         row = self._bits.row(page.row, page.sightings)
-        if row.outcome in _JUDGED:
+        if _may_be_goal(row):
             if visit is None or visit.outcome not in _JUDGED:
                 visit, is_certain = self._recalled(row)
                 if not is_certain:  # or a refresh would be told 304, and would keep this verdict
@@ -81,9 +81,8 @@ class Rejudging:
         url, goal = graph.final_url(self._web, row), self._goals.get(row.number)
         score = goal.score if goal else row.score or 0.0
         before = Verdict(bool(goal), score, row.target, row.relevance, row.miss, row.findings or {})
-        verdict, is_certain = self._recall.verdict(
-            Document(url, row.media_type or "", row.title), before
-        )
+        document = Document(url, row.media_type or "", row.title)
+        verdict, is_certain = self._recall.verdict(document, before)
         kept = {name: getattr(row, name) for name in ("words", "outcome", "detail", "main_digest")}
         return Visit(url=url, sketch=list(row.sketch), **kept, **verdict._asdict()), is_certain
 
@@ -122,3 +121,7 @@ class Rejudging:
         self._found.update([] if visit.target is None else [visit.target])
         site.goals += 1
         return visit
+
+
+def _may_be_goal(row: PageRow) -> bool:
+    return row.outcome in _JUDGED and REFUSALS.isdisjoint(row.findings or ())

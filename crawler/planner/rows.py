@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from crawler.finding import is_near
+from crawler.finding import REFUSALS, is_near
 from crawler.page.text import clean
 from crawler.planner.baseline import Look
 from crawler.planner.graph import PageRecord
@@ -61,7 +61,7 @@ def page_record(number: int, visit: Visit, web: Web, index: UrlIndex) -> PageRec
 def verdict_columns(visit: Visit) -> dict[str, Any]:
     """Findings on all pages would be much text that says no."""
     came_near = visit.is_worth_keeping or is_near(visit.score or 0.0)
-    findings = visit.findings if came_near else None
+    findings = visit.findings if came_near or REFUSALS & visit.findings.keys() else None
     names = ("relevance", "target", "score", "sketch", "miss")
     return {name: getattr(visit, name) for name in names} | {"findings": findings or None}
 

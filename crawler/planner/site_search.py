@@ -127,7 +127,9 @@ class SiteSearch:
         if not visit.outcome.is_error:  # `noindex` is usual here, and keeps nothing out
             detail = f"page {results.number} of the site's results for “{results.query}”"
             visit = visit.replace(outcome=Outcome.OK, detail=detail, relevance=0.0)
-        return visit.replace(links=links, next_results=following).as_no_goal()
+        return visit.replace(links=links, next_results=following).refused(
+            "search", "it is a page of search results"
+        )
 
     def _enter_results(self, results: _Results, page: PageRecord) -> None:
         row, site, web = page.row, results.site, self._web

@@ -234,10 +234,9 @@ class Crawls(StoredCrawls):
         if spec.goal.function:
             from crawler.fetcher.functions import check_function
 
+            check = check_function(spec.goal.function, self._settings)
             with ThreadPoolExecutor(1) as thread:  # the caller may have an event loop of its own
-                thread.submit(
-                    asyncio.run, check_function(spec.goal.function, self._settings)
-                ).result()
+                thread.submit(asyncio.run, check).result()
 
     def _stop(self, crawl_id: str, state: State) -> Crawl:
         with self._catalog.editing(crawl_id) as edit:
@@ -260,9 +259,8 @@ class Crawls(StoredCrawls):
             # Again, now that the lease is ours: the crawl may have moved on since it was read.
             control.check_not_cancelled(writer.crawl)
             writer.begin(control.with_limits(writer.crawl, limits) if limits else None, save_dir)
-            await Foreground(
-                self._database, writer, self._settings, report, pause, self._guard(spec)
-            ).run()
+            guard = self._guard(spec)
+            await Foreground(self._database, writer, self._settings, report, pause, guard).run()
 
         return Run(crawl.model_copy(update={"spec": spec}), run)
 

@@ -107,11 +107,8 @@ class CrawlWriter:
         with self._editing() as edit:
             edit.set(requests=last.requests, seconds=last.seconds)
             # A budget that was raised a moment too late for this planner is the next one's.
-            now = edit.crawl
-            if reason and (now.spec.budget, now.judges_only) == (
-                last.spec.budget,
-                last.judges_only,
-            ):
+            has_same_budget = edit.crawl.spec.budget == last.spec.budget
+            if reason and has_same_budget and edit.crawl.judges_only == last.judges_only:
                 edit.rest(State.FINISHED, reason)
             else:
                 edit.rest(state_without_planner(edit.row))

@@ -201,6 +201,23 @@ def test_a_refresh_reads_the_pages_that_could_not_be_judged(run, crawls, serve):
 
 
 @embedded_only
+@pytest.mark.parametrize("keep", ["all", "none"])
+def test_what_could_be_no_goal_stays_none(run, crawls, serve, keep):
+    """A page of search results, a sitemap, a login form, and a page marked noindex."""
+    login = '<form method="post"><input name="user"><input type="password"></form>'
+    routes = {"/?q=gold": page("/gold", text="gold"), "/gold": "gold", "/gold-members": login}
+    routes["/"] = '<form><input name="q"></form>' + page("/gold-members", "/gold-hidden")
+    routes["/gold-hidden"] = '<meta name="robots" content="noindex">gold'
+    site = serve(routes)
+    listed = f"<urlset><url><loc>{site.url}/gold</loc></url></urlset>"
+    routes["/gold.xml"] = Reply(listed, headers={"Content-Type": "text/xml"})
+    options = {"goal": {"url": "gold"}, "site_search": True, "keep_bodies": keep}
+    first, goals = run(site.url, f"{site.url}/gold.xml", **options)
+    assert (first.pages, [goal.url for goal in goals]) == (6, [f"{site.url}/gold"])
+    assert list(crawls.refine(first.id, {"url": "gol"})) == goals
+
+
+@embedded_only
 def test_a_pause_before_the_verdicts_shows_no_goal_and_loses_none(run, crawls, site):
     first, _ = run(site.url, goal=JAGUAR)
     paused = crawls.refine(first.id, {"url": "cars"})

@@ -86,7 +86,10 @@ function askToRefresh(path) {
   ask(
     { title: "Look for changes", confirm: "Start refresh", submit },
     note("A new crawl reports the goals that are new, changed or gone since this one."),
-    field("budget.pages", "Pages", { kind: "number", help: "Leave it empty for the usual budget." }),
+    field("budget.pages", "Pages", {
+      kind: "number",
+      help: "Leave it empty for the usual budget.",
+    }),
   );
 }
 

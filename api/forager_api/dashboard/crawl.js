@@ -120,7 +120,9 @@ function aboutOf(crawl) {
   const others = sizesOf(crawl.spec).seeds - 1;
   const more = others ? ` and ${count(others, "other seed")}` : "";
   const earlier = h("a", { href: `#/crawls/${crawl.based_on}` }, "an earlier crawl");
-  const made = crawl.based_on ? [`A ${crawl.refresh ? "refresh" : "refinement"} of `, earlier, ". "] : [];
+  const made = crawl.based_on
+    ? [`A ${crawl.refresh ? "refresh" : "refinement"} of `, earlier, ". "]
+    : [];
   return [...made, "Goal: ", ...goalOf(crawl), `, from ${withoutScheme(seed)}${more}`];
 }
 
@@ -141,7 +143,9 @@ function judgedOf({ refinement, inherited_pages }) {
   if (!refinement) return "";
   const { is_judged, gained, lost, not_judged } = refinement;
   if (!is_judged) return `It has ${count(inherited_pages, "stored page")} to judge again.`;
-  const unkept = not_judged ? ` Not judged, because their bodies were not kept: ${number(not_judged)}.` : "";
+  const unkept = not_judged
+    ? ` Not judged, because their bodies were not kept: ${number(not_judged)}.`
+    : "";
   return `Among the ${number(inherited_pages)} stored, ${count(gained, "goal")} gained and ${number(lost)} lost.${unkept}`;
 }
 
@@ -160,7 +164,11 @@ function figuresOf(crawl) {
   const open = crawl.spec.budget.anytime ? "runs until stopped" : "in total";
   return [
     ["Goals", number(crawl.goals), goals ? `of ${number(goals)}` : share],
-    ["Pages", number(crawl.pages), pages ? `of ${number(pages)}` : crawl.judges_only ? "fetched anew" : "no limit"],
+    [
+      "Pages",
+      number(crawl.pages),
+      pages ? `of ${number(pages)}` : crawl.judges_only ? "fetched anew" : "no limit",
+    ],
     crawl.judges_only
       ? ["Budget used", "None", "it makes no request"]
       : ["Budget used", used === null ? "No limit" : percent(used, 1), used ?? open],

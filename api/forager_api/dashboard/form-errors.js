@@ -13,8 +13,13 @@ const PLAINER = [
 // With null, it only clears them.
 export function showErrors(form, problem) {
   const slots = [...form.querySelectorAll("[data-path]:not(:disabled *)")];
-  const errors = !problem ? [] : problem.errors?.length ? problem.errors : [{ field: "", detail: problem.message }];
-  const covers = (slot, path) => !slot.dataset.path || `${path}.`.startsWith(`${slot.dataset.path}.`);
+  const errors = !problem
+    ? []
+    : problem.errors?.length
+      ? problem.errors
+      : [{ field: "", detail: problem.message }];
+  const covers = (slot, path) =>
+    !slot.dataset.path || `${path}.`.startsWith(`${slot.dataset.path}.`);
   form.querySelectorAll("[data-path]").forEach((slot) => slot.replaceChildren());
   for (const { field: path, detail } of errors) {
     const [slot] = slots
@@ -27,7 +32,9 @@ export function showErrors(form, problem) {
     control.ariaInvalid = String(form.querySelector(`[id="${control.id}-error"]`).hasChildNodes());
   }
   const first = slots.find((slot) => slot.hasChildNodes());
-  first?.parentElement.querySelector("[data-kind]:enabled, input:enabled:not([type=radio]), button")?.focus();
+  first?.parentElement
+    .querySelector("[data-kind]:enabled, input:enabled:not([type=radio]), button")
+    ?.focus();
 }
 
 function worded(form, slot, path, detail) {
@@ -35,15 +42,20 @@ function worded(form, slot, path, detail) {
   const quoted = (label) => `“${label.textContent}”`;
   if (detail.startsWith("say ")) {
     const isAnswer = ({ control }) =>
-      control.id.startsWith(`${path}.`) && control.matches(":enabled") && !/threshold|listings|negative/.test(control.id);
+      control.id.startsWith(`${path}.`) &&
+      control.matches(":enabled") &&
+      !/threshold|listings|negative/.test(control.id);
     const names = labels.filter(isAnswer).map(quoted);
     return `Fill in ${new Intl.ListFormat("en", { type: "disjunction" }).format(names)}`;
   }
   // A field's name is a plain word too, so it counts only at the start, or with _ or . in it.
-  const relabelled = detail.replace(/^\w+(?= can never| needs)|(?<![\w'/.])[a-z]+[_.][a-z_]+(?![\w'/])/g, (name) => {
-    const label = labels.find((each) => `.${each.htmlFor}`.endsWith(`.${name}`));
-    return label ? quoted(label) : name;
-  });
+  const relabelled = detail.replace(
+    /^\w+(?= can never| needs)|(?<![\w'/.])[a-z]+[_.][a-z_]+(?![\w'/])/g,
+    (name) => {
+      const label = labels.find((each) => `.${each.htmlFor}`.endsWith(`.${name}`));
+      return label ? quoted(label) : name;
+    },
+  );
   const text = PLAINER.reduce((said, [theirs, ours]) => said.replace(theirs, ours), relabelled);
   const own = labels.find((label) => label.htmlFor === slot.dataset.path);
   const entry = path.slice(slot.dataset.path.length).match(/^\.(\d+)/)?.[1];

@@ -11,7 +11,12 @@ export function goalsPanel(path, marks) {
   const create = (goal) => pageItem(goal, path, marks, goal.depth > 0 && wayTo(goal));
   const goals = listing((goal) => goal.page_number, create, "pages goals");
   const said = Object.assign(note(), { ariaLive: "polite" });
-  const box = h("input", { type: "search", placeholder: "Search the goals", "aria-label": "Search the goals", oninput });
+  const box = h("input", {
+    type: "search",
+    placeholder: "Search the goals",
+    "aria-label": "Search the goals",
+    oninput,
+  });
   let crawl, typing;
 
   function oninput() {
@@ -29,14 +34,23 @@ export function goalsPanel(path, marks) {
     const typed = box.value;
     const { items } = await goals.load(`${path}/goals`, { order: "newest", q });
     if (typed !== box.value) return;
-    show(said, items.length ? crawl.would_match.join(" ") : q ? "No goal has all these words." : whyNone(crawl), String);
+    show(
+      said,
+      items.length
+        ? crawl.would_match.join(" ")
+        : q
+          ? "No goal has all these words."
+          : whyNone(crawl),
+      String,
+    );
   }
 
   return { element: card("Goals", box, said, goals.elements), update };
 }
 
 function whyNone({ pages, links, outcomes, finished_at, refresh, refinement, would_match }) {
-  if (!finished_at || !(pages || refinement)) return "None yet. They appear here as they are found.";
+  if (!finished_at || !(pages || refinement))
+    return "None yet. They appear here as they are found.";
   if (refresh || refinement || would_match.length)
     return ["No page meets the goal.", ...would_match].join(" ");
   if (outcomes.noindex)

@@ -28,7 +28,12 @@ const signal = ({ links, pages, goals, hubs }) =>
   h(
     "li",
     {},
-    h("span", { class: "what", title: links }, links, note(hubs > 0 && `${number(hubs)} more linked to a goal`)),
+    h(
+      "span",
+      { class: "what", title: links },
+      links,
+      note(hubs > 0 && `${number(hubs)} more linked to a goal`),
+    ),
     h(
       "span",
       { class: "aside" },

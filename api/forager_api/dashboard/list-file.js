@@ -14,7 +14,11 @@ export function withListFile(kind, field) {
     const [file] = picker.files;
     if (!file) return;
     try {
-      const read = await send("POST", "lists", { kind, name: file.name, content: await base64(file) });
+      const read = await send("POST", "lists", {
+        kind,
+        name: file.name,
+        content: await base64(file),
+      });
       writeField(control, kind === "seeds" ? seedLines(read) : read.targets);
       showErrors(control.form, null);
     } catch ({ message }) {

@@ -76,7 +76,9 @@ function updateRow(row, crawl) {
   show(pages, crawl.pages, number);
   show(budget, budgetUsed(crawl), (used) =>
     used === null
-      ? crawl.judges_only ? "No request" : "No limit"
+      ? crawl.judges_only
+        ? "No request"
+        : "No limit"
       : [h("progress", { value: used, "aria-label": "Budget used" }), percent(used, 1)],
   );
 }

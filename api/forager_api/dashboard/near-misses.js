@@ -5,7 +5,11 @@ import { listing } from "./listing.js";
 import { pageItem } from "./page-item.js";
 
 export function nearMissesPanel(path, marks) {
-  const pages = listing((page) => page.page_number, (page) => pageItem(page, path, marks), "pages");
+  const pages = listing(
+    (page) => page.page_number,
+    (page) => pageItem(page, path, marks),
+    "pages",
+  );
   const about = note("Mark those that you want, or refine the goal.");
   const element = Object.assign(card("Near misses", about, pages.elements), { hidden: true });
 

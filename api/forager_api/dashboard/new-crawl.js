@@ -76,13 +76,7 @@ const essentials = (goal, readSpec) => [
       help: "It often finds far more, but tells the site what you seek.",
     }),
   ),
-  group(
-    "goal",
-    "Which pages count",
-    null,
-    goal.elements,
-    trial(readSpec),
-  ),
+  group("goal", "Which pages count", null, goal.elements, trial(readSpec)),
   group(
     "budget",
     "What to spend",
@@ -154,7 +148,10 @@ const moreOptions = () =>
       kind: "tick",
     }),
     row(
-      field("refresh_every", "Refresh every", { kind: "number", help: "Seconds. A day has 86400." }),
+      field("refresh_every", "Refresh every", {
+        kind: "number",
+        help: "Seconds. A day has 86400.",
+      }),
       field("webhook.url", "Webhook URL", { help: "Told when the crawl ends." }),
       field("webhook.secret", "Webhook secret", { kind: "secret", help: "Signs each message." }),
     ),
@@ -182,7 +179,12 @@ export function newCrawlView(modelId) {
     h("button", { class: "primary" }, "Start crawl"),
   );
   const goal = goalFields();
-  const form = checkedForm(start, essentials(goal, () => specIn(form)), moreOptions(), buttons);
+  const form = checkedForm(
+    start,
+    essentials(goal, () => specIn(form)),
+    moreOptions(),
+    buttons,
+  );
   writeFields(form, { budget: { pages: modelId ? null : 200 } });
   if (modelId) {
     get(`crawls/${modelId}?spec=whole`).then(

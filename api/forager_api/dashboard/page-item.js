@@ -19,8 +19,14 @@ export function pageItem(page, path, marks, ...more) {
   return h(
     "li",
     {},
-    h("div", { class: "what" }, outboundLink(url, page.title || "(no title)"), note(withoutScheme(url))),
-    isJudged && h("span", { class: "review" }, h("button", { onclick }, "Read"), marks.buttons(url)),
+    h(
+      "div",
+      { class: "what" },
+      outboundLink(url, page.title || "(no title)"),
+      note(withoutScheme(url)),
+    ),
+    isJudged &&
+      h("span", { class: "review" }, h("button", { onclick }, "Read"), marks.buttons(url)),
     h("p", { class: "facts" }, [...facts, !isJudged && page.detail].filter(Boolean).join(" · ")),
     picked(page.fields).map((line) => h("p", { class: "picked" }, line)),
     more,

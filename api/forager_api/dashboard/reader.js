@@ -18,7 +18,9 @@ export async function read(path, marks) {
 }
 
 function partsOf(page, marks) {
-  const verdict = page.is_goal ? ["found", "A goal"] : ["not_found", page.miss ? "A near miss" : "Not a goal"];
+  const verdict = page.is_goal
+    ? ["found", "A goal"]
+    : ["not_found", page.miss ? "A near miss" : "Not a goal"];
   const { author, published, language } = page.metadata;
   const text = h("div", { class: "text", dir: "auto" });
   const asSource = h("input", { type: "checkbox", onchange: draw });
@@ -41,7 +43,12 @@ function partsOf(page, marks) {
     h(
       "div",
       { class: "verdict" },
-      h("p", { class: "filtered" }, h("span", { class: `badge ${verdict[0]}` }, verdict[1]), marks.buttons(page.final_url)),
+      h(
+        "p",
+        { class: "filtered" },
+        h("span", { class: `badge ${verdict[0]}` }, verdict[1]),
+        marks.buttons(page.final_url),
+      ),
       reasonList(page),
     ),
     h("label", { class: "switch", hidden: !page.markdown }, asSource, "As Markdown"),

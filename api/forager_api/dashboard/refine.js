@@ -12,19 +12,29 @@ export function askToRefine({ id, spec: { goal } }, marks) {
   async function submit(form) {
     const { goal: changes = {}, budget } = readFields(form, {}, null);
     if (changes.topic === null) changes.topic_threshold = null;
-    const refined = await send("POST", `crawls/${id}/refine`, { goal: changes, budget, ...marks.fresh() });
+    const refined = await send("POST", `crawls/${id}/refine`, {
+      goal: changes,
+      budget,
+      ...marks.fresh(),
+    });
     marks.clear();
     location.hash = `#/crawls/${refined.id}`;
   }
   const given = EDITED.filter((name) => goal[name]);
   const form = ask(
     { title: "Refine", confirm: "Judge again", submit },
-    note("A new crawl judges the stored pages again. ", inWords(marks.fresh(), "It learns from your marks: ", ".")),
+    note(
+      "A new crawl judges the stored pages again. ",
+      inWords(marks.fresh(), "It learns from your marks: ", "."),
+    ),
     errorSlot("goal"),
     given.map((name) => field(`goal.${name}`, capital(labelOf(name)))),
     goal.topic && threshold(goal.topic_threshold ?? 0.5),
     goal.topic && field("goal.listings", "Tag and index pages count too", { kind: "tick" }),
-    field("budget.pages", "Further pages", { kind: "number", help: "Leave it empty to make no request." }),
+    field("budget.pages", "Further pages", {
+      kind: "number",
+      help: "Leave it empty to make no request.",
+    }),
   );
   writeFields(form, { goal: { ...goal, topic_threshold: goal.topic_threshold ?? 0.5 } });
 }
@@ -42,7 +52,9 @@ function threshold(value) {
 }
 
 const inWords = ({ right, wrong }, before = "", after = "") =>
-  right.length + wrong.length ? `${before}${number(right.length)} right, ${number(wrong.length)} wrong${after}` : "";
+  right.length + wrong.length
+    ? `${before}${number(right.length)} right, ${number(wrong.length)} wrong${after}`
+    : "";
 
 // It shows while there are marks that no refinement has had.
 export function marksBar(marks, refine) {

@@ -15,7 +15,11 @@ export function spendingPanel(path, marks) {
   let pagesThen = 0;
 
   function create({ folder }) {
-    const pages = listing((page) => page.page_number, (page) => pageItem(page, path, marks), "pages");
+    const pages = listing(
+      (page) => page.page_number,
+      (page) => pageItem(page, path, marks),
+      "pages",
+    );
     const ontoggle = ({ target }) => target.open && pages.load(`${path}/pages`, { folder });
     return h("li", {}, h("details", { ontoggle }, h("summary"), pages.elements));
   }
@@ -34,7 +38,10 @@ export function spendingPanel(path, marks) {
 
 function summary([row, most]) {
   const { duplicate = 0, noindex = 0 } = row.outcomes;
-  const errors = Object.entries(row.outcomes).reduce((sum, [name, n]) => sum + n * isError(name), 0);
+  const errors = Object.entries(row.outcomes).reduce(
+    (sum, [name, n]) => sum + n * isError(name),
+    0,
+  );
   const near = row.near_misses - (row.outcomes.judge_failed ?? 0);
   const rest = row.pages - row.goals - near - duplicate - noindex - errors;
   const parts = [
@@ -46,11 +53,17 @@ function summary([row, most]) {
     ["failed", errors, count(errors, "error")],
   ].filter(([, pages]) => pages);
   let x = 0;
-  const bars = parts.map(([kind, width]) => svg("rect", { class: kind, x: (x += width) - width, width, height: 1 }));
+  const bars = parts.map(([kind, width]) =>
+    svg("rect", { class: kind, x: (x += width) - width, width, height: 1 }),
+  );
   return [
     h("span", { class: "what" }, row.folder ? withoutScheme(row.folder) : "Other sites"),
     h("span", { class: "aside" }, count(row.pages, "page")),
-    svg("svg", { viewBox: `0 0 ${most} 1`, preserveAspectRatio: "none", "aria-hidden": "true" }, bars),
+    svg(
+      "svg",
+      { viewBox: `0 0 ${most} 1`, preserveAspectRatio: "none", "aria-hidden": "true" },
+      bars,
+    ),
     h("span", { class: "note" }, parts.map(([, , words]) => words).join(", ")),
   ];
 }

@@ -39,14 +39,23 @@ export function trial(readSpec) {
 
   const label = h("label", { for: "url" }, "Try it on a page");
   const line = h("span", { class: "joined" }, url, button);
-  return h("div", { class: "tried" }, h("p", { class: "field" }, label, line, errorSlot("url")), result);
+  return h(
+    "div",
+    { class: "tried" },
+    h("p", { class: "field" }, label, line, errorSlot("url")),
+    result,
+  );
 }
 
 const verdictOf = (check) => [
   h(
     "p",
     {},
-    h("span", { class: `badge ${check.is_goal ? "found" : "not_found"}` }, check.is_goal ? "A goal" : "Not a goal"),
+    h(
+      "span",
+      { class: `badge ${check.is_goal ? "found" : "not_found"}` },
+      check.is_goal ? "A goal" : "Not a goal",
+    ),
     " ",
     check.title || check.url,
   ),

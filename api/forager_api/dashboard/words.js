@@ -17,7 +17,13 @@ export const MISSES = {
   unjudged: "the function failed",
 };
 
-const LABELS = { content_types: "file type", topic_threshold: "score needed", url: "URL", all: "every page", marks: "marking" };
+const LABELS = {
+  content_types: "file type",
+  topic_threshold: "score needed",
+  url: "URL",
+  all: "every page",
+  marks: "marking",
+};
 export const labelOf = (field) => LABELS[field] ?? field.replaceAll("_", " ");
 
 export const nameOf = (crawl) => crawl.name || withoutScheme(crawl.spec.seeds[0]);
@@ -47,7 +53,9 @@ export const isAboutSites = ({ spec: { budget, seed_columns } }) =>
   Boolean(budget.pages_per_site || budget.goals_per_site || seed_columns.length);
 
 export function goalOf(crawl) {
-  const given = Object.entries(crawl.spec.goal).filter(([, value]) => value != null && value !== false);
+  const given = Object.entries(crawl.spec.goal).filter(
+    ([, value]) => value != null && value !== false,
+  );
   return given.flatMap(([name, value], index) => [
     `${index ? ", " : ""}${labelOf(name)}`,
     ...(value === true ? [] : [" ", h("code", {}, briefly(name, value, sizesOf(crawl.spec)))]),
