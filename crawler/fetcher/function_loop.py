@@ -10,12 +10,11 @@ import socket
 import sys
 import traceback
 from collections.abc import Awaitable
-from contextlib import suppress
 from pathlib import Path
 from typing import SupportsFloat, cast
 
 from crawler.errors import shortened
-from crawler.fetcher.messages import ORPHAN_GRACE_SECONDS, message, receive
+from crawler.fetcher.messages import ORPHAN_GRACE_SECONDS, answer_all, message
 from crawler.page.text import clean
 from crawler.records import FetchedPage
 from crawler.spec.function import Function
@@ -40,22 +39,8 @@ def main() -> None:
 
 
 def serve(connection: socket.socket, function: Function, alarm_seconds: int = 0) -> None:
-    """Until the other end closes. Its first message says only that it is ready."""
-    with (
-        connection,
-        connection.makefile("rb") as reader,
-        asyncio.Runner() as runner,
-        suppress(EOFError, ConnectionError),
-    ):
-        connection.sendall(b"".join(message(None)))
-        while True:
-            page = receive(reader)
-            if alarm_seconds:
-                signal.alarm(alarm_seconds)
-            answer = _answer(function, page, runner)
-            if alarm_seconds:
-                signal.alarm(0)
-            connection.sendall(b"".join(message(answer)))
+    with asyncio.Runner() as runner:
+        answer_all(connection, lambda page: _answer(function, page, runner), alarm_seconds)
 
 
 def _imported(name: str) -> Function:

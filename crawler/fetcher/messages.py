@@ -1,7 +1,11 @@
 """Messages to and from a helper process. Each is its length and then its pickle."""
 
 import pickle
+import signal
+import socket
 import struct
+from collections.abc import Callable
+from contextlib import suppress
 from io import BufferedReader
 from typing import Any
 
@@ -22,3 +26,19 @@ def receive(reader: BufferedReader) -> Any:
         return data
 
     return pickle.loads(exactly(*LENGTH.unpack(exactly(LENGTH.size))))
+
+
+def answer_all(
+    connection: socket.socket, answer_to: Callable[[Any], object], alarm_seconds: int
+) -> None:
+    """Until the other end closes. Its first message says only that it is ready."""
+    with connection, connection.makefile("rb") as reader, suppress(EOFError, ConnectionError):
+        connection.sendall(b"".join(message(None)))
+        while True:
+            job = receive(reader)
+            if alarm_seconds:
+                signal.alarm(alarm_seconds)
+            answer = answer_to(job)
+            if alarm_seconds:
+                signal.alarm(0)
+            connection.sendall(b"".join(message(answer)))

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from crawler.fetcher.handover import Wanted, hand_over
 from crawler.fetcher.index_reading import IndexReading, read_index
-from crawler.fetcher.messages import ORPHAN_GRACE_SECONDS, message, receive
+from crawler.fetcher.messages import ORPHAN_GRACE_SECONDS, answer_all
 from crawler.fetcher.page_rules import PageRules
 from crawler.fetcher.process import Redirect, process
 from crawler.http.messages import Response
@@ -78,18 +78,8 @@ def main() -> None:
 
 
 def serve(connection: socket.socket, alarm_seconds: int = 0) -> None:
-    """Until the other end closes. Its first message says only that it is ready."""
     sessions: _Sessions = {}
-    with connection, connection.makefile("rb") as reader, suppress(EOFError, ConnectionError):
-        connection.sendall(b"".join(message(None)))
-        while True:
-            job = receive(reader)
-            if alarm_seconds:
-                signal.alarm(alarm_seconds)
-            answer = answer_to(job, sessions)
-            if alarm_seconds:
-                signal.alarm(0)
-            connection.sendall(b"".join(message(answer)))
+    answer_all(connection, lambda job: answer_to(job, sessions), alarm_seconds)
 
 
 def answer_to(

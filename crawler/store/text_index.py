@@ -12,13 +12,13 @@ from crawler.page.words import is_unspaced, roots, words
 from crawler.store import tables
 from crawler.store.database import Database
 from crawler.store.inheritance import at_home, hold_off_deletions
+from crawler.store.results import GOAL_OF_PAGE
 
 MAX_TERM = 60
 MAX_BYTES = 800_000
 """Of one page's distinct terms. Postgres takes no tsvector of more than 1 MB."""
 
 _pages, _goals, _terms = tables.pages.c, tables.goals.c, tables.search_terms.c
-_GOAL_OF_PAGE = (_goals.crawl_id == _pages.crawl_id) & (_goals.page_number == _pages.number)
 
 
 def terms_of(written: str) -> list[str]:
@@ -40,7 +40,7 @@ class TextIndex:
         """The URL and the title of each goal that it lacks, by page number."""
         query = (
             select(_goals.page_number, _goals.url, _goals.title)
-            .join(tables.pages, _GOAL_OF_PAGE)
+            .join(tables.pages, GOAL_OF_PAGE)
             .outerjoin(tables.search_terms, at_home(tables.search_terms))
             .where(_goals.crawl_id == self._id, _terms.id.is_(None))
         )
