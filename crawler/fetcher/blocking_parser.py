@@ -7,8 +7,9 @@ from io import BufferedReader
 from subprocess import Popen
 from typing import NamedTuple, cast
 
+from crawler.fetcher.helper import end_process
 from crawler.fetcher.messages import message, receive
-from crawler.fetcher.parser import START_SECONDS, ParserLimits, end_process, start_process
+from crawler.fetcher.parser import START_SECONDS, ParserLimits, start_process
 from crawler.fetcher.parser_loop import CompareJob, ContentJob, Raised, answer_to
 from crawler.records import PageContent
 from crawler.settings import Settings

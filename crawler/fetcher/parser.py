@@ -1,19 +1,17 @@
 """The near end of a parser: starting it, sending it jobs, and ending it when one goes wrong."""
 
 import asyncio
-import pickle
 import socket
 import sys
-import threading
 import time
 from collections import deque
 from collections.abc import Callable, Set
-from contextlib import suppress
+from functools import partial
 from subprocess import DEVNULL, Popen
-from typing import Any, NamedTuple, Self
+from typing import NamedTuple, Self
 
 from crawler.fetcher import parser_loop
-from crawler.fetcher.messages import LENGTH, message
+from crawler.fetcher.helper import Helper, start_thread
 from crawler.fetcher.parser_loop import Answer, Job
 from crawler.http.messages import Response
 from crawler.page.indexes.pointers import Index
@@ -26,7 +24,6 @@ JOB_BYTES = 30_000
 """What a job counts as, besides its body."""
 SLOW_SECONDS = 1.0
 """No job is queued behind one that has taken so long."""
-SOCKET_BUFFER_BYTES = 4_000_000
 
 # With our own import path, so that it runs the same code however that was installed.
 COMMAND = [
@@ -66,14 +63,8 @@ class Parser:
     So when it crashes or runs out of time, the oldest open job is the one to blame.
     """
 
-    def __init__(
-        self,
-        streams: tuple[asyncio.StreamReader, asyncio.StreamWriter],
-        process: Popen[bytes] | None,
-        time_limit: float,
-    ) -> None:
-        self._reader, self._writer = streams
-        self._process = process
+    def __init__(self, helper: Helper, time_limit: float) -> None:
+        self._helper = helper
         self._time_limit = time_limit
         self._jobs: deque[tuple[asyncio.Future[Answer], int]] = deque()
         self._has_jobs = asyncio.Event()
@@ -83,22 +74,13 @@ class Parser:
     @classmethod
     async def start(cls, limits: ParserLimits, *, in_thread: bool) -> Self:
         """Returns once it is ready. Raises an OSError if it cannot be started."""
-        near, far = socket.socketpair()
-        for end in (near, far):
-            with suppress(OSError):
-                end.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, SOCKET_BUFFER_BYTES)
-        try:
-            streams = await asyncio.open_unix_connection(sock=near, limit=SOCKET_BUFFER_BYTES)
-            process = None if in_thread else start_process(far, limits)
-            if in_thread:
-                threading.Thread(target=parser_loop.serve, args=[far], daemon=True).start()
-        except BaseException:
-            near.close()
-            far.close()
-            raise
-        parser = cls(streams, process, limits.seconds)
-        await parser._wait_until_ready()
-        return parser
+        helper = await Helper.start(
+            partial(start_thread, parser_loop.serve)
+            if in_thread
+            else partial(start_process, limits=limits)
+        )
+        await helper.greeting(START_SECONDS)
+        return cls(helper, limits.seconds)
 
     @property
     def is_held_up(self) -> bool:
@@ -120,7 +102,7 @@ class Parser:
         closed = {known for known in self._sessions if known not in open_sessions} - {session}
         job = Job(response, session, None if session in self._sessions else rules, closed, index)
         self._sessions = self._sessions - closed | {session}
-        self._writer.writelines(message(job))
+        self._helper.send(job)
         if not self._jobs:
             self._begun_at = time.monotonic()
         answer = asyncio.get_running_loop().create_future()
@@ -133,7 +115,7 @@ class Parser:
         failure: Exception = JobNotBegunError()
         try:
             while await self._has_jobs.wait():
-                answer = await self._receive(self._time_limit)
+                answer = await self._helper.receive(self._time_limit)
                 if not (job := self._jobs.popleft()[0]).done():
                     job.set_result(answer)
                 self._begun_at = time.monotonic()
@@ -143,44 +125,12 @@ class Parser:
         except TimeoutError as error:
             failure = error
         except (EOFError, OSError):
-            failure = ParserCrashedError(self._end())
+            failure = ParserCrashedError(self._helper.end())
         finally:
-            self._end()
+            self._helper.end()
             for place, (job, _) in enumerate(self._jobs):
                 if not job.done():
                     job.set_exception(JobNotBegunError() if place else failure)
-
-    async def _wait_until_ready(self) -> None:
-        try:
-            await self._receive(START_SECONDS)
-        except (EOFError, OSError):
-            raise ChildProcessError(f"it {self._end()}") from None
-        except BaseException:
-            self._end()
-            raise
-
-    async def _receive(self, seconds: float) -> Any:
-        # In two waits, so that a spell in which this process was frozen can use up only one.
-        for _ in range(2):
-            with suppress(TimeoutError):
-                async with asyncio.timeout(seconds / 2):
-                    length = await self._reader.readexactly(LENGTH.size)
-                break
-        else:
-            raise TimeoutError
-        return pickle.loads(await self._reader.readexactly(*LENGTH.unpack(length)))
-
-    def _end(self) -> str:
-        """Returns how it has ended. A thread cannot be stopped, and is left to itself."""
-        self._writer.transport.abort()
-        return "has stopped" if self._process is None else end_process(self._process)
-
-
-def end_process(process: Popen[bytes]) -> str:
-    """Returns how it has ended."""
-    process.kill()
-    status = process.wait()
-    return f"has exited with status {status}" if status >= 0 else f"was ended by signal {-status}"
 
 
 def start_process(connection: socket.socket, limits: ParserLimits) -> Popen[bytes]:

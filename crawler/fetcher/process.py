@@ -3,7 +3,7 @@
 import zlib
 from typing import Any, NamedTuple
 
-from crawler.fetcher.handover import hand_over
+from crawler.fetcher.handover import Wanted, hand_over
 from crawler.fetcher.outlinks import outlinks
 from crawler.fetcher.page_rules import PageRules
 from crawler.finding import Finding
@@ -123,8 +123,12 @@ def _judged(response: Response, document: Document, rules: PageRules) -> Visit:
     if is_login_form and not judge.needs_body and not logins.is_login_url(document.url):
         verdict = _refused(verdict, "login", "it shows a login form in place of the page")
     is_wanted = rules.keeps_body(is_goal=verdict.is_goal or bool(verdict.miss)) and not tags.noindex
-    awaits_function = verdict.is_goal and verdict.findings.get("function") is UNASKED
     fits = response.body.is_complete and len(response.body.data) <= rules.max_body_bytes
+    content, shown = None, None
+    if verdict.is_goal:
+        # An export cannot make the content of a file that is too large to keep, so it is made now.
+        forms = frozenset(FORMS) if is_wanted and not fits else rules.wanted.forms
+        content, shown = _contents(document, rules.wanted._replace(forms=forms), verdict)
     return Visit(
         url=document.url,
         outcome=outcome,
@@ -136,7 +140,7 @@ def _judged(response: Response, document: Document, rules: PageRules) -> Visit:
         media_type=document.media_type,
         title=document.title,
         **verdict._asdict(),
-        shown=_for_function(document, rules) if awaits_function else None,
+        shown=shown,
         words=judge.steering.words_in(f"{document.title} {document.text}", document.folded),
         text_length=len(document.text),
         **outlinks(
@@ -146,9 +150,7 @@ def _judged(response: Response, document: Document, rules: PageRules) -> Visit:
         outline=document.fingerprint.outline,
         canonical=document.canonical,
         sketch=document.sketch if verdict.is_goal else [],
-        content=_content(document, rules, for_later=is_wanted and not fits)
-        if verdict.is_goal
-        else None,
+        content=content,
         **(_kept(response) if is_wanted and fits else {}),
         **response.validators,
         **_about_scripts(response, document, rules),
@@ -165,9 +167,14 @@ def _refused(verdict: Verdict, field: str, reason: str) -> Verdict:
     return verdict._replace(is_goal=False, target=None, miss=None, findings=findings)
 
 
-def _for_function(document: Document, rules: PageRules) -> FetchedPage:
-    content = hand_over(document, rules.wanted._replace(forms=frozenset(FORMS)))
-    return FetchedPage(
+def _contents(
+    document: Document, wanted: Wanted, verdict: Verdict
+) -> tuple[PageContent, FetchedPage | None]:
+    """What is handed over of a goal, and what is shown to a function that has yet to be asked."""
+    if verdict.findings.get("function") is not UNASKED:
+        return hand_over(document, wanted), None
+    content = hand_over(document, wanted._replace(forms=frozenset(FORMS)))
+    shown = FetchedPage(
         url=document.url,
         title=document.title,
         text=content.text or "",
@@ -176,6 +183,7 @@ def _for_function(document: Document, rules: PageRules) -> FetchedPage:
         metadata=content.metadata,
         fields=content.fields,
     )
+    return content.model_copy(update=dict.fromkeys(set(FORMS) - wanted.forms)), shown
 
 
 def _about_scripts(response: Response, document: Document, rules: PageRules) -> dict[str, Any]:
@@ -190,12 +198,6 @@ def _is_asked_for(document: Document, rules: PageRules) -> bool:
     """Wikis mark their search results `nofollow`, but these are what the user has asked for."""
     form = document.search_form
     return rules.searches and form is not None and bool(form.query_in(document.url))
-
-
-def _content(document: Document, rules: PageRules, *, for_later: bool) -> PageContent:
-    """An export cannot make the content of a file that is too large to keep, so it is made now."""
-    wanted = rules.wanted
-    return hand_over(document, wanted._replace(forms=frozenset(FORMS)) if for_later else wanted)
 
 
 def _with_header_links(document: Document, response: Response, limits: PageLimits) -> Document:

@@ -42,10 +42,10 @@ def test_a_callable_gets_the_page_and_gives_a_bool_or_a_score(run, crawls, serve
         shown[path := page.url.removeprefix(site.url)] = page
         return answers[path]
 
-    crawl, goals = run(site.url, goal={"title": "^T/", "function": judge})
-    assert {(goal.url, goal.score) for goal in goals} == {
-        (f"{site.url}/yes", 1.0),
-        (f"{site.url}/high", 0.75),
+    crawl, goals = run(site.url, goal={"title": "^T/", "function": judge}, content=["text"])
+    assert {(goal.url, goal.score, goal.text, goal.markdown) for goal in goals} == {
+        (f"{site.url}/yes", 1.0, "T/yes\nA bold /yes", None),
+        (f"{site.url}/high", 0.75, "T/high\nA bold /high", None),
     }
     assert shown.keys() == answers.keys()  # only those that meet the other fields
     one = shown["/no"]
