@@ -426,7 +426,7 @@ class PageWithContent(PageContent, Page):
     """A page, with what is on it and the reasons for its verdict."""
 
     holds: dict[str, bool] = {}
-    """For each field of the goal. Empty unless the page is a goal or has come near."""
+    """For each field of the goal. Empty for a page that has plainly failed it."""
     reasons: dict[str, str] = {}
 
 

@@ -31,13 +31,14 @@ class Recall:
         verdict = Verdict.of(findings, before.relevance if is_alike else 0.0)
         verdict = self._judge.with_marks(verdict, document, is_read=False)
         failed = [each for each in verdict.findings.values() if not each.holds]
-        is_open = not verdict.is_goal and all(each is _UNKNOWN for each in failed)
-        return verdict, not is_open or (self._only_narrows and not before.is_goal)
+        is_open = not verdict.is_goal and all(each == _UNKNOWN for each in failed)
+        has_failed = not before.is_goal and _UNKNOWN not in before.findings.values()
+        return verdict, not is_open or (self._only_narrows and has_failed)
 
     def _recalled(self, field: str, before: Finding | None) -> Finding:
         if before is None or field not in self._same:
             return _UNKNOWN
-        if field != "topic":
+        if field != "topic" or before == _UNKNOWN:
             return before
         goal, earlier, score = self._judge.goal, self._earlier, before.score or 0.0
         now = by_score("its body was not kept", score, _threshold(goal))

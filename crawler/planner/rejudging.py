@@ -51,12 +51,14 @@ class Rejudging:
         """`visit` is what its kept body has come to."""
         row = self._bits.row(page.row, page.sightings)
         if _may_be_goal(row):
+            is_certain = True
             if visit is None or visit.outcome not in _JUDGED:
                 visit, is_certain = self._recalled(row)
-                if not is_certain:  # or a refresh would be told 304, and would keep this verdict
-                    row = row._replace(etag=None, last_modified=None)
-                    self._counts["not_judged"] += 1
             row = self._with_verdict(row, visit)
+            if not is_certain:
+                # Or a refresh would be told 304, and a further refinement would take it for a no.
+                row = row._replace(etag=None, last_modified=None, findings=visit.findings)
+                self._counts["not_judged"] += 1
         if row != page.row:
             self.batch.pages.append(row)
 

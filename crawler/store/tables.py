@@ -148,7 +148,7 @@ pages = _per_crawl(
     Column("outline", BigInteger),
     Column("canonical", Text),
     Column("score", Double),
-    # As in `crawler.finding`. The findings are those of a goal, or of a page that came near.
+    # As in `crawler.finding`. A page that has plainly failed the goal has no findings.
     Column("miss", Text),
     Column("findings", JSON(none_as_null=True)),
     Column("sketch", LargeBinary),  # of a goal, as in `crawler.page.sketch`

@@ -188,6 +188,21 @@ def test_a_refinement_can_be_refreshed_and_a_refresh_refined(run, crawls, site):
 
 
 @embedded_only
+@pytest.mark.parametrize(
+    ("change", "further"),
+    [
+        ({"topic": "cubs"}, {"topic_threshold": 0.3}),
+        ({"topic": None, "text": "cubs"}, {"url": "."}),
+    ],
+)
+def test_a_page_that_could_not_be_judged_stays_counted(run, crawls, site, change, further):
+    first, _ = run(site.url, goal=JAGUAR, keep_bodies="none")
+    once, _ = finished(crawls.refine(first.id, change))
+    twice, _ = finished(crawls.refine(once.id, further))
+    assert twice.refinement.not_judged == once.refinement.not_judged == first.pages
+
+
+@embedded_only
 def test_a_refresh_reads_the_pages_that_could_not_be_judged(run, crawls, serve):
     def silver(headers):
         return (
