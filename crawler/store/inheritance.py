@@ -63,9 +63,7 @@ def inherit(database: Database, connection: Connection, earlier: str, heir: str)
         query = query.join(numbers, numbers.c.old == table.c[page]) if page else query
         return query.where(table.c.crawl_id == earlier)
 
-    is_home = exists().where(_stored_for_page(tables.bodies)) | exists().where(
-        _stored_for_page(tables.contents)
-    )
+    is_home = exists().where(at_page(tables.bodies)) | exists().where(at_page(tables.contents))
     pages = copy(
         tables.pages,
         "number",
@@ -124,7 +122,8 @@ def at_home(table: Table) -> ColumnElement[bool]:
     )
 
 
-def _stored_for_page(table: Table) -> ColumnElement[bool]:
+def at_page(table: Table) -> ColumnElement[bool]:
+    """Joins a table to `pages` by the page's own crawl and number."""
     return (table.c.crawl_id == _pages.crawl_id) & (table.c.page_number == _pages.number)
 
 

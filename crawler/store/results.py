@@ -24,7 +24,7 @@ from crawler.records import (
 from crawler.store import tables
 from crawler.store.crawl_rows import in_utc
 from crawler.store.database import Database
-from crawler.store.inheritance import at_home
+from crawler.store.inheritance import at_home, at_page
 from crawler.store.packing import FRONTIER_ENTRY, unpack_findings, unpack_frontier, unpack_ids
 from crawler.store.rows import BodyRow
 
@@ -35,7 +35,7 @@ MAX_POINTS = 500
 
 _urls, _pages, _goals = tables.urls, tables.pages, tables.goals
 _PAGE_OF_URL = (_pages.c.crawl_id == _urls.c.crawl_id) & (_pages.c.url_id == _urls.c.id)
-GOAL_OF_PAGE = (_goals.c.crawl_id == _pages.c.crawl_id) & (_goals.c.page_number == _pages.c.number)
+_GOAL_OF_PAGE = at_page(_goals)
 _contents = tables.contents
 _IS_CURRENT = _pages.c.is_current == true()
 # A crawl from before pages had scores has those of its goals.
@@ -77,7 +77,7 @@ class Results:
         forms = self.crawl.spec.content
         query = select(_goals, *(_contents.c[name] for name in ("metadata", "fields", *forms)))
         query = query.select_from(
-            _goals.outerjoin(_pages, GOAL_OF_PAGE).outerjoin(_contents, at_home(_contents))
+            _goals.outerjoin(_pages, _GOAL_OF_PAGE).outerjoin(_contents, at_home(_contents))
         ).where(_goals.c.crawl_id == self.crawl.id)
         if where is not None:
             query = query.where(where)
@@ -103,7 +103,7 @@ class Results:
 
     def targets(self, after: int = 0) -> Iterator[TargetResult]:
         """Each entry of the list, in its order, from the number past `after`."""
-        query = select(_pages.c.target, _goals.c.url, _goals.c.score).join(_goals, GOAL_OF_PAGE)
+        query = select(_pages.c.target, _goals.c.url, _goals.c.score).join(_goals, _GOAL_OF_PAGE)
         ours = (_pages.c.crawl_id == self.crawl.id) & (_pages.c.target >= after)
         found = {row["target"]: row for row in self._all(query.where(ours))}
         for position, target in enumerate((self.crawl.spec.goal.targets or [])[after:], after):
@@ -131,7 +131,7 @@ class Results:
         left_out = (*tables.PACKED_COLUMNS, *tables.BIT_COLUMNS, "score", "findings")
         columns = [column for column in _pages.c if column.key not in left_out]
         query = select(*columns, _pages.c.redirects, _IS_GOAL, _SCORE)
-        query = query.join(_goals, GOAL_OF_PAGE, isouter=not only_goals)
+        query = query.join(_goals, _GOAL_OF_PAGE, isouter=not only_goals)
         query = query.where(_pages.c.crawl_id == self.crawl.id)
         if only_current:
             query = query.where(_IS_CURRENT)
@@ -159,7 +159,7 @@ class Results:
         columns = [_pages.c[name] for name in ("unreached", "outcome", "detail", "title", "miss")]
         query = (
             select(_pages.c.number, _urls.c.url, _pages.c.redirects, *columns, _IS_GOAL, _SCORE)
-            .select_from(_pages.join(_urls, _PAGE_OF_URL).outerjoin(_goals, GOAL_OF_PAGE))
+            .select_from(_pages.join(_urls, _PAGE_OF_URL).outerjoin(_goals, _GOAL_OF_PAGE))
             .where(_pages.c.crawl_id == self.crawl.id)
         )
         for rows in self._batches(query, _pages.c.number, after, SMALL_ROWS_PER_QUERY):
@@ -218,7 +218,7 @@ class Results:
             select(_urls.c.id, _urls.c.url, _pages.c.number.label("page_number"))
             .add_columns(_pages.c.outcome, _pages.c.title, _IS_GOAL)
             .select_from(
-                _urls.outerjoin(_pages, _PAGE_OF_URL & _IS_CURRENT).outerjoin(_goals, GOAL_OF_PAGE)
+                _urls.outerjoin(_pages, _PAGE_OF_URL & _IS_CURRENT).outerjoin(_goals, _GOAL_OF_PAGE)
             )
             .where(_urls.c.crawl_id == self.crawl.id)
         )

@@ -11,8 +11,7 @@ from sqlalchemy import ColumnElement, Integer, TextClause, column, func, select,
 from crawler.page.words import is_unspaced, roots, words
 from crawler.store import tables
 from crawler.store.database import Database
-from crawler.store.inheritance import at_home, hold_off_deletions
-from crawler.store.results import GOAL_OF_PAGE
+from crawler.store.inheritance import at_home, at_page, hold_off_deletions
 
 MAX_TERM = 60
 MAX_BYTES = 800_000
@@ -40,7 +39,7 @@ class TextIndex:
         """The URL and the title of each goal that it lacks, by page number."""
         query = (
             select(_goals.page_number, _goals.url, _goals.title)
-            .join(tables.pages, GOAL_OF_PAGE)
+            .join(tables.pages, at_page(tables.goals))
             .outerjoin(tables.search_terms, at_home(tables.search_terms))
             .where(_goals.crawl_id == self._id, _terms.id.is_(None))
         )
