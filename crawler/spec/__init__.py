@@ -2,6 +2,7 @@
 
 from crawler.spec.crawl import Budget, CrawlSpec, Limits, Politeness, ScopeSpec, Webhook
 from crawler.spec.goal import Example, Examples, GoalSpec, Marks, Target
+from crawler.spec.skipped import SkippedRow
 
 __all__ = [
     "Budget",
@@ -13,6 +14,7 @@ __all__ = [
     "Marks",
     "Politeness",
     "ScopeSpec",
+    "SkippedRow",
     "Target",
     "Webhook",
 ]

@@ -20,7 +20,7 @@ from crawler.credentials import Secret, SigningSecret, signing_key
 from crawler.errors import Fault, InputError, quoted
 from crawler.page import cookie, urls
 from crawler.page.extract.fields import Pick
-from crawler.page.text import clean, without_controls
+from crawler.page.text import clean
 from crawler.spec.abridged import Sizes
 from crawler.spec.fields import (
     TOKEN,
@@ -34,6 +34,7 @@ from crawler.spec.fields import (
     TypedUrl,
 )
 from crawler.spec.goal import GoalSpec
+from crawler.spec.skipped import Cell, SkippedRow
 
 StrategyName = Literal[
     "auto", "bfs", "distance", "siblings", "tree", "blend", "min-distance", "sum", "progress"
@@ -107,9 +108,6 @@ def _absolute_url(typed: str) -> str:
     if not urls.has_scheme(typed):
         raise ValueError("must start with https:// or http://")
     return urls.from_typed(typed)
-
-
-_Cell = Annotated[str, AfterValidator(without_controls)]
 
 
 class Limits(Model):
@@ -196,7 +194,8 @@ class CrawlSpec(Model):
     """One crawl: where it starts, which pages it wants, and what it may spend."""
 
     seeds: Annotated[list[TypedUrl], OneOrMany, NotEmpty]
-    seed_columns: list[dict[_Cell, _Cell]] = []
+    seed_columns: list[dict[Cell, Cell]] = []
+    skipped_seeds: list[SkippedRow] = Field([], exclude_if=lambda rows: not rows)
     goal: GoalSpec
     budget: Budget
     name: Annotated[str, Field(max_length=200), AfterValidator(clean)] | None = None
@@ -274,7 +273,7 @@ class CrawlSpec(Model):
     @property
     def is_about_sites(self) -> bool:
         """Whether its user wants an answer for each site."""
-        return self.budget.is_per_site or bool(self.seed_columns)
+        return self.budget.is_per_site or bool(self.seed_columns or self.skipped_seeds)
 
     @property
     def renders(self) -> bool:

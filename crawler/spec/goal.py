@@ -20,10 +20,11 @@ from crawler.page.text import clean
 from crawler.page.words import words
 from crawler.spec.fields import TOKEN, Model, NoBool, NotEmpty, OneOrMany, Regex, TypedUrl
 from crawler.spec.function import FunctionName
+from crawler.spec.skipped import SkippedRow
 
 MAX_EXAMPLES = 1000
 _OF_A_TOPIC = ("topic_threshold", "listings")
-_NO_KINDS = (*_OF_A_TOPIC, "marks")
+_NO_KINDS = (*_OF_A_TOPIC, "marks", "skipped_targets")
 
 
 def _selector(selector: str) -> str:
@@ -118,6 +119,7 @@ class GoalSpec(Model):
     topic_threshold: Annotated[float, Field(ge=0, le=1), NoBool] | None = None
     examples: Examples | None = None
     targets: Annotated[list[Target], NotEmpty] | None = None
+    skipped_targets: list[SkippedRow] = Field([], exclude_if=lambda rows: not rows)
     all: StrictBool = False
     listings: StrictBool = False
     function: FunctionName | None = None

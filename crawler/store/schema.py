@@ -13,7 +13,7 @@ from crawler.store.database import Database
 if TYPE_CHECKING:
     from alembic.config import Config
 
-HEAD = "0012"
+HEAD = "0013"
 """The newest revision, named here so that an up-to-date database never loads Alembic."""
 
 VERSION_TABLE = "forager_version"

@@ -70,6 +70,8 @@ crawls = Table(
     Column("inherited_pages", Integer, nullable=False, server_default="0"),
     Column("next_refresh_at", DateTime(timezone=True)),
     Column("judges_only", Boolean, nullable=False, server_default=false()),
+    # Whether an agent began it over MCP, and so may read it.
+    Column("by_agent", Boolean, nullable=False, server_default=false()),
     Index("ix_crawls_state", "state"),
     Index("ix_crawls_next_refresh_at", "next_refresh_at"),
     Index("ix_crawls_idempotency_key", "idempotency_key", unique=True),

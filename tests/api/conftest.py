@@ -1,9 +1,13 @@
 from contextlib import closing, contextmanager
 
 import pytest
+from playwright.sync_api import expect
 
 from tests.support.api import Api
+from tests.support.browser import chromium
 from tests.support.command import Command
+
+expect.set_options(timeout=60_000)
 
 
 @contextmanager
@@ -27,3 +31,16 @@ def api(tmp_path_factory):
 @pytest.fixture
 def start_server(tmp_path):
     return lambda *arguments, **settings: serving(tmp_path / "served", *arguments, **settings)
+
+
+@pytest.fixture
+def tab(api):
+    """A tab in which no script fails, the CSP blocks nothing, and no other server is asked."""
+    with chromium() as browser:
+        tab = browser.new_page(base_url=api.url)
+        faults, asked = [], []
+        tab.on("pageerror", faults.append)
+        tab.on("console", lambda said: "Policy" in said.text and faults.append(said.text))
+        tab.on("request", lambda request: asked.append(request.url.removeprefix("blob:")))
+        yield tab
+        assert (faults, [url for url in asked if not url.startswith(api.url)]) == ([], [])

@@ -4,47 +4,17 @@ import typing
 import zipfile
 from html import escape
 
-import pytest
 from playwright.sync_api import expect
 
 from crawler.spec.crawl import KeepBodies, RenderMode, ScopeMode, StrategyName
 from tests.support.blog import Blog
-from tests.support.browser import chromium
+from tests.support.dashboard import press, sign_in, want_gold
 from tests.support.scripted import app
 from tests.support.site import page
 from tests.support.town import COURSES, course, town
 from tests.support.zoo import folders, zoo
 
 MARKUP = '<img src=x onerror="document.title=1"><b>bold</b>'
-
-expect.set_options(timeout=60_000)
-
-
-@pytest.fixture
-def tab(api):
-    """A tab in which no script fails, the CSP blocks nothing, and no other server is asked."""
-    with chromium() as browser:
-        tab = browser.new_page(base_url=api.url)
-        faults, asked = [], []
-        tab.on("pageerror", faults.append)
-        tab.on("console", lambda said: "Policy" in said.text and faults.append(said.text))
-        tab.on("request", lambda request: asked.append(request.url.removeprefix("blob:")))
-        yield tab
-        assert (faults, [url for url in asked if not url.startswith(api.url)]) == ([], [])
-
-
-def sign_in(tab, token):
-    tab.get_by_label("API token").fill(token)
-    tab.keyboard.press("Enter")
-
-
-def press(tab, name):
-    tab.get_by_role("button", name=name, exact=True).press("Enter")
-
-
-def want_gold(tab):
-    tab.get_by_role("radio", name="Pattern").check()
-    tab.get_by_label("Text matches").fill("gold")
 
 
 def test_a_crawl_from_the_form_to_its_deletion(tab, api, serve):
