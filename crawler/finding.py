@@ -15,7 +15,7 @@ user's marks have ruled it out; or the user's function has failed on it.
 THRESHOLD = 0.5
 """The score that a page needs, unless the goal says otherwise."""
 NEAR_SHARE = 0.6
-REFUSALS = frozenset({"robots_tags", "login", "search", "sitemap"})
+REFUSALS = frozenset({"robots_tags", "login", "search", "sitemap", "missing"})
 """The names of the findings that no field of a goal makes, and that no other goal would change."""
 
 

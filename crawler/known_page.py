@@ -18,6 +18,9 @@ class KnownPage(NamedTuple):
     """Those that it points to, which an answer of 304 would not show."""
     is_rendered: bool | None = None
     """None if it could not be read."""
+    title: str = ""
+    sketch: Sequence[int] = ()
+    """With `title`, of a goal."""
 
     @classmethod
     def from_json(cls, text: str) -> Self:

@@ -1,7 +1,8 @@
-"""What can keep goals out of a crawl, and how to say so, with the option that would change it."""
+"""The one account of what a crawl has lost: each cause, with the option that would change it."""
 
 from collections.abc import Iterator, Mapping
 from enum import StrEnum
+from itertools import islice
 from typing import NamedTuple
 
 from pydantic import BaseModel, ConfigDict
@@ -12,10 +13,16 @@ from crawler.page import urls
 class Cause(StrEnum):
     """Why URLs were not fetched, or pages could not be goals. The gravest come first."""
 
+    HOSTS_DOWN = "hosts_down"
     BLOCKED = "blocked"
     HEADERS_WITHHELD = "headers_withheld"
     LOGIN = "login"
     REFUSED = "refused"
+    FAILED = "failed"
+    SKIPPED_ROWS = "skipped_rows"
+    NO_BODY = "no_body"
+    NOT_JUDGED = "not_judged"
+    UNREAD = "unread"
     SHELLS = "shells"
     INCOMPLETE = "incomplete"
     ROBOTS = "robots"
@@ -29,6 +36,7 @@ class Cause(StrEnum):
     PRIVATE_ADDRESS = "private_address"
     LIMIT = "limit"
     SITEMAPS = "sitemaps"
+    INDEXES = "indexes"
     ACTIONS = "actions"
     TRAPS = "traps"
     NEAR_MISSES = "near_misses"
@@ -44,12 +52,14 @@ class Tally(BaseModel):
     count: int = 0
     likely_goals: int = 0
     example: str | None = None
+    detail: str | None = None
+    """What happened in that example, where the cause alone does not say."""
     settings: tuple[str, ...] = ()
     """The limits that were passed, by their fields in `Settings`."""
 
 
 class KeptOut(BaseModel):
-    """Something that may have cost a crawl goals."""
+    """Something that a crawl has lost, or that may have cost it goals."""
 
     model_config = ConfigDict(frozen=True, use_attribute_docstrings=True)
 
@@ -103,6 +113,30 @@ _WORDINGS = {
         "user_agent",
         "It may want a crawler to say who runs it ({option}), or a login (--cookies).",
     ),
+    Cause.FAILED: _Wording(
+        "Pages that could not be fetched or read", None, None, "A refresh tries them again."
+    ),
+    Cause.SKIPPED_ROWS: _Wording(
+        "Rows of the list that could not be used",
+        None,
+        None,
+        "Each has its place and its reason among the answers.",
+    ),
+    Cause.NO_BODY: _Wording(
+        "Goals without text and fields, because their bodies were not kept",
+        "--pages",
+        "budget.pages",
+        "A refresh fetches them, and so does a resume with {option}.",
+    ),
+    Cause.NOT_JUDGED: _Wording(
+        "Pages not judged, because their bodies were not kept",
+        "--keep-bodies",
+        "keep_bodies",
+        "A refresh fetches them again, and {option} all would have kept them.",
+    ),
+    Cause.UNREAD: _Wording(
+        "Files whose text was not read, or only in part", None, None, "The note of each says why."
+    ),
     Cause.SHELLS: _Wording(
         "Pages that seem to need JavaScript", "--render", "render", "See {option} auto."
     ),
@@ -146,7 +180,14 @@ _WORDINGS = {
         "Sitemaps that were not read, or not to their end",
         "--pages",
         "budget.pages",
-        "A new crawl with more {option} reads more, and a sitemap can be a seed.",
+        "If the budget did not cover them, a new crawl with more {option} reads more. "
+        "A sitemap can also be a seed.",
+    ),
+    Cause.INDEXES: _Wording(
+        "Search indexes and feeds that were not read, or not to their end",
+        None,
+        None,
+        "Their pages are found only if links lead to them.",
     ),
     Cause.ACTIONS: _Wording(
         "Links not followed because they would log out, delete, vote, reply or fill a cart",
@@ -173,6 +214,32 @@ _WORDINGS = {
 _LOST_SESSION = "The login that {option} or --header gave may have ended, or be for another host."
 
 
+MAX_HOSTS = 3
+OF_PAGES = frozenset(
+    {Cause.BLOCKED, Cause.HEADERS_WITHHELD, Cause.LOGIN, Cause.REFUSED, Cause.FAILED, Cause.UNREAD}
+    | {Cause.SHELLS, Cause.INCOMPLETE, Cause.PRIVATE_ADDRESS, Cause.LIMIT}
+)
+"""The causes that count pages, and so still hold when those are judged again."""
+
+
+def given_up(hosts: Mapping[str, str]) -> Iterator[KeptOut]:
+    """Yield the entry for the hosts that are down, if any are. Each comes with its cause."""
+    if not hosts:
+        return
+    lines = [f"Gave up on {host}: {cause}." for host, cause in islice(hosts.items(), MAX_HOSTS)]
+    if len(hosts) > MAX_HOSTS:
+        lines.append("The crawl's hosts_down names more.")
+    yield KeptOut(
+        cause=Cause.HOSTS_DOWN,
+        count=len(hosts),
+        likely_goals=0,
+        example=None,
+        option=None,
+        field=None,
+        message=" ".join([*lines, "A resume tries the URLs that wait there."]),
+    )
+
+
 def explained(
     tallies: Mapping[Cause, Tally], *, has_goals: bool, is_logged_in: bool
 ) -> Iterator[KeptOut]:
@@ -197,11 +264,12 @@ def _kept_out(cause: Cause, tally: Tally, wording: _Wording) -> KeptOut:
         )
     if tally.example:
         places = {"host": urls.host(tally.example), "origin": urls.origin(tally.example)}
-        facts += f" (such as {tally.example})"
+    if instance := ": ".join(filter(None, [tally.example, tally.detail])):
+        facts += f" (such as {instance})"
     advice = wording.advice.format(option=option, **places)
     return KeptOut(
         cause=cause,
-        **tally.model_dump(exclude={"settings"}),
+        **tally.model_dump(exclude={"settings", "detail"}),
         option=option,
         field=wording.field,
         message=f"{facts}. {advice}",

@@ -8,7 +8,7 @@ from typing import Any, Literal
 from pydantic import BaseModel, ConfigDict, Field, computed_field
 
 from crawler.finding import Miss
-from crawler.obstacles import Cause, KeptOut, Tally, explained
+from crawler.obstacles import Cause, KeptOut, Tally, explained, given_up
 from crawler.shortfall import Shortfall
 from crawler.spec import CrawlSpec
 
@@ -62,6 +62,7 @@ class Outcome(StrEnum):
     BLOCKED = "blocked"
     INTERNAL_ERROR = "internal_error"
     JUDGE_FAILED = "judge_failed"
+    UNAVAILABLE = "unavailable"
 
     @property
     def is_error(self) -> bool:
@@ -74,6 +75,12 @@ class Outcome(StrEnum):
 
 
 Change = Literal["new", "changed", "gone"]
+NO_BODY = "its body was not kept, so it has no text and no fields until it is fetched again"
+
+
+def page_note(detail: str | None, *, awaits_body: bool) -> str | None:
+    """Say what is missing of a stored page."""
+    return NO_BODY if awaits_body else detail
 
 
 class _Record(BaseModel):
@@ -137,6 +144,8 @@ class Goal(_Record):
     """The name of the target whose page this is. Absent without a list of targets."""
     file: str | None = Field(None, exclude_if=lambda name: name is None)
     """Where it was saved. Absent if it was not."""
+    note: str | None = Field(None, exclude_if=lambda note: note is None)
+    """What of it was cut or could not be read. Absent if nothing was."""
     metadata: Metadata = Metadata()
     fields: dict[str, str | list[str] | None] = {}
     """A value for each name in the spec's `extract`."""
@@ -158,6 +167,8 @@ class TargetResult(_Record):
     found: bool
     url: str | None
     score: float | None
+    detail: str | None = None
+    """Why its row could not be used, or which page came nearest to a target that is missing."""
 
 
 class SiteStatus(StrEnum):
@@ -167,6 +178,7 @@ class SiteStatus(StrEnum):
     NOT_FOUND = "not_found"
     UNREADABLE = "unreadable"
     UNFINISHED = "unfinished"
+    SKIPPED = "skipped"
 
 
 class SiteResult(_Record):
@@ -177,7 +189,7 @@ class SiteResult(_Record):
     seed: str | None
     """As it was typed. Null for a site that only links have led to."""
     site: str
-    """The host or the domain, after the seed's redirects."""
+    """The host, the domain or the folder, after the seed's redirects. Empty for a skipped row."""
     status: SiteStatus
     url: str | None
     """Of its best goal, as are the title and the score."""
@@ -186,8 +198,8 @@ class SiteResult(_Record):
     pages: int
     goals: int
     ended: str | None
-    """`goals_per_site`, `pages_per_site`, `no_more_links`, `host_down`, the outcome of the page
-    that could not be read, or the crawl's stop reason. Null while the site is not done."""
+    """`goals_per_site`, `pages_per_site`, `no_more_links`, `host_down`, `skipped`, the outcome of
+    the page that could not be read, or the crawl's stop reason. Null while the site is not done."""
     detail: str
     """The same in words."""
     columns: dict[str, str]
@@ -298,6 +310,8 @@ class Progress(_Record):
     """What `budget.patience` is held against."""
     errors: int = 0
     frontier: int = 0
+    goals_without_body: int = 0
+    """Goals that a refinement has gained from pages whose bodies were not kept."""
     too_deep: int = 0
     """URLs that are held back by `scope.max_depth`."""
     trapped: int = 0
@@ -333,7 +347,10 @@ class Progress(_Record):
     def of_refresh(earlier: "Progress") -> "Progress":
         """Before its first page."""
         counts = RefreshCounts(not_looked_at=earlier.goals)
-        return Progress(goals=earlier.goals, classifier=earlier.classifier, refresh=counts)
+        kept = {
+            name: getattr(earlier, name) for name in ("goals", "goals_without_body", "classifier")
+        }
+        return Progress(**kept, refresh=counts)
 
 
 class _Heading(_Record):
@@ -384,18 +401,33 @@ class Crawl(Progress, _Heading):
 
     @computed_field  # type: ignore[prop-decorator]
     @property
+    def awaits_hosts(self) -> bool:
+        """Whether it has finished only because hosts are down. A resume tries their URLs again."""
+        is_out_of_work = self.stop_reason in (StopReason.FRONTIER_EMPTY, StopReason.ALL_SITES_DONE)
+        return is_out_of_work and bool(self.hosts_down)
+
+    @computed_field  # type: ignore[prop-decorator]
+    @property
     def kept_out(self) -> list[KeptOut]:
-        """What may have cost it goals, the gravest first."""
+        """What was cut, refused, down or unread, or may have cost it goals. Gravest first."""
         totals = {
             Cause.MAX_DEPTH: self.too_deep,
             Cause.NOINDEX: self.outcomes.get(Outcome.NOINDEX, 0),
             Cause.TRAPS: self.trapped,
             Cause.NEAR_MISSES: self.near_misses if self.spec.goal.topic else 0,
             Cause.LISTINGS: self.listings,
+            Cause.NO_BODY: self.goals_without_body,
+            Cause.NOT_JUDGED: self.refinement.not_judged if self.refinement else 0,
         }
         tallies = self.tallies | {cause: Tally(count=count) for cause, count in totals.items()}
+        skipped = [*self.spec.skipped_seeds, *self.spec.goal.skipped_targets]
+        for row in skipped[:1]:
+            count = len(skipped)
+            tallies[Cause.SKIPPED_ROWS] = Tally(
+                count=count, detail=f"row {row.number}: {row.reason}"
+            )
         facts = {"has_goals": self.goals > 0, "is_logged_in": self.spec.is_logged_in}
-        return list(explained(tallies, **facts))
+        return [*given_up(self.hosts_down), *explained(tallies, **facts)]
 
 
 class Page(_Record):

@@ -10,7 +10,7 @@ from crawler.spec import CrawlSpec
 
 Barrier = Literal["other_host", "other_folder", "include", "exclude"]
 
-_FILE_NAME = re.compile(r"(?i)\.([sx]?html?|php|aspx?|jsp|pdf|xml|txt)$")
+FILE_NAME = re.compile(r"(?i)\.([sx]?html?|php|aspx?|jsp|pdf|xml|txt)$")
 
 
 class Scope:
@@ -78,7 +78,7 @@ class Scope:
 
     def _least_area(self, url: str) -> str:
         path = urls.path(url)
-        if self._mode != "prefix" or path.endswith("/") or _FILE_NAME.search(path):
+        if self._mode != "prefix" or path.endswith("/") or FILE_NAME.search(path):
             return self._area(url)
         return f"{urls.site(url)}{path}/"
 

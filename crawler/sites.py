@@ -1,10 +1,13 @@
 """Which site a URL belongs to, and what each site has cost and brought."""
 
+from collections import Counter, defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from crawler.page import logins, urls
 from crawler.records import Outcome
+from crawler.scope import FILE_NAME
 from crawler.spec import CrawlSpec
 
 
@@ -20,7 +23,7 @@ class SitePage(NamedTuple):
 
 @dataclass(eq=False, slots=True)
 class Site:
-    """A host with or without `www.`, or a domain, together with where its seeds redirect."""
+    """A host, a domain or a folder of a shared host, together with where its seeds redirect."""
 
     name: str
     pages: int = 0
@@ -28,30 +31,51 @@ class Site:
 
 
 class Sites:
-    """The sites of a crawl. A page counts for the site of the URL that was claimed."""
+    """The sites of a crawl. A page counts for the site of the URL that was claimed.
+
+    Where the rows of a list are in different folders of one host, each folder is a site.
+    """
 
     def __init__(self, spec: CrawlSpec) -> None:
         self._seeds = spec.seed_urls
         self._by_domain = spec.scope.mode == "domain"
+        self._has_rows = spec.is_about_sites
         self._sites: dict[str, Site] = {}
         self._moved_to: dict[Site, Site] = {}
+        self._folders: dict[str, set[str]] = {}
+        """Of each shared host, the folders that are sites."""
+        self._first_rows: dict[str, str] = {}
+        """Of each host, the URL of the first row that is on it or has led to it."""
+        if self._has_rows:
+            self._find_shared_hosts()
 
     def name_of(self, url: str) -> str:
-        """Whatever its seeds redirect to."""
-        return urls.domain(urls.hostname(url)) if self._by_domain else urls.site(url)
+        """Name a URL's site, whatever its seeds redirect to."""
+        host = urls.site(url)
+        if folders := self._folders.get(host):
+            for folder in reversed(list(_folders(url))):
+                if folder in folders:
+                    return host + folder
+        return urls.domain(urls.hostname(url)) if self._by_domain else host
 
     def of(self, url: str) -> Site:
-        if (site := self._sites.get(name := self.name_of(url))) is None:
+        return self.of_name(self.name_of(url))
+
+    def of_name(self, name: str) -> Site:
+        if (site := self._sites.get(name)) is None:
             site = self._sites[name] = Site(name)
         while site in self._moved_to:
             site = self._moved_to[site]
         return site
 
     def owner(self, page: SitePage) -> Site:
-        """The site that a page will count for. A seed makes one site with where it has led."""
+        """Give the site that a page will count for. A seed makes one with where it has led."""
         landing = page.unreached or page.final_url
-        has_moved = page.url in self._seeds and page.outcome.is_read
-        return self.of(landing if has_moved and not logins.is_login_url(landing) else page.url)
+        if not (page.url in self._seeds and page.outcome.is_read) or logins.is_login_url(landing):
+            return self.of(page.url)
+        if self._has_rows and self.name_of(landing) != self.name_of(page.url):
+            self._note_landing(landing)
+        return self.of(landing)
 
     def add(self, page: SitePage, *, pages: int, goals: int) -> Site:
         before, site = self.of(page.url), self.owner(page)
@@ -64,3 +88,40 @@ class Sites:
         site.pages += pages
         site.goals += goals
         return site
+
+    def _find_shared_hosts(self) -> None:
+        by_host = defaultdict(list)
+        for seed in self._seeds:
+            by_host[urls.site(seed)].append(seed)
+        for host, seeds in by_host.items():
+            self._first_rows[host] = seeds[0]
+            if len(seeds) > 1 and len(folders := _own_folders(seeds)) > 1:
+                self._folders[host] = folders - {"/"}
+
+    def _note_landing(self, url: str) -> None:
+        """Rows can also redirect to a shared host. The first keeps what no other's folder has."""
+        host = urls.site(url)
+        first = self._first_rows.setdefault(host, url)
+        if not self.name_of(url).endswith("/") and len(both := _own_folders([first, url])) > 1:
+            own = [folder for folder in _folders(url) if folder in both and folder != "/"]
+            self._folders.setdefault(host, set()).update(own[-1:])
+
+
+def _own_folders(rows: list[str]) -> set[str]:
+    """Give each URL's folder. `/acme/home` may be a page, so it stands for `/acme/` if it can."""
+    deepest = {list(_folders(url))[-1]: urls.path(url) for url in rows}
+    uses = Counter(folder for path in deepest for folder in _above(path))
+    return {
+        folder if folder == path else next((f for f in _above(folder) if uses[f] == 1), folder)
+        for folder, path in deepest.items()
+    }
+
+
+def _folders(url: str) -> Iterator[str]:
+    """Yield the folders that a URL lies in or is, from `/` down. `/a/b` is one, `/a/b.html` not."""
+    folder, _, name = urls.path(url).rpartition("/")
+    return _above(f"{folder}/{name}/" if name and not FILE_NAME.search(name) else f"{folder}/")
+
+
+def _above(folder: str) -> Iterator[str]:
+    return (folder[: end + 1] for end, character in enumerate(folder) if character == "/")

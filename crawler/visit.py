@@ -9,6 +9,7 @@ from pydantic import BaseModel, ConfigDict, Field
 from crawler.finding import Finding, Miss
 from crawler.obstacles import Cause
 from crawler.page.indexes.pointers import Index
+from crawler.page.notices import Notice
 from crawler.page.scripts import Scripts
 from crawler.page.search_form import SearchForm
 from crawler.page.text import clean
@@ -44,6 +45,8 @@ class Visit(BaseModel):
     """What limits have left out of a page that was read all the same."""
     limits: list[str] = []
     """Those that have cut it short or kept it out, by their fields in the settings."""
+    is_partly_read: bool = False
+    """Whether it is a file of which some or all of the text is missing."""
     is_login_form: bool = False
     status: int | None = None
     media_type: str | None = None
@@ -70,6 +73,8 @@ class Visit(BaseModel):
     indexes: list[Index] = []
     """Those that it points to, until the fetcher has dealt with them."""
     indexes_read: list[str] = []
+    faults: dict[str, str] = {}
+    """Why each sitemap or index that was asked for with it was refused or cut short."""
     indexed: dict[str, int] = {}
     """The URLs in those, each with a bit for each way in which its entry matches the goal."""
     search_form: SearchForm | None = None
@@ -85,6 +90,8 @@ class Visit(BaseModel):
     outline: int | None = None
     """With `digest`, as in `crawler.page.fingerprint`."""
     canonical: str | None = None
+    fields_digest: int | None = None
+    """Of what `extract` has picked from a goal."""
     sketch: list[int] = []
     """Of a goal's main text, as in `crawler.page.sketch`."""
     body: bytes | None = None
@@ -99,8 +106,12 @@ class Visit(BaseModel):
     """The URLs of those that it points to."""
     dates: dict[str, int] = {}
     """When URLs were last changed, by the sitemaps and feeds that were read with it."""
-    main_digest: int | None = None
-    """Of a goal whose body is not kept, as in `crawler.page.versions`."""
+    pieces: list[int] = []
+    """As in `crawler.page.versions`. A goal has them in a refresh, and if its body is not kept."""
+    notice: Notice | None = None
+    """In a refresh, what it may be by its wording."""
+    is_like_a_missing_page: bool = False
+    """Whether the site gives the same for an address that was made up."""
     is_unmodified: bool = False
     """Whether a conditional request was answered with 304, so that all else is as it was."""
     is_shell: bool = False

@@ -29,6 +29,7 @@ _OF_SITES = {
     SiteStatus.NOT_FOUND: "not found",
     SiteStatus.UNREADABLE: "could not be read",
     SiteStatus.UNFINISHED: "unfinished",
+    SiteStatus.SKIPPED: "skipped",
 }
 
 
@@ -42,7 +43,7 @@ def harvest_rate(crawl: Crawl) -> str:
 
 def own_goals(crawl: Crawl) -> int:
     """Less those that a refinement has found among its inherited pages."""
-    return crawl.goals - (crawl.refinement.goals if crawl.refinement else 0)
+    return max(0, crawl.goals - (crawl.refinement.goals if crawl.refinement else 0))
 
 
 def sites_of(crawls: "Crawls", crawl: Crawl) -> list[SiteResult]:
@@ -55,6 +56,8 @@ def sites_of(crawls: "Crawls", crawl: Crawl) -> list[SiteResult]:
 
 def summarise(crawl: Crawl, sites: Sequence[SiteResult] = ()) -> list[str]:
     ending = f": {_ENDINGS[crawl.stop_reason]}" if crawl.stop_reason else ""
+    if crawl.awaits_hosts:
+        ending = f": {count(crawl.frontier, 'URL')} left, on hosts that are down"
     verb = crawl.state if crawl.state in (State.FINISHED, State.FAILED) else f"is {crawl.state}"
     lines = [f"Crawl {crawl.id} {verb}{ending}.", *_totals(crawl)]
     if crawl.spec.renders:
@@ -63,7 +66,9 @@ def summarise(crawl: Crawl, sites: Sequence[SiteResult] = ()) -> list[str]:
         )
     if targets := crawl.spec.goal.targets:
         missing = len(targets) - crawl.goals
-        lines.append(f"Targets: {crawl.goals:,} found, {missing:,} missing.")
+        skipped = len(crawl.spec.goal.skipped_targets)
+        rest = f", {skipped:,} skipped" if skipped else ""
+        lines.append(f"Targets: {crawl.goals:,} found, {missing:,} missing{rest}.")
     if statuses := Counter(site.status for site in sites):
         counts = [
             f"{statuses[each]:,} {words}" for each, words in _OF_SITES.items() if statuses[each]
@@ -105,11 +110,6 @@ def _judged_again(crawl: Crawl) -> Iterator[str]:
             f"{count(judged.goals, 'goal')} in the {count(crawl.inherited_pages, 'page')} of crawl "
             f"{crawl.based_on}: {judged.gained:,} gained, {judged.lost:,} lost."
         )
-    if judged and judged.not_judged:
-        yield (
-            f"Not judged, because their bodies were not kept: {count(judged.not_judged, 'page')}. "
-            "A refresh fetches them again, and --keep-bodies all would have kept them."
-        )
 
 
 def _next_steps(crawl: Crawl, sites: Sequence[SiteResult]) -> Iterator[str]:
@@ -139,12 +139,10 @@ def _forecast(said: Forecast) -> str:
 
 
 def _what_was_left_out(crawl: Crawl) -> list[str]:
-    lines = [f"Gave up on {host}: {cause}." for host, cause in crawl.hosts_down.items()][:3]
-    if len(crawl.hosts_down) > len(lines):
-        lines.append(f"For more such hosts: forager show {crawl.id} --json")
+    lines = []
     if copies := crawl.outcomes.get(Outcome.DUPLICATE):
         lines.append(f"Duplicates of earlier pages: {copies:,}.")
-    return lines + [each.message for each in crawl.kept_out]
+    return lines + [printable(each.message) for each in crawl.kept_out]
 
 
 def _what_it_saw(crawl: Crawl) -> list[str]:

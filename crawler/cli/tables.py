@@ -107,10 +107,14 @@ def _print_spending(spending: list[Spending]) -> None:
 
 def _print_targets(targets: list[TargetResult]) -> None:
     rows = [
-        (each.name, "missing" if each.score is None else f"{each.score:.2f}", each.url or "")
+        (
+            each.name,
+            "missing" if each.score is None else f"{each.score:.2f}",
+            each.url or each.detail or "",
+        )
         for each in targets
     ]
-    _print_first(("TARGET", "SCORE", "URL"), rows)
+    _print_first(("TARGET", "SCORE", "URL OR REASON"), rows)
 
 
 def _print_sites(sites: list[SiteResult]) -> None:

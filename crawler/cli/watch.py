@@ -54,6 +54,7 @@ def _readable(goal: Goal) -> Text:
         goal.url,
         goal.target and f"target: {goal.target}",
         goal.file and f"saved: {goal.file}",
+        goal.note and f"note: {goal.note}",
         *(f"{name}: {shown(value)}" for name, value in goal.fields.items()),
         *(goal.markdown or goal.text or "").split("\n"),
     ]

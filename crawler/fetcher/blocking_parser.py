@@ -10,7 +10,7 @@ from typing import NamedTuple, cast
 from crawler.fetcher.helper import end_process
 from crawler.fetcher.messages import message, receive
 from crawler.fetcher.parser import START_SECONDS, ParserLimits, start_process
-from crawler.fetcher.parser_loop import CompareJob, ContentJob, Raised, answer_to
+from crawler.fetcher.parser_loop import ContentJob, PiecesJob, Raised, answer_to
 from crawler.records import PageContent
 from crawler.settings import Settings
 
@@ -44,8 +44,8 @@ class BlockingParser:
     def content(self, job: ContentJob) -> PageContent:
         return cast(PageContent, self._answer(job))
 
-    def differs(self, job: CompareJob) -> bool:
-        return cast(bool, self._answer(job))
+    def pieces(self, job: PiecesJob) -> list[int]:
+        return cast(list[int], self._answer(job))
 
     def close(self) -> str | None:
         """Returns how the process has ended, if there was one."""
@@ -57,7 +57,7 @@ class BlockingParser:
             connection.close()
         return end_process(process)
 
-    def _answer(self, job: ContentJob | CompareJob) -> object:
+    def _answer(self, job: ContentJob | PiecesJob) -> object:
         answer = self._ask(job) if self._is_ready() else answer_to(job, {})
         if isinstance(answer, Raised):
             raise ParserFailedError(answer.summary)
@@ -79,7 +79,7 @@ class BlockingParser:
                 log.warning("going on without a process to parse pages: %s", self.close() or error)
         return self._running is not None
 
-    def _ask(self, job: ContentJob | CompareJob) -> object:
+    def _ask(self, job: ContentJob | PiecesJob) -> object:
         _, connection, reader = cast(_Running, self._running)
         try:
             connection.sendall(b"".join(message(job)))

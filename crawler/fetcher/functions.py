@@ -106,4 +106,4 @@ def _with_finding(visit: Visit, finding: Finding) -> Visit:
     verdict = Verdict.of({"": so_far, "function": finding}, relevance)
     verdict = verdict._replace(findings=visit.findings | {"function": finding})
     visit = visit.replace(**verdict._asdict(), shown=None)
-    return visit if verdict.is_goal else visit.replace(content=None, sketch=[], main_digest=None)
+    return visit if verdict.is_goal else visit.replace(content=None, sketch=[], pieces=[])

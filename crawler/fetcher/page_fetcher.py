@@ -12,6 +12,7 @@ from crawler.browser.install import NoBrowserError
 from crawler.errors import ClaimLostError, InternalError, SaveError
 from crawler.fetcher.functions import FunctionPool
 from crawler.fetcher.index_budget import IndexBudget
+from crawler.fetcher.missing_pages import MissingPages
 from crawler.fetcher.page_rules import PageRules
 from crawler.fetcher.parser_pool import ParserPool
 from crawler.fetcher.process import Redirect, by_what_is_known
@@ -32,7 +33,7 @@ from crawler.http.transport import Transport
 from crawler.known_page import KnownPage
 from crawler.page import challenges, media, urls
 from crawler.page.text import clean
-from crawler.page.tracking import untracked
+from crawler.page.tracking import name_after_redirect, untracked
 from crawler.records import Outcome
 from crawler.settings import Settings
 from crawler.spec import CrawlSpec
@@ -109,6 +110,7 @@ class PageFetcher:
             self._robots,
             lambda index, response: parsers.read_index(index, response, self._session),
         )
+        self._missing_pages = MissingPages()
         self._function = FunctionPool(spec.goal.function, settings)
         self._apps: LRUCache[str, Response] = LRUCache(MAX_APPS)
         """The one document behind all the hash routes of a URL."""
@@ -164,6 +166,7 @@ class PageFetcher:
         if visit.outcome.is_error:
             return visit
         visit = visit.replace(url=fetch.lease.url, redirects=fetch.redirects)
+        visit = await self._missing_pages.check(visit, fetch.known, partial(self._peek, fetch))
         send = partial(self._send, fetch)
         if fetch.lease.url in self._seeds:
             visit = await self._sitemaps.add_to(visit, fetch.lease.url, response, send)
@@ -174,6 +177,17 @@ class PageFetcher:
         if self._folder and visit.is_goal:
             visit = visit.replace(download=_download(response, self._folder))
         return visit
+
+    async def _peek(self, fetch: _Fetch, url: str) -> Visit | None:
+        """Read a URL that is no page of the crawl."""
+        response = await self._send(fetch, Request(url, self._policy))
+        # In a session of its own, or the parser would take its links for reported.
+        session = self._parsers.open_session(self._rules)
+        try:
+            result = await self._parsers.process(response, session)
+        finally:
+            self._parsers.close_session(session)
+        return result if isinstance(result, Visit) else None
 
     async def _follow_redirects(self, fetch: _Fetch) -> tuple[Response, Visit]:
         response = await self._get_first(fetch)
@@ -248,7 +262,7 @@ class PageFetcher:
 
     async def _follow(self, fetch: _Fetch, url: str, *, may_be_a_check: bool = False) -> Response:
         """A session that the site has put into `url` is sent back, but is no part of its name."""
-        if await self._take(fetch, name := untracked(url)):
+        if await self._take(fetch, name := name_after_redirect(fetch.final_url, url)):
             return await self._send(fetch, self._request(fetch, url))
         if fetch.has_started_over:
             self._known_targets.setdefault(name, Outcome.DUPLICATE)

@@ -16,11 +16,12 @@ from crawler.fetcher.messages import ORPHAN_GRACE_SECONDS, answer_all
 from crawler.fetcher.page_rules import PageRules
 from crawler.fetcher.process import Redirect, process
 from crawler.http.messages import Response
+from crawler.page.fingerprint import of_bytes
 from crawler.page.indexes.pointers import Index
 from crawler.page.known_links import KnownLinks
 from crawler.page.limits import PageLimits
 from crawler.page.parsers import parse
-from crawler.page.versions import have_different_content
+from crawler.page.versions import pieces_of
 from crawler.records import PageContent
 from crawler.visit import Visit
 
@@ -48,12 +49,12 @@ class ContentJob(NamedTuple):
     limits: PageLimits
 
 
-class CompareJob(NamedTuple):
-    """Two versions of a page, each a content type and a body."""
+class PiecesJob(NamedTuple):
+    """A stored body, which is to be compared with a new one."""
 
     url: str
-    old: tuple[str, bytes]
-    new: tuple[str, bytes]
+    content_type: str
+    body: bytes
     limits: PageLimits
 
 
@@ -83,14 +84,13 @@ def serve(connection: socket.socket, alarm_seconds: int = 0) -> None:
 
 
 def answer_to(
-    job: Job | ContentJob | CompareJob, sessions: _Sessions
-) -> Answer | PageContent | bool:
+    job: Job | ContentJob | PiecesJob, sessions: _Sessions
+) -> Answer | PageContent | list[int]:
     try:
         if isinstance(job, ContentJob):
             return hand_over(parse(job.url, job.content_type, job.body, job.limits), job.wanted)
-        if isinstance(job, CompareJob):
-            old, new = (parse(job.url, *version, job.limits) for version in (job.old, job.new))
-            return have_different_content(old, new)
+        if isinstance(job, PiecesJob):
+            return pieces_of(parse(*job), of_bytes(job.body))
         return _process(job, sessions)
     except Exception as error:
         return Raised(f"{type(error).__name__}: {error}", traceback.format_exc())

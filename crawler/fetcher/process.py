@@ -1,6 +1,8 @@
 """From a response to a visit. It does no I/O, so crawls, checks and replays all judge alike."""
 
+import json
 import zlib
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from crawler.fetcher.handover import Wanted, hand_over
@@ -11,18 +13,19 @@ from crawler.goals.function import UNASKED
 from crawler.goals.verdict import Verdict
 from crawler.http.messages import Body, Response
 from crawler.known_page import GONE_STATUSES, KnownPage
-from crawler.page import challenges, logins, media, scripts
+from crawler.page import challenges, fingerprint, logins, media, scripts
 from crawler.page.directives import RobotsTags, read_refresh, robots_tags
 from crawler.page.document import Document
 from crawler.page.indexes.pointers import Index
 from crawler.page.known_links import KnownLinks
 from crawler.page.limits import Omission, PageLimits
+from crawler.page.notices import Notice, notice_in
 from crawler.page.parsers import parse, references
 from crawler.page.parsers.links import LinkFinder
 from crawler.page.parsers.parse_cost import TooComplexError
 from crawler.page.text import clean
-from crawler.page.tracking import untracked
-from crawler.page.versions import main_digest
+from crawler.page.tracking import sessions_in, untracked, without_parameters
+from crawler.page.versions import pieces_of
 from crawler.records import FetchedPage, Outcome, PageContent
 from crawler.spec.crawl import FORMS
 from crawler.visit import Visit
@@ -61,7 +64,7 @@ def process(
 
     if challenges.is_shown(document):  # before its refresh, which is the way past it
         return Visit.failed(url, Outcome.BLOCKED, challenges.DETAIL, **facts)
-    document = _with_header_links(document, response, rules.limits)
+    document = _without_sessions(_with_header_links(document, response, rules.limits), response)
     if document.refresh and document.refresh.is_redirect:
         return Redirect(document.refresh.url)
     return _judged(response, document, rules)
@@ -124,6 +127,8 @@ def _judged(response: Response, document: Document, rules: PageRules) -> Visit:
         verdict = _refused(verdict, "login", "it shows a login form in place of the page")
     is_wanted = rules.keeps_body(is_goal=verdict.is_goal or bool(verdict.miss)) and not tags.noindex
     fits = response.body.is_complete and len(response.body.data) <= rules.max_body_bytes
+    is_compared = verdict.is_goal and (rules.is_refresh or not (is_wanted and fits))
+    needs_pieces = is_compared and (document.is_html or document.whole is not None)
     content, shown = None, None
     if verdict.is_goal:
         # An export cannot make the content of a file that is too large to keep, so it is made now.
@@ -135,6 +140,7 @@ def _judged(response: Response, document: Document, rules: PageRules) -> Visit:
         detail=detail,
         notes=[note for note, _ in document.omissions if note],
         limits=[setting for _, setting in document.omissions if setting],
+        is_partly_read=bool(document.unread or (document.omissions and not document.is_html)),
         is_login_form=is_login_form,
         status=response.status,
         media_type=document.media_type,
@@ -149,15 +155,27 @@ def _judged(response: Response, document: Document, rules: PageRules) -> Visit:
         digest=document.fingerprint.content or response.body.digest,
         outline=document.fingerprint.outline,
         canonical=document.canonical,
-        sketch=document.sketch if verdict.is_goal else [],
+        fields_digest=_digest_of_fields(content),
+        # In a refresh it also tells whether a goal that is none any more has lost its content.
+        sketch=document.sketch if verdict.is_goal or rules.is_refresh else [],
         content=content,
         **(_kept(response) if is_wanted and fits else {}),
         **response.validators,
         **_about_scripts(response, document, rules),
-        main_digest=main_digest(document) or response.body.digest
-        if verdict.is_goal and not (is_wanted and fits)
-        else None,
+        pieces=pieces_of(document, response.body.digest) if needs_pieces else [],
+        notice=_notice(response, document) if rules.is_refresh else None,
     )
+
+
+def _digest_of_fields(content: PageContent | None) -> int | None:
+    if not (content and content.fields):
+        return None
+    return fingerprint.of_bytes(json.dumps(content.fields).encode())
+
+
+def _notice(response: Response, document: Document) -> Notice | None:
+    is_empty = response.body.is_complete and not (response.body.file or response.body.data.strip())
+    return "empty" if is_empty else notice_in(document)
 
 
 def _refused(verdict: Verdict, field: str, reason: str) -> Verdict:
@@ -208,6 +226,14 @@ def _with_header_links(document: Document, response: Response, limits: PageLimit
     finder = LinkFinder(document.url, None, "utf-8", limits)
     finder.add(references.in_link_headers(map(clean, values)), KnownLinks())
     return document.with_links(finder.links.values())
+
+
+def _without_sessions(document: Document, response: Response) -> Document:
+    linked = [link.url for link in document.links]
+    if not (sessions := sessions_in(document.url, linked, response.values("Set-Cookie"))):
+        return document
+    links = [link._replace(url=without_parameters(link.url, sessions)) for link in document.links]
+    return replace(document, links=()).with_links(links)
 
 
 def _kept(response: Response) -> dict[str, Any]:

@@ -52,6 +52,7 @@ class SeedSitemaps:
             sitemap_urls=taken,
             dates={url: listing.dates[url] for url in taken if url in listing.dates},
             held_in_sitemaps=held,
+            faults=visit.faults | listing.failed,
             notes=visit.notes + listing.notes,
             limits=visit.limits + listing.limits,
         )

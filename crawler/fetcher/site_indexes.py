@@ -37,23 +37,26 @@ class SiteIndexes:
         self._asked: LRUCache[str, bool] = LRUCache(MAX_REMEMBERED)
 
     async def add_to(self, visit: Visit, lease: Lease, send: Send) -> Visit:
-        """An index that cannot be had costs the page nothing but a note."""
+        """An index that cannot be had is counted as lost, and costs the page nothing."""
         for index in visit.indexes:
-            if await self._take(index, visit, lease):
-                reading = await self._read_or_fault(index, send)
-                forbidden = await self._robots.forbidden(reading.pages)
-                visit = reading.without(forbidden).added_to(visit, index)
+            if not await self._take(index, visit, lease):
+                continue
+            reading = await self._read_or_fault(index, send)
+            forbidden = await self._robots.forbidden(reading.pages)
+            visit = reading.without(forbidden).added_to(visit, index)
+            if reading.fault:
+                visit = visit.replace(faults=visit.faults | {index.url: reading.fault})
         return visit.replace(indexes=[]) if visit.indexes else visit
 
     async def _take(self, index: Index, page: Visit, lease: Lease) -> bool:
         if index.url in self._asked or not (allowance := self._budget.allowance(index, page)):
             return False
         self._asked[index.url] = True
-        if self._is_excluded(index.url) or await self._robots.forbidden([index.url]):
-            return False
-        return await lease.take_index(index.url, allowance)
+        return not self._is_excluded(index.url) and await lease.take_index(index.url, allowance)
 
     async def _read_or_fault(self, index: Index, send: Send) -> IndexReading:
+        if await self._robots.forbidden([index.url]):
+            return IndexReading({}, fault="robots.txt forbids it")
         try:
             async with asyncio.timeout(self._budget.seconds):
                 response = await self._get(index.url, send)

@@ -19,8 +19,12 @@ STRAY_WORD = 0.4
 """What is left of a fit for each word of a label that nothing accounts for."""
 LOOSELY = 0.8
 """Likewise for a middle name, a shortened first name, or another order."""
-UNDESCRIBED = 0.7
-"""Likewise for a page that has no word of the description."""
+UNDESCRIBED = 0.45
+"""Likewise for a page that has no word of the description. It is a near miss at best."""
+BARELY_DESCRIBED = 0.6
+"""Likewise for one with next to none. From there it rises with the share that it has."""
+SURE_SCORE = 0.75
+"""A target whose page has a lower score is still looked for, since that may be a namesake's."""
 STEERING_WORDS = 6
 
 
@@ -63,14 +67,17 @@ class Targets(Condition):
         fits += self._by_first_name(document, labels)
         if not (fits := [fit for fit in fits if fit[0]]):
             return Finding(False, "neither its title nor its heading has a name of the list", 0.0)
-        on_page = set(
-            map(stem, plain_words(f"{urls.words(document.url)} {document.text[:100_000]}"))
+        on_page = (
+            _stems_of(document) if any(self._entries[n].described for _, n, _ in fits) else set()
         )
         score, number, label = max(
             ((fit * _support(self._entries[n], on_page), n, label) for fit, n, label in fits),
             key=lambda found: (found[0], len(self._entries[found[1]].name), -found[1]),
         )
         evidence = f"it is called “{label.text}”, which fits “{self._targets[number].name}”"
+        described = self._entries[number].described
+        if described and described.isdisjoint(on_page):
+            evidence += ", but it has no word of the description"
         return by_score(evidence, score)._replace(target=number)
 
     def is_named_in(self, text: str) -> bool:
@@ -132,9 +139,16 @@ def _is_short_for(word: str, name: str) -> bool:
     return word.isalpha() and word not in FUNCTION_WORDS and name.startswith(word)
 
 
+def _stems_of(document: Document) -> set[str]:
+    """Leave out the menus, in which a university names all its subjects."""
+    said = dict(document.metas).get("description", "")
+    text = f"{urls.words(document.url)} {document.title} {said} {document.content.text[:100_000]}"
+    return set(map(stem, plain_words(text)))
+
+
 def _support(entry: _Entry, on_page: set[str]) -> float:
     """It settles which of two namesakes a page belongs to, and whether a doubtful fit is enough."""
     if not entry.described:
         return 1.0
     share = len(entry.described & on_page) / len(entry.described)
-    return float(UNDESCRIBED + (1 - UNDESCRIBED) * share**0.5)
+    return BARELY_DESCRIBED + (1 - BARELY_DESCRIBED) * share if share else UNDESCRIBED

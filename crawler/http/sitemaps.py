@@ -14,6 +14,7 @@ from crawler.page import urls
 from crawler.page.sitemap import Sitemap, read_sitemap
 from crawler.page.steering import Steering
 from crawler.page.text import terms
+from crawler.records import Outcome
 from crawler.settings import Settings
 from crawler.spec import CrawlSpec
 
@@ -51,7 +52,8 @@ class Listing:
     """Files that may be read beyond the usual number."""
     guesses: set[str] = field(default_factory=set)
     """Nothing has said that there are such files, so their absence is no loss."""
-    failed: list[str] = field(default_factory=list)
+    failed: dict[str, str] = field(default_factory=dict)
+    """The files that were refused or cut short, each with the reason."""
     notes: list[str] = field(default_factory=list)
     limits: list[str] = field(default_factory=list)
     """The settings that have left URLs out."""
@@ -60,7 +62,12 @@ class Listing:
     def unread(self) -> list[str]:
         """The files that are not read to their end, the likeliest first."""
         pending = sorted(self.pending, key=self.pending.__getitem__, reverse=True)
-        return [url for url in pending + self.failed if url not in self.guesses]
+        return [*self.failed, *(url for url in pending if url not in self.guesses)]
+
+    def fail(self, url: str, why: str, *, may_not_exist: bool = False) -> None:
+        if not (may_not_exist and url in self.guesses):
+            self.failed[url] = why
+            self.notes.append(f"sitemap {url[:200]}: {why}")
 
 
 class Sitemaps:
@@ -117,6 +124,7 @@ class Sitemaps:
                     self._expect(listing, [last_resort])
                     await self._read_pending(listing, send)
         except TimeoutError:
+            listing.guesses.clear()  # a file that is so slow to come may well be there
             listing.notes.append(f"sitemaps were read for only {self._max_seconds:g} s")
         await asyncio.to_thread(self._trim, listing)
         return listing
@@ -128,8 +136,8 @@ class Sitemaps:
             try:
                 await self._read_file(listing, url, send)
             except FetchError as error:
-                listing.failed.append(url)
-                listing.notes.append(f"sitemap {url[:200]}: {error}")
+                is_forbidden = error.outcome is Outcome.ROBOTS_FORBIDDEN
+                listing.fail(url, str(error), may_not_exist=is_forbidden)
             del listing.pending[url]
 
     def _may_go_on(self, listing: Listing) -> bool:
@@ -147,7 +155,8 @@ class Sitemaps:
         elif response.ok:
             self._enter(listing, url, await self._parse(response))
         else:
-            listing.failed.append(url)
+            is_missing = response.status in (400, 404, 410)
+            listing.fail(url, f"HTTP {response.status}", may_not_exist=is_missing)
 
     async def _parse(self, response: Response) -> Sitemap:
         limits = self._settings.max_sitemap_bytes, self._settings.max_sitemap_urls
@@ -161,8 +170,9 @@ class Sitemaps:
         listing.dates |= sitemap.dates
         self._expect(listing, sitemap.sitemaps)
         if sitemap.fault:
-            listing.failed.append(url)
-            listing.notes.append(f"sitemap {url[:200]}: {sitemap.fault}")
+            # Many sites give a page of HTML for any address.
+            is_no_sitemap = not (sitemap.pages or sitemap.sitemaps or sitemap.limit)
+            listing.fail(url, sitemap.fault, may_not_exist=is_no_sitemap)
             listing.limits += filter(None, [sitemap.limit])
 
     def _expect(self, listing: Listing, files: Iterable[str]) -> None:

@@ -26,5 +26,10 @@ def sketch_of(text: str) -> list[int]:
 
 def are_nearly_the_same(one: Sequence[int], other: Sequence[int]) -> bool:
     """False if either has no text."""
+    return shared_share(one, other) >= NEARLY_THE_SAME
+
+
+def shared_share(one: Sequence[int], other: Sequence[int]) -> float:
+    """Estimate the share of the two texts' pairs of words that both have."""
     sample, shared = sorted({*one, *other})[:SIZE], set(one).intersection(other)
-    return bool(shared) and len(shared.intersection(sample)) >= NEARLY_THE_SAME * len(sample)
+    return len(shared.intersection(sample)) / len(sample) if shared else 0.0

@@ -7,6 +7,10 @@ from typing import NamedTuple
 
 from crawler.known_page import GONE_STATUSES, KnownPage
 from crawler.page import logins, media
+from crawler.page.extract.roles import Role
+from crawler.page.versions import Difference
+from crawler.planner import stand_ins
+from crawler.planner.doubts import Case, Comparison, Site
 from crawler.planner.graph import final_url
 from crawler.ranking import families
 from crawler.ranking.web import Web
@@ -16,12 +20,12 @@ from crawler.visit import Visit
 
 MAX_NAMESAKES = 5
 
-Compare = Callable[[PageRow, Visit], bool | None]
-"""Whether a page's content or fields have changed since that row. None if it cannot tell."""
+Compare = Callable[[PageRow, Visit], Comparison]
+"""Holds a visit against the version of a page that is stored under that row."""
 
 
-def cannot_compare(_before: PageRow, _visit: Visit) -> None:
-    return None
+def cannot_compare(_before: PageRow, _visit: Visit) -> Comparison:
+    return Comparison()
 
 
 class Look(NamedTuple):
@@ -34,8 +38,8 @@ class Look(NamedTuple):
     is_current: bool = True
     """False if the visit has failed, so that `before` still stands."""
     change: Change | None = None
-    is_the_same: bool = False
-    """Whether the stored body and content serve for this visit too."""
+    is_identical: bool = False
+    """Whether it has the very bytes that were fetched before, so that those need no new copy."""
 
 
 class Baseline:
@@ -55,6 +59,7 @@ class Baseline:
         self._rows = {row.url_id: row for row in pages}
         """Those that have not been looked at."""
         self._standing = {goal.page_number: goal for goal in goals}
+        self._without_body = {row.number for row in pages if row.awaits_body}
         self._is_goal: dict[str, bool] = {}
         """By the final URL of each page that has been judged."""
         self._goals_by_title: defaultdict[str, list[PageRow]] = defaultdict(list)
@@ -72,9 +77,17 @@ class Baseline:
         return len(self._standing)
 
     @property
+    def goals_without_body(self) -> int:
+        """Those of them that a refinement has gained, and that are yet to be read."""
+        return len(self._without_body & self._standing.keys()) if self._without_body else 0
+
+    @property
     def counts(self) -> RefreshCounts:
         unseen = {"not_looked_at": self.standing - self._counts["failed"]}
         return RefreshCounts(**{**self._counts, **unseen})
+
+    def row_at(self, node: int) -> PageRow | None:
+        return self._rows.get(node)
 
     def goal_at(self, node: int) -> Goal | None:
         return self._standing.get(self._rows[node].number) if node in self._rows else None
@@ -90,6 +103,8 @@ class Baseline:
             page = KnownPage(self._web[row.url_id].url, final_url(self._web, row))
             if not row.outcome.is_error:
                 page = page._replace(is_rendered=row.is_rendered)
+            if row.number in self._standing:
+                page = page._replace(title=row.title, sketch=row.sketch)
             is_sitemap = bool(row.sitemap_urls) and row.media_type not in media.HTML_TYPES
             if row.outcome is Outcome.DUPLICATE or is_sitemap:
                 yield page
@@ -98,18 +113,35 @@ class Baseline:
                     etag=row.etag, last_modified=row.last_modified, feeds=row.feeds or ()
                 )
 
-    def completed(self, visit: Visit, node: int) -> Visit:
-        """An answer of 304 with all that the page had before, and a copy of a goal as none."""
-        before = self._rows.get(node)
-        if before and visit.is_unmodified:
-            return self._as_before(visit, before)
-        if visit.is_goal and not self.goal_at(node) and (url := self._original(visit, before)):
+    def examine(self, visit: Visit, node: int, site: Site) -> Case:
+        """Find out all that a visit shows by itself. An answer of 304 gets what the page had."""
+        if (before := self._rows.get(node)) is None:
+            return Case(visit, node, site)
+        is_replaced = site.stand_ins.add(visit, before, final_url(self._web, before))
+        comparison = None
+        if visit.is_unmodified:
+            visit = self._as_before(visit, before)
+            same = Difference(frozenset()) if visit.is_goal else None
+            comparison = Comparison(same, is_identical=True)
+        elif visit.is_goal and self.goal_at(node):
+            comparison = self._compare(before, visit)
+        return Case(visit, node, site, before, comparison, is_replaced)
+
+    def resolved(self, case: Case) -> Visit:
+        """Give a visit as it is to be judged: a stand-in or a copy of a goal is no goal."""
+        visit, before = case.visit, case.before
+        if before and stand_ins.was_missing(before) and stand_ins.is_still_missing(visit, before):
+            return stand_ins.as_missing(visit)
+        if before and case.is_replaced:
+            visit = case.site.stand_ins.resolved(visit, before)
+        is_new_goal = visit.is_goal and not self.goal_at(case.node)
+        if is_new_goal and (url := self._original(visit, before)):
             return visit.as_duplicate(f"the same content as {url}")
         return visit
 
-    def look(self, visit: Visit, node: int) -> Look:
-        """Count the visit, whose verdict is final."""
-        before, goal = self._rows.get(node), self.goal_at(node)
+    def look(self, case: Case) -> Look:
+        """Count a visit whose verdict is final."""
+        visit, before, goal = case.visit, case.before, self.goal_at(case.node)
         if before is None:
             self._counts["new"] += visit.is_goal
             return Look(None, None, change="new" if visit.is_goal else None)
@@ -119,20 +151,22 @@ class Baseline:
         if goal is None:
             self._counts["new"] += visit.is_goal
             is_same = not visit.is_goal and self._has_kept_the_same(before, visit)
-            return Look(before, None, change="new" if visit.is_goal else None, is_the_same=is_same)
-        if not visit.is_goal:
+            return Look(before, None, change="new" if visit.is_goal else None, is_identical=is_same)
+        if not (visit.is_goal and case.comparison):
             has_moved = self._is_goal.get(visit.known_target or "", False)
             self._counts["moved" if has_moved else "gone"] += 1
             return Look(before, goal, change=None if has_moved else "gone")
-        has_changed = False if visit.is_unmodified else self._compare(before, visit)
+        difference, has_changed, is_identical = case.comparison
+        if difference and not has_changed:
+            is_rewritten = case.is_replaced and bool(difference.edits)
+            has_changed = is_rewritten or case.site.noise.is_change(difference)
         change: Change | None = "changed" if has_changed else None
         if visit.final_url != goal.url:
             self._counts["moved"] += 1
             change = change and "new"
         if change or visit.final_url == goal.url:
             self._counts[change or "unchanged"] += 1
-        is_same = has_changed is False and before.home_crawl is not None
-        return Look(before, goal, change=change, is_the_same=is_same)
+        return Look(before, goal, change=change, is_identical=is_identical)
 
     def add(self, row: PageRow, *, is_goal: bool) -> None:
         """Take in a page of the refresh, new or stored."""
@@ -164,7 +198,7 @@ class Baseline:
         """Of a page that is no goal, but whose body may be kept."""
         if before.home_crawl is None or visit.is_unmodified:
             return before.home_crawl is not None
-        return visit.body is not None and self._compare(before, visit) is False
+        return visit.body is not None and self._compare(before, visit).is_identical
 
     def _original(self, visit: Visit, before: PageRow | None) -> str | None:
         """The inherited goal of which a page is a copy, although its date or its footer is not.
@@ -181,7 +215,7 @@ class Baseline:
             if was_duplicate or url == visit.canonical or families.path(url) == path
         )
         for row in islice(namesakes, MAX_NAMESAKES):
-            if self._compare(row, visit) is False:
+            if _has_same_content(self._compare(row, visit)):
                 return final_url(self._web, row)
         return None
 
@@ -190,10 +224,13 @@ class Baseline:
         links = {self._web[link].url: bits for link, bits in zip(row.links, matches, strict=True)}
         same = {name: getattr(row, name) for name in _UNMODIFIED}
         goal = self._standing.get(row.number)
+        if row.detail and row.media_type in media.DOCUMENT_TYPES:
+            same |= {"detail": row.detail, "is_partly_read": True}
         return visit.replace(
             **same,
             links=links,
             sketch=list(row.sketch),
+            pieces=list(row.pieces),
             feeds=row.feeds or [],
             findings=row.findings or {},
             is_goal=goal is not None,
@@ -207,7 +244,12 @@ class Baseline:
             self._is_goal[final_url(self._web, row)] = is_goal
 
 
+def _has_same_content(comparison: Comparison) -> bool:
+    edits = comparison.difference.edits if comparison.difference else ()
+    return not comparison.is_surely_changed and all(piece.role > Role.BESIDE for piece in edits)
+
+
 _UNMODIFIED = (
     *("outcome", "media_type", "title", "relevance", "words", "text_length", "target"),
-    *("digest", "outline", "canonical", "main_digest", "miss"),
+    *("digest", "outline", "canonical", "fields_digest", "miss"),
 )

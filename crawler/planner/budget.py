@@ -5,6 +5,7 @@ The planner's invariants, for which `claim.lua` does the counting:
 - `pages` are the visits that are stored.
 - `claimed` is `pages`, and the leases that are held, and the results that wait in Redis. A lease
   that ends without a result takes its one off again. So `pages <= claimed`.
+- A refresh may hold some visits (`crawler.planner.doubts`). They count as `pages` do here.
 - The `window` is how many pages may have been claimed that have not been learned from.
 - The `allowance` is `pages + window`. A claim needs `claimed < allowance`, except that each slow
   page in flight allows one more, so that it holds up no others.
@@ -46,11 +47,11 @@ class ClaimLimits(NamedTuple):
     ceiling: int = 0
 
 
-def claim_limits(spec: CrawlSpec, spent: Spent, window: int) -> ClaimLimits:
+def claim_limits(spec: CrawlSpec, spent: Spent, window: int, held: int = 0) -> ClaimLimits:
     budget, pages = spec.budget, spent.pages
     patient = pages - spent.pages_since_goal + (budget.patience or math.inf)
     most = min(budget.pages or math.inf, patient)
-    ahead = pages + window, pages + max(window, spec.concurrency)
+    ahead = pages + held + window, pages + held + max(window, spec.concurrency)
     return ClaimLimits(*(int(min(claims, most)) for claims in ahead))
 
 

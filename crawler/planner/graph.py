@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from crawler.goals.judge import Judge
+from crawler.goals.targets import SURE_SCORE
 from crawler.ranking.auto import Earlier
 from crawler.ranking.web import Sighting, Web
 from crawler.spec import CrawlSpec
@@ -55,7 +56,7 @@ def add_page(web: Web, page: PageRecord) -> tuple[set[int], list[SightingRow]]:
     kept = [seen for seen in page.sightings if web.sight(seen.url_id, Sighting(source, *seen[2:]))]
     if is_new:
         web.counters.record(row.url_id, page.is_goal)
-    if row.target is not None and page.is_goal:
+    if row.target is not None and page.is_goal and (row.score or 1.0) >= SURE_SCORE:
         web.found.add(row.target)
     changed.update(row.sitemap_urls, (seen.url_id for seen in kept))
     return changed, kept

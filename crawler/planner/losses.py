@@ -4,8 +4,10 @@ from collections.abc import Iterable, Iterator, Mapping
 from zlib import crc32
 
 from crawler.goals.judge import Judge
+from crawler.known_page import GONE_STATUSES
 from crawler.obstacles import Cause, Tally
 from crawler.page import logins, urls
+from crawler.page.text import clean
 from crawler.planner.url_index import UrlIndex
 from crawler.records import Outcome
 from crawler.spec import CrawlSpec
@@ -40,6 +42,14 @@ class Losses:
         """Returns the new marks, to be stored for `restore`."""
         if cause := _OF_OUTCOME.get(visit.outcome) or self._refusal(visit):
             self._add(cause, visit.url if cause is Cause.LOGIN else visit.final_url)
+        elif visit.is_partly_read:
+            detail = "; ".join(filter(None, [visit.detail, *visit.notes]))
+            self._add(Cause.UNREAD, visit.final_url, detail=detail)
+        elif _has_failed(visit):
+            self._add(Cause.FAILED, visit.final_url, detail=visit.detail)
+        for url, why in visit.faults.items():
+            if url not in visit.held_in_sitemaps:
+                self._add(Cause.INDEXES, url, detail=why)
         self._count_search_form(visit)
         if visit.is_shell and not self._spec.renders:
             self._add(Cause.SHELLS, visit.final_url)
@@ -47,7 +57,15 @@ class Losses:
             self._add(Cause.INCOMPLETE, visit.final_url)
         if visit.limits:
             self._add(Cause.LIMIT, visit.final_url, settings=visit.limits)
-        return [mark for lost in self._lost_urls(visit) for mark in self._count_url(*lost)]
+        return [
+            mark
+            for url, cause, anchor in self._lost_urls(visit)
+            for mark in self._count_url(url, cause, anchor, visit.faults.get(url))
+        ]
+
+    def take_back(self, cause: Cause) -> None:
+        if tally := self.tallies.get(cause):
+            self.tallies[cause] = tally.model_copy(update={"count": max(0, tally.count - 1)})
 
     def _count_search_form(self, visit: Visit) -> None:
         """One is enough to suggest the option."""
@@ -87,7 +105,7 @@ class Losses:
             elif cause and not (cause is Cause.NOFOLLOW and index.has(url)):
                 yield url, cause, anchor
 
-    def _count_url(self, url: str, cause: Cause, anchor: str) -> list[int]:
+    def _count_url(self, url: str, cause: Cause, anchor: str, detail: str | None) -> list[int]:
         mark = crc32(f"{cause} {url}".encode()) & ~1
         if mark + 1 in self._marks or len(self._marks) >= MAX_MARKS:
             return []
@@ -96,7 +114,7 @@ class Losses:
         is_new, is_likely = mark not in self._marks, self._looks_wanted(url, cause, anchor)
         if marks := [mark] * is_new + [mark + 1] * is_likely:
             self._marks.update(marks)
-            self._add(cause, url, count=is_new, likely=is_likely)
+            self._add(cause, url, count=is_new, likely=is_likely, detail=detail)
         return marks
 
     def _looks_wanted(self, url: str, cause: Cause, anchor: str) -> bool:
@@ -108,7 +126,13 @@ class Losses:
         return self._judge.suggests_goal(url, anchor)
 
     def _add(
-        self, cause: Cause, url: str, count: int = 1, likely: int = 0, settings: Iterable[str] = ()
+        self,
+        cause: Cause,
+        url: str,
+        count: int = 1,
+        likely: int = 0,
+        settings: Iterable[str] = (),
+        detail: str | None = None,
     ) -> None:
         old = self.tallies.get(cause, Tally())
         is_better = old.example is None or (likely and not old.likely_goals)
@@ -116,5 +140,12 @@ class Losses:
             count=old.count + count,
             likely_goals=old.likely_goals + likely,
             example=url[: len(urls.origin(url)) + MAX_EXAMPLE] if is_better else old.example,
+            detail=(detail and clean(detail)[:MAX_EXAMPLE]) if is_better else old.detail,
             settings=tuple(dict.fromkeys([*old.settings, *settings])),
         )
+
+
+def _has_failed(visit: Visit) -> bool:
+    """Say whether a page is lost for a cause with no line of its own. A dead link is no loss."""
+    is_counted = visit.limits or visit.outcome in (Outcome.ROBOTS_FORBIDDEN, Outcome.OUT_OF_SCOPE)
+    return visit.outcome.is_error and visit.status not in GONE_STATUSES and not is_counted

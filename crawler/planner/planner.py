@@ -107,7 +107,7 @@ class Planner:
 
     @property
     def _in_flight(self) -> int:
-        return self._counts.claimed - self._state.pages
+        return self._counts.claimed - self._state.pages - self._state.held
 
     def _limit_reached(self) -> StopReason | None:
         if self._crawl.judges_only:
@@ -115,7 +115,7 @@ class Planner:
         return self._state.limit_reached(self._lease.seconds)
 
     def _stop_reason(self) -> StopReason | None:
-        has_work = self._in_flight or self._counts.queued_hosts > 0
+        has_work = self._in_flight or self._state.held or self._counts.queued_hosts > 0
         return self._limit_reached() or (None if has_work else self._state.reason_for_no_work())
 
     async def _step(self) -> None:
@@ -124,8 +124,10 @@ class Planner:
         self._crawl = self._lease.writer.crawl
         if is_changed := self._state.spec.budget != self._crawl.spec.budget:
             self._state.set_budget(self._crawl.spec.budget)
-        if (results := await self._gather()) or is_changed:
-            await self._learn(results)
+        is_stalled = self._is_stalled()
+        results = {} if is_stalled else await self._gather()
+        if results or is_changed or is_stalled:
+            await self._learn(results, holds_none=is_stalled)
         await self._acknowledge(list(results))
         if time.monotonic() >= self._audit_at:
             await self._frontier.audit()
@@ -134,6 +136,13 @@ class Planner:
         if self._checkpoints.is_due and not self._limit_reached():
             await asyncio.to_thread(self._checkpoints.write)
 
+    def _is_stalled(self) -> bool:
+        """Say whether visits are held for pages that will not come."""
+        if not self._state.held or self._in_flight:
+            return False
+        is_spent = self._counts.claimed >= self._state.claim_limits().allowance
+        return is_spent or not self._counts.queued_hosts
+
     async def _gather(self) -> dict[str, str]:
         """A step costs as much as several pages do, so it waits a little if many more are due."""
         if self._in_flight >= GATHER_FROM_PAGES:
@@ -141,9 +150,10 @@ class Planner:
         self._gathered_at = time.monotonic()
         return await self._frontier.results(POLL_SECONDS)
 
-    async def _learn(self, results: dict[str, str]) -> None:
+    async def _learn(self, results: dict[str, str], *, holds_none: bool = False) -> None:
         def new_priorities() -> dict[str, float]:
-            self._record(list(map(Visit.model_validate_json, results.values())))
+            visits = list(map(Visit.model_validate_json, results.values()))
+            self._record(visits, holds_none=holds_none)
             if self._limit_reached():
                 return {}
             return state.priorities(remaining(state.spec.budget, state.spent(self._lease.seconds)))
@@ -179,9 +189,12 @@ class Planner:
         while results := await self._frontier.results(wait=0):
             await asyncio.to_thread(self._record, list(usable(results.values())))
             await self._frontier.acknowledge(0, list(results))
+        if self._state.held:
+            await asyncio.to_thread(self._record, [], holds_none=True)
 
-    def _record(self, visits: list[Visit]) -> None:
-        progress, goals = record(visits, self._state, self._lease.writer, self._folder)
+    def _record(self, visits: list[Visit], *, holds_none: bool = False) -> None:
+        batch = self._state.enter(visits, holds_none=holds_none)
+        goals = record(batch, progress := self._state.progress, self._lease.writer, self._folder)
         self._report(self._lease.brought_up_to_date(self._crawl, progress), goals)
 
     def _write_the_end(self, hosts_down: dict[str, str]) -> Crawl:

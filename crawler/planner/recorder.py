@@ -6,25 +6,24 @@ from pathlib import Path
 
 from pydantic import ValidationError
 
-from crawler.planner.state import CrawlState
 from crawler.records import Goal, Progress
 from crawler.store.folder import Folder
+from crawler.store.rows import Batch
 from crawler.store.writer import CrawlWriter
 from crawler.visit import Visit
 
 
 def record(
-    visits: list[Visit], state: CrawlState, writer: CrawlWriter, folder: Folder | None
-) -> tuple[Progress, list[Goal]]:
-    """Enter the visits and store them in one transaction. Returns the totals and the news."""
-    batch = state.enter(visits)
+    batch: Batch, progress: Progress, writer: CrawlWriter, folder: Folder | None
+) -> list[Goal]:
+    """Store a batch in one transaction. Returns its goals, or of a refresh its changes."""
     if folder:
-        batch.goals = list(_with_files(batch.goals, visits, folder))
-    writer.write(batch, progress := state.progress)
+        batch.goals = [_with_file(goal, batch, folder) for goal in batch.goals]
+    writer.write(batch, progress)
     if progress.refresh is None:
-        return progress, batch.goals
+        return [goal for goal in batch.goals if goal.page_number not in batch.outranked]
     changes = [*(goal for goal in batch.goals if goal.change), *batch.gone]
-    return progress, sorted(changes, key=lambda goal: goal.page_number)
+    return sorted(changes, key=lambda goal: goal.page_number)
 
 
 def usable(results: Iterable[str]) -> Iterator[Visit]:
@@ -39,13 +38,8 @@ def usable(results: Iterable[str]) -> Iterator[Visit]:
                 yield visit
 
 
-def _with_files(goals: list[Goal], visits: list[Visit], folder: Folder) -> Iterator[Goal]:
+def _with_file(goal: Goal, batch: Batch, folder: Folder) -> Goal:
     """A file gets its name before its goal is stored, so that no stored goal lacks its file."""
-    by_url = {visit.final_url: visit for visit in visits if visit.download}
-    for goal in goals:
-        visit = None if goal.file else by_url.get(goal.url)
-        if visit and visit.download and visit.media_type:
-            file = folder.keep(*visit.download, visit.media_type, goal.url)
-            yield goal.model_copy(update={"file": file})
-        else:
-            yield goal
+    if goal.file or (download := batch.downloads.get(goal.page_number)) is None:
+        return goal
+    return goal.model_copy(update={"file": folder.keep(*download, goal.url)})

@@ -3,9 +3,12 @@
 from collections.abc import Collection
 
 from crawler.known_page import GONE_STATUSES
+from crawler.page import urls
 from crawler.planner.baseline import Baseline, Compare
+from crawler.planner.doubts import Case, Doubts
 from crawler.planner.graph import PageRecord
 from crawler.planner.revisits import Inherited, Revisits
+from crawler.planner.stand_ins import was_missing
 from crawler.ranking.web import Web
 from crawler.records import RefreshCounts
 from crawler.spec import CrawlSpec
@@ -40,13 +43,18 @@ class Refresh:
                 is_goal=self.baseline.goal_at(row.url_id) is not None,
                 age=row.age,
                 fetched_at=row.fetched_at.timestamp(),
-                is_missing=row.status in GONE_STATUSES,
+                is_missing=row.status in GONE_STATUSES or was_missing(row),
+                awaits_body=row.awaits_body,
             )
             for row in pages
         }
         dates = {node: date for row in pages for node, date in _dates(row).items()}
         left = sum(node < series.original_urls for node in waiting)
         self.revisits = Revisits(spec, web, series, known, dates, left)
+        self.doubts = Doubts(
+            ((node, web.final_url(node)) for node, page in known.items() if page.is_goal),
+            self.revisits.put_first,
+        )
         began = min(page.fetched_at for page in known.values()) - DAY_SECONDS
         self._old_until = min(began, max(dates.values(), default=began))
 
@@ -55,14 +63,27 @@ class Refresh:
         pages, self._known_pages = self._known_pages, []
         return {url: page.as_json() for page in pages for url in (page.final_url, page.url)}
 
-    def prepare(self, visit: Visit, node: int) -> Visit:
-        """A new visit as it is to be judged."""
-        visit = self.baseline.completed(visit, node)
-        return self._without_old_urls(visit) if self.revisits.is_partial else visit
+    def receive(self, visit: Visit, node: int) -> list[Case]:
+        """Take in a new visit. Returns those that can now be judged, which it may not be among."""
+        if self.revisits.is_partial:
+            visit = self._without_old_urls(visit)
+        case = self.baseline.examine(visit, node, self.doubts.site_of(self._web.final_url(node)))
+        site = urls.site(visit.final_url)
+        own_links = (url for url in visit.links if urls.site(url) == site)
+        has_new_links = any(self._web.find(url) is None for url in own_links)
+        ready = self.doubts.add(case, has_new_links=has_new_links)
+        if node in self.doubts:
+            self.revisits.hold(node)
+        return ready
 
     def add(self, page: PageRecord, old_links: Collection[int]) -> None:
         """Take in a page of its own that the web has visited, new or stored."""
         row = page.row
+        site = self.doubts.site_of(self._web.final_url(row.url_id))
+        site.note_seen(row.url_id)
+        before = self.baseline.row_at(row.url_id)
+        if before and before.digest and row.digest:
+            site.noise.add_digest(differs=row.digest != before.digest)
         self.baseline.add(row, is_goal=page.is_goal)
         closed = row.url_id, *row.redirects
         self.revisits.add(row.url_id, closed, old_links, is_goal=page.is_goal)

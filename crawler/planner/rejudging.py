@@ -19,10 +19,11 @@ from crawler.store.rows import Batch, PageRow
 from crawler.visit import Visit
 
 _JUDGED = (Outcome.OK, Outcome.JUDGE_FAILED)
+_Candidate = tuple[graph.PageRecord, PageRow, Visit]
 
 
 class Rejudging:
-    """The collector of new verdicts. It takes the pages in their order, as a crawl would."""
+    """The collector of new verdicts. It takes the pages in their order, and then is finished."""
 
     def __init__(self, spec: CrawlSpec, history: Batch, judge: Judge, earlier: Judge) -> None:
         self.batch = Batch()
@@ -36,8 +37,10 @@ class Rejudging:
         self._recall = Recall(judge, earlier.goal)
         is_same = all(getattr(judge.goal, f) == getattr(earlier.goal, f) for f in ("text", "title"))
         self._bits = Rematching(earlier.steering, judge.steering, has_same_patterns=is_same)
-        self._duplicates = DuplicateIndex(by_site=spec.budget.is_per_site)
         self._sites = Sites(spec)
+        self._duplicates = DuplicateIndex(self._sites.name_of if spec.budget.is_per_site else None)
+        self._marks = spec.goal.marks.by_url if spec.goal.marks else {}
+        self._candidates: list[_Candidate] = []
         self._found: set[int] = set()
         self._counts: Counter[str | None] = Counter()
         self._shortfall = Shortfall()
@@ -50,15 +53,42 @@ class Rejudging:
     def add(self, page: graph.PageRecord, visit: Visit | None) -> None:
         """`visit` is what its kept body has come to."""
         row = self._bits.row(page.row, page.sightings)
-        if _may_be_goal(row):
-            is_certain = True
-            if visit is None or visit.outcome not in _JUDGED:
-                visit, is_certain = self._recalled(row)
-            row = self._with_verdict(row, visit)
-            if not is_certain:
-                # Or a refresh would be told 304, and a further refinement would take it for a no.
-                row = row._replace(etag=None, last_modified=None, findings=visit.findings)
-                self._counts["not_judged"] += 1
+        final_url = graph.final_url(self._web, row)
+        self._sites.add(
+            SitePage(self._web[row.url_id].url, final_url, None, row.outcome), pages=0, goals=0
+        )
+        if not _may_be_goal(row):
+            self._store(page, row)
+            return
+        is_certain = True
+        if visit is None or visit.outcome not in _JUDGED:
+            visit, is_certain = self._recalled(row)
+        if visit.is_goal:
+            # Without its body and its links, since all the goals wait in memory.
+            self._candidates.append(
+                (page, row, visit.replace(body=None, links={}, descriptions={}))
+            )
+            return
+        row = self._with_verdict(row, visit)
+        if not is_certain:
+            # Or a refresh would be told 304, and a further refinement would take it for a no.
+            row = row._replace(etag=None, last_modified=None, findings=visit.findings)
+            self._counts["not_judged"] += 1
+        self._store(page, row)
+
+    def finish(self) -> None:
+        """Choose among the goals, once all pages are in. A marked page comes before any other."""
+
+        def rank(candidate: _Candidate) -> tuple[bool, float]:
+            visit = candidate[2]
+            is_marked = self._marks.get(visit.url, False)
+            return not is_marked, 0.0 if visit.target is None else -(visit.score or 0.0)
+
+        for page, row, visit in sorted(self._candidates, key=rank):
+            self._store(page, self._with_verdict(row, self._counted_once(row, visit)))
+        self.batch.goals.sort(key=lambda goal: goal.page_number)
+
+    def _store(self, page: graph.PageRecord, row: PageRow) -> None:
         if row != page.row:
             self.batch.pages.append(row)
 
@@ -66,6 +96,7 @@ class Rejudging:
         counts, goals = self._counts, len(self.batch.goals)
         return Progress(
             goals=goals,
+            goals_without_body=counts["without_body"],
             near_misses=counts["near"],
             listings=counts["listing"],
             shortfall=self._shortfall,
@@ -85,22 +116,29 @@ class Rejudging:
         before = Verdict(bool(goal), score, row.target, row.relevance, row.miss, row.findings or {})
         document = Document(url, row.media_type or "", row.title)
         verdict, is_certain = self._recall.verdict(document, before)
-        kept = {name: getattr(row, name) for name in ("words", "outcome", "detail", "main_digest")}
+        kept = {
+            name: getattr(row, name) for name in ("words", "outcome", "detail", "fields_digest")
+        }
         return Visit(url=url, sketch=list(row.sketch), **kept, **verdict._asdict()), is_certain
 
     def _with_verdict(self, row: PageRow, visit: Visit) -> PageRow:
         if Outcome.JUDGE_FAILED in (row.outcome, visit.outcome):
             row = row._replace(outcome=visit.outcome, detail=visit.detail)
-        visit = self._counted_once(row, visit)
         if visit.outcome is Outcome.DUPLICATE:
             row = row._replace(outcome=visit.outcome, detail=visit.detail)
         row = row._replace(**rows.verdict_columns(visit), words=visit.words)
+        before = self._goals.get(row.number)
+        is_unread = visit.is_goal and visit.content is None and (row.awaits_body or not before)
+        row = row._replace(awaits_body=is_unread, fields_digest=visit.fields_digest)
+        if is_unread:
+            row = row._replace(etag=None, last_modified=None)  # a 304 would bring no body
         self._counts[visit.miss] += 1
+        self._counts["without_body"] += is_unread
         if not visit.is_goal:
             self._shortfall = self._shortfall.with_page(visit.url, visit.findings)
             return row
         goal = rows.goal_record(row, self._web, visit, self._spec)
-        if before := self._goals.get(row.number):
+        if before:
             goal = before.model_copy(update={"score": goal.score, "target": goal.target})
         elif visit.content:
             self.batch.contents[row.number] = visit.content
@@ -110,12 +148,9 @@ class Rejudging:
 
     def _counted_once(self, row: PageRow, visit: Visit) -> Visit:
         """As in a crawl: no duplicate, no second page of a target, and none too many of a site."""
-        of_site = SitePage(self._web[row.url_id].url, visit.url, None, row.outcome)
-        site = self._sites.add(of_site, pages=0, goals=0)
-        if not visit.is_goal:
-            return visit
-        page = Identity(visit.url, row.title, True, row.digest, row.canonical, visit.sketch)
-        if original := self._duplicates.explain(page):
+        site, asked = self._sites.of(self._web[row.url_id].url), (visit.fields_digest, visit.target)
+        page = Identity(visit.url, row.title, True, row.digest, row.canonical, visit.sketch, asked)
+        if visit.url not in self._marks and (original := self._duplicates.explain(page)):
             return visit.as_duplicate(original)
         if visit.target in self._found or site.goals == self._spec.budget.goals_per_site:
             return visit.as_surplus(of_target=visit.target in self._found)

@@ -45,7 +45,8 @@ class Inherited(NamedTuple):
     age: int
     fetched_at: float
     is_missing: bool
-    """Whether it answered 404 or 410."""
+    """Whether it answered 404 or 410, or with the site's "not found" page."""
+    awaits_body: bool = False
 
 
 class Revisits:
@@ -71,12 +72,14 @@ class Revisits:
         self._series = series
         self._pages = dict(pages)
         """Those that have not been looked at."""
+        self._held: set[int] = set()
         self._dates = dates
         self._coverage = len(pages) / max(len(pages) + left, 1)
         self.is_partial = self._coverage < WHOLE_SITE
         self._credit = self._credits()
         self._odds = {node: _as_odds(self._chance(node)) for node in pages}
         self._stale = set(pages)
+        self._first = {node for node, page in pages.items() if page.awaits_body}
         self._seed_sites = {
             node: {urls.site(web[node].url), urls.site(web.final_url(node))}
             for node in pages
@@ -102,11 +105,11 @@ class Revisits:
         self, node: int, closed: Iterable[int], old_links: Collection[int], *, is_goal: bool
     ) -> None:
         """Take in a page that the web has visited, with the links that it had before."""
-        links, is_known = self._web[node].links, self._pages.pop(node, None) is not None
+        links = self._web[node].links
+        is_known = self._pages.pop(node, None) is not None or node in self._held
         for each in closed:
             self.waiting.pop(each, None)
-        for site in self._seed_sites.pop(node, ()):
-            self._stale.update(self._behind_seed.pop(site, ()))
+        self._open_site_of(node)
         if not is_known:
             self._count_hops(node, links, is_goal=is_goal)
             # Its tags and its section, which may list other new pages too.
@@ -120,6 +123,17 @@ class Revisits:
         self._weigh(below, LIKELIER if has_news else LESS_LIKELY)
         self._weigh(set(links).symmetric_difference(old_links), LIKELIER)
         self._revive(set(links).difference(old_links))
+
+    def hold(self, node: int) -> None:
+        """Note that a page has been fetched, but waits for others before it is added."""
+        self._pages.pop(node, None)
+        self._held.add(node)
+        self.waiting.pop(node, None)
+        self._open_site_of(node)
+
+    def put_first(self, nodes: set[int]) -> None:
+        self._first |= nodes
+        self._stale |= nodes
 
     def add_dates(self, dates: Mapping[int, int]) -> None:
         """From a sitemap or a feed. Where most are new, they only say when the site was built."""
@@ -176,8 +190,14 @@ class Revisits:
         if (behind := self._behind_seed.get(urls.site(self._web[node].url))) is not None:
             behind.append(node)
             return HELD
+        if node in self._first:
+            return SEED_PRIORITY
         odds = self._odds[node]
         return KNOWN_PAGE * odds / (1 + odds) + 1e-12 * node  # ties go to the later discovered
+
+    def _open_site_of(self, seed: int) -> None:
+        for site in self._seed_sites.pop(seed, ()):
+            self._stale.update(self._behind_seed.pop(site, ()))
 
     def _chance(self, node: int) -> float:
         page = self._pages[node]

@@ -8,7 +8,7 @@ from crawler.planner.baseline import Look
 from crawler.planner.graph import PageRecord
 from crawler.planner.url_index import UrlIndex
 from crawler.ranking.web import Web
-from crawler.records import Goal, PageContent
+from crawler.records import Goal, PageContent, page_note
 from crawler.spec import CrawlSpec
 from crawler.store.rows import Batch, BodyRow, PageRow, SightingRow
 from crawler.visit import Visit
@@ -49,7 +49,8 @@ def page_record(number: int, visit: Visit, web: Web, index: UrlIndex) -> PageRec
         feeds=visit.feeds or None,
         dated_urls=list(dated),
         dates=list(dated.values()),
-        main_digest=visit.main_digest,
+        pieces=visit.pieces if visit.body is None and visit.is_goal else (),
+        fields_digest=visit.fields_digest,
         is_rendered=visit.is_rendered,
         **verdict_columns(visit),
     )
@@ -62,8 +63,9 @@ def verdict_columns(visit: Visit) -> dict[str, Any]:
     """Findings on all pages would be much text that says no."""
     came_near = visit.is_worth_keeping or is_near(visit.score or 0.0)
     findings = visit.findings if came_near or REFUSALS & visit.findings.keys() else None
-    names = ("relevance", "target", "score", "sketch", "miss")
-    return {name: getattr(visit, name) for name in names} | {"findings": findings or None}
+    names = ("relevance", "target", "score", "miss")
+    columns = {name: getattr(visit, name) for name in names}
+    return columns | {"findings": findings or None, "sketch": visit.sketch if visit.is_goal else []}
 
 
 def after_look(row: PageRow, look: Look) -> PageRow:
@@ -76,7 +78,7 @@ def after_look(row: PageRow, look: Look) -> PageRow:
         search_form=before.search_form,
         next_results=row.next_results or before.next_results,
     )
-    if look.is_the_same:
+    if look.is_identical and before.home_crawl:
         return row._replace(home_crawl=before.home_crawl, home_page=before.home_page)
     return row
 
@@ -93,6 +95,8 @@ def add_to(
     if visit.is_goal:
         goal = goal_record(row, web, visit, spec)
         batch.goals.append(_goal_after_look(goal, look) if look else goal)
+    if visit.is_goal and visit.download and visit.media_type:
+        batch.downloads[row.number] = *visit.download, visit.media_type
     if visit.is_goal and visit.content and not is_stored:
         batch.contents[row.number] = visit.content
     if row.replaces and row.is_current:
@@ -103,8 +107,10 @@ def add_to(
 
 
 def _goal_after_look(goal: Goal, look: Look) -> Goal:
-    """One that was known keeps its path, and its file unless that has changed."""
-    kept = ["depth", "parent", "path", *["file"] * (look.change is None)] if look.goal else []
+    """One that was known keeps its path, and its file if that has the same bytes."""
+    kept = ["depth", "parent", "path"] if look.goal else []
+    if look.goal and look.is_identical:
+        kept.append("file")
     before = {name: getattr(look.goal, name) for name in kept}
     return goal.model_copy(update=before | {"change": look.change})
 
@@ -125,6 +131,7 @@ def goal_record(page: PageRow, web: Web, visit: Visit, spec: CrawlSpec) -> Goal:
         parent=path[-1] if path else None,
         path=path,
         target=spec.goal.target_name(visit.target),
+        note=page_note(page.detail, awaits_body=page.awaits_body),
         metadata=content.metadata,
         fields=content.fields,
         **{form: getattr(content, form) for form in spec.content},

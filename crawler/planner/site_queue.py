@@ -8,8 +8,10 @@ planner that takes over asks for the same pages again, and for no others in thei
 
 import heapq
 import math
+import sys
 from collections import OrderedDict, defaultdict
 from collections.abc import Iterable, Iterator, Mapping
+from functools import cache
 from itertools import count
 from operator import itemgetter
 from typing import NamedTuple
@@ -58,8 +60,12 @@ class SiteQueue:
         self._web = web
         self._seeds_first = seeds_first
         self._sites = Sites(spec)
+        # A seed's redirect can make a site of a folder. A link stays with the site that it has.
+        self._name_of = cache(lambda node: sys.intern(self._sites.name_of(web[node].url)))
         self._waiting: defaultdict[Site, dict[int, float]] = defaultdict(dict)
         self._out: defaultdict[Site, set[int]] = defaultdict(set)
+        self._held: set[int] = set()
+        """Those of the released that have been fetched, and that a refresh holds back."""
         self._done: set[Site] = set()
         self._not_begun: OrderedDict[Site, None] = OrderedDict()
         self._heap: list[tuple[float, int, Site]] = []
@@ -90,6 +96,11 @@ class SiteQueue:
             self._merge(before, site)
         for each in touched - {before} | {site}:
             self._review(each)
+
+    def hold(self, node: int) -> None:
+        """Let a site go on beside this page, which still counts against its limits."""
+        self._held.add(node)
+        self._review(self._site_of(node))
 
     def update(self, priorities: Mapping[int, float]) -> None:
         touched: dict[Site, None] = {}
@@ -178,7 +189,8 @@ class SiteQueue:
 
     def _room(self, site: Site) -> float:
         """A site's first page goes alone, because it may show that this is another site."""
-        at_once = 2 * self._spec.politeness.per_host if site.pages else 1
+        held = len(self._held.intersection(self._out.get(site, ()))) if self._held else 0
+        at_once = held + 2 * self._spec.politeness.per_host if site.pages or held else 1
         most = min(self._left(site), at_once, len(self._waiting.get(site, ())))
         return most - len(self._out.get(site, ()))
 
@@ -225,8 +237,9 @@ class SiteQueue:
             self._size -= 1
         if node in self.released:
             self.released.remove(node)
+            self._held.discard(node)
             self._out[site].remove(node)
         return site
 
     def _site_of(self, node: int) -> Site:
-        return self._sites.of(self._web[node].url)
+        return self._sites.of_name(self._name_of(node))

@@ -4,15 +4,19 @@ from collections.abc import Iterable, Iterator, Mapping
 from itertools import islice
 
 from crawler.goals.judge import Judge
+from crawler.obstacles import Cause
 from crawler.page import urls
 from crawler.planner import graph, rows, site_queue
 from crawler.planner.baseline import Compare, Look, cannot_compare
 from crawler.planner.budget import ClaimLimits, Spent, claim_limits, limit_reached
+from crawler.planner.doubts import Case
 from crawler.planner.duplicates import DuplicateIndex, Identity
 from crawler.planner.losses import Losses
 from crawler.planner.refresh import Refresh
+from crawler.planner.rereads import Rereads
 from crawler.planner.site_queue import Load, SiteQueue
 from crawler.planner.site_search import SiteSearch
+from crawler.planner.target_pages import TargetPages
 from crawler.planner.totals import Totals
 from crawler.planner.url_index import UrlIndex
 from crawler.ranking import strategies
@@ -22,7 +26,7 @@ from crawler.ranking.ranker import Ranker
 from crawler.ranking.traps import Traps
 from crawler.records import Forecast, Outcome, Progress, StopReason
 from crawler.search.contract import Contract
-from crawler.sites import SitePage
+from crawler.sites import SitePage, Sites
 from crawler.spec import Budget, CrawlSpec
 from crawler.store.rows import Batch, PageRow, SightingRow
 from crawler.visit import Visit
@@ -59,7 +63,9 @@ class CrawlState:
         self._fetched: list[int] = []
         self._totals = Totals(progress)
         self._losses = Losses(spec, judge, self.urls, progress.tallies)
-        self._duplicates = DuplicateIndex(by_site=spec.budget.is_per_site)
+        self._duplicates = DuplicateIndex(Sites(spec).name_of if spec.budget.is_per_site else None)
+        self._targets = TargetPages()
+        self._rereads = Rereads()
         self._forecaster = Forecaster()
         avoids_traps = spec.avoid_traps and spec.strategy != "bfs"
         self._traps = Traps(self.web, spec.budget.pages) if avoids_traps else None
@@ -84,6 +90,11 @@ class CrawlState:
         return self._goals + (self.refresh.baseline.standing if self.refresh else 0)
 
     @property
+    def held(self) -> int:
+        """The visits that a refresh has received and not yet entered."""
+        return len(self.refresh.doubts) if self.refresh else 0
+
+    @property
     def progress(self) -> Progress:
         trapped = len(self._traps.held & self.web.frontier) if self._traps else 0
         waiting = len(self.web.frontier) - trapped
@@ -93,7 +104,11 @@ class CrawlState:
             pages=self.pages,
             goals=self.goals,
             pages_since_goal=self._pages_since_goal,
-            frontier=waiting if self.sites is None else len(self.sites),
+            frontier=len(self._rereads.waiting)
+            + (waiting if self.sites is None else len(self.sites)),
+            goals_without_body=(
+                self.refresh.baseline if self.refresh else self._rereads
+            ).goals_without_body,
             trapped=trapped,
             too_deep=len(self.web.too_deep),
             tallies=self._losses.tallies,
@@ -102,7 +117,9 @@ class CrawlState:
 
     def fetched_urls(self) -> list[str]:
         """Those that are not to be requested again."""
-        return [self.web[node].url for node in self._fetched]
+        rereads = self._rereads.waiting.values()
+        again = {node for row in rereads for node in (row.url_id, *row.redirects)}
+        return [self.web[node].url for node in self._fetched if node not in again]
 
     def waiting_hosts(self) -> set[str]:
         """Those with URLs that the frontier should have."""
@@ -111,7 +128,7 @@ class CrawlState:
             waiting = self.sites.released
         elif self.refresh:
             waiting = self.refresh.revisits.waiting
-        return {urls.host(self.web[node].url) for node in waiting}
+        return {urls.host(self.web[node].url) for node in (*waiting, *self._rereads.waiting)}
 
     def ranking(self) -> Iterator[tuple[int, float]]:
         """The nodes that wait, with their priorities, the best first."""
@@ -140,16 +157,27 @@ class CrawlState:
         return StopReason.ALL_SITES_DONE if is_limited else StopReason.FRONTIER_EMPTY
 
     def claim_limits(self) -> ClaimLimits:
-        return claim_limits(self.spec, self.spent(), self._window)
+        return claim_limits(self.spec, self.spent(), self._window, self.held)
 
-    def enter(self, visits: Iterable[Visit]) -> Batch:
-        """Count new visits, as far as the budget goes. A visit seen before changes nothing."""
+    def enter(self, visits: Iterable[Visit], *, holds_none: bool = False) -> Batch:
+        """Count new visits, as far as the budget goes. A visit seen before changes nothing.
+
+        A refresh may hold some back for later, unless it `holds_none`.
+        """
         batch = Batch()
         for visit in visits:
             if limit_reached(self.spec.budget, self.spent()):
                 break
-            if (node := self.web.find(visit.url)) is not None and self._awaits(node):
-                self._enter(visit, node, batch)
+            if (node := self.web.find(visit.url)) is None or not self._awaits(node):
+                continue
+            if self.refresh:
+                self._enter_cases(self.refresh, self.refresh.receive(visit, node), batch)
+                if self.sites is not None and node in self.refresh.doubts:
+                    self.sites.hold(node)
+            else:
+                self._enter_visit(visit, node, batch)
+        if self.refresh and holds_none:
+            self._enter_cases(self.refresh, self.refresh.doubts.take_all(), batch)
         if batch.pages and not self.refresh:
             self._totals.forecast = self._forecast()
         batch.urls = self.urls.take_new_rows()
@@ -161,11 +189,12 @@ class CrawlState:
         changed = self.ranker.update(nodes, contract)
         if self.refresh:
             changed = self.refresh.revisits.priorities(changed)
+        rereads = self._rereads.take_priorities()
         if self.sites is None:
-            return self._by_url(changed)
+            return self._by_url(changed | rereads)
         self.sites.update(changed)
         before, self._released_before = self._released_before, []
-        return self._by_url(self.sites.restore(before))
+        return self._by_url(self.sites.restore(before) | rereads)
 
     def release(self, load: Load) -> dict[str, float]:
         """What `sites` now lets into the frontier."""
@@ -176,7 +205,10 @@ class CrawlState:
         return self.refresh.revisits.window(self.pages) if self.refresh else self.ranker.window
 
     def _awaits(self, node: int) -> bool:
-        return self.web.graph.is_open(node) or bool(self.refresh and node in self.refresh.baseline)
+        if self.refresh and node in self.refresh.doubts:
+            return False
+        is_inherited = node in (self.refresh.baseline if self.refresh else self._rereads.waiting)
+        return is_inherited or self.web.graph.is_open(node)
 
     def _links_not_held(self) -> set[int]:
         return self.web.frontier - self._traps.held if self._traps else self.web.frontier
@@ -201,7 +233,9 @@ class CrawlState:
             return visit.as_duplicate(original)
         of_site = SitePage(visit.url, visit.final_url, visit.known_target, visit.outcome)
         is_surplus = self.sites is not None and self.sites.has_all_goals(of_site)
-        if visit.is_goal and (is_surplus or visit.target in self.web.found):
+        # A refresh has reported its goals to stand, so there a target keeps its page.
+        score = None if self.refresh else visit.score
+        if visit.is_goal and (is_surplus or not self._targets.is_better(visit.target, score)):
             return visit.as_surplus(of_target=not is_surplus)
         return visit.as_no_goal() if is_surplus else visit
 
@@ -225,14 +259,36 @@ class CrawlState:
             self._note_stored_seed(page.row)
             self._losses.restore(page.row.losses)
             self._add(page)
+        if not self.refresh:
+            self._rereads.add_failures(history.pages, self.web, progress.hosts_down)
 
     def _note_stored_seed(self, row: PageRow) -> None:
         if (url := self.web[row.url_id].url) in self.spec.seed_urls:
             named = [self.web[node].url for node in (*row.links, *row.sitemap_urls)]
             self.urls.note_seed(url, graph.final_url(self.web, row), row.status, row.outcome, named)
 
-    def _enter(self, visit: Visit, node: int, batch: Batch) -> None:
-        visit, look = self._judged(visit, node)
+    def _enter_visit(self, visit: Visit, node: int, batch: Batch) -> None:
+        visit = self._prepared(visit, node)
+        before = self._rereads.waiting.get(node)
+        look = self._rereads.look(visit, node) if before else None
+        if before and before.outcome.is_error:
+            self._losses.take_back(Cause.FAILED)  # it is counted anew if it has failed again
+        if not (before and before.awaits_body):  # which is a goal already
+            visit = self._counted_once(visit)
+            if worse := self._targets.holder(visit.target):
+                batch.outranked.append(worse.page_number)
+                self._goals -= 1
+        self._enter(visit, look, batch)
+
+    def _enter_cases(self, refresh: Refresh, cases: list[Case], batch: Batch) -> None:
+        for case in cases:
+            visit = self._prepared(refresh.baseline.resolved(case), case.node)
+            if not refresh.baseline.confirms(visit, case.node):
+                visit = self._counted_once(visit)
+            self._enter(visit, refresh.baseline.look(case._replace(visit=visit)), batch)
+
+    def _enter(self, visit: Visit, look: Look | None, batch: Batch) -> None:
+        """Make the rows of a visit whose verdict is final."""
         page = rows.page_record(self._inherited + self.pages + 1, visit, self.web, self.urls)
         form = visit.search_form if self._search else None
         row = page.row._replace(losses=self._losses.count(visit), search_form=form)
@@ -241,17 +297,11 @@ class CrawlState:
         batch.sightings += self._add(page)
         rows.add_to(batch, page.row, visit, look, self.web, self.spec)
 
-    def _judged(self, visit: Visit, node: int) -> tuple[Visit, Look | None]:
-        """The visit with its final verdict, and in a refresh what that says against the last."""
-        refresh = self.refresh
-        visit = refresh.prepare(visit, node) if refresh else visit
+    def _prepared(self, visit: Visit, node: int) -> Visit:
         if visit.url in self.spec.seed_urls:
             named = [*visit.links, *visit.sitemap_urls]
             self.urls.note_seed(visit.url, visit.final_url, visit.status, visit.outcome, named)
-        visit = self._search.prepare(visit, node) if self._search else visit
-        if not (refresh and refresh.baseline.confirms(visit, node)):
-            visit = self._counted_once(visit)
-        return visit, refresh.baseline.look(visit, node) if refresh else None
+        return self._search.prepare(visit, node) if self._search else visit
 
     def _add(self, page: graph.PageRecord) -> list[SightingRow]:
         """The one step for a new page and a stored one. Returns the sightings to keep."""
@@ -266,6 +316,8 @@ class CrawlState:
             self.refresh.add(page, old_links)
         else:
             self._forecaster.add(row.url_id, page.is_goal, first_source)
+            if self._rereads.add(row):
+                self._goals, is_standing = self._goals - 1, False  # it was counted as inherited
         self._keep(page, is_standing=is_standing)
         return sightings
 
@@ -273,11 +325,15 @@ class CrawlState:
         """Of a page that is not to be fetched again, and whose verdict counts."""
         row = page.row
         self._duplicates.add(_identity(graph.final_url(self.web, row), page.is_goal, row))
-        self._fetched += (closed := [row.url_id, *row.redirects])
+        closed = [row.url_id, *row.redirects]
+        self._fetched += closed
+        if row.awaits_body and page.is_goal:
+            self._rereads.add_goal(row)
         self.indexes_read += row.indexes or ()
         self._goals += page.is_goal
         if self.sites is not None:
-            self.sites.add(self._of_site(row), closed, pages=1, goals=is_standing)
+            is_reread = self.refresh is None and row.replaces is not None
+            self.sites.add(self._of_site(row), closed, pages=not is_reread, goals=is_standing)
 
     def _learn(self, page: graph.PageRecord) -> list[SightingRow]:
         """What the ranking takes from any page, inherited or not."""
@@ -286,6 +342,7 @@ class CrawlState:
             changed |= self._traps.enter(row.url_id, page.is_goal, row.outline)
         if self._search and not row.replaces:
             changed |= self._search.add(page)
+        self._targets.add(row, is_goal=page.is_goal)
         self._to_rescore |= changed
         return sightings
 
@@ -298,4 +355,5 @@ class CrawlState:
 
 
 def _identity(url: str, is_goal: bool, page: Visit | PageRow) -> Identity:
-    return Identity(url, page.title, is_goal, page.digest, page.canonical, page.sketch)
+    asked = page.fields_digest, page.target
+    return Identity(url, page.title, is_goal, page.digest, page.canonical, page.sketch, asked)

@@ -2,49 +2,72 @@
 
 import logging
 import zlib
+from collections.abc import Sequence
 
 from crawler.fetcher.blocking_parser import BlockingParser, ParserFailedError
-from crawler.fetcher.parser_loop import CompareJob
+from crawler.fetcher.parser_loop import PiecesJob
+from crawler.page import media
+from crawler.page.extract.roles import Role
 from crawler.page.parsers import READABLE
+from crawler.page.versions import difference
+from crawler.planner.doubts import Comparison
 from crawler.settings import Settings
 from crawler.store.results import Results
-from crawler.store.rows import PageRow
+from crawler.store.rows import BodyRow, PageRow
 from crawler.visit import Visit
 
 log = logging.getLogger(__name__)
 
 
 class Comparer:
-    """A judge of whether a page has changed.
+    """A reader of pages' stored versions.
 
-    It reads both bodies with today's code, so that a better extractor makes no page look changed.
+    It reads a kept body with today's code, so that an upgrade makes no page look changed.
     """
 
     def __init__(self, results: Results, settings: Settings) -> None:
         self._results = results
-        self._limits = settings.page_limits
+        self._limits = settings.page_limits._replace(routes=results.crawl.spec.renders)
         self._parser = BlockingParser(settings)
 
     def close(self) -> None:
         self._parser.close()
 
-    def has_changed(self, before: PageRow, visit: Visit) -> bool | None:
-        """None where too little was kept to tell."""
-        if self._results.crawl.spec.extract and visit.content:
-            stored = self._results.content(before.number)
-            if stored and stored.fields != visit.content.fields:
-                return True
-        if before.digest is None or visit.digest is None:
-            return None
-        if before.digest == visit.digest or (visit.media_type or "") not in READABLE:
-            return before.digest != visit.digest
-        if visit.body is not None and (kept := self._results.body(before.number)):
-            new = visit.content_type, zlib.decompress(visit.body)
-            job = CompareJob(visit.final_url, (kept.content_type, kept.body), new, self._limits)
-            try:
-                return self._parser.differs(job)
-            except ParserFailedError as error:
-                log.warning("%s is not compared with its last version: %s", visit.final_url, error)
-        if before.main_digest is None or visit.main_digest is None:
-            return None
-        return before.main_digest != visit.main_digest
+    def compare(self, before: PageRow, visit: Visit) -> Comparison:
+        kept = self._results.body(before.number)
+        is_identical = bool(kept and visit.body and kept.body == zlib.decompress(visit.body))
+        if is_identical:
+            return Comparison(difference(visit.pieces, visit.pieces), is_identical=True)
+        old = self._pieces(visit.final_url, kept) if kept and visit.pieces else before.pieces
+        has_other_fields = self._has_other_fields(before, visit)
+        is_same = _is_same_by_summary(before, visit)
+        if not (old and visit.pieces):
+            is_changed = has_other_fields or kept is not None or not is_same
+            return Comparison(None, is_changed, is_identical=not is_changed)
+        found = difference(old, visit.pieces)
+        is_vital = found.is_reordered or any(piece.role is Role.VITAL for piece in found.edits)
+        is_identical = kept is None and is_same and not found.edits
+        return Comparison(found, has_other_fields or is_vital, is_identical)
+
+    def _has_other_fields(self, before: PageRow, visit: Visit) -> bool:
+        if not (self._results.crawl.spec.extract and visit.content):
+            return False
+        stored = self._results.content(before.number)
+        return stored is not None and stored.fields != visit.content.fields
+
+    def _pieces(self, url: str, kept: BodyRow) -> Sequence[int]:
+        if media.media_type(kept.content_type) not in READABLE:
+            return ()
+        try:
+            return self._parser.pieces(PiecesJob(url, kept.content_type, kept.body, self._limits))
+        except ParserFailedError as error:
+            log.warning("%s is not compared with its last version: %s", url, error)
+            return ()
+
+
+def _is_same_by_summary(before: PageRow, visit: Visit) -> bool:
+    """Go by the digests, or for a file that was never read, by what the server says of it."""
+    if before.digest is not None and visit.digest is not None:
+        return before.digest == visit.digest
+    validators = before.etag, before.last_modified
+    return any(validators) and validators == (visit.etag, visit.last_modified)

@@ -10,16 +10,17 @@ from crawler.frontier.queue import Frontier
 from crawler.planner.budget import Spent, limit_reached
 from crawler.planner.lease import CrawlLease
 from crawler.planner.planner import Planner
-from crawler.records import Crawl, Outcome, Progress, Report, StopReason
+from crawler.records import NO_BODY, Crawl, Goal, Outcome, Progress, Report, StopReason
 from crawler.runtime.comparing import Comparer
 from crawler.runtime.examples import NoExamplesError, learn
 from crawler.runtime.one_off import OneOffFetcher
 from crawler.runtime.refining import Refiner
 from crawler.store.folder import Folder
+from crawler.store.results import Results
 from crawler.store.rows import Batch
 from crawler.tasks import run_beside
 
-_READ = {Outcome.OK, Outcome.NOINDEX, Outcome.JUDGE_FAILED}
+_ANSWERED = {Outcome.OK, Outcome.NOINDEX, Outcome.JUDGE_FAILED, Outcome.UNAVAILABLE}
 
 log = logging.getLogger(__name__)
 
@@ -41,7 +42,7 @@ async def plan(
             if not await Refiner(lease, one_off, folder).run():
                 return crawl, None
             crawl = lease.writer.crawl
-            report(crawl, await asyncio.to_thread(list, lease.writer.results().goals()))
+            report(crawl, await asyncio.to_thread(_first_goals, lease.writer.results()))
         if crawl.spec.goal.examples and not crawl.classifier:
             crawl = await _with_classifier(crawl, lease, one_off)
             if not crawl.classifier:
@@ -51,7 +52,7 @@ async def plan(
         frontier = Frontier(keys, lease.writer.epoch)
         with closing(Comparer(lease.writer.results(), one_off.settings)) as comparer:
             planner = await Planner.take_over(
-                crawl, lease, frontier, report, folder, embed, comparer.has_changed
+                crawl, lease, frontier, report, folder, embed, comparer.compare
             )
             return await planner.run()
 
@@ -64,6 +65,14 @@ async def plan(
         failure = f"no seed could be fetched: {last.first_error or causes[0]}"
         return report(await lease.fail(failure), [])
     return report(await lease.end(last, reason), [])
+
+
+def _first_goals(results: Results) -> list[Goal]:
+    """Give a refinement's goals, less those that it is about to fetch and will report then."""
+    crawl, goals = results.crawl, list(results.goals())
+    unread = [goal.page_number for goal in goals if goal.note == NO_BODY]
+    due = set() if crawl.judges_only else set(unread[: crawl.spec.budget.pages])
+    return [goal for goal in goals if goal.page_number not in due]
 
 
 async def _with_classifier(crawl: Crawl, lease: CrawlLease, one_off: OneOffFetcher) -> Crawl:
@@ -96,4 +105,4 @@ def _no_seed_was_fetched(crawl: Crawl) -> bool:
     if crawl.refinement:
         return False  # the earlier crawl has fetched them
     has_failed = crawl.errors > 0 or bool(crawl.hosts_down)
-    return has_failed and _READ.isdisjoint(crawl.outcomes)
+    return has_failed and _ANSWERED.isdisjoint(crawl.outcomes)

@@ -63,8 +63,10 @@ class Refiner:
                 await self._enter_all(rejudging, partial(self._visit, session, function))
         finally:
             self._one_off.parsers.close_session(session)
+        await asyncio.to_thread(rejudging.finish)
         rejudging.batch.classifier = classifier
-        return rejudging.batch, rejudging.progress(quality)
+        lost = self._results.crawl.tallies
+        return rejudging.batch, rejudging.progress(quality).model_copy(update={"tallies": lost})
 
     async def _enter_all(
         self, rejudging: Rejudging, visit: Callable[[int, str], Awaitable[Visit | None]]

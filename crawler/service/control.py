@@ -32,7 +32,7 @@ def stop(edit: Edit, state: State) -> None:
 def requeue(edit: Edit) -> None:
     crawl = edit.crawl
     check_not_cancelled(crawl, edit.row["wanted"])
-    if crawl.state is State.FINISHED and not _awaits_hosts(crawl):
+    if crawl.state is State.FINISHED and not crawl.awaits_hosts:
         why = _WHY_FINAL.get(crawl.stop_reason, "raise its budget to continue it")
         raise ConflictError(f"crawl {crawl.id} is finished: {why}")
     _queue(edit)
@@ -77,11 +77,7 @@ def _has_more(crawl: Crawl, budget: Budget) -> bool:
         return crawl.stop_reason not in _WHY_FINAL
     has_room = _is_lower(crawl.spec.budget, budget, PER_SITE)
     reopens = crawl.stop_reason is StopReason.ALL_SITES_DONE and has_room
-    return reopens or crawl.trapped > 0 or _awaits_hosts(crawl)
-
-
-def _awaits_hosts(crawl: Crawl) -> bool:
-    return crawl.stop_reason in _NO_WORK and bool(crawl.hosts_down)
+    return reopens or crawl.trapped > 0 or crawl.awaits_hosts
 
 
 def _queue(edit: Edit) -> None:

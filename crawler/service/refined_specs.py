@@ -20,6 +20,8 @@ def refined(
     fields = spec.goal.model_dump(exclude_defaults=True)
     if "topic" in goal and goal["topic"] is None:
         fields = {n: each for n, each in fields.items() if n not in ("topic_threshold", "listings")}
+    if "targets" in goal:
+        fields.pop("skipped_targets", None)
     if isinstance(sides := goal.get("examples"), Mapping):
         goal = {**goal, "examples": {**fields.get("examples", {}), **sides}}
     fields = {

@@ -33,6 +33,7 @@ from crawler.store.folder import prepare
 from crawler.store.outbox import Outbox
 from crawler.store.results import Results
 from crawler.store.site_results import SiteResults
+from crawler.store.target_results import target_results
 from crawler.store.text_index import TextIndex
 
 if TYPE_CHECKING:
@@ -75,7 +76,7 @@ class StoredCrawls:
 
     def targets(self, crawl_id: str, *, after: int = 0) -> Iterator[TargetResult]:
         """Each entry of the crawl's list, found or missing, from the number past `after`."""
-        return self._results(crawl_id, abridge=False).targets(after)
+        return islice(target_results(self._results(crawl_id, abridge=False)), after, None)
 
     def sites(self, crawl_id: str, *, after: int = 0) -> Iterator[SiteResult]:
         """The answer for each entry of the crawl's seeds, from the number past `after`."""

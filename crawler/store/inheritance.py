@@ -87,7 +87,9 @@ def inherit(database: Database, connection: Connection, earlier: str, heir: str)
     connection.execute(sightings.on_conflict_do_nothing())
     count = connection.execute(select(func.count()).where(_pages.crawl_id == heir)).scalar_one()
     this = update(tables.crawls).where(tables.crawls.c.id == heir)
-    connection.execute(this.values(based_on=earlier, inherited_pages=count))
+    row = crawl_row(connection, earlier, abridge=True)
+    schedule = earlier if as_crawl(row).spec.refresh_every else row["schedule"]
+    connection.execute(this.values(based_on=earlier, inherited_pages=count, schedule=schedule))
 
 
 def hold_off_deletions(connection: Connection) -> None:

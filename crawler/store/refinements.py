@@ -4,6 +4,7 @@ from datetime import UTC, datetime
 
 from sqlalchemy import insert
 
+from crawler.obstacles import OF_PAGES
 from crawler.records import Crawl, Progress, RefineCounts
 from crawler.spec import CrawlSpec
 from crawler.store import tables
@@ -19,11 +20,12 @@ def create_refinement(
     """It has the earlier verdicts until its planner has made its own."""
     with database.writing() as connection:
         earlier, save_dir = lock_earlier(connection, earlier_id)
+        lost = {cause: tally for cause, tally in earlier.tallies.items() if cause in OF_PAGES}
         crawl_id = insert_crawl(
             database,
             connection,
             stored_spec(spec),
-            Progress(classifier=earlier.classifier, refinement=RefineCounts()),
+            Progress(classifier=earlier.classifier, refinement=RefineCounts(), tallies=lost),
             created_at=datetime.now(UTC),
             submitted=submitted,
             save_dir=None if submitted else save_dir,

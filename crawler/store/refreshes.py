@@ -32,7 +32,7 @@ class Refreshes:
         with self._database.writing() as connection:
             crawl = as_crawl(crawl_row(connection, crawl_id, abridge=True))
             if latest:
-                crawl_id = _last_ended(connection, _series(connection, crawl).original) or crawl_id
+                crawl_id = _latest(connection, _series(connection, crawl).original) or crawl_id
             return self._create(
                 connection, crawl_id, limits, datetime.now(UTC), submitted=submitted
             )
@@ -51,12 +51,14 @@ class Refreshes:
                 return None
             interval = timedelta(seconds=seconds)
             edit.set(next_refresh_at=due + interval * ((now - due) // interval + 1))
-            earlier = _last_ended(connection, crawl_id) or crawl_id
-            return self._create(connection, earlier, {}, now, submitted=True)
+            earlier = _latest(connection, crawl_id) or crawl_id
+            limits = {"pages": _series(connection, edit.crawl).usual_pages}
+            return self._create(connection, earlier, limits, now, submitted=True)
 
     def under_way(self, original: str) -> list[str]:
-        """Those of a series that are the workers' to run."""
-        query = _of_series(original).where(_crawls.state.in_(ACTIVE_STATES), _crawls.submitted)
+        """Give the refreshes under a crawl's schedule that are the workers' to run."""
+        query = select(_crawls.id).join(tables.refreshes).where(_crawls.schedule == original)
+        query = query.where(_crawls.state.in_(ACTIVE_STATES), _crawls.submitted)
         with self._database.reading() as connection:
             return list(connection.scalars(query))
 
@@ -90,8 +92,8 @@ class Refreshes:
 def _due(now: datetime) -> Select[str]:
     """The crawls whose `refresh_every` has come round, and whose last refresh is over."""
     other = tables.crawls.alias().c
-    under_way = select(_refreshes.original).where(
-        _refreshes.crawl_id == other.id, other.state.in_(ACTIVE_STATES), other.submitted
+    under_way = select(other.schedule).where(
+        other.schedule.is_not(None), other.state.in_(ACTIVE_STATES), other.submitted
     )
     return select(_crawls.id).where(
         _crawls.next_refresh_at <= now,
@@ -112,10 +114,20 @@ def _series(connection: Connection, crawl: Crawl) -> RefreshRow:
     return RefreshRow(crawl.id, urls, urls, usual)
 
 
-def _last_ended(connection: Connection, original: str) -> str | None:
-    ended = _of_series(original).where(_crawls.finished_at.is_not(None))
-    return connection.scalar(ended.order_by(_crawls.created_at.desc()).limit(1))
-
-
-def _of_series(original: str) -> Select[str]:
-    return select(_crawls.id).join(tables.refreshes).where(_refreshes.original == original)
+def _latest(connection: Connection, original: str) -> str | None:
+    """Give the last ended refresh of a series. A schedule follows its newest refinement."""
+    refinements = select(_crawls.id).join(tables.refinements).where(_crawls.schedule == original)
+    finished = refinements.where(_crawls.state == State.FINISHED).order_by(
+        _crawls.created_at.desc()
+    )
+    refinement = None
+    for crawl_id in connection.scalars(finished).all():
+        # The workers run no function.
+        if not as_crawl(crawl_row(connection, crawl_id, abridge=True)).spec.goal.function:
+            refinement = crawl_id
+            break
+    series = select(_crawls.id).join(tables.refreshes)
+    ended = series.where(
+        _refreshes.original == (refinement or original), _crawls.finished_at.is_not(None)
+    )
+    return connection.scalar(ended.order_by(_crawls.created_at.desc()).limit(1)) or refinement

@@ -9,7 +9,6 @@ from typing import Any, NamedTuple
 from sqlalchemy import ColumnElement, LargeBinary, RowMapping, Select, Table, func, select, true
 
 from crawler.finding import Finding
-from crawler.page.urls import origin
 from crawler.records import (
     Candidate,
     Crawl,
@@ -19,7 +18,7 @@ from crawler.records import (
     Page,
     PageContent,
     Point,
-    TargetResult,
+    page_note,
 )
 from crawler.store import tables
 from crawler.store.crawl_rows import in_utc
@@ -76,18 +75,22 @@ class Results:
             return
         forms = self.crawl.spec.content
         query = select(_goals, *(_contents.c[name] for name in ("metadata", "fields", *forms)))
-        query = query.select_from(
-            _goals.outerjoin(_pages, _GOAL_OF_PAGE).outerjoin(_contents, at_home(_contents))
-        ).where(_goals.c.crawl_id == self.crawl.id)
+        query = (
+            query.add_columns(_pages.c.detail, _pages.c.awaits_body)
+            .select_from(
+                _goals.outerjoin(_pages, _GOAL_OF_PAGE).outerjoin(_contents, at_home(_contents))
+            )
+            .where(_goals.c.crawl_id == self.crawl.id)
+        )
         if where is not None:
             query = query.where(where)
         size = TEXTS_PER_QUERY if forms else ROWS_PER_QUERY
         for rows in self._batches(query, _goals.c.page_number, after, size, backwards=newest_first):
             for row in rows:
                 has_content = row["metadata"] is not None
-                yield Goal.model_validate(
-                    dict(row) if has_content else {c.key: row[c] for c in _goals.c}
-                )
+                fields = dict(row) if has_content else {c.key: row[c] for c in _goals.c}
+                note = page_note(row["detail"], awaits_body=row["awaits_body"])
+                yield Goal.model_validate(fields | {"note": note})
 
     def changes(self, after: int = 0) -> Iterator[Goal]:
         """Of a refresh: the goals that are new, changed or gone, in the order found."""
@@ -101,21 +104,19 @@ class Results:
         """What the crawl tells of as it runs."""
         return self.changes(after) if self.crawl.refresh else self.goals(after)
 
-    def targets(self, after: int = 0) -> Iterator[TargetResult]:
-        """Each entry of the list, in its order, from the number past `after`."""
+    def target_pages(self) -> Sequence[RowMapping]:
+        """Give the `target`, `url` and `score` of each goal that is a target's page."""
         query = select(_pages.c.target, _goals.c.url, _goals.c.score).join(_goals, _GOAL_OF_PAGE)
-        ours = (_pages.c.crawl_id == self.crawl.id) & (_pages.c.target >= after)
-        found = {row["target"]: row for row in self._all(query.where(ours))}
-        for position, target in enumerate((self.crawl.spec.goal.targets or [])[after:], after):
-            goal = found.get(position)
-            yield TargetResult(
-                number=position + 1,
-                name=target.name,
-                description=target.description,
-                found=goal is not None,
-                url=goal["url"] if goal else None,
-                score=goal["score"] if goal else None,
-            )
+        return self._all(query.where(_pages.c.crawl_id == self.crawl.id))
+
+    def near_misses(self) -> Iterator[tuple[str, dict[str, Finding]]]:
+        """Yield the URL and the findings of each page whose score fell a little short."""
+        query = select(_pages.c.number, _urls.c.url, _pages.c.findings).join(_urls, _PAGE_OF_URL)
+        query = query.where(
+            _pages.c.crawl_id == self.crawl.id, _pages.c.miss == "near", _IS_CURRENT
+        )
+        for rows in self._batches(query, _pages.c.number):
+            yield from ((row["url"], unpack_findings(row["findings"])) for row in rows)
 
     def pages(
         self,
@@ -149,6 +150,7 @@ class Results:
                     {
                         **row,
                         "page_number": row["number"],
+                        "detail": page_note(row["detail"], awaits_body=row["awaits_body"]),
                         "url": urls[nodes[0]],
                         "final_url": urls[nodes[-1]],
                         "fetched_at": in_utc(row["fetched_at"]),
@@ -179,8 +181,8 @@ class Results:
                     row["miss"] is not None,
                 )
 
-    def waiting_origins(self) -> set[str] | None:
-        """Those of the URLs in the planner's last snapshot. None if it has made none."""
+    def waiting_urls(self) -> Iterator[str] | None:
+        """Those in the planner's last snapshot. None if it has made none."""
         snapshots = tables.snapshots.c
         rows = self._all(select(snapshots.frontier).where(snapshots.crawl_id == self.crawl.id))
         if not rows:
@@ -188,7 +190,7 @@ class Results:
         ids = [entry[0] for entry in FRONTIER_ENTRY.iter_unpack(rows[0]["frontier"])]
         size = SMALL_ROWS_PER_QUERY
         parts = (self._urls(ids[start : start + size]) for start in range(0, len(ids), size))
-        return {origin(url) for part in parts for url in part.values()}
+        return (url for part in parts for url in part.values())
 
     def content(self, page_number: int) -> PageContent | None:
         """What was stored of a goal as it was found."""

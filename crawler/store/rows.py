@@ -63,7 +63,9 @@ class PageRow(NamedTuple):
     feeds: list[str] | None = None
     dated_urls: Sequence[int] = ()
     dates: Sequence[int] = ()
-    main_digest: int | None = None
+    pieces: Sequence[int] = ()
+    awaits_body: bool = False
+    fields_digest: int | None = None
     is_rendered: bool = False
     replaces: int | None = None
     is_current: bool = True
@@ -131,6 +133,8 @@ class Batch:
     bodies: list[BodyRow] = field(default_factory=list)
     contents: dict[int, PageContent] = field(default_factory=dict)
     """Of the goals, by page number."""
+    downloads: dict[int, tuple[str, str, str]] = field(default_factory=dict)
+    """Of the goals that are to be saved: the part on disk, its name and its media type."""
     counters: list[CounterRow] = field(default_factory=list)
     classifier: str | None = None
     """As JSON. It is written before the first page."""
@@ -141,4 +145,6 @@ class Batch:
     """Of a refinement. This and `refresh` are only ever read: they are written with the crawl."""
     replaced: list[int] = field(default_factory=list)
     """The numbers of the inherited pages that these replace. Their goals go."""
+    outranked: list[int] = field(default_factory=list)
+    """The numbers of the pages that are goals no more, since their targets have better ones."""
     gone: list[Goal] = field(default_factory=list)

@@ -7,6 +7,8 @@ from typing import NamedTuple
 
 from crawler.records import SiteResult, SiteStatus, State, StopReason
 from crawler.sites import Site, SitePage, Sites
+from crawler.spec import SkippedRow
+from crawler.spec.skipped import in_list_order
 from crawler.store.results import PageSummary, Results
 
 
@@ -29,6 +31,12 @@ class SiteResults:
         for page in pages:
             of_site = SitePage(page.url, page.final_url, page.unreached, page.outcome)
             sites.add(of_site, pages=page.number > inherited, goals=page.is_goal)
+        marks = results.crawl.spec.goal.marks
+        marked = marks.by_url if marks else {}
+
+        def rank(page: PageSummary) -> tuple[bool, float]:
+            return marked.get(page.final_url, False), page.score
+
         self._best: dict[Site, PageSummary] = {}
         self._first_error: dict[Site, PageSummary] = {}
         self._read: dict[Site, None] = {}
@@ -38,11 +46,16 @@ class SiteResults:
                 self._first_error.setdefault(site, page)
             elif page.number > inherited and not page.unreached:
                 self._read[site] = None
-            if page.is_goal and page.score > self._best.setdefault(site, page).score:
+            if page.is_goal and rank(page) > rank(self._best.setdefault(site, page)):
                 self._best[site] = page
 
     def __iter__(self) -> Iterator[SiteResult]:
-        for number, (seed, site, columns) in enumerate(self._entries(), 1):
+        rows = in_list_order(self._entries(), self._crawl.spec.skipped_seeds)
+        for number, row in enumerate(rows, 1):
+            if isinstance(row, SkippedRow):
+                yield _skipped(number, row)
+                continue
+            seed, site, columns = row
             goal, ending = self._best.get(site), self._ending(site)
             yield SiteResult(
                 number=number,
@@ -62,13 +75,13 @@ class SiteResults:
     def _entries(self) -> Iterator[tuple[str | None, Site, dict[str, str]]]:
         """The list's entries, then the sites that only links have led to.
 
-        Several seeds on one host are one entry, unless they have columns to tell them apart.
+        Several seeds on one site are one entry, unless they are the rows of a table.
         """
         spec, sites = self._crawl.spec, self._sites
         names, listed = set(), set()
         for seed, columns in zip_longest(spec.seeds, spec.seed_columns):
             name = sites.name_of(url := spec.url_of(seed))
-            if columns or name not in names:
+            if columns or spec.skipped_seeds or name not in names:
                 yield seed, sites.of(url), columns or {}
             names.add(name)
             listed.add(sites.of(url))
@@ -86,7 +99,7 @@ class SiteResults:
         if self._with_links is not None and site.pages and site not in self._with_links:
             return _Ending(SiteStatus.NOT_FOUND, "no_more_links", "it has no more links to follow")
         if crawl.stop_reason in (StopReason.FRONTIER_EMPTY, StopReason.ALL_SITES_DONE):
-            why = self._hosts_down.get(site, "it has stopped answering")
+            why = self._hosts_down.get(site.name.partition("/")[0], "it has stopped answering")
             return _Ending(SiteStatus.UNREADABLE, "host_down", why)
         words = "it has links left to follow" if site.pages else "it has not been tried"
         return _Ending(SiteStatus.UNFINISHED, crawl.stop_reason, words)
@@ -96,10 +109,27 @@ class SiteResults:
         """None while the crawl is under way, when its snapshot of the frontier lags."""
         if self._crawl.state in (State.QUEUED, State.RUNNING):
             return None
-        origins = self._results.waiting_origins()
-        return None if origins is None else {self._sites.of(f"{each}/") for each in origins}
+        waiting = self._results.waiting_urls()
+        return None if waiting is None else set(map(self._sites.of, waiting))
 
     @cached_property
-    def _hosts_down(self) -> dict[Site, str]:
+    def _hosts_down(self) -> dict[str, str]:
         down = self._crawl.hosts_down.items()
-        return {self._sites.of(f"http://{host}/"): cause for host, cause in down}
+        return {self._sites.of(f"http://{host}/").name: cause for host, cause in down}
+
+
+def _skipped(number: int, row: SkippedRow) -> SiteResult:
+    return SiteResult(
+        number=number,
+        seed=row.value,
+        site="",
+        status=SiteStatus.SKIPPED,
+        url=None,
+        title=None,
+        score=None,
+        pages=0,
+        goals=0,
+        ended=SiteStatus.SKIPPED,
+        detail=row.reason,
+        columns=row.columns,
+    )

@@ -31,7 +31,7 @@ N_COLUMNS = [f"n{depth}" for depth in range(1, MAX_DEPTH + 1)]
 G_COLUMNS = [f"g{depth}" for depth in range(1, MAX_DEPTH + 1)]
 PACKED_COLUMNS = (
     *("redirects", "links", "sitemap_urls", "indexed_urls", "dated_urls"),
-    *("dates", "sketch", "losses"),
+    *("dates", "sketch", "losses", "pieces"),
 )
 """Those of `pages` that hold a list of numbers."""
 BIT_COLUMNS = {"link_matches": "links", "indexed_matches": "indexed_urls"}
@@ -69,6 +69,8 @@ crawls = Table(
     Column("based_on", Text),
     Column("inherited_pages", Integer, nullable=False, server_default="0"),
     Column("next_refresh_at", DateTime(timezone=True)),
+    # The crawl with `refresh_every` from which it descends.
+    Column("schedule", Text),
     Column("judges_only", Boolean, nullable=False, server_default=false()),
     # Whether an agent began it over MCP, and so may read it.
     Column("by_agent", Boolean, nullable=False, server_default=false()),
@@ -149,6 +151,7 @@ pages = _per_crawl(
     Column("digest", BigInteger),
     Column("outline", BigInteger),
     Column("canonical", Text),
+    Column("fields_digest", BigInteger),  # of what `extract` has picked from a goal
     Column("score", Double),
     # As in `crawler.finding`. A page that has plainly failed the goal has no findings.
     Column("miss", Text),
@@ -172,7 +175,9 @@ pages = _per_crawl(
     Column("feeds", JSON(none_as_null=True)),
     Column("dated_urls", LargeBinary),
     Column("dates", LargeBinary),
-    Column("main_digest", BigInteger),  # of a goal with no kept body, as in `crawler.page.versions`
+    Column("pieces", LargeBinary),  # of a goal with no kept body, as in `crawler.page.versions`
+    # Whether a refinement has made it a goal by what is stored, so that it is yet to be read.
+    Column("awaits_body", Boolean, nullable=False, server_default=false()),
     Column("is_rendered", Boolean, nullable=False, server_default=false()),
     # The number of the inherited page that this is a new look at. Of the two, one is current: this
     # one, unless it has failed.

@@ -28,6 +28,7 @@ from crawler.store.results import Results
 from crawler.store.rows import Batch, PageRow, SightingRow, Snapshot, UrlRow
 
 LEASE_SECONDS = 5.0
+OUTRANKED = "a better page was found for its target"
 
 _COUNTER_COLUMNS = ["url_id", *tables.N_COLUMNS, *tables.G_COLUMNS]
 _GOAL_COLUMNS = [column.key for column in tables.goals.c if column.key != "crawl_id"]
@@ -136,7 +137,8 @@ class CrawlWriter:
             self._append(connection, tables.pages, pages)
             self._append(connection, tables.goals, list(map(_goal_row, batch.goals)))
             self._append(connection, tables.gone, list(map(_goal_row, batch.gone)))
-            self._retire(connection, batch.replaced)
+            self._demote(connection, batch.replaced, is_current=False)
+            self._demote(connection, batch.outranked, target=None, detail=OUTRANKED)
             self._append(connection, tables.contents, contents)
             self._append(connection, tables.bodies, [row._asdict() for row in batch.bodies])
             self._replace(connection, tables.counters, counters)
@@ -238,12 +240,12 @@ class CrawlWriter:
         if connection.execute(_UPDATE_OURS, ours | values).rowcount != 1:
             raise LeaseLostError(self._id)
 
-    def _retire(self, connection: Connection, numbers: list[int]) -> None:
-        """Inherited pages that have been looked at again."""
+    def _demote(self, connection: Connection, numbers: list[int], **values: Any) -> None:
+        """Change the pages whose place others have taken, and delete their goals."""
         if numbers:
             pages, goals = tables.pages.c, tables.goals.c
             these = (pages.crawl_id == self._id) & pages.number.in_(numbers)
-            connection.execute(update(tables.pages).where(these).values(is_current=False))
+            connection.execute(update(tables.pages).where(these).values(values))
             these = (goals.crawl_id == self._id) & goals.page_number.in_(numbers)
             connection.execute(delete(tables.goals).where(these))
 

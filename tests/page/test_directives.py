@@ -42,8 +42,8 @@ def test_any_refresh_names_a_url_or_nothing(value):
     assert refresh is None or (refresh.seconds >= 0 and refresh.url.startswith("http://"))
 
 
-KEPT = ["id=1", "sid=12", "session=keynote", "q=utm_a%26b", "xutm_a=1", "s"]
-DROPPED = ["utm_source=a", "FBCLID=1", "PHPSESSID=a", "sid=0123456789abcdef0123", "gclid"]
+KEPT = ["id=1", "sid=12", "session=keynote", "q=utm_a%26b", "xutm_a=1", "sid=0123456789abcdef01"]
+DROPPED = ["utm_source=a", "FBCLID=1", "PHPSESSID=a", "gclid"]
 
 
 @given(st.lists(st.sampled_from(KEPT + DROPPED), min_size=1))

@@ -115,9 +115,9 @@ def test_pages_that_are_not_looked_at_stand_and_have_their_turn_later(watch, blo
 @embedded_only
 def test_a_field_that_changes_is_a_change_wherever_it_is(watch, crawls):
     def product(price, stock):
-        return f"<main><p>A ring of gold.</main><aside><b>{price}</b><i>{stock}</i></aside>"
+        return f"<main><p>A ring of gold.</main><b data-price={price} data-stock={stock}></b>"
 
-    watched = watch(routes := {"/": product(10, 3)}, extract={"price": "b"})
+    watched = watch(routes := {"/": product(10, 3)}, extract={"price": "b@data-price"})
     routes["/"] = product(10, 2)
     assert watched.refresh() == {}
     routes["/"] = product(12, 2)
@@ -144,14 +144,14 @@ def test_files_are_compared_by_their_text_or_their_bytes_and_saved_if_new(
         return Reply(b"\x89PNG\r\n\x1a\n" + end, headers={"Content-Type": "image/png"})
 
     files = {
-        "/a.pdf": served(pdf("A", "Printed on 1 May 2031.")),
+        "/a.pdf": served(pdf("A", "Seen 1 hour ago.")),
         "/b.pdf": served(pdf("B", "One.")),
     }
     files |= {"/c.csv": table("1,2"), "/d.png": picture(b"1"), "/e.png": picture(b"2")}
     site = serve({"/": page(*files), **files})
     fields = spec(site.url, goal={"content_types": ["pdf", "csv", "png"]})
     list(first := crawls.start(fields, save=tmp_path / "files"))
-    site.routes["/a.pdf"] = served(pdf("A", "Printed on 2 May 2031."))
+    site.routes["/a.pdf"] = served(pdf("A", "Seen 2 days ago."))
     site.routes |= {
         "/b.pdf": served(pdf("B", "Two.")),
         "/c.csv": table("1,3"),
@@ -161,8 +161,12 @@ def test_files_are_compared_by_their_text_or_their_bytes_and_saved_if_new(
     changes = {goal.url[-5:]: goal for goal in run}
     assert sorted(changes) == ["b.pdf", "c.csv", "d.png"]
     assert (tmp_path / changes["c.csv"].file).read_text() == "1,3"
-    assert len(list((tmp_path / "files").iterdir())) == 8
-    assert all(goal.file for goal in crawls.goals(run.crawl.id))
+    assert len(list((tmp_path / "files").iterdir())) == 9
+    for goal in crawls.goals(run.crawl.id):
+        sent = site.routes[goal.url.removeprefix(site.url)].body
+        assert (tmp_path / goal.file).read_bytes() == (
+            sent if goal.url[-1] != "v" else sent.encode()
+        )
 
 
 @embedded_only

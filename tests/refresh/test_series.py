@@ -14,6 +14,7 @@ from crawler.store.catalog import Catalog
 from crawler.store.database import Database
 from crawler.store.refreshes import Refreshes
 from tests.support.marks import embedded_only
+from tests.support.site import page
 from tests.support.waiting import wait_until
 
 
@@ -27,11 +28,12 @@ def stored(settings, *names):
     return counts
 
 
-def test_a_body_is_stored_once_and_lives_as_long_as_a_crawl_has_it(watch, blog, crawls, settings):
-    watched = watch(blog, content=["markdown"])
+def test_a_body_is_stored_once_and_lives_as_long_as_a_crawl_has_it(watch, crawls, settings):
+    posts = {f"/{number}": page(text=f"Post {number} is about gold.") for number in range(5)}
+    watched = watch(routes := {"/": page(*posts), **posts}, content=["markdown"])
     series = [watched.first]
     for day in range(3):
-        blog.posts[0] += " Edited." * (day == 1)
+        routes["/0"] += " Edited." * (day == 1)
         watched.refresh()
         series.append(watched.last)
     assert stored(settings, "bodies", "contents") == [6, 6]

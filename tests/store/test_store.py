@@ -81,7 +81,7 @@ def full_batch():
                 feeds=["http://a.test/feed"],
                 dated_urls=[1],
                 dates=[2**32 - 1],
-                main_digest=-(2**63),
+                fields_digest=-(2**63),
             )
         ],
         goals=[goal(1)],

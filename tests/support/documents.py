@@ -4,6 +4,7 @@ import io
 import textwrap
 
 import docx
+from PIL import Image
 from reportlab.pdfgen.canvas import Canvas
 
 from crawler.page.media import DOCX, PDF
@@ -25,6 +26,19 @@ def pdf(heading, *pages, title="untitled", link=None, password=None):
         for number, line in enumerate(lines):
             canvas.drawString(70, 740 - 14 * number, line)
         canvas.showPage()
+    canvas.save()
+    return file.getvalue()
+
+
+def scanned(cover, pages):
+    """A typed cover, and then pages that are one picture each, with a page number."""
+    file = io.BytesIO()
+    canvas = Canvas(file, invariant=True)
+    canvas.drawString(70, 780, cover)
+    for number in range(pages):
+        canvas.showPage()
+        canvas.drawInlineImage(Image.new("L", (8, 8), 200), 0, 0, 595, 842)
+        canvas.drawString(300, 20, str(number + 2))
     canvas.save()
     return file.getvalue()
 

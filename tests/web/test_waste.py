@@ -1,5 +1,8 @@
 """No page is a goal twice, and traps get little of a budget."""
 
+import secrets
+from uuid import UUID
+
 import pytest
 
 from tests.support.maze import NUGGETS, Maze, is_trap
@@ -20,11 +23,40 @@ def canonical(url, title="Ore", text=ORE):
 
 
 def test_fragments_and_tracking_and_session_parameters_cost_no_request(serve, run):
-    endings = ["#top", "?utm_source=a&utm_medium=b", "?fbclid=1", f"?sid={TOKEN}", ";jsessionid=A1"]
+    endings = ["#top", "?utm_source=a&utm_medium=b", "?fbclid=1", ";jsessionid=A1"]
     links = [f"/a{ending}" for ending in endings] + ["/b?gclid=1&id=2", "/b?id=2&PHPSESSID=x"]
     site = serve({"/": page(*links, "/c?sid=7"), "/a": "gold", "/b?id=2": "more gold"})
     assert len(run(site.url)[1]) == 2
     assert sorted(site.fetched) == ["/", "/a", "/b?id=2", "/c?sid=7"]
+
+
+@pytest.mark.parametrize("name", ["sessionId", "sid", "session", "cfid", "clid", "utm_zone"])
+def test_a_parameter_that_can_select_content_is_kept(serve, run, name):
+    talks = {f"/talk?{name}={UUID(int=n + 10)}": f"Talk {n} is on gold." for n in range(4)}
+    site = serve({"/": page("/talk", *talks), "/talk": page(*talks)} | talks)
+    assert sorted(goal.url for goal in run(site.url)[1]) == [site.url + path for path in talks]
+
+
+def test_a_talk_keeps_its_id_on_the_links_to_its_own_tabs(serve, run):
+    tabs = {f"/{tab}?sessionId={TOKEN}": f"The {tab} on gold" for tab in ("slides", "film", "text")}
+    talk = f"/talk?sessionId={TOKEN}"
+    assert len(run(serve({"/": page(talk), talk: page(*tabs)} | tabs).url)[1]) == 3
+
+
+@pytest.mark.parametrize(("paths", "sets_cookie"), [("a", True), ("abc", False)])
+def test_a_session_that_the_site_shows_to_be_one_is_dropped(serve, run, paths, sets_cookie):
+    def with_a_new_session(path):
+        def answer(_headers):
+            token = secrets.token_hex(15) + "00"
+            html = page(*(f"/{each}?sid={token}" for each in paths), text=f"gold in {path}")
+            return Reply(html, headers={"Set-Cookie": f"forum={token}"} if sets_cookie else {})
+
+        return answer
+
+    routes = {f"/{path}": with_a_new_session(path) for path in ("", *paths)}
+    site = serve(routes)
+    run(site.url, budget={"pages": 20})
+    assert sorted(site.fetched) == sorted(routes)
 
 
 def test_a_session_that_a_redirect_adds_is_sent_but_names_no_new_page(serve, run):
@@ -76,6 +108,26 @@ def test_rel_canonical_gives_one_goal_whichever_comes_first(serve, run, order):
     site = serve({"/": page(*list(routes)[::order])} | routes)
     crawl, goals = run(site.url, concurrency=1)
     assert (len(goals), crawl.outcomes["duplicate"]) == (1, 2)
+
+
+@pytest.mark.parametrize(
+    ("titles", "fields"),
+    [(["Red ore", "Blue ore", "Grey ore"], {}), (["Ore"] * 3, {"extract": {"price": ".price"}})],
+)
+def test_variants_under_one_canonical_url_are_each_a_goal(serve, run, crawls, titles, fields):
+    routes = {
+        f"/ore?v={n}": canonical("/ore", title, f"<b class=price>{n}0</b>{ORE}")
+        for n, title in enumerate(titles)
+    }
+    routes["/ore?v=2&print"] = routes["/ore?v=2"] + " Printed."
+    crawl, first = run(serve({"/": page(*routes)} | routes).url, budget={"pages": 3}, **fields)
+    assert len([*first, *crawls.resume(crawl.id, pages=9)]) == 3
+
+
+def test_pages_that_differ_only_in_a_field_that_no_reader_sees_are_both_goals(serve, run):
+    routes = {f"/{n}": f"gold <a href=/get?id={n}>Download</a>" for n in (1, 2)}
+    _, goals = run(serve({"/": page(*routes)} | routes).url, extract={"file": "a@href"})
+    assert sorted(goal.fields["file"][-1] for goal in goals) == ["1", "2"]
 
 
 @pytest.mark.parametrize("name", ["/0", "/", "/gone", "http://b.test/0"])

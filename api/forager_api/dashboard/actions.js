@@ -51,7 +51,7 @@ export function actionBar(id, changed, askToRefine) {
     crawl = latest;
     const isOver = crawl.state === "cancelled" || FINAL.includes(crawl.stop_reason);
     toggle.textContent = isActive() ? "Pause" : crawl.state === "failed" ? "Try again" : "Resume";
-    toggle.hidden = ["finished", "cancelled"].includes(crawl.state);
+    toggle.hidden = ["finished", "cancelled"].includes(crawl.state) && !crawl.awaits_hosts;
     extend.hidden = isOver || crawl.state === "failed";
     download.hidden = !(crawl.pages || crawl.inherited_pages);
     refine.hidden = refresh.hidden = download.hidden || isActive();

@@ -30,6 +30,7 @@ import {
   percent,
   qualityOf,
   sizesOf,
+  stateOf,
   withoutScheme,
 } from "./words.js";
 
@@ -89,7 +90,7 @@ export function crawlView(id, signal) {
     marks.inherit(crawl.spec.goal.marks);
     document.title = `${count(crawl.goals, "goal")} · ${nameOf(crawl)} · Forager`;
     show(title, nameOf(crawl), String);
-    show(state, crawl.state, badge);
+    show(state, stateOf(crawl), badge);
     show(about, id, () => aboutOf(crawl));
     show(standing, standingOf(crawl), String);
     standing.classList.toggle("bad", crawl.state === "failed");
@@ -135,18 +136,22 @@ function standingOf(crawl) {
     return "Waiting for a worker. If this lasts, check that one is running.";
   const rendered = renders && `Rendered in the browser: ${count(crawl.rendered, "page")}.`;
   const next = crawl.next_refresh_at && `Its next refresh is at ${moment(crawl.next_refresh_at)}.`;
-  const parts = [judgedOf(crawl), ENDINGS[crawl.stop_reason], forecastOf(crawl), rendered, next];
+  const parts = [judgedOf(crawl), endingOf(crawl), forecastOf(crawl), rendered, next];
   return parts.filter(Boolean).join(" ");
+}
+
+function endingOf({ awaits_hosts, hosts_down, frontier, stop_reason }) {
+  if (!awaits_hosts) return ENDINGS[stop_reason];
+  const [host, ...others] = Object.keys(hosts_down);
+  const down = others.length ? `${host} and other hosts are` : `${host} is`;
+  return `${down} down, with ${count(frontier, "URL")} waiting. Resume it to try again.`;
 }
 
 function judgedOf({ refinement, inherited_pages }) {
   if (!refinement) return "";
-  const { is_judged, gained, lost, not_judged } = refinement;
+  const { is_judged, gained, lost } = refinement;
   if (!is_judged) return `It has ${count(inherited_pages, "stored page")} to judge again.`;
-  const unkept = not_judged
-    ? ` Not judged, because their bodies were not kept: ${number(not_judged)}.`
-    : "";
-  return `Among the ${number(inherited_pages)} stored, ${count(gained, "goal")} gained and ${number(lost)} lost.${unkept}`;
+  return `Among the ${number(inherited_pages)} stored, ${count(gained, "goal")} gained and ${number(lost)} lost.`;
 }
 
 function forecastOf({ forecast, goals, state }) {

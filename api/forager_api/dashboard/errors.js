@@ -14,6 +14,7 @@ const CAUSES = {
   blocked: "Blocked by a robot check",
   tls_failed: "TLS failed",
   judge_failed: "The function failed",
+  unavailable: "Empty, or a notice in its place",
 };
 
 export function errorsPanel(path) {

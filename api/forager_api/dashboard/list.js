@@ -3,7 +3,7 @@
 import { get } from "./client.js";
 import { h, note, show, showList } from "./dom.js";
 import { poll } from "./poll.js";
-import { badge, budgetUsed, goalOf, moment, nameOf, number, percent } from "./words.js";
+import { badge, budgetUsed, goalOf, moment, nameOf, number, percent, stateOf } from "./words.js";
 
 const STEP = 50;
 const COLUMNS = ["Crawl", "State", "Goals", "Pages", "Budget used", "Created"];
@@ -71,7 +71,7 @@ const createRow = (crawl) =>
 
 function updateRow(row, crawl) {
   const [, state, goals, pages, budget] = row.children;
-  show(state, crawl.state, badge);
+  show(state, stateOf(crawl), badge);
   show(goals, crawl.goals, number);
   show(pages, crawl.pages, number);
   show(budget, budgetUsed(crawl), (used) =>

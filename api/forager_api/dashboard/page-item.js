@@ -27,7 +27,7 @@ export function pageItem(page, path, marks, ...more) {
     ),
     isJudged &&
       h("span", { class: "review" }, h("button", { onclick }, "Read"), marks.buttons(url)),
-    h("p", { class: "facts" }, [...facts, !isJudged && page.detail].filter(Boolean).join(" · ")),
+    h("p", { class: "facts" }, [...facts, page.note ?? page.detail].filter(Boolean).join(" · ")),
     picked(page.fields).map((line) => h("p", { class: "picked" }, line)),
     more,
   );

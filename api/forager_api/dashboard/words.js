@@ -28,7 +28,10 @@ export const labelOf = (field) => LABELS[field] ?? field.replaceAll("_", " ");
 
 export const nameOf = (crawl) => crawl.name || withoutScheme(crawl.spec.seeds[0]);
 export const withoutScheme = (url) => url.replace(/^https?:\/\//, "");
-export const badge = (state) => h("span", { class: `badge ${state}` }, capital(state));
+export const badge = (state) =>
+  h("span", { class: `badge ${state}` }, capital(state.replaceAll("_", " ")));
+// A crawl that has finished only because its hosts are down is not done.
+export const stateOf = (crawl) => (crawl.awaits_hosts ? "host_down" : crawl.state);
 
 export function duration(seconds) {
   const whole = Math.round(seconds);
@@ -49,12 +52,12 @@ export const sizesOf = ({ abridged, seeds, goal }) =>
     negative: goal.examples?.negative.length,
   };
 
-export const isAboutSites = ({ spec: { budget, seed_columns } }) =>
-  Boolean(budget.pages_per_site || budget.goals_per_site || seed_columns.length);
+export const isAboutSites = ({ spec: { budget, seed_columns, skipped_seeds } }) =>
+  Boolean(budget.pages_per_site || budget.goals_per_site || seed_columns.length || skipped_seeds);
 
 export function goalOf(crawl) {
   const given = Object.entries(crawl.spec.goal).filter(
-    ([, value]) => value != null && value !== false,
+    ([name, value]) => value != null && value !== false && name !== "skipped_targets",
   );
   return given.flatMap(([name, value], index) => [
     `${index ? ", " : ""}${labelOf(name)}`,

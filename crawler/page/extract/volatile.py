@@ -1,34 +1,7 @@
-"""What changes on a page while its content does not: dates, counters, advertisements, teasers."""
+"""The phrases of a text that change while its meaning does not, and those that may."""
 
 import re
-from collections.abc import Iterator
 from functools import cache
-from itertools import islice, takewhile
-
-from selectolax.lexbor import LexborHTMLParser, LexborNode
-
-from crawler.page.extract.blocks import HEADINGS, linked_length, text_length
-
-MAX_BOXES = 2000
-MAX_TEASERS = 20
-LONG_TEXT = 400
-
-_BOX_NAMES = re.compile(
-    r"(?i)(?<![a-z])(?<!no[-_])(?<!has[-_])(?<!with[-_])"
-    r"(ads?|adv|advert\w*|adsbygoogle|ad(?:slot|unit|box|banner|container)|dfp"
-    r"|sponsor(?:ed)?|promo(?:tion)?s?|banners?|werbung|anzeige|publicidad|publicite"
-    r"|sidebar|related|recommend\w*|popular|trending|pager|pagination|prev(?:ious)?|next"
-    r"|timestamp|countdown|(?:view|hit|visit|comment|like|share)s?[-_]?count(?:er)?)(?![a-z])"
-)
-_ALWAYS = "time,a[rel~=prev],a[rel~=next],a[rel~=sponsored],[data-ad],[data-ad-slot],[data-ad-unit]"
-_NAMED = ":is([class],[id],[aria-label]):not(html,body,main,article,h1,h2,h3,h4,pre *,code *)"
-_TEASERS_HEADING = re.compile(
-    r"(?i)\W*(see also|related|similar|recommended|read (next|also|more)|keep reading|more from"
-    r"|you (may|might) (also )?(like|enjoy)|(most )?popular|trending|(recent|latest|more) posts"
-    r"|siehe auch|ähnliche|verwandte|das könnte|voir aussi|[àa] lire aussi|articles similaires"
-    r"|véase también|ver también|(artículos|entradas) relacionad|vedi anche|articoli correlati"
-    r"|veja também|zie ook|gerelateerde|関連記事|相关(文章|阅读))"
-)
 
 # In English, German, French, Spanish, Italian, Portuguese and Dutch.
 _MONTHS = """
@@ -54,55 +27,37 @@ _UNITS = """
     secondes? heures? jours? semaines? mois ans? segundos? minutos? horas? días? semanas? mes meses
     años?
 """
-_COUNTED = "views? visits? visitors? hits comments? likes? shares? aufrufe kommentare? vues visitas"
+_VIEWS = "views? pageviews hits likes aufrufe vues vistas"
+# "Room for 200 visitors" is no counter, so these count only where they stand apart.
+_OTHER_COUNTS = "visits? visitors? readers reads comments? shares? besucher kommentare? visitas"
+_MARK = "\ufdd0"
+_DIGIT = re.compile(r"\d")
+_MONEY = re.compile(
+    r"(?i)[$¢-¥\u20a0-\u20bf] ?\d|\d ?[$¢-¥\u20a0-\u20bf円元원]|\d[.,]\d\d(?![.,\d])"
+    r"|\d ?(?:eur(?:os?)?|dollars?|pounds?|kr|zł|kč)\b|(?-i:\d ?[A-Z]{3}\b|\b[A-Z]{3} ?\d)"
+)
+_TOKEN = re.compile(r"(?<==)(?:\d{10,13}|(?=[\w%.-]*\d)(?=[\w%.-]*[a-zA-Z])[\w%.-]{10,})(?=&|$)")
 
 
-def remove_boxes(tree: LexborHTMLParser) -> None:
-    """Those that the markup or a heading names. The headline or a long story is content."""
-    if (body := tree.body) is None:
-        return
-    most = max(text_length(body) / 2, LONG_TEXT)
-    named = (
-        node
-        for node in body.css(_NAMED)
-        if _BOX_NAMES.search(" ".join(map(node.attrs.sget, ("class", "id", "aria-label"))))
-    )
-    boxes = [
-        node
-        for node in islice(named, MAX_BOXES)
-        if not node.css_first("h1,main") and text_length(node) <= most
-    ]
-    for heading in body.css(",".join(HEADINGS[1:]))[:MAX_BOXES]:
-        boxes += _teasers(heading, most)
-    for node in [*boxes, *body.css(_ALWAYS)]:
-        node.decompose(recursive=False)
+def without_counters(line: str) -> str:
+    """Put a mark in place of each counter of views and each relative time."""
+    return _counters().sub(_MARK, line)
 
 
-def _teasers(heading: LexborNode, most: float) -> list[LexborNode]:
-    """A heading such as "See also", with the block of links below it."""
-    if not _TEASERS_HEADING.match(heading.text()[:100]):
-        return []
-    links = list(takewhile(_is_teaser, islice(_following(heading), MAX_TEASERS)))
-    is_small = sum(map(text_length, links)) <= most
-    return [heading, *links] if links and is_small else []
+def split_stamps(line: str) -> tuple[str, list[str]]:
+    """Take out what looks like a stamp of when the page was made, a clock or a countdown."""
+    if not _DIGIT.search(line):
+        return line, []
+    return _stamps().sub(_MARK, line), _stamps().findall(line)
 
 
-def _is_teaser(node: LexborNode) -> bool:
-    """Not a paragraph of prose that happens to have a link."""
-    share = 1 / 2 if node.tag == "p" else 1 / 10
-    return node.tag not in HEADINGS and linked_length(node) > share * text_length(node)
+def split_tokens(url: str) -> tuple[str, list[str]]:
+    """Take out the values of a query that look like a nonce, a signature or a timestamp."""
+    return _TOKEN.sub(_MARK, url), _TOKEN.findall(url)
 
 
-def _following(node: LexborNode) -> Iterator[LexborNode]:
-    while (sibling := node.next) is not None:
-        node = sibling
-        if node.is_element_node:
-            yield node
-
-
-def without_volatile(text: str) -> str:
-    """Its words in one line."""
-    return " ".join(_phrases().sub("", _whole_lines().sub("", text)).split())
+def has_money(line: str) -> bool:
+    return _MONEY.search(line) is not None
 
 
 def _any_of(words: str) -> str:
@@ -110,20 +65,28 @@ def _any_of(words: str) -> str:
 
 
 @cache  # these take long to compile, and most crawls never need them
-def _whole_lines() -> re.Pattern[str]:
-    advert = _any_of("advertisement sponsored anzeige werbung publicidad publicité ad")
-    made = _any_of("updated modified edited generated rendered built")
+def _counters() -> re.Pattern[str]:
+    unit, views, others = _any_of(_UNITS), _any_of(_VIEWS), _any_of(_OTHER_COUNTS)
+    number = r"\d(?:[\d,.]|\s(?=\d{3}\b)){0,12}[km]?"
+    phrases = (
+        rf"(?:about )?(?:\d{{1,4}} ?(?:{unit}|[smhdwy])|(?:an?|one|a few) {unit}) ago",
+        rf"(?:vor|il y a|hace) \w{{1,9}} {unit}",
+        r"just now|moments ago|yesterday\b",
+        r"(?<=posted )today\b|(?<=updated )today\b",
+        rf"{number} {views}",
+        rf"(?<!\w )(?:{number}|no|one) {others}(?! \w)",
+        rf"{number} (?:visitors?|users?|guests?|people) (?:online|today|are viewing|viewing)",
+        rf"(?:viewed|read|visited) {number} times",
+        rf"(?:{views}|(?<!\w ){others})(?: online| today)?: ?{number}",
+    )
     return re.compile(
-        rf"(?im)^[^\w\n©]{{0,9}}(?:{advert}(?: ?[:|].*| [-\u2013\u2014] .*)?"
-        r"|(?:©|copyright (?:©|\(c\)|\d{4})).{0,200}"
-        rf"|(?:(?:this )?page )?(?:was )?(?:last )?{made}(?::| on| at| in)? "
-        r"(?:today|yesterday|just now|\S{0,12}\d)(?: ?\S{1,12}){0,5}+)$"
+        rf"(?i)(?<![a-z\d])(?:{'|'.join(phrases)})|\d+ ?(?:秒|分钟?|小时|時間|天|日)前"
     )
 
 
 @cache
-def _phrases() -> re.Pattern[str]:
-    month, unit, counted = _any_of(_MONTHS) + r"\.?", _any_of(_UNITS), _any_of(_COUNTED)
+def _stamps() -> re.Pattern[str]:
+    month, unit = _any_of(_MONTHS) + r"\.?", _any_of(_UNITS)
     year, day = r"(?:19|20)\d\d", r"\d\d?(?:st|nd|rd|th|er|\.)?"
     zone = r"(?: ?(?:z|utc|gmt|[a-z]{1,2}[sde]t)\b)?(?: ?[-+]\d\d:?\d\d)?"
     clock = rf"\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)?(?: ?[ap]\.?m\b\.?)?{zone}"
@@ -135,11 +98,13 @@ def _phrases() -> re.Pattern[str]:
         rf"{day}[ -](?:de |of )?{month}(?:,?[ -](?:de )?{year})?",
         rf"{month} (?:{year}|{day}(?: {clock})?(?:,? {year})?)",
     )
-    dated = rf"(?:{_any_of(_WEEKDAYS)}\.?,? )?(?:{'|'.join(dates)})(?!\d)"
+    date = rf"(?:{_any_of(_WEEKDAYS)}\.?,? )?(?:{'|'.join(dates)})(?!\d)"
+    moment = rf"{date}(?:(?:t|,? (?:at |um |à |- )?){clock})?|{clock}|\d[\d.,]* ?(?:m?s\b|{unit})"
+    made = _any_of("updated? modified edited generated rendered built printed stand aktualisiert")
     phrases = (
-        rf"{dated}(?:(?:t|,? (?:at |um |à |- )?){clock})?",
-        r"\d\d?:\d\d:\d\d(?:\.\d+)?",
-        rf"(?:\d{{1,4}}|an?|one) {unit} ago|(?:vor|il y a|hace) \w{{1,9}} {unit}",
-        rf"(?:\d[\d,.]{{0,12}}k?|no|one) {counted}|{counted}: ?\d[\d,.]*",
+        rf"(?<![a-z])(?:{made}|更新日?|mis à jour|actualizado):?(?: (?:on|at|in|am|le|el))? ?"
+        rf"(?:{moment})",
+        r"(?<![\d:])\d\d?:\d\d:\d\d(?:\.\d+)?",
+        rf"\b(?:\d+ {unit} (?:left|to go|remaining)|(?:closes|ends|starts|expires) in \d+ {unit})",
     )
-    return re.compile(rf"(?i)(?<![a-z\d])(?:{'|'.join(phrases)})")
+    return re.compile(f"(?i){'|'.join(phrases)}")

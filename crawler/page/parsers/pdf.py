@@ -1,12 +1,14 @@
 """The parser of PDF, which gives its text as paragraphs and headings, and its links."""
 
 import ctypes
+import math
 import re
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import closing
 from functools import partial
 from html import escape
+from itertools import islice
 from statistics import median
 from typing import Any, NamedTuple
 
@@ -21,6 +23,9 @@ from crawler.page.text import clean
 HEADING_SIZE = 1.25
 """A line so many times the height of the body's text is a heading."""
 MAX_HEADING = 200
+MAX_STAMP = 100
+MAX_PICTURES = 200
+SCAN_SHARE = 0.5
 FULL_LINE = 0.75
 """A line with less than this share of a long line's characters ends its paragraph."""
 
@@ -44,6 +49,7 @@ class _Line(NamedTuple):
 def parse(url: str, media_type: str, body: bytes, limits: PageLimits) -> Document:
     pages: list[list[_Line]] = []
     links: list[tuple[str, str]] = []
+    scans, is_cut = 0, False
     with _pdfium_in_use:
         try:
             pdf = pypdfium2.PdfDocument(body)
@@ -57,6 +63,8 @@ def parse(url: str, media_type: str, body: bytes, limits: PageLimits) -> Documen
                     with closing(pdf[len(pages)]) as page, closing(page.get_textpage()) as text:
                         links += _links(pdf, page, text)
                         pages.append(_lines(text, room))
+                        is_cut |= text.count_chars() > room
+                        scans += _is_scanned(page, pages[-1])
                 except pypdfium2.PdfiumError:
                     pages.append([])
                     broken += 1
@@ -67,6 +75,11 @@ def parse(url: str, media_type: str, body: bytes, limits: PageLimits) -> Documen
         setting = "max_document_pages" if len(pages) == limits.document_pages else None
         note = f"only the first {len(pages):,} of {count:,} pages were read"
         omissions.insert(0, Omission(note, setting))
+    elif is_cut:
+        note = f"only the first {limits.document_characters:,} characters were read"
+        omissions.insert(0, Omission(note))
+    if scans and any(pages):
+        omissions.append(Omission(f"pages that seem to be scans, which need OCR: {scans:,}"))
     markup = "".join(_blocks(pages))
     markup += "".join(
         f'<a href="{escape(to)}" title="{escape(anchor)}"></a>' for to, anchor in links
@@ -75,6 +88,16 @@ def parse(url: str, media_type: str, body: bytes, limits: PageLimits) -> Documen
     return converted.document(
         url, media_type, markup, info, limits, omissions=omissions, if_empty=empty
     )
+
+
+def _is_scanned(page: pypdfium2.PdfPage, lines: list[_Line]) -> bool:
+    """Say whether a page is mostly pictures, with no more text than a stamp or a page number."""
+    if sum(len(line.text) for line in lines) > MAX_STAMP:
+        return False
+    pictures = page.get_objects([raw.FPDF_PAGEOBJ_IMAGE])
+    boxes = [picture.get_bounds() for picture in islice(pictures, MAX_PICTURES)]
+    area = sum((right - left) * (top - bottom) for left, bottom, right, top in boxes)
+    return bool(boxes) and (not lines or area >= SCAN_SHARE * math.prod(page.get_size()))
 
 
 def _info(pdf: pypdfium2.PdfDocument) -> converted.Info:

@@ -3,14 +3,18 @@
 import csv
 import io
 import json
+import re
 from collections.abc import Iterable, Iterator
 
 from crawler.errors import InputError
 from crawler.records import Goal, Page, PageContent, SiteResult, TargetResult
 from crawler.store.exports.source import Source
 from crawler.store.site_results import SiteResults
+from crawler.store.target_results import target_results
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+# With a sign, these are read as the numbers that they are. "+44 20-7946" would be worked out.
+_NUMBER = re.compile(r"-|[-+][$€£¥]?(?:[0-9][0-9.,]*|[.,][0-9]+)(?:[eE][-+]?[0-9]+)? ?[%€£$]?")
 
 
 def write_jsonl(source: Source) -> Iterator[bytes]:
@@ -34,19 +38,20 @@ def write_csv(source: Source) -> Iterator[bytes]:
     if source.all_pages:
         return _csv(Page.model_fields, (page.model_dump(mode="json") for page in source.pages()))
     spec = source.results.crawl.spec
-    left_out = {*PageContent.model_fields, *["change"] * (not source.results.crawl.refresh)}
+    left_out = {*PageContent.model_fields, "note", *["change"] * (not source.results.crawl.refresh)}
     own = [name for name in Goal.model_fields if name not in left_out] + spec.content
     # A field may well be called `title`, and two columns of one name would lose one of them.
     picked = {name: f"fields.{name}" if name in own else name for name in spec.extract}
 
+    note = "page.note" if "note" in picked else "note"
+
     def row(goal: Goal) -> dict[str, object]:
         values = ((picked[name], value) for name, value in goal.fields.items())
         cells = {name: "\n".join(each) if isinstance(each, list) else each for name, each in values}
-        return (
-            goal.model_dump(mode="json", include=set(own)) | {"path": " ".join(goal.path)} | cells
-        )
+        cells |= {"path": " ".join(goal.path), note: goal.note}
+        return goal.model_dump(mode="json", include=set(own)) | cells
 
-    return _csv([*own, *picked.values()], map(row, source.results.goals()))
+    return _csv([*own, *picked.values(), note], map(row, source.results.goals()))
 
 
 def write_targets(source: Source) -> Iterator[bytes]:
@@ -54,14 +59,17 @@ def write_targets(source: Source) -> Iterator[bytes]:
     if not results.crawl.spec.goal.targets:
         raise InputError(f"crawl {results.crawl.id} has no list of targets")
     return _csv(
-        TargetResult.model_fields, (each.model_dump(mode="json") for each in results.targets())
+        TargetResult.model_fields,
+        (each.model_dump(mode="json") for each in target_results(results)),
     )
 
 
 def write_sites(source: Source) -> Iterator[bytes]:
     """The user's own columns come after the seed, so that each row can be told at a glance."""
     own = [name for name in SiteResult.model_fields if name != "columns"]
-    given = (name for row in source.results.crawl.spec.seed_columns for name in row)
+    spec = source.results.crawl.spec
+    rows = [*spec.seed_columns, *(row.columns for row in spec.skipped_seeds)]
+    given = (name for row in rows for name in row)
     theirs = {name: f"seed.{name}" if name.casefold() in own else name for name in given}
 
     def row(site: SiteResult) -> dict[str, object]:
@@ -90,4 +98,5 @@ def _csv_line(cells: Iterable[object]) -> bytes:
 
 def _as_text(cell: object) -> object:
     """A leading quote keeps a spreadsheet from running a page's title as a formula."""
-    return f"'{cell}" if isinstance(cell, str) and cell.startswith(_FORMULA_STARTS) else cell
+    is_formula = isinstance(cell, str) and cell.startswith(_FORMULA_STARTS)
+    return f"'{cell}" if is_formula and not _NUMBER.fullmatch(str(cell)) else cell

@@ -1,0 +1,118 @@
+"""What a page's markup suggests of each of its parts. It is only a hint, and drops nothing."""
+
+import re
+from collections.abc import Iterator
+from enum import IntEnum
+from itertools import islice, takewhile
+
+from selectolax.lexbor import LexborNode
+
+from crawler.page.extract.blocks import HEADINGS, linked_length, text_length
+
+MAX_BOXES = 2000
+MAX_TEASERS = 20
+LONG_TEXT = 400
+
+
+class Role(IntEnum):
+    """A kind of part. It sets how much evidence is needed to call a change there noise."""
+
+    VITAL = 0
+    """The title, and an amount of money in the page's own content."""
+    OWN = 1
+    BESIDE = 2
+    """A sidebar or a header."""
+    RESTLESS = 3
+    """An advertisement, a clock, or a stamp of when the page was made."""
+    TEASER = 4
+    """A box that points to other pages."""
+    LANDMARK = 5
+    """The site's navigation or footer."""
+
+
+def _names(pattern: str) -> re.Pattern[str]:
+    return re.compile(rf"(?i)(?<![a-z])(?<!no[-_])(?<!has[-_])(?<!with[-_])({pattern})(?![a-z])")
+
+
+_ADVERT = _names(
+    r"ads?|adv|advert\w*|adsbygoogle|ad(slot|unit|box|banner|container)|dfp|sponsor(ed)?|werbung"
+    r"|anzeige|publicidad|publicite|timestamp|countdown|(view|hit|visit)(s|or)?[-_]?count(er)?"
+)
+_TEASER = _names(
+    r"related|recommendations?|recommended(?![-_]\w)|popular|trending|pager|(recent|latest)[-_]?"
+    r"(posts|articles|news|entries)|(prev(ious)?|next)([-_](post|page|article|link)|(?![-_]\w))"
+)
+_SIDEBAR = _names("sidebar|widgets?|banner|masthead")
+_LANDMARK = _names("nav(bar|igation)?|menu|breadcrumbs?|footer")
+_TEASERS_HEADING = re.compile(
+    r"(?i)\W*(see also|related|similar|recommended|read (next|also|more)|keep reading|more from"
+    r"|you (may|might) (also )?(like|enjoy)|(most )?popular|trending|(recent|latest|more) posts"
+    r"|siehe auch|ähnliche|verwandte|das könnte|voir aussi|[àa] lire aussi|articles similaires"
+    r"|véase también|ver también|(artículos|entradas) relacionad|vedi anche|articoli correlati"
+    r"|veja também|zie ook|gerelateerde|関連記事|相关(文章|阅读))"
+)
+_CANDIDATES = "nav,footer,header,aside,[role],[class],[id],[aria-label],[data-ad],[data-ad-slot]"
+_MAIN = "main,[role=main]"
+
+
+def roles_in(body: LexborNode) -> dict[int, Role]:
+    """Map the `mem_id` of each element that has a role of its own to that role."""
+    most = max(text_length(body) / 2, LONG_TEXT)
+    mains = body.css(_MAIN)
+    content = {node.mem_id for each in mains or body.css("article") for node in each.css("*")}
+    named = (
+        (node, role)
+        for node in body.css(_CANDIDATES)
+        if (role := _role(node, is_in_content=node.mem_id in content))
+    )
+    roles = {body.mem_id: Role.BESIDE if mains else Role.OWN}
+    for node, role in islice(named, MAX_BOXES):
+        # The headline or a long story is content, whatever its box is called.
+        is_long = role is not Role.LANDMARK and text_length(node) - linked_length(node) > most
+        if not (is_long or node.mem_id == body.mem_id or node.css_first(f"h1,{_MAIN}")):
+            roles[node.mem_id] = role
+    teasers = body.css("a[rel~=prev],a[rel~=next]")
+    for heading in body.css(",".join(HEADINGS[1:]))[:MAX_BOXES]:
+        teasers += _teasers(heading, most)
+    roles.update((node.mem_id, Role.TEASER) for node in teasers)
+    roles.update((node.mem_id, Role.OWN) for node in mains + body.css("h1"))
+    return roles
+
+
+def _role(node: LexborNode, *, is_in_content: bool) -> Role | None:
+    said = node.attrs
+    names = " ".join(map(said.sget, ("class", "id", "aria-label")))
+    if _ADVERT.search(names) or "data-ad" in said or "data-ad-slot" in said:
+        return Role.RESTLESS
+    if _TEASER.search(names) and node.css_first("a[href]"):
+        return Role.TEASER
+    if node.tag == "nav" or said.sget("role") == "navigation":
+        return Role.RESTLESS if is_in_content else Role.LANDMARK
+    if is_in_content:
+        return None
+    if node.tag == "footer" or said.sget("role") == "contentinfo":
+        return Role.LANDMARK
+    is_beside = node.tag in ("aside", "header") or said.sget("role") in ("banner", "complementary")
+    return Role.BESIDE if is_beside or _SIDEBAR.search(names) or _LANDMARK.search(names) else None
+
+
+def _teasers(heading: LexborNode, most: float) -> list[LexborNode]:
+    """Find a heading such as "See also", with the block of links below it."""
+    if not _TEASERS_HEADING.match(heading.text()[:100]):
+        return []
+    links = list(takewhile(_is_teaser, islice(_following(heading), MAX_TEASERS)))
+    is_small = sum(map(text_length, links)) <= most
+    return [heading, *links] if links and is_small else []
+
+
+def _is_teaser(node: LexborNode) -> bool:
+    """Tell a block of links from a paragraph of prose that happens to have one."""
+    share = 1 / 2 if node.tag == "p" else 1 / 10
+    return node.tag not in HEADINGS and linked_length(node) > share * text_length(node)
+
+
+def _following(node: LexborNode) -> Iterator[LexborNode]:
+    while (sibling := node.next) is not None:
+        node = sibling
+        if node.is_element_node:
+            yield node

@@ -1,0 +1,139 @@
+"""The visits of a refresh that wait for other pages to show what they mean. No I/O.
+
+One page cannot tell a new banner from a new deadline, or a site that is down from a page that is
+gone. Such a visit is held in memory until its site has been seen enough. It has no page number
+until then, so changes are still reported in the order of their pages. A planner that dies loses the
+visits that it holds, and their pages are fetched again.
+"""
+
+import random
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from crawler.page import urls
+from crawler.page.extract.roles import Role
+from crawler.page.versions import Difference
+from crawler.planner.noise import SiteNoise
+from crawler.planner.stand_ins import StandIns
+from crawler.store.rows import PageRow
+from crawler.visit import Visit
+
+ENOUGH_PAGES = 8
+"""So many of a site's pages show how it behaves."""
+SAMPLE_PAGES = 10
+"""So many goals are drawn at random, to learn whether an edit really is on all pages."""
+MAX_HELD = 40
+
+
+class Comparison(NamedTuple):
+    """What a visit shows against the page's stored version."""
+
+    difference: Difference | None = None
+    """None where there are no pieces to go by."""
+    is_surely_changed: bool = False
+    is_identical: bool = False
+    """Whether the body is byte for byte the same."""
+
+
+@dataclass
+class Site:
+    """What a refresh has learned of one site."""
+
+    noise: SiteNoise = field(default_factory=SiteNoise)
+    stand_ins: StandIns = field(default_factory=StandIns)
+    visits: int = 0
+    unseen_goals: set[int] = field(default_factory=set)
+    sample: set[int] | None = None
+    """The goals that were drawn, and have not come yet."""
+
+    def note_seen(self, node: int) -> None:
+        self.unseen_goals.discard(node)
+        if self.sample:
+            self.sample.discard(node)
+
+
+class Case(NamedTuple):
+    """A visit, with what is known of it before its site is asked."""
+
+    visit: Visit
+    node: int
+    site: Site
+    before: PageRow | None = None
+    comparison: Comparison | None = None
+    is_replaced: bool = False
+
+
+class Doubts:
+    """The visits that are held, and the evidence that they wait for."""
+
+    def __init__(self, goals: Iterable[tuple[int, str]], call: Callable[[set[int]], None]) -> None:
+        """`goals` are nodes with their URLs. `call` has some of those fetched next."""
+        self._sites: defaultdict[str, Site] = defaultdict(Site)
+        for node, url in goals:
+            self.site_of(url).unseen_goals.add(node)
+        self._call = call
+        self._held: dict[int, Case] = {}
+
+    def __len__(self) -> int:
+        return len(self._held)
+
+    def __contains__(self, node: int) -> bool:
+        return node in self._held
+
+    def site_of(self, url: str) -> Site:
+        return self._sites[urls.site(url)]
+
+    def add(self, case: Case, *, has_new_links: bool) -> list[Case]:
+        """Take in a visit. Returns those that can now be judged, with it unless it is held."""
+        site = case.site
+        site.visits += 1
+        site.note_seen(case.node)
+        difference = case.comparison.difference if case.comparison else None
+        if difference is not None and not case.is_replaced:
+            site.noise.add(difference)
+        self._held[case.node] = case
+        ready = [each for each in self._held.values() if each.site is site]
+        ready = [each for each in ready if not self._is_in_doubt(each, site)]
+        # A listing's new entries are what a refresh is for, and must not wait.
+        if has_new_links and _edits_content(case) and not any(each is case for each in ready):
+            ready.append(case)
+        for each in ready:
+            del self._held[each.node]
+        if len(self._held) > MAX_HELD:
+            ready.append(self._held.pop(next(iter(self._held))))
+        return ready
+
+    def take_all(self) -> list[Case]:
+        """Give up waiting, for when no further page will come."""
+        held, self._held = self._held, {}
+        return list(held.values())
+
+    def _is_in_doubt(self, case: Case, site: Site) -> bool:
+        if not site.unseen_goals:
+            return False
+        if case.is_replaced:
+            is_needed = case.visit.is_goal or not site.stand_ins.is_up
+            return is_needed and not case.visit.notice and site.visits < ENOUGH_PAGES
+        if case.comparison is None or case.comparison.is_surely_changed:
+            return False
+        difference = case.comparison.difference
+        if not (difference and difference.edits):
+            return False
+        if site.noise.pages < ENOUGH_PAGES:
+            return True
+        return site.noise.rests_on_a_sample(difference) and self._awaits_sample(site)
+
+    def _awaits_sample(self, site: Site) -> bool:
+        if site.sample is None:
+            goals = sorted(site.unseen_goals)
+            site.sample = set(random.Random(0).sample(goals, min(len(goals), SAMPLE_PAGES)))
+            self._call(set(site.sample))
+        return bool(site.sample)
+
+
+def _edits_content(case: Case) -> bool:
+    difference = case.comparison.difference if case.comparison else None
+    edits = difference.edits if difference and not case.is_replaced else ()
+    return any(piece.role <= Role.OWN for piece in edits)
