@@ -9,28 +9,32 @@ from pathlib import Path
 
 from benchmarks.harvest.tasks import SITES
 from benchmarks.refresh import trial
+from benchmarks.refresh.edits import EDITS
 from benchmarks.refresh.snapshot import Snapshot
 from benchmarks.tables import table
 
 HEADER = [
     *("Site and goal", "From, to", "New goals (old pages)"),
     *("Pages of the refresh", "Of a fresh crawl", "Whole site"),
-    *("Changed, gone", "False", "Missed"),
+    *("Goals", "Changed, gone", f"Edited: {', '.join(EDITS)}", "False", "Missed"),
 ]
 
 
 def rows(name: str, goals: dict, content: str, furniture: str, commits: dict) -> Iterator[list]:
-    text = partial(Snapshot.text, content=content, furniture=furniture)
-    snapshots = ((date, Snapshot(SITES[name], commit)) for date, commit in commits.items())
+    at = partial(Snapshot, SITES[name], content=content, furniture=furniture)
+    snapshots = ((date, at(commit)) for date, commit in commits.items())
     for (start, before), (end, after) in pairwise(snapshots):
         for task, goal in goals.items():
-            found = trial.run(before, after, goal, text)
+            found = trial.run(before, after, goal)
             changes = Counter(each.change for each in found.reported)
+            edits = Counter(found.edits.values())
             pages = found.refresh_pages, found.fresh_pages, found.whole_pages
             yield [
                 *(f"{name}, {task}", f"{start}, {end}", f"{found.new} ({found.were_there})"),
                 *(str(each or "") for each in pages),
+                str(found.goals),
                 f"{changes['changed']}, {changes['gone']}",
+                ", ".join(str(edits[kind]) for kind in EDITS),
                 *(str(len(each)) for each in (found.false, found.missed)),
             ]
 

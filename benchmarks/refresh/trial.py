@@ -2,7 +2,7 @@
 
 import math
 import tempfile
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from contextlib import closing
 from typing import NamedTuple
 
@@ -25,14 +25,15 @@ class Trial(NamedTuple):
     fresh_pages: int | None
     whole_pages: int
     """All that a fresh crawl spends, as it must to know what is new."""
+    goals: int
+    edits: dict[str, str]
+    """The kind of edit that was made on purpose, by URL."""
     reported: list[Goal]
     false: list[Goal]
     missed: list[str]
 
 
-def run(
-    before: Snapshot, after: Snapshot, goal: dict, text: Callable[[Snapshot, str], str]
-) -> Trial:
+def run(before: Snapshot, after: Snapshot, goal: dict) -> Trial:
     spec = {
         "seeds": [f"{before.origin}/"],
         "goal": goal,
@@ -46,6 +47,8 @@ def run(
         crawls = Crawls(Settings(data_dir=folder, proxy=proxy.url))
         first = crawls.start(spec)
         old = {each.url for each in first}
+        same = [u for u in sorted(old) if after.answer(u) and before.content(u) == after.content(u)]
+        after, edits = after.with_edits(same)
         proxy.routes = Generated(after.answer)
         reported = list(refresh := crawls.refresh(first.crawl.id, pages=PAGES))
         standing = list(crawls.goals(refresh.crawl.id))
@@ -53,7 +56,7 @@ def run(
 
     now = {each.url for each in found}
     truth = dict.fromkeys(now - old, "new") | dict.fromkeys(old - now, "gone")
-    truth |= {url: "changed" for url in old & now if text(before, url) != text(after, url)}
+    truth |= {url: "changed" for url in old & now if before.content(url) != after.content(url)}
     # The fresh crawl also lacks a goal that is still there, if nothing links to it any more.
     unlinked = {each.url for each in standing if after.answer(each.url)} - now
     return Trial(
@@ -62,9 +65,11 @@ def run(
         refresh_pages=_pages_for(now - old, reported, refresh.crawl.inherited_pages),
         fresh_pages=_pages_for(now - old, found, 0),
         whole_pages=fresh.crawl.pages,
+        goals=len(old),
+        edits=edits,
         reported=reported,
         false=[each for each in reported if truth.get(each.url) != each.change],
-        missed=sorted(truth.keys() - unlinked - {each.url for each in reported}),
+        missed=sorted((truth.keys() - unlinked | edits.keys()) - {each.url for each in reported}),
     )
 
 

@@ -27,6 +27,8 @@ SURE_SCORE = 0.75
 """A target whose page has a lower score is still looked for, since that may be a namesake's."""
 STEERING_WORDS = 6
 
+_CODES = re.compile(r"(?<!\S)\S*?(?:[\d@]|://)\S*")
+
 
 class _Entry(NamedTuple):
     """A target's name and description, as the words that a page is held against."""
@@ -35,6 +37,8 @@ class _Entry(NamedTuple):
     """Without titles and middle initials, which pages give or omit as they please."""
     excused: frozenset[str]
     described: frozenset[str]
+    must_fit: bool
+    """False where the description has only numbers and addresses, which a page need not show."""
 
 
 class Targets(Condition):
@@ -75,8 +79,7 @@ class Targets(Condition):
             key=lambda found: (found[0], len(self._entries[found[1]].name), -found[1]),
         )
         evidence = f"it is called “{label.text}”, which fits “{self._targets[number].name}”"
-        described = self._entries[number].described
-        if described and described.isdisjoint(on_page):
+        if self._entries[number].must_fit and self._entries[number].described.isdisjoint(on_page):
             evidence += ", but it has no word of the description"
         return by_score(evidence, score)._replace(target=number)
 
@@ -105,10 +108,12 @@ def _entry(target: Target) -> _Entry:
     name = [word for word in without_initials if word not in TITLES]
     description = plain_words(target.description)
     telling = {word for word in description if word not in FUNCTION_WORDS and word not in whole}
+    in_prose = plain_words(_CODES.sub(" ", target.description))
     return _Entry(
         name if len(name) > 1 else whole,
         frozenset([*whole, *description]) - FUNCTION_WORDS,
         frozenset(map(stem, telling)),
+        must_fit=not telling.isdisjoint(in_prose),
     )
 
 
@@ -151,4 +156,6 @@ def _support(entry: _Entry, on_page: set[str]) -> float:
     if not entry.described:
         return 1.0
     share = len(entry.described & on_page) / len(entry.described)
+    if not entry.must_fit:
+        return LOOSELY + (1 - LOOSELY) * share
     return BARELY_DESCRIBED + (1 - BARELY_DESCRIBED) * share if share else UNDESCRIBED

@@ -173,10 +173,12 @@ class _Reader:
         """A teaser leads to another page of the site, as do the links that a sidebar rotates."""
         if place.link is None:
             return place
-        is_page = urls.site(place.link) == urls.site(self._base)
-        if is_page and not media.surely_named(place.link):
+        is_file = media.surely_named(place.link) is not None
+        if not is_file and urls.site(place.link) == urls.site(self._base):
             return place._replace(role=Role.RESTLESS) if place.role is Role.BESIDE else place
-        return place._replace(role=Role.BESIDE) if place.role is Role.TEASER else place
+        if place.role is Role.TEASER:
+            return place._replace(role=Role.OWN if is_file else Role.BESIDE)
+        return place
 
 
 def _of_line(written: str, place: _Place) -> Iterator[tuple[str, str, Role]]:

@@ -92,6 +92,12 @@ class Results:
                 note = page_note(row["detail"], awaits_body=row["awaits_body"])
                 yield Goal.model_validate(fields | {"note": note})
 
+    def has_notes(self) -> bool:
+        """Say whether any goal has a note."""
+        is_noted = _pages.c.detail.is_not(None) | _pages.c.awaits_body
+        query = select(_pages.c.number).join(_goals, _GOAL_OF_PAGE).where(is_noted)
+        return bool(self._all(query.where(_pages.c.crawl_id == self.crawl.id).limit(1)))
+
     def changes(self, after: int = 0) -> Iterator[Goal]:
         """Of a refresh: the goals that are new, changed or gone, in the order found."""
         query = select(tables.gone).where(tables.gone.c.crawl_id == self.crawl.id)

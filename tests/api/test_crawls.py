@@ -117,7 +117,7 @@ def test_sites_are_listed_in_parts_and_by_status(api, serve, spec):
     assert [site["columns"] for site in api.items(f"{path}/sites", limit=3)] == columns
     found = api.items(f"{path}/sites", limit=1, status="found")
     assert [site["number"] for site in found] == [1, 3, 4]
-    counts = {"found": 3, "not_found": 1, "unreadable": 0, "unfinished": 0}
+    counts = {"found": 3, "not_found": 1, "unreadable": 0, "unfinished": 0, "skipped": 0}
     assert api.read(f"{path}/sites", limit=1)["counts"] == counts
 
 

@@ -69,7 +69,7 @@ def test_csv_has_a_column_for_each_field(run, crawls, site):
     crawl, _ = run(site.url, extract=EXTRACT)
     [row] = csv.DictReader(io.StringIO(exported(crawls, crawl, "csv").decode()))
     assert list(row.items())[-4:] == [
-        ("price", "'-5"),
+        ("price", "-5"),
         ("fields.title", "Kettle"),
         ("sizes", "S\nM"),
         ("colour", ""),

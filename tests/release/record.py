@@ -15,7 +15,7 @@ from pathlib import Path
 
 from crawler import Crawls, Settings
 from tests.release.interface import offered
-from tests.release.stored import HOME, everything, routes_of
+from tests.release.stored import EVENT, HOME, everything, routes_of, with_event
 from tests.support import town
 from tests.support.postgres import Postgres
 from tests.support.site import Generated, Reply, Site, redirect
@@ -100,7 +100,34 @@ def _fill(crawls, proxy):
         list(finished := crawls.start(spec | {"budget": {"pages": PAGES_WHEN_FINISHED}}))
         _pause_half_way(crawls.start(to_the_end), proxy)
         crawls.submit(to_the_end | {"warm_start": finished.crawl.id})
-    return {"crawls": everything(crawls), "whole": whole}
+    series = _fill_series(crawls, proxy)
+    return {"crawls": everything(crawls), "whole": whole, "series": series}
+
+
+def _fill_series(crawls, proxy):
+    """Stores a list of sites, a refinement, and a watch with a refresh. Returns their ids."""
+    spec = {"seeds": [HOME], "concurrency": 1, "politeness": {"delay": 0}, "budget": {"pages": 100}}
+    rows = {"seed_columns": [{"town": "Ours"}], "budget": {"pages_per_site": 5}}
+    list(sites := crawls.start(spec | rows | {"goal": GOALS["url"]}))
+
+    list(strict := crawls.start(spec | {"goal": {"url": "/people/a"}, "extract": {"name": "h1"}}))
+    list(refined := crawls.refine(strict.crawl.id, GOALS["url"]))
+
+    routes, cookies = proxy.routes, "town.test\tFALSE\t/\tFALSE\t0\tmember\tnot-real\n"
+    proxy.routes = with_event(routes, "3 March")
+    watch = {
+        "seeds": [EVENT],
+        "goal": {"url": "/event"},
+        "refresh_every": 10**9,
+        "cookies": cookies,
+    }
+    list(watched := crawls.start(spec | watch))
+    list(crawls.search(watched.crawl.id, "apply"))
+    proxy.routes = with_event(routes, "19 January")
+    list(refreshed := crawls.refresh(watched.crawl.id))
+    proxy.routes = routes
+    runs = {"sites": sites, "refined": refined, "watched": watched, "refreshed": refreshed}
+    return {name: run.crawl.id for name, run in runs.items()}
 
 
 def _pause_half_way(run, proxy):

@@ -10,6 +10,18 @@ from tests.support.site import Reply
 
 HOME = "http://town.test"
 """Reached through a proxy, so that stored URLs hold no port of the day."""
+EVENT = f"{HOME}/event"
+
+
+def with_event(routes, deadline):
+    """With a page that answers 304 while its deadline stays."""
+
+    def answer(headers):
+        if headers["If-None-Match"] == (tag := f'"{deadline}"'):
+            return Reply(status=304)
+        return Reply(f"<title>Fair</title><p>Apply by {deadline}", headers={"ETag": tag})
+
+    return routes | {EVENT: answer}
 
 
 def routes_of(site):

@@ -11,11 +11,12 @@ import pytest
 
 from crawler import Crawls
 from tests.release.interface import offered
-from tests.release.stored import everything, routes_of
+from tests.release.stored import everything, routes_of, with_event
 from tests.support.waiting import wait_until
 
-RELEASES = [Path(__file__).with_name(commit) for commit in ["7fbd0d0"]]
+RELEASES = [Path(__file__).with_name(commit) for commit in ["7fbd0d0", "03a4207"]]
 KINDS = ["text", "title", "url", "selector", "content_types", "topic", "examples", "targets"]
+with_series = pytest.mark.parametrize("release", RELEASES[1:], ids=lambda folder: folder.name)
 
 
 @pytest.fixture(params=RELEASES, ids=lambda folder: folder.name)
@@ -59,6 +60,7 @@ def limited_to(old, new):
 
 def in_state(recorded, state):
     found = [each for each in recorded["crawls"] if each["crawl"]["state"] == state]
+    found = [each for each in found if each["crawl"]["name"]]
     assert sorted(each["crawl"]["name"] for each in found) == sorted(KINDS)
     return found
 
@@ -116,6 +118,31 @@ def test_a_worker_runs_the_crawls_that_were_left_queued(recorded, forager, setti
     for before in in_state(recorded, "queued"):
         wait_until(lambda before=before: crawls.get(before["crawl"]["id"]).finished_at)
         assert_is_whole(crawls, before, recorded)
+
+
+@with_series
+def test_a_change_that_the_release_has_missed_is_found_and_stored(recorded, settings, proxy):
+    crawls, series = Crawls(settings.model_copy(update={"proxy": proxy.url})), recorded["series"]
+    proxy.routes = with_event(proxy.routes, "19 January")
+    run = crawls.refresh(series["watched"], latest=True)
+    assert ([goal.change for goal in run], run.crawl.based_on) == (["changed"], series["refreshed"])
+    assert len(list(crawls.search(run.crawl.id, "January"))) == 1
+    assert len(list(crawls.search(series["watched"], "March"))) == 1
+    assert crawls.get(series["watched"]).next_refresh_at is not None
+
+
+@with_series
+def test_a_stored_refinement_and_a_list_of_sites_go_on(recorded, settings, proxy):
+    crawls, series = Crawls(settings.model_copy(update={"proxy": proxy.url})), recorded["series"]
+    assert any(goal.note for goal in crawls.goals(series["refined"]))
+    list(crawls.resume(series["refined"], pages=100))
+    goals = list(crawls.goals(series["refined"]))
+    assert sorted(goal.url for goal in goals) == recorded["whole"]["url"]
+    assert all(goal.fields["name"] and not goal.note for goal in goals)
+
+    list(crawls.resume(series["sites"], pages_per_site=100))
+    [site] = crawls.sites(series["sites"])
+    assert (site.columns, site.goals) == ({"town": "Ours"}, len(goals))
 
 
 def test_stored_crawls_can_be_searched_and_refined(recorded, settings):

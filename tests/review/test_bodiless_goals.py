@@ -12,7 +12,7 @@ from tests.support.site import Reply, page
 def first(serve, run):
     pages = {f"/{name}": page(title=f"Ore {name}", text=f"The {name} pit.") for name in "abc"}
     site = serve({"/": page(*pages), **pages})
-    crawl, _ = run(site.url, goal={"title": "Ore a"}, extract={"line": "p"})
+    crawl, _ = run(site.url, goal={"title": "Ore a"}, extract={"line": "p"}, concurrency=1)
     site.log.clear()
     return site, crawl.id
 

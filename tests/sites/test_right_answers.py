@@ -112,6 +112,12 @@ def test_a_namesake_that_comes_first_does_not_keep_the_target(serve, run, crawls
 
 
 @embedded_only
+def test_numbers_and_addresses_in_a_description_need_not_be_on_the_page(serve, run):
+    target = {"name": "John Smith", "description": "A-1042, js@example.org"}
+    assert len(run(serve({"/": smith("He works here.")}).url, goal={"targets": [target]})[1]) == 1
+
+
+@embedded_only
 def test_a_target_with_only_a_namesake_is_missing_and_says_why(serve, run, crawls):
     site = serve({"/": page("/a"), "/a": smith("He keeps goal for United.")})
     skipped = [{"number": 1, "value": "n/a", "reason": "it is no name"}]

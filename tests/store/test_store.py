@@ -82,6 +82,7 @@ def full_batch():
                 dated_urls=[1],
                 dates=[2**32 - 1],
                 fields_digest=-(2**63),
+                pieces=[3, 2**32 - 1],
             )
         ],
         goals=[goal(1)],

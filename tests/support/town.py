@@ -38,6 +38,11 @@ def framed(title, content):
     )
 
 
+def person(name):
+    subject = {"Ada Byron": " mathematics", "Grace Hopper": " compilers"}.get(name, "")
+    return framed(name, f"<p>I teach{subject} here. {_filler(name)}</p>")
+
+
 def _filler(name):
     return " ".join(random.Random(name).choices(_FILLER.split(), k=12))
 
@@ -69,7 +74,7 @@ def town():
         "/people/": _index("People", [(f"/people/{slug(name)}", name) for name in PEOPLE]),
         "/courses/": _index("Courses", [(f"/courses/{name}", name) for name in COURSES]),
         "/news/": _index("News", [(f"/news/{name}", name) for name in NEWS]),
-        **{f"/people/{slug(n)}": framed(n, f"<p>I teach here. {_filler(n)}</p>") for n in PEOPLE},
+        **{f"/people/{slug(name)}": person(name) for name in PEOPLE},
         **{f"/courses/{name}": course(name) for name in COURSES},
         **{f"/news/{name}": news(name) for name in NEWS},
         "/news/batteries": framed("Old cells", "<p>We recycled batteries. Recycle a battery!</p>"),

@@ -172,7 +172,7 @@ def test_a_resume_goes_back_to_a_host_that_was_given_up(serve, forager, crawls):
     del other.routes["/robots.txt"]
     [crawl] = crawls.list()
     assert crawls.requeue(crawl.id).state == "queued"
-    assert len(list(crawls.resume(crawl.id))) == 4
+    assert len(list(crawls.resume(crawl.id))) == 5
     assert crawls.get(crawl.id).hosts_down == {}
 
 

@@ -61,9 +61,10 @@ def test_a_pdf_that_is_cut_within_its_last_page_says_so():
 
 
 def test_a_field_called_note_keeps_its_column(serve, run, crawls):
-    crawl, _ = run(serve({"/": page(text="gold")}).url, extract={"note": "p"})
+    site = serve({"/": page("/a", "/b", text="gold")})
+    crawl, _ = run(site.url, extract={"note": "p"}, configure={"max_links": 1})
     [row] = csv.DictReader(io.StringIO(b"".join(crawls.export(crawl.id, "csv")).decode()))
-    assert (row["note"], row["page.note"]) == ("gold", "")
+    assert (row["note"], row["page.note"]) == ("gold", "only the first 1 links were read")
 
 
 @pytest.mark.parametrize(

@@ -30,8 +30,11 @@ class Role(IntEnum):
     """The site's navigation or footer."""
 
 
+_NOT_OF_A_WRAPPER = "(?<!no[-_])(?<!has[-_])(?<!with[-_])(?<!content[-_])"
+
+
 def _names(pattern: str) -> re.Pattern[str]:
-    return re.compile(rf"(?i)(?<![a-z])(?<!no[-_])(?<!has[-_])(?<!with[-_])({pattern})(?![a-z])")
+    return re.compile(rf"(?i)(?<![a-z]){_NOT_OF_A_WRAPPER}({pattern})(?![a-z])")
 
 
 _ADVERT = _names(
@@ -42,7 +45,7 @@ _TEASER = _names(
     r"related|recommendations?|recommended(?![-_]\w)|popular|trending|pager|(recent|latest)[-_]?"
     r"(posts|articles|news|entries)|(prev(ious)?|next)([-_](post|page|article|link)|(?![-_]\w))"
 )
-_SIDEBAR = _names("sidebar|widgets?|banner|masthead")
+_SIDEBAR = _names("sidebar|banner|masthead")
 _LANDMARK = _names("nav(bar|igation)?|menu|breadcrumbs?|footer")
 _TEASERS_HEADING = re.compile(
     r"(?i)\W*(see also|related|similar|recommended|read (next|also|more)|keep reading|more from"
@@ -67,8 +70,9 @@ def roles_in(body: LexborNode) -> dict[int, Role]:
     )
     roles = {body.mem_id: Role.BESIDE if mains else Role.OWN}
     for node, role in islice(named, MAX_BOXES):
-        # The headline or a long story is content, whatever its box is called.
-        is_long = role is not Role.LANDMARK and text_length(node) - linked_length(node) > most
+        # The headline is content, whatever its box is called, and no advertisement is a long story.
+        is_small_box = role in (Role.RESTLESS, Role.TEASER)
+        is_long = is_small_box and text_length(node) - linked_length(node) > most
         if not (is_long or node.mem_id == body.mem_id or node.css_first(f"h1,{_MAIN}")):
             roles[node.mem_id] = role
     teasers = body.css("a[rel~=prev],a[rel~=next]")

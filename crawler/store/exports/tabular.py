@@ -51,17 +51,21 @@ def write_csv(source: Source) -> Iterator[bytes]:
         cells |= {"path": " ".join(goal.path), note: goal.note}
         return goal.model_dump(mode="json", include=set(own)) | cells
 
-    return _csv([*own, *picked.values(), note], map(row, source.results.goals()))
+    # A crawl that is under way may gain a note while its rows are being written.
+    has_notes = not source.results.crawl.state.is_ending or source.results.has_notes()
+    columns = [*own, *picked.values(), note] if has_notes else [*own, *picked.values()]
+    return _csv(columns, map(row, source.results.goals()))
 
 
 def write_targets(source: Source) -> Iterator[bytes]:
     results = source.results
     if not results.crawl.spec.goal.targets:
         raise InputError(f"crawl {results.crawl.id} has no list of targets")
-    return _csv(
-        TargetResult.model_fields,
-        (each.model_dump(mode="json") for each in target_results(results)),
-    )
+    rows = [each.model_dump(mode="json") for each in target_results(results)]
+    columns = list(TargetResult.model_fields)
+    if not any(row["detail"] for row in rows):
+        columns.remove("detail")
+    return _csv(columns, rows)
 
 
 def write_sites(source: Source) -> Iterator[bytes]:
