@@ -9,6 +9,7 @@ from typing import NamedTuple, Self
 from selectolax.lexbor import LexborHTMLParser
 
 from crawler.page import urls
+from crawler.page.css import select
 from crawler.page.directives import Refresh
 from crawler.page.extract.content import Content, content_of
 from crawler.page.extract.furniture import main_part
@@ -128,7 +129,7 @@ class Document:
         return self.targets.get(key if key in self.targets else link_key(written, routes=False))
 
     def has_element(self, selector: str) -> bool:
-        return self.is_html and self.tree().css_first(selector) is not None
+        return self.is_html and bool(select(self.tree(), selector))
 
     def with_refresh(self, refresh: Refresh | None, limits: PageLimits) -> Self:
         """From a meta tag or a header. Where it leads is a link too."""

@@ -4,10 +4,10 @@ import re
 from collections.abc import Mapping
 from typing import NamedTuple, Self
 
-from selectolax.lexbor import LexborHTMLParser, LexborNode, SelectolaxError
+from selectolax.lexbor import LexborHTMLParser, LexborNode
 
-from crawler.errors import quoted
 from crawler.page import urls
+from crawler.page.css import check_selector, select
 from crawler.page.extract.blocks import INVISIBLE, lines
 from crawler.page.text import clean
 
@@ -37,13 +37,6 @@ class Pick(NamedTuple):
         return pick
 
 
-def check_selector(selector: str) -> None:
-    try:
-        LexborHTMLParser("").css_first(selector)
-    except SelectolaxError:
-        raise ValueError(f"{quoted(selector)} is not a valid CSS selector") from None
-
-
 def fields_of(tree: LexborHTMLParser, base: str, selectors: Selectors) -> Fields:
     """The first match of each selector, or all the matches of one that is given as a list."""
     return {
@@ -54,14 +47,14 @@ def fields_of(tree: LexborHTMLParser, base: str, selectors: Selectors) -> Fields
 
 def _first(tree: LexborHTMLParser, base: str, written: str) -> str | None:
     selector, attribute = Pick.parse(written)
-    node = tree.css_first(selector)
-    return None if node is None else _value(node, attribute, base)
+    nodes = select(tree, selector)
+    return _value(nodes[0], attribute, base) if nodes else None
 
 
 def _all(tree: LexborHTMLParser, base: str, written: str) -> list[str]:
     selector, attribute = Pick.parse(written)
     values, room = [], MAX_CHARACTERS
-    for node in tree.css(f":is({selector})"):  # or one that matches twice would come twice
+    for node in select(tree, selector):
         if (value := _value(node, attribute, base)) is not None:
             if (room := room - len(value)) < 0:
                 break
