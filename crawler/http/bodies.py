@@ -8,9 +8,10 @@ from pathlib import Path
 import aiohttp
 
 from crawler.errors import SaveError
-from crawler.http.codings import PIECE_BYTES, Chunks, CodingError, decoded
+from crawler.http.codings import Chunks, CodingError, decoded
 from crawler.http.messages import Body, BodyLimit, Request
 from crawler.page import challenges, fingerprint, media
+from crawler.page.inflate import PIECE_BYTES
 
 SLOWEST_DOWNLOAD = 50_000
 """In bytes a second. A file that comes faster is given the time that it needs."""

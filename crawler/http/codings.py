@@ -4,13 +4,16 @@ aiohttp can do this, but it takes a stream that was cut short for a whole one, a
 and stacked codings through as they are.
 """
 
+import re
 import sys
 import zlib
-from collections.abc import AsyncGenerator, Callable
+from collections.abc import AsyncGenerator, Callable, Iterator
 from contextlib import aclosing
 from typing import Protocol
 
 import brotli
+
+from crawler.page.inflate import PIECE_BYTES, Inflater
 
 if sys.version_info >= (3, 14):
     from compression import zstd
@@ -18,13 +21,17 @@ else:
     from backports import zstd
 
 ACCEPTED = "gzip, deflate, br, zstd"
-PIECE_BYTES = 65_536
 MAX_LAYERS = 3
-MAX_STREAMS = 1000
+MAX_ZSTD_FRAMES = 1000
+MAX_BROTLI_REPLAY = 10_000_000
 MAX_OVERHEAD = 1_000_000
 """How far the bytes that go in may run ahead of twice those that come out."""
 ZSTD_WINDOW_LOG = 23
 """8 MB, the most that RFC 9659 allows in HTTP."""
+
+_ZSTD_STARTS = (b"\x28", *(bytes([skippable]) for skippable in range(0x50, 0x60)))
+_END_OF_PAGE = re.compile(rb"(?i)</html>\s*\Z")
+_TAIL_BYTES = 100
 
 Chunks = AsyncGenerator[bytes, None]
 
@@ -34,57 +41,94 @@ class CodingError(Exception):
 
 
 class _Decoder(Protocol):
-    """The interface of the standard library's newer decompressors."""
+    """A decoder of one body. It passes over bytes that follow the end of the compressed data."""
 
     @property
-    def eof(self) -> bool: ...
+    def is_whole(self) -> bool: ...
 
-    @property
-    def unused_data(self) -> bytes: ...
-
-    def decompress(self, data: bytes, max_length: int, /) -> bytes: ...
-
-
-class _Zlib:
-    """A `_Decoder` of gzip and deflate."""
-
-    def __init__(self, first: bytes) -> None:
-        # Many servers send "deflate" without the header that it should have.
-        has_header = first[0] == 0x1F or first[0] & 0x0F == 8
-        self._stream = zlib.decompressobj(32 + zlib.MAX_WBITS if has_header else -zlib.MAX_WBITS)
-        self.eof, self.unused_data = False, b""
-
-    def decompress(self, data: bytes, max_length: int) -> bytes:
-        piece = self._stream.decompress(self._stream.unconsumed_tail + data, max_length)
-        self.eof, self.unused_data = self._stream.eof, self._stream.unused_data
-        return piece
+    def feed(self, data: bytes) -> Iterator[bytes]: ...
 
 
 class _Brotli:
     """A `_Decoder` of brotli."""
 
-    def __init__(self, _first: bytes) -> None:
+    def __init__(self) -> None:
         self._stream = brotli.Decompressor()
-        self.eof, self.unused_data = False, b""
+        self._taken = bytearray()
+        self._given = 0
 
-    def decompress(self, data: bytes, max_length: int) -> bytes:
-        piece: bytes = self._stream.process(data, output_buffer_limit=max_length)
-        self.eof = self._stream.is_finished()
-        return piece
+    @property
+    def is_whole(self) -> bool:
+        return bool(self._stream.is_finished())
+
+    def feed(self, data: bytes) -> Iterator[bytes]:
+        try:
+            for piece in self._pieces([data]):
+                self._given += len(piece)
+                yield piece
+        except brotli.error:
+            if len(self._taken) > MAX_BROTLI_REPLAY:
+                raise
+            yield from self._replay(data)
+        if len(self._taken) <= MAX_BROTLI_REPLAY:
+            self._taken += data
+
+    def _replay(self, data: bytes) -> Iterator[bytes]:
+        """Begin again, and take `data` byte by byte: the library refuses any past the end."""
+        self._stream, to_skip = brotli.Decompressor(), self._given
+        singles = [data[at : at + 1] for at in range(len(data))]
+        for piece in self._pieces([bytes(self._taken), *singles]):
+            if len(piece) > to_skip:
+                yield piece[to_skip:]
+            to_skip = max(to_skip - len(piece), 0)
+
+    def _pieces(self, parts: list[bytes]) -> Iterator[bytes]:
+        for data in parts:
+            while not self.is_whole and (
+                piece := self._stream.process(data, output_buffer_limit=PIECE_BYTES)
+            ):
+                data = b""
+                yield piece
 
 
-def _zstd(_first: bytes) -> _Decoder:
-    window = {int(zstd.DecompressionParameter.window_log_max): ZSTD_WINDOW_LOG}
-    return zstd.ZstdDecompressor(options=window)
+class _Zstd:
+    """A `_Decoder` of zstd, whose body may be several frames in a row."""
+
+    def __init__(self) -> None:
+        self._frames = 0
+        self._has_ended = False
+        self._begin_frame()
+
+    @property
+    def is_whole(self) -> bool:
+        return self._frame.eof
+
+    def feed(self, data: bytes) -> Iterator[bytes]:
+        while data and not self._has_ended:
+            if self._frame.eof and not data.startswith(_ZSTD_STARTS):
+                self._has_ended = True
+                return
+            if self._frame.eof:
+                self._begin_frame()
+            while not self._frame.eof and (piece := self._frame.decompress(data, PIECE_BYTES)):
+                data = b""
+                yield piece
+            data = self._frame.unused_data if self._frame.eof else b""
+
+    def _begin_frame(self) -> None:
+        self._frames += 1
+        if self._frames > MAX_ZSTD_FRAMES:
+            raise CodingError(f"the zstd body has more than {MAX_ZSTD_FRAMES:,} frames")
+        window = {int(zstd.DecompressionParameter.window_log_max): ZSTD_WINDOW_LOG}
+        self._frame = zstd.ZstdDecompressor(options=window)
 
 
-# With the first bytes of a further stream, where a body may be several in a row.
-_CODINGS: dict[str, tuple[Callable[[bytes], _Decoder], tuple[bytes, ...]]] = {
-    "gzip": (_Zlib, (b"\x1f",)),
-    "x-gzip": (_Zlib, (b"\x1f",)),
-    "deflate": (_Zlib, ()),
-    "br": (_Brotli, ()),
-    "zstd": (_zstd, (b"\x28", *(bytes([skippable]) for skippable in range(0x50, 0x60)))),
+_CODINGS: dict[str, Callable[[], _Decoder]] = {
+    "gzip": Inflater,
+    "x-gzip": Inflater,
+    "deflate": Inflater,
+    "br": _Brotli,
+    "zstd": _Zstd,
 }
 
 
@@ -101,28 +145,19 @@ def decoded(chunks: Chunks, content_encoding: str) -> Chunks:
 
 
 async def _undone(chunks: Chunks, name: str) -> Chunks:
-    new_decoder, further_starts = _CODINGS[name]
-    decoder, streams, overhead = None, 0, 0
+    decoder, is_empty, overhead, tail = _CODINGS[name](), True, 0, b""
     async with aclosing(chunks):
         async for data in chunks:
-            overhead += len(data)
-            while data:
-                if decoder and decoder.eof and not data.startswith(further_starts):
-                    break  # padding after the end
-                if decoder is None or decoder.eof:
-                    decoder, streams = new_decoder(data), streams + 1
-                while not decoder.eof and (piece := _next_piece(decoder, data, name)):
-                    data, overhead = b"", overhead - 2 * len(piece)
+            is_empty, overhead = False, overhead + len(data)
+            try:
+                for piece in decoder.feed(data):
+                    overhead -= 2 * len(piece)
+                    tail = tail[-_TAIL_BYTES:] + piece[-_TAIL_BYTES:]
                     yield piece
-                data = decoder.unused_data if decoder.eof else b""
-            if overhead > MAX_OVERHEAD or streams > MAX_STREAMS:
+            except (zlib.error, brotli.error, zstd.ZstdError):
+                raise CodingError(f"the body is not valid {name}") from None
+            if overhead > MAX_OVERHEAD:
                 raise CodingError(f"the {name} body goes on and on, but holds next to nothing")
-    if decoder and not decoder.eof:
+    # Some servers flush the stream and never finish it. Only the page can then show its end.
+    if not (is_empty or decoder.is_whole or _END_OF_PAGE.search(tail)):
         raise CodingError(f"the {name} body is cut short")
-
-
-def _next_piece(decoder: _Decoder, data: bytes, name: str) -> bytes:
-    try:
-        return decoder.decompress(data, PIECE_BYTES)
-    except (zlib.error, brotli.error, zstd.ZstdError):
-        raise CodingError(f"the body is not valid {name}") from None

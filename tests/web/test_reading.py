@@ -60,10 +60,12 @@ def test_content_codings(serve, run, pages_of):
     for number, (name, pack) in enumerate(codings):
         body = pack(f"{'sand ' * 50_000} gold {number}".encode())
         routes[f"/whole{number}"] = Reply(body, headers={"Content-Encoding": name})
-        routes[f"/cut{number}"] = Reply(body[:-5], headers={"Content-Encoding": name})
+        routes[f"/cut{number}"] = Reply(body[:-12], headers={"Content-Encoding": name})
+    body = gzip.compress(b"gold without a trailer")[:-8]
+    routes["/bare"] = Reply(body, headers={"Content-Encoding": "gzip"})
     site = serve({"/": page(*routes)} | routes)
     crawl, goals = run(site.url)
-    assert len(goals) == len(codings) + 1
+    assert len(goals) == len(codings) + 2
     cut = [each for path, each in pages_of(crawl).items() if "cut" in path]
     assert {(each.outcome, each.detail[-9:]) for each in cut} == {("unreadable", "cut short")}
     assert site.headers["/"]["Accept-Encoding"] == "gzip, deflate, br, zstd"
