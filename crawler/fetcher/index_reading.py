@@ -7,8 +7,9 @@ from crawler.fetcher.page_rules import PageRules
 from crawler.http.messages import Response
 from crawler.page import urls
 from crawler.page.indexes.entries import Entry, entries
+from crawler.page.indexes.feeds import read_feed
 from crawler.page.indexes.pointers import INDEX_PLACES, Index
-from crawler.page.parsers import search_forms
+from crawler.page.parsers import opensearch
 from crawler.page.parsers.links import MAX_TEXT
 from crawler.page.search_form import SearchForm
 from crawler.page.text import clean
@@ -52,16 +53,21 @@ class IndexReading(NamedTuple):
 
 
 def read_index(index: Index, response: Response, rules: PageRules) -> IndexReading:
+    body = response.body
     try:
         if index.kind == "opensearch":
-            return IndexReading({}, search_forms.in_description(response.url, response.body.data))
-        found = entries(index, response.body.data, rules.judge.steering.words)
+            return IndexReading({}, opensearch.in_description(response.url, body.data))
+        if index.kind == "feed":
+            feed = read_feed(response.url, body.data, body.content_type)
+            return _matched(feed.entries, response.url, rules, feed.fault)
+        return _matched(entries(index, body.data, rules.judge.steering.words), index.root, rules)
     except ValueError as error:
         return IndexReading({}, fault=str(error))
-    return _matched(found, index.root if index.kind == "search" else response.url, rules)
 
 
-def _matched(found: list[Entry], root: str, rules: PageRules) -> IndexReading:
+def _matched(
+    found: list[Entry], root: str, rules: PageRules, fault: str | None = None
+) -> IndexReading:
     """A page's first entry has its title. The others are its sections."""
     pages: dict[str, tuple[str, int]] = {}
     dates = {}
@@ -70,11 +76,12 @@ def _matched(found: list[Entry], root: str, rules: PageRules) -> IndexReading:
         if url is None or len(url := untracked(url)) > rules.limits.url_length:
             continue
         if len(pages) == MAX_PAGES and url not in pages:
-            return IndexReading(pages, fault=f"it has more than {MAX_PAGES:,} pages")
+            fault = f"it has more than {MAX_PAGES:,} pages"
+            break
         title, bits = pages.get(url) or (clean(entry.title[: 2 * MAX_TEXT])[:MAX_TEXT], 0)
         bits |= rules.judge.steering.entry_matches(title, f"{entry.title} {entry.text}")
         pages[url] = title, bits
         if entry.date:
             dates[url] = entry.date
     allowed = {url: page for url, page in pages.items() if not rules.holds_back(url)}
-    return IndexReading(allowed, dates=dates)
+    return IndexReading(allowed, fault=fault, dates=dates)

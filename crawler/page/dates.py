@@ -16,5 +16,10 @@ def timestamp(written: str) -> int | None:
             seconds = int((moment if moment.tzinfo else moment.replace(tzinfo=UTC)).timestamp())
         except (ValueError, OverflowError):
             continue
-        return seconds if 0 < seconds < 2**32 else None
+        return plausible(seconds)
     return None
+
+
+def plausible(seconds: int) -> int | None:
+    """Return a time as it is, or None if no page can have been written then."""
+    return seconds if 0 < seconds < 2**32 else None

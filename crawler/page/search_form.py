@@ -35,7 +35,8 @@ class SearchForm(NamedTuple):
         if PLACEHOLDER in path:
             start, here = urls.path(self.action), urls.path(url)
             step = here.removeprefix(start).partition("/")[0] if here.startswith(start) else ""
-            return unquote(step.replace("+", " "), self.encoding) or None
+            ending = path.partition(PLACEHOLDER)[2].partition("/")[0]
+            return unquote(step.removesuffix(ending).replace("+", " "), self.encoding) or None
         name, value = next(field for field in parse_qsl(fields) if PLACEHOLDER in field[1])
         before, _, after = value.partition(PLACEHOLDER)
         asked = dict(parse_qsl(url.partition("?")[2], encoding=self.encoding)).get(name, "")

@@ -1,4 +1,4 @@
-"""The URLs in a sitemap (sitemaps.org): XML, an index, plain text, RSS or Atom, gzipped or not."""
+"""The URLs in a sitemap (sitemaps.org): XML, an index, plain text or a feed, gzipped or not."""
 
 import re
 import zlib
@@ -7,6 +7,8 @@ from xml.parsers import expat
 
 from crawler.page import urls
 from crawler.page.dates import timestamp
+from crawler.page.indexes.feeds import Feed, is_feed, read_feed
+from crawler.page.inflate import GZIP_MAGIC, Inflater
 from crawler.page.tracking import untracked
 from crawler.page.xml import repaired
 
@@ -14,6 +16,7 @@ MAX_NESTING = 20
 MAX_GZIP_LAYERS = 2
 
 _XML_START = re.compile(rb"<(?:\?xml|(?:\w+:)?(?:urlset|sitemapindex|rss|feed|RDF))\b")
+_SITEMAP_ROOT = re.compile(rb"<(?:\w+:)?(?:urlset|sitemapindex)\b")
 _HTML = re.compile(rb"(?i)<(?:!doctype )?html")
 _OF_A_SITEMAP = re.compile(r"(?i)sitemap[^?]*\.xml(\.gz)?(\?|$)")
 _LINE = re.compile(rb"(?i)(?:^|[\r\n])[ \t]*+(https?://[^\r\n]++)")
@@ -45,8 +48,8 @@ def read_sitemap(url: str, body: bytes, max_bytes: int, max_urls: int) -> Sitema
         reader.read(body)
     except _StopError as stop:
         reader.sitemap.fault, reader.sitemap.limit = (*stop.args, None)[:2]
-    except (expat.ExpatError, zlib.error):
-        reader.sitemap.fault = "it is damaged"
+    except expat.ExpatError:
+        reader.sitemap.fault = reader.sitemap.fault or "it is damaged"
     reader.sitemap.sitemaps.sort(key=lambda each: reader.sitemap.dates.get(each, 0), reverse=True)
     return reader.sitemap
 
@@ -66,23 +69,54 @@ class _Reader:
 
     def read(self, body: bytes) -> None:
         for _ in range(MAX_GZIP_LAYERS):
-            if body.startswith(b"\x1f\x8b"):
-                body = zlib.decompressobj(wbits=31).decompress(body, self._max_bytes + 1)
+            if body.startswith(GZIP_MAGIC):
+                body = self._gunzip(body)
         is_cut = len(body) > self._max_bytes
-        body = _as_utf8(body[: self._max_bytes]).lstrip()
+        self._read_plain(body[: self._max_bytes], is_cut)
+        if is_cut:
+            raise _StopError(f"it is larger than {self._max_bytes:,} bytes", "max_sitemap_bytes")
+
+    def _gunzip(self, body: bytes) -> bytes:
+        """Return the data up to the first fault, or a little more than the limit."""
+        inflater, data = Inflater(), bytearray()
+        try:
+            for piece in inflater.feed(body):
+                data += piece
+                if len(data) > self._max_bytes:
+                    break
+            if not inflater.is_whole:
+                self.sitemap.fault = "it is cut short"
+        except zlib.error:
+            self.sitemap.fault = "it is damaged"
+        return bytes(data)
+
+    def _read_plain(self, written: bytes, is_cut: bool) -> None:
+        body = _as_utf8(written).lstrip()
         # A script's warnings may come before it.
-        start = found.start() if (found := _XML_START.search(body, 0, 10_000)) else 0
+        found = _XML_START.search(body, 0, 10_000)
+        start = found.start() if found else 0
         if not found and _HTML.search(body, 0, 1000):
             return  # many sites answer with a page where they have no sitemap
-        if found or body.startswith(b"<"):
+        if is_feed(body) and not _SITEMAP_ROOT.search(body, 0, 10_000):
+            self._read_feed(written)
+        elif found or body.startswith(b"<"):
             has_doctype = b"<!DOCTYPE" in body[:start] and not _HTML.search(body, 0, start)
             self._parse(body if has_doctype else body[start:], is_cut)
         else:
             for line in _LINE.finditer(body):
-                if line.end() < len(body) or not is_cut:
+                if line.end() < len(body) or not (is_cut or self.sitemap.fault):
                     self._add(self.sitemap.pages, line[1].decode(errors="replace"))
-        if is_cut:
-            raise _StopError(f"it is larger than {self._max_bytes:,} bytes", "max_sitemap_bytes")
+
+    def _read_feed(self, body: bytes) -> None:
+        try:
+            feed = read_feed(self._url, body, with_texts=False)
+        except ValueError as error:
+            feed = Feed([], str(error))
+        self.sitemap.fault = self.sitemap.fault or feed.fault
+        for entry in feed.entries:
+            self._add(self.sitemap.pages, entry.written)
+            self._entry_date = entry.date
+            self._end_entry()
 
     def _parse(self, xml: bytes, is_cut: bool) -> None:
         """Many end in a cache's remark."""
@@ -91,6 +125,7 @@ class _Reader:
         except expat.ExpatError:
             if self._open_tags or not (self.sitemap.pages or self.sitemap.sitemaps):
                 raise
+        self.sitemap.fault = None  # the XML has come to its end, even if its gzip has not
 
     def _parser(self) -> expat.XMLParserType:
         parser = expat.ParserCreate("utf-8")  # the protocol allows no other, whatever a file says
@@ -101,14 +136,11 @@ class _Reader:
         parser.StartDoctypeDeclHandler = _refuse_doctype
         return parser
 
-    def _start(self, name: str, attributes: dict[str, str]) -> None:
+    def _start(self, name: str, _attributes: dict[str, str]) -> None:
         self._open_tags.append(name.rpartition(":")[2].lower())
         self._text.clear()
         if len(self._open_tags) > MAX_NESTING:
             raise _StopError("its elements are nested too deeply")
-        is_page = attributes.get("rel", "alternate") == "alternate"
-        if self._open_tags[-2:] == ["entry", "link"] and is_page:
-            self._add(self.sitemap.pages, attributes.get("href", ""))
 
     def _end(self, _name: str) -> None:
         text = "".join(self._text)
@@ -116,17 +148,20 @@ class _Reader:
         match self._open_tags[-2:]:
             case ["url", "loc"] if _OF_A_SITEMAP.search(text.strip()[-300:]):
                 self._add(self.sitemap.sitemaps, text)  # an index that calls itself a urlset
-            case ["url", "loc"] | ["item", "link"]:
+            case ["url", "loc"]:
                 self._add(self.sitemap.pages, text)
             case ["sitemap", "loc"]:
                 self._add(self.sitemap.sitemaps, text)
-            case ["url" | "sitemap", "lastmod"] | ["entry", "updated"] | ["item", "pubdate"]:
+            case ["url" | "sitemap", "lastmod"]:
                 self._entry_date = timestamp(text)
-            case [_, "url" | "sitemap" | "entry" | "item"]:
-                if self._entry_url and self._entry_date:
-                    self.sitemap.dates[self._entry_url] = self._entry_date
-                self._entry_url = self._entry_date = None
+            case [_, "url" | "sitemap"]:
+                self._end_entry()
         self._open_tags.pop()
+
+    def _end_entry(self) -> None:
+        if self._entry_url and self._entry_date:
+            self.sitemap.dates[self._entry_url] = self._entry_date
+        self._entry_url = self._entry_date = None
 
     def _add(self, found: list[str], reference: str) -> None:
         reference = reference.strip()

@@ -149,6 +149,23 @@ def test_a_bad_index_costs_only_a_note(serve, seek, crawls, reply, note):
 
 
 @embedded_only
+def test_a_feed_that_is_cut_short_gives_its_first_pages_and_a_note(serve, seek, crawls):
+    cut = feed("page7", "page17").body.rpartition("7</link>")[0]
+    site = serve(blog(**{"/": FEED.format("/feed"), "/feed": cut}))
+    crawl, _ = seek(site.url)
+    assert site.fetched == ["/", "/feed", "/page7"]
+    assert next(crawls.pages(crawl.id)).detail.endswith("it is cut short")
+
+
+@embedded_only
+@pytest.mark.parametrize("kind", ["application/feed+json", "application/json"])
+def test_a_json_feed_can_be_a_seed(serve, run, kind):
+    body = json.dumps({"version": "https://jsonfeed.org/version/1", "items": [{"url": "/page7"}]})
+    site = serve(blog(**{"/feed": Reply(body, headers={"Content-Type": kind})}))
+    assert [goal.url for goal in run(f"{site.url}/feed")[1]] == [f"{site.url}/page7"]
+
+
+@embedded_only
 def test_an_index_that_never_answers_does_not_use_up_a_time_budget(serve, seek):
     over = threading.Event()
     crawl, _ = seek(

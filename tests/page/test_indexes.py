@@ -29,6 +29,22 @@ def scripts(*sources):
             ["/docs/search/search_index.json"],
         ),
         (scripts("../elasticlunr.min.js", "../book.js"), ["/docs/searchindex.js"]),
+        (
+            '<script>window.path_to_searchindex_js = "../searchindex-0a1b2c3d.js";</script>'
+            + scripts("../elasticlunr-4e5f6a7b.min.js", "../book-8c9d0e1f.js"),
+            ["/docs/searchindex-0a1b2c3d.js"],
+        ),
+        (
+            scripts("../elasticlunr-4e5f6a7b.min.js", "../searchindex-0a1b2c3d.js"),
+            ["/docs/searchindex-0a1b2c3d.js"],
+        ),
+        (
+            '<meta name="generator" content="zensical-0.1.6">'
+            + scripts("../assets/javascripts/bundle.0a1b2c3d.min.js"),
+            ["/docs/search.json"],
+        ),
+        ('<link rel="Alternate feed" type="application/rss+xml; charset=utf-8" href=/a>', ["/a"]),
+        ('<link rel="alternate" type="application/feed+json" href=/commentary>', ["/commentary"]),
         (scripts("/assets/js/just-the-docs.js"), ["/assets/js/search-data.json"]),
         (scripts("../site_libs/quarto-search/quarto-search.js"), ["/docs/search.json"]),
         (scripts("../search_index.js"), ["/docs/search_index.js"]),
@@ -71,18 +87,7 @@ MDBOOK = {
         ('{"0": {"url": "/a", "title": "A", "content": "gold"}}', ("/a", "A", "gold")),
         ('[{"href": "a.html", "title": null, "text": "gold"}]', ("a.html", "", "gold")),
         ('var index = {"docs": [{"location": "a/", "text": "gold"}]}', ("a/", "", "gold")),
-        (
-            '<feed xmlns="http://www.w3.org/2005/Atom"><entry><title>A & B</title>'
-            '<link rel="edit" href="/edit"/><link href="/a"/>'
-            '<content type="html">&lt;p>gold</content></entry></feed>',
-            ("/a", "A & B", "gold"),
-        ),
-        (
-            '<?xml version="1.0" encoding="iso-8859-1"?>\n<rss><channel><link>/</link><item>'
-            "<title>Caf\xe9</title><link> /a </link><description><![CDATA[<b>gold</b>]]>"
-            "</description></item></channel></rss>",
-            ("/a", "Café", "gold"),
-        ),
+        ('{"items": [{"location": "a/", "title": "A", "text": "<p>gold"}]}', ("a/", "A", "gold")),
     ],
 )
 def test_each_format_gives_a_pages_address_title_and_text(body, expected):

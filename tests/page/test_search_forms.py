@@ -5,10 +5,12 @@ from hypothesis import strategies as st
 from crawler.goals.judge import Judge
 from crawler.page import urls
 from crawler.page.parsers import parse
-from crawler.page.parsers.search_forms import in_description
+from crawler.page.parsers.opensearch import in_description
 from crawler.page.search_form import SearchForm
 from crawler.planner.result_pages import next_page
 from crawler.spec import GoalSpec
+
+OPENSEARCH = "http://a9.com/-/spec/opensearch/1.1/"
 
 
 def asked(html, query="gold", charset="utf-8"):
@@ -62,6 +64,25 @@ def test_a_query_is_sent_in_the_pages_encoding():
         ('method="POST" template="/s?q={searchTerms}">', None),
         ('template="http://{searchTerms}.a.test/">', None),
         ('template="/s">', None),
+        ('template="/s?q={searchTerms}&amp;p={startPage}">', "/s?q=gold&p=1"),
+        ('pageOffset="0" template="/s?q={searchTerms}&amp;p={startPage}">', "/s?q=gold&p=0"),
+        ('indexOffset="0" template="/s/{searchTerms}/{startIndex?}">', "/s/gold/0"),
+        ('template="/s?in={x:place?}&amp;q={searchTerms?}">', "/s?q=gold"),
+        ('template="/s?in={x:place}&amp;q={searchTerms}">', None),
+        ('template="/s?q={searchTerms}&amp;hl={searchTerms}">', "/s?q=gold&hl=gold"),
+        ('template="http://{searchTerms}.a.test/?q={searchTerms}">', None),
+        (f'xmlns:os="{OPENSEARCH}" template="/s?q={{os:searchTerms}}">', "/s?q=gold"),
+        ('xmlns:p="p" p:method="post" template="/s?q={searchTerms}">', None),
+        ('rel="suggestions" template="/s?q={searchTerms}">', None),
+        ('rel="Results x" template="/s?q={searchTerms}">', "/s?q=gold"),
+        (
+            'xmlns:p="p" p:method="GET" pageOffset="0" template="/s?in=all">'
+            '<p:Parameter name="q" value="{searchTerms}"/>'
+            '<p:Parameter name="p" value="{startPage}"/>'
+            '<p:Parameter name="n" value="{itemsPerPage}" minimum="0"/>'
+            '<Param name="by" value="a&amp;b"/><MozParam name="x" value="y"/>',
+            "/s?in=all&q=gold&p=0&by=a%26b",
+        ),
     ],
 )
 def test_an_opensearch_template_is_filled_in(url, expected):
@@ -69,11 +90,42 @@ def test_an_opensearch_template_is_filled_in(url, expected):
     assert (form and form.url("gold").removeprefix("http://a.test")) == expected
 
 
+@pytest.mark.parametrize(
+    ("elements", "expected"),
+    [
+        ("", "q=%E9%87%91&l=*"),
+        ("<InputEncoding> Shift_JIS </InputEncoding>", "q=%8B%E0&ie=Shift_JIS&l=*"),
+        (
+            "<InputEncoding>GBK</InputEncoding><InputEncoding>utf-8</InputEncoding>",
+            "q=%E9%87%91&l=*",
+        ),
+        ("<InputEncoding>none</InputEncoding><Language>ja</Language>", "q=%E9%87%91&l=ja"),
+        ('<Url type="text/html" method="post" template="/?p={searchTerms}"/>', "q=%E9%87%91&l=*"),
+        ('<Url type="text/html" template="/"/>', "q=%E9%87%91&l=*"),
+        ("<SyndicationRight>Closed</SyndicationRight>", None),
+    ],
+)
+def test_the_rest_of_an_opensearch_description_is_obeyed(elements, expected):
+    url = '<Url type="text/html" template="/?q={searchTerms}&ie={inputEncoding?}&l={language}"/>'
+    form = in_description(
+        "http://a.test/osd", f'<d xmlns="{OPENSEARCH}">{elements}{url}</d>'.encode()
+    )
+    assert (form and form.url("金").removeprefix("http://a.test/?")) == expected
+    assert form is None or form.query_in(form.url("金")) == "金"
+
+
 @given(
     st.text(st.characters(exclude_categories=["Cs"]), min_size=1).filter(
         lambda text: text.strip(".")
     ),
-    st.sampled_from(["/s?in=1&q={searchTerms}", "/s/{searchTerms}/", "/s?q=all:{searchTerms}"]),
+    st.sampled_from(
+        [
+            "/s?in=1&q={searchTerms}",
+            "/s/{searchTerms}/",
+            "/s/{searchTerms}.html",
+            "/s?q=all:{searchTerms}",
+        ]
+    ),
 )
 def test_a_query_stays_one_value_of_the_sites_own_url(query, template):
     form = SearchForm(f"http://a.test{template}")

@@ -82,6 +82,25 @@ def test_limits(limit, pages, fault):
     assert (len(sitemap.pages), sitemap.fault) == (pages, fault)
 
 
+@pytest.mark.parametrize("text", [XML, TEXT, RSS], ids=["xml", "text", "rss"])
+def test_a_gzipped_sitemap_needs_no_trailer_and_may_have_several_members(text):
+    body = gzip.compress(text.encode())
+    in_two = gzip.compress(text[:30].encode()) + gzip.compress(text[30:].encode())
+    for each in (body[:-8], body[:-8] + bytes(8), body + b"<!-- cached -->", in_two):
+        assert (read(each).pages, read(each).fault) == (PAGES, None)
+
+
+@pytest.mark.parametrize(
+    "form", ["{}", "<urlset><url><loc>{}</loc></url></urlset>"], ids=["text", "xml"]
+)
+def test_a_gzipped_sitemap_that_is_cut_short_says_so_and_gives_no_half_url(form):
+    urls = [f"http://a.test/{number**5}/page" for number in range(500)]
+    text = form.format(("\n" if form == "{}" else "</loc></url><url><loc>").join(urls))
+    sitemap = read(gzip.compress(text.encode())[:2000])
+    assert 0 < len(sitemap.pages) < len(urls)
+    assert (sitemap.pages, sitemap.fault) == (urls[: len(sitemap.pages)], "it is cut short")
+
+
 def test_a_line_that_the_limit_cuts_is_no_url():
     assert read(b"http://a.test/one\nhttp://a.test/two", max_bytes=33).pages == [
         "http://a.test/one"

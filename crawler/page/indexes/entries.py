@@ -1,22 +1,19 @@
-"""The pages in a search index or a feed, each with its title and its text."""
+"""The pages in a search index, each with its title and its text."""
 
 import json
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
-from xml.etree.ElementTree import Element
 
 from selectolax.lexbor import LexborHTMLParser
 
-from crawler.page.dates import timestamp
 from crawler.page.indexes.pointers import Index
-from crawler.page.xml import local_name, parse_xml
 
 SHORTEST_STEM = 3
 
 _PLACES = ("location", "url", "href", "permalink")
-_TEXTS = ("text", "content", "content_text", "content_html", "body", "summary", "description")
+_TEXTS = ("text", "content", "body", "summary", "description")
 _ENDING = re.compile("e[dnr]?|al?|at[ei]?|i(?:ng?|on?|ve?|ze?|c)?|ly")
 """An English one, or as much of it as a steering word has kept."""
 _BARE_KEY = re.compile(r'("(?:[^"\\]|\\.)*+")|(?<=[{,])([\w$]++)(?=:)')
@@ -39,8 +36,6 @@ def entries(index: Index, body: bytes, words: Sequence[str]) -> list[Entry]:
 
     Sphinx keeps no text, only stems. An entry of its has those that may be one of `words`.
     """
-    if body.lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"<"):
-        return list(_of_feed(parse_xml(body)))
     try:
         data = _json_in(body.decode("utf-8-sig", errors="replace"))
         if "docnames" in data:
@@ -71,7 +66,7 @@ def _of_sphinx(data: dict[str, Any], ending: str, words: Sequence[str]) -> list[
             for page in pages if isinstance(pages, list) else [pages]:
                 terms[page].append(stems.get(term, term))
     return [
-        Entry(_sphinx_page(name, ending), _plain(title), " ".join(terms[page]))
+        Entry(_sphinx_page(name, ending), plain_text(title), " ".join(terms[page]))
         for page, (name, title) in enumerate(zip(data["docnames"], data["titles"], strict=True))
     ]
 
@@ -92,44 +87,27 @@ def _sphinx_page(name: str, ending: str) -> str:
 
 def _of_mdbook(data: dict[str, Any]) -> Iterator[Entry]:
     for number, section in data["index"]["documentStore"]["docs"].items():
-        yield Entry(str(data["doc_urls"][int(number)]), _plain(section["title"]), _text(section))
+        yield Entry(
+            str(data["doc_urls"][int(number)]), plain_text(section["title"]), _text(section)
+        )
 
 
 def _of_records(data: Any) -> Iterator[Entry]:
-    """As MkDocs, Just the Docs, Quarto, Documenter and JSON Feed have them."""
+    """Read the lists of MkDocs, Zensical, Just the Docs, Quarto and Documenter."""
     if isinstance(data, dict):
         data = data.get("docs", data.get("items", data.values()))
     for record in data:
         written = next((record[key] for key in _PLACES if key in record), None)
         if isinstance(written, str):
-            yield Entry(written, _plain(record.get("title") or ""), _text(record))
+            yield Entry(written, plain_text(record.get("title") or ""), _text(record))
 
 
 def _text(record: dict[str, Any]) -> str:
-    return " ".join(_plain(record[key]) for key in _TEXTS if isinstance(record.get(key), str))
+    return " ".join(plain_text(record[key]) for key in _TEXTS if isinstance(record.get(key), str))
 
 
-def _of_feed(root: Element) -> Iterator[Entry]:
-    if local_name(root) not in ("rss", "feed", "RDF"):
-        raise ValueError("it is no feed")
-    for item in (each for each in root.iter() if local_name(each) in ("item", "entry")):
-        written, title, texts, date = "", "", [], 0
-        for part in item:
-            name, text = local_name(part), " ".join(part.itertext())
-            if name == "link" and part.get("rel", "alternate") == "alternate":
-                written = written or part.get("href", text).strip()
-            elif name == "title":
-                title = title or _plain(text)
-            elif name in ("description", "encoded", "summary", "content", "category"):
-                texts.append(_plain(text) or part.get("term", ""))
-            elif name in ("updated", "published", "pubDate", "date"):
-                date = max(date, timestamp(text) or 0)
-        if written:
-            yield Entry(written, title, " ".join(texts), date or None)
-
-
-def _plain(text: str) -> str:
-    """Titles and texts are often HTML."""
+def plain_text(text: str) -> str:
+    """Return a title or a text without its markup, since many are HTML."""
     if "<" not in text and "&" not in text:
         return text.strip()
     body = LexborHTMLParser(text).body

@@ -6,21 +6,25 @@ from typing import Literal, NamedTuple
 
 from selectolax.lexbor import LexborNode
 
-from crawler.page import urls
+from crawler.page import media, urls
 
 MAX_PER_PAGE = 4
 INDEX_PLACES = {"search": "a search index", "feed": "a feed"}
 """What a link from an index has in place of a DOM path."""
 
 _FEED_TYPES = frozenset(f"application/{end}" for end in ("rss+xml", "atom+xml", "feed+json"))
-_OF_COMMENTS = re.compile(r"(?i)comment|comentari|kommentar|reacties|комментари|コメント|评论")
+_OF_COMMENTS = re.compile(
+    r"(?i)comment(?!ary|aries)|comentari|kommentar|reacties|комментари|コメント|评论"
+)
+_NAMED_BY_MDBOOK = re.compile(r"""path_to_searchindex_js\s*=\s*["']([^"'\s]+)""")
 _MKDOCS_MARKS = ("mkdocs", "js/base.js", "js/theme.js")
 _GENERATORS = (
     ("_static/documentation_options.js", "searchindex.js", ("",)),  # Sphinx
     ("_static/doctools.js", "searchindex.js", ("",)),
     ("search/main.js", "search/search_index.json", _MKDOCS_MARKS),
     ("assets/javascripts/bundle.", "search/search_index.json", ("mkdocs",)),  # its Material theme
-    ("elasticlunr.min.js", "searchindex.js", ("book.js",)),  # mdBook
+    ("assets/javascripts/bundle.", "search.json", ("zensical",)),
+    ("elasticlunr.min.js", "searchindex.js", ("book.js",)),  # mdBook, where it names no index
     ("assets/js/just-the-docs.js", "assets/js/search-data.json", ("",)),
     ("site_libs/quarto-search/quarto-search.js", "search.json", ("",)),
     ("search_index.js", "search_index.js", ("",)),  # Documenter.jl
@@ -40,23 +44,36 @@ class Index(NamedTuple):
 
 
 def indexes_of(
-    links: Sequence[LexborNode], scripts: Sequence[str], generator: str, base: str
+    links: Sequence[LexborNode], code: Sequence[LexborNode], generator: str, base: str
 ) -> tuple[Index, ...]:
-    """`links` are the page's <link> elements, and `scripts` the sources of its scripts."""
+    """Find them in a page's <link> elements, and in its `code`, which has its <script> elements."""
     search_page, pointed = None, []
     for said in (link.attrs for link in links):
-        relation = said.sget("rel")
-        if relation not in ("alternate", "search"):
+        relations = said.sget("rel").lower().split()
+        if "alternate" not in relations and "search" not in relations:
             continue
-        kind, written = said.sget("type").lower(), said.sget("href")
+        kind, written = media.media_type(said.sget("type")), said.sget("href")
         if kind == "application/opensearchdescription+xml":
             pointed.append(_index("opensearch", written, base))
-        elif relation == "search":
+        elif "search" in relations:
             search_page = written
         elif kind in _FEED_TYPES and not _OF_COMMENTS.search(said.sget("title") + written):
             pointed.append(_index("feed", written, base))
-    found = filter(None, [_by_generator(scripts, generator, search_page, base), *pointed])
-    return tuple(found)[:MAX_PER_PAGE]
+    scripts = list(filter(None, (node.attrs.sget("src") for node in code)))
+    own = _of_mdbook(code, scripts, base) or _by_generator(scripts, generator, search_page, base)
+    return tuple(filter(None, [own, *pointed]))[:MAX_PER_PAGE]
+
+
+def _of_mdbook(code: Sequence[LexborNode], scripts: Sequence[str], base: str) -> Index | None:
+    """Find an index with a hash in its name. The page loads it, or names it in a script."""
+    if not any("elasticlunr" in script for script in scripts):
+        return None
+    named = (name for node in code for name in _NAMED_BY_MDBOOK.findall(node.text()))
+    for written in [*named, *scripts]:
+        folder, slash, name = written.rpartition("/")
+        if name.startswith("searchindex"):
+            return _below(folder + slash, name, base)
+    return None
 
 
 def _by_generator(

@@ -49,9 +49,8 @@ def parse(
     title, canonical = _title(tree), _canonical(found["link"], finder.base, limits)
     metas = [meta for meta in found["meta"] if "content" in meta.attrs]
     named, refresh = _named(metas), _refresh(metas, finder.base, limits)
-    scripts = [source for code in found["code"] if (source := code.attrs.sget("src"))]
     generator = " ".join(said for name, said in named if name == "generator").lower()
-    indexes = indexes_of(found["link"], scripts, generator, finder.base)
+    indexes = indexes_of(found["link"], found["code"], generator, finder.base)
     spoken = outgoing_encoding(encoding, body)
     form = search_forms.in_forms(found["form"], url, finder.base, spoken)
 

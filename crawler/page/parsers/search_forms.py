@@ -1,4 +1,4 @@
-"""How to search a site, as its own form or its OpenSearch description says."""
+"""How to search a site, as its own form says."""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -8,19 +8,17 @@ from selectolax.lexbor import LexborNode
 
 from crawler.page import actions, urls
 from crawler.page.search_form import PLACEHOLDER, SEARCH_WORD, SearchForm
-from crawler.page.xml import local_name, parse_xml
 
 MAX_TEMPLATE = 1000
+STAND_IN = "searchTermsGoHere"
+"""It holds the place of the query while a URL is normalised."""
 
 _USUAL_FIELDS = frozenset({"q", "s", "query", "keyword", "keywords", "keys", "kw", "terms"})
 _OTHER_PURPOSE = re.compile(r"(?i)subscri|newsletter|e-?mail|log.?in|sign.?(in|up)|comment|\bcart")
 _LABELS = ("action", "id", "class", "role", "name", "type", "placeholder", "aria-label", "title")
 _TEXT_TYPES = ("", "text", "search")
 _SILENT_TYPES = ("button", "image", "reset")
-_PARAMETER = re.compile(r"[^?&]*=\{[^{}]*\?\}&?")
-_DEFAULTS = {"startIndex": "1", "startPage": "1", "count": "50", "language": "*"}
-_STAND_IN = "searchTermsGoHere"
-_PLACE = re.compile(rf"^[^?]*/{_STAND_IN}|[?&][^=&]+=[^&]*{_STAND_IN}")
+_PLACE = re.compile(rf"^[^?]*/{STAND_IN}|[?&][^=&]+=[^&]*{STAND_IN}")
 
 
 def in_forms(forms: Iterable[LexborNode], url: str, base: str, encoding: str) -> SearchForm | None:
@@ -28,23 +26,6 @@ def in_forms(forms: Iterable[LexborNode], url: str, base: str, encoding: str) ->
     encoding = "utf-8" if encoding.startswith("utf") else encoding
     found = list(filter(None, (_of_form(form, url, base, encoding) for form in forms)))
     return min(found, key=lambda form: urls.site(form.template) != urls.site(url), default=None)
-
-
-def in_description(url: str, body: bytes) -> SearchForm | None:
-    """OpenSearch 1.1. Raises a ValueError for a file that cannot be read."""
-    for element in parse_xml(body):
-        is_get = element.get("method", "get").lower() == "get"
-        if local_name(element) == "Url" and is_get and "html" in element.get("type", ""):
-            template = _PARAMETER.sub("", element.get("template", "")[:MAX_TEMPLATE]).rstrip("&")
-            if fields := [(p.get("name", ""), p.get("value", "")) for p in element]:
-                template += "?&"["?" in template] + urlencode(fields, safe="{}")
-            template = re.sub(r"\{(\w+)\}", _default, template.replace(PLACEHOLDER, _STAND_IN, 1))
-            return _checked(urls.resolve(template, url), "utf-8")
-    return None
-
-
-def _default(parameter: re.Match[str]) -> str:
-    return "UTF-8" if parameter[1].endswith("Encoding") else _DEFAULTS.get(parameter[1], "")
 
 
 def _of_form(form: LexborNode, url: str, base: str, encoding: str) -> SearchForm | None:
@@ -59,16 +40,16 @@ def _of_form(form: LexborNode, url: str, base: str, encoding: str) -> SearchForm
         return None
     fields = list(_submitted(controls))
     query = urlencode(fields, encoding=encoding, errors="xmlcharrefreplace")
-    return _checked(f"{target.partition('?')[0]}?{query}", encoding)
+    return checked(f"{target.partition('?')[0]}?{query}", encoding)
 
 
-def _checked(url: str | None, encoding: str) -> SearchForm | None:
-    """The query must not choose the host, and the request must not act."""
+def checked(url: str | None, encoding: str) -> SearchForm | None:
+    """Return the search at a URL, unless the query would choose the host, or the request act."""
     if not url or len(url) > MAX_TEMPLATE or not _PLACE.search(url[len(urls.origin(url)) :]):
         return None
-    if url.count(_STAND_IN) > 1 or actions.url_acts(url, is_logged_in=True):
+    if STAND_IN.lower() in urls.origin(url) or actions.url_acts(url, is_logged_in=True):
         return None
-    return SearchForm(url.replace(_STAND_IN, PLACEHOLDER), encoding)
+    return SearchForm(url.replace(STAND_IN, PLACEHOLDER), encoding)
 
 
 def _is_live(control: LexborNode) -> bool:
@@ -103,7 +84,7 @@ def _submitted(controls: list[LexborNode]) -> Iterator[tuple[str, str]]:
         if not name or (kind == "submit" and control is not first_button):
             continue
         if kind in _TEXT_TYPES:
-            yield name, _STAND_IN
+            yield name, STAND_IN
         elif kind == "select":
             if option := control.css_first("option[selected]") or control.css_first("option"):
                 has_value = "value" in option.attrs
