@@ -13,6 +13,7 @@ _WORD = regex.compile(
     rf"[{_UNSPACED}]\p{{M}}*|[[\p{{L}}\p{{M}}\p{{N}}]--[{_UNSPACED}]]+(?:(?:\+\+|(?<=\b.)#)(?!\w))?",
     regex.VERSION1,
 )
+_UNSPACED_RUN = regex.compile(rf"(?:[{_UNSPACED}]\p{{M}}*+[\s\u200b]*+)++")
 _IS_UNSPACED = regex.compile(f"[{_UNSPACED}]")
 # In most other scripts, a mark makes another letter.
 _ACCENT = regex.compile(r"(?<=[\p{Latin}\p{Greek}\p{Arabic}\p{Hebrew}])\p{Mn}+")
@@ -35,8 +36,16 @@ FUNCTION_WORDS = frozenset(
 
 def words(text: str) -> list[str]:
     """In small letters. In a script that is written without spaces, each character is one."""
-    joined = text.replace("\N{SOFT HYPHEN}", "")
-    return _WORD.findall(unicodedata.normalize("NFKC", joined).casefold())
+    return _WORD.findall(_folded(text))
+
+
+def unspaced_runs(text: str) -> list[str]:
+    """Return the stretches in scripts without spaces, each up to a stop or another script."""
+    return _UNSPACED_RUN.findall(_folded(text))
+
+
+def _folded(text: str) -> str:
+    return unicodedata.normalize("NFKC", text.replace("\N{SOFT HYPHEN}", "")).casefold()
 
 
 def plain_words(text: str) -> list[str]:

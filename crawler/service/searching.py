@@ -7,7 +7,7 @@ from crawler.errors import Fault, InputError
 from crawler.records import Goal
 from crawler.service.contents import Contents
 from crawler.store.results import Results
-from crawler.store.text_index import TextIndex, terms_of
+from crawler.store.text_index import TextIndex, terms_of_query
 
 MAX_QUERY = 500
 PAGES_PER_WRITE = 20
@@ -25,7 +25,7 @@ def search(
     """The goals that the index lacks are read first. An interruption keeps what was done."""
     if len(words) > MAX_QUERY:
         raise InputError.in_fields(Fault("q", f"a search can have {MAX_QUERY} characters at most"))
-    if not (terms := terms_of(words)):
+    if not (terms := terms_of_query(words)):
         raise InputError.in_fields(Fault("q", "a search must have a word in it"))
     texts = (
         (number, f"{title}\n{contents.read(results, number, url, ['text']).text or ''}")

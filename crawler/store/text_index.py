@@ -1,31 +1,68 @@
-"""Full-text search of goals: FTS5 in SQLite, and a GIN index of tsvectors in Postgres.
+"""Full-text search of goals: FTS5 in SQLite, and a GIN index of arrays in Postgres.
 
 Both are given words that are already cut and normalised, so that both find the same goals.
 """
 
 from collections.abc import Iterator, Mapping
-from itertools import pairwise
+from itertools import chain
 
+import regex
 from sqlalchemy import ColumnElement, Integer, TextClause, column, func, select, text
 
-from crawler.page.words import is_unspaced, roots, words
+from crawler.page.words import is_unspaced, roots, unspaced_runs, words
 from crawler.store import tables
 from crawler.store.database import Database
 from crawler.store.inheritance import at_home, at_page, hold_off_deletions
 
 MAX_TERM = 60
-MAX_BYTES = 800_000
-"""Of one page's distinct terms. Postgres takes no tsvector of more than 1 MB."""
+LONGEST_GRAM = 3
+"""With pairs alone, 東京都 would be found on a page that has only 東京 and 京都."""
+
+_IN_POSTGRES = """string_to_array(terms COLLATE "C", ' ')"""
+"""The expression that the index is on. A tsvector could hold no more than 1 MB of a page."""
+_HANGUL = regex.compile(r"\p{Hangul}")
+_GLYPH_VARIANT = regex.compile(r"\p{Variation_Selector}")
 
 _pages, _goals, _terms = tables.pages.c, tables.goals.c, tables.search_terms.c
 
 
-def terms_of(written: str) -> list[str]:
-    """Each word's English stem, once. In a script without spaces, pairs of characters count too."""
-    found = words(written)
-    pairs = [a + b for a, b in pairwise(found) if is_unspaced(a) and is_unspaced(b)]
-    stems = (min(roots(word[:MAX_TERM], "en")) for word in dict.fromkeys(found))
-    return list(dict.fromkeys(filter(None, [*stems, *pairs])))
+def terms_of_query(query: str) -> list[str]:
+    """Return the terms that a page must have. Words with a space between them may lie apart."""
+    query = _GLYPH_VARIANT.sub("", query)
+    terms = [_stem(word) for word in words(query) if not is_unspaced(word)]
+    for run in unspaced_runs(query):
+        for characters in map(words, run.split()):
+            terms += _grams(characters, min(len(characters), LONGEST_GRAM))
+    return list(dict.fromkeys(filter(None, terms)))
+
+
+def _terms_of_page(written: str) -> list[str]:
+    """Return each word's stem, and in scripts without spaces each run of a few characters."""
+    written = _GLYPH_VARIANT.sub("", written)
+    stems = map(_stem, dict.fromkeys(words(written)))
+    grams = chain.from_iterable(map(_grams_of_run, unspaced_runs(written)))
+    return list(dict.fromkeys(filter(None, chain(stems, grams))))
+
+
+def _grams_of_run(run: str) -> Iterator[str]:
+    """Yield them across spaces too, because a line may be wrapped in the middle of a word.
+
+    A space in Korean does end a word, though writers differ on whether a compound has one.
+    """
+    characters = words(run)
+    for part in map(words, run.split()) if _HANGUL.search(run) else [characters]:
+        yield from _grams(part, 2)
+    yield from _grams(characters, LONGEST_GRAM)
+
+
+def _grams(characters: list[str], size: int) -> Iterator[str]:
+    for start in range(len(characters) - size + 1):
+        yield "".join(characters[start : start + size])[:MAX_TERM]
+
+
+def _stem(word: str) -> str:
+    word = word[:MAX_TERM]
+    return word if is_unspaced(word) else min(roots(word, "en"))
 
 
 class TextIndex:
@@ -48,7 +85,7 @@ class TextIndex:
 
     def add(self, texts: Mapping[int, str]) -> None:
         """Under each page's home, so that a refresh or a refinement has them too."""
-        terms = {number: " ".join(_fitting(terms_of(each))) for number, each in texts.items()}
+        terms = {number: " ".join(_terms_of_page(each)) for number, each in texts.items()}
         homes = select(
             _pages.number,
             func.coalesce(_pages.home_crawl, _pages.crawl_id),
@@ -73,14 +110,6 @@ class TextIndex:
             found = text(f"SELECT rowid FROM {tables.FTS} WHERE {tables.FTS} MATCH :query")
             matches = _terms.id.in_(found.bindparams(query=query).columns(column("rowid", Integer)))
         else:
-            query = " & ".join(f"'{term}'" for term in terms)
-            matches = text(f"{tables.TSVECTOR} @@ CAST(:query AS tsquery)").bindparams(query=query)
+            has_terms = text(f"{_IN_POSTGRES} @> string_to_array(:query, ' ')")
+            matches = has_terms.bindparams(query=" ".join(terms))
         return select(_terms.id).where(at_home(tables.search_terms), matches).exists()
-
-
-def _fitting(terms: list[str]) -> Iterator[str]:
-    size = 0
-    for term in terms:
-        if (size := size + len(term.encode()) + 5) > MAX_BYTES:
-            return
-        yield term

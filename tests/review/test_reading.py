@@ -23,6 +23,12 @@ TEXTS = {
     "/cafe": "Le Café de l'Opéra, in C++ and C#.",
     "/tokyo": "東京都の天気は晴れです",
     "/kyoto": "京都と東の山",
+    "/japanese": "使用済みの電池は店頭で回収します。iPhone15のﾊﾞｯﾃﾘｰも。葛\U000e0100飾区",
+    "/chinese": "废旧电池可以在商店回\n收。京都、东京",
+    "/korean": "배터리를 매장에서 회수합니다",
+    "/society": "배터리 산업과 사회 수준",
+    "/thai": "ร้านค้ารับคืนแบตเตอรี่เก่าเพื่อรีไซเคิล",
+    "/places": "東京から京都へ",
     "/odd": f"AND NOT near(x) 'quote' a:* \\ {'z' * 5000}",
 }
 SEARCHES = {
@@ -31,8 +37,20 @@ SEARCHES = {
     "cafe opera": {"/cafe"},
     "c++": {"/cafe"},
     "c": set(),
-    "東京": {"/tokyo"},
-    "京都": {"/tokyo", "/kyoto"},
+    "東京": {"/tokyo", "/places"},
+    "京都": {"/tokyo", "/kyoto", "/places", "/chinese"},
+    "東京都": {"/tokyo"},
+    "電池 回収": {"/japanese"},
+    "回収\u3000電池、店": {"/japanese"},
+    "電池 天気": set(),
+    "バッテリー iphone15": {"/japanese"},
+    "iPhone15のバッテリー": {"/japanese"},
+    "葛飾": {"/japanese"},
+    "电池 回收": {"/chinese"},
+    "都东": set(),
+    "배터리 회수": {"/korean"},
+    "배터리산업": {"/society"},
+    "รีไซเคิล แบตเตอรี่": {"/thai"},
     "NOT \"near(\" 'quote' a:* & | \\ \0 \udc80": {"/odd"},
     "z" * 400: {"/odd"},
     "groundwater": {"/wells.pdf"},
@@ -56,6 +74,12 @@ def test_both_databases_find_the_same_goals(run, crawls, serve):
     assert list(crawls.search(crawl.id, "heading", after=second.page_number)) == [newest]
     with pytest.raises(InputError, match="must have a word"):
         crawls.search(crawl.id, "?!")
+
+
+def test_the_last_of_very_many_words_is_found(run, crawls, serve):
+    text = " ".join(f"{number:050}" for number in range(25_000))
+    crawl, goals = run(serve({"/": f"<p>gold {text} zebra"}).url)
+    assert list(crawls.search(crawl.id, "gold zebra")) == goals != []
 
 
 @embedded_only
