@@ -106,3 +106,26 @@ def test_a_long_curve_is_thinned(settings, crawls, spec):
     store_goals(settings, crawl.id, 1001, b"")
     curve = [(point.pages, point.goals) for point in crawls.curve(crawl.id)]
     assert curve == [(n, n) for n in [*range(0, 1001, 3), 1001]]
+
+
+@embedded_only
+def test_a_warc_has_each_header_address_and_title_in_any_script(serve, run, crawls):
+    sent = {
+        "Link": '</café>; rel="preload"',
+        "Content-Disposition": 'inline; filename="電池.html"',
+        "X-Note": "é; a=b",
+    }
+    raw = {name: value.encode().decode("latin-1") for name, value in sent.items()}
+    home = '<meta charset="utf-8">' + page("/é?q=電 池", title="Café\r\n電池")
+    path = "/%C3%A9?q=%E9%9B%BB%20%E6%B1%A0"
+    site = serve({"/": home, path: Reply("gold", headers=raw)})
+    crawl, _ = run(site.url)
+    for format in ("warc", "warc.gz"):
+        file = io.BytesIO(b"".join(crawls.export(crawl.id, format, all_pages=True)))
+        records = {
+            each.rec_headers["WARC-Target-URI"]: (each.http_headers, each.content_stream().read())
+            for each in ArchiveIterator(file, check_digests="raise")
+        }
+        headers, body = records[site.url + path]
+        assert ({name: headers[name] for name in sent}, body) == (sent, b"gold")
+        assert "title: Café 電池\r\n" in records[f"{site.url}/"][1].decode()

@@ -15,6 +15,16 @@ from crawler.store.rows import BodyRow
 from crawler.version import __version__
 
 
+class _Head(StatusAndHeaders):  # type: ignore[misc]
+    """A response's head, which is written in UTF-8 as it came.
+
+    warcio would rewrite a value that is not ASCII, and fails on some, such as that of `Link`.
+    """
+
+    def to_ascii_bytes(self, filter_func: object = None) -> bytes:
+        return bytes(self.to_bytes(filter_func))
+
+
 def write(source: Source, *, gzip: bool) -> Iterator[bytes]:
     results = source.results
     file = io.BytesIO()
@@ -45,7 +55,7 @@ def _response(page: Page, kept: BodyRow) -> Mapping[str, Any]:
     status = f"{code} {responses.get(code, 'OK')}"
     return {
         "record_type": "response",
-        "http_headers": StatusAndHeaders(status, headers, protocol="HTTP/1.1"),
+        "http_headers": _Head(status, headers, protocol="HTTP/1.1"),
         "payload": io.BytesIO(kept.body),
         "length": len(kept.body),
     }
