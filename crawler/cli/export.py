@@ -1,18 +1,32 @@
 """`forager export`: a stored crawl as a file, or as a folder of Markdown."""
 
+import errno
 import os
+import signal
 import sys
+from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from crawler.cli.flags import CrawlId, Text, flag
-from crawler.cli.terminal import printable
-from crawler.errors import InputError
+from crawler.cli.terminal import abandon_stdout, printable
+from crawler.errors import ForagerError, InputError
 
 if TYPE_CHECKING:
     from crawler.records import Crawl
+
+_OF_A_WRONG_PATH = (
+    errno.ENOENT,
+    errno.ENOTDIR,
+    errno.EISDIR,
+    errno.EACCES,
+    errno.EPERM,
+    errno.EROFS,
+    errno.ELOOP,
+    errno.ENAMETOOLONG,
+)
 
 
 def export(
@@ -40,26 +54,41 @@ def export(
     named = _named_format(output) if output else None
     chosen = format or named or "jsonl"
     _check_place(chosen, output)
+    _unwind_on_signals()
     if output and chosen == "markdown" and not output.lower().endswith(".zip"):
         files = Crawls().export_markdown(crawl_id, output, all_pages=all_pages)
         print(f"Wrote {count(files, 'Markdown file')} to {printable(output)}.", file=sys.stderr)
         return
-    # Before the file is opened, so that a wrong id or format does not empty it.
     crawls = Crawls()
     if output and not format:
         chosen = _answers_format(output, crawls.get(crawl_id, abridge=True)) or chosen
-    chunks = crawls.export(crawl_id, chosen, all_pages=all_pages)
-    if output is None:
-        sys.stdout.buffer.writelines(chunks)
-        return
-    try:
-        file = Path(output).open("wb")  # noqa: SIM115
-    except OSError as error:
-        raise InputError(f"cannot write {output}: {error.strerror}") from None
-    with file:
-        file.writelines(chunks)
-    if not (format or named):
+    _write(crawls.export(crawl_id, chosen, all_pages=all_pages), output)
+    if output and not (format or named):
         print(f"Wrote JSON lines to {printable(output)}. See --format.", file=sys.stderr)
+
+
+def _unwind_on_signals() -> None:
+    """Make `kill` and a closed terminal end the export as Ctrl-C does, which leaves no part."""
+    for each in (signal.SIGTERM, signal.SIGHUP):
+        if signal.getsignal(each) == signal.SIG_DFL:  # `nohup` has said otherwise
+            signal.signal(each, lambda number, _frame: sys.exit(128 + number))
+
+
+def _write(chunks: Iterator[bytes], output: str | None) -> None:
+    from crawler.store.exports.files import write_whole
+
+    try:
+        if output is None:
+            sys.stdout.buffer.writelines(chunks)
+            sys.stdout.buffer.flush()
+        else:
+            write_whole(Path(output), chunks)
+    except BrokenPipeError:
+        raise  # the reader has had enough, which is no error
+    except OSError as error:
+        abandon_stdout()
+        kind = InputError if error.errno in _OF_A_WRONG_PATH else ForagerError
+        raise kind(f"cannot write {output or 'to stdout'}: {error.strerror}") from None
 
 
 def _named_format(output: str) -> str | None:

@@ -16,6 +16,7 @@ from pathvalidate import sanitize_filename
 from crawler.errors import InputError, SaveError
 from crawler.page import urls
 from crawler.records import Page, PageContent
+from crawler.store.exports.files import write_whole
 from crawler.store.exports.source import Source
 from crawler.store.folder import MAX_STEM_BYTES
 
@@ -49,7 +50,7 @@ def write_folder(source: Source, folder: Path) -> int:
     try:
         for page, data in _files(source):
             name = _free_name(page, taken, partial(_is_ours, folder, data))
-            (folder / name).write_bytes(data)
+            write_whole(folder / name, [data])
     except OSError as error:
         raise SaveError(folder, error) from None
     return len(taken)
