@@ -2,7 +2,8 @@
 
 import logging
 from collections.abc import Callable, Sequence
-from functools import lru_cache
+from contextlib import suppress
+from functools import lru_cache, partial
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
@@ -15,6 +16,8 @@ from crawler.errors import InputError, quoted, shortened
 WEIGHTS = ("onnx/model_quantized.onnx", "model_quantized.onnx", "onnx/model.onnx", "model.onnx")
 """The first that a model has is taken."""
 TOKENIZER = "tokenizer.json"
+REVISIONS = {"Xenova/all-MiniLM-L6-v2": "751bff37182d3f1213fa05d7196b954e230abad9"}
+"""The default model is pinned, so that no later upload changes the order of a crawl."""
 MAX_TOKENS = 48
 BATCH = 32
 
@@ -71,40 +74,57 @@ def load_embedder(model: str) -> Embedder:
         embedder = Embedder(*_files(model))
         embedder(["a trial"])
     except Exception as error:  # these libraries share no base class for their errors
-        cause = shortened(" ".join(str(error).split()), 200)
+        cause = shortened(" ".join(_cause(error).split()), 200)
         raise NoModelError(
             f"FORAGER_EMBEDDING_MODEL: cannot load {quoted(model)}: {cause}"
         ) from None
     return embedder
 
 
+def _cause(error: BaseException) -> str:
+    """Say what went wrong. The hub's client hides a failed request behind a general error."""
+    from huggingface_hub.errors import HfHubHTTPError, LocalEntryNotFoundError
+
+    if isinstance(error, LocalEntryNotFoundError) and error.__cause__:
+        error = error.__cause__
+        if not isinstance(error, HfHubHTTPError):
+            return f"a request to the hub has failed: {str(error) or type(error).__name__}"
+    if not isinstance(error, HfHubHTTPError):
+        return str(error)
+    response = error.response
+    answer = f"the hub answers HTTP {response.status_code} {response.reason_phrase}"
+    if response.status_code in (401, 403, 404):  # it does not tell a private model from none
+        return f"{answer}: check the model's name, and HF_TOKEN if it needs one"
+    return answer
+
+
 def _files(model: str) -> tuple[Path, Path]:
     """A model that has been downloaded is used without asking the hub again."""
     folder = Path(model).expanduser()
     if folder.is_dir():
-        return _found(lambda name: folder / name)
+        return _found(lambda name: folder / name, FileNotFoundError)
     if model.startswith(("/", ".", "~")):
         raise FileNotFoundError("there is no such folder")
     from huggingface_hub import hf_hub_download
+    from huggingface_hub.errors import LocalEntryNotFoundError, RemoteEntryNotFoundError
 
+    download = partial(hf_hub_download, model, revision=REVISIONS.get(model))
     try:
-        return _found(lambda name: hf_hub_download(model, name, local_files_only=True))
+        return _found(partial(download, local_files_only=True), LocalEntryNotFoundError)
     except FileNotFoundError:
         log.info("Downloading the model %s", model)
-    hf_hub_download(model, TOKENIZER)  # so that a hub that is out of reach is named as the cause
-    return _found(lambda name: hf_hub_download(model, name))
+    return _found(download, RemoteEntryNotFoundError)
 
 
-def _found(place_of: Callable[[str], str | Path]) -> tuple[Path, Path]:
-    from huggingface_hub.errors import EntryNotFoundError
+def _found(place_of: Callable[[str], object], absent: type[Exception]) -> tuple[Path, Path]:
+    """Return the weights and the tokenizer. Only the error `absent` says that one is missing."""
 
     def first_of(*names: str) -> Path:
         for name in names:
-            try:
-                if (path := Path(place_of(name))).is_file():
+            with suppress(absent):
+                path = Path(str(place_of(name)))
+                if path.is_file():
                     return path
-            except EntryNotFoundError:
-                continue
         raise FileNotFoundError(f"it has no {names[-1]}")
 
     return first_of(*WEIGHTS), first_of(TOKENIZER)

@@ -1,13 +1,17 @@
+import re
 import shutil
 import subprocess
 import sys
+import time
+from functools import partial
 
 import numpy as np
 import pytest
 
 from crawler import Crawls, InputError, Settings
-from crawler.embedding import TOKENIZER, WEIGHTS, NoModelError, load_embedder
+from crawler.embedding import REVISIONS, TOKENIZER, WEIGHTS, NoModelError, load_embedder
 from tests.support.marks import embedded_only
+from tests.support.site import Reply
 from tests.support.waiting import wait_until
 
 MODEL = Settings().embedding_model
@@ -38,8 +42,9 @@ def test_links_that_mean_the_goal_come_first_though_none_has_its_word(embed, ser
 def test_a_model_is_taken_from_a_folder(embed, tmp_path):
     from huggingface_hub import hf_hub_download
 
-    shutil.copy(hf_hub_download(MODEL, WEIGHTS[0], local_files_only=True), tmp_path / "model.onnx")
-    shutil.copy(hf_hub_download(MODEL, TOKENIZER, local_files_only=True), tmp_path)
+    cached = partial(hf_hub_download, MODEL, revision=REVISIONS[MODEL], local_files_only=True)
+    shutil.copy(cached(WEIGHTS[0]), tmp_path / "model.onnx")
+    shutil.copy(cached(TOKENIZER), tmp_path)
     texts = ["dog " * 500, "", "tax"]
     vectors = load_embedder(str(tmp_path))(texts)
     assert np.allclose(np.linalg.norm(vectors, axis=1), 1)
@@ -90,3 +95,56 @@ def test_without_the_extra_one_line_says_what_to_install(serve):
 def test_other_strategies_refuse_it(spec):
     with pytest.raises(InputError, match="semantic: only the strategy auto"):
         Crawls().start(spec("http://a.test/", semantic=True))
+
+
+LOAD_WITHOUT_PAUSES = f"""
+from crawler.embedding import load_embedder
+import time
+time.sleep = lambda _: None
+load_embedder({MODEL!r})
+"""
+
+
+def answer_head(handler):
+    handler.close_connection = True  # the client must not take the body for its next answer
+    handler.do_GET()
+
+
+def stalling():
+    time.sleep(1.5)
+    yield b""
+
+
+def stalled(_headers):
+    about = {"ETag": '"2"', "X-Repo-Commit": REVISIONS[MODEL], "X-Linked-Size": "9"}
+    return Reply(chunks=stalling(), headers=about)
+
+
+@pytest.mark.parametrize(
+    ("reply", "cause"),
+    [
+        (Reply(status=503), "the hub answers HTTP 503"),
+        (Reply(status=429), "the hub answers HTTP 429"),
+        (Reply(status=401), "the hub answers HTTP 401 .*HF_TOKEN"),
+        (Reply(raw=b""), "a request to the hub has failed: .*disconnected"),
+        (stalled, ".*timed out"),
+        (Reply(status=404, headers={"X-Error-Code": "EntryNotFound"}), "it has no model.onnx"),
+    ],
+    ids=["503", "429", "401", "dropped", "timeout", "absent"],
+)
+def test_the_true_cause_is_given_when_the_hub_sends_no_weights(
+    serve, tmp_path, monkeypatch, reply, cause
+):
+    monkeypatch.setattr("tests.support.site._Handler.do_HEAD", answer_head, raising=False)
+    folder = f"/{MODEL}/resolve/{REVISIONS[MODEL]}"
+    tokenizer = Reply("{}", headers={"ETag": '"1"', "X-Repo-Commit": REVISIONS[MODEL]})
+    hub = serve(
+        {f"{folder}/{name}": reply for name in WEIGHTS} | {f"{folder}/{TOKENIZER}": tokenizer}
+    )
+    settings = {"HF_ENDPOINT": hub.url, "HF_HOME": str(tmp_path), "HF_HUB_ETAG_TIMEOUT": "1"}
+    settings |= {"HF_HUB_DOWNLOAD_TIMEOUT": "1", "HF_HUB_DISABLE_TELEMETRY": "1"}
+    done = subprocess.run(
+        [sys.executable, "-c", LOAD_WITHOUT_PAUSES], env=settings, capture_output=True, text=True
+    )
+    assert re.search(f"cannot load .*: {cause}", done.stderr.splitlines()[-1])
+    assert f"{folder}/{WEIGHTS[0]}" in hub.log
