@@ -135,7 +135,10 @@ _WORDINGS = {
         "A refresh fetches them again, and {option} all would have kept them.",
     ),
     Cause.UNREAD: _Wording(
-        "Files whose text was not read, or only in part", None, None, "The note of each says why."
+        "Files and pages whose text was not read, or only in part",
+        None,
+        None,
+        "The note of each says why.",
     ),
     Cause.SHELLS: _Wording(
         "Pages that seem to need JavaScript", "--render", "render", "See {option} auto."

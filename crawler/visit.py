@@ -46,7 +46,7 @@ class Visit(BaseModel):
     limits: list[str] = []
     """Those that have cut it short or kept it out, by their fields in the settings."""
     is_partly_read: bool = False
-    """Whether it is a file of which some or all of the text is missing."""
+    """Whether some or all of a file's text is missing, or the end of a field."""
     is_login_form: bool = False
     status: int | None = None
     media_type: str | None = None

@@ -39,3 +39,10 @@ def upgrade() -> None:
         "UPDATE pages SET etag = NULL, last_modified = NULL "
         "WHERE awaits_body OR home_crawl IS NOT NULL"
     )
+    op.execute("DELETE FROM search_terms")  # the next search makes them again, in their new form
+    if op.get_bind().dialect.name == "postgresql":
+        op.execute("DROP INDEX search_fts")
+        op.execute(
+            """CREATE INDEX search_fts ON search_terms
+            USING gin (string_to_array(terms COLLATE "C", ' '))"""
+        )

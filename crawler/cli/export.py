@@ -55,16 +55,19 @@ def export(
     chosen = format or named or "jsonl"
     _check_place(chosen, output)
     _unwind_on_signals()
-    if output and chosen == "markdown" and not output.lower().endswith(".zip"):
-        files = Crawls().export_markdown(crawl_id, output, all_pages=all_pages)
-        print(f"Wrote {count(files, 'Markdown file')} to {printable(output)}.", file=sys.stderr)
-        return
     crawls = Crawls()
-    if output and not format:
-        chosen = _answers_format(output, crawls.get(crawl_id, abridge=True)) or chosen
-    _write(crawls.export(crawl_id, chosen, all_pages=all_pages), output)
-    if output and not (format or named):
-        print(f"Wrote JSON lines to {printable(output)}. See --format.", file=sys.stderr)
+    crawl = crawls.get(crawl_id, abridge=True)
+    if output and chosen == "markdown" and not output.lower().endswith(".zip"):
+        files = crawls.export_markdown(crawl.id, output, all_pages=all_pages)
+        print(f"Wrote {count(files, 'Markdown file')} to {printable(output)}.", file=sys.stderr)
+    else:
+        if output and not format:
+            chosen = _answers_format(output, crawl) or chosen
+        _write(crawls.export(crawl.id, chosen, all_pages=all_pages), output)
+        if output and not (format or named):
+            print(f"Wrote JSON lines to {printable(output)}. See --format.", file=sys.stderr)
+    for loss in crawl.kept_out:
+        print(printable(loss.message), file=sys.stderr)
 
 
 def _unwind_on_signals() -> None:

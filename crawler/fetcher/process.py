@@ -16,6 +16,7 @@ from crawler.known_page import GONE_STATUSES, KnownPage
 from crawler.page import challenges, fingerprint, logins, media, scripts
 from crawler.page.directives import RobotsTags, read_refresh, robots_tags
 from crawler.page.document import Document
+from crawler.page.extract.fields import cut_fields
 from crawler.page.indexes.pointers import Index
 from crawler.page.known_links import KnownLinks
 from crawler.page.limits import Omission, PageLimits
@@ -134,13 +135,15 @@ def _judged(response: Response, document: Document, rules: PageRules) -> Visit:
         # An export cannot make the content of a file that is too large to keep, so it is made now.
         forms = frozenset(FORMS) if is_wanted and not fits else rules.wanted.forms
         content, shown = _contents(document, rules.wanted._replace(forms=forms), verdict)
+    cuts = cut_fields(content.fields) if content else []
+    is_file_cut = bool(document.omissions) and not document.is_html
     return Visit(
         url=document.url,
         outcome=outcome,
         detail=detail,
-        notes=[note for note, _ in document.omissions if note],
+        notes=[note for note, _ in document.omissions if note] + cuts,
         limits=[setting for _, setting in document.omissions if setting],
-        is_partly_read=bool(document.unread or (document.omissions and not document.is_html)),
+        is_partly_read=bool(document.unread or is_file_cut or cuts),
         is_login_form=is_login_form,
         status=response.status,
         media_type=document.media_type,

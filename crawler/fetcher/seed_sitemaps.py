@@ -14,6 +14,7 @@ from crawler.visit import Visit
 
 SITEMAP_TYPES = media.MediaTypes(
     frozenset({"text/xml", "text/plain", "application/gzip"})
+    | {"application/feed+json", "application/json"}
     | {f"application/{feed}+xml" for feed in ("rss", "atom", "rdf")}
 )
 

@@ -105,7 +105,7 @@ class Sitemaps:
 
     async def of_seed(self, response: Response, send: Send) -> Listing | None:
         """None unless the seed is itself a sitemap or a feed."""
-        if not re.match(rb"\x1f\x8b|[\s\xef\xbb\xbf]*(<|https?://)", response.body.data):
+        if not re.match(rb"\x1f\x8b|[\s\xef\xbb\xbf]*([<{]|https?://)", response.body.data):
             return None
         sitemap = await self._parse(response)
         if not (sitemap.pages or sitemap.sitemaps):

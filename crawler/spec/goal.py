@@ -14,7 +14,7 @@ from pydantic import (
 
 from crawler.errors import quoted
 from crawler.page import media, urls
-from crawler.page.extract.fields import check_selector
+from crawler.page.css import check_selector
 from crawler.page.parsers import READABLE
 from crawler.page.text import clean
 from crawler.page.words import words

@@ -226,7 +226,6 @@ search_terms = Table(
 )
 FTS = "search_fts"
 """Their full-text index. Each database has its own kind, which only the migrations describe."""
-TSVECTOR = "array_to_tsvector(string_to_array(terms, ' '))"
 
 
 def is_described(name: str | None, *_: object) -> bool:

@@ -10,6 +10,7 @@ import psycopg
 import pytest
 
 from crawler import Crawls
+from crawler.records import NO_BODY
 from tests.release.interface import offered
 from tests.release.stored import everything, routes_of, with_event
 from tests.support.waiting import wait_until
@@ -55,7 +56,7 @@ def limited_to(old, new):
         return {key: limited_to(old[key], new[key]) for key in old if key in new}
     if isinstance(old, list) and isinstance(new, list) and len(old) == len(new):
         return list(map(limited_to, old, new))
-    return new
+    return old if new == NO_BODY and not old else new  # a release did not mark such goals
 
 
 def in_state(recorded, state):

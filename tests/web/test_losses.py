@@ -45,6 +45,7 @@ def test_a_file_that_is_not_read_whole_says_so_everywhere(serve, forager, crawls
     for crawl in (crawls.get(first), refresh.crawl, refined.crawl):
         assert said in messages(crawl)["unread"]
         exported = forager("export", crawl.id)
+        assert said in exported.stderr
         table = csv.DictReader(io.StringIO(b"".join(crawls.export(crawl.id, "csv")).decode()))
         printed = map(json.loads, result.stdout.splitlines())
         for lines in (printed, map(json.loads, exported.stdout.splitlines()), table):
@@ -58,6 +59,14 @@ def test_a_pdf_that_is_cut_within_its_last_page_says_so():
     limits = DEFAULT_LIMITS._replace(document_characters=50)
     document = parse("http://a.test/", "application/pdf", pdf("Report", "Gold. " * 40), limits)
     assert [each.note for each in document.omissions] == ["only the first 50 characters were read"]
+
+
+@pytest.mark.parametrize("selector", ["body", ["p"]])
+def test_a_field_that_is_cut_says_so(serve, run, selector):
+    site = serve({"/": f"<p>{'gold ' * 1000}" * 201})
+    crawl, [goal] = run(site.url, extract={"all": selector})
+    assert goal.note == "the field all is cut at 1,000,000 characters"
+    assert goal.note in messages(crawl)["unread"]
 
 
 def test_a_field_called_note_keeps_its_column(serve, run, crawls):

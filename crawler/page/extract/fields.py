@@ -45,6 +45,16 @@ def fields_of(tree: LexborHTMLParser, base: str, selectors: Selectors) -> Fields
     }
 
 
+def cut_fields(fields: Fields) -> list[str]:
+    """Say of each field that has reached the limit that it is cut."""
+    return [
+        f"the field {name} is cut at {MAX_CHARACTERS:,} characters"
+        for name, value in fields.items()
+        if value
+        and (len(value) if isinstance(value, str) else sum(map(len, value))) >= MAX_CHARACTERS
+    ]
+
+
 def _first(tree: LexborHTMLParser, base: str, written: str) -> str | None:
     selector, attribute = Pick.parse(written)
     nodes = select(tree, selector)
@@ -56,9 +66,9 @@ def _all(tree: LexborHTMLParser, base: str, written: str) -> list[str]:
     values, room = [], MAX_CHARACTERS
     for node in select(tree, selector):
         if (value := _value(node, attribute, base)) is not None:
-            if (room := room - len(value)) < 0:
+            values.append(value[:room])
+            if (room := room - len(value)) <= 0:
                 break
-            values.append(value)
     return values
 
 
