@@ -36,6 +36,13 @@ class GoalFlags(NamedTuple):
     targets: Annotated[
         Path | None, _flag(value="FILE", help="One page for each name in this list.")
     ] = None
+    targets_column: Annotated[
+        Text, _flag(value="NAME", help="Its column of names: a heading, letter or number.")
+    ] = None
+    targets_sheet: Annotated[Text, _flag(value="NAME", help="Its sheet, in a workbook.")] = None
+    targets_header: Annotated[
+        int | None, _flag(value="LINE", help="Its header's line, or 0 for none.")
+    ] = None
     file_type: Annotated[
         Texts,
         _flag(
@@ -57,8 +64,10 @@ class GoalFlags(NamedTuple):
     def fields(self) -> dict[str, Any]:
         """As the spec's `goal` has them, with their files read. None for a flag not given."""
         from crawler.cli.inputs.examples import read_examples
-        from crawler.lists.entries import read_targets
+        from crawler.cli.inputs.lists import target_fields
+        from crawler.lists.layout import Choice
 
+        choice = Choice(self.targets_column, self.targets_sheet, self.targets_header)
         return {
             "topic": self.topic,
             "topic_threshold": self.topic_threshold,
@@ -66,7 +75,7 @@ class GoalFlags(NamedTuple):
                 "positive": read_examples(self.like) if self.like else None,
                 "negative": read_examples(self.unlike) if self.unlike else None,
             },
-            "targets": read_targets(self.targets) if self.targets else None,
+            **target_fields(self.targets, choice),
             "content_types": listed(self.file_type),
             "text": self.text,
             "title": self.title,

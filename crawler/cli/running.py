@@ -46,6 +46,13 @@ def crawl(
     seeds_file: Annotated[
         Path | None, scope_flag("--seeds", value="FILE", help="A list of more seeds.")
     ] = None,
+    seeds_column: Annotated[
+        Text, scope_flag(value="NAME", help="Its column of URLs: a heading, letter or number.")
+    ] = None,
+    seeds_sheet: Annotated[Text, scope_flag(value="NAME", help="Its sheet, in a workbook.")] = None,
+    seeds_header: Annotated[
+        int | None, scope_flag(value="LINE", help="Its header's line, or 0 for none.")
+    ] = None,
     scope: Annotated[
         Text, scope_flag(value="MODE", help="site (default), domain, prefix or web.")
     ] = None,
@@ -140,20 +147,16 @@ def crawl(
       forager crawl example.org --file-type pdf --save reports --goals 50
       forager crawl --seeds firms.csv --title '(?i)jobs' --goals-per-site 1 --pages-per-site 20
     """
+    from crawler.cli.inputs.lists import seed_fields
     from crawler.cli.logs import log_as_text
-    from crawler.lists.entries import Seed, read_seeds
+    from crawler.lists.layout import Choice
 
     log_as_text(quiet=quiet)
     for seed in seeds or []:
         if os.path.isfile(seed):  # noqa: PTH113 (pathlib raises on a name that is too long)
             raise InputError(f"{quoted(seed)} is a file, not a URL; did you mean --seeds {seed}?")
-    listed = [Seed(seed, {}) for seed in seeds or []] + (
-        read_seeds(seeds_file) if seeds_file else []
-    )
-    columns = [seed.columns for seed in listed]
     given = {
-        "seeds": [seed.url for seed in listed] or None,
-        "seed_columns": (columns if any(columns) else []) if listed else None,
+        **seed_fields(seeds or [], seeds_file, Choice(seeds_column, seeds_sheet, seeds_header)),
         "goal": goal.of_new_goal(),
         "hint": hint,
         "budget": {

@@ -1,18 +1,18 @@
-"""A spreadsheet's sheets, as the lines that it would save for each."""
+"""A workbook's sheets, as tables."""
 
 import io
 import re
 import zipfile
 import zlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from datetime import datetime, time
+from itertools import islice
 from pathlib import Path
 
 from crawler.errors import InputError
-from crawler.page.text import clean
+from crawler.lists.table import MAX_CELLS, Row, Table, tidy
 
 MAX_UNPACKED_BYTES = 200_000_000
-MAX_CELLS = 10_000_000
 
 _CELL = re.compile(rb"""<(?:\w+:)?c [^<>]*?\br=["']([A-Z]{1,3})(\d{1,9})["'][^<>]*(?<!/)>""")
 
@@ -21,8 +21,8 @@ def is_workbook(data: bytes) -> bool:
     return data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
 
 
-def read_sheets(path: Path, data: bytes) -> Iterator[tuple[str, list[str]]]:
-    """The name and the lines of each sheet that is shown and not empty. Tabs part the cells."""
+def read_sheets(path: Path, data: bytes, most: int) -> Iterator[Table]:
+    """Yield at most `most` rows of each sheet that is not hidden."""
     import python_calamine as calamine  # late: most lists are text
 
     try:
@@ -31,10 +31,10 @@ def read_sheets(path: Path, data: bytes) -> Iterator[tuple[str, list[str]]]:
         for about in book.sheets_metadata:
             is_shown = about.visible == calamine.SheetVisibleEnum.Visible
             if is_shown and about.typ == calamine.SheetTypeEnum.WorkSheet:
-                sheet = book.get_sheet_by_name(about.name)
-                if sheet.start:
-                    rows = sheet.to_python()
-                    yield about.name, [""] * sheet.start[0] + list(map(_line, rows))
+                values = book.get_sheet_by_name(about.name).to_python(skip_empty_area=False)
+                rows = (Row(line, list(map(_shown, each))) for line, each in enumerate(values, 1))
+                filled = (row for row in rows if any(row.cells))
+                yield Table(list(islice(filled, most)), sheet=about.name)
     except calamine.PasswordError:
         raise InputError(f"{path}: this workbook has a password; save it without one") from None
     except (calamine.CalamineError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError):
@@ -44,7 +44,7 @@ def read_sheets(path: Path, data: bytes) -> Iterator[tuple[str, list[str]]]:
 
 
 def _check_size(path: Path, data: bytes) -> None:
-    """The reader holds every cell up to the farthest, and aborts if they do not fit."""
+    """Refuse a huge sheet, since calamine holds every cell up to the farthest, or aborts."""
     if not data.startswith(b"PK"):
         return
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
@@ -61,14 +61,9 @@ def _check_size(path: Path, data: bytes) -> None:
                 raise InputError(f"{path}: a sheet reaches to {farthest}, which is too many cells")
 
 
-def _line(row: Iterable[object]) -> str:
-    cells = (cell.replace('"', '""') for cell in map(_shown, row))
-    return "\t".join(f'"{cell}"' if re.search('[",;|]', cell) else cell for cell in cells)
-
-
 def _shown(value: object) -> str:
     if isinstance(value, float) and value.is_integer():
         return str(int(value))
     if isinstance(value, datetime) and value.time() == time():
         return str(value.date())
-    return str(value).upper() if isinstance(value, bool) else clean(str(value))
+    return str(value).upper() if isinstance(value, bool) else tidy(str(value)).strip()

@@ -4,6 +4,8 @@ import json
 from collections.abc import Mapping
 from typing import Any
 
+from pydantic import Field
+
 from crawler.spec.fields import Model
 
 LARGE_BYTES = 64_000
@@ -18,10 +20,12 @@ class Sizes(Model):
     targets: int
     positive: int
     negative: int
+    skipped_seeds: int = Field(0, exclude_if=lambda count: not count)
+    skipped_targets: int = Field(0, exclude_if=lambda count: not count)
 
 
 def abridged(spec: Mapping[str, Any]) -> dict[str, Any] | None:
-    """From a spec as JSON has it. None for one that is small enough as it is."""
+    """Shorten a spec as JSON has it, or give None for one that is small enough as it is."""
     if len(json.dumps(spec)) <= LARGE_BYTES:
         return None
     goal, examples = dict(spec["goal"]), spec["goal"].get("examples") or {}
@@ -36,12 +40,20 @@ def abridged(spec: Mapping[str, Any]) -> dict[str, Any] | None:
         }
     short = {**spec, "seeds": spec["seeds"][:KEPT_ENTRIES], "goal": goal}
     if rows := spec.get("seed_columns"):
-        short["seed_columns"] = [
-            {name: cell[:KEPT_CHARACTERS] for name, cell in row.items()}
-            for row in rows[:KEPT_ENTRIES]
-        ]
+        short["seed_columns"] = list(map(_cut_cells, rows[:KEPT_ENTRIES]))
+    for part, name in ((short, "skipped_seeds"), (goal, "skipped_targets")):
+        if rows := part.get(name):
+            sizes[name] = len(rows)
+            part[name] = [
+                _cut(row, "value") | {"columns": _cut_cells(row["columns"])}
+                for row in rows[:KEPT_ENTRIES]
+            ]
     return None if short == spec else short | {"abridged": sizes}
 
 
 def _cut(entry: Mapping[str, Any], field: str) -> dict[str, Any]:
     return {**entry, field: entry[field] and entry[field][:KEPT_CHARACTERS]}
+
+
+def _cut_cells(row: Mapping[str, str]) -> dict[str, str]:
+    return {name: cell[:KEPT_CHARACTERS] for name, cell in row.items()}

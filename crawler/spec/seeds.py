@@ -12,6 +12,7 @@ _PLAIN = re.compile(r"https?://(?!http)[\w.:-]+(/[^\s,;*]*)?")
 # None of these endings is a top-level domain.
 _LIST_FILE = re.compile(r"(?i)[^/:]*\.(txt|[ct]sv|jsonl?|xls[xm]?|ods|list|lst)|[.~]{,2}/(?!/).*")
 _PAGE_FILE = re.compile(r"(?i)[^/:]*\.(x?html?|php|aspx?|pdf|xml)")
+_PASSWORD = re.compile(r"(?i)^((?:[^/?#@]*//)?(?!mailto:)[^/?#:]*:)[^/?#\s]+@")
 _MENDED = [
     (re.compile(pattern), replacement)
     for pattern, replacement in [
@@ -30,7 +31,7 @@ _MENDED = [
 
 def check_seed(typed: str) -> str:
     """The seed's canonical URL, or a ValueError that says what to type instead."""
-    text = meant = typed.strip()
+    text = meant = without_password(typed.strip())
     if _PLAIN.fullmatch(text):
         return urls.from_typed(text)
     if len(text) <= 10_000:
@@ -41,6 +42,17 @@ def check_seed(typed: str) -> str:
     if advice := _advice(text):
         raise ValueError(f"{quoted(text)} {advice}")
     return urls.from_typed(text)
+
+
+def check_length(url: str, most: int) -> None:
+    if len(url) > most:
+        why = f"{len(url):,} characters in a URL are more than the {most:,}"
+        raise ValueError(f"{why} of FORAGER_MAX_URL_LENGTH")
+
+
+def without_password(typed: str) -> str:
+    """Mask the password of `user:password@host`, however badly the rest is typed."""
+    return _PASSWORD.sub(r"\1***@", typed) if "@" in typed else typed
 
 
 def _advice(text: str) -> str | None:

@@ -120,11 +120,9 @@ def test_examples_and_targets_from_the_form(tab, api, serve):
     tab.get_by_label("Saved pages: Like").set_input_files(pages)
     expect(tab.get_by_role("button", name="Remove 4 saved pages")).to_be_visible()
     targets = tab.get_by_label("Names to find")
-    targets.fill("history\n?")
+    targets.fill("?")
     press(tab, "Start crawl")
-    expect(targets).to_have_accessible_description(
-        re.compile("“Names to find”, entry 2: must have a word")
-    )
+    expect(targets).to_have_accessible_description(re.compile("no row has a name"))
     listed = f"Name,Description\nhistory,course\nAda Byron,\n{MARKUP},none".encode("utf-16")
     file = {"name": "list.csv", "mimeType": "text/csv", "buffer": listed}
     tab.get_by_label("A file of targets").set_input_files(file)

@@ -9,7 +9,8 @@ from hypothesis import strategies as st
 
 from crawler import InputError
 from crawler.cli.inputs.examples import read_examples
-from crawler.lists.entries import read_targets, read_urls
+from crawler.lists.seeds import read_seeds
+from crawler.lists.targets import read_targets
 
 TWO = [("Émile Baudot", "telegraphs, Paris"), ("Byron, Ada", "")]
 
@@ -26,14 +27,31 @@ def file(tmp_path):
 
 
 def pairs(path):
-    return [(target.name, target.description) for target in read_targets(path)]
+    return [(target.name, target.description) for target in read_targets(path).targets]
 
 
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
+def read_urls(path):
+    return read_seeds(path).seeds
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
 @pytest.mark.parametrize("ending", ["\n", "\r\n", "\r"])
 def test_encodings_and_line_ends(file, encoding, ending):
     text = 'name,description\nÉmile Baudot,"telegraphs, Paris"\n"Byron, Ada",\n'
     assert pairs(file(text.replace("\n", ending).encode(encoding))) == TWO
+
+
+@pytest.mark.parametrize(("name", "encoding"), [("Пушкин", "cp1251"), ("山田太郎", "cp932")])
+def test_other_code_pages_are_read_and_named(file, name, encoding):
+    listed = read_targets(file(f"name\n{name}\n".encode(encoding)))
+    assert listed.targets[0].name == name
+    assert listed.reading.summary.endswith(f"read as {listed.reading.encoding}")
+
+
+def test_markup_in_a_cell_does_not_set_the_encoding(file):
+    assert pairs(file("name,about\nZoë,<meta charset=koi8-r>")) == [
+        ("Zoë", "<meta charset=koi8-r>")
+    ]
 
 
 @pytest.mark.parametrize(
@@ -61,26 +79,17 @@ def test_a_name_per_line(file, top):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        ("Ada Byron\nZuse,computers", "line 2: this has several columns, which no header names"),
-        ("name,description\n\nByron, Ada,maths", "line 3: this has more cells than the header"),
-        ('name,description\nA,"one\ntwo"\nB,"open\nC,x', "line 4: a quoted cell does not end"),
-        ("name,description\nA,b\n,maths", "line 3: this entry has no name"),
-        ("title\nname,Name\nA,B", "line 2: two columns are called 'name'"),
-        ("name\n???", "line 2: name: must have a word"),
-        ('{"name": "A"}\n{"name": }', "line 2: not valid JSON"),
-        ('{"name": "A"}\n\n7', "line 3: give an object"),
-        ("name\nÉmile".encode() + b"\nZo\xeb", "line 3: this is not UTF-8, though line 2 has"),
-        ("name\nÉmile".encode() + b" Zo\xeb", "line 2: this is not UTF-8"),
-        (b"name\n" + "山田太郎".encode("cp932"), "line 2: this is neither"),
-        ("description\nmaths", "line 2: this entry has no name"),
-        (b"name\n" + "Пушкин".encode("cp1251"), "line 2: this is neither UTF-8 nor Windows-1252"),
+        ("name\n???", "no row has a name in the column 'name'; line 2: '[?]+' is not a name"),
+        ('[\n{"name": "A"},\n{\n"name": }]', "line 4: not valid JSON"),
+        ("description\nmaths", "it has no column of names"),
         (b"PK\x03\x04", "no workbook that can be read"),
-        (b"name\nAda\n\x01\x02", "line 3: this is not text"),
+        (b"%PDF\x00\x01\x02\x03", "not text in a known encoding; save it as UTF-8"),
+        ("name\nAda".encode("utf-16-le"), "not text in a known encoding; save it as UTF-8"),
         ("name\n\n", "it has no entries"),
         ("", "it has no entries"),
     ],
 )
-def test_an_ambiguous_list_names_the_cause_and_the_line(file, content, message):
+def test_a_list_that_gives_nothing_names_the_cause(file, content, message):
     with pytest.raises(InputError, match=message):
         read_targets(file(content))
 
@@ -90,7 +99,7 @@ SCRAPS = st.sampled_from(
 )
 
 
-@given(st.lists(SCRAPS, max_size=12).map(b"".join), st.sampled_from([read_targets, read_urls]))
+@given(st.lists(SCRAPS, max_size=12).map(b"".join), st.sampled_from([pairs, read_urls]))
 def test_any_bytes_give_entries_or_an_error_that_names_the_file(tmp_path_factory, content, read):
     (path := tmp_path_factory.getbasetemp() / "scraps.csv").write_bytes(content)
     try:
@@ -108,7 +117,8 @@ def test_what_a_spreadsheet_writes_is_read_back(tmp_path_factory, rows, delimite
     text = io.StringIO()
     csv.writer(text, delimiter=delimiter).writerows([("Name", "Description"), *rows])
     (path := tmp_path_factory.getbasetemp() / "written.csv").write_bytes(text.getvalue().encode())
-    assert pairs(path) == [tuple(" ".join(cell.split()) for cell in row) for row in rows]
+    written = [tuple(" ".join(cell.split()) for cell in row) for row in rows]
+    assert pairs(path) == list(dict.fromkeys(written))
 
 
 @pytest.mark.parametrize(
@@ -121,19 +131,6 @@ def test_what_a_spreadsheet_writes_is_read_back(tmp_path_factory, rows, delimite
 )
 def test_seeds(file, text):
     assert read_urls(file(text)) == ["http://a.test/x;y", "b.test"]
-
-
-@pytest.mark.parametrize(
-    ("text", "message"),
-    [
-        ("Sites\na.test", "line 1: 'Sites' is not a URL"),
-        ("a.test\nftp://b.test", "line 2: .* is not an http"),
-        ("http://a.test/,Site A", "line 1: this has several columns"),
-    ],
-)
-def test_bad_seeds(file, text, message):
-    with pytest.raises(InputError, match=message):
-        read_urls(file(text))
 
 
 def test_examples_are_urls_pages_folders_or_lists(file, tmp_path):
@@ -189,10 +186,9 @@ def test_a_workbook_of_examples(workbook):
     assert read_examples([str(workbook([["url"], ["a.test"]]))]) == [{"url": "a.test"}]
 
 
-def test_a_workbooks_faults_name_their_row(workbook, caplog):
-    with pytest.raises(InputError, match=r"line 5: .* is not an http"):
-        read_urls(workbook([["url"], ["a.test"], ["ftp://b.test"]], [["url"]], start=(3, 1)))
-    assert "several sheets, of which only 'Sheet' is read" in caplog.text
+def test_a_workbooks_faults_name_their_row(workbook):
+    with pytest.raises(InputError, match=r"sheet 'Sheet'; line 4: .* is not an http"):
+        read_urls(workbook([["url"], ["ftp://b.test"]], [["url"]], start=(3, 1)))
 
 
 def test_a_workbook_with_a_cell_in_its_far_corner(tmp_path):

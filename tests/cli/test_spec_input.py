@@ -4,9 +4,7 @@ from crawler import InputError
 from crawler.cli.inputs.spec import read_spec
 
 
-@pytest.mark.parametrize(
-    "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252"]
-)
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
 def test_a_spec_file_as_editors_save_it(tmp_path, encoding):
     (tmp_path / "spec").write_text('{\r\n"hint": "café"\r\n}\r\n', encoding)
     assert read_spec(tmp_path / "spec") == {"hint": "café"}
@@ -15,7 +13,7 @@ def test_a_spec_file_as_editors_save_it(tmp_path, encoding):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        ('{\n"hint": "привет"}'.encode("cp1251"), "line 2: this is neither UTF-8 nor Windows-1252"),
+        ('{"hint": "a"}'.encode("utf-16-le"), "not text in a known encoding; save it as UTF-8"),
         (b'{\n"hint": 1\n"name": 2}', "line 3: not valid JSON"),
         (b"", "line 1: not valid JSON"),
         (b"[]", "one JSON object"),

@@ -7,7 +7,7 @@ import json
 import pytest
 
 from crawler import Crawls, InputError
-from crawler.lists.entries import read_seeds
+from crawler.lists.seeds import read_seeds
 from tests.support.marks import embedded_only
 from tests.support.site import Reply, distinct, page
 
@@ -111,7 +111,7 @@ def test_any_crawl_has_its_sites_with_the_best_goal_of_each(run, serve, crawls):
 
 def test_a_json_list_keeps_its_keys_as_they_are_written(tmp_path):
     (path := tmp_path / "firms.json").write_text(json.dumps([{"Firm_ID": 7, "Domain": "a.test"}]))
-    assert read_seeds(path) == [("a.test", {"Firm_ID": "7"})]
+    assert read_seeds(path)[:2] == (["a.test"], [{"Firm_ID": "7"}])
 
 
 def test_columns_need_an_object_for_each_seed(spec):

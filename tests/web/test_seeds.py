@@ -116,6 +116,14 @@ def test_what_is_no_seed_gets_advice(crawls, spec, typed, advice):
 
 
 @pytest.mark.parametrize(
+    "typed", ["https://ada:s3cret@a.test/*", "htps://ada:s3cret@a.test", "<ada:s3cret@a.test>"]
+)
+def test_advice_does_not_repeat_a_password(typed):
+    with pytest.raises(ValueError, match=r"^(?!.*s3cret)"):
+        check_seed(typed)
+
+
+@pytest.mark.parametrize(
     "typed",
     """a.test httpbin.test/get http.test tp.test/x HTTP://A.test https:/a.test //a.test a.md a.zip
     a.test/list.txt a.test/a,b;c a.test/?u=https://b.test archive.test/2020/https://b.test/

@@ -57,22 +57,9 @@ const KINDS = {
       return examples.flatMap((each) => (each.html ? [] : each.url)).join("\n");
     },
   },
-  targets: {
-    tag: "textarea",
-    attributes: { rows: 2 },
-    read: readTargets,
-    write: (targets) =>
-      targets.map((each) => `${each.name}\t${each.description}`.trim()).join("\n"),
-  },
+  // It is read and written through `listField`.
+  list: { tag: "textarea", attributes: { rows: 3, wrap: "off" } },
 };
-
-// Cells that are pasted from a spreadsheet have tabs between them, and may have their header.
-function readTargets(text) {
-  return linesOf(text)
-    .map((line) => line.split(line.includes("\t") ? "\t" : " | "))
-    .filter(([name], index) => index || name.toLowerCase() !== "name")
-    .map(([name, ...rest]) => ({ name, description: rest.filter(Boolean).join(", ") }));
-}
 
 function readHeaders(text) {
   const pairs = linesOf(text).map((line) => line.match(/^([^:]*):(.*)$/)?.slice(1));
@@ -119,7 +106,7 @@ export function field(path, label, { kind = "text", help, placeholder, options =
 export const errorSlot = (path) =>
   h("span", { id: `${path}-error`, class: "error", "data-path": path });
 
-const controlsOf = (form) => [...form.querySelectorAll("[data-kind]")];
+const controlsOf = (form) => [...form.querySelectorAll("[data-kind]:not([data-kind=list])")];
 
 export const row = (...fields) => h("div", { class: "row" }, fields);
 
@@ -153,7 +140,7 @@ export function writeFields(form, body) {
   }
 }
 
-export function writeField(control, value) {
+function writeField(control, value) {
   const { read, write = String } = KINDS[control.dataset.kind];
   if (control.type === "checkbox") control.checked = value === read();
   else if (value != null) control.value = write(value, control);

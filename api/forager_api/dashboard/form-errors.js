@@ -10,6 +10,8 @@ const PLAINER = [
   [/^give at least one/, "must be filled in"],
 ];
 
+export const sentence = (text) => (text.endsWith("?") ? text : `${text}.`);
+
 // With null, it only clears them.
 export function showErrors(form, problem) {
   const slots = [...form.querySelectorAll("[data-path]:not(:disabled *)")];
@@ -25,7 +27,7 @@ export function showErrors(form, problem) {
     const [slot] = slots
       .filter((each) => covers(each, path))
       .sort((a, b) => b.dataset.path.length - a.dataset.path.length);
-    slot.append(`${worded(form, slot, path, detail)}. `);
+    slot.append(`${sentence(worded(form, slot, path, detail))} `);
     slot.closest("details")?.setAttribute("open", "");
   }
   for (const control of form.querySelectorAll("[data-kind]")) {

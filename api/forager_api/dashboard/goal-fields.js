@@ -2,7 +2,7 @@
 
 import { h } from "./dom.js";
 import { field, row } from "./fields.js";
-import { withListFile } from "./list-file.js";
+import { listField } from "./list-field.js";
 
 const KINDS = {
   "By topic": () => [
@@ -30,15 +30,7 @@ const KINDS = {
         help: "Optional. Near misses teach the most.",
       }),
     ),
-  "From a list": () =>
-    withListFile(
-      "targets",
-      field("goal.targets", "Names to find", {
-        kind: "targets",
-        placeholder: "Name | Description",
-        help: "One page is found for each. Give a name on each line, or a file.",
-      }),
-    ),
+  "From a list": (targets) => targets.element,
   Files: () =>
     field("goal.content_types", "File types", { kind: "words", placeholder: "pdf, csv" }),
   "By pattern": () => [
@@ -60,6 +52,10 @@ const KINDS = {
 // `showFilled` opens the kinds whose fields have been written to.
 export function goalFields() {
   let shown = ["By topic"];
+  const targets = listField("targets", "Names to find", {
+    placeholder: "Name | Description",
+    help: "One page is found for each. Give a name on each line, a spreadsheet's cells or a file.",
+  });
   const names = Object.keys(KINDS);
   const radios = names.map((name) =>
     h("input", { type: "radio", name: "kind", value: name, onchange: () => choose([name]) }),
@@ -68,7 +64,7 @@ export function goalFields() {
     const remove = () => choose(shown.filter((each) => each !== name));
     const button = h("button", { type: "button", class: "quiet", onclick: remove }, "Remove");
     const heading = h("p", { class: "also" }, `And also: ${name.toLowerCase()}`, button);
-    return h("fieldset", { class: "kind" }, heading, KINDS[name]());
+    return h("fieldset", { class: "kind" }, heading, KINDS[name](targets));
   });
   const holder = h("div", {}, panels);
   const more = h("select", { class: "more", "aria-label": "Add a condition", onchange: add });
@@ -104,5 +100,5 @@ export function goalFields() {
   choose(shown);
   const labels = names.map((name, at) => h("label", {}, radios[at], name));
   const chooser = h("div", { class: "kinds", role: "radiogroup", "aria-label": "Kind" }, labels);
-  return { elements: [chooser, holder, more], showFilled };
+  return { elements: [chooser, holder, more], showFilled, targets };
 }

@@ -6,8 +6,7 @@ import { errorSlot, field, readFields, row, writeFields } from "./fields.js";
 import { showErrors } from "./form-errors.js";
 import { checkedForm } from "./forms.js";
 import { goalFields } from "./goal-fields.js";
-import { withListFile } from "./list-file.js";
-import { readSeedTable, seedLines } from "./seed-table.js";
+import { listField } from "./list-field.js";
 import { trial } from "./trial.js";
 
 const SCOPES = {
@@ -53,19 +52,12 @@ export const budgetFields = () => [
   ),
 ];
 
-const essentials = (goal, readSpec) => [
+const essentials = (seeds, goal, readSpec) => [
   group(
     null,
     "Where to start",
     null,
-    withListFile(
-      "seeds",
-      field("seeds", "Seed URLs", {
-        kind: "lines",
-        placeholder: "https://docs.example.org/",
-        help: "One on each line, or a file or a spreadsheet's cells, with their other columns.",
-      }),
-    ),
+    seeds.element,
     row(
       field("scope.mode", "Follow links to", { kind: "choice", options: SCOPES }),
       field("render", "Run JavaScript", { kind: "choice", options: RENDERING }),
@@ -157,16 +149,6 @@ const moreOptions = () =>
     ),
   );
 
-const specIn = (form) => ({
-  ...readFields(form, { goal: {}, budget: {} }),
-  ...readSeedTable(form.elements.seeds.value),
-});
-
-async function start(form) {
-  const crawl = await send("POST", "crawls", specIn(form));
-  location.hash = `#/crawls/${crawl.id}`;
-}
-
 // With `modelId`, the form starts out as a copy of that crawl, less its secrets.
 export function newCrawlView(modelId) {
   document.title = "New crawl · Forager";
@@ -178,18 +160,31 @@ export function newCrawlView(modelId) {
     general,
     h("button", { class: "primary" }, "Start crawl"),
   );
+  const seeds = listField("seeds", "Seed URLs", {
+    placeholder: "https://docs.example.org/",
+    help: "One on each line, or a file or a spreadsheet's cells, with their other columns.",
+  });
   const goal = goalFields();
-  const form = checkedForm(
-    start,
-    essentials(goal, () => specIn(form)),
-    moreOptions(),
-    buttons,
-  );
+  const form = checkedForm(start, essentials(seeds, goal, readSpec), moreOptions(), buttons);
+
+  async function readSpec() {
+    const listed = await seeds.read();
+    const targets = goal.targets.control.matches(":enabled") ? await goal.targets.read() : {};
+    return readFields(form, { seeds: [], ...listed, goal: targets, budget: {} });
+  }
+
+  async function start() {
+    const crawl = await send("POST", "crawls", await readSpec());
+    location.hash = `#/crawls/${crawl.id}`;
+  }
+
   writeFields(form, { budget: { pages: modelId ? null : 200 } });
   if (modelId) {
     get(`crawls/${modelId}?spec=whole`).then(
       ({ spec }) => {
-        writeFields(form, { ...spec, seeds: seedLines(spec) });
+        writeFields(form, spec);
+        seeds.write(spec);
+        goal.targets.write(spec.goal);
         goal.showFilled();
       },
       (problem) => showErrors(form, problem),

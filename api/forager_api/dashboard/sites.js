@@ -1,6 +1,7 @@
 // The answer for each site of a list: found, not found, or why it could not be read.
 
 import { card, h, note, outboundLink, show } from "./dom.js";
+import { sentence } from "./form-errors.js";
 import { listing } from "./listing.js";
 import { capital, count, isAboutSites, number, withoutScheme } from "./words.js";
 
@@ -11,6 +12,7 @@ const STATUSES = {
   not_found: "Not found",
   unreadable: "Could not be read",
   unfinished: "Unfinished",
+  skipped: "Skipped",
 };
 
 export function sitesPanel(path) {
@@ -46,7 +48,7 @@ const totals = (counts) =>
     .map(([status, words]) => `${number(counts[status])} ${words.toLowerCase()}`)
     .join(", ") + ".";
 
-function siteItem({ seed, site, status, url, title, pages, detail, columns }) {
+function siteItem({ number: place, seed, site, status, url, title, pages, detail, columns }) {
   const cells = Object.values(columns).filter(Boolean).join(" · ");
   return h(
     "li",
@@ -54,15 +56,15 @@ function siteItem({ seed, site, status, url, title, pages, detail, columns }) {
     h(
       "div",
       { class: "what" },
-      h("strong", {}, seed ? withoutScheme(seed) : site),
+      h("strong", {}, seed ? withoutScheme(seed) : site || `Entry ${place}`),
       note(cells),
-      note(url ? outboundLink(url, title || withoutScheme(url)) : `${capital(detail)}.`),
+      note(url ? outboundLink(url, title || withoutScheme(url)) : sentence(capital(detail))),
     ),
     h(
       "div",
       { class: "aside" },
       h("span", { class: `badge ${status}` }, STATUSES[status]),
-      h("p", {}, count(pages, "page")),
+      status !== "skipped" && h("p", {}, count(pages, "page")),
     ),
   );
 }

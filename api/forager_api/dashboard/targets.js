@@ -1,8 +1,9 @@
 // The list of targets, each found or missing.
 
 import { card, h, note, outboundLink, show } from "./dom.js";
+import { sentence } from "./form-errors.js";
 import { listing } from "./listing.js";
-import { number, sizesOf, withoutScheme } from "./words.js";
+import { capital, number, sizesOf, withoutScheme } from "./words.js";
 
 export function targetsPanel(path) {
   const about = note();
@@ -14,16 +15,23 @@ export function targetsPanel(path) {
     if (element.hidden) return;
     await targets.load(`${path}/targets`);
     const missing = sizesOf(crawl.spec).targets - crawl.goals;
-    show(about, `${number(crawl.goals)} found, ${number(missing)} missing.`, String);
+    const skipped = crawl.spec.abridged?.skipped_targets ?? crawl.spec.goal.skipped_targets?.length;
+    const rest = skipped ? `, ${number(skipped)} skipped` : "";
+    show(about, `${number(crawl.goals)} found, ${number(missing)} missing${rest}.`, String);
   }
 
   return { element, update };
 }
 
-const targetItem = ({ name, url, score }) =>
-  h(
+function targetItem({ number: place, name, url, score, detail }) {
+  const what = url
+    ? [outboundLink(url, name), note(withoutScheme(url))]
+    : [name || `Entry ${place}`, detail && note(sentence(capital(detail)))];
+  const absence = detail ? "skipped" : "missing";
+  return h(
     "li",
     {},
-    h("div", { class: "what" }, url ? [outboundLink(url, name), note(withoutScheme(url))] : name),
-    h("span", { class: "aside" }, url ? `score ${score.toFixed(2)}` : "missing"),
+    h("div", { class: "what" }, what),
+    h("span", { class: "aside" }, url ? `score ${score.toFixed(2)}` : absence),
   );
+}

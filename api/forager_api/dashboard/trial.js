@@ -7,7 +7,7 @@ import { showErrors } from "./form-errors.js";
 import { reasonList } from "./reasons.js";
 import { capital, qualityOf } from "./words.js";
 
-// `readSpec` gives the spec that the form would send.
+// `readSpec` promises the spec that the form would send.
 export function trial(readSpec) {
   const url = h("input", {
     id: "url",
@@ -25,7 +25,7 @@ export function trial(readSpec) {
     button.ariaBusy = "true";
     result.replaceChildren(note("Fetching the page…"));
     try {
-      const { budget, webhook, seed_columns, seeds, ...spec } = readSpec();
+      const { budget, webhook, seed_columns, skipped_seeds, seeds, ...spec } = await readSpec();
       const page = url.value.trim() || seeds[0];
       const check = await send("POST", "check", { ...spec, seeds, url: page });
       showErrors(url.form, null);

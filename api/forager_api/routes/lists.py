@@ -1,4 +1,4 @@
-"""Reading a list file, as `--seeds` and `--targets` do."""
+"""Reading a list, as `--seeds` and `--targets` do."""
 
 from pathlib import Path
 from typing import Annotated, Literal
@@ -6,9 +6,13 @@ from typing import Annotated, Literal
 from fastapi import APIRouter
 from pydantic import Base64Bytes, BaseModel, ConfigDict, Field
 
-from crawler.lists.entries import read_seeds, read_targets
+from crawler.lists.layout import Choice
+from crawler.lists.reading import Reading
+from crawler.lists.seeds import read_seeds
+from crawler.lists.targets import read_targets
 from crawler.page.text import clean
-from crawler.spec import Target
+from crawler.spec import SkippedRow, Target
+from crawler.spec.fields import NoBool
 from forager_api.problems import documented
 
 router = APIRouter(tags=["crawls"], responses=documented(400, 401, 403, 413, 415, 422))
@@ -22,22 +26,30 @@ class ListFile(BaseModel):
     kind: Literal["seeds", "targets"]
     name: Annotated[str, Field(max_length=255, description="Only its ending counts.")] = "the file"
     content: Base64Bytes
+    column: Annotated[
+        str | None, Field(description="That of the URLs or names: a heading, letter or number.")
+    ] = None
+    sheet: str | None = None
+    header: Annotated[
+        Annotated[int, Field(ge=0), NoBool] | None,
+        Field(description="The header's line, or 0 for none."),
+    ] = None
 
 
 class ListEntries(BaseModel):
-    """The entries, as a spec takes them."""
+    """The entries as a spec takes them, and how the list was read."""
 
     seeds: list[str] = []
     seed_columns: list[dict[str, str]] = []
+    skipped_seeds: list[SkippedRow] = []
     targets: list[Target] = []
+    skipped_targets: list[SkippedRow] = []
+    reading: Reading
 
 
 @router.post("/lists")
 def read_list(file: ListFile) -> ListEntries:
     """Turn a file into the fields of a spec. Nothing is stored."""
-    name = Path(clean(file.name))
-    if file.kind == "targets":
-        return ListEntries(targets=read_targets(name, file.content))
-    seeds = read_seeds(name, data=file.content)
-    columns = [seed.columns for seed in seeds]
-    return ListEntries(seeds=[seed.url for seed in seeds], seed_columns=columns * any(columns))
+    read = read_seeds if file.kind == "seeds" else read_targets
+    choice = Choice(file.column, file.sheet, file.header)
+    return ListEntries(**read(Path(clean(file.name)), choice, file.content)._asdict())

@@ -5,8 +5,9 @@ from html import escape
 from pathlib import Path
 
 from crawler.errors import InputError
-from crawler.lists.entries import read_urls
-from crawler.lists.table import Limit
+from crawler.lists.files import Limit
+from crawler.lists.reading import report
+from crawler.lists.seeds import read_seeds
 from crawler.lists.text import read_bytes
 from crawler.page import media
 from crawler.page.encoding import decode
@@ -40,7 +41,9 @@ def _examples(given: str) -> list[dict[str, str]]:
         return [{"html": html}]
     if path.suffix.lower() not in ("", *_LIST_ENDINGS):
         raise InputError(f"{path}: this is neither an HTML page nor a list of URLs")
-    return [{"url": url} for url in read_urls(path, Limit(MAX_EXAMPLES, "a goal's examples"))]
+    listed = read_seeds(path, limit=Limit(MAX_EXAMPLES, "a goal's examples"))
+    report(path, listed.reading, listed.skipped_seeds)
+    return [{"url": url} for url in listed.seeds]
 
 
 def _starts_with_host(given: str) -> bool:
