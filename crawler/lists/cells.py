@@ -24,7 +24,7 @@ _NO_ADDRESS = re.compile(
 )
 _LINK = re.compile(r"(?i)\w+:?//.*|www\W\S*|\S+@\S+|\S*\w\.[^\W\d_]{2,}([:/?#,;\s].*)?")
 _NUMBER = re.compile(r"[\W\d]*\d[\W\d]*")
-_HOST = re.compile(r"(?i)(?:https?:/*|//)?(\[[^\]]*\]|[^/:?#]*)(:\d)?")
+_HOST = re.compile(r"(?i)(?:https?:/*|//)?(\[[^\]]*\]|[^/:?#]{1,2000})(:\d)?")
 _IPV4 = re.compile(r"\d+(\.\d+){3}")
 _PRIVATE_ENDINGS = (".test", ".example", ".localhost", ".local", ".internal")
 
@@ -43,7 +43,7 @@ def kind_of(cell: str) -> Kind:
     start = cell[:200]
     if is_placeholder(start):
         return "nothing"
-    if _LINK.fullmatch(start) or _has_host(start):
+    if _LINK.fullmatch(start) or has_host(start):
         return "link"
     return "number" if _NUMBER.fullmatch(start) else "words"
 
@@ -56,20 +56,23 @@ def address_in(cell: str) -> str:
     """
     if not cell:
         raise ValueError("this row has no address")
-    if not _has_host(cell):
+    if not has_host(cell):
         if kind_of(cell) == "link":
             check_seed(cell)  # it knows what a slip was meant to be
         raise ValueError(f"{quoted(without_password(cell))} is not a web address")
     return check_seed(cell)
 
 
-def _has_host(cell: str) -> bool:
+def has_host(cell: str) -> bool:
+    """Say whether a cell starts with a host: an IP address, or a name with a dot, port or scheme."""
     parts = _HOST.match(cell)
-    host = parts[1].rstrip(".") if parts else ""
+    if parts is None:
+        return False
+    host = parts[1].rstrip(".")
     if host.startswith("[") or _IPV4.fullmatch(host) or host.lower() == "localhost":
         return True
     ending = host.rpartition(".")[2]
-    if not parts or len(ending) < 2 or not ending[0].isalpha() or " " in host:
+    if len(ending) < 2 or not ending[0].isalpha() or " " in host:
         return False
     if urls.has_scheme(cell):
         return not says_no_address(cell[parts.start(1) :].rstrip("/"))

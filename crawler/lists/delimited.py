@@ -59,8 +59,9 @@ def _parts_headings(lines: list[str], delimiter: str) -> bool:
 def _rows(lines: list[str], delimiter: str) -> Iterator[Row]:
     for place, written in _records(lines, delimiter):
         line = lines[place]
-        padding = f"{DELIMITERS} " if delimiter == _NO_DELIMITER else None
-        cells = [cell.strip().strip(padding) for cell in written]
+        cells = list(map(str.strip, written))
+        if delimiter == _NO_DELIMITER:
+            cells = [cell.strip(f"{DELIMITERS} ") for cell in cells]
         if any(cells) and not _is_aside(line, cells, delimiter):
             yield Row(place + 1, cells, line if delimiter == "," else "")
 

@@ -7,10 +7,9 @@ from crawler.errors import InputError
 from crawler.lists.delimited import read_delimited
 from crawler.lists.hyperlinks import with_hyperlinks
 from crawler.lists.json_values import is_json, read_json
-from crawler.lists.table import MAX_CELLS, TOP_ROWS, Table, tidy
+from crawler.lists.table import TOP_ROWS, Table, check_size, tidy
 from crawler.lists.text import MAX_BYTES, decode, read_bytes
 from crawler.lists.workbook import is_workbook, read_sheets
-from crawler.spec.crawl import MAX_COLUMNS
 
 BYTES_PER_ENTRY = 500
 LINES_PER_ENTRY = 20
@@ -56,12 +55,9 @@ def read_file(
             tables = [read_json(path, tidy(text), most)]
         else:
             tables = read_delimited(tidy(text), most, is_csv=path.suffix.lower() == ".csv")
-    tables = [table for table in tables if table.width]
+    tables = [table for table in tables if table.rows and table.width]
     if not tables:
         raise InputError(f"{path}: it has no entries")
-    if tables[0].width > MAX_COLUMNS:
-        raise InputError(f"{path}: it has more than {MAX_COLUMNS:,} columns")
-    if tables[0].width * len(tables[0].rows) > MAX_CELLS:
-        raise InputError(f"{path}: it has more than {MAX_CELLS:,} cells")
-    tables = [table for table in tables if table.width <= MAX_COLUMNS]
+    for table in tables:
+        check_size(path, table.width, len(table.rows))
     return ListFile(path, limit, tables, encoding)

@@ -19,8 +19,8 @@ def find_header(table: Table, of_seeds: int | None = None) -> int | None:
     for place, row in enumerate(table.rows[:TOP_ROWS]):
         signs = _signs_of_header(row, kinds)
         if signs >= 2 and _can_follow(row, table.rows[:place], kinds):
-            # A title may be the very word that names the column, so the widest row is the header.
-            ranks[place] = len(row.filled), signs, -place
+            # A title may be the very word that names the column, but it is only one cell.
+            ranks[place] = len(row.filled) > 1, signs, len(row.filled), -place
     return max(ranks, key=ranks.__getitem__, default=None)
 
 
@@ -29,7 +29,7 @@ def count_titles(table: Table) -> int:
     rows = table.sample
     for place in range(min(len(rows) - 1, MAX_UNMARKED_TITLES)):
         row, below = rows[place], rows[place + 1 :]
-        if len(row.filled) > 1 or kind_of(row.filled[0]) != "words":
+        if len(row.filled) != 1 or kind_of(row.filled[0]) != "words":
             break
         is_apart = below[0].line > row.line + 1 and all(len(each.filled) > 1 for each in below)
         if is_apart or row.filled[0].endswith(":"):

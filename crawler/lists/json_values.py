@@ -8,9 +8,8 @@ from pathlib import Path
 
 from crawler.errors import InputError
 from crawler.lists import headings
-from crawler.lists.table import Row, Table, tidy
+from crawler.lists.table import Row, Table, check_size, tidy
 from crawler.lists.text import at_line
-from crawler.spec.crawl import MAX_COLUMNS
 
 MAX_BROKEN_LINES = 100
 
@@ -32,10 +31,15 @@ def read_json(path: Path, text: str, most: int) -> Table:
         if len(values) == 1 and (inner := _list_inside(values[0][1])):
             values = [(values[0][0], each) for each in inner[:most]]
         keys: dict[str, str] = {}
-        rows = [_row(line, value, keys) for line, value in values]
+        rows = []
+        for line, value in values:
+            rows.append(_row(line, value, keys))
+            check_size(path, len(keys), len(rows))
     except RecursionError:
         raise InputError(f"{path}: it is nested too deeply") from None
-    return Table(rows, keys=list(keys.values()) or None)
+    if not keys and any(isinstance(value, list) for _, value in values):
+        return Table(rows)  # the first of these arrays may be a header
+    return Table(rows, keys=list(keys.values()) or [""])
 
 
 def _values(path: Path, text: str) -> Iterator[tuple[int, object]]:
@@ -80,7 +84,7 @@ def _row(line: int, value: object, keys: dict[str, str]) -> Row:
         name = key if key.casefold() in cells else key.casefold()
         keys.setdefault(name, key)
         cells[name] = cell
-    return Row(line, [cells.get(name, "") for name in islice(keys, MAX_COLUMNS + 1)])
+    return Row(line, [cells.get(name, "") for name in keys])
 
 
 def _fields(record: dict[str, object]) -> Iterator[tuple[str, str]]:

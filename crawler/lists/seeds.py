@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from crawler.lists.cells import address_in, is_surely_address, kind_of, says_no_address
+from crawler.lists.cells import address_in, has_host, is_surely_address, kind_of, says_no_address
 from crawler.lists.files import Limit, read_file
 from crawler.lists.headings import address_hint
 from crawler.lists.layout import NO_CHOICE, Choice, Layout, Pick, best_pick
@@ -81,7 +81,7 @@ class _Column(NamedTuple):
 def _addresses(cells: list[str]) -> list[tuple[str, str]]:
     """Give each cell that holds an address, with its URL."""
     found = []
-    for cell in cells:
+    for cell in filter(has_host, cells):
         with suppress(ValueError):
             found.append((cell, address_in(cell)))
     return found
@@ -99,7 +99,7 @@ def _pick(table: Table, choice: Choice) -> Pick:
     columns = [_Column.of([row.cell(n) for row in table.sample]) for n in range(table.width)]
     likeliest = _best_column(columns, [0] * table.width)
     layout = Layout.of(table, choice, likeliest if columns[likeliest].addresses else None)
-    if layout.start:
+    if layout.start:  # again, without the title and the header
         columns = [_Column.of([row.cell(n) for row in layout.sample]) for n in range(table.width)]
     hints = list(map(address_hint, layout.headings))
     column = layout.column_called(choice.column) if choice.column else _best_column(columns, hints)

@@ -3,9 +3,12 @@
 import re
 from dataclasses import dataclass
 from functools import cached_property
+from pathlib import Path
 from typing import NamedTuple
 
+from crawler.errors import InputError
 from crawler.page.text import as_seen, without_controls
+from crawler.spec.crawl import MAX_COLUMNS
 
 MAX_CELLS = 10_000_000
 TOP_ROWS = 20
@@ -18,7 +21,16 @@ _INVISIBLE = re.compile(r"\x1b\[[\d;]*m|[\u200e\u200f\u202a-\u202e]")
 
 def tidy(text: str) -> str:
     """Give a text as a reader sees it, with its lines and tabs."""
+    if text.isascii() and text.isprintable():
+        return text
     return as_seen(without_controls(_INVISIBLE.sub("", text)))
+
+
+def check_size(path: Path, width: int, height: int) -> None:
+    if width > MAX_COLUMNS:
+        raise InputError(f"{path}: it has more than {MAX_COLUMNS:,} columns")
+    if width * height > MAX_CELLS:
+        raise InputError(f"{path}: it has more than {MAX_CELLS:,} cells")
 
 
 class Row(NamedTuple):

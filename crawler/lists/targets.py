@@ -110,10 +110,9 @@ def _named_columns(layout: Layout) -> tuple[int, ...]:
     if first and last and not whole:
         return first[0], last[0]
     loose = [n for n, heading in enumerate(layout.headings) if headings.speaks_of_name(heading)]
-    for column in (*whole, *_under(layout, headings.THING), *loose, *last):
-        if any(row.cell(column) for row in layout.rows):
-            return (column,)
-    return ()
+    named = (*whole, *_under(layout, headings.THING), *loose, *last)
+    filled = (column for column in named if any(row.cell(column) for row in layout.rows))
+    return (next(filled, named[0]),) if named else ()
 
 
 def _likeliest_column(layout: Layout) -> int:

@@ -154,6 +154,21 @@ def test_layouts(text):
     assert (listed.seeds, skipped) in [(TWO, []), (TWO, [{"column 1": "Our sites"}])]
 
 
+def test_a_wide_row_without_an_address_is_not_taken_for_the_header():
+    listed = read("Firm,Web,\nIdle,under way,ask again\nAcme,a.test,")
+    assert (listed.reading.header, listed.skipped_seeds[0].value) == (1, "under way")
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["a.test" + ",x" * 1000, "\n".join(json.dumps({n: "a.test"}) for n in range(1001))],
+    ids=["csv", "json"],
+)
+def test_too_many_columns(text):
+    with pytest.raises(InputError, match="more than 1,000 columns"):
+        read(text)
+
+
 def test_a_comma_parts_full_urls_from_their_notes():
     assert read("http://a.test/,Acme\nhttp://b.test/x,Zenith").seeds[1] == "http://b.test/x"
     assert read("http://a.test/x,Acme", name="a.csv").seeds == ["http://a.test/x"]

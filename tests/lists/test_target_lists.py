@@ -90,6 +90,10 @@ def test_a_row_without_a_name_keeps_its_place(row, reason):
     assert f"{skipped.value},{skipped.columns['rooms']}" == row
 
 
+def test_strings_in_json_have_no_header():
+    assert pairs(read('["Target", "Walmart"]')) == [("Target", ""), ("Walmart", "")]
+
+
 def test_ragged_rows_lose_no_cell():
     text = (
         "name,description\nByron, Ada,maths\nZuse,computers, Berlin\nHopper,compilers,navy\nPascal"

@@ -72,7 +72,8 @@ export function listField(kind, label, options) {
       const list = await asked;
       if (asked !== answer) return;
       if (file) setText(list);
-      if (list.reading) display(readingOf(kind, list, choice, choose), "");
+      const typedLines = file ? null : control.value.match(/\S.*/g).length;
+      if (list.reading) display(readingOf(kind, list, typedLines, choice, choose), "");
     } catch ({ message }) {
       if (asked !== answer) return;
       answer = null;
@@ -112,7 +113,7 @@ export function listField(kind, label, options) {
     answer = Promise.resolve(fields);
   }
 
-  return { element: h("div", {}, element, shown), control, read, write };
+  return { element: h("div", { class: "list-field" }, element, shown), control, read, write };
 }
 
 const firstLine = (control) => control.value.split("\n", 1)[0];
@@ -121,9 +122,12 @@ const firstLine = (control) => control.value.split("\n", 1)[0];
 const needsNoSignIn = async () =>
   storedToken() || (await fetch("crawls?limit=1").catch(() => ({}))).ok;
 
-function readingOf(kind, list, choice, choose) {
+function readingOf(kind, list, typedLines, choice, choose) {
   const skipped = list[`skipped_${kind}`];
   const { summary, sheet, sheets, column, columns, header, top_lines } = list.reading;
+  // Of a few typed lines that are all used, there is nothing to say.
+  const isPlain = columns.length < 2 && !skipped.length && list[kind].length === typedLines;
+  if (isPlain && !Object.keys(choice).length) return [];
   const lines = Object.entries(top_lines).map(([line, text]) => [line, `Line ${line}: ${text}`]);
   const pairs = (texts) => [...new Set(texts)].map((text) => [text, text]);
   const selects = [
@@ -137,9 +141,7 @@ function readingOf(kind, list, choice, choose) {
         choose({ sheet, header: +line }),
       ),
   ];
-  const reasons = skipped
-    .slice(0, SHOWN_REASONS)
-    .map((row) => `Entry ${row.number}: ${row.reason}`);
+  const reasons = skipped.slice(0, SHOWN_REASONS).map(reasonOf);
   if (skipped.length > SHOWN_REASONS) reasons.push("…");
   return [
     note(`${summary}.`),
@@ -147,6 +149,11 @@ function readingOf(kind, list, choice, choose) {
     note(skipped.length > 0 && `${count(skipped.length, "row")} will be skipped:`),
     h("ul", { class: "note" }, ...reasons.map((reason) => h("li", {}, reason))),
   ];
+}
+
+function reasonOf({ number, value, columns, reason }) {
+  const other = !value && Object.values(columns).find(Boolean);
+  return `Entry ${number}${other ? ` (${other.slice(0, 60)})` : ""}: ${reason}`;
 }
 
 function select(kind, name, options, chosen, change) {
