@@ -64,7 +64,7 @@ def address_in(cell: str) -> str:
 
 
 def has_host(cell: str) -> bool:
-    """Say whether a cell starts with a host: an IP address, or a name with a dot, port or scheme."""
+    """Say whether a cell starts with an IP address, or a name that has a dot, port or scheme."""
     parts = _HOST.match(cell)
     if parts is None:
         return False

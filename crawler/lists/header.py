@@ -52,12 +52,13 @@ def _kinds(table: Table) -> dict[int, Kind]:
 def _signs_of_header(row: Row, kinds: dict[int, Kind]) -> int:
     """Weigh the evidence that a row is a header. Two signs make it one."""
     signs = 0
+    has_heading = any(map(headings.is_known, row.cells))
     for column, cell in enumerate(row.cells):
         kind, usual = kind_of(cell), kinds.get(column)
         if kind == usual == "link":
             return 0
-        if kind == usual:
-            signs -= 1  # only one, because a year is a fine heading
+        if kind == usual and not has_heading:  # beside a heading, a number may be a year
+            signs -= 1
         elif kind == "words" and not (usual and says_no_address(cell)):
             if headings.is_known(cell):
                 signs += 2 if headings.is_certain(cell) or not any(row.cells[:column]) else 1
