@@ -420,12 +420,11 @@ class Crawl(Progress, _Heading):
             Cause.NOT_JUDGED: self.refinement.not_judged if self.refinement else 0,
         }
         tallies = self.tallies | {cause: Tally(count=count) for cause, count in totals.items()}
-        skipped = [*self.spec.skipped_seeds, *self.spec.goal.skipped_targets]
-        for row in skipped[:1]:
-            count = len(skipped)
-            tallies[Cause.SKIPPED_ROWS] = Tally(
-                count=count, detail=f"row {row.number}: {row.reason}"
-            )
+        if skipped := [*self.spec.skipped_seeds, *self.spec.goal.skipped_targets]:
+            sizes, first = self.spec.abridged, skipped[0]
+            count = sizes.skipped_seeds + sizes.skipped_targets if sizes else len(skipped)
+            detail = f"entry {first.number}: {first.reason}"
+            tallies[Cause.SKIPPED_ROWS] = Tally(count=count, detail=detail)
         facts = {"has_goals": self.goals > 0, "is_logged_in": self.spec.is_logged_in}
         return [*given_up(self.hosts_down), *explained(tallies, **facts)]
 

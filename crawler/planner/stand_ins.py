@@ -57,7 +57,8 @@ class StandIns:
 
 
 def as_missing(visit: Visit) -> Visit:
-    return visit.refused(MISSING, "the site shows its “not found” page instead")
+    why = "the site shows its “not found” page instead"
+    return visit.replace(detail=why).refused(MISSING, why)
 
 
 def was_missing(row: PageRow) -> bool:

@@ -60,5 +60,5 @@ def test_a_list_file_becomes_the_fields_of_a_spec(api):
 
     seeds = read("seeds", "Firm;Website\nMüller;a.test\n".encode("utf-16")).json()
     assert (seeds["seeds"], seeds["seed_columns"]) == (["a.test"], [{"Firm": "Müller"}])
-    assert read("targets", b"name\nAda\n?").json()["detail"].startswith("a.csv, line 3: ")
+    assert read("targets", b"name\nAda\n?").json()["skipped_targets"][0]["number"] == 2
     assert read("seeds", b"").json()["detail"] == "a.csv: it has no entries"

@@ -56,7 +56,9 @@ def limited_to(old, new):
         return {key: limited_to(old[key], new[key]) for key in old if key in new}
     if isinstance(old, list) and isinstance(new, list) and len(old) == len(new):
         return list(map(limited_to, old, new))
-    return old if new == NO_BODY and not old else new  # a release did not mark such goals
+    if new == NO_BODY and not old:  # a release did not mark such goals
+        return old
+    return new.replace(f"detail: {NO_BODY}\r\n".encode().hex(), "") if isinstance(new, str) else new
 
 
 def in_state(recorded, state):
