@@ -5,7 +5,8 @@ from typing import Annotated
 
 from pydantic import AfterValidator, PlainSerializer, SecretStr, SerializationInfo, WithJsonSchema
 
-MASK = "**********"
+from crawler.errors import MASK
+
 REVEAL = {"reveal": True}
 
 

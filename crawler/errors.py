@@ -1,25 +1,61 @@
-"""The errors that Forager reports to its user. Each message is one line that names the cause."""
+"""The errors that Forager reports to its user.
 
+Each message is one line that names the cause, and shows no password of a URL.
+"""
+
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple, Self
 
 MAX_FAULTS = 20
 MAX_QUOTED = 100
 MAX_MESSAGE = 400
+MAX_LOGIN = 4000
+"""The longest user name and password, in characters, that a message is searched for."""
+MASK = "**********"
+
+# A URL in a message is often mistyped, so no URL parser can say where its password is.
+_LOGIN = re.compile(
+    r"""(?x)
+    (?P<before> [:;]\ ?[/\\]+ | // )
+    (?: [^\s/\\?\#:\[]* : (?! \d+ (?:[\s/?\#:;,.'")]|$) | \s ) [^@\n]* (?:@\S*)?  # any password
+      | [^\s/\\?\#]+                                # a token, or a password that starts like a port
+    ) (?=@)
+    | # Without a scheme, only a host after it tells a login from a selector such as a:not(b)@href.
+    (?<![^\s'"`<(\[=,;]) (?!mailto:) [\w.@%+~-]+ : (?! [/\\] | \d+[/?\#] | \s ) [^@\n]* (?:@\S*)?
+    (?=@ (?: [\w*-]+ (?:\.[\w*]|:\d|/) | localhost | \[ ))
+    """
+)
+_PASSWORD_PARAMETER = re.compile(r"""(?i)([?&]\w*password=)[^\s&#'"]+""")
+
+
+def masked(text: str) -> str:
+    """Replace the user and the password of each URL in the text, valid or not, with a mask."""
+    if "@" in text:
+        text = _LOGIN.sub(rf"\g<before>{MASK}", text)
+    return _PASSWORD_PARAMETER.sub(rf"\1{MASK}", text)
 
 
 def shortened(text: str, most: int = MAX_MESSAGE) -> str:
-    """Without its middle, because a message says what is wrong at one end or the other."""
-    return text if len(text) <= most else f"{text[: most // 2]}…{text[-most // 2 + 1 :]}"
+    """Mask a text and cut out its middle, as a message says what is wrong at one of its ends."""
+    # The mask comes before the last cut, which could part a password from its @.
+    return _without_middle(masked(_without_middle(text, most + 2 * MAX_LOGIN)), most)
 
 
 def quoted(text: str) -> str:
-    """A user's value, for a message."""
+    """Write a user's value as a message shows it."""
     return repr(shortened(text, MAX_QUOTED))
+
+
+def _without_middle(text: str, most: int) -> str:
+    return text if len(text) <= most else f"{text[: most // 2]}…{text[-most // 2 + 1 :]}"
 
 
 class ForagerError(Exception):
     """Something outside the user's input failed, such as a store that cannot be reached."""
+
+    def __init__(self, message: str) -> None:
+        super().__init__(masked(message))
 
 
 class StoreError(ForagerError):
@@ -46,7 +82,7 @@ class InputError(ForagerError, ValueError):
     @classmethod
     def in_fields(cls, *faults: Fault) -> Self:
         error = cls("; ".join(": ".join(filter(None, fault)) for fault in faults))
-        error.faults = faults
+        error.faults = tuple(Fault(masked(field), masked(message)) for field, message in faults)
         return error
 
     @classmethod
@@ -96,4 +132,5 @@ _PLAINER = {
 
 def _as_fault(problem: Mapping[str, Any]) -> Fault:
     message = _PLAINER.get(problem["type"], problem["msg"].removeprefix("Value error, "))
-    return Fault(shortened(".".join(map(str, problem["loc"])), MAX_QUOTED), shortened(message))
+    path = ".".join(shortened(str(step)) for step in problem["loc"])
+    return Fault(shortened(path, MAX_QUOTED), shortened(message))

@@ -1,6 +1,8 @@
 """How an operator configures Forager: `FORAGER_*` environment variables."""
 
+import logging
 import ssl
+import stat
 from ipaddress import IPv4Network, IPv6Network, ip_network
 from pathlib import Path
 from typing import Annotated, Self
@@ -14,11 +16,25 @@ from crawler.errors import ForagerError, InputError
 from crawler.page.limits import DEFAULT_LIMITS, PageLimits
 from crawler.version import __version__
 
+log = logging.getLogger(__name__)
+
 _SCHEMES = {
     "database_url": ("postgresql", "postgres", "postgresql+psycopg", "sqlite"),
     "redis_url": ("redis", "rediss", "unix"),
     "proxy": ("http", "https"),
 }
+
+
+def keep_private(path: Path) -> None:
+    """Leave a file or a folder to its owner alone, if it exists. A store holds logins and pages."""
+    try:
+        mode = stat.S_IMODE(path.stat().st_mode)
+        if mode & (stat.S_IRWXG | stat.S_IRWXO):
+            path.chmod(mode & stat.S_IRWXU)
+    except FileNotFoundError:
+        return
+    except OSError as error:
+        log.warning("cannot keep other users out of %s: %s", path, error.strerror)
 
 
 class Settings(BaseSettings):
@@ -86,7 +102,7 @@ class Settings(BaseSettings):
         )
 
     def prepare_data_dir(self) -> Path:
-        """The data folder, created for its owner alone: specs in it may hold secret headers."""
+        """Create the data folder for its owner alone. One that exists may have other uses too."""
         folder = self.data_dir.expanduser().absolute()
         try:
             folder.mkdir(mode=0o700, parents=True, exist_ok=True)
@@ -125,7 +141,11 @@ class Settings(BaseSettings):
             raise ValueError(f"must start with {schemes[0]}://")
         if info.field_name != "database_url":
             try:
-                _ = urlsplit(url).port
+                parts = urlsplit(url)
+                _ = parts.port
             except ValueError:
                 raise ValueError("has no valid host and port") from None
+            # The start of such a password would be taken for the port, and be named in errors.
+            if parts.port is not None and "@" in parts.path + parts.fragment:
+                raise ValueError("in a password, write / as %2F and # as %23")
         return url

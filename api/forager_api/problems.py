@@ -12,7 +12,7 @@ from pydantic import BaseModel, ConfigDict
 from starlette.exceptions import HTTPException
 from starlette.responses import Response
 
-from crawler.errors import ConflictError, Fault, ForagerError, InputError, NotFoundError
+from crawler.errors import ConflictError, Fault, ForagerError, InputError, NotFoundError, masked
 
 MEDIA_TYPE = "application/problem+json"
 
@@ -44,7 +44,7 @@ def problem(
     document = Problem(
         title=HTTPStatus(status).phrase,
         status=status,
-        detail=detail,
+        detail=masked(detail),
         errors=[FieldError(field=field, detail=message) for field, message in faults],
     )
     # Through `json`, which can write the lone surrogates that a caller may have sent.

@@ -2,19 +2,31 @@
 
 import logging
 import sys
+from typing import Any
 
 from pythonjsonlogger.json import JsonFormatter
 
 from crawler.cli.terminal import printable
+from crawler.errors import masked
 
 
 class _Plain(logging.Handler):
     """A log handler that prints one safe line for a person."""
 
     def emit(self, record: logging.LogRecord) -> None:
-        line = printable(record.getMessage())
+        line = printable(masked(record.getMessage()))
         # sys.stderr as it is now: a progress bar replaces it, to stay below what is printed.
         print(f"Warning: {line}" if record.levelno >= logging.WARNING else line, file=sys.stderr)
+
+
+class _Json(JsonFormatter):
+    """A formatter that writes a record as JSON, without the password of any URL."""
+
+    def process_log_record(self, log_data: dict[str, Any]) -> dict[str, Any]:
+        return {
+            name: masked(value) if isinstance(value, str) else value
+            for name, value in log_data.items()
+        }
 
 
 def log_as_text(*, quiet: bool) -> None:
@@ -28,7 +40,7 @@ def log_as_json() -> None:
     """One object for each line."""
     handler = logging.StreamHandler()
     names = {"levelname": "level", "name": "logger", "process": "pid"}
-    handler.setFormatter(JsonFormatter([*names, "message"], rename_fields=names, timestamp="time"))
+    handler.setFormatter(_Json([*names, "message"], rename_fields=names, timestamp="time"))
     logging.basicConfig(handlers=[handler], level=logging.WARNING)
     logging.captureWarnings(True)
     sys.unraisablehook = _log_unraisable

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from crawler.page import urls
@@ -13,7 +14,7 @@ _CONTROL = re.compile(r"[\x00-\x08\x0a-\x1f\x7f]")
 _LINE = re.compile(
     r"""(?ix) (?P<hidden>\#HttpOnly_)? (?P<domain>\S+) \t (?P<shared>true|false)
     \t (?P<path>/[^\t]*) \t (?P<secure>true|false) \t (?P<expiry>-?\d+(?:\.\d+)?(?:e\+?\d+)?|)
-    \t (?P<name>[^\t=;]*) (?: \t (?P<value>[^\t;]*) )?"""
+    \t (?P<name>[^\t=;]*) (?: \t (?P<value>[^\t]*) )?"""
 )
 
 
@@ -67,37 +68,75 @@ def from_header(header: str, url: str, now: float) -> Cookie | None:
     )
 
 
-def from_file(text: str) -> list[Cookie]:
-    """Or a ValueError that names the line, and never what is on it."""
-    cookies: list[Cookie] = []
-    for number, line in enumerate(re.split(r"\r\n|\r|\n", text.removeprefix("\ufeff")), 1):
-        if not line.strip() or re.match(r"(?i)\s*#(?!HttpOnly_)", line):
-            continue
-        if line.lstrip().startswith(("[", "{")) and not cookies:
-            raise ValueError("this is JSON; export the cookies in the Netscape format")
-        # Tabs often become spaces when a file is pasted.
-        cells = line.strip().split("\t") if "\t" in line.strip() else line.split(maxsplit=6)
-        fields = _LINE.fullmatch("\t".join(map(str.strip, cells)))
-        if fields is None or _CONTROL.search(line):
-            raise ValueError(
-                f"line {number} is not a cookie in the Netscape format, which has a domain, "
+class Line(NamedTuple):
+    """A line of a cookie file that is neither blank nor a comment."""
+
+    number: int
+    text: str
+    domain: str
+    """What its first cell names, which even a broken line may have."""
+    cookie: Cookie | None
+    """None if the line is broken."""
+
+    @property
+    def fault(self) -> str | None:
+        """Why it cannot be sent, in words that never quote it."""
+        if self.cookie is None:
+            return (
+                f"line {self.number} is not a cookie in the Netscape format, which has a domain, "
                 "TRUE or FALSE, a path, TRUE or FALSE, an expiry, a name and a value between tabs"
             )
-        cookies.append(_of_fields(fields))
-    if not cookies:
+        if ";" in self.cookie.value:
+            return f"line {self.number} has a ; in its value, which would start another cookie"
+        return None
+
+
+def lines_of(text: str) -> Iterator[Line]:
+    """Read each line of a cookie file by itself, so that a broken one spoils no other."""
+    for number, line in enumerate(re.split(r"\r\n|\r|\n", text), 1):
+        bare = line.removeprefix("\ufeff").strip()  # files that were joined have a mark each
+        if not bare or re.match(r"(?i)#(?!HttpOnly_)", bare):
+            continue
+        # Tabs often become spaces when a file is pasted.
+        cells = bare.split("\t") if "\t" in bare else bare.split(maxsplit=6)
+        fields = _LINE.fullmatch("\t".join(map(str.strip, cells)))
+        domain = _domain(bare.split(maxsplit=1)[0])
+        if fields is None or _CONTROL.search(line):
+            yield Line(number, bare, domain, None)
+        else:
+            yield Line(number, bare, domain, _of_fields(fields, domain))
+
+
+def check_file(text: str) -> None:
+    """Raise a ValueError if the text is no cookie file at all."""
+    if any(line.cookie for line in lines_of(text)):
+        return
+    first = next(lines_of(text), None)
+    if first is None:
         raise ValueError("it holds no cookie")
-    return cookies
+    if first.text.startswith(("[", "{")):
+        raise ValueError("this is JSON; export the cookies in the Netscape format")
+    raise ValueError(first.fault)
 
 
-def _of_fields(fields: re.Match[str]) -> Cookie:
-    domain = re.sub(r":\d+$", "", fields["domain"])
-    url = urls.resolve(f"//{domain.removeprefix('.')}/", "http://localhost/")
+def from_file(text: str) -> list[Cookie]:
+    """Give those cookies of a file that can be sent."""
+    return [line.cookie for line in lines_of(text) if line.cookie and not line.fault]
+
+
+def _domain(cell: str) -> str:
+    name = re.sub(r"(?i)^(#HttpOnly_)?\.?|:\d+$", "", cell)
+    url = urls.resolve(f"//{name}/", "http://localhost/")
+    return urls.hostname(url) if url else name
+
+
+def _of_fields(fields: re.Match[str], domain: str) -> Cookie:
     seconds = float(fields["expiry"] or 0)
     return Cookie(
         fields["name"],
         fields["value"] or "",
-        urls.hostname(url) if url else domain,
-        has_subdomains=fields["shared"].upper() == "TRUE" or domain.startswith("."),
+        domain,
+        has_subdomains=fields["shared"].upper() == "TRUE" or fields["domain"].startswith("."),
         path=fields["path"],
         is_secure=fields["secure"].upper() == "TRUE",
         # Exporters write 0, -1 or nothing for a cookie that lasts as long as the browser runs.

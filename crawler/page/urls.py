@@ -19,6 +19,8 @@ if TYPE_CHECKING:
 
 # A colon before digits starts a port ("localhost:8000"), so it does not end a scheme.
 _SCHEME = re.compile(r"[a-zA-Z][a-zA-Z0-9+.-]*:(?!\d+(?:[/?#]|$))")
+# The parser takes the user of "ada:secret@host" for a scheme.
+_BARE_LOGIN = re.compile(r"(?i)(?!mailto:)[^:/\\?#]+:[^/\\?#]+@")
 _NOT_ASCII = re.compile(r"[^\x00-\x7f]+")
 _ROUTE = re.compile(r"#(?:!?/|!(?=\w))[^#]+")
 
@@ -87,7 +89,7 @@ def from_typed(typed: str, *, routes: bool = False) -> str:
         parsed = None
     if parsed is None or (guessed and re.match(r"\.|/(?!/)", text)):
         raise ValueError(f"{quoted(typed)} is not a valid URL")
-    if parsed.username or parsed.password:
+    if parsed.username or parsed.password or _BARE_LOGIN.match(text):
         raise ValueError("a URL cannot hold a user or password; send an Authorization header")
     if parsed.protocol not in ("http:", "https:"):
         raise ValueError(f"{quoted(typed)} is not an http or https URL")

@@ -11,6 +11,7 @@ from crawler.http.guard import Guard, own_guard
 from crawler.records import Check, Outcome
 from crawler.runtime.examples import NoExamplesError, learn
 from crawler.runtime.one_off import OneOffFetcher
+from crawler.service.new_specs import with_checked_cookies
 from crawler.settings import Settings
 from crawler.spec import CrawlSpec
 from crawler.spec.function import NOT_REMOTE
@@ -39,6 +40,7 @@ async def check_page(
     if spec.goal.function:
         await check_function(spec.goal.function, settings)
     url = spec.url_of(typed)
+    spec = with_checked_cookies(spec, url)
     if spec.renders:
         find_browser(settings)
     async with parser_pool(settings) as parsers, connect(settings) as redis:

@@ -7,9 +7,9 @@ from itertools import islice
 from typing import Any
 
 from crawler.errors import MAX_FAULTS, Fault, InputError
-from crawler.page import urls
 from crawler.settings import Settings
 from crawler.spec import CrawlSpec
+from crawler.spec.own_cookies import check_own_cookies, with_own_cookies
 from crawler.spec.seeds import check_seed
 
 log = logging.getLogger(__name__)
@@ -23,8 +23,19 @@ def checked(fields: CrawlSpec | Mapping[str, Any], settings: Settings) -> CrawlS
     if spec.abridged:
         why = "this spec has lost most of its entries: ask for the whole one with ?spec=whole"
         raise InputError.in_fields(Fault("abridged", why))
-    if spec.cookies:
-        _warn_of_unused_cookies(spec)
+    return with_checked_cookies(spec)
+
+
+def with_checked_cookies(spec: CrawlSpec, *more_urls: str) -> CrawlSpec:
+    """Keep only the cookies that the spec would send, and warn if that leaves no login."""
+    if spec.cookies is None:
+        return spec
+    check_own_cookies(spec, *more_urls)
+    spec = with_own_cookies(spec, *more_urls)
+    if spec.cookies is None:
+        log.warning("none of the cookies is for the site of a seed: name theirs with --host")
+    elif all(each.expiry <= time.time() for each in spec.plain_cookies()):
+        log.warning("the cookies for the seeds' sites have all expired")
     return spec
 
 
@@ -53,12 +64,3 @@ def _faults_of_seeds(seeds: object, settings: Settings) -> Iterator[Fault]:
             if length > (most := settings.max_url_length):
                 why = f"{length:,} characters in a URL are more than the {most:,}"
                 yield Fault("seeds", f"{why} of FORAGER_MAX_URL_LENGTH")
-
-
-def _warn_of_unused_cookies(spec: CrawlSpec) -> None:
-    domains = {urls.domain(urls.hostname(seed)) for seed in spec.seed_urls}
-    ours = [each for each in spec.plain_cookies() if urls.domain(each.domain) in domains]
-    if not ours:
-        log.warning("none of the cookies is for the site of a seed")
-    elif all(each.expiry <= time.time() for each in ours):
-        log.warning("the cookies for the seeds' sites have all expired")

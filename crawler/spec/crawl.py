@@ -10,14 +10,16 @@ from pydantic import (
     BeforeValidator,
     Field,
     SecretStr,
+    SerializationInfo,
     StrictBool,
     ValidationInfo,
+    field_serializer,
     field_validator,
     model_validator,
 )
 
-from crawler.credentials import Secret, SigningSecret, signing_key
-from crawler.errors import Fault, InputError, quoted
+from crawler.credentials import REVEAL, Secret, SigningSecret, signing_key
+from crawler.errors import MASK, Fault, InputError, quoted
 from crawler.page import cookie, urls
 from crawler.page.extract.fields import Pick
 from crawler.page.text import clean
@@ -71,7 +73,7 @@ def _headers(headers: dict[str, SecretStr]) -> dict[str, SecretStr]:
 
 
 def _cookie_file(text: SecretStr) -> SecretStr:
-    cookie.from_file(text.get_secret_value())
+    cookie.check_file(text.get_secret_value())
     return text
 
 
@@ -104,10 +106,16 @@ def _field_names(fields: dict[str, str | list[str]]) -> dict[str, str | list[str
     return fields
 
 
-def _absolute_url(typed: str) -> str:
+def _webhook_url(typed: str) -> str:
     if not urls.has_scheme(typed):
         raise ValueError("must start with https:// or http://")
-    return urls.from_typed(typed)
+    try:
+        url = urls.from_typed(typed)
+    except ValueError as error:
+        raise ValueError(str(error).removeprefix(f"{quoted(typed)} ")) from None
+    if urls.path(url) == f"/{MASK}":
+        raise ValueError("its path is the mask that stands for a secret: give the whole URL")
+    return url
 
 
 class Limits(Model):
@@ -175,8 +183,14 @@ class Politeness(Model):
 class Webhook(Model):
     """Where to post a signed message when the crawl ends."""
 
-    url: Annotated[str, AfterValidator(_absolute_url)]
+    url: Annotated[str, AfterValidator(_webhook_url), Field(repr=False)]
     secret: SigningSecret
+
+    @field_serializer("url", when_used="json")
+    def _masked_url(self, url: str, info: SerializationInfo) -> str:
+        """Mask the path and the query, which at most services are the credential."""
+        origin = urls.origin(url)
+        return url if info.context == REVEAL or url == f"{origin}/" else f"{origin}/{MASK}"
 
     @model_validator(mode="before")
     @classmethod

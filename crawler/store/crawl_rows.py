@@ -12,6 +12,7 @@ from crawler.errors import NotFoundError, quoted
 from crawler.records import Crawl, State
 from crawler.spec import CrawlSpec
 from crawler.spec.abridged import abridged
+from crawler.spec.own_cookies import with_own_cookies
 from crawler.store import tables
 from crawler.store.locks import lock_crawl
 
@@ -46,7 +47,7 @@ def crawl_row(
 
 def stored_spec(spec: CrawlSpec) -> dict[str, Any]:
     """The spec with its secrets readable, because a resumed crawl needs them again."""
-    return spec.model_dump(mode="json", context=REVEAL)
+    return with_own_cookies(spec).model_dump(mode="json", context=REVEAL)
 
 
 def write_spec(connection: Connection, crawl_id: str, stored: dict[str, Any]) -> None:
@@ -87,4 +88,6 @@ def in_utc(moment: datetime) -> datetime:
 @lru_cache(maxsize=64)
 def _spec(stored: str) -> CrawlSpec:
     """Cached, because a crawl is polled often and checking a spec parses each of its seeds."""
-    return CrawlSpec.model_validate_json(stored)
+    spec = CrawlSpec.model_validate_json(stored)
+    # Earlier releases stored the whole cookie file. An abridged spec lacks the seeds to go by.
+    return spec if spec.abridged else with_own_cookies(spec)

@@ -143,10 +143,12 @@ def test_a_webhook_is_signed_retried_and_sent_for_each_ending(api, serve, spec):
 
 
 def test_secrets_reach_the_seed_and_nothing_else(api, serve, spec):
-    receiver = serve({"/": ""})
+    receiver = serve({"/T0/hush?key=hush": ""})
     site = serve({"/": Reply("gold", headers={"Set-Cookie": "session=hush"})})
     fields = spec(
-        site.url, headers={"X-Key": "hush"}, webhook={"url": receiver.url, "secret": "hush"}
+        site.url,
+        headers={"X-Key": "hush"},
+        webhook={"url": f"{receiver.url}/T0/hush?key=hush", "secret": "hush"},
     )
     path = api.start(fields)
     wait_until(lambda: receiver.posts)
@@ -156,12 +158,18 @@ def test_secrets_reach_the_seed_and_nothing_else(api, serve, spec):
         ),
         api.post("/crawls", json=fields | {"headers": {"X-Key": "hush\n"}}),
         api.post("/crawls", json={"headers": ["hush"]}),
+        api.get(f"{path}/deliveries"),
+        api.post("/crawls", json=fields | {"seeds": ["https://ada:hush@*.a.test"]}),
+        api.post("/crawls", json=fields | {"https://ada:hush@a.test": 1}),
+        api.post("/check", json={"url": "ftp//ada:hush@a.test", "goal": {"all": True}}),
+        api.get("/crawls/ada:hush@a.test"),
     ]
     assert site.headers["/"]["X-Key"] == "hush"
     assert "hush" not in str([[a.text for a in answers], receiver.posts, api.server.lines])
     copied = api.post("/crawls", json=api.read(path)["spec"])
     assert [error["field"] for error in copied.json()["errors"]] == [
         "headers.X-Key",
+        "webhook.url",
         "webhook.secret",
     ]
 

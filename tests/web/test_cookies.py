@@ -3,14 +3,19 @@
 import json
 import shutil
 import subprocess
+from contextlib import closing
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from sqlalchemy import select
 
 from crawler import CrawlSpec, InputError
 from crawler.http.cookies import MAX_PER_DOMAIN, Cookies
 from crawler.page import cookie
+from crawler.store import tables
+from crawler.store.crawl_rows import stored_spec, write_spec
+from crawler.store.database import Database
 from tests.support.command import goal_urls
 from tests.support.site import Reply, page, redirect
 
@@ -215,3 +220,79 @@ def test_a_login_from_a_file_lasts_over_a_resume_and_stays_secret(serve, forager
 def test_cookies_that_will_never_be_sent_give_a_warning(crawls, spec, caplog, line, warning):
     crawls.submit(spec("a.test", cookies=line))
     assert warning in caplog.text
+
+
+def line(domain, value, expiry=0):
+    return f"{domain}\t{str(domain.startswith('.')).upper()}\t/\tFALSE\t{expiry}\tsid\t{value}\n"
+
+
+def stored_cookies(settings):
+    with closing(Database(settings)) as database, database.reading() as connection:
+        specs = select(tables.specs.c.spec).join(tables.crawls).order_by(tables.crawls.c.created_at)
+        return [each["cookies"] or "" for each in connection.scalars(specs)]
+
+
+FOREIGN = [
+    line("bank.test", f"{SECRET};x=1"),
+    line(".bank.test", f"{SECRET}\x01"),
+    line("#HttpOnly_nota.test", SECRET),
+    line(".test", SECRET),
+    f"bank.test\tperhaps\t{SECRET}\n",
+    f'{{"the rest of a value": "{SECRET}"}}\n',
+]
+
+
+@pytest.mark.parametrize(
+    ("fields", "kept"),
+    [
+        ({}, set()),
+        ({"scope": {"mode": "domain"}}, set()),
+        ({"scope": {"mode": "web"}}, set()),
+        ({"scope": {"hosts": ["docs.b.test:8080"]}}, {"docs.b.test", ".b.test"}),
+        ({"goal": {"examples": {"positive": [{"url": "c.test/page"}]}}}, {"www.c.test"}),
+    ],
+)
+def test_only_the_cookies_of_the_named_sites_are_stored(crawls, settings, spec, fields, kept):
+    own = {"a.test", "login.a.test"}  # the seed may redirect there
+    domains = [*own, "docs.b.test", ".b.test", "mail.b.test", "www.c.test"]
+    text = "".join([*FOREIGN, *(line(each, each) for each in domains), line("a.test", "old", 1)])
+    crawls.submit(spec("www.a.test", cookies=text, **fields))
+    [stored] = stored_cookies(settings)
+    assert {each.split("\t")[-1] for each in stored.splitlines()} == own | kept
+
+
+@pytest.mark.parametrize(
+    ("broken", "cause"),
+    [
+        (line("a.test", f"{SECRET}; admin=1"), "has a ; in its value"),
+        (f"#HttpOnly_.a.test\tperhaps\t{SECRET}", "is not a cookie"),
+    ],
+)
+def test_a_broken_line_of_the_crawls_own_site_is_named(crawls, spec, broken, cause):
+    with pytest.raises(InputError, match=f"cookies: line 2 {cause}") as refusal:
+        crawls.submit(spec("a.test", cookies=line("b.test", 1) + broken))
+    assert SECRET not in str(refusal.value)
+
+
+def test_a_whole_browsers_file_on_the_command_line(serve, forager, settings, tmp_path):
+    site = serve({"/": "gold"})
+    data = "".join([*FOREIGN, line("127.0.0.1", "José")]).encode()
+    (file := tmp_path / "cookies.txt").write_bytes(data + line("b.test", "é").encode("latin-1"))
+    (other := tmp_path / "spec.json").write_text('{"seeds": ["a.test"]}')
+    for command in (["check", "--spec", other], ["crawl", "--pages", 1]):
+        site.headers.clear()
+        result = forager(*command, site.url, "--text", "gold", "--cookies", file)
+        sent = site.headers["/"]["Cookie"].encode("latin-1").decode()
+        assert (result.returncode, sent) == (0, "sid=José")
+    assert stored_cookies(settings) == [line("127.0.0.1", "José").strip()]
+
+
+def test_a_file_that_a_release_stored_whole_is_not_copied(serve, run, crawls, settings):
+    own = line("127.0.0.1", "mine")
+    crawl, _ = run(serve({"/": "gold"}).url, cookies=own)
+    whole = stored_spec(crawl.spec) | {"cookies": line("bank.test", SECRET) + own}
+    with closing(Database(settings)) as database, database.writing() as connection:
+        write_spec(connection, crawl.id, whole)
+    list(crawls.refresh(crawl.id))
+    list(crawls.refine(crawl.id, {"text": "go"}))
+    assert stored_cookies(settings) == [whole["cookies"], own.strip(), own.strip()]

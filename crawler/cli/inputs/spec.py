@@ -41,15 +41,24 @@ def read_cookies(path: Path) -> str:
     from crawler.page import cookie
 
     data = read_bytes(path, MAX_COOKIE_FILE_BYTES)
+    encoding = json.detect_encoding(data)
+    if encoding.startswith("utf-8"):
+        text = "".join(map(_cookie_line, data.splitlines(keepends=True)))
+    else:
+        text = data.decode(encoding, "replace")
     try:
-        text = data.decode(json.detect_encoding(data))
-    except UnicodeDecodeError:
-        text = data.decode("latin-1")
-    try:
-        cookie.from_file(text)
+        cookie.check_file(text)
     except ValueError as error:
         raise InputError(f"{path}: {error}") from None
     return text
+
+
+def _cookie_line(line: bytes) -> str:
+    """Decode one line, since each site has chosen the bytes of its own cookies."""
+    try:
+        return line.decode()
+    except UnicodeDecodeError:
+        return line.decode("latin-1")
 
 
 def parse_headers(lines: list[str]) -> dict[str, str]:
