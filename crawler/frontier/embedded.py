@@ -7,6 +7,7 @@ Two file locks run its life, because the kernel releases a lock however its hold
 - `server.lock` is held by the supervisor, so that only one starts. It contains the socket's path.
 """
 
+import errno
 import fcntl
 import os
 import re
@@ -17,10 +18,11 @@ import sys
 import tempfile
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from crawler.errors import ForagerError
+from crawler.settings import keep_private
 
 START_SECONDS = 30.0
 MAX_SOCKET_PATH = 100  # the kernel's limit is 104 bytes on macOS and 108 on Linux
@@ -32,10 +34,15 @@ OLDEST_VERSION = (6, 2)
 def embedded_server(data_dir: Path) -> Iterator[Path]:
     """The Unix socket of this folder's Valkey, which is started unless it is running."""
     home = data_dir / "valkey"
-    home.mkdir(mode=0o700, exist_ok=True)
-    with (home / "users.lock").open("a") as users:
-        fcntl.flock(users, fcntl.LOCK_SH)
-        yield _find_or_start(home)
+    with ExitStack() as files:
+        try:
+            _prepare(home)
+            fcntl.flock(files.enter_context((home / "users.lock").open("a")), fcntl.LOCK_SH)
+            socket_path = _find_or_start(home)
+        except OSError as error:
+            why = "the disk is full" if error.errno == errno.ENOSPC else error.strerror
+            raise ForagerError(f"cannot start the embedded Valkey in {home}: {why}") from error
+        yield socket_path
 
 
 def server_binary() -> Path:
@@ -68,6 +75,14 @@ def _is_new_enough(binary: str) -> bool:
     except (OSError, subprocess.TimeoutExpired):
         return False
     return version_in(said.stdout) >= OLDEST_VERSION
+
+
+def _prepare(home: Path) -> None:
+    home.mkdir(mode=0o700, exist_ok=True)
+    keep_private(home)
+    for name in ("users.lock", "server.lock", "valkey.log"):
+        (home / name).touch(0o600)
+        keep_private(home / name)
 
 
 def _find_or_start(home: Path) -> Path:

@@ -189,7 +189,9 @@ class Crawls(StoredCrawls):
                 await Frontier(CrawlKeys(redis, name), writer.epoch).drop()
 
         call_blocking(self._settings, drop)
+        telling = self._catalog.telling_tables(writer.crawl)
         writer.delete()
+        self._database.erase_deleted(telling)
 
     def _checked(self, fields: CrawlSpec | Mapping[str, Any]) -> CrawlSpec:
         spec = new_specs.checked(fields, self._settings)

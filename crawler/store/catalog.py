@@ -5,12 +5,12 @@ import json
 import re
 import secrets
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from datetime import UTC, datetime
 from typing import Any, NamedTuple
 
-from sqlalchemy import Connection, func, select
+from sqlalchemy import ColumnElement, Connection, Table, func, select, true
 
 from crawler.errors import Fault, InputError, NotFoundError, quoted
 from crawler.records import Crawl, Progress, State
@@ -29,6 +29,7 @@ from crawler.store.crawl_rows import (
 )
 from crawler.store.database import Database
 from crawler.store.edit import Edit
+from crawler.store.inheritance import at_home
 
 ID_LENGTH = 12
 MAX_NAMED = 5
@@ -48,8 +49,11 @@ class Job(NamedTuple):
 class Catalog:
     """The crawls in a database, to create, find and edit."""
 
+    _is_for_agents = False
+
     def __init__(self, database: Database) -> None:
         self._database = database
+        self._visible: ColumnElement[bool] = true()
 
     def create(self, spec: CrawlSpec, *, submitted: bool = False, key: str | None = None) -> Crawl:
         """A new crawl, or the one that was created before with this idempotency key."""
@@ -65,6 +69,7 @@ class Catalog:
                 created_at=datetime.now(UTC),
                 idempotency_key=_digest(key) if key else None,
                 fingerprint=fingerprint,
+                by_agent=self._is_for_agents,
             )
             this = _columns.idempotency_key == _digest(key) if key else _columns.id == crawl_id
             row = connection.execute(ALL_CRAWLS.where(this)).mappings().one()
@@ -81,7 +86,7 @@ class Catalog:
         is_prefix = len(typed) < ID_LENGTH and re.fullmatch("[0-9a-f]+", typed)
         if not (is_prefix or typed == "last"):
             return typed
-        query = select(_columns.id).order_by(_columns.created_at.desc())
+        query = select(_columns.id).where(self._visible).order_by(_columns.created_at.desc())
         query = (
             query.where(_columns.id.startswith(typed)).limit(MAX_NAMED)
             if is_prefix
@@ -104,7 +109,8 @@ class Catalog:
         self, limit: int | None = None, offset: int = 0, *, abridge: bool = False
     ) -> list[Crawl]:
         crawls = ALL_CRAWLS_ABRIDGED if abridge else ALL_CRAWLS
-        query = crawls.order_by(_columns.created_at.desc()).limit(limit).offset(offset)
+        query = crawls.where(self._visible).order_by(_columns.created_at.desc())
+        query = query.limit(limit).offset(offset)
         with self._database.reading() as connection:
             return [as_crawl(row) for row in connection.execute(query).mappings()]
 
@@ -131,11 +137,42 @@ class Catalog:
                 Job(row["id"], row["epoch"], is_held(row), row["needs_browser"]) for row in rows
             ]
 
+    def telling_tables(self, crawl: Crawl) -> list[Table]:
+        """Name the tables that hold this crawl's secrets, or the index of its words."""
+        telling, spec = [], crawl.spec
+        if spec.headers or spec.cookies or spec.webhook:
+            telling += [tables.specs, tables.short_specs]
+        indexed = select(tables.pages).join(tables.search_terms, at_home(tables.search_terms))
+        with self._database.reading() as connection:
+            if connection.scalar(
+                indexed.where(tables.pages.c.crawl_id == crawl.id).exists().select()
+            ):
+                telling.append(tables.search_terms)
+        return telling
+
     @contextmanager
     def editing(self, crawl_id: str) -> Iterator[Edit]:
         crawl_id = self.whole_id(crawl_id)
         with self._database.writing() as connection:
             yield Edit(connection, crawl_id)
+
+
+class AgentCatalog(Catalog):
+    """The crawls that agents have begun, and those that are shared with them. No other exists."""
+
+    _is_for_agents = True
+
+    def __init__(self, database: Database, shared: Collection[str]) -> None:
+        super().__init__(database)
+        self._visible = _columns.by_agent | _columns.id.in_(shared)
+
+    def whole_id(self, typed: str) -> str:
+        crawl_id = super().whole_id(typed)
+        query = select(_columns.id).where(self._visible, _columns.id == crawl_id)
+        with self._database.reading() as connection:
+            if not (crawl_id.isalnum() and connection.scalar(query)):
+                raise NotFoundError(f"there is no crawl {quoted(typed)}")
+        return crawl_id
 
 
 def insert_crawl(

@@ -1,7 +1,7 @@
 """Connections to Postgres or SQLite, with the same transactions and errors on both."""
 
 import logging
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 
 from sqlalchemy import URL, Connection, Table, make_url
@@ -54,14 +54,22 @@ class Database:
                     "use one that was created with ENCODING 'UTF8'"
                 )
 
-    def reclaim(self, *, had_secrets: bool) -> None:
-        """After a deletion, which stands even if this fails. Postgres has its own vacuum."""
+    def erase_deleted(self, telling: Iterable[Table]) -> None:
+        """Clear deleted rows out of the files. The deletion stands even if this fails.
+
+        SQLite's file is written anew. Of Postgres's tables only the `telling` ones are, because
+        nobody can use a table meanwhile.
+        """
         try:
             if self.is_sqlite:
                 with self._errors(), self._engine.connect() as connection:
-                    sqlite.reclaim(connection, rewrite=had_secrets)
+                    sqlite.erase_deleted(connection)
+            else:
+                for table in telling:
+                    with self.writing() as connection:
+                        postgres.rewrite(connection, table)
         except ForagerError as error:
-            log.warning("the deleted rows are still in the file: %s", error)
+            log.warning("the crawl is deleted, but traces of it are still on the disk: %s", error)
 
     @contextmanager
     def _transaction(self, first_statement: str) -> Iterator[Connection]:
@@ -75,7 +83,8 @@ class Database:
             yield
         except DBAPIError as error:
             # The driver's words alone: SQLAlchemy's would quote the statement and its values.
-            reason = shortened(clean(self._backend.reason(error).partition("\n")[0]))
+            said = self._backend.reason(error, self._engine.url)
+            reason = shortened(clean(said.partition("\n")[0]))
             kind = StoreRefusedError if self._backend.is_permanent(error) else StoreError
             raise kind(f"cannot use {self.name}: {reason}") from error
 
@@ -84,6 +93,10 @@ def _url(settings: Settings) -> URL:
     if settings.database_url is None:
         return URL.create("sqlite", database=str(settings.prepare_data_dir() / "forager.db"))
     try:
-        return make_url(settings.database_url)
+        url = make_url(settings.database_url)
     except (ArgumentError, ValueError):
         raise InputError("FORAGER_DATABASE_URL: not a valid URL") from None
+    # The rest of such a password would be taken for the host, and be named in errors.
+    if url.password and "@" in f"{url.host}{url.database}":
+        raise InputError("FORAGER_DATABASE_URL: in a password, write @ as %40")
+    return url

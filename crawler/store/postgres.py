@@ -1,6 +1,6 @@
 """What is particular to Postgres. No session holds any state, so a pooler may stand between."""
 
-from sqlalchemy import URL, Engine, create_engine
+from sqlalchemy import URL, Connection, Engine, Table, create_engine
 from sqlalchemy.exc import DBAPIError
 
 from crawler.errors import quoted
@@ -18,6 +18,7 @@ _DEFAULTS = {
     "keepalives_interval": "5",
     "tcp_user_timeout": "30000",
 }
+_DISK_FULL = "53100"
 _LOCK_TIMEOUT = "55P03"
 # SQLSTATE classes: an unsupported feature, bad data, a broken constraint, a missing privilege or
 # table, a passed limit, a trigger's refusal, and corruption.
@@ -45,7 +46,16 @@ def engine(url: URL) -> Engine:
     )
 
 
-def reason(error: DBAPIError) -> str:
+def rewrite(connection: Connection, table: Table) -> None:
+    """Copy a table and its indexes to new files, which lack the deleted rows."""
+    # Others queue behind the wait for its lock. VACUUM FULL could not be given a limit.
+    connection.exec_driver_sql("SET LOCAL lock_timeout = '2s'")
+    connection.exec_driver_sql(f"CLUSTER {table.name} USING {table.primary_key.name}")
+
+
+def reason(error: DBAPIError, _url: URL) -> str:
+    if getattr(error.orig, "sqlstate", None) == _DISK_FULL:
+        return "its server's disk is full"
     if getattr(error.orig, "sqlstate", None) == _LOCK_TIMEOUT:
         return f"another session has held a lock on its tables or rows for {LOCK_SECONDS} s"
     return str(error.orig)
