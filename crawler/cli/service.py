@@ -36,7 +36,12 @@ def worker(
     run_worker(Settings.from_environment(), supervised=supervised)
 
 
-def mcp() -> None:
+def mcp(
+    share: Annotated[
+        list[str] | None,
+        typer.Option(metavar="ID", help="A crawl of yours that the agent may read. Repeatable."),
+    ] = None,
+) -> None:
     """Serve MCP on stdio, so that an agent can crawl and read. Needs the extra mcp."""
     if find_spec("mcp") is None:
         raise InputError("this needs the extra mcp: run pip install '.[mcp]' in Forager's folder")
@@ -45,4 +50,4 @@ def mcp() -> None:
     from crawler.settings import Settings
 
     log_as_text(quiet=True)
-    create_server(Settings.from_environment()).run()
+    create_server(Settings.from_environment(), share or []).serve_and_exit()

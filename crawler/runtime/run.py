@@ -63,7 +63,8 @@ class Run:
                 yield goal
         finally:
             self.pause()
-            await asyncio.to_thread(thread.join)
+            # Shielded, so that a cancelled caller's loop still waits for it as it closes.
+            await asyncio.shield(loop.run_in_executor(None, thread.join))
         if self._error:
             raise self._error
 
