@@ -35,10 +35,15 @@ def half_mistakes(verdicts: Verdicts, mistakes: list[str]) -> list[str]:
     return [*mistakes[:5], *right, *mistakes[5:]]
 
 
+def wrong_goals(verdicts: Verdicts, mistakes: list[str]) -> list[str]:
+    return [page for page in mistakes if verdicts[page].is_goal][:5]
+
+
 CHOICES = {
     "7 goals and 3 near misses, at random": at_random,
     "5 mistakes and 5 right goals": half_mistakes,
     "Mistakes alone": lambda _verdicts, mistakes: mistakes,
+    "5 wrong goals alone": wrong_goals,
 }
 
 

@@ -2,19 +2,22 @@
 
 It is a ridge regression of how far each margin is off. A mark asks for a clear margin on its side.
 An unmarked page asks, far more weakly, to be left as it is, so that what all pages share says
-nothing.
+nothing. Unless the marks prove able to tell right from wrong, it moves only their neighbourhoods.
 """
 
 import math
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from sklearn.feature_extraction import DictVectorizer
 
 from crawler.goals.judge import Judge
-from crawler.goals.marks import ROUNDING, Correction, is_open, margin, scaled
+from crawler.goals.marks import ROUNDING, Correction, Side, is_open, margin, scaled
+from crawler.goals.neighbourhood_training import find_neighbourhoods
+from crawler.goals.neighbourhoods import Neighbourhoods
 from crawler.goals.traits import Traits, traits_of
 from crawler.page.document import Document
 
@@ -27,10 +30,9 @@ MARK_DOUBT = 0.05
 UNMARKED_DOUBT = 10.0
 """The ridge on a mark, and that on an unmarked page."""
 DOUBT_PER_PAIR = 40.0
-"""Added to the second for each pair of a right and a wrong mark.
-
-Marks on one side alone would otherwise carry all pages over to that side.
-"""
+"""Added to the second for each pair of a right and a wrong mark, which say more together."""
+PROVEN = 0.75
+"""The share of each side's marks that the other marks must predict, for all pages to be moved."""
 
 
 class Sample(NamedTuple):
@@ -66,12 +68,48 @@ def train(given: Iterable[Sample]) -> Correction | None:
     marks = Counter(each.mark for each in samples)
     unmarked = UNMARKED_DOUBT + DOUBT_PER_PAIR * min(marks[True], marks[False])
     doubt = np.diag([unmarked if each.mark is None else MARK_DOUBT for each in samples])
-    shares = np.linalg.solve(likeness + doubt, list(map(_error, samples)))
+    inverse = np.linalg.inv(likeness + doubt)
+    shares = inverse @ list(map(_error, samples))
     found = rows.T @ (centring @ shares)
     weights: dict[str, dict[str, float]] = {kind: {} for kind in KINDS}
     for (kind, trait), weight in zip(vectorizer.feature_names_, found, strict=True):
         weights[kind][trait] = round(weight * KINDS[kind], ROUNDING)
-    return Correction(scales=scales, weights=weights, bias=shares.sum() - mean @ found)
+    # For a ridge regression, this is how far each sample would be off if it were left out.
+    is_proven = _is_proven(samples, shares / np.diag(inverse))
+    limits = {} if is_proven else _limits(samples)
+    return Correction(
+        scales=scales, weights=weights, bias=shares.sum() - mean @ found, limits=limits
+    )
+
+
+def _is_proven(samples: list[Sample], left_out_errors: NDArray[Any]) -> bool:
+    """Say whether the marks of both sides are predicted, each by all the others."""
+    hits: dict[bool, list[bool]] = {True: [], False: []}
+    for sample, error in zip(samples, left_out_errors, strict=True):
+        if sample.mark is not None:
+            predicted = sample.margin + _error(sample) - error
+            hits[sample.mark].append((predicted > 0) == sample.mark)
+    return all(len(side) > 1 and np.mean(side) >= PROVEN for side in hits.values())
+
+
+def _limits(samples: list[Sample]) -> dict[Side, Neighbourhoods | None]:
+    goals = [each for each in samples if each.margin > 0]
+    misses = [each for each in samples if each.margin <= 0]
+    # Where the near misses are all of one kind, right marks speak for that kind. The same for
+    # wrong marks would drop every goal.
+    right = _around(misses, mark=True) or _around(samples, mark=True)
+    return {"right": right, "wrong": _around(goals, mark=False)}
+
+
+def _around(samples: list[Sample], *, mark: bool) -> Neighbourhoods | None:
+    """Find the neighbourhoods of the pages whose verdicts this mark contradicts."""
+    marked, others = [], []
+    for each in samples:
+        if each.mark == mark and (each.margin > 0) != mark:
+            marked.append(each.traits)
+        else:
+            others.append(each.traits)
+    return find_neighbourhoods(marked, others) if marked else None
 
 
 def _error(sample: Sample) -> float:

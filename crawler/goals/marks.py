@@ -3,16 +3,20 @@
 import math
 from collections import Counter
 from collections.abc import Callable, Mapping
+from typing import Literal
 
 from pydantic import BaseModel
 
 from crawler.finding import Finding
+from crawler.goals.neighbourhoods import Neighbourhoods
 from crawler.goals.traits import Traits
 from crawler.goals.verdict import Verdict, target_in
 
 SURE = 0.4
 """The margin that a verdict has by being one. Its score adds up to half as much again."""
 ROUNDING = 4
+
+Side = Literal["right", "wrong"]
 
 
 class Correction(BaseModel):
@@ -22,6 +26,14 @@ class Correction(BaseModel):
     weights: dict[str, dict[str, float]]
     """Both are by the kind of trait, and then by the trait."""
     bias: float
+    limits: dict[Side, Neighbourhoods | None] = {}
+    """The only pages that it may move to a side. A side that is missing has no such limit."""
+
+    def may_move(self, traits: Traits, side: Side) -> bool:
+        if side not in self.limits:
+            return True
+        limit = self.limits[side]
+        return limit is not None and limit.includes(traits)
 
     def shift(self, traits: Traits) -> float:
         """What is added to a page's margin."""
@@ -72,10 +84,12 @@ class Marked:
             return _overruled(verdict, Finding(is_right, reason, float(is_right)))
         if not (self._correction and traits and is_open(verdict)):
             return verdict
-        moved = margin(verdict) + self._correction.shift(traits())
-        if (moved > 0) == verdict.is_goal:
+        page = traits()
+        moved = margin(verdict) + self._correction.shift(page)
+        side: Side = "right" if moved > 0 else "wrong"
+        if (moved > 0) == verdict.is_goal or not self._correction.may_move(page, side):
             return verdict
-        reason = f"it is more like the pages marked {'right' if moved > 0 else 'wrong'}"
+        reason = f"it is more like the pages marked {side}"
         score = round(0.5 + 0.5 * math.tanh(moved), ROUNDING)
         return _overruled(verdict, Finding(moved > 0, reason, score))
 

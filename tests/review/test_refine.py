@@ -12,7 +12,7 @@ from crawler.store.database import Database
 from tests.support.marks import embedded_only
 from tests.support.site import Reply, distinct, page
 from tests.support.town import COURSES, town
-from tests.support.zoo import folders, framed, links, zoo
+from tests.support.zoo import folders, framed, links, prose, zoo
 
 JAGUAR = {"topic": "jaguar"}
 
@@ -281,3 +281,18 @@ def test_from_no_goal_to_a_search_on_the_command_line(forager, serve, settings):
     swapped = forager("refine", "last", "--without", "text", "--url", "/$", "-q")
     assert json.loads(swapped.stdout)["url"] == f"{site.url}/"
     assert f"{site.url}/  3      1      0" in forager("show", "last").stdout
+
+
+@embedded_only
+@pytest.mark.parametrize("words", ["forest prey hunts", "engine dealer forest"])
+def test_the_goals_stay_when_all_the_wrong_ones_are_marked(run, crawls, serve, words):
+    vocabularies = ["forest prey hunts"] * 15 + [words] * 5
+    routes = {
+        f"/stories/{n}": framed(f"Story {n}", prose(n, each, 6))
+        for n, each in enumerate(vocabularies)
+    }
+    site = serve(routes | {"/": framed("Home", links(routes))})
+    first, _ = run(site.url, goal=JAGUAR)
+    urls = [site.url + path for path in routes]
+    goals = crawls.refine(first.id, wrong=urls[15:])
+    assert (first.goals, {goal.url for goal in goals}) == (20, set(urls[:15]))
