@@ -14,15 +14,16 @@ MAX_LOGIN = 4000
 """The longest user name and password, in characters, that a message is searched for."""
 MASK = "**********"
 
+_PASSWORD = rf"[^@\n]{{0,{MAX_LOGIN}}}(?:@\S{{0,{MAX_LOGIN}}})?"
 # A URL in a message is often mistyped, so no URL parser can say where its password is.
 _LOGIN = re.compile(
-    r"""(?x)
-    (?P<before> [:;]\ ?[/\\]+ | // )
-    (?: [^\s/\\?\#:\[]* : (?! \d+ (?:[\s/?\#:;,.'")]|$) | \s ) [^@\n]* (?:@\S*)?  # any password
-      | [^\s/\\?\#]+                                # a token, or a password that starts like a port
+    rf"""(?x)
+    (?P<before> [:;]\ ?[/\\]{{1,9}} | // )
+    (?: [^\s/\\?\#:\[]* : (?! \d+ (?:[\s/?\#:;,.'")]|$) | \s ) {_PASSWORD}  # but no port
+      | [^\s/\\?\#]+  # a token, or a password that starts like a port
     ) (?=@)
     | # Without a scheme, only a host after it tells a login from a selector such as a:not(b)@href.
-    (?<![^\s'"`<(\[=,;]) (?!mailto:) [\w.@%+~-]+ : (?! [/\\] | \d+[/?\#] | \s ) [^@\n]* (?:@\S*)?
+    (?<![^\s'"`<(\[=,;]) (?!mailto:) [\w.@%+~-]+ : (?! [/\\] | \d+[/?\#] | \s ) {_PASSWORD}
     (?=@ (?: [\w*-]+ (?:\.[\w*]|:\d|/) | localhost | \[ ))
     """
 )

@@ -13,7 +13,6 @@ from crawler.errors import MASK, masked, quoted
 from tests.support.marks import embedded_only
 from tests.support.site import Reply
 
-
 MISTYPED = [
     "https://ada:hush@*.a.test",
     "https://ada:hush@a.test/docs/*",
@@ -53,6 +52,12 @@ def test_no_field_repeats_a_password(crawls, spec, url):
         assert "hush" not in repr([refusal.value, refusal.value.faults]), fields
 
 
+@embedded_only
+def test_a_slip_does_not_get_a_password_stored_as_a_path(crawls, spec):
+    with pytest.raises(InputError, match="cannot hold a user or password"):
+        crawls.submit(spec("https//ada:hush@a.test"))
+
+
 @given(st.text(st.characters(min_codepoint=32, max_codepoint=255), max_size=12))
 def test_any_password_is_masked(middle):
     assert "hush" not in quoted(f"https://ada:hush{middle}hush@*.a.test/")
@@ -81,7 +86,6 @@ def test_the_command_line_repeats_no_password(forager):
         ["crawl", f"--{url}"],
         ["crawl", "--all", "--anytime", "--seeds", url],
         ["check", url + "*", "--all"],
-        ["check", url.replace("://", "//"), "--all"],
         ["list", url],
         ["show", url],
     ]:

@@ -27,7 +27,7 @@ class Space(BaseModel):
         return {aspect: self._vector(traits, kinds) for aspect, kinds in ASPECTS.items()}
 
     def _vector(self, traits: Traits, kinds: list[str]) -> Vector:
-        vector = {}
+        vector: Vector = {}
         for kind in kinds:
             scales = self.scales[kind]
             values = {

@@ -143,10 +143,9 @@ class Catalog:
         if spec.headers or spec.cookies or spec.webhook:
             telling += [tables.specs, tables.short_specs]
         indexed = select(tables.pages).join(tables.search_terms, at_home(tables.search_terms))
+        indexed = indexed.where(tables.pages.c.crawl_id == crawl.id)
         with self._database.reading() as connection:
-            if connection.scalar(
-                indexed.where(tables.pages.c.crawl_id == crawl.id).exists().select()
-            ):
+            if connection.scalar(select(indexed.exists())):
                 telling.append(tables.search_terms)
         return telling
 
