@@ -32,13 +32,13 @@ _PERMANENT = {
 def engine(url: URL) -> Engine:
     if url.database in (None, "", ":memory:"):
         raise ValueError("SQLite needs a file, as in sqlite:///forager.db")
+    options = {"timeout": BUSY_SECONDS, "isolation_level": None}
+    # No cap on overflow: the threads that use it are bounded, and none should wait for another.
+    made = create_engine(url, connect_args=options, pool_size=8, max_overflow=-1)
     if "uri" not in url.query:
         # SQLite would create it for all to read. If it cannot be made, SQLite says why.
         with suppress(OSError):
             Path(str(url.database)).resolve().touch(0o600, exist_ok=False)
-    options = {"timeout": BUSY_SECONDS, "isolation_level": None}
-    # No cap on overflow: the threads that use it are bounded, and none should wait for another.
-    made = create_engine(url, connect_args=options, pool_size=8, max_overflow=-1)
 
     @event.listens_for(made, "first_connect")
     def make_private(connection: sqlite3.Connection, _record: object) -> None:
