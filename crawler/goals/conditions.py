@@ -85,10 +85,12 @@ class HasMediaType(Condition):
     needs_body = False
 
     def __init__(self, media_types: list[str]) -> None:
-        self.words = list(map(media.ending, media_types))
+        self.words = []
         self.media_types = media.MediaTypes(frozenset(map(media.media_type, media_types)))
-        files = self.media_types.ranges - media.HTML_TYPES  # a page need have no ending
-        self.url_test = lambda url: media.of_name(urls.path(url)) in files
+        files = self.media_types.ranges
+        if files.isdisjoint(media.HTML_TYPES):  # where pages count too, an ending says nothing
+            self.words = list(map(media.ending, media_types))
+            self.url_test = lambda url: media.of_name(urls.path(url)) in files
 
     def examine(self, document: Document) -> Finding:
         return Finding(True, f"it is {document.media_type}")

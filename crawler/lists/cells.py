@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Literal
 
 from crawler.errors import quoted
 from crawler.page import urls
-from crawler.spec.seeds import check_seed, without_password
+from crawler.spec.seeds import check_seed
 
 if TYPE_CHECKING:
     from publicsuffixlist import PublicSuffixList
@@ -59,7 +59,7 @@ def address_in(cell: str) -> str:
     if not has_host(cell):
         if kind_of(cell) == "link":
             check_seed(cell)  # it knows what a slip was meant to be
-        raise ValueError(f"{quoted(without_password(cell))} is not a web address")
+        raise ValueError(f"{quoted(cell)} is not a web address")
     return check_seed(cell)
 
 

@@ -15,7 +15,7 @@ from crawler.lists.table import SAMPLED_ROWS, Row, Table
 from crawler.page import urls
 from crawler.settings import Settings
 from crawler.spec import SkippedRow
-from crawler.spec.seeds import check_length, without_password
+from crawler.spec.seeds import check_length
 
 _RUNS_INTO_NEXT_CELL = re.compile(r"\s|/[,;|]")
 
@@ -48,7 +48,6 @@ def read_seeds(
                 raise ValueError(row.fault)
             check_length(address_in(value), settings.max_url_length)
         except ValueError as error:
-            value = without_password(value)
             skipped.append(
                 SkippedRow(number=number, value=value, columns=others, reason=str(error))
             )

@@ -30,6 +30,8 @@ class Answers:
         crawl = self._crawl
         totals = f"Crawl {crawl.id} has found {crawl.goals} pages on the topic in {crawl.pages}"
         standing = f"has ended by {crawl.stop_reason}" if crawl.stop_reason else f"is {crawl.state}"
+        if crawl.awaits_hosts:
+            standing = "has ended because hosts are down,"
         lines = [f"{totals} fetched, and {standing} with {crawl.frontier} links left."]
         if crawl.failure:
             lines.append(crawl.failure)

@@ -10,7 +10,7 @@ from crawler.errors import MAX_FAULTS, Fault, InputError
 from crawler.settings import Settings
 from crawler.spec import CrawlSpec
 from crawler.spec.own_cookies import check_own_cookies, with_own_cookies
-from crawler.spec.seeds import check_seed
+from crawler.spec.seeds import check_length, check_seed
 
 log = logging.getLogger(__name__)
 
@@ -57,10 +57,7 @@ def _faults_of_seeds(seeds: object, settings: Settings) -> Iterator[Fault]:
     """Whatever is not text is left to the model to name."""
     for place, seed in enumerate(seeds if isinstance(seeds, list | tuple) else [seeds]):
         try:
-            length = len(check_seed(seed)) if isinstance(seed, str) else 0
+            if isinstance(seed, str):
+                check_length(check_seed(seed), settings.max_url_length)
         except ValueError as error:
             yield Fault(f"seeds.{place}", str(error))
-        else:
-            if length > (most := settings.max_url_length):
-                why = f"{length:,} characters in a URL are more than the {most:,}"
-                yield Fault("seeds", f"{why} of FORAGER_MAX_URL_LENGTH")

@@ -5,14 +5,13 @@ They are looked for only in a new crawl, so that a stored one opens whatever its
 
 import re
 
-from crawler.errors import quoted, shortened
+from crawler.errors import masked, quoted, shortened
 from crawler.page import urls
 
 _PLAIN = re.compile(r"https?://(?!http)[\w.:-]+(/[^\s,;*]*)?")
 # None of these endings is a top-level domain.
 _LIST_FILE = re.compile(r"(?i)[^/:]*\.(txt|[ct]sv|jsonl?|xls[xm]?|ods|list|lst)|[.~]{,2}/(?!/).*")
 _PAGE_FILE = re.compile(r"(?i)[^/:]*\.(x?html?|php|aspx?|pdf|xml)")
-_PASSWORD = re.compile(r"(?i)^((?:[^/?#@]*//)?(?!mailto:)[^/?#:]*:)[^/?#\s]+@")
 _MENDED = [
     (re.compile(pattern), replacement)
     for pattern, replacement in [
@@ -31,12 +30,14 @@ _MENDED = [
 
 def check_seed(typed: str) -> str:
     """The seed's canonical URL, or a ValueError that says what to type instead."""
-    text = meant = without_password(typed.strip())
+    text = meant = typed.strip()
     if _PLAIN.fullmatch(text):
         return urls.from_typed(text)
     if len(text) <= 10_000:
         for pattern, replacement in _MENDED:
             meant = pattern.sub(replacement, meant)
+    if meant != text and masked(meant) != meant:
+        urls.from_typed(meant)  # which refuses the password that the slip would have hidden
     if meant != text and _url(meant) not in (None, _url(text)):
         raise ValueError(f"{quoted(text)} is not a URL; did you mean {quoted(meant)}?")
     if advice := _advice(text):
@@ -48,11 +49,6 @@ def check_length(url: str, most: int) -> None:
     if len(url) > most:
         why = f"{len(url):,} characters in a URL are more than the {most:,}"
         raise ValueError(f"{why} of FORAGER_MAX_URL_LENGTH")
-
-
-def without_password(typed: str) -> str:
-    """Mask the password of `user:password@host`, however badly the rest is typed."""
-    return _PASSWORD.sub(r"\1***@", typed) if "@" in typed else typed
 
 
 def _advice(text: str) -> str | None:

@@ -5,6 +5,7 @@ from typing import Annotated, TypeVar
 
 from pydantic import AfterValidator
 
+from crawler.errors import masked
 from crawler.page.text import without_controls
 from crawler.spec.fields import Count, Model
 
@@ -17,7 +18,7 @@ class SkippedRow(Model):
 
     number: Count
     """Its place among all the list's rows, used or not, from 1."""
-    value: Cell = ""
+    value: Annotated[Cell, AfterValidator(masked)] = ""
     """What stood in place of the URL or the name."""
     columns: dict[Cell, Cell] = {}
     """Its other cells, under their headings."""

@@ -217,8 +217,6 @@ class CrawlWriter:
             homes = inheritance.homes_of(connection, self._id)
             connection.execute(delete(tables.crawls).where(tables.crawls.c.id == self._id))
             inheritance.delete_unused(connection, homes)
-        spec = self.crawl.spec
-        self._database.reclaim(had_secrets=bool(spec.headers or spec.cookies or spec.webhook))
 
     @contextmanager
     def _editing(self) -> Iterator[Edit]:

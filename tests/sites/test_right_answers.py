@@ -130,3 +130,20 @@ def test_a_target_with_only_a_namesake_is_missing_and_says_why(serve, run, crawl
 
     list(refined := crawls.refine(crawl.id, right=f"{site.url}/a"))
     assert [each.url for each in crawls.targets(refined.crawl.id)] == [None, f"{site.url}/a"]
+
+
+@embedded_only
+def test_every_row_of_a_file_gets_its_answer_or_its_reason(serve, forager, crawls, tmp_path):
+    profiles = serve({})
+    one, other = (serve({"/": page(title="Jobs")}).url for _ in range(2))
+    cells = [one, "", "n/a", other, "http//x"]
+    lines = [f"Firm {n},{profiles.url}/{n},{cell},-3.5" for n, cell in enumerate(cells)]
+    (file := tmp_path / "firms.csv").write_text("\n".join(["Company,Profile,Web,growth", *lines]))
+    result = forager("crawl", "--seeds", file, "--title", "Jobs", "--goals-per-site", 1)
+    assert "Sites: 2 found, 3 skipped." in result.stderr
+    answers = rows(crawls, crawls.get("last"), "sites.csv")
+    assert [(row["Company"], row["seed"], row["growth"]) for row in answers] == [
+        (f"Firm {n}", cell, "-3.5") for n, cell in enumerate(cells)
+    ]
+    assert [row["url"] for row in answers] == [f"{one}/", "", "", f"{other}/", ""]
+    assert (all(row["detail"] for row in answers), profiles.log) == (True, [])
