@@ -2,6 +2,7 @@
 
 import asyncio
 import re
+from collections import Counter
 from collections.abc import AsyncIterator, Hashable
 from contextlib import asynccontextmanager
 from dataclasses import dataclass
@@ -13,17 +14,18 @@ from crawler.ranking import families
 from crawler.visit import Visit
 
 PAGES_PER_SAMPLE = 100
-"""Renderings that add nothing are held to one in so many pages, after the first few."""
-FIRST_SAMPLES = 2
-FIRST_SAMPLES_THAT_MAY_WRITE = 4
-"""Those first few, for pages of a new template."""
+"""A family that has added nothing is tried again after so many pages."""
+LONE_TRIES = 10
+"""Where each page has a folder to itself, so many that add nothing speak for their neighbours."""
+LONE_TRIES_THAT_MAY_WRITE = 30
 TRIES = 3
-"""For a family whose pages are shells, or whose template has gained."""
+"""For a family whose pages are shells, or that has gained, or whose template has."""
 TRIES_OF_SHELLS = 5
 """Likewise for all the shells of a template."""
 MISSES_PER_GAIN, MAX_MISSES = 5, 50
 """How long a run of renderings that add nothing ends a family that has paid."""
-LEAST_TEXT = 40
+LEAST_NEW_TEXT = 8
+LEAST_REPEATED_TEXT = 40
 MAX_RECORDS = 50_000
 MAX_SEEN = 500_000
 
@@ -33,6 +35,7 @@ class _Record:
     """What rendering has brought in a template or a family."""
 
     tries: int = 0
+    """The renderings that have not failed."""
     gains: int = 0
     misses: int = 0
     """Since the last gain."""
@@ -57,30 +60,38 @@ class RenderPolicy:
     def __init__(self) -> None:
         self._records: LRUCache[Hashable, _Record] = LRUCache(MAX_RECORDS)
         self._seen: set[int] = set()
-        """Links, and lines that scripts have added. A menu that each page gets is new only once."""
+        """The hashes of links, of lines that scripts have added, and of what is counted below."""
+        self._sizes = Counter[str]()
+        """How many URLs are known in each folder."""
+        self._folders = Counter[Hashable]()
+        """How many folders have been rendered on each site, and how many have got each line."""
         self._pages = self._misses = self._trials = 0
 
     @asynccontextmanager
     async def decision(self, plain: Visit) -> AsyncIterator[bool]:
-        """Whether to render a page within this block. It may wait for the trial of one like it."""
+        """Says whether to render a page in this block. It may wait for the trial of one like it."""
         self._pages += 1
-        self._note(*map(hash, plain.links))
+        for url in (plain.url, *plain.links):
+            if self._is_new(url):
+                self._sizes[_folder(url)] += 1
         if plain.scripts is None:
             yield False
             return
-        template, family = self._records_of(plain)
-        while not family.pays and (trial := template.trial or family.trial):
+        template, neighbours, family = self._records_of(plain)
+        is_lone = self._sizes[_folder(plain.url)] < 2
+        while not family.pays and (trial := family.trial or (is_lone and neighbours.trial)):
             await trial.wait()
-        is_likely = _is_likely(plain, template, family)
-        if family.pays or not (is_likely or self._is_sample_due(plain, template, family)):
+        lone_tries = LONE_TRIES_THAT_MAY_WRITE if plain.scripts.may_write else LONE_TRIES
+        is_spoken_for = is_lone and neighbours.misses >= lone_tries
+        is_untried = not family.tries and family.misses < TRIES and not is_spoken_for
+        is_likely = is_untried or _is_likely(plain, template, family)
+        if family.pays or not (is_likely or self._is_sample_due(family)):
             family.passed += not family.pays
             yield family.pays
             return
-        awaited = []  # a mere sample of a family that has been tried is not worth waiting for
-        if not template.tries:
-            awaited = [template]
-        elif is_likely or not family.tries:
-            awaited = [family]
+        awaited = []  # a mere sample is not worth waiting for
+        if is_likely:
+            awaited = [family, neighbours] if is_lone and not neighbours.pays else [family]
         done = asyncio.Event()
         for record in awaited:
             record.trial = done
@@ -94,43 +105,58 @@ class RenderPolicy:
             done.set()
 
     def learn(self, plain: Visit, rendered: Visit | None) -> None:
-        """`rendered` is None if the browser has failed."""
+        """Counts a rendering. `rendered` is None if it has failed, and so shows nothing."""
         has_gained = rendered is not None and self._is_gain(plain, rendered)
         self._misses += not has_gained
         for record in self._records_of(plain):
-            record.tries, record.passed = record.tries + 1, 0
+            record.tries += rendered is not None
+            record.passed = 0
             record.gains += has_gained
             record.misses = 0 if has_gained else record.misses + 1
 
-    def _is_sample_due(self, plain: Visit, template: _Record, family: _Record) -> bool:
+    def _is_sample_due(self, family: _Record) -> bool:
         spent, earned = self._misses + self._trials, self._pages // PAGES_PER_SAMPLE
-        may_write = plain.scripts is not None and plain.scripts.may_write
-        if not template.tries:
-            return spent < earned + (FIRST_SAMPLES_THAT_MAY_WRITE if may_write else FIRST_SAMPLES)
-        # An untried folder comes first, once it has shown that it has more than one page.
-        return spent < earned and family.passed > PAGES_PER_SAMPLE * family.tries
+        return spent < earned and family.passed > PAGES_PER_SAMPLE
 
     def _is_gain(self, plain: Visit, rendered: Visit) -> bool:
-        added, site = rendered.added_text, urls.site(plain.url)
-        links = [hash(url) for url in rendered.links if urls.site(url) == site]
-        text = sum(length for line, length in added.items() if line not in self._seen)
-        has_new_links = not self._seen.issuperset(links)
-        self._note(*added, *links)
-        has_new_text = text >= (1 if plain.is_shell else LEAST_TEXT)
+        site = urls.site(plain.url)
+        new_links = [url for url in rendered.links if urls.site(url) == site and self._is_new(url)]
+        self._sizes.update(map(_folder, new_links))
+        has_text = self._has_own_text(plain, rendered.added_text)
         # An app must not be given up over a few pages that all say "Not found".
-        has_filled = plain.is_shell and sum(added.values()) > plain.text_length
-        return has_new_text or has_filled or has_new_links or changes_goal(plain, rendered)
+        has_filled = plain.is_shell and sum(rendered.added_text.values()) > plain.text_length
+        return has_text or has_filled or bool(new_links) or changes_goal(plain, rendered)
 
-    def _note(self, *hashes: int) -> None:
+    def _has_own_text(self, plain: Visit, added: dict[int, int]) -> bool:
+        """Says whether scripts have added more than a banner, which most folders get."""
+        site, folder = urls.site(plain.url), _folder(plain.url)
+        self._folders[site] += self._is_new((site, folder))
+        new = repeated = 0
+        for line, length in added.items():
+            self._folders[site, line] += self._is_new((line, folder))
+            if self._is_new(line):
+                new += length
+            elif 2 * self._folders[site, line] <= self._folders[site]:
+                repeated += length
+        return new >= (1 if plain.is_shell else LEAST_NEW_TEXT) or repeated >= LEAST_REPEATED_TEXT
+
+    def _is_new(self, thing: Hashable) -> bool:
+        """Says whether it is seen for the first time, and remembers it."""
+        if hash(thing) in self._seen:
+            return False
         if len(self._seen) > MAX_SEEN:
-            self._seen.clear()
-        self._seen.update(hashes)
+            for memory in (self._seen, self._sizes, self._folders):
+                memory.clear()
+        self._seen.add(hash(thing))
+        return True
 
-    def _records_of(self, plain: Visit) -> tuple[_Record, _Record]:
+    def _records_of(self, plain: Visit) -> list[_Record]:
+        """Gives those of its template, of the folders beside its own, and of its family."""
         template = urls.site(plain.url), plain.scripts, plain.is_shell
-        family = template, re.sub(r"\d+", "0", families.folder(plain.url))
-        records = self._records
-        return records.setdefault(template, _Record()), records.setdefault(family, _Record())
+        folder = _folder(plain.url)
+        parent = re.sub(r"\d+", "0", folder.removesuffix("/").rpartition("/")[0])
+        keys = (template, (template, "beside", parent), (template, folder))
+        return [self._records.setdefault(key, _Record()) for key in keys]
 
 
 def changes_goal(plain: Visit, rendered: Visit) -> bool:
@@ -139,6 +165,12 @@ def changes_goal(plain: Visit, rendered: Visit) -> bool:
     return rendered.is_goal and (not plain.is_goal or fields[0] != fields[1])
 
 
+def _folder(url: str) -> str:
+    """Gives the same for `/news/a`, `/news/b/` and `/news/c/index.html`."""
+    return families.folder(re.sub(r"/index\.\w+$", "/", url))
+
+
 def _is_likely(plain: Visit, template: _Record, family: _Record) -> bool:
     tries = TRIES_OF_SHELLS if plain.is_shell else TRIES * bool(template.gains)
-    return (template.pays or template.misses < tries) and family.misses < TRIES
+    is_promising = family.gains > 0 or template.pays or template.misses < tries
+    return is_promising and family.misses < TRIES

@@ -86,3 +86,41 @@ async def test_samples_find_the_one_folder_that_pays_among_pages_that_look_alike
     done = await rendered(map(visit, paths), lambda path: {"is_goal": path.startswith("/c/")})
     assert sum(path.startswith("/c/") for path in done) > 850
     assert sum(not path.startswith("/c/") for path in done) < 60
+
+
+@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("folders", ["abcdef", ["s1", "s2", "c", "s4"], ["c/1", "c/2", "c"]])
+@pytest.mark.parametrize(
+    "text", [lambda path: {hash(path): 10}, lambda _: {7: 60}], ids=["a price", "one notice"]
+)
+async def test_each_folder_is_tried_from_its_first_page(seed, folders, text):
+    paths = shuffled(seed, folders, size=10)
+    filled = {path for path in paths if path.rpartition("/")[0] == "/c"}
+    home = visit("/", links={f"http://a.test{path}": 0 for path in paths})
+    done = await rendered(
+        [home, *map(visit, paths)], lambda path: {"added_text": text(path) if path in filled else {}}
+    )
+    assert filled <= set(done)
+    assert len(done) < len(paths) - 5
+
+
+async def test_numbered_folders_are_each_tried():
+    paths = shuffled(0, range(2000, 2030), size=5)
+    home = visit("/", links={f"http://a.test{path}": 0 for path in paths})
+    done = await rendered([home, *map(visit, paths)], lambda path: {"is_goal": "/2029/" in path})
+    assert sum("/2029/" in path for path in done) == 5
+
+
+@pytest.mark.parametrize("shape", ["/items/{}/details", "/items/a{}/index.html"])
+async def test_a_folder_for_each_page_does_not_have_all_rendered(shape):
+    assert len(await rendered((visit(shape.format(n)) for n in range(1000)), lambda _: {})) < 20
+
+
+async def test_a_trial_that_fails_does_not_speak_for_its_folder():
+    policy, wanted = RenderPolicy(), []
+    for plain in map(visit, shuffled(0, "a", size=5)):
+        async with policy.decision(plain) as is_wanted:
+            wanted.append(is_wanted)
+            if is_wanted:
+                policy.learn(plain, None)
+    assert wanted == [True, True, True, False, False]
