@@ -110,6 +110,10 @@ class _Relay:
     def is_held_up(self) -> bool:
         return self._loader.is_held_up
 
+    @property
+    def has_queue(self) -> bool:
+        return self._loader.has_queue
+
     async def load(self, request: Request, *, is_code: bool) -> Response | None:
         if self._is_closed:
             return None

@@ -3,6 +3,7 @@
 import re
 from base64 import b64encode
 from collections.abc import Iterable, Mapping
+from http.client import responses
 from typing import Any
 
 from crawler.http.messages import Response
@@ -10,13 +11,18 @@ from crawler.page import media
 from crawler.page.encoding import encoding_of, outgoing_encoding
 
 POLICY = (
-    # No dialog, download, pop-up or form.
-    "sandbox allow-scripts allow-same-origin; "
+    # No dialog, download or pop-up. A form's handlers run, but it is not sent.
+    "sandbox allow-scripts allow-same-origin allow-forms allow-presentation allow-pointer-lock "
+    "allow-orientation-lock; form-action 'none'; "
     # These would be refused anyway, but at a round trip each.
-    "img-src data: blob:; font-src data:; media-src 'none'; object-src 'none'"
+    "font-src data:; media-src 'none'; object-src 'none'"
 )
 
-_OURS_TO_SEND = re.compile(r"(?i)user-agent|accept-(encoding|language)|sec-ch-.*")
+_ONE_PIXEL = bytes.fromhex(
+    "47494638396101000100800000000000ffffff21f90401000000002c00000000010001000002024401003b"
+)
+_CLOSED_ROOT = re.compile(rb"""(?i)(<template\s[^<>]{0,200}shadowrootmode\s*=\s*["']?)closed""")
+_OURS_TO_SEND = re.compile(r"(?i)user-agent|accept-encoding|sec-ch-.*")
 # The crawl has dealt with these, or has no use for them.
 _OF_THE_PAGE = ("content-type", "content-disposition", "set-cookie", "refresh", "link")
 _NAME = re.compile(r"[\w!#$%&'*+.^`|~-]+", re.ASCII)
@@ -39,11 +45,18 @@ def answer_to_request(response: Response) -> dict[str, Any]:
     return _answer(response.status, _without(response, media.TRANSFER_HEADERS), response.body.data)
 
 
+def answer_to_picture() -> dict[str, Any]:
+    """Gives a blank one, so that a script which waits for it goes on."""
+    headers = [("Content-Type", "image/gif"), ("Access-Control-Allow-Origin", "*")]
+    return _answer(200, headers, _ONE_PIXEL)
+
+
 def answer_to_page(response: Response) -> dict[str, Any]:
     content_type, data = response.body.content_type, response.body.data
     encoding = outgoing_encoding(encoding_of(content_type, data), data)
     if encoding == "utf-8":  # whatever its label says
         content_type = f"{media.media_type(content_type)}; charset=utf-8"
+    data = _CLOSED_ROOT.sub(rb"\1open", data)
     ours = [("Content-Type", content_type or "text/html"), ("Content-Security-Policy", POLICY)]
     return _answer(200, [*_without(response, media.TRANSFER_HEADERS + _OF_THE_PAGE), *ours], data)
 
@@ -58,7 +71,7 @@ def _answer(status: int, headers: Iterable[tuple[str, str]], body: bytes) -> dic
     block = "\0".join(re.sub("[\0\r\n]", " ", line) for line in lines)
     return {
         "responseCode": status,
-        "responsePhrase": "OK",  # Chromium wants one for a status that it does not know
+        "responsePhrase": responses.get(status, "OK"),  # Chromium wants one in any case
         "binaryResponseHeaders": b64encode(block.encode(errors="surrogateescape")).decode(),
         "body": b64encode(body).decode(),
     }

@@ -1,6 +1,6 @@
 """What goes into the browser and what comes out, as frozen values."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple, Protocol
 
 from crawler.http.messages import Request, Response
@@ -25,9 +25,15 @@ class Rendering(NamedTuple):
     url: str
     """In the address bar, where a script may have put another."""
     text_length: int
-    destination: str | None = None
-    """The page that a script has tried to leave for."""
-    omissions: Sequence[Omission] = ()
+    destination: Request | None
+    """The request with which a script has tried to leave it."""
+    omissions: Sequence[Omission]
+    losses: Sequence[str]
+    """What else has kept it from being read in full, in words."""
+    unsent: Mapping[str, str]
+    """What was held back that text seldom depends on, and what kind of thing each is."""
+    has_thrown: bool
+    """Whether a script has ended with an error."""
 
 
 class Loader(Protocol):
@@ -39,6 +45,10 @@ class Loader(Protocol):
     @property
     def is_held_up(self) -> bool:
         """Whether its requests all wait for their turns, which is not the page's doing."""
+
+    @property
+    def has_queue(self) -> bool:
+        """Whether any of its requests waits for its turn."""
 
 
 class CrashedError(Exception):

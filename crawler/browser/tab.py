@@ -8,7 +8,8 @@ from playwright.async_api import Browser, CDPSession, Error, Page
 
 from crawler.browser.interception import Interceptor
 from crawler.browser.messages import CrashedError, Loader, Rendering, RenderJob
-from crawler.browser.reading import LEFT_DETAIL, PageReader, script
+from crawler.browser.reading import LEFT_DETAIL, PageReader
+from crawler.browser.scripts import for_the_page
 from crawler.http.failure import FetchError
 from crawler.page.cookie import Cookie
 from crawler.records import Outcome
@@ -46,7 +47,7 @@ class Tab:
             service_workers="block",
             accept_downloads=False,
         )
-        await context.add_init_script(script("timers"))
+        await context.add_init_script(for_the_page())
         page = await context.new_page()
         tab = cls(page, await context.new_cdp_session(page), origin, settings)
         await tab._interceptor.enable()

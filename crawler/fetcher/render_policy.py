@@ -41,6 +41,8 @@ class _Record:
     """Since the last gain."""
     passed: int = 0
     """The pages that were not rendered since the last that was."""
+    is_hindered: bool = False
+    """Whether its last rendering was denied something, so that a miss proves nothing."""
     trial: asyncio.Event | None = None
     """Set when the rendering is done on which the next pages' fate depends."""
 
@@ -104,15 +106,19 @@ class RenderPolicy:
                 record.trial = None
             done.set()
 
-    def learn(self, plain: Visit, rendered: Visit | None) -> None:
+    def learn(self, plain: Visit, rendered: Visit | None, *, is_hindered: bool = False) -> None:
         """Counts a rendering. `rendered` is None if it has failed, and so shows nothing."""
         has_gained = rendered is not None and self._is_gain(plain, rendered)
         self._misses += not has_gained
         for record in self._records_of(plain):
             record.tries += rendered is not None
-            record.passed = 0
+            record.passed, record.is_hindered = 0, is_hindered
             record.gains += has_gained
             record.misses = 0 if has_gained else record.misses + 1
+
+    def is_in_doubt(self, plain: Visit) -> bool:
+        """Says whether a page that is not rendered may lack what its folder's trial was denied."""
+        return plain.scripts is not None and self._records_of(plain)[-1].is_hindered
 
     def _is_sample_due(self, family: _Record) -> bool:
         spent, earned = self._misses + self._trials, self._pages // PAGES_PER_SAMPLE

@@ -1,21 +1,24 @@
 """The step between a page's plain visit and its final one: running its scripts, if they pay."""
 
+import re
+from collections import Counter
 from collections.abc import Awaitable, Callable
 from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
 
 from crawler.browser.messages import Rendering, RenderJob
-from crawler.errors import InternalError, shortened
+from crawler.errors import InternalError
 from crawler.fetcher.process import Redirect
 from crawler.fetcher.render_policy import RenderPolicy, changes_goal
+from crawler.fetcher.render_remarks import as_rendered, in_words, with_remarks
 from crawler.fetcher.subresources import PageLoader, Subresources
 from crawler.frontier.leases import Lease
+from crawler.http.bodies import ERROR_PAGE_BYTES
 from crawler.http.cookies import Cookies
 from crawler.http.failure import FetchError
-from crawler.http.messages import Body, Response
+from crawler.http.messages import Body, Request, Response
 from crawler.page import media, urls
 from crawler.page.scripts import MAX_SHELL_TEXT
-from crawler.page.text import clean
 from crawler.page.tracking import untracked
 from crawler.records import Outcome
 from crawler.settings import Settings
@@ -25,7 +28,12 @@ from crawler.visit import Visit
 if TYPE_CHECKING:
     from crawler.browser.browser import Browser
 
+MAX_TRACKER_MISSES = 3
+"""A site's pages are rendered again with its trackers until that has been in vain so often."""
+NO_SUCH_PAGE = "nosuchpage"
+
 Result = tuple[Response, Visit | Redirect]
+_Run = tuple[Rendering, PageLoader]
 
 
 class Fetched(NamedTuple):
@@ -68,10 +76,13 @@ class Renderer:
         self._subresources = subresources
         self._cookies = cookies
         self._policy = RenderPolicy()
+        self._tracker_misses = Counter[str]()
 
     async def finish(self, page: Fetched) -> Result:
         """The response and the visit that count."""
         plain, as_it_is = page.plain, (page.response, page.plain)
+        if plain.status == 404:
+            return await self._app_behind(page) or as_it_is
         is_read = plain.media_type in media.HTML_TYPES and page.response.body.is_complete
         if not is_read or plain.outcome.is_error:
             return as_it_is
@@ -80,34 +91,109 @@ class Renderer:
         if page.was_rendered is False and not plain.is_shell:  # or it would seem to have changed
             return as_it_is
         async with self._policy.decision(plain) as is_wanted:
-            return await self._rendered(page) if is_wanted else as_it_is
+            if is_wanted:
+                return await self._rendered(page)
+        if self._policy.is_in_doubt(plain):
+            notes = [
+                *plain.notes,
+                "not rendered, since a page like it could not be rendered in full",
+            ]
+            return page.response, plain.replace(notes=notes, is_incomplete=True)
+        return as_it_is
 
-    async def _rendered(self, page: Fetched) -> Result:
-        plain, loader = page.plain, PageLoader(self._subresources, page.lease, self._settings)
-        cookies = self._cookies.of_site(page.response.url)
-        job = RenderJob(page.response, cookies, plain.text_length if plain.is_shell else None)
-        await page.lease.end_turn()
+    async def _rendered(self, page: Fetched, done: _Run | None = None) -> Result:
+        plain = page.plain
         try:
-            rendering = await self._browser.render(job, loader)
+            rendering, loader = done or await self._run(page)
+            if rendering.destination:
+                self._keep_cookies(rendering.destination)
             response = await _as_response(rendering, page)
             rendered = await page.process(response)
             if isinstance(rendered, Visit) and rendered.outcome.is_error:
                 _raise_unless_blocked(rendered)
             if page.was_rendered and loader.has_failed:
-                raise FetchError(Outcome.UNREADABLE, _faults_in_words(loader)[0])
+                raise FetchError(Outcome.UNREADABLE, in_words("not loaded", loader.faults)[0])
         except (FetchError, InternalError) as error:
             self._policy.learn(plain, None)
             return page.response, _without_scripts(page, error)
         if isinstance(rendered, Redirect):
             self._policy.learn(plain, plain.replace(links={rendered.url: 0}))
             return response, rendered
-        self._policy.learn(plain, rendered)
+        has_failed = loader.has_failed and not rendered.added_text
+        is_hindered = bool(loader.held or rendering.losses)
+        self._policy.learn(plain, None if has_failed else rendered, is_hindered=is_hindered)
         has_gained = bool(rendered.added_text) or changes_goal(plain, rendered)
         counts = self._is_always or page.needs_scripts or has_gained or rendered.outcome.is_error
         # A page that has asked not to be indexed cannot take that back.
         if counts and plain.outcome is not Outcome.NOINDEX:
-            return response, _with_remarks(_joined(rendered, plain), rendered, rendering, loader)
-        return page.response, _with_remarks(_joined(plain, rendered), rendered, rendering, loader)
+            return response, with_remarks(_joined(rendered, plain), rendered, rendering, loader)
+        return page.response, with_remarks(_joined(plain, rendered), rendered, rendering, loader)
+
+    async def _run(self, page: Fetched) -> _Run:
+        """Renders a page without its trackers, and again with them if it seems to need them."""
+        rendering, loader = await self._run_once(page, loads_trackers=False)
+        site = urls.site(page.response.url)
+        is_empty = rendering.text_length < MAX_SHELL_TEXT and page.needs_scripts
+        is_hurt = bool(loader.trackers) and (rendering.has_thrown or is_empty)
+        if not is_hurt or rendering.destination or self._tracker_misses[site] >= MAX_TRACKER_MISSES:
+            return rendering, loader
+        second, second_loader = await self._run_once(page, loads_trackers=True)
+        self._tracker_misses[site] += second.text_length == rendering.text_length
+        return second, second_loader
+
+    async def _run_once(self, page: Fetched, *, loads_trackers: bool) -> _Run:
+        loader = PageLoader(
+            self._subresources, page.lease, self._settings, loads_trackers=loads_trackers
+        )
+        shell_length = page.plain.text_length if page.plain.is_shell else None
+        job = RenderJob(page.response, self._cookies.of_site(page.response.url), shell_length)
+        await page.lease.end_turn()
+        rendering = await self._browser.render(job, loader)
+        if rendering.destination and not loader.admits(rendering.destination):
+            return rendering._replace(destination=None), loader
+        return rendering, loader
+
+    def _keep_cookies(self, leaving: Request) -> None:
+        """Takes over those that a script has set for the page that it leaves for."""
+        known = self._cookies.header(leaving.url).split("; ")
+        pairs = filter(None, leaving.headers.get("Cookie", "").split("; "))
+        self._cookies.receive(leaving.url, [f"{p}; Path=/" for p in pairs if p not in known])
+
+    async def _app_behind(self, missing: Fetched) -> Result | None:
+        """Renders a 404 that is a shell, since static hosts serve an app's routes that way.
+
+        It counts as a page if the app shows something else there than at a made-up address.
+        """
+        content_type, data = missing.response.header("Content-Type"), missing.response.body.data
+        if media.media_type(content_type) not in media.HTML_TYPES or b"<script" not in data:
+            return None
+        body = Body(content_type, data, is_complete=len(data) < ERROR_PAGE_BYTES)
+        response = replace(missing.response, status=200, body=body)
+        plain = await missing.process(response)
+        if isinstance(plain, Redirect) or not plain.is_shell:
+            return None
+        page = missing._replace(response=response, plain=plain)
+        folder, _, name = urls.path(response.url).rstrip("/").rpartition("/")
+        nowhere = replace(response, url=f"{urls.origin(response.url)}{folder}/{NO_SUCH_PAGE}{name}")
+        try:
+            here, loader = await self._run(page)
+            if here.text_length <= plain.text_length or loader.has_missing_data:
+                return None
+            there, _ = await self._run(page._replace(response=nowhere))
+        except FetchError:
+            return None
+        if _gist(here) == _gist(there):
+            return None
+        response, result = await self._rendered(page, (here, loader))
+        if isinstance(result, Visit):
+            result = result.replace(notes=[*result.notes, "its app is served with HTTP 404"])
+        return response, result
+
+
+def _gist(rendering: Rendering) -> set[str]:
+    """Gives its words, less those of its address."""
+    text = re.sub(r"(?is)<(script|style)\b.*?</\1>|<[^<>]*>", " ", rendering.html)
+    return set(re.findall(r"[^\W\d]+", text.replace(NO_SUCH_PAGE, "")))
 
 
 async def _as_response(rendering: Rendering, page: Fetched) -> Response:
@@ -118,7 +204,7 @@ async def _as_response(rendering: Rendering, page: Fetched) -> Response:
     url = plain.url
     if rendering.destination:
         seconds = 0 if rendering.text_length < MAX_SHELL_TEXT else 60
-        headers.insert(0, ("Refresh", f"{seconds}; url={rendering.destination}"))
+        headers.insert(0, ("Refresh", f"{seconds}; url={rendering.destination.url}"))
     elif page.needs_scripts and (shown := urls.resolve(rendering.url, url, routes=True)):
         has_moved = urls.path(shown) != urls.path(url) and urls.origin(shown) == urls.origin(url)
         url = shown if has_moved and await page.move_to(untracked(shown)) else url
@@ -145,16 +231,6 @@ def _joined(visit: Visit, other: Visit) -> Visit:
     )
 
 
-def _with_remarks(visit: Visit, rendered: Visit, rendering: Rendering, loader: PageLoader) -> Visit:
-    """Nearly every page misses something of another site, which matters if it has stayed empty."""
-    has_stayed_empty = bool(loader.faults) and rendering.text_length < MAX_SHELL_TEXT
-    is_incomplete = loader.misses_own or (has_stayed_empty and not rendered.added_text)
-    notes = [each.note for each in rendering.omissions] + _faults_in_words(loader)
-    limits = [each.setting for each in rendering.omissions]
-    limits += dict.fromkeys(error.limit for error in loader.faults.values() if is_incomplete)
-    return _as_rendered(visit, notes, limits, is_incomplete=is_incomplete)
-
-
 def _without_scripts(page: Fetched, error: FetchError | InternalError) -> Visit:
     """The plain visit stands in, unless it says nothing. Its links count in any case."""
     outcome = error.outcome if isinstance(error, FetchError) else Outcome.INTERNAL_ERROR
@@ -162,28 +238,5 @@ def _without_scripts(page: Fetched, error: FetchError | InternalError) -> Visit:
     if page.needs_scripts or page.was_rendered:
         links = {name: getattr(plain, name) for name in ("links", "descriptions", "held")}
         failed = Visit.failed(plain.url, outcome, str(error), status=plain.status, **links)
-        return _as_rendered(failed, [], limits, is_incomplete=False)
-    return _as_rendered(plain, [f"read without its scripts: {error}"], limits, is_incomplete=True)
-
-
-def _as_rendered(
-    visit: Visit, notes: list[str], limits: list[str | None], *, is_incomplete: bool
-) -> Visit:
-    """It has no validators: its content can change while its HTML does not."""
-    return visit.replace(
-        is_rendered=True,
-        is_shell=False,
-        is_incomplete=is_incomplete,
-        etag=None,
-        last_modified=None,
-        notes=visit.notes + notes,
-        limits=visit.limits + [limit for limit in limits if limit],
-    )
-
-
-def _faults_in_words(loader: PageLoader) -> list[str]:
-    if not loader.faults:
-        return []
-    (url, error), more = next(iter(loader.faults.items())), len(loader.faults) - 1
-    rest = f", and {more:,} more" if more else ""
-    return [clean(f"not loaded: {shortened(url, 150)} ({error}){rest}")]
+        return as_rendered(failed, [], limits, is_incomplete=False)
+    return as_rendered(plain, [f"read without its scripts: {error}"], limits, is_incomplete=True)

@@ -16,6 +16,7 @@ from crawler.http.failure import FetchError, HostSignal, explain, refused
 from crawler.http.guard import Guard
 from crawler.http.identity import ClientIdentity
 from crawler.http.messages import BodyPolicy, Request, Response
+from crawler.http.streams import EVENT_STREAM, read_events
 from crawler.http.tls import LeafReader, Tls
 from crawler.http.wire import ExactRequest, LenientConnector
 from crawler.page import urls
@@ -97,13 +98,17 @@ class HttpTransport:
             URL(url, encoded=True),  # requoting would turn %26 into a separator
             headers=headers,
             data=request.data,
+            skip_auto_headers=None if request.data is None else ["Content-Type"],
             allow_redirects=False,
             ssl=self._tls.context_for(urls.origin(url)) if needs_tls else True,
             trace_request_ctx=on_sent,
         ) as reply:
             latency = time.monotonic() - started
             self._identity.cookies.receive(url, reply.headers.getall("Set-Cookie", []))
-            body = await read_body(request, reply, deadline)
+            if request.page and reply.content_type == EVENT_STREAM:
+                body = await read_events(request, reply)
+            else:
+                body = await read_body(request, reply, deadline)
         received = tuple((str(name), value) for name, value in reply.headers.items())
         return Response(url, reply.status, received, body, latency)
 

@@ -33,6 +33,8 @@ class ClientIdentity:
         url, page = request.url, request.page
         is_trusted = self.headers and all(map(self.gets_headers, {url, page or url}))
         headers = dict(self.headers) if is_trusted else {}
+        if request.is_anonymous:
+            return {name: value for name, value in headers.items() if name.lower() == "user-agent"}
         due = request.headers.get("Cookie", "") if page else self.cookies.header(url)
         if cookie := _joined(headers.get("Cookie", ""), due):
             headers["Cookie"] = cookie

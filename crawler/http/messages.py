@@ -36,6 +36,8 @@ class BodyPolicy:
     rules: tuple[BodyRule, ...] = ()
     sought: frozenset[str] = frozenset()
     """The media types that a goal names, which a vague Content-Type may stand for."""
+    reads_missing: bool = False
+    """Whether to read the start of a 404, with which some hosts serve an app."""
 
     @classmethod
     def up_to(cls, size: int) -> Self:
@@ -66,6 +68,8 @@ class Request:
     data: bytes | None = None
     page: str | None = None
     """The rendered page that asks for it. The browser has then chosen its cookies."""
+    is_anonymous: bool = False
+    """Whether it goes without the user's headers and the crawl's cookies."""
     timeout: float = math.inf
     """In seconds, where it has less time than the settings give."""
 

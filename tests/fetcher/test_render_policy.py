@@ -98,7 +98,8 @@ async def test_each_folder_is_tried_from_its_first_page(seed, folders, text):
     filled = {path for path in paths if path.rpartition("/")[0] == "/c"}
     home = visit("/", links={f"http://a.test{path}": 0 for path in paths})
     done = await rendered(
-        [home, *map(visit, paths)], lambda path: {"added_text": text(path) if path in filled else {}}
+        [home, *map(visit, paths)],
+        lambda path: {"added_text": text(path) if path in filled else {}},
     )
     assert filled <= set(done)
     assert len(done) < len(paths) - 5

@@ -4,8 +4,8 @@ from pathlib import Path
 
 import pytest
 
-from tests.support.scripted import app, data, prose, sections
-from tests.support.site import Reply
+from tests.support.scripted import app, data, prose, script, sections
+from tests.support.site import Reply, page
 
 
 @pytest.mark.parametrize("has_own_text", [False, True], ids=["shells", "half filled"])
@@ -14,10 +14,23 @@ def test_only_the_section_that_needs_it_is_rendered(serve, run, crawls, has_own_
     crawl, goals = run(site.url, render="auto", strategy="auto")
 
     assert (crawl.pages, len(goals)) == (91, 40)
-    rendered = [page.url for page in crawls.pages(crawl.id) if page.is_rendered]
+    rendered = [each.url for each in crawls.pages(crawl.id) if each.is_rendered]
     assert sum("/garden/" in url for url in rendered) == 9
-    assert len(rendered) == crawl.rendered == 10  # and one sample of the other template
+    assert len(rendered) == crawl.rendered == 19  # and the first page of each other folder
     assert site.log.count("/fill.js") == 1
+
+
+def test_a_folder_that_a_script_fills_is_found_among_pages_that_look_alike(serve, run):
+    code = "if (location.pathname.startsWith('/e/')) main.append(`gold at ${location.pathname}`)"
+    paths = [f"/{folder}/{number}" for folder in "abcdef" for number in range(10)]
+    routes = {
+        path: f"<main id=main><p>{prose(path)}</main><script src=/a.js></script>" for path in paths
+    }
+    site = serve(routes | {"/": page(*paths), "/a.js": script(code)})
+    crawl, goals = run(site.url, render="auto")
+
+    assert sorted(goal.url for goal in goals) == [f"{site.url}/e/{n}" for n in range(10)]
+    assert crawl.rendered < 30
 
 
 def test_a_refresh_sees_new_data_behind_the_same_html_and_outlasts_an_outage(serve, run, crawls):

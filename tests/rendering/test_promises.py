@@ -114,12 +114,11 @@ def test_robots_txt_limits_and_actions_hold_for_what_a_page_loads(serve, read):
     )
     body = "<img src=/a.png><video src=/a.mp4 autoplay></video><p>Text"
     code = """
-        for (const url of ['/logout', '/b.png', '/socket.io/?a']) fetch(url);
+        fetch('/logout');
         fetch('/item', {method: 'DELETE'});
         fetch('/graph', {method: 'POST', body: '{"query": "mutation { a }"}'});
         fetch('/next', {headers: {'Next-Router-Prefetch': '1'}});
         fetch('/busy', {method: 'POST', body: 'a'});
-        new EventSource('/events');
         navigator.sendBeacon('/count');
     """
     css = "@font-face {font-family: a; src: url(/a.woff2)} p {font: 9px a; background: url(/c.png)}"

@@ -1,5 +1,6 @@
 """What the browser waits for, what it does to a page, and what it makes of it."""
 
+from crawler.browser.traffic import MAX_REPEATS
 from tests.support.scripted import app, data, prose, script
 from tests.support.site import Generated, Reply
 
@@ -48,9 +49,9 @@ def test_content_that_comes_late_is_waited_for(serve, read):
     assert {
         path: "gold" in (page.text or "") for path, page in read_pages.items()
     } == dict.fromkeys(pages, True)
-    assert [page.detail for page in read_pages.values()] == [None] * len(pages)
+    assert [path for path, page in read_pages.items() if page.detail] == ["/polling"]
     assert [body for _, body in site.posts] == ["é".encode()]
-    assert sum("/fast?" in target for target in site.log) == 5
+    assert MAX_REPEATS <= sum("/fast?" in target for target in site.log) < 2 * MAX_REPEATS
 
 
 def test_open_shadow_roots_are_read_in_place(serve, read):

@@ -29,3 +29,16 @@ def chromium():
     path = chromium_path()
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=path, args=QUIET)
+
+
+def plain_texts(urls):
+    """Gives the text of each page's `main` in a Chromium of its own, once that has a paragraph."""
+    texts = []
+    with chromium() as browser:
+        for url in urls:
+            tab = browser.new_page()
+            tab.goto(url, wait_until="commit")
+            tab.wait_for_selector("main p")
+            texts.append(tab.inner_text("main"))
+            tab.close()
+    return texts

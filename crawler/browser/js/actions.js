@@ -1,4 +1,4 @@
-// Waiting for a page, and the two things that are done to it. It runs after snapshots.js.
+// Waiting for a page, and the two things that are done to it.
 
 const actions = (() => {
   const STILL_MS = 50;
@@ -28,6 +28,7 @@ const actions = (() => {
   );
 
   const spent = new WeakSet();
+  const startsAtEnd = new WeakMap(); // for each pane. A chat does, and has its older lines above
   let lastButton = null;
 
   const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
@@ -38,7 +39,7 @@ const actions = (() => {
   async function rest() {
     const began = performance.now();
     let [last, most, changedAt, grownAt] = [-1, -1, began, began];
-    for (let now = began; now - began < GROWING_MS && now - grownAt < RESTLESS_MS; ) {
+    for (let now = began; now - began < GROWING_MS && now - grownAt < RESTLESS_MS;) {
       await frame();
       await idle();
       const length = snapshots.textLength();
@@ -59,29 +60,53 @@ const actions = (() => {
     return true;
   }
 
+  const isWaiting = (shellLength) =>
+    (shellLength !== null && snapshots.textLength() <= shellLength) || snapshots.saysLoading();
+
+  const distanceOf = (pane) => pane.scrollHeight - pane.clientHeight - pane.scrollTop;
+
+  // The page and its largest panes, and then all others that a reader could scroll.
   function panes() {
+    const overflows = (node) =>
+      node.scrollHeight > node.clientHeight + 1 || node.scrollWidth > node.clientWidth + 1;
     const scrolls = (node) =>
       node instanceof Element &&
-      node.clientHeight >= LEAST_PANE_HEIGHT &&
-      node.scrollHeight > node.clientHeight + 1 &&
-      ["auto", "scroll"].includes(getComputedStyle(node).overflowY);
+      node.clientHeight &&
+      overflows(node) &&
+      /auto|scroll/.test(getComputedStyle(node).overflow);
     const area = (node) => node.clientWidth * node.clientHeight;
-    const found = [...snapshots.shown()].filter(scrolls).sort((a, b) => area(b) - area(a));
-    return [document.scrollingElement, ...found.slice(0, MAX_PANES)].filter(Boolean);
+    const found = [...views.shown()].filter(scrolls).sort((a, b) => area(b) - area(a));
+    const isTall = (node) =>
+      node.clientHeight >= LEAST_PANE_HEIGHT && node.scrollHeight > node.clientHeight + 1;
+    const large = found.filter(isTall).slice(0, MAX_PANES);
+    const page = document.scrollingElement ? [document.scrollingElement] : [];
+    return [[...page, ...large], found.filter((node) => !large.includes(node))];
   }
 
-  // To the end, a screen at a time, since some parts load only when they come into view.
+  // To the end, a screen at a time, since some parts load only when they come into view. It stops
+  // where it finds a virtual list.
+  async function scrollThrough(pane) {
+    if (!startsAtEnd.has(pane)) startsAtEnd.set(pane, pane.scrollTop > 0 && distanceOf(pane) < 2);
+    const distance = startsAtEnd.get(pane) ? -pane.scrollTop : distanceOf(pane);
+    const steps = Math.min(Math.ceil(Math.abs(distance) / (pane.clientHeight || 1)), MAX_STEPS);
+    for (let step = 0; step < steps; step++) {
+      pane.scrollBy({
+        top: Math.sign(distance) * Math.ceil(Math.abs(distance) / steps),
+        behavior: "instant",
+      });
+      await frame();
+      snapshots.texts(); // for its links, which may be gone by the next step
+      if (lists.look() && lists.reopen(pane)) return;
+    }
+  }
+
   async function scroll() {
     if (snapshots.hasLeft()) return false;
-    for (const pane of panes()) {
-      const distance = pane.scrollHeight - pane.clientHeight - pane.scrollTop;
-      const steps = Math.min(Math.ceil(distance / (pane.clientHeight || 1)), MAX_STEPS);
-      for (let step = 0; step < steps; step++) {
-        pane.scrollBy({ top: Math.ceil(distance / steps), behavior: "instant" });
-        await frame();
-        snapshots.texts(); // for its links, which may be gone by the next step
-      }
-    }
+    const [large, others] = panes();
+    if (others.length || large.some((pane) => pane.scrollHeight > pane.clientHeight)) lists.watch();
+    for (const pane of large) if (!lists.reopen(pane)) await scrollThrough(pane);
+    for (const pane of others.filter((each) => !lists.reopen(each)))
+      pane.scrollTo({ top: pane.scrollHeight, left: pane.scrollWidth, behavior: "instant" });
     // A first batch that fits the screen cannot be scrolled.
     if (!scrollY) document.dispatchEvent(new Event("scroll", { bubbles: true }));
     return true;
@@ -103,12 +128,13 @@ const actions = (() => {
 
   function loadMore() {
     if (snapshots.hasLeft()) return false;
-    lastButton = [...snapshots.shown()].find(
+    lastButton = [...views.shown()].find(
       (node) => isButton(node) && !spent.has(node) && asksForMore(node),
     );
     lastButton?.click();
     return Boolean(lastButton);
   }
 
-  return { rest, fill, scroll, loadMore, giveUpButton: () => void spent.add(lastButton) };
+  const giveUpButton = () => void spent.add(lastButton);
+  return { rest, fill, isWaiting, scroll, walk: lists.walk, loadMore, giveUpButton };
 })();

@@ -1,39 +1,23 @@
-// The page as HTML, with its open shadow roots in place. It runs in an isolated world.
+// The page as HTML, and what is known to be missing from it.
 
 const snapshots = (() => {
-  const UNSEEN = new Set(["script", "style", "noscript", "template"]);
   const KEPT_BY_MORE = 0.8; // the share of a page's text that stays when it shows more
   const KEPT_BY_NEXT_PAGE = 0.98; // likewise when its address changes, as menus stay anyway
   const GROWTH = 1.2;
+  const LEAST_LOST_TEXTS = 3; // fewer may be a counter or a label, unless they are long
+  const LEAST_LOST_LENGTH = 80;
 
   const links = new Map(); // all that have been seen, since a long list drops its first rows
   let kept = null;
   let hasLeft = false;
+  let hasRefusedText = false;
   let linksTaken = 0;
-
-  function shownChildren(node) {
-    if (node.shadowRoot) return node.shadowRoot.childNodes;
-    const assigned = node instanceof HTMLSlotElement ? node.assignedNodes() : [];
-    return assigned.length ? assigned : node.childNodes;
-  }
-
-  // Each node that is shown, in order. Not by recursion: a page can nest deeper than the stack.
-  function* shown() {
-    const stack = document.body ? [document.body] : [];
-    while (stack.length) {
-      const node = stack.pop();
-      if (UNSEEN.has(node.localName)) continue;
-      yield node;
-      const children = shownChildren(node);
-      for (let place = children.length - 1; place >= 0; place--) stack.push(children[place]);
-    }
-  }
 
   // Its pieces of text. It also notes the links.
   function texts() {
     const found = [];
-    for (const node of shown()) {
-      if (node instanceof Text && node.data.trim()) found.push(node);
+    for (const node of views.shown()) {
+      if (views.isText(node)) found.push(node);
       else if (node instanceof HTMLAnchorElement && node.href && !links.has(node.href))
         links.set(node.href, node.textContent);
     }
@@ -44,58 +28,87 @@ const snapshots = (() => {
   const trimmed = (nodes) => nodes.map((node) => node.data.trim());
   const textLength = () => lengthOf(trimmed(texts()));
 
-  // In a document of its own, where no script or custom element runs.
-  function copy() {
-    const inert = document.implementation.createHTMLDocument();
-    const root = inert.importNode(document.documentElement ?? inert.documentElement, false);
-    const hrefs = new Set();
-    const stack = document.documentElement ? [[document.documentElement, root]] : [];
-    while (stack.length) {
-      const [node, twin] = stack.pop();
-      if (node instanceof HTMLAnchorElement && node.href) {
-        hrefs.add(node.href);
-        // Its query is in the page's encoding, and the copy will be in UTF-8.
-        if (document.characterSet !== "UTF-8") twin.setAttribute("href", node.href);
-      }
-      for (const child of shownChildren(node)) {
-        if (child instanceof Text) twin.append(child.data);
-        else if (child instanceof Element && child.localName !== "noscript") {
-          const isWhole = child.localName === "template";
-          stack.push([child, twin.appendChild(inert.importNode(child, isWhole))]);
-        }
-      }
-    }
-    return { root, hrefs };
-  }
-
   const place = () => location.pathname + location.hash.replace(/^#[^/!].*|\?.*/, "");
 
   // Keep the page as it is now, unless it has lost what it had. Says whether anything is new.
-  function take() {
+  function take({ isClicked } = {}) {
     if (hasLeft) return false;
-    const nodes = texts();
+    texts();
+    lists.look();
+    const view = views.take({ measures: false });
+    lists.restore(view);
+    const nodes = [...views.shown(view.body)].filter(views.isText);
+    const isLabel = (node) => node.parentElement.closest("button,[role=button],a");
+    const prose = trimmed(nodes.filter((node) => !isLabel(node)));
     const length = lengthOf(trimmed(nodes));
     const isLonger = !kept || length > kept.length;
     const hasNewLinks = links.size > linksTaken;
     linksTaken = links.size;
     if (kept) {
-      const present = new Set(trimmed(nodes));
+      const [present, past] = [new Set(trimmed(nodes)), new Set(kept.texts)];
       const stays = lengthOf(kept.texts.filter((text) => present.has(text)));
       const share = (stays + 1) / (lengthOf(kept.texts) + 1);
       hasLeft = place() !== kept.place && share < KEPT_BY_NEXT_PAGE;
-      if (hasLeft) links.set(location.href, "");
-      if (hasLeft || (share < KEPT_BY_MORE && length < GROWTH * kept.length)) return hasNewLinks;
+      if (hasLeft) {
+        links.set(location.href, "");
+        return hasNewLinks;
+      }
+      if (share < KEPT_BY_MORE && length < GROWTH * kept.length) {
+        hasRefusedText ||= prose.some((text) => isWords(text) && !past.has(text));
+        return hasNewLinks;
+      }
+      if (isClicked) lists.vanished.push(kept.texts.filter((text) => !present.has(text)));
     }
-    const isLabel = (node) => node.parentElement?.closest("button,[role=button],a");
+    const anchors = [...view.twins.keys()].filter((node) => node instanceof HTMLAnchorElement);
     kept = {
-      ...copy(),
+      root: view.root,
+      body: view.body,
+      hrefs: new Set(anchors.map((anchor) => anchor.href)),
       length,
-      texts: trimmed(nodes.filter((node) => !isLabel(node))),
+      texts: prose,
       url: kept?.url ?? location.href,
       place: place(),
       base: document.baseURI,
     };
     return isLonger || hasNewLinks;
+  }
+
+  const isWords = (text) => /\p{L}/u.test(text) && !views.isLoading(text);
+
+  // The bare word may be a heading or a term, and a manual may quote the whole phrase.
+  function saysLoading() {
+    const isPhrase = (text) => views.isLoading(text) && /^please|^\p{L}.*[.…]$/iu.test(text);
+    const says = (node) => isPhrase(node.data.trim()) && !node.parentElement?.closest("pre,code,a");
+    const isVisible = (element) =>
+      element?.checkVisibility({ opacityProperty: true, visibilityProperty: true }) &&
+      element.getBoundingClientRect().width > 1;
+    return texts().some((node) => says(node) && isVisible(node.parentElement));
+  }
+
+  // Says whether a list or a table tells screen readers of more rows than it has.
+  function lacksDeclaredRows() {
+    const isShort = (count, rows) => Number(count) > rows.length + 1;
+    const grids = [...kept.root.querySelectorAll("[aria-rowcount]")];
+    const items = [...kept.root.querySelectorAll("[aria-setsize]")];
+    return (
+      grids.some((grid) => isShort(grid.ariaRowCount, grid.querySelectorAll("tr,[role=row]"))) ||
+      items.some((item) => isShort(item.ariaSetSize, items))
+    );
+  }
+
+  function losses() {
+    const present = new Set(views.texts(kept.body));
+    const isLoss = (gone) => {
+      const lost = gone.filter((text) => isWords(text) && !present.has(text));
+      return lost.length >= LEAST_LOST_TEXTS || lengthOf(lost) >= LEAST_LOST_LENGTH;
+    };
+    const found = [];
+    if (lists.isUnfinished() || lacksDeclaredRows())
+      found.push("it shows a list a few rows at a time, and not all of them were read");
+    else if (hasRefusedText || (!hasLeft && lists.vanished.some(isLoss)))
+      found.push("a scroll or a click has replaced some of its text, and only one state was kept");
+    if (!hasLeft && saysLoading()) found.push("it still says that it is loading");
+    return found;
   }
 
   // A hash router has no fragment left for a section, so it may name one in a parameter.
@@ -115,9 +128,10 @@ const snapshots = (() => {
     }
   }
 
-  // The HTML, the address and the length of the text. Null if the HTML is longer than `most`.
+  // The HTML, the address, the length of the text and the losses. Null past `most` characters.
   function result(requested, most) {
     const { root, hrefs, base } = kept;
+    const lost = losses();
     const make = (tag, properties) =>
       Object.assign(root.ownerDocument.createElement(tag), properties);
     const gone = [...links].filter(([href]) => !hrefs.has(href));
@@ -133,8 +147,8 @@ const snapshots = (() => {
     head.prepend(make("meta"));
     head.firstChild.setAttribute("charset", "utf-8");
     const html = `<!doctype html>${root.outerHTML}`;
-    return html.length > most ? null : [html.toWellFormed(), kept.url, kept.length];
+    return html.length > most ? null : [html.toWellFormed(), kept.url, kept.length, lost];
   }
 
-  return { shown, texts, textLength, take, result, hasLeft: () => hasLeft };
+  return { texts, textLength, saysLoading, take, result, hasLeft: () => hasLeft };
 })();

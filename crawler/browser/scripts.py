@@ -1,0 +1,28 @@
+"""The sources of the scripts in `js/`, which are Forager's half inside a page."""
+
+from functools import cache
+from importlib.resources import files
+
+CONTROLS = "window[Symbol.for('forager')]"
+
+
+@cache
+def for_the_page() -> str:
+    """Gives what runs before a page's own scripts, in their world, and sets `CONTROLS`."""
+    return f"""(() => {{
+        if (window !== top) return;
+        {_joined("work", "timers", "stand-ins", "storage")}
+        const value = Object.freeze({{ ...timers, ...standIns, ...storage }});
+        Object.defineProperty(window, Symbol.for("forager"), {{ value }});
+    }})()"""
+
+
+@cache
+def for_the_reader() -> str:
+    """Gives what runs in an isolated world, where the page can neither see nor break it."""
+    return _joined("views", "rows", "lists", "snapshots", "actions")
+
+
+def _joined(*names: str) -> str:
+    folder = files("crawler.browser").joinpath("js")
+    return "\n".join(folder.joinpath(f"{name}.js").read_text("utf-8") for name in names)

@@ -1,0 +1,57 @@
+"""What the visit of a rendered page tells of all that the page did not get."""
+
+from collections.abc import Mapping
+
+from crawler.browser.messages import Rendering
+from crawler.errors import shortened
+from crawler.fetcher.subresources import PageLoader
+from crawler.page.scripts import MAX_SHELL_TEXT
+from crawler.page.text import clean
+from crawler.visit import Visit
+
+
+def with_remarks(visit: Visit, rendered: Visit, rendering: Rendering, loader: PageLoader) -> Visit:
+    """Notes all that the page has missed. Another site's part matters if it has stayed empty."""
+    unsent = {**loader.trackers, **rendering.unsent}
+    is_empty = rendering.text_length < MAX_SHELL_TEXT and not rendered.added_text
+    is_incomplete = bool(
+        rendering.losses
+        or loader.is_lacking
+        or loader.held
+        or (loader.trackers and rendering.has_thrown)
+        or (is_empty and (loader.faults or unsent))
+    )
+    notes = [
+        *(each.note for each in rendering.omissions),
+        *in_words("not loaded", loader.faults),
+        *in_words("not sent without --follow-actions", loader.held),
+        *map(clean, rendering.losses),
+        *in_words("left out", unsent),
+    ]
+    limits = [each.setting for each in rendering.omissions]
+    limits += dict.fromkeys(error.limit for error in loader.faults.values() if is_incomplete)
+    return as_rendered(visit, notes, limits, is_incomplete=is_incomplete)
+
+
+def as_rendered(
+    visit: Visit, notes: list[str], limits: list[str | None], *, is_incomplete: bool
+) -> Visit:
+    """Marks a visit, and drops its validators: its content can change while its HTML does not."""
+    return visit.replace(
+        is_rendered=True,
+        is_shell=False,
+        is_incomplete=is_incomplete,
+        etag=None,
+        last_modified=None,
+        notes=visit.notes + notes,
+        limits=visit.limits + [limit for limit in limits if limit],
+    )
+
+
+def in_words(fate: str, reasons: Mapping[str, object]) -> list[str]:
+    """Gives a note that names the first of some requests, if there are any."""
+    if not reasons:
+        return []
+    (request, reason), more = next(iter(reasons.items())), len(reasons) - 1
+    rest = f", and {more:,} more" if more else ""
+    return [clean(f"{fate}: {shortened(request, 150)} ({reason}){rest}")]
