@@ -25,7 +25,7 @@ def find_browser(settings: Settings) -> str:
     if settings.browser and path is None:
         raise NoBrowserError(f"FORAGER_BROWSER: there is no program {quoted(settings.browser)}")
     missing = []
-    if not all(map(find_spec, ("playwright", "psutil"))):
+    if not all(map(find_spec, ("graphql", "playwright", "psutil"))):
         missing.append("the extra browser (run pip install '.[browser]' in Forager's folder)")
     if path is None:
         missing.append("Chromium on PATH or in FORAGER_BROWSER (on Debian, apt install chromium)")

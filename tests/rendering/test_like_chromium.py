@@ -45,6 +45,10 @@ REQUESTS = {
     "blob": POST % "new Blob(['a'], {type: 'text/x-a'})",
     "bytes": POST % "new Uint8Array([255, 0])",
     "form": POST % "(() => { const f = new FormData(); f.set('a', 'b'); return f })()",
+    "blocking": "const x = new XMLHttpRequest(); x.open('GET', '/d', false); x.send();"
+    "say(x.responseText)",
+    "given-up": "const x = new XMLHttpRequest(); x.open('GET', '/late'); x.timeout = 200;"
+    "x.ontimeout = x.onload = (event) => say(event.type); x.send()",
     "status": "fetch('/missing').then((r) => say(r.statusText))",
     "events": "const s = new EventSource('/events'); s.onmessage = (e) => (s.close(), say(e.data))",
 }
@@ -86,6 +90,7 @@ FILES = {
         "<svg xmlns='http://www.w3.org/2000/svg'/>", headers={"Content-Type": "image/svg+xml"}
     ),
     "/events": Reply("data: gold\n\n", headers={"Content-Type": "text/event-stream"}),
+    "/late": lambda _: time.sleep(4) or data(0),
     "/missing": Reply(status=404),
 }
 

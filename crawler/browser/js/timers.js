@@ -104,11 +104,16 @@ const timers = (() => {
   });
   wrap(XMLHttpRequest.prototype, "send", (send, request) => {
     requests += 1;
-    setNativeTimeout.call(request, 0);
     send();
-    if (!request.timeout) return;
+    // One that is synchronous is done by now, and would throw at any time-out.
+    if (!request.timeout || request.readyState === request.DONE) return;
     const id = after(() => setNativeTimeout.call(request, 1), request.timeout);
-    request.addEventListener("loadend", () => cancel(id), { once: true });
+    request.addEventListener("readystatechange", function end() {
+      if (request.readyState !== request.DONE) return;
+      request.removeEventListener("readystatechange", end);
+      cancel(id);
+      setNativeTimeout.call(request, 0); // for it may be used again
+    });
   });
   wrap(window, "fetch", (fetch) => {
     requests += 1;
