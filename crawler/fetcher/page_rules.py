@@ -85,4 +85,5 @@ class PageRules:
             BodyRule(of_a_goal, judge.goal_types, goal.url),
             BodyRule(BodyLimit(self.max_body_bytes if self.keeps_body(is_goal=False) else 0)),
         )
-        return BodyPolicy(rules, frozenset(map(media.media_type, goal.content_types or [])))
+        sought = frozenset(map(media.media_type, goal.content_types or []))
+        return BodyPolicy(rules, sought, reads_missing=self.renders)

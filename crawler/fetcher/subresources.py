@@ -145,6 +145,8 @@ class PageLoader:
         self._room = asyncio.Semaphore(MAX_OPEN)
         self._open = 0
         self._asked: set[str] = set()
+        self._answered: set[str] = set()
+        """The URLs that have given an answer, without their queries."""
         self._endless: dict[str, FetchError] = {}
         """The long polls and the open streams, by their URLs without a query."""
 
@@ -186,6 +188,7 @@ class PageLoader:
         except FetchError as error:
             self._note(request, error)
             return None
+        self._answered.add(url.partition("?")[0])
         self._note_answer(request, response, is_code)
         return response
 
@@ -214,11 +217,14 @@ class PageLoader:
 
     def _note(self, request: Request, error: FetchError) -> None:
         self._record(self.faults, request.url, error)
-        if error.outcome is Outcome.TIMEOUT:
-            self._endless[request.url.partition("?")[0]] = error
+        address, is_timeout = request.url.partition("?")[0], error.outcome is Outcome.TIMEOUT
+        if is_timeout:
+            self._endless[address] = error
         if _is_own(request):
             self.is_lacking = True
-            self.has_failed |= error.signal is not None
+            # What has answered and then keeps silent is a long poll, which will do so every time.
+            is_long_poll = is_timeout and address in self._answered
+            self.has_failed |= error.signal is not None and not is_long_poll
 
     def _record(self, records: dict[str, T], name: str, reason: T) -> None:
         if len(records) <= self._most:

@@ -23,7 +23,9 @@ async def read_body(
     request: Request, reply: aiohttp.ClientResponse, deadline: asyncio.Timeout
 ) -> Body:
     is_for_a_script = request.page is not None and reply.status >= 400
-    if request.policy.rules and (reply.status in challenges.STATUSES or is_for_a_script):
+    may_be_an_app = request.policy.reads_missing and reply.status == 404
+    is_telling = reply.status in challenges.STATUSES or is_for_a_script or may_be_an_app
+    if request.policy.rules and is_telling:
         return await _start_of_error_page(reply)
     if not request.policy.rules or reply.status // 100 != 2:
         return Body()
