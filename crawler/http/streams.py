@@ -5,8 +5,9 @@ from contextlib import aclosing, suppress
 
 import aiohttp
 
-from crawler.http.codings import PIECE_BYTES, Chunks, decoded
+from crawler.http.codings import Chunks, decoded
 from crawler.http.messages import Body, Request
+from crawler.page.inflate import PIECE_BYTES
 
 EVENT_STREAM = "text/event-stream"
 QUIET_SECONDS = 1.5

@@ -98,17 +98,17 @@ class CrawlState:
     def progress(self) -> Progress:
         trapped = len(self._traps.held & self.web.frontier) if self._traps else 0
         waiting = len(self.web.frontier) - trapped
-        if self.refresh:
+        if self.sites is not None:
+            waiting = len(self.sites)
+        elif self.refresh:
             waiting = len(self.refresh.revisits.waiting)
+        unread = self.refresh.baseline if self.refresh else self._rereads
         return self._totals.progress(
             pages=self.pages,
             goals=self.goals,
             pages_since_goal=self._pages_since_goal,
-            frontier=len(self._rereads.waiting)
-            + (waiting if self.sites is None else len(self.sites)),
-            goals_without_body=(
-                self.refresh.baseline if self.refresh else self._rereads
-            ).goals_without_body,
+            frontier=waiting + len(self._rereads.waiting),
+            goals_without_body=unread.goals_without_body,
             trapped=trapped,
             too_deep=len(self.web.too_deep),
             tallies=self._losses.tallies,
@@ -227,7 +227,7 @@ class CrawlState:
         return self._forecaster.forecast(self.ranker.strategy.chances, most)
 
     def _counted_once(self, visit: Visit) -> Visit:
-        """A duplicate is no goal, and nor is a target's second page. Their links still count."""
+        """A duplicate is no goal, and nor is a target's worse page. Their links still count."""
         page = _identity(visit.final_url, visit.is_goal, visit)
         if visit.outcome is Outcome.OK and (original := self._duplicates.explain(page)):
             return visit.as_duplicate(original)
@@ -322,7 +322,7 @@ class CrawlState:
         return sightings
 
     def _keep(self, page: graph.PageRecord, *, is_standing: bool) -> None:
-        """Of a page that is not to be fetched again, and whose verdict counts."""
+        """Count a page whose verdict holds in this crawl."""
         row = page.row
         self._duplicates.add(_identity(graph.final_url(self.web, row), page.is_goal, row))
         closed = [row.url_id, *row.redirects]
