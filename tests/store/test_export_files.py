@@ -70,8 +70,9 @@ main()
 """
 
 
+@embedded_only
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
-def test_a_signal_half_way_leaves_the_earlier_export(embedded, out, number):
+def test_a_signal_half_way_leaves_the_earlier_export(crawl, out, number):
     (out / "goals").write_bytes(b"earlier")
     arguments = "export", "last", "--format", "csv", "--output", out / "goals"
     done = subprocess.run([sys.executable, "-c", INTERRUPTED.format(int(number)), *arguments])

@@ -115,7 +115,7 @@ def test_what_a_limit_leaves_out_of_a_page_is_recorded(serve, run, pages_of):
     ("limit", "fields", "message"),
     [
         ({"max_seeds": 1}, {"seeds": ["a.test", "b.test"]}, "seeds: 2 entries .*_MAX_SEEDS"),
-        ({}, {"seeds": ["a.test/" + "x" * 9000]}, "seeds: 9,015 characters .* 8,192"),
+        ({}, {"seeds": ["a.test/" + "x" * 9000]}, "seeds.0: 9,015 characters .* 8,192"),
         (
             {"max_targets": 1},
             {"goal": {"targets": [{"name": "a"}, {"name": "b"}]}},
