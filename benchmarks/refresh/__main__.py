@@ -16,7 +16,7 @@ from benchmarks.tables import table
 HEADER = [
     *("Site and goal", "From, to", "New goals (old pages)"),
     *("Pages of the refresh", "Of a fresh crawl", "Whole site"),
-    *("Goals", "Changed, gone", f"Edited: {', '.join(EDITS)}", "False", "Missed"),
+    *("Goals", "Changed, gone", f"Edited: {', '.join(EDITS)}", "False", "Missed: edits, others"),
 ]
 
 
@@ -28,6 +28,7 @@ def rows(name: str, goals: dict, content: str, furniture: str, commits: dict) ->
             found = trial.run(before, after, goal)
             changes = Counter(each.change for each in found.reported)
             edits = Counter(found.edits.values())
+            missed_edits = len(found.edits.keys() & found.missed)
             pages = found.refresh_pages, found.fresh_pages, found.whole_pages
             yield [
                 *(f"{name}, {task}", f"{start}, {end}", f"{found.new} ({found.were_there})"),
@@ -35,7 +36,8 @@ def rows(name: str, goals: dict, content: str, furniture: str, commits: dict) ->
                 str(found.goals),
                 f"{changes['changed']}, {changes['gone']}",
                 ", ".join(str(edits[kind]) for kind in EDITS),
-                *(str(len(each)) for each in (found.false, found.missed)),
+                str(len(found.false)),
+                f"{missed_edits}, {len(found.missed) - missed_edits}",
             ]
 
 

@@ -11,7 +11,7 @@ from crawler.page.versions import Difference, Piece
 
 SHARE_FOR_CONTENT = 0.9
 """Of a site's pages, so many must have the same edit in their content for it to be the site's."""
-SHARE_FOR_A_PART = 0.75
+SHARE_FOR_A_PART = 2 / 3
 """Likewise of those that have a sidebar, an advertisement or another part around the content."""
 LEAST_SHARE = 0.25
 """A part that fewer of the site's pages have is not the site's."""
@@ -68,8 +68,8 @@ class SiteNoise:
             case Role.BESIDE:
                 return alike >= most
             case Role.RESTLESS:
-                return restless >= most or (self.pages == 1 and self._never_rests)
+                return max(alike, restless) >= most or (self.pages == 1 and self._never_rests)
             case Role.TEASER:
                 return restless >= 2
             case Role.LANDMARK:  # with no other page to ask, the site's markup has the last word
-                return self.pages == 1 or restless >= most or alike >= 3
+                return self.pages == 1 or max(alike, restless) >= most

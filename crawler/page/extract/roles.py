@@ -45,8 +45,8 @@ _TEASER = _names(
     r"related|recommendations?|recommended(?![-_]\w)|popular|trending|pager|(recent|latest)[-_]?"
     r"(posts|articles|news|entries)|(prev(ious)?|next)([-_](post|page|article|link)|(?![-_]\w))"
 )
-_SIDEBAR = _names("sidebar|banner|masthead")
-_LANDMARK = _names("nav(bar|igation)?|menu|breadcrumbs?|footer")
+_SIDEBAR = _names("sidebar")
+_FRAME = _names("banner|masthead|nav(bar|igation)?|menu|breadcrumbs?|footer")
 _TEASERS_HEADING = re.compile(
     r"(?i)\W*(see also|related|similar|recommended|read (next|also|more)|keep reading|more from"
     r"|you (may|might) (also )?(like|enjoy)|(most )?popular|trending|(recent|latest|more) posts"
@@ -92,12 +92,14 @@ def _role(node: LexborNode, *, is_in_content: bool) -> Role | None:
         return Role.TEASER
     if node.tag == "nav" or said.sget("role") == "navigation":
         return Role.RESTLESS if is_in_content else Role.LANDMARK
+    if _SIDEBAR.search(names):  # many themes put theirs inside <main> or <article>
+        return Role.BESIDE
     if is_in_content:
         return None
     if node.tag == "footer" or said.sget("role") == "contentinfo":
         return Role.LANDMARK
     is_beside = node.tag in ("aside", "header") or said.sget("role") in ("banner", "complementary")
-    return Role.BESIDE if is_beside or _SIDEBAR.search(names) or _LANDMARK.search(names) else None
+    return Role.BESIDE if is_beside or _FRAME.search(names) else None
 
 
 def _teasers(heading: LexborNode, most: float) -> list[LexborNode]:
