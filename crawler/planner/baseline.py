@@ -135,7 +135,7 @@ class Baseline:
         if before and case.is_replaced:
             visit = case.site.stand_ins.resolved(visit, before)
         is_new_goal = visit.is_goal and not self.goal_at(case.node)
-        if is_new_goal and (url := self._original(visit, before)):
+        if is_new_goal and (url := self._original(visit, before, case.site)):
             return visit.as_duplicate(f"the same content as {url}")
         return visit
 
@@ -200,7 +200,7 @@ class Baseline:
             return before.home_crawl is not None
         return visit.body is not None and self._compare(before, visit).is_identical
 
-    def _original(self, visit: Visit, before: PageRow | None) -> str | None:
+    def _original(self, visit: Visit, before: PageRow | None, site: Site) -> str | None:
         """The inherited goal of which a page is a copy, although its date or its footer is not.
 
         A new URL with an old content may also be where that page has moved. So it is held only
@@ -215,7 +215,7 @@ class Baseline:
             if was_duplicate or url == visit.canonical or families.path(url) == path
         )
         for row in islice(namesakes, MAX_NAMESAKES):
-            if _has_same_content(self._compare(row, visit)):
+            if _has_same_content(self._compare(row, visit), site):
                 return final_url(self._web, row)
         return None
 
@@ -244,9 +244,12 @@ class Baseline:
             self._is_goal[final_url(self._web, row)] = is_goal
 
 
-def _has_same_content(comparison: Comparison) -> bool:
-    edits = comparison.difference.edits if comparison.difference else ()
-    return not comparison.is_surely_changed and all(piece.role > Role.BESIDE for piece in edits)
+def _has_same_content(comparison: Comparison, site: Site) -> bool:
+    difference = comparison.difference
+    if comparison.is_surely_changed or difference is None:
+        return not comparison.is_surely_changed
+    is_own_edited = any(piece.role <= Role.BESIDE for piece in difference.edits)
+    return not (is_own_edited and site.noise.is_change(difference))
 
 
 _UNMODIFIED = (

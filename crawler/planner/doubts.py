@@ -63,6 +63,7 @@ class Case(NamedTuple):
     before: PageRow | None = None
     comparison: Comparison | None = None
     is_replaced: bool = False
+    has_new_links: bool = False
 
 
 class Doubts:
@@ -85,7 +86,7 @@ class Doubts:
     def site_of(self, url: str) -> Site:
         return self._sites[urls.site(url)]
 
-    def add(self, case: Case, *, has_new_links: bool) -> list[Case]:
+    def add(self, case: Case) -> list[Case]:
         """Take in a visit. Returns those that can now be judged, with it unless it is held."""
         site = case.site
         site.visits += 1
@@ -96,9 +97,6 @@ class Doubts:
         self._held[case.node] = case
         ready = [each for each in self._held.values() if each.site is site]
         ready = [each for each in ready if not self._is_in_doubt(each, site)]
-        # A listing's new entries are what a refresh is for, and must not wait.
-        if has_new_links and _edits_content(case) and not any(each is case for each in ready):
-            ready.append(case)
         for each in ready:
             del self._held[each.node]
         if len(self._held) > MAX_HELD:
@@ -121,8 +119,12 @@ class Doubts:
         difference = case.comparison.difference
         if not (difference and difference.edits):
             return False
+        if case.has_new_links and any(piece.role <= Role.OWN for piece in difference.edits):
+            return False  # a listing's new entries are what a refresh is for
         if site.noise.pages < ENOUGH_PAGES:
             return True
+        if site.noise.may_prove_noise(difference):
+            return not case.has_new_links
         return site.noise.rests_on_a_sample(difference) and self._awaits_sample(site)
 
     def _awaits_sample(self, site: Site) -> bool:
@@ -131,9 +133,3 @@ class Doubts:
             site.sample = set(random.Random(0).sample(goals, min(len(goals), SAMPLE_PAGES)))
             self._call(set(site.sample))
         return bool(site.sample)
-
-
-def _edits_content(case: Case) -> bool:
-    difference = case.comparison.difference if case.comparison else None
-    edits = difference.edits if difference and not case.is_replaced else ()
-    return any(piece.role <= Role.OWN for piece in edits)

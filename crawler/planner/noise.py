@@ -51,6 +51,11 @@ class SiteNoise:
         is_alike = any(piece.role <= Role.BESIDE for piece in difference.edits)
         return is_alike and not self.is_change(difference)
 
+    def may_prove_noise(self, difference: Difference) -> bool:
+        """Say whether a page has changed only around its content, as further pages may have too."""
+        own = (piece for piece in difference.edits if piece.role <= Role.OWN)
+        return self.is_change(difference) and all(self._is_noise(p, difference) for p in own)
+
     @property
     def _never_rests(self) -> bool:
         return self._digests[True] >= max(2, SHARE_FOR_A_PART * self._digests.total())

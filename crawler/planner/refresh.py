@@ -71,7 +71,7 @@ class Refresh:
         site = urls.site(visit.final_url)
         own_links = (url for url in visit.links if urls.site(url) == site)
         has_new_links = any(self._web.find(url) is None for url in own_links)
-        ready = self.doubts.add(case, has_new_links=has_new_links)
+        ready = self.doubts.add(case._replace(has_new_links=has_new_links))
         if node in self.doubts:
             self.revisits.hold(node)
         return ready
