@@ -41,7 +41,8 @@ def _delimiters(lines: list[str], *, is_csv: bool) -> list[str]:
         mark = r"(?<!\d),(?! )|,(?![ \d])" if delimiter == "," else re.escape(delimiter)
         marked = [line for line in parted if re.search(mark, line) and not _ONE_URL.fullmatch(line)]
         if delimiter == "\t" and parted:
-            likely[delimiter] = len(top) + 1
+            # A tab on a few lines may be a stray one, in a text that something else parts.
+            likely[delimiter] = len(top) + 1 if 2 * len(parted) > len(top) else -1
         elif 2 * len(marked) >= len(top) or (is_csv and parted == top):
             likely[delimiter] = sum(f"{delimiter} " not in line for line in parted)
         elif delimiter == "|" and " | " in unquoted:

@@ -38,6 +38,11 @@ def test_with_any_header_or_none(top, delimiter):
     assert (pairs(listed), listed.skipped_targets) == (TWO, [])
 
 
+@pytest.mark.parametrize("delimiter", [",", ";", " | "])
+def test_a_stray_tab_does_not_part_the_rows(delimiter):
+    assert pairs(read("Ada\tByron,maths\nKonrad Zuse,computers".replace(",", delimiter))) == TWO
+
+
 @pytest.mark.parametrize(
     "text",
     [
