@@ -10,11 +10,10 @@ from crawler.errors import InternalError
 from crawler.http.failure import FetchError
 from crawler.known_page import KnownPage
 from crawler.page import urls
-from crawler.page.sketch import are_nearly_the_same, shared_share
+from crawler.page.sketch import KEPT_SHARE, are_nearly_the_same, shared_share
 from crawler.visit import Visit
 
 MAX_FOLDERS = 1000
-KEPT_SHARE = 0.5
 
 Read = Callable[[str], Awaitable[Visit | None]]
 

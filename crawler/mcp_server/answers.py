@@ -1,6 +1,7 @@
 """What an agent reads: a crawl's summary and its pages, cut to a length and never in silence."""
 
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 
 from crawler.errors import shortened
 from crawler.page import media
@@ -41,7 +42,7 @@ class Answers:
 
     def files_among_seeds(self) -> list[int]:
         """Give the page numbers of the seeds that are documents, and so are wanted as text."""
-        files = filter(_is_document, self._seed_pages().values())
+        files = filter(_is_document, self._seed_pages.values())
         return [page.page_number for page in sorted(files, key=lambda page: -(page.score or 0))]
 
     def with_pages(self, opening: str, numbers: Sequence[int], most: int, size: int) -> str:
@@ -72,12 +73,13 @@ class Answers:
         lines = "\n".join(shortened(line, size // 4) for line in head)
         return _part(f"{lines}\n\n", text, number, offset, size)
 
+    @cached_property
     def _seed_pages(self) -> dict[str, Page]:
         seeds = self._crawl.spec.seed_urls
         return {page.url: page for page in self._crawls.pages(self._crawl.id) if page.url in seeds}
 
     def _about_seeds(self) -> Iterator[str]:
-        pages = self._seed_pages()
+        pages = self._seed_pages
         if unfetched := [seed for seed in self._crawl.spec.seed_urls if seed not in pages]:
             yield f"Seeds that were not fetched: {' '.join(unfetched)}"
         for seed, page in pages.items():

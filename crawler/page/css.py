@@ -109,12 +109,12 @@ class _Matcher:
 
     def _flat(self, selector: str) -> list[LexborNode]:
         """Lexbor gives an element once for each selector of a list that it matches."""
-        return list({node.mem_id: node for node in self._tree.css(selector)}.values())
+        return _distinct(self._tree.css(selector))
 
     def _marked(self, nodes: Iterable[LexborNode]) -> str:
         """Return a selector of just these elements. No page can have `>` in an attribute's name."""
         mark = f">{next(self._numbers)}"
-        for node in {node.mem_id: node for node in nodes}.values():
+        for node in _distinct(nodes):
             node.attrs[mark] = ""
             self._marks.append((node, mark))
         return f"[\\{mark}]"
@@ -194,6 +194,10 @@ class _Matcher:
             if is_inside:
                 inside.add(node.mem_id)
                 yield node
+
+
+def _distinct(nodes: Iterable[LexborNode]) -> list[LexborNode]:
+    return list({node.mem_id: node for node in nodes}.values())
 
 
 def _split(selectors: str) -> list[list[Step]]:

@@ -10,6 +10,8 @@ MAX_TEXT = 15_000
 NEARLY_THE_SAME = 0.8
 UNSPACED_WORD = 12
 """The bytes of a mean word, above which a text is taken to be written without spaces."""
+KEPT_SHARE = 0.5
+"""A page with less of its earlier text has lost its content."""
 
 
 def sketch_of(text: str) -> list[int]:

@@ -9,13 +9,11 @@ from collections.abc import Hashable
 
 from crawler.page import urls
 from crawler.page.notices import Notice
-from crawler.page.sketch import shared_share
+from crawler.page.sketch import KEPT_SHARE, shared_share
 from crawler.records import Outcome
 from crawler.store.rows import PageRow
 from crawler.visit import Visit
 
-KEPT_SHARE = 0.5
-"""A page with less of its earlier text has lost its content."""
 MISSING = "missing"
 """The name of the finding on a page that is the site's "not found" page."""
 
