@@ -48,6 +48,11 @@ def quoted(text: str) -> str:
     return repr(shortened(text, MAX_QUOTED))
 
 
+def count(number: int, noun: str) -> str:
+    """Write a number with its noun, as a message shows it."""
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
 def _without_middle(text: str, most: int) -> str:
     return text if len(text) <= most else f"{text[: most // 2]}…{text[-most // 2 + 1 :]}"
 

@@ -12,7 +12,7 @@ import typer
 
 from crawler.cli.flags import CrawlId, Text, flag
 from crawler.cli.terminal import abandon_stdout, printable
-from crawler.errors import ForagerError, InputError
+from crawler.errors import ForagerError, InputError, count
 
 if TYPE_CHECKING:
     from crawler.records import Crawl
@@ -47,7 +47,6 @@ def export(
 ) -> None:
     """Write a crawl's goals, content, graph or answers to a file."""
     from crawler.cli.logs import log_as_text
-    from crawler.cli.summary import count
     from crawler.service.crawls import Crawls
 
     log_as_text(quiet=False)

@@ -10,7 +10,8 @@ from rich.progress_bar import ProgressBar
 from rich.spinner import Spinner
 from rich.table import Table
 
-from crawler.cli.summary import count, harvest_rate
+from crawler.cli.summary import harvest_rate
+from crawler.errors import count
 from crawler.planner.budget import TOTALS
 from crawler.records import Crawl
 from crawler.runtime.run import Run

@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from crawler.cli.flags import AsJson, CrawlId, flag
+from crawler.errors import count
 
 
 def list_crawls(
@@ -49,7 +50,6 @@ def search(
     from rich.console import Console
 
     from crawler.cli.logs import log_as_text
-    from crawler.cli.summary import count
     from crawler.cli.watch import print_goal
     from crawler.service.crawls import Crawls
 

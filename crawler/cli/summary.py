@@ -7,7 +7,7 @@ from contextlib import suppress
 from typing import TYPE_CHECKING
 
 from crawler.cli.terminal import printable
-from crawler.errors import ForagerError
+from crawler.errors import ForagerError, count
 from crawler.planner.budget import TOTALS
 from crawler.records import Crawl, Forecast, Outcome, SiteResult, SiteStatus, State, StopReason
 
@@ -31,10 +31,6 @@ _OF_SITES = {
     SiteStatus.UNFINISHED: "unfinished",
     SiteStatus.SKIPPED: "skipped",
 }
-
-
-def count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 def harvest_rate(crawl: Crawl) -> str:

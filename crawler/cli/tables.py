@@ -2,8 +2,9 @@
 
 from collections.abc import Iterable, Sequence
 
-from crawler.cli.summary import count, summarise
+from crawler.cli.summary import summarise
 from crawler.cli.terminal import printable, shown
+from crawler.errors import count
 from crawler.records import (
     Check,
     Crawl,

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from pydantic import BaseModel
 
-from crawler.errors import InputError, quoted, shortened
+from crawler.errors import InputError, count, quoted, shortened
 from crawler.lists.files import ListFile
 from crawler.lists.layout import Pick
 from crawler.spec import SkippedRow
@@ -48,7 +48,7 @@ def reading_of(
     if not used:
         first = f"line {layout.rows[0].line}: {shortened(skipped[0].reason, 250)}"
         raise InputError(f"{file.path}: no row has a {noun} in {places}; {first}")
-    parts = [f"{_count(used, noun)} from {places}"]
+    parts = [f"{count(used, noun)} from {places}"]
     if layout.header:
         parts.append(f"with the header on line {layout.header.line}")
     elif layout.start:
@@ -81,8 +81,4 @@ def report(
     for row in skipped[:MAX_WARNINGS]:
         log.warning("%s: entry %d is skipped: %s", path, row.number, row.reason)
     if len(skipped) > MAX_WARNINGS:
-        log.warning("%s: in all, %s are skipped", path, _count(len(skipped), "row"))
-
-
-def _count(number: int, noun: str) -> str:
-    return f"1 {noun}" if number == 1 else f"{number:,} {noun}s"
+        log.warning("%s: in all, %s are skipped", path, count(len(skipped), "row"))
