@@ -7,6 +7,8 @@ from crawler.obstacles import Cause
 from crawler.page import actions, media, urls
 from crawler.page.cards import card_matches
 from crawler.page.document import Document, Link
+from crawler.page.indexes.pointers import indexes_of
+from crawler.page.parsers.search_forms import search_form_of
 
 
 def outlinks(document: Document, rules: PageRules, *, is_nofollow: bool) -> dict[str, Any]:
@@ -21,11 +23,14 @@ def outlinks(document: Document, rules: PageRules, *, is_nofollow: bool) -> dict
         links = [link for link in links if link.url not in held] if held else links
     steering = rules.judge.steering
     of_cards = card_matches(document, steering)
+    indexes = indexes_of(document)
+    # Where a generator has written an index, its form only starts a script.
+    has_search_index = any(index.kind == "search" for index in indexes)
     return {
         "held": held,
-        "indexes": list(document.indexes),
-        "feeds": [index.url for index in document.indexes if index.kind == "feed"],
-        "search_form": document.search_form,
+        "indexes": list(indexes),
+        "feeds": [index.url for index in indexes if index.kind == "feed"],
+        "search_form": None if has_search_index else search_form_of(document),
         "links": {
             link.url: steering.link_matches(link) | of_cards.get(link.url, 0) for link in links
         },

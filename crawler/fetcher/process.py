@@ -17,13 +17,14 @@ from crawler.page import challenges, fingerprint, logins, media, scripts
 from crawler.page.directives import RobotsTags, read_refresh, robots_tags
 from crawler.page.document import Document
 from crawler.page.extract.fields import cut_fields
-from crawler.page.indexes.pointers import Index
+from crawler.page.indexes.pointers import Index, indexes_of
 from crawler.page.known_links import KnownLinks
 from crawler.page.limits import Omission, PageLimits
 from crawler.page.notices import Notice, notice_in
 from crawler.page.parsers import parse, references
 from crawler.page.parsers.links import LinkFinder
 from crawler.page.parsers.parse_cost import TooComplexError
+from crawler.page.parsers.search_forms import search_form_of
 from crawler.page.text import clean
 from crawler.page.tracking import sessions_in, untracked, without_parameters
 from crawler.page.versions import pieces_of
@@ -217,8 +218,10 @@ def _about_scripts(response: Response, document: Document, rules: PageRules) -> 
 
 def _is_asked_for(document: Document, rules: PageRules) -> bool:
     """Wikis mark their search results `nofollow`, but these are what the user has asked for."""
-    form = document.search_form
-    return rules.searches and form is not None and bool(form.query_in(document.url))
+    if not rules.searches or any(index.kind == "search" for index in indexes_of(document)):
+        return False
+    form = search_form_of(document)
+    return form is not None and bool(form.query_in(document.url))
 
 
 def _with_header_links(document: Document, response: Response, limits: PageLimits) -> Document:

@@ -1,12 +1,12 @@
 """A parsed response: all that a verdict on it, and the ranking of its links, can rest on."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple, Self
 
-from selectolax.lexbor import LexborHTMLParser
+from selectolax.lexbor import LexborHTMLParser, LexborNode
 
 from crawler.page import urls
 from crawler.page.css import select
@@ -14,9 +14,7 @@ from crawler.page.directives import Refresh
 from crawler.page.extract.content import Content, content_of
 from crawler.page.extract.furniture import main_part
 from crawler.page.fingerprint import Fingerprint
-from crawler.page.indexes.pointers import Index
 from crawler.page.limits import Omission, PageLimits
-from crawler.page.search_form import SearchForm
 from crawler.page.sketch import sketch_of
 from crawler.page.text import as_seen, collapse
 from crawler.page.tracking import untracked
@@ -41,6 +39,14 @@ class Link(NamedTuple):
     """The texts of all the page's links to this URL, whatever their fragments."""
     is_command: bool = False
     """Whether its markup has a script send it as a POST or a DELETE."""
+
+
+class Form(NamedTuple):
+    """A `<form>` element with its controls."""
+
+    element: LexborNode
+    controls: list[LexborNode]
+    """The fields, buttons and options in document order, listed before the tree was changed."""
 
 
 def link_key(written: str, *, routes: bool) -> str:
@@ -71,8 +77,12 @@ class Document:
     """What an HTML page's links are relative to."""
     canonical: str | None = None
     refresh: Refresh | None = None
-    indexes: tuple[Index, ...] = ()
-    search_form: SearchForm | None = None
+    encoding: str = "utf-8"
+    """The encoding in which the page's forms are sent."""
+    link_elements: Sequence[LexborNode] = field(default=(), compare=False, repr=False)
+    code_elements: Sequence[LexborNode] = field(default=(), compare=False, repr=False)
+    """The page's `<script>` and `<style>` elements."""
+    forms: Sequence[Form] = field(default=(), compare=False, repr=False)
     targets: Mapping[str, str | None] = field(default_factory=dict, compare=False, repr=False)
     """The URL of each link, by its `link_key`."""
     fingerprint: Fingerprint = field(default_factory=Fingerprint)

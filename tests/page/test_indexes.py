@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from crawler.page.indexes.entries import entries
-from crawler.page.indexes.pointers import Index
+from crawler.page.indexes.pointers import Index, indexes_of
 from crawler.page.parsers import parse
 
 SPHINX = Index("search", "http://a.test/searchindex.js", "http://a.test/", ".html")
@@ -59,7 +59,7 @@ def scripts(*sources):
 )
 def test_an_index_is_known_only_from_a_link_or_a_generators_marks(head, expected):
     document = parse("http://a.test/docs/guide/page.html", "text/html", head.encode())
-    assert [index.url.removeprefix("http://a.test") for index in document.indexes] == expected
+    assert [index.url.removeprefix("http://a.test") for index in indexes_of(document)] == expected
 
 
 MDBOOK = {

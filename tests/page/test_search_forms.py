@@ -2,10 +2,15 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from crawler import CrawlSpec, Settings
+from crawler.fetcher.page_rules import PageRules
+from crawler.fetcher.process import process
 from crawler.goals.judge import Judge
+from crawler.http.messages import Body, Response
 from crawler.page import urls
 from crawler.page.parsers import parse
 from crawler.page.parsers.opensearch import in_description
+from crawler.page.parsers.search_forms import search_form_of
 from crawler.page.search_form import SearchForm
 from crawler.planner.result_pages import next_page
 from crawler.spec import GoalSpec
@@ -14,9 +19,8 @@ OPENSEARCH = "http://a9.com/-/spec/opensearch/1.1/"
 
 
 def asked(html, query="gold", charset="utf-8"):
-    form = parse(
-        "http://a.test/x/y?old=1", f"text/html; charset={charset}", html.encode(charset)
-    ).search_form
+    page = parse("http://a.test/x/y?old=1", f"text/html; charset={charset}", html.encode(charset))
+    form = search_form_of(page)
     return form and form.url(query).removeprefix("http://a.test")
 
 
@@ -45,7 +49,6 @@ def asked(html, query="gold", charset="utf-8"):
         ('<form><input name="q"><textarea name="message"></textarea>', None),
         ('<form><input name="q"><input type="hidden" name="action" value="delete">', None),
         ('<form action="javascript:go()"><input name="q">', None),
-        ('<script src="_static/doctools.js"></script><form><input name="q">', None),
     ],
 )
 def test_only_a_form_that_searches_by_get_is_filled_in(form, expected):
@@ -161,3 +164,23 @@ def test_the_next_page_is_told_from_the_other_links_to_a_search(here, links, exp
 )
 def test_the_goals_own_words_are_asked_for_first(goal, hint, expected):
     assert Judge(GoalSpec(**goal), hint).queries == expected
+
+
+def test_a_form_beside_a_generators_index_is_not_reported():
+    rules = PageRules.of(
+        CrawlSpec(seeds=["http://a.test/"], goal={"text": "gold"}, budget={"pages": 1}), Settings()
+    )
+
+    def reported(html):
+        body = Body("text/html", html.encode(), is_complete=True)
+        return process(Response("http://a.test/", 200, body=body), rules).search_form
+
+    assert reported('<form><input name="q">') is not None
+    assert reported('<script src="_static/doctools.js"></script><form><input name="q">') is None
+
+
+def test_a_form_is_the_same_after_the_sketch_has_taken_its_parts_out_of_the_tree():
+    html = '<form><input name="q"><select name="in"><option>a<option hidden selected>b</select>'
+    page = parse("http://a.test/", "text/html", html.encode())
+    assert page.sketch == []
+    assert search_form_of(page).url("gold") == "http://a.test/?q=gold&in=b"

@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple
 from selectolax.lexbor import LexborNode
 
 from crawler.page import media, urls
+from crawler.page.document import Document
 
 MAX_PER_PAGE = 4
 INDEX_PLACES = {"search": "a search index", "feed": "a feed"}
@@ -43,10 +44,11 @@ class Index(NamedTuple):
     """What makes one of Sphinx's document names a URL."""
 
 
-def indexes_of(
-    links: Sequence[LexborNode], code: Sequence[LexborNode], generator: str, base: str
-) -> tuple[Index, ...]:
-    """Find them in a page's <link> elements, and in its `code`, which has its <script> elements."""
+def indexes_of(document: Document) -> tuple[Index, ...]:
+    """Return the indexes that a page's <link> and <script> elements point to."""
+    links, code = document.link_elements, document.code_elements
+    base = document.base or document.url
+    generator = " ".join(said for name, said in document.metas if name == "generator").lower()
     search_page, pointed = None, []
     for said in (link.attrs for link in links):
         relations = said.sget("rel").lower().split()

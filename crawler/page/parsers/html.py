@@ -9,13 +9,12 @@ from selectolax.lexbor import LexborHTMLParser, LexborNode
 
 from crawler.page import fingerprint, media, urls
 from crawler.page.directives import Refresh, read_refresh
-from crawler.page.document import MAX_TITLE, Document
+from crawler.page.document import MAX_TITLE, Document, Form
 from crawler.page.encoding import decode_as, encoding_of, outgoing_encoding
 from crawler.page.extract.blocks import BLOCKS, INVISIBLE
-from crawler.page.indexes.pointers import indexes_of
 from crawler.page.known_links import KnownLinks
 from crawler.page.limits import PageLimits
-from crawler.page.parsers import references, search_forms
+from crawler.page.parsers import references
 from crawler.page.parsers.links import REFERENCES, LinkFinder
 from crawler.page.parsers.parse_cost import VOID, check_parse_cost
 from crawler.page.text import clean, collapse
@@ -33,6 +32,7 @@ _ROLES = {
 }
 # A tag's number is read twice as fast as its name.
 _ROLES_BY_ID = {LexborHTMLParser("").create_node(tag).tag_id: role for tag, role in _ROLES.items()}
+_CONTROLS = "input,select,option,textarea,button"
 _EMPTY_ELEMENT = re.compile(r"""<([\w:-]++)((?:[^<>"'/]++|"[^"<]*+"|'[^'<]*+')*+)/>""")
 _CDATA = re.compile(r"(?s)<!\[CDATA\[(.*?)(?:\]\]>|\Z)")
 
@@ -49,10 +49,7 @@ def parse(
     title, canonical = _title(tree), _canonical(found["link"], finder.base, limits)
     metas = [meta for meta in found["meta"] if "content" in meta.attrs]
     named, refresh = _named(metas), _refresh(metas, finder.base, limits)
-    generator = " ".join(said for name, said in named if name == "generator").lower()
-    indexes = indexes_of(found["link"], found["code"], generator, finder.base)
-    spoken = outgoing_encoding(encoding, body)
-    form = search_forms.in_forms(found["form"], url, finder.base, spoken)
+    forms = [Form(form, form.css(_CONTROLS)) for form in found["form"]]
 
     # From here on the tree is changed. Words part at the edge of a block, but not of <b> or <span>.
     for block in found["block"] + found["form"]:
@@ -86,9 +83,10 @@ def parse(
         json_ld=tuple(json_ld),
         base=finder.base,
         canonical=canonical,
-        indexes=indexes,
-        # Where a generator has written an index, its form only starts a script.
-        search_form=None if any(index.kind == "search" for index in indexes) else form,
+        encoding=outgoing_encoding(encoding, body),
+        link_elements=found["link"],
+        code_elements=found["code"],
+        forms=forms,
         targets=finder.targets,
         fingerprint=fingerprint.of_page(url, title, text, [*finder.written, *shown]),
         html=markup,

@@ -1,12 +1,13 @@
 """How to search a site, as its own form says."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from urllib.parse import urlencode
 
 from selectolax.lexbor import LexborNode
 
 from crawler.page import actions, urls
+from crawler.page.document import Document, Form
 from crawler.page.search_form import PLACEHOLDER, SEARCH_WORD, SearchForm
 
 MAX_TEMPLATE = 1000
@@ -21,24 +22,25 @@ _SILENT_TYPES = ("button", "image", "reset")
 _PLACE = re.compile(rf"^[^?]*/{STAND_IN}|[?&][^=&]+=[^&]*{STAND_IN}")
 
 
-def in_forms(forms: Iterable[LexborNode], url: str, base: str, encoding: str) -> SearchForm | None:
-    """The first of a page's forms that only searches, by GET. One for its own site comes first."""
-    encoding = "utf-8" if encoding.startswith("utf") else encoding
-    found = list(filter(None, (_of_form(form, url, base, encoding) for form in forms)))
+def search_form_of(document: Document) -> SearchForm | None:
+    """Return the page's first form that only searches, by GET, preferring one for its own site."""
+    url, base = document.url, document.base or document.url
+    encoding = "utf-8" if document.encoding.startswith("utf") else document.encoding
+    found = list(filter(None, (_of_form(form, url, base, encoding) for form in document.forms)))
     return min(found, key=lambda form: urls.site(form.template) != urls.site(url), default=None)
 
 
-def _of_form(form: LexborNode, url: str, base: str, encoding: str) -> SearchForm | None:
-    if form.attrs.sget("method").strip().lower() not in ("", "get"):
+def _of_form(form: Form, url: str, base: str, encoding: str) -> SearchForm | None:
+    if form.element.attrs.sget("method").strip().lower() not in ("", "get"):
         return None
-    controls = [each for each in form.css("input,select,textarea,button") if _is_live(each)]
+    controls = [each for each in form.controls if each.tag != "option" and _is_live(each)]
     typed = [each for each in controls if _is_typed_in(each)]
-    if len(typed) != 1 or not _is_for_searching(form, typed[0]):
+    if len(typed) != 1 or not _is_for_searching(form.element, typed[0]):
         return None
-    action = form.attrs.sget("action").strip()
+    action = form.element.attrs.sget("action").strip()
     if (target := urls.resolve(action, base) if action else url) is None:
         return None
-    fields = list(_submitted(controls))
+    fields = list(_submitted(controls, _chosen_options(form)))
     query = urlencode(fields, encoding=encoding, errors="xmlcharrefreplace")
     return checked(f"{target.partition('?')[0]}?{query}", encoding)
 
@@ -76,8 +78,26 @@ def _is_for_searching(form: LexborNode, field: LexborNode) -> bool:
     return name.lower() in _USUAL_FIELDS or SEARCH_WORD.search(labels) is not None
 
 
-def _submitted(controls: list[LexborNode]) -> Iterator[tuple[str, str]]:
-    """What a browser sends when Enter is pressed in the text field."""
+def _chosen_options(form: Form) -> dict[int, LexborNode]:
+    """Return the option that each <select> shows at first, by the select's `mem_id`."""
+    chosen: dict[int, LexborNode] = {}
+    select = None
+    for control in form.controls:
+        if control.tag == "select":
+            select = control.mem_id
+        elif control.tag == "input":  # the options after it are those of a <datalist>
+            select = None
+        elif control.tag == "option" and select is not None:
+            first = chosen.setdefault(select, control)
+            if "selected" in control.attrs and "selected" not in first.attrs:
+                chosen[select] = control
+    return chosen
+
+
+def _submitted(
+    controls: list[LexborNode], options: dict[int, LexborNode]
+) -> Iterator[tuple[str, str]]:
+    """Yield the fields that a browser sends when Enter is pressed in the text field."""
     first_button = next((each for each in controls if _type(each) == "submit"), None)
     for control in controls:
         name, kind, value = control.attrs.sget("name"), _type(control), control.attrs.sget("value")
@@ -86,7 +106,7 @@ def _submitted(controls: list[LexborNode]) -> Iterator[tuple[str, str]]:
         if kind in _TEXT_TYPES:
             yield name, STAND_IN
         elif kind == "select":
-            if option := control.css_first("option[selected]") or control.css_first("option"):
+            if option := options.get(control.mem_id):
                 has_value = "value" in option.attrs
                 yield name, option.attrs.sget("value") if has_value else option.text().strip()
         elif kind in ("hidden", "submit"):
