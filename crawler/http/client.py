@@ -4,6 +4,7 @@ import asyncio
 import time
 from collections.abc import Callable, Mapping
 from contextlib import suppress
+from functools import partial
 from types import SimpleNamespace
 
 import aiohttp
@@ -16,6 +17,7 @@ from crawler.http.failure import FetchError, HostSignal, explain, refused
 from crawler.http.guard import Guard
 from crawler.http.identity import ClientIdentity
 from crawler.http.messages import BodyPolicy, Request, Response
+from crawler.http.redirects import get_following
 from crawler.http.streams import EVENT_STREAM, read_events
 from crawler.http.tls import LeafReader, Tls
 from crawler.http.wire import ExactRequest, LenientConnector
@@ -121,16 +123,14 @@ class HttpTransport:
     async def _download_issuer(self, reference: str) -> bytes:
         """Behind the guard, and with none of the crawl's secrets. Empty if it cannot be had."""
         url = urls.resolve(reference, "http://localhost/") if "://" in reference else None
+        if url is None:
+            return b""
+        request = Request(url, BodyPolicy.up_to(MAX_ISSUER_BYTES))
         with suppress(*_NO_ANSWER, CodingError, FetchError):
             async with asyncio.timeout(self._settings.request_timeout / 3) as deadline:
-                for _ in range(MAX_ISSUER_REDIRECTS + 1):
-                    if url is None:
-                        break
-                    request = Request(url, BodyPolicy.up_to(MAX_ISSUER_BYTES))
-                    response = await self._exchange(request, {"Accept": "*/*"}, deadline)
-                    if not response.is_redirect:
-                        return response.body.data
-                    url = response.location
+                send = partial(self._exchange, headers={"Accept": "*/*"}, deadline=deadline)
+                response = await get_following(send, request, most=MAX_ISSUER_REDIRECTS)
+                return response.body.data
         return b""
 
     def _session_for(self, url: str) -> aiohttp.ClientSession:

@@ -1,9 +1,30 @@
-"""The redirects of one page, and when they have gone on for too long."""
+"""Following redirects: those of a page, and those of a file that is no page."""
+
+from collections.abc import Awaitable, Callable
+from dataclasses import replace
 
 from crawler.http.failure import FetchError
-from crawler.http.messages import Response
+from crawler.http.messages import Request, Response
 from crawler.records import Outcome
 from crawler.settings import Settings
+
+Send = Callable[[Request], Awaitable[Response]]
+
+
+async def get_following(
+    send: Send, request: Request, *, most: int, allows: Callable[[str], bool] = lambda _url: True
+) -> Response:
+    """Send a request, follow up to `most` redirects, and return the last response.
+
+    That is itself a redirect if there are too many, or if its target is unusable or not allowed.
+    """
+    response = await send(request)
+    for _ in range(most):
+        target = response.location if response.is_redirect else None
+        if target is None or not allows(target):
+            break
+        response = await send(replace(request, url=target))
+    return response
 
 
 class RedirectChain:

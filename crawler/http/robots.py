@@ -3,6 +3,7 @@
 import asyncio
 import time
 from collections.abc import Collection, Mapping
+from functools import partial
 from typing import NamedTuple, Protocol
 from weakref import WeakValueDictionary
 
@@ -10,6 +11,7 @@ from cachetools import LRUCache
 
 from crawler.http.failure import FetchError, HostSignal
 from crawler.http.messages import BodyPolicy, Request
+from crawler.http.redirects import get_following
 from crawler.http.retrying import RetryingClient
 from crawler.http.rules import Rules
 from crawler.page import challenges, urls
@@ -138,26 +140,22 @@ class Robots:
         return KEEP_RULES, f"{Outcome.OK} {body.decode('latin-1')}"
 
     async def _download(self, origin: str, client: RetryingClient, notes: list[str]) -> bytes:
-        url: str | None = f"{origin}/robots.txt"
-        policy = BodyPolicy.up_to(self._max_bytes)
-        for _ in range(MAX_REDIRECTS + 1):
-            if url is None:
-                break
-            response = await client.send(Request(url, policy), retry_on=UNREACHABLE_STATUSES)
-            if response.status in UNREACHABLE_STATUSES:
-                if response.is_challenge:
-                    raise FetchError(Outcome.BLOCKED, challenges.DETAIL)
-                why = f"robots.txt answered HTTP {response.status}, which forbids crawling for now"
-                raise FetchError(Outcome.ROBOTS_UNAVAILABLE, why)
-            body = response.body.data
-            if response.ok and not response.body.is_complete:
-                notes.append(f"only the first {self._max_bytes:,} bytes of robots.txt were read")
-                # Half a rule would say something else than the whole.
-                return body[: max(map(body.rfind, b"\r\n")) + 1]
-            if not response.is_redirect:
-                return body if response.ok else b""
-            url = response.location
-        return b""
+        request = Request(f"{origin}/robots.txt", BodyPolicy.up_to(self._max_bytes))
+        send = partial(client.send, retry_on=UNREACHABLE_STATUSES)
+        response = await get_following(send, request, most=MAX_REDIRECTS)
+        if response.status in UNREACHABLE_STATUSES:
+            if response.is_challenge:
+                raise FetchError(Outcome.BLOCKED, challenges.DETAIL)
+            why = f"robots.txt answered HTTP {response.status}, which forbids crawling for now"
+            raise FetchError(Outcome.ROBOTS_UNAVAILABLE, why)
+        if not response.ok:
+            return b""
+        body = response.body.data
+        if response.body.is_complete:
+            return body
+        notes.append(f"only the first {self._max_bytes:,} bytes of robots.txt were read")
+        # Half a rule would say something else than the whole.
+        return body[: max(map(body.rfind, b"\r\n")) + 1]
 
 
 def _forbidden(links: Collection[str], by_origin: Mapping[str, Rules]) -> set[str]:

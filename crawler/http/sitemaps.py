@@ -5,11 +5,12 @@ import heapq
 import math
 import re
 from collections import defaultdict
-from collections.abc import Awaitable, Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
 from crawler.http.failure import FetchError
 from crawler.http.messages import BodyPolicy, Request, Response
+from crawler.http.redirects import Send
 from crawler.page import urls
 from crawler.page.sitemap import Sitemap, read_sitemap
 from crawler.page.steering import Steering
@@ -31,8 +32,6 @@ MAX_SECONDS = 20.0
 USUAL_PLACE = "/sitemap.xml"
 
 _OF_LISTINGS = re.compile(r"(?i)tag|categor|taxonom|author|user|archive|image|video|attachment")
-
-Send = Callable[[Request], Awaitable[Response]]
 
 
 @dataclass

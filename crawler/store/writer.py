@@ -48,12 +48,16 @@ class CrawlWriter:
     crawl can change hands, never whether that is safe.
     """
 
-    def __init__(self, database: Database, edit: Edit, **changes: Any) -> None:
-        edit.set(epoch=edit.row["epoch"] + 1, lease_until=time.time() + LEASE_SECONDS, **changes)
+    def __init__(self, database: Database, edit: Edit) -> None:
         self._database = database
         self._id = edit.crawl.id
         self.epoch: int = edit.row["epoch"]
         self._note(edit)
+
+    @classmethod
+    def _with_new_epoch(cls, database: Database, edit: Edit, **changes: Any) -> Self:
+        edit.set(epoch=edit.row["epoch"] + 1, lease_until=time.time() + LEASE_SECONDS, **changes)
+        return cls(database, edit)
 
     @classmethod
     def take(cls, database: Database, crawl_id: str) -> Self:
@@ -63,7 +67,7 @@ class CrawlWriter:
             with database.writing() as connection:
                 edit = Edit(connection, crawl_id)
                 if not is_held(edit.row):
-                    return cls(database, edit, state=edit.crawl.state, wanted=None)
+                    return cls._with_new_epoch(database, edit, state=edit.crawl.state, wanted=None)
             first_seen = first_seen or edit.row["lease_until"]
             if edit.row["lease_until"] != first_seen:
                 raise ConflictError(f"crawl {crawl_id} is running in another process")
@@ -76,15 +80,28 @@ class CrawlWriter:
             edit = Edit(connection, crawl_id)
             active = edit.row["state"] in ACTIVE_STATES
             if active and edit.row["submitted"] and not is_held(edit.row):
-                return cls(database, edit, state=State.RUNNING)
+                return cls._with_new_epoch(database, edit, state=State.RUNNING)
         return None
+
+    @classmethod
+    def rejoin(cls, database: Database, crawl_id: str, epoch: int) -> Self:
+        """Return a writer for another process of the lease's holder, and renew the lease.
+
+        It raises LeaseLostError if `epoch` is no longer the crawl's, or the crawl is deleted.
+        """
+        with suppress(NotFoundError), database.writing() as connection:
+            writer = cls(database, Edit(connection, crawl_id))
+            if writer.epoch == epoch:
+                writer._update(connection)
+                return writer
+        raise LeaseLostError(crawl_id)
 
     def retake(self) -> Self:
         """After a failure, a new writer that fences off whatever is still writing to this one."""
         with self._database.writing() as connection:
             edit = Edit(connection, self._id)
             self._update(connection)
-            return type(self)(self._database, edit)
+            return self._with_new_epoch(self._database, edit)
 
     def begin(self, budget: Budget | None, save_dir: Path | None = None) -> None:
         """Start the crawl in this process, without the workers. None leaves its budget as it is."""
