@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from crawler.errors import InputError, quoted, shortened
+from crawler.errors import MissingExtraError, quoted, shortened
 
 WEIGHTS = ("onnx/model_quantized.onnx", "model_quantized.onnx", "onnx/model.onnx", "model.onnx")
 """The first that a model has is taken."""
@@ -24,7 +24,7 @@ BATCH = 32
 log = logging.getLogger(__name__)
 
 
-class NoModelError(InputError):
+class NoModelError(MissingExtraError):
     """The model, or what runs it, is missing."""
 
 

@@ -97,6 +97,10 @@ class InputError(ForagerError, ValueError):
         return cls.in_fields(*map(_as_fault, problems[:MAX_FAULTS]))
 
 
+class MissingExtraError(InputError):
+    """An optional part that the crawl needs is not installed, or does not start."""
+
+
 class NotFoundError(InputError):
     """No crawl has this id."""
 

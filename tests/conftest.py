@@ -35,7 +35,7 @@ def _own_environment(monkeypatch, tmp_path):
 
 @pytest.fixture(autouse=True)
 def _forked_parsers(monkeypatch):
-    monkeypatch.setattr("crawler.fetcher.parser.Popen", parsers.popen)
+    monkeypatch.setattr("crawler.engine.pool.spawning.Popen", parsers.popen)
 
 
 @pytest.fixture(scope="session")

@@ -6,8 +6,8 @@ from contextlib import aclosing
 import pytest
 
 from crawler import Crawls, ForagerError, InputError, Settings, crawl
-from crawler.planner.lease import DRAIN_SECONDS
-from crawler.planner.state import CrawlState
+from crawler.engine.plan.lease import DRAIN_SECONDS
+from crawler.engine.plan.state import CrawlState
 from tests.support.site import page, random_pages
 from tests.support.waiting import wait_until
 
@@ -61,7 +61,7 @@ def test_a_pause_keeps_the_pages_that_came_in_during_a_slow_refit(serve, spec, m
     def all_asked():
         return len(site.fetched) == 4
 
-    run = crawl(spec(site.url))
+    run = crawl(spec(site.url), Settings(crawl_processes=2))  # which plans in this process
     for _ in run:
         run.pause()
         paused.set()

@@ -19,7 +19,7 @@ from benchmarks.harvest.download import commit_of
 from benchmarks.harvest.mirror import Mirror
 from benchmarks.harvest.tasks import SITES
 from benchmarks.tables import table
-from crawler.fetcher.handover import Wanted, hand_over
+from crawler.engine.read.handover import Wanted, hand_over
 from crawler.page.document import Document
 from crawler.page.extract.blocks import INVISIBLE
 from crawler.page.extract.outline import letters

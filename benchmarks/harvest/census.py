@@ -8,8 +8,8 @@ from typing import NamedTuple
 from benchmarks.harvest.mirror import Mirror
 from benchmarks.harvest.tasks import TASKS, Site, Task
 from crawler import CrawlSpec
+from crawler.engine.plan.duplicates import DuplicateIndex, Identity
 from crawler.goals.judge import Judge
-from crawler.planner.duplicates import DuplicateIndex, Identity
 from crawler.scope import Scope
 
 

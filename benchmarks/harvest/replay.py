@@ -9,23 +9,26 @@ from typing import NamedTuple
 
 from benchmarks.harvest.mirror import Mirror
 from crawler import CrawlSpec, Settings
-from crawler.fetcher.index_budget import IndexBudget
-from crawler.fetcher.index_reading import IndexReading, read_index
-from crawler.fetcher.page_rules import PageRules
-from crawler.fetcher.process import Redirect, process
+from crawler.assembly.planning import crawl_state
+from crawler.assembly.reading import page_rules
+from crawler.engine.plan.budget import Spent, remaining
+from crawler.engine.read.page_rules import PageRules
+from crawler.engine.read.process import Redirect, process
+from crawler.engine.visit import Listed, Visit
+from crawler.features.examples.learning import train_classifier
+from crawler.features.indexes.budget import IndexBudget
+from crawler.features.indexes.reader import indexes_named_by
+from crawler.features.indexes.reading import IndexReading, read_index
+from crawler.page import urls
 from crawler.page.indexes.pointers import Index
 from crawler.page.tracking import untracked
-from crawler.planner.budget import Spent, remaining
-from crawler.planner.state import CrawlState
 from crawler.ranking import strategies
 from crawler.ranking.auto import Earlier
 from crawler.ranking.priorities import HELD
 from crawler.records import Goal, Outcome, Progress
-from crawler.runtime.examples import train_classifier
 from crawler.search.strategy import Indifferent
 from crawler.spec import Budget
-from crawler.store.rows import Batch
-from crawler.visit import Visit
+from crawler.store.rows import History
 
 
 class Reader(NamedTuple):
@@ -47,7 +50,7 @@ class Pages:
     def reader(self, spec: CrawlSpec) -> Reader:
         if (key := (spec.goal.model_dump_json(), spec.hint, spec.site_search)) not in self._readers:
             classifier = classifier_for(spec)
-            rules = replace(PageRules.of(spec, Settings(), classifier), keep_bodies="none")
+            rules = replace(page_rules(spec, Settings(), classifier), keep_bodies="none")
             self._readers[key] = Reader(
                 classifier,
                 rules,
@@ -74,10 +77,10 @@ def classifier_for(spec: CrawlSpec) -> str | None:
     return spec.goal.examples and train_classifier(spec.goal.examples, {}).classifier
 
 
-def goals_among(urls: list[str], spec: CrawlSpec, pages: Pages) -> list[Goal]:
+def goals_among(fetched: list[str], spec: CrawlSpec, pages: Pages) -> list[Goal]:
     """Of another crawler's pages, as Forager would have judged and counted them."""
-    state, goals = CrawlState(spec, Batch(), Progress(), strategy=lambda *_: Indifferent()), []
-    for url in urls:
+    state, goals = crawl_state(spec, History(), Progress(), strategy=lambda *_: Indifferent()), []
+    for url in fetched:
         state.web.add(url)
         goals += state.enter([pages.reader(spec).visit(url)]).goals
     return goals
@@ -95,8 +98,8 @@ class Replay:
         sitemap: list[str] | None = None,
     ) -> None:
         self._reader = reader = pages.reader(spec)
-        history = Batch(classifier=reader.classifier)
-        self.state = CrawlState(spec, history, Progress(), earlier, strategy)
+        history = History(classifier=reader.classifier)
+        self.state = crawl_state(spec, history, Progress(), earlier=earlier, strategy=strategy)
         self._index_budget = IndexBudget.of(spec, reader.rules.judge, Settings().max_index_bytes)
         self._indexes_read: set[str] = set()
         self.goals: list[Goal] = []
@@ -134,13 +137,14 @@ class Replay:
         visit = self._reader.visit(url)
         if not all(map(self._take, visit.redirects)):
             return Visit(url=url, outcome=Outcome.DUPLICATE)
-        for index in visit.indexes:
-            is_allowed = len(self._indexes_read) < self._index_budget.allowance(index, visit)
-            if is_allowed and index.url not in self._indexes_read:
+        for index in indexes_named_by(visit):
+            is_own = urls.site(index.url) == urls.site(visit.final_url)
+            is_allowed = len(self._indexes_read) < self._index_budget.allowance(index)
+            if is_own and is_allowed and index.url not in self._indexes_read:
                 self._indexes_read.add(index.url)
                 visit = self._reader.index(index, self._index_budget.bytes).added_to(visit, index)
         if self._sitemap and url == next(iter(self._spec.seed_urls)):
-            return visit.replace(sitemap_urls=self._sitemap)
+            return visit.with_part(visit.part(Listed).replace(urls=self._sitemap))
         return visit
 
     def _take(self, url: str) -> bool:

@@ -12,15 +12,13 @@ import uvloop
 from benchmarks.speed import generated
 from benchmarks.speed.sites import Rows
 from crawler import Crawls, Settings
+from crawler.engine.plan.lease import CrawlLease
+from crawler.engine.visit import Visit
 from crawler.frontier.connection import CrawlKeys, connect
 from crawler.frontier.leases import Claims, Lease
-from crawler.frontier.queue import Frontier
-from crawler.planner.lease import CrawlLease
-from crawler.planner.planner import Planner
+from crawler.runtime.steering import steer
 from crawler.store.database import Database
 from crawler.store.writer import CrawlWriter
-from crawler.tasks import run_beside
-from crawler.visit import Visit
 
 CONCURRENCY = 256
 
@@ -47,10 +45,9 @@ async def _plan(settings: Settings, crawl_id: str) -> tuple[float, float, float]
     async with connect(settings) as redis:
         writer = CrawlWriter.take_job(Database(settings), crawl_id)
         lease = CrawlLease(writer, threading.Event())
-        frontier = Frontier(CrawlKeys(redis, crawl_id), writer.epoch)
+        keys = CrawlKeys(redis, crawl_id)
         started, used = time.monotonic(), time.process_time()
-        planner = await Planner.take_over(writer.crawl, lease, frontier, lambda *_: None)
-        await run_beside(planner.run(), lease.keep())
+        await steer(writer.crawl, lease, keys, settings, lambda *_: None, None)
         cpu = await redis.info("cpu")
         valkey = cpu["used_cpu_sys"] + cpu["used_cpu_user"]
         return time.monotonic() - started, time.process_time() - used, valkey

@@ -4,7 +4,7 @@ import shutil
 from importlib.util import find_spec
 from pathlib import Path
 
-from crawler.errors import InputError, quoted
+from crawler.errors import MissingExtraError, quoted
 from crawler.settings import Settings
 
 NAMES = (
@@ -14,7 +14,7 @@ NAMES = (
 )
 
 
-class NoBrowserError(InputError):
+class NoBrowserError(MissingExtraError):
     """Chromium, or what drives it, is missing or does not start."""
 
 

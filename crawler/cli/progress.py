@@ -11,8 +11,8 @@ from rich.spinner import Spinner
 from rich.table import Table
 
 from crawler.cli.summary import harvest_rate
+from crawler.engine.plan.budget import TOTALS
 from crawler.errors import count
-from crawler.planner.budget import TOTALS
 from crawler.records import Crawl
 from crawler.runtime.run import Run
 

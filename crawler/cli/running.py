@@ -21,6 +21,7 @@ from crawler.cli.flags import (
 from crawler.cli.goal_flags import A_GOAL, GoalFlags, with_goal_flags
 from crawler.cli.inputs.spec import merge, parse_fields, parse_headers, read_cookies, read_spec
 from crawler.errors import InputError, quoted
+from crawler.runtime.ahead import start_helpers
 
 if TYPE_CHECKING:
     from crawler import Crawls, Run
@@ -147,6 +148,7 @@ def crawl(
       forager crawl example.org --file-type pdf --save reports --goals 50
       forager crawl --seeds firms.csv --title '(?i)jobs' --goals-per-site 1 --pages-per-site 20
     """
+    start_helpers()
     from crawler.cli.inputs.lists import seed_fields
     from crawler.cli.logs import log_as_text
     from crawler.lists.layout import Choice
@@ -210,6 +212,8 @@ def crawl(
 
 def run_in_view(start: "Callable[[Crawls], Run]", *, quiet: bool) -> NoReturn:
     from crawler.cli.logs import log_as_text
+
+    start_helpers()
     from crawler.cli.watch import watch
     from crawler.service.crawls import Crawls
 

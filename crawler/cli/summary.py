@@ -7,8 +7,8 @@ from contextlib import suppress
 from typing import TYPE_CHECKING
 
 from crawler.cli.terminal import printable
+from crawler.engine.plan.budget import TOTALS
 from crawler.errors import ForagerError, count
-from crawler.planner.budget import TOTALS
 from crawler.records import Crawl, Forecast, Outcome, SiteResult, SiteStatus, State, StopReason
 
 if TYPE_CHECKING:

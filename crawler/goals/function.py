@@ -1,7 +1,7 @@
 """The goal kind `function`: the user's own code accepts a page.
 
 That code may wait or fail, so no judge runs it. A verdict leaves its finding open, and
-`crawler.fetcher.functions` fills that in.
+`crawler.features.functions.pool` fills that in.
 """
 
 from crawler.finding import Finding, by_score

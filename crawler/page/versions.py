@@ -1,7 +1,7 @@
 """A page as the pieces by which two versions of it are compared.
 
 A piece is the title, a line of text, or the target of a link or a picture. All that a reader can
-see or open is in one, except counters of views and relative times. `crawler.planner.noise`
+see or open is in one, except counters of views and relative times. `crawler.features.refresh.noise`
 decides which of the pieces that differ are no change.
 """
 

@@ -6,16 +6,16 @@ import threading
 import time
 from contextlib import suppress
 
+from crawler.assembly.fetching import fetch_parts
+from crawler.engine.fetch.fetcher import Fetcher
+from crawler.engine.plan.lease import CrawlLease
+from crawler.engine.pool.parser_pool import ParserPool, parser_pool
 from crawler.errors import ForagerError, StoreError
-from crawler.fetcher.fetcher import Fetcher
-from crawler.fetcher.parser_pool import ParserPool, parser_pool
+from crawler.features.webhooks.sender import WebhookSender
 from crawler.frontier.connection import CrawlKeys, connect
 from crawler.http.guard import Guard
-from crawler.planner.lease import CrawlLease
 from crawler.records import Crawl, Goal, Report
-from crawler.runtime.one_off import OneOffFetcher
 from crawler.runtime.planning import plan
-from crawler.runtime.webhooks import WebhookSender
 from crawler.settings import Settings
 from crawler.store.database import Database
 from crawler.store.folder import Folder, prepare
@@ -28,7 +28,7 @@ log = logging.getLogger(__name__)
 
 
 class Foreground:
-    """A crawl's planner and its fetcher on one event loop, which outlast a store that fails."""
+    """A crawl's planner and its fetcher, which outlast a store or a process that fails."""
 
     def __init__(
         self,
@@ -72,7 +72,7 @@ class Foreground:
             raise ForagerError(crawl.failure)
 
     async def _outlast_failures(self, parsers: ParserPool) -> None:
-        """A store that was never there is a wrong setting. One that goes away may come back."""
+        """Crawl, and try again while a store that has gone away may come back."""
         while True:
             try:
                 if self._has_connected:
@@ -89,7 +89,7 @@ class Foreground:
                 await asyncio.sleep(RETRY_SECONDS)
 
     def _recover(self) -> None:
-        """A commit can succeed although its answer was lost, so some goals may be untold."""
+        """Take the lease anew, and report the goals whose commit succeeded unheard."""
         self._writer = self._writer.retake()
         results = self._writer.results()
         self._report(results.crawl, list(results.reported(self._reported_pages)))
@@ -100,11 +100,11 @@ class Foreground:
         async with connect(settings) as redis:
             self._has_connected = True
             keys = CrawlKeys(redis, writer.crawl.id)
-            one_off = OneOffFetcher.for_crawl(redis, settings, guard, parsers, writer)
-            spec, is_refresh = writer.crawl.spec, writer.crawl.refresh is not None
-            fetcher = Fetcher(spec, settings, guard, parsers, keys, folder, is_refresh=is_refresh)
+            parts = fetch_parts(writer.crawl, settings)
+            fetcher = Fetcher(parts, settings, guard, parsers, keys, folder)
             lease = CrawlLease(writer, self._pause)
-            await run_beside(plan(lease, keys, one_off, self._report, folder), fetcher.run())
+            planning = plan(lease, keys, settings, guard, parsers, self._report, folder)
+            await run_beside(planning, fetcher.run())
         if folder:
             folder.sweep()
 

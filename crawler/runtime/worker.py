@@ -11,17 +11,19 @@ from typing import Any
 
 from redis.exceptions import RedisError
 
+from crawler.assembly.fetching import fetch_parts
 from crawler.browser.install import NoBrowserError, find_browser
+from crawler.engine.fetch.fetcher import Fetcher
+from crawler.engine.plan.lease import CrawlLease
+from crawler.engine.pool.parser_pool import ParserPool, parser_pool
+from crawler.engine.pool.spawning import end_spare, spawn_ahead
 from crawler.errors import ForagerError, NotFoundError, StoreRefusedError
-from crawler.fetcher.fetcher import Fetcher
-from crawler.fetcher.parser_pool import ParserPool, parser_pool
+from crawler.features.webhooks.sender import WebhookSender
 from crawler.frontier.connection import CrawlKeys, connect, explain
 from crawler.http.guard import Guard
-from crawler.planner.lease import CrawlLease
 from crawler.records import State
-from crawler.runtime.one_off import OneOffFetcher
+from crawler.runtime.ahead import PLANNER
 from crawler.runtime.planning import plan
-from crawler.runtime.webhooks import WebhookSender
 from crawler.settings import Settings
 from crawler.store import schema
 from crawler.store.catalog import Catalog, Job
@@ -42,7 +44,8 @@ log = logging.getLogger(__name__)
 class Worker:
     """A process's share of the submitted crawls.
 
-    It learns what there is to do from SQL alone, so workers need not know of each other.
+    It learns what there is to do by polling SQL, so workers need not know of each other. It must
+    poll anyway to notice a lapsed lease, so a message would only be a second way.
     """
 
     def __init__(self, settings: Settings) -> None:
@@ -82,10 +85,13 @@ class Worker:
                 await _logging_failure(self._look_for_work(), None)
                 await wait_at_most(self._wake, POLL_SECONDS)
             await self._drain()
+        end_spare(PLANNER)
         self._database.close()
         log.info("worker stopped")
 
     async def _look_for_work(self) -> None:
+        if not self._settings.crawl_processes:
+            spawn_ahead(PLANNER)  # so that the next crawl need not wait for its imports
         self._refreshing = {id: task for id, task in self._refreshing.items() if not task.done()}
         for crawl_id in set(await asyncio.to_thread(self._refreshes.due)) - self._refreshing.keys():
             self._refreshing[crawl_id] = _spawn(self._refresh(crawl_id), crawl_id)
@@ -102,7 +108,7 @@ class Worker:
             self._delivering.add(_spawn(self._webhooks.deliver(message), message.crawl_id))
 
     def _possible(self, jobs: list[Job]) -> list[Job]:
-        """Those that need a browser are left to the workers that have one."""
+        """Leave the jobs that need a browser to the workers that have one, and return the rest."""
         needing = {job.crawl_id for job in jobs if job.needs_browser}
         try:
             if needing:
@@ -115,7 +121,7 @@ class Worker:
         return jobs
 
     def _take_some(self, waiting: list[Job]) -> None:
-        """The more crawls this worker plans, the longer it leaves the next to the others."""
+        """Plan some waiting crawls. The more it plans, the longer it leaves the next to others."""
         now = time.monotonic()
         self._waiting_since = {job: self._waiting_since.get(job, now) for job in waiting}
         for job, since in self._waiting_since.items():
@@ -140,7 +146,7 @@ class Worker:
             self._wake.set()
 
     async def _plan(self, crawl_id: str) -> None:
-        """If a store fails for a while, the lease runs out and the crawl is taken again."""
+        """Plan a crawl. If a store fails for a while, the lease runs out and it is taken again."""
         async with connect(self._settings) as redis:
             writer = await asyncio.to_thread(CrawlWriter.take_job, self._database, crawl_id)
             if writer is None:
@@ -149,11 +155,8 @@ class Worker:
             log.info("crawl running", extra={"crawl_id": crawl_id})
             keys = CrawlKeys(redis, crawl_id)
             try:
-                one_off = OneOffFetcher.for_crawl(
-                    redis, self._settings, self._guard, self._parsers, writer
-                )
                 lease = CrawlLease(writer, self._leave, DRAIN_SECONDS)
-                await plan(lease, keys, one_off, lambda *_: None)
+                await plan(lease, keys, self._settings, self._guard, self._parsers, lambda *_: None)
             except (ForagerError, RedisError) as error:
                 cause = explain(error) if isinstance(error, RedisError) else error
                 if isinstance(cause, StoreRefusedError | NoBrowserError):
@@ -171,10 +174,9 @@ class Worker:
         async with connect(self._settings) as redis:
             if self._leave.is_set():
                 return
-            keys, is_refresh = CrawlKeys(redis, crawl.id), crawl.refresh is not None
-            fetcher = self._fetchers[job] = Fetcher(
-                crawl.spec, self._settings, self._guard, self._parsers, keys, is_refresh=is_refresh
-            )
+            keys, parts = CrawlKeys(redis, crawl.id), fetch_parts(crawl, self._settings)
+            fetcher = Fetcher(parts, self._settings, self._guard, self._parsers, keys)
+            self._fetchers[job] = fetcher
             self._wake.set()  # for its share
             try:
                 await fetcher.run()
@@ -187,7 +189,7 @@ class Worker:
                 del self._fetchers[job]
 
     def _fail(self, job: Job, failure: str) -> None:
-        """Its planner, wherever that is, can write no more after this."""
+        """Fail a crawl, so that its planner can write no more, wherever that is."""
         with self._catalog.editing(job.crawl_id) as edit:
             if edit.row["epoch"] == job.epoch:
                 edit.rest(State.FAILED, failure=failure)
@@ -208,7 +210,7 @@ def _spawn(work: Coroutine[Any, Any, object], crawl_id: str) -> asyncio.Task[Non
 
 
 async def _logging_failure(work: Coroutine[Any, Any, object], crawl_id: str | None) -> None:
-    """Nothing that goes wrong with one crawl, or for a while with a store, stops a worker."""
+    """Do some work and log its failure, so that no crawl and no store can stop a worker."""
     try:
         await work
     except NotFoundError:

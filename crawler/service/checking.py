@@ -1,16 +1,19 @@
 """Trying a goal on one page. Nothing is stored."""
 
 import secrets
+from functools import partial
 
+from crawler.assembly.fetching import one_off_parts
 from crawler.browser.install import find_browser
+from crawler.engine.fetch.one_off import OneOffFetcher
+from crawler.engine.pool.parser_pool import parser_pool
 from crawler.errors import Fault, ForagerError, InputError
-from crawler.fetcher.functions import check_function
-from crawler.fetcher.parser_pool import parser_pool
+from crawler.features.examples.learning import NoExamplesError, learn
+from crawler.features.functions.pool import check_function
+from crawler.features.rendering.reader import Scripted
 from crawler.frontier.connection import connect
 from crawler.http.guard import Guard, own_guard
 from crawler.records import Check, Outcome
-from crawler.runtime.examples import NoExamplesError, learn
-from crawler.runtime.one_off import OneOffFetcher
 from crawler.service.new_specs import with_checked_cookies
 from crawler.settings import Settings
 from crawler.spec import CrawlSpec
@@ -45,7 +48,9 @@ async def check_page(
         find_browser(settings)
     async with parser_pool(settings) as parsers, connect(settings) as redis:
         guard = Guard(settings.allow_networks) if is_remote else own_guard(spec, settings, url)
-        one_off = OneOffFetcher(redis, settings, guard, parsers, secrets.token_hex(6))
+        one_off = OneOffFetcher(
+            redis, settings, guard, parsers, partial(one_off_parts, settings), secrets.token_hex(6)
+        )
         try:
             classifier, quality = await learn(spec, one_off) or (None, None)
         except NoExamplesError as error:
@@ -54,6 +59,8 @@ async def check_page(
         visit = (await one_off.fetch(keeping_nothing, [url], classifier))[url]
     if visit.outcome not in (Outcome.OK, Outcome.NOINDEX):
         raise UncheckedError(f"{visit.final_url}: {visit.detail}")
+    scripted = visit.part(Scripted)
+    notes = [*visit.notes, SHELL_NOTE] if scripted.is_shell else visit.notes
     return Check(
         url=visit.final_url,
         title=visit.title,
@@ -63,7 +70,7 @@ async def check_page(
         holds={field: finding.holds for field, finding in visit.findings.items()},
         reasons={field: finding.reason for field, finding in visit.findings.items()},
         classifier=quality,
-        is_rendered=visit.is_rendered,
-        note="; ".join(visit.notes + [SHELL_NOTE] * visit.is_shell) or None,
+        is_rendered=scripted.is_rendered,
+        note="; ".join(notes) or None,
         fields=visit.content.fields if visit.content else {},
     )

@@ -3,10 +3,10 @@
 import logging
 import threading
 from collections.abc import Collection
+from functools import partial
 
-from crawler.fetcher.blocking_parser import BlockingParser, ParserFailedError
-from crawler.fetcher.handover import Wanted
-from crawler.fetcher.parser_loop import ContentJob
+from crawler.engine.pool.blocking_parser import BlockingParser, ParserFailedError
+from crawler.engine.read.handover import Wanted, hand_over_stored
 from crawler.page import media
 from crawler.page.parsers import READABLE
 from crawler.records import PageContent
@@ -38,10 +38,10 @@ class Contents:
         if kept is None or media.media_type(kept.content_type) not in READABLE:
             return stored or PageContent(fields=dict.fromkeys(results.crawl.spec.extract))
         wanted = Wanted(missing, {} if stored else results.crawl.spec.extract)
-        job = ContentJob(url, kept.content_type, kept.body, wanted, self._limits)
+        job = partial(hand_over_stored, url, kept.content_type, kept.body, wanted, self._limits)
         try:
             with self._one_at_a_time:
-                made = self._parser.content(job)
+                made = self._parser.call(job)
         except ParserFailedError as error:
             log.warning("the content of %s is left out: %s", url, error)
             return stored or PageContent()

@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+from crawler.engine.plan.budget import TOTALS, Spent, limit_reached
 from crawler.errors import ConflictError, Fault, InputError
-from crawler.planner.budget import TOTALS, Spent, limit_reached
 from crawler.records import Crawl, State, StopReason
 from crawler.spec import Budget
 from crawler.spec.crawl import PER_SITE

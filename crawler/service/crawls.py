@@ -234,7 +234,7 @@ class Crawls(StoredCrawls):
 
             load_embedder(self._settings.embedding_model)
         if spec.goal.function:
-            from crawler.fetcher.functions import check_function
+            from crawler.features.functions.pool import check_function
 
             check = check_function(spec.goal.function, self._settings)
             with ThreadPoolExecutor(1) as thread:  # the caller may have an event loop of its own

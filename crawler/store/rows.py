@@ -76,6 +76,14 @@ class PageRow(NamedTuple):
     findings: dict[str, Finding] | None = None
 
 
+class PageRecord(NamedTuple):
+    """A page as it is stored, which is all that a planner learns of it."""
+
+    row: PageRow
+    sightings: list[SightingRow]
+    is_goal: bool
+
+
 class RefreshRow(NamedTuple):
     """What a refresh knows of the series that it belongs to."""
 
@@ -122,6 +130,20 @@ class Snapshot(NamedTuple):
     frontier: Iterable[FrontierRow]
 
 
+class History(NamedTuple):
+    """What a crawl has stored so far. Its long parts are read anew whenever they are iterated."""
+
+    urls: Iterable[str] = ()
+    """The URLs in the order of their numbers."""
+    pages: Iterable[PageRecord] = ()
+    goals: Iterable[Goal] = ()
+    classifier: str | None = None
+    released: Sequence[int] = ()
+    refresh: RefreshRow | None = None
+    earlier_goal: GoalSpec | None = None
+    """The goal of the crawl that this one refines."""
+
+
 @dataclass
 class Batch:
     """Rows that are written together or not at all. Counters replace; the rest is appended."""
@@ -132,17 +154,14 @@ class Batch:
     goals: list[Goal] = field(default_factory=list)
     bodies: list[BodyRow] = field(default_factory=list)
     contents: dict[int, PageContent] = field(default_factory=dict)
-    """Of the goals, by page number."""
+    """What is handed over of each goal, by page number."""
     downloads: dict[int, tuple[str, str, str]] = field(default_factory=dict)
-    """Of the goals that are to be saved: the part on disk, its name and its media type."""
+    """For each goal that is to be saved, the part on disk, its name and its media type."""
     counters: list[CounterRow] = field(default_factory=list)
     classifier: str | None = None
-    """As JSON. It is written before the first page."""
+    """The goal's classifier as JSON, which is written before the first page."""
     released: list[int] | None = None
-    """All the URLs that a `SiteQueue` has in Redis, in place of those that were stored."""
-    refresh: RefreshRow | None = None
-    earlier_goal: GoalSpec | None = None
-    """Of a refinement. This and `refresh` are only ever read: they are written with the crawl."""
+    """All the URLs that the schedule has released to Redis, in place of those that were stored."""
     replaced: list[int] = field(default_factory=list)
     """The numbers of the inherited pages that these replace. Their goals go."""
     outranked: list[int] = field(default_factory=list)

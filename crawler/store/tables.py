@@ -157,7 +157,7 @@ pages = _per_crawl(
     Column("miss", Text),
     Column("findings", JSON(none_as_null=True)),
     Column("sketch", LargeBinary),  # of a goal, as in `crawler.page.sketch`
-    # A mark for each URL that it was the first to lose, as in `crawler.planner.losses`.
+    # A mark for each URL that it was the first to lose, as in `crawler.engine.plan.losses`.
     Column("losses", LargeBinary),
     Column("text_length", Integer, nullable=False, server_default="0"),  # 0 for a duplicate
     # The URLs of the indexes that were read with it, and the ids and bits of the pages in them.
@@ -270,7 +270,7 @@ snapshots = _per_crawl(
     Column("frontier", LargeBinary, nullable=False),  # packed rows, the best first
 )
 
-# As in `crawler.planner.site_queue`.
+# As in `crawler.features.sites.queue`.
 released = _per_crawl("released", Column("url_ids", LargeBinary, nullable=False))
 
 deliveries = _per_crawl(

@@ -1,10 +1,10 @@
 """One crawl's rows, which only the holder of its lease may change."""
 
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, Self, TypeVar
 
 from sqlalchemy import Connection, Table, bindparam, delete, insert, select, update
 
@@ -25,10 +25,12 @@ from crawler.store.edit import Edit
 from crawler.store.history import read_history
 from crawler.store.packing import pack_bits, pack_frontier, pack_ids
 from crawler.store.results import Results
-from crawler.store.rows import Batch, PageRow, SightingRow, Snapshot, UrlRow
+from crawler.store.rows import Batch, History, PageRow, SightingRow, Snapshot, UrlRow
 
 LEASE_SECONDS = 5.0
 OUTRANKED = "a better page was found for its target"
+
+T = TypeVar("T")
 
 _COUNTER_COLUMNS = ["url_id", *tables.N_COLUMNS, *tables.G_COLUMNS]
 _GOAL_COLUMNS = [column.key for column in tables.goals.c if column.key != "crawl_id"]
@@ -48,12 +50,16 @@ class CrawlWriter:
     crawl can change hands, never whether that is safe.
     """
 
-    def __init__(self, database: Database, edit: Edit, **changes: Any) -> None:
-        edit.set(epoch=edit.row["epoch"] + 1, lease_until=time.time() + LEASE_SECONDS, **changes)
+    def __init__(self, database: Database, edit: Edit) -> None:
         self._database = database
         self._id = edit.crawl.id
         self.epoch: int = edit.row["epoch"]
         self._note(edit)
+
+    @classmethod
+    def _with_new_epoch(cls, database: Database, edit: Edit, **changes: Any) -> Self:
+        edit.set(epoch=edit.row["epoch"] + 1, lease_until=time.time() + LEASE_SECONDS, **changes)
+        return cls(database, edit)
 
     @classmethod
     def take(cls, database: Database, crawl_id: str) -> Self:
@@ -63,7 +69,7 @@ class CrawlWriter:
             with database.writing() as connection:
                 edit = Edit(connection, crawl_id)
                 if not is_held(edit.row):
-                    return cls(database, edit, state=edit.crawl.state, wanted=None)
+                    return cls._with_new_epoch(database, edit, state=edit.crawl.state, wanted=None)
             first_seen = first_seen or edit.row["lease_until"]
             if edit.row["lease_until"] != first_seen:
                 raise ConflictError(f"crawl {crawl_id} is running in another process")
@@ -76,15 +82,28 @@ class CrawlWriter:
             edit = Edit(connection, crawl_id)
             active = edit.row["state"] in ACTIVE_STATES
             if active and edit.row["submitted"] and not is_held(edit.row):
-                return cls(database, edit, state=State.RUNNING)
+                return cls._with_new_epoch(database, edit, state=State.RUNNING)
         return None
+
+    @classmethod
+    def rejoin(cls, database: Database, crawl_id: str, epoch: int) -> Self:
+        """Return a writer for another process of the lease's holder, and renew the lease.
+
+        It raises LeaseLostError if `epoch` is no longer the crawl's, or the crawl is deleted.
+        """
+        with suppress(NotFoundError), database.writing() as connection:
+            writer = cls(database, Edit(connection, crawl_id))
+            if writer.epoch == epoch:
+                writer._update(connection)
+                return writer
+        raise LeaseLostError(crawl_id)
 
     def retake(self) -> Self:
         """After a failure, a new writer that fences off whatever is still writing to this one."""
         with self._database.writing() as connection:
             edit = Edit(connection, self._id)
             self._update(connection)
-            return type(self)(self._database, edit)
+            return self._with_new_epoch(self._database, edit)
 
     def begin(self, budget: Budget | None, save_dir: Path | None = None) -> None:
         """Start the crawl in this process, without the workers. None leaves its budget as it is."""
@@ -179,20 +198,20 @@ class CrawlWriter:
             self._update(connection)
             self._replace(connection, tables.snapshots, [row])
 
-    def read(self) -> Batch:
+    def read(self) -> History:
         return read_history(self._database, self._id)
 
     def results(self) -> Results:
         return Results(self._database, self.crawl)
 
-    def read_earlier(self) -> tuple[CrawlSpec, Batch] | None:
-        """The crawl that this one starts warm from, unless that has been deleted."""
+    def read_earlier(self, read: Callable[[CrawlSpec, History], T]) -> T | None:
+        """Have `read` take in the crawl that this one starts warm from, unless that is deleted."""
         if (earlier := self.crawl.spec.warm_start) is None:
             return None
-        history = read_history(self._database, earlier)
-        # Asked last, so that a deletion half-way cannot leave a part of it.
-        with suppress(NotFoundError), self._database.reading() as connection:
-            return as_crawl(crawl_row(connection, earlier)).spec, history
+        with suppress(NotFoundError):
+            found = read(self._spec_of(earlier), read_history(self._database, earlier))
+            self._spec_of(earlier)  # or a deletion half-way would leave a part of it
+            return found
         return None
 
     def forget_pages(self) -> None:
@@ -224,6 +243,10 @@ class CrawlWriter:
             self._update(connection)
             yield (edit := Edit(connection, self._id))
         self._note(edit)
+
+    def _spec_of(self, crawl_id: str) -> CrawlSpec:
+        with self._database.reading() as connection:
+            return as_crawl(crawl_row(connection, crawl_id)).spec
 
     def _note(self, edit: Edit) -> None:
         self.crawl = edit.crawl

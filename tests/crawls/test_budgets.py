@@ -5,7 +5,7 @@ import uuid
 import pytest
 
 from crawler import InputError
-from crawler.planner.budget import Spent, remaining
+from crawler.engine.plan.budget import Spent, remaining
 from crawler.spec import Budget
 from tests.support.recount import stored_and_recounted
 from tests.support.site import page, random_pages

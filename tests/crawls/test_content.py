@@ -3,13 +3,14 @@
 import csv
 import io
 import json
+import subprocess
 import zipfile
 
 import pytest
 import yaml
 
 from crawler import Crawls, InputError
-from crawler.fetcher import parser
+from crawler.engine.pool import spawning
 from tests.support.marks import embedded_only
 from tests.support.site import Reply, page
 
@@ -59,7 +60,8 @@ def test_the_rest_is_made_from_the_kept_bodies(run, crawls, site):
 @pytest.mark.parametrize("processes", [1, None])
 def test_content_is_made_where_no_process_can_be(run, settings, site, monkeypatch, processes):
     crawl, _ = run(site.url)
-    monkeypatch.setattr(parser, "COMMAND", ["/no/such/python"])
+    monkeypatch.setattr(spawning, "COMMAND", ["/no/such/python"])
+    monkeypatch.setattr(spawning, "Popen", subprocess.Popen)
     crawls = Crawls(settings.model_copy(update={"crawl_processes": processes}))
     assert crawls.page(crawl.id, 2).text == TEXT
 

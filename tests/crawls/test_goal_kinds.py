@@ -4,10 +4,10 @@ from pathlib import Path
 import pytest
 
 from crawler import Crawls, ForagerError
+from crawler.engine.visit import Download, Visit
 from crawler.errors import ConflictError
 from crawler.frontier.connection import CrawlKeys, connect
 from crawler.records import Outcome, State, StopReason
-from crawler.visit import Download, Visit
 from tests.support.marks import embedded_only
 from tests.support.site import Reply, page
 from tests.support.town import COURSES, PDF, PEOPLE, framed, slug, town

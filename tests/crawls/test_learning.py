@@ -3,19 +3,19 @@ import weakref
 import pytest
 
 from crawler import CrawlSpec, Settings
+from crawler.assembly.planning import crawl_state
 from crawler.demo.site import GOAL_WORD, generate
-from crawler.fetcher.page_rules import PageRules
-from crawler.fetcher.process import process
+from crawler.engine.read.page_rules import PageRules
+from crawler.engine.read.process import process
 from crawler.http.messages import Body, Response
 from crawler.page.known_links import KnownLinks
-from crawler.planner.state import CrawlState
 from crawler.ranking.priorities import TOLERANCE
 from crawler.records import Progress
 from crawler.search.contract import Contract
 from crawler.store import schema
 from crawler.store.catalog import Catalog
 from crawler.store.database import Database
-from crawler.store.rows import Batch
+from crawler.store.rows import Batch, History
 from crawler.store.writer import CrawlWriter
 from tests.support.marks import embedded_only
 
@@ -43,7 +43,7 @@ def test_a_restored_model_scores_as_the_original_does(settings, spec, strategy):
     database = Database(settings)
     schema.upgrade(database)
     writer = CrawlWriter.take(database, Catalog(database).create(spec).id)
-    original, queue = CrawlState(spec, Batch(), Progress()), {}
+    original, queue = crawl_state(spec, History(), Progress()), {}
     queue |= original.priorities(Contract(100))
     while original.pages < 120:  # batches this large make every update a refit
         best = sorted(queue, key=queue.get)[-20:]
@@ -51,7 +51,7 @@ def test_a_restored_model_scores_as_the_original_does(settings, spec, strategy):
         queue = {url: queue[url] for url in queue.keys() - best} | original.priorities(
             Contract(100)
         )
-    restored = CrawlState(spec, writer.read(), original.progress)
+    restored = crawl_state(spec, writer.read(), original.progress)
     database.close()
     assert original.goals > 10
     assert restored.progress == original.progress
@@ -74,8 +74,8 @@ def test_a_restored_model_scores_as_the_original_does(settings, spec, strategy):
     ],
 )
 def test_the_window_is_wide_only_where_one_page_matters_little(spec, fields, contract, window):
-    state = CrawlState(
-        CrawlSpec(**spec(HOME, **{"strategy": "auto"} | fields)), Batch(), Progress()
+    state = crawl_state(
+        CrawlSpec(**spec(HOME, **{"strategy": "auto"} | fields)), History(), Progress()
     )
     state.priorities(contract)
     assert state.ranker.window == window
@@ -83,7 +83,7 @@ def test_the_window_is_wide_only_where_one_page_matters_little(spec, fields, con
 
 def test_leaving_out_known_links_changes_no_sighting_and_no_priority(spec):
     spec = CrawlSpec(**spec(HOME, goal={"text": GOAL_WORD}, strategy="auto"))
-    told_all, told_once = (CrawlState(spec, Batch(), Progress()) for _ in "ab")
+    told_all, told_once = (crawl_state(spec, History(), Progress()) for _ in "ab")
     known, left_out = KnownLinks(), 0
     for url in [HOME + path for path in SITE][:150]:
         whole, brief = visit(spec, url), visit(spec, url, known)
@@ -98,7 +98,7 @@ def test_leaving_out_known_links_changes_no_sighting_and_no_priority(spec):
 
 def test_a_finished_crawls_graph_is_freed_without_the_collector(spec):
     spec = CrawlSpec(**spec(HOME, strategy="auto"))
-    state = CrawlState(spec, Batch(), Progress())
+    state = crawl_state(spec, History(), Progress())
     state.enter([visit(spec, HOME + "/")])
     state.priorities(Contract())
     web = weakref.ref(state.web)
@@ -108,7 +108,7 @@ def test_a_finished_crawls_graph_is_freed_without_the_collector(spec):
 
 def test_a_visit_entered_twice_changes_nothing(spec):
     spec = CrawlSpec(**spec(HOME))
-    state, home = CrawlState(spec, Batch(), Progress()), visit(spec, HOME + "/")
+    state, home = crawl_state(spec, History(), Progress()), visit(spec, HOME + "/")
     assert len(state.enter([home, home]).pages) == 1
     before = state.progress
     assert (state.enter([home]), state.progress) == (Batch(), before)

@@ -5,7 +5,7 @@ import psutil
 import pytest
 
 from crawler import Crawls, Settings
-from crawler.fetcher import parser
+from crawler.engine.pool import parser, spawning
 from tests.support.site import Generated, page
 
 
@@ -18,7 +18,7 @@ def parsers():
     found = []
     for child in psutil.Process().children():
         with suppress(psutil.Error):
-            found += [child] * (parser.COMMAND[-1] in child.cmdline())
+            found += [child] * (spawning.PARSER in child.cmdline())
     return found
 
 
@@ -68,7 +68,7 @@ def test_a_parser_that_is_killed_costs_no_page_and_no_request(start, site):
     [(["/no/such/python"], "No such file"), ([sys.executable, "-c", "pass"], "it has exited")],
 )
 def test_a_process_that_cannot_start_is_done_without(start, monkeypatch, caplog, command, cause):
-    monkeypatch.setattr(parser, "COMMAND", command)
+    monkeypatch.setattr(spawning, "COMMAND", command)
     assert len(list(start(30))) == 30
     [warning] = caplog.messages
     assert cause in warning

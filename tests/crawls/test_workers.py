@@ -7,8 +7,8 @@ import pytest
 import uvloop
 
 from crawler import ForagerError, InputError
-from crawler.planner.state import CrawlState
-from crawler.runtime import webhooks
+from crawler.engine.plan.state import CrawlState
+from crawler.features.webhooks import sender as webhooks
 from crawler.runtime.worker import Worker
 from crawler.store.database import Database
 from crawler.store.writer import CrawlWriter
@@ -143,7 +143,7 @@ def test_a_fault_in_one_crawl_fails_that_crawl(
     crawls, start_worker, serve, spec, wait, monkeypatch
 ):
     site = serve({"/": "gold"})
-    start_worker()
+    start_worker(crawl_processes=2)  # which plans in this process
     with monkeypatch.context() as patch:
         patch.setattr(CrawlState, "_enter", None)
         assert "internal error" in wait(crawls.submit(spec(site.url))).failure

@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 from crawler import Crawls, ForagerError
-from tests.support.cluster import Cluster, Stores
+from tests.support.cluster import Cluster, Stores, planning_process
 from tests.support.command import goal_urls
 from tests.support.recount import stored_and_recounted
 from tests.support.site import Reply, distinct, page, random_pages
@@ -28,8 +28,9 @@ STORE_FAULTS = [
 ]
 WORKER_FAULTS = [
     Cluster.kill_a_fetcher,
-    Cluster.kill_the_planner,
-    Cluster.freeze_the_planner,
+    Cluster.kill_the_planners_worker,
+    Cluster.kill_the_planners_process,
+    Cluster.freeze_the_planners_worker,
     Cluster.freeze_the_planner_in_a_transaction,
 ]
 RANDOM_FAULTS = int(os.environ.get("FAULTS", 0))
@@ -134,6 +135,20 @@ def test_the_command_outlasts_its_stores_and_prints_each_goal_once(folder, serve
         output, errors = process.communicate()
         assert (process.returncode, goal_urls(output)) == (0, ordeal.check())
         assert "trying again for 60 s" in errors
+
+
+def test_the_command_outlasts_its_planners_process_and_prints_each_goal_once(folder, serve):
+    def kill_the_planners_process(_stores):
+        wait_until(lambda: planning_process(process)).kill()
+
+    with Stores(folder) as stores:
+        ordeal = Ordeal(stores, serve, [kill_the_planners_process] * 4)
+        flags = ["--pages", ordeal.budget, "--delay", 0, "--concurrency", CONCURRENCY]
+        process = stores.forager.start("crawl", ordeal.site.url, "--text", "gold", *flags)
+        ordeal.strike(random.Random(0))
+        output, errors = process.communicate()
+        assert (process.returncode, goal_urls(output)) == (0, ordeal.check())
+        assert "the planner's process was ended by signal 9" in errors
 
 
 def test_the_command_gives_up_on_a_store_that_stays_away(folder, serve):

@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from crawler.fetcher.effects import Effect, effect_of
+from crawler.features.rendering.effects import Effect, effect_of
 from crawler.http.messages import Request
 
 FORM = "application/x-www-form-urlencoded"

@@ -5,10 +5,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from crawler import CrawlSpec, Settings
-from crawler.fetcher.page_rules import PageRules
-from crawler.fetcher.process import Redirect, process
+from crawler.engine.read.page_rules import PageRules
+from crawler.engine.read.process import Redirect, process
+from crawler.engine.visit import Visit
 from crawler.http.messages import Body, BodyLimit, Response
-from crawler.visit import Visit
 from tests.support.site import page
 
 HOME = "http://a.test/"

@@ -5,15 +5,21 @@ import random
 
 import pytest
 
-from crawler.fetcher.render_policy import RenderPolicy
+from crawler.engine.visit import Visit
+from crawler.features.rendering.policy import RenderPolicy
+from crawler.features.rendering.reader import Scripted, with_scripted
 from crawler.page.scripts import Scripts
-from crawler.visit import Visit
 
 THEME = Scripts(1, may_write=False)
 
 
 def visit(path, scripts=THEME, **facts):
-    return Visit(url=f"http://a.test{path}", scripts=scripts, **facts)
+    return changed(Visit(url=f"http://a.test{path}"), scripts=scripts, **facts)
+
+
+def changed(page, **facts):
+    own = {name: facts.pop(name) for name in Scripted.model_fields if name in facts}
+    return with_scripted(page.replace(**facts), **own)
 
 
 async def rendered(pages, adds):
@@ -25,7 +31,7 @@ async def rendered(pages, adds):
             if is_wanted:
                 await asyncio.sleep(0)
                 done.append(path := plain.url.removeprefix("http://a.test"))
-                policy.learn(plain, plain.replace(**adds(path)))
+                policy.learn(plain, changed(plain, **adds(path)))
 
     await asyncio.gather(*map(fetch, pages))
     return done

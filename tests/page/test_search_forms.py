@@ -3,8 +3,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from crawler import CrawlSpec, Settings
-from crawler.fetcher.page_rules import PageRules
-from crawler.fetcher.process import process
+from crawler.engine.read.page_rules import PageRules
+from crawler.engine.read.process import process
+from crawler.features.site_search.result_pages import next_page
 from crawler.goals.judge import Judge
 from crawler.http.messages import Body, Response
 from crawler.page import urls
@@ -12,7 +13,6 @@ from crawler.page.parsers import parse
 from crawler.page.parsers.opensearch import in_description
 from crawler.page.parsers.search_forms import search_form_of
 from crawler.page.search_form import SearchForm
-from crawler.planner.result_pages import next_page
 from crawler.spec import GoalSpec
 
 OPENSEARCH = "http://a9.com/-/spec/opensearch/1.1/"

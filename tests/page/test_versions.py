@@ -4,11 +4,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from crawler.features.refresh.noise import SiteNoise
 from crawler.page.dates import timestamp
 from crawler.page.extract.volatile import split_stamps
 from crawler.page.parsers import parse
 from crawler.page.versions import difference, pieces_of
-from crawler.planner.noise import SiteNoise
 
 STORY = (
     "<h1>Bees</h1><p>The bees of the valley make their honey from chestnut blossom all summer.</p>"

@@ -7,13 +7,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from crawler import CrawlSpec
+from crawler.assembly.planning import crawl_state
+from crawler.engine.hooks import Load
+from crawler.engine.visit import Visit
 from crawler.page import urls
-from crawler.planner.site_queue import Load
-from crawler.planner.state import CrawlState
 from crawler.records import Progress
 from crawler.search.contract import Contract
-from crawler.store.rows import Batch
-from crawler.visit import Visit
+from crawler.store.rows import Batch, History, PageRecord
 
 HOSTS = 5
 
@@ -24,6 +24,12 @@ def visit_of(url, seed):
     hosts = [urls.host(url)] * 4 + [f"s{chance.randrange(HOSTS)}.test"]
     links = {f"http://{host}/{chance.randrange(9)}": 0 for host in hosts}
     return Visit(url=url, status=200, links=links, is_goal=chance.random() < 0.3, score=1)
+
+
+def history_of(stored):
+    goals = {goal.page_number for goal in stored.goals}
+    pages = [PageRecord(row, [], row.number in goals) for row in stored.pages]
+    return History([row.url for row in stored.urls], pages, released=stored.released)
 
 
 @settings(max_examples=60)
@@ -37,10 +43,10 @@ def test_no_site_is_asked_for_more_than_its_limits(pages, goals, strategy, seed)
         avoid_traps=False,
     )
     chance, stored, asked, in_flight = random.Random(seed), Batch(), set(), []
-    state = CrawlState(spec, stored, Progress())
+    state = crawl_state(spec, History(), Progress())
     while True:
-        in_flight += [*state.priorities(Contract()), *state.release(Load(len(in_flight)))]
-        stored.released = sorted(state.sites.released)
+        in_flight += [*state.priorities(Contract()), *state.release(Load(len(in_flight)), Batch())]
+        stored.released = sorted(state.schedule.queued())
         asked.update(in_flight)
         if not in_flight:
             break
@@ -48,11 +54,11 @@ def test_no_site_is_asked_for_more_than_its_limits(pages, goals, strategy, seed)
         for rows in ("urls", "pages", "sightings", "goals"):
             getattr(stored, rows).extend(getattr(batch, rows))
         if chance.random() < 0.2:
-            state, in_flight = CrawlState(spec, stored, state.progress), []
+            state, in_flight = crawl_state(spec, history_of(stored), state.progress), []
 
     spent = Counter(map(urls.host, asked))
     found = Counter(urls.host(url) for url in asked if visit_of(url, seed).is_goal)
-    assert (state.pages, state.goals, len(state.sites)) == (len(asked), found.total(), 0)
+    assert (state.pages, state.goals, state.schedule.waiting) == (len(asked), found.total(), 0)
     assert max(spent.values()) <= pages
     assert max(found.values(), default=0) <= goals
     unfetched = {link for url in asked for link in visit_of(url, seed).links} - asked

@@ -166,8 +166,10 @@ def test_what_is_written_is_read_back(database, crawl_id):
     recounted = [CounterRow(0, [5, 6, 7, 8], [1, 2, 3, 4])]
     writer.write(Batch(counters=recounted), Progress(pages=1))
     read = writer.read()
-    assert (read.urls, read.sightings, read.goals) == (batch.urls, batch.sightings, batch.goals)
-    assert [read.pages[0]._replace(fetched_at=batch.pages[0].fetched_at)] == batch.pages
+    [page] = read.pages
+    assert list(enumerate(read.urls)) == batch.urls
+    assert (page.sightings, list(read.goals), page.is_goal) == (batch.sightings, batch.goals, True)
+    assert [page.row._replace(fetched_at=batch.pages[0].fetched_at)] == batch.pages
     with database.reading() as connection:
         columns = tables.counters.c["url_id", *tables.N_COLUMNS, *tables.G_COLUMNS]
         assert connection.execute(select(columns)).all() == [(0, 5, 6, 7, 8, 1, 2, 3, 4)]
@@ -178,7 +180,7 @@ def test_a_batch_that_fails_leaves_nothing(database, crawl_id):
     batch.goals *= 2
     with pytest.raises(ForagerError, match=r"(?i)unique"):
         writer.write(batch, Progress(pages=1))
-    assert writer.read() == Batch()
+    assert [list(rows) for rows in writer.read()[:3]] == [[], [], []]
     assert catalog.Catalog(database).get(crawl_id).pages == 0
 
 

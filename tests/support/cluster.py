@@ -3,10 +3,13 @@
 import signal
 import subprocess
 import time
-from contextlib import ExitStack, closing
+from contextlib import ExitStack, closing, suppress
+
+import psutil
 
 from crawler import Settings
 from crawler.frontier.embedded import server_binary
+from crawler.runtime.ahead import PLANNER
 from tests.support.command import Command
 from tests.support.postgres import Postgres
 from tests.support.valkey import answers
@@ -73,22 +76,26 @@ class Cluster(Stores):
     def kill_a_fetcher(self):
         self._replace(next(worker for worker in self.workers if worker is not self._planner()))
 
-    def kill_the_planner(self):
+    def kill_the_planners_worker(self):
         self._replace(self._planner())
 
-    def freeze_the_planner(self):
-        planner = self._planner()
-        planner.process.send_signal(signal.SIGSTOP)
-        self._wake_when_replaced(planner)
+    def kill_the_planners_process(self):
+        """Only that: its worker lives on."""
+        wait_until(lambda: planning_process(self._planner().process)).kill()
+
+    def freeze_the_planners_worker(self):
+        worker = self._planner().process
+        worker.send_signal(signal.SIGSTOP)
+        self._wake_when_replaced(worker)
 
     def freeze_the_planner_in_a_transaction(self):
-        planner = self._planner()
+        planner = wait_until(lambda: planning_process(self._planner().process))
 
         def is_caught():
-            planner.process.send_signal(signal.SIGSTOP)
+            planner.send_signal(signal.SIGSTOP)
             if self.postgres.execute(_WRITING) and self.postgres.execute(_WRITING):
                 return True
-            planner.process.send_signal(signal.SIGCONT)
+            planner.send_signal(signal.SIGCONT)
             return False
 
         wait_until(is_caught)
@@ -105,6 +112,16 @@ class Cluster(Stores):
         self.workers.remove(worker)
         self.workers.append(self.forager.start_logging("worker"))
 
-    def _wake_when_replaced(self, planner):
+    def _wake_when_replaced(self, frozen):
+        planner = self._planner()
         wait_until(lambda: self._planner() is not planner)
-        planner.process.send_signal(signal.SIGCONT)
+        frozen.send_signal(signal.SIGCONT)
+
+
+def planning_process(parent):
+    """The child that plans a crawl, if there is one. A spare is younger, and has one thread."""
+    for child in psutil.Process(parent.pid).children():
+        with suppress(psutil.Error):
+            if PLANNER in child.cmdline() and child.num_threads() > 2:
+                return child
+    return None

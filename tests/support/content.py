@@ -1,6 +1,6 @@
 """What is handed over of a body, without a crawl."""
 
-from crawler.fetcher.handover import Wanted, hand_over
+from crawler.engine.read.handover import Wanted, hand_over
 from crawler.page.parsers import parse
 
 URL = "http://site.test/docs/page.html"

@@ -11,12 +11,18 @@ import socket
 import subprocess
 import sys
 import tempfile
+import threading
 from contextlib import suppress
 from functools import cache
 from importlib import import_module
 from pathlib import Path
 
-PRELOADED = ("crawler.cli.main", "crawler.service.crawls", "crawler.runtime.foreground")
+PRELOADED = (
+    "crawler.cli.main",
+    "crawler.service.crawls",
+    "crawler.runtime.foreground",
+    "crawler.runtime.steering",
+)
 READ_AT_START = ("PYTHON", "LANG", "LC_", "SSL_")
 
 
@@ -90,6 +96,43 @@ def _become_command(stdout, stderr, env, folder):
     os.environ.clear()
     os.environ.update(env)
     os.chdir(folder)
+    import_module("crawler.engine.pool.spawning").Popen = _fork_helper
+
+
+def _fork_helper(command, *, stdin, **options):
+    """Fork a parser or a planner too, as long as there is no other thread to make that unsafe."""
+    if threading.active_count() > 1:
+        return subprocess.Popen(command, stdin=stdin, **options)
+    if pid := os.fork():
+        return _ForkedHelper(pid)
+    try:
+        os.setsid()
+        os.dup2(stdin, 0)
+        for standard in (1, 2):
+            os.dup2(os.open(os.devnull, os.O_WRONLY), standard)
+        os.closerange(3, 1024)
+        import_module(command[3]).main()
+    finally:
+        os._exit(0)
+
+
+class _ForkedHelper:
+    """A child process, with those methods of `Popen` that the crawler calls."""
+
+    def __init__(self, pid):
+        self._pid, self._status = pid, None
+
+    def poll(self, options=os.WNOHANG):
+        if self._status is None and (ended := os.waitpid(self._pid, options))[0]:
+            self._status = os.waitstatus_to_exitcode(ended[1])
+        return self._status
+
+    def kill(self):
+        if self._status is None:
+            os.kill(self._pid, signal.SIGKILL)
+
+    def wait(self):
+        return self.poll(0)
 
 
 if __name__ == "__main__":

@@ -1,37 +1,34 @@
-"""Real parser processes that are forked from one which has done their imports.
+"""Real parsers' and planners' processes that are forked from one which has done their imports.
 
-Those take half a second, and the tests start a thousand parsers.
+Those take half a second, and the tests start a thousand of each.
 """
 
 import multiprocessing
 import os
 import socket
-import subprocess
-import sys
+from importlib import import_module
 
-from crawler.fetcher import parser_loop
-from crawler.fetcher.parser import COMMAND
+from crawler.engine.pool.spawning import COMMAND, PARSER
 from crawler.interpreter import tune
+from crawler.runtime.ahead import PLANNER
+
+PRELOADED = [PARSER, PLANNER, "crawler.assembly.reading"]
 
 _FORKS = multiprocessing.get_context("forkserver")
-_FORKS.set_forkserver_preload(
-    ["crawler.fetcher.parser", "crawler.page.extract.markdown", "trafilatura"]
-)
+_FORKS.set_forkserver_preload([*PRELOADED, "crawler.page.extract.markdown", "trafilatura"])
 
 
-def popen(command, *, stdin, **options):
-    """Like `Popen`, which it leaves any command but a parser's to."""
-    if command[: len(COMMAND)] != COMMAND:
-        return subprocess.Popen(command, stdin=stdin, **options)
+def popen(command, *, stdin, **_options):
     with socket.socket(fileno=os.dup(stdin)) as connection:
-        return ForkedParser(connection, command[len(COMMAND) :])
+        return Forked(connection, command[len(COMMAND)])
 
 
-class ForkedParser:
-    """A parser process, with those methods of `Popen` that the crawler calls."""
+class Forked:
+    """A helper process, with those methods of `Popen` that the crawler calls."""
 
-    def __init__(self, connection, arguments):
-        self._process = _FORKS.Process(target=_serve, args=[connection, arguments], daemon=True)
+    def __init__(self, connection, module):
+        arguments = [connection, module, dict(os.environ)]
+        self._process = _FORKS.Process(target=_serve, args=arguments, name=module, daemon=True)
         self._process.start()
 
     def poll(self):
@@ -45,10 +42,11 @@ class ForkedParser:
         return self.poll()
 
 
-def _serve(connection, arguments):
+def _serve(connection, module, environment):
     os.setsid()
+    os.environ.clear()
+    os.environ.update(environment)
     with connection:
         os.dup2(connection.fileno(), 0)
-    sys.argv[1:] = arguments
     tune()
-    parser_loop.main()
+    import_module(module).main()

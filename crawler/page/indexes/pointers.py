@@ -34,9 +34,9 @@ _GENERATORS = (
 
 
 class Index(NamedTuple):
-    """A file that tells of a site's pages, or of how to search them."""
+    """A file that tells of a site's pages."""
 
-    kind: Literal["search", "feed", "opensearch"]
+    kind: Literal["search", "feed"]
     url: str
     root: str
     """What the names in it are relative to."""
@@ -55,12 +55,10 @@ def indexes_of(document: Document) -> tuple[Index, ...]:
         if "alternate" not in relations and "search" not in relations:
             continue
         kind, written = media.media_type(said.sget("type")), said.sget("href")
-        if kind == "application/opensearchdescription+xml":
-            pointed.append(_index("opensearch", written, base))
-        elif "search" in relations:
-            search_page = written
+        if "search" in relations:
+            search_page = search_page if kind.endswith("+xml") else written
         elif kind in _FEED_TYPES and not _OF_COMMENTS.search(said.sget("title") + written):
-            pointed.append(_index("feed", written, base))
+            pointed.append(_feed(written, base))
     scripts = list(filter(None, (node.attrs.sget("src") for node in code)))
     own = _of_mdbook(code, scripts, base) or _by_generator(scripts, generator, search_page, base)
     return tuple(filter(None, [own, *pointed]))[:MAX_PER_PAGE]
@@ -108,6 +106,6 @@ def _below(root: str, name: str, base: str) -> Index | None:
     return Index("search", url, url.removesuffix(name)) if url else None
 
 
-def _index(kind: Literal["feed", "opensearch"], written: str, base: str) -> Index | None:
+def _feed(written: str, base: str) -> Index | None:
     url = urls.resolve(written, base) if written else None
-    return Index(kind, url, url) if url else None
+    return Index("feed", url, url) if url else None

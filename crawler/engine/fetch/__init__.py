@@ -1,0 +1,1 @@
+"""The fetchers, which turn claimed URLs into visits."""

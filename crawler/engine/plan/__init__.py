@@ -1,0 +1,1 @@
+"""The planner, which stores visits, learns from them and sets the priorities."""

@@ -1,0 +1,1 @@
+"""The features that plug into the engine. None imports another."""

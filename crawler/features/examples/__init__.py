@@ -1,0 +1,1 @@
+"""Goals by example: fetching the examples, and learning a classifier from them."""

@@ -1,0 +1,1 @@
+"""Goals that a user's own function decides."""

@@ -1,0 +1,1 @@
+"""Using a site's own search to find its goals."""

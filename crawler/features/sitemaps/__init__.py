@@ -1,0 +1,1 @@
+"""Sitemaps, and seeds that are sitemaps or feeds themselves."""

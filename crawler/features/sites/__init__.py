@@ -1,0 +1,1 @@
+"""Crawls of many sites, with limits and an answer for each."""

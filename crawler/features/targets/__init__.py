@@ -1,0 +1,1 @@
+"""Lists of targets, each of which gets its one best page."""

@@ -1,0 +1,1 @@
+"""Webhooks, which announce the end of a crawl."""

@@ -1,1 +1,0 @@
-"""A crawl's fetchers: leases go in, and visits come out."""
