@@ -31,6 +31,7 @@ _OPTIONS: dict[str, Any] = {
     "protocol": 2,
 }
 """The code relies on these, so they replace a URL's own."""
+_PARTS = {"exchange": ("end_turn", "complete", "claim")}
 _REFUSAL = re.compile(r"(?i)NOPERM|ACL failure|can't (run|access|publish)|unknown (\w+ )?command")
 
 
@@ -119,10 +120,17 @@ class CrawlKeys:
 
     async def run(self, script: str, *args: str | float) -> Any:
         if script not in self._scripts:
-            self._scripts[script] = self.redis.register_script(_lua("prelude") + _lua(script))
+            self._scripts[script] = self.redis.register_script(_source(script))
         return await self._scripts[script](args=[self.crawl_id, *args])
 
 
 @cache
-def _lua(name: str) -> str:
-    return files("crawler.frontier").joinpath("lua", f"{name}.lua").read_text()
+def _source(script: str) -> str:
+    """Return a script's Lua, with the files that it builds on."""
+    folder = files("crawler.frontier") / "lua"
+
+    def read(*names: str) -> str:
+        return "".join((folder / f"{name}.lua").read_text() for name in names)
+
+    own = read(*_PARTS.get(script, ()), script)
+    return f"{read('prelude', 'hosts', 'leases')}return run(function()\n{own}end)"

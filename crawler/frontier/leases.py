@@ -1,20 +1,19 @@
 """The fetchers' side of the frontier: claims, and the leases that they grant."""
 
 import asyncio
-from collections.abc import AsyncIterator, Callable, Sequence
+from collections.abc import AsyncIterator, Sequence
 from contextlib import asynccontextmanager, nullcontext
 from typing import Any, NamedTuple
 
 from crawler.frontier.connection import CrawlKeys
+from crawler.frontier.exchange import MAX_RESULT_BYTES, Exchange, Granted, Room
 from crawler.frontier.turns import Turn, TurnHolder
-from crawler.page import urls
 
 RENEW_SECONDS = 2.0  # well inside LEASE_SECONDS of lua/prelude.lua
 RETRY_SECONDS = 0.05
 MAX_LAPSES = 3
-"""One more than LAPSES_TO_GO_ALONE of lua/claim.lua."""
-MAX_RESULT_BYTES = 64_000_000
-"""Of a crawl's results that wait in Redis. A single result may be larger."""
+"""The lapses after which a URL is given up: one more than LAPSES_TO_GO_ALONE of lua/claim.lua."""
+IDLE_SECONDS = 1.0  # nothing announces that a lease has expired, so an idle fetcher still looks
 LARGE_RESULT_BYTES = 1_000_000
 _NO_ROOM = -1
 
@@ -33,7 +32,7 @@ class Lease(TurnHolder):
 
     def __init__(
         self,
-        keys: CrawlKeys,
+        exchange: Exchange,
         token: str,
         url: str,
         turn: Turn,
@@ -41,21 +40,22 @@ class Lease(TurnHolder):
         lapses: int,
         large_results: asyncio.Lock,
     ) -> None:
-        super().__init__(keys, token, url, turn)
-        self.crawl_id = keys.crawl_id
+        super().__init__(exchange, token, url, turn)
+        self.crawl_id = exchange.keys.crawl_id
         self.cookies = cookies
         """How many times the crawl's fetchers had shared cookies when it was granted."""
         self.is_given_up = lapses >= MAX_LAPSES
         """Whether so many fetchers have died or hung with this URL that no other should try."""
         self._large_results = large_results
         self.holders: list[TurnHolder] = []
-        """The further ones, for a page that makes several requests at once."""
+        """The further holders of turns, for a page that makes several requests at once."""
         self._holders_made = 0
 
     @asynccontextmanager
     async def further_holder(self) -> AsyncIterator[TurnHolder]:
+        """Lend a holder of turns, for a request that runs beside the page's others."""
         self._holders_made += 1
-        holder = TurnHolder(self._keys, f"{self.token}+{self._holders_made}", self.url)
+        holder = TurnHolder(self._exchange, f"{self.token}+{self._holders_made}", self.url)
         self.holders.append(holder)
         try:
             yield holder
@@ -64,16 +64,16 @@ class Lease(TurnHolder):
             await holder.end_turn()
 
     async def follow(self, url: str) -> bool:
-        """Take a redirect's target. False if it is, or was, fetched as another page."""
+        """Take a redirect's target. Return False if it is, or was, fetched as another page."""
         return bool(await self._keys.run("follow", self.token, url))
 
     async def known_page(self, url: str) -> str | None:
-        """In a refresh: as JSON, the inherited page that has this URL or has redirected to it."""
+        """Return, as JSON, the inherited page that has this URL or has redirected to it."""
         known = await self._keys.redis.hget(self._keys.key("known"), url)
         return None if known is None else str(known)
 
     async def take_index(self, url: str, most: int) -> bool:
-        """False if the crawl has read that index, or `most` others."""
+        """Take the right to read an index. Return False if it is read, or `most` others are."""
         return bool(await self._keys.run("take_index", self.token, url, most))
 
     async def ask_robots(self, origin: str) -> tuple[float, str]:
@@ -91,12 +91,13 @@ class Lease(TurnHolder):
     async def complete(self, result: str, failure: HostFailure | None = None) -> bool:
         """Hand the result to the planner, once Redis has room for it.
 
-        False if the lease had been lost, or if the host is to blame and the URL is queued again.
+        Return False if the lease had been lost, or if the host is to blame and the URL goes back.
         """
-        arguments = self.token, result, MAX_RESULT_BYTES, *(failure or HostFailure("", "", 0))
+        arguments = self.token, result, *(failure or HostFailure("", "", 0))
+        self._exchange.backlog.discard(self)
         # One large result at a time, because Redis holds what it is sent even to refuse it.
         async with self._large_results if len(result) > LARGE_RESULT_BYTES else nullcontext():
-            while (reply := await self._keys.run("complete", *arguments)) == _NO_ROOM:
+            while (reply := await self._exchange.complete(arguments, len(result))) == _NO_ROOM:
                 await self._wait_for_room(len(result))
         return bool(reply)
 
@@ -113,16 +114,32 @@ class Claims:
 
     def __init__(self, keys: CrawlKeys) -> None:
         self._keys = keys
+        self._exchange = Exchange(keys)
         self._large_results = asyncio.Lock()
+        self._wait = 0.0
 
     async def claim(self, wanted: int) -> tuple[list[Lease], float | None]:
-        """Up to `wanted` leases, best first, and the seconds until a waiting host is due."""
-        wait, cookies, claims = await self._keys.run("claim", wanted)
-        leases = []
-        for token, url, delay, has_delay, lapses in claims:
-            turn = Turn(urls.host(url), float(delay), bool(has_delay))
-            leases.append(Lease(self._keys, token, url, turn, cookies, lapses, self._large_results))
-        return leases, None if wait is None else float(wait)
+        """Return up to `wanted` leases, best first, and the seconds until a waiting host is due."""
+        granted = await self._exchange.claim(wanted)
+        return self._leases(granted), None if granted.wait is None else float(granted.wait)
+
+    async def next_leases(self, room: Room) -> list[Lease]:
+        """Claim as soon as that might succeed, or after IDLE_SECONDS, and return the leases.
+
+        The claim rides with the next results or ends of turns, and takes the places that they
+        free. `watch` must run meanwhile.
+        """
+        timer = asyncio.get_running_loop().call_later(self._wait, self.wake)
+        try:
+            granted = await self._exchange.stand_by(room)
+        finally:
+            timer.cancel()
+        self._wait = min(float(granted.wait or IDLE_SECONDS), IDLE_SECONDS)
+        return self._leases(granted)
+
+    def wake(self) -> None:
+        """Have `next_leases` claim now, or return at once if there is no room."""
+        self._exchange.wake()
 
     async def renew(self, leases: Sequence[Lease]) -> list[Lease]:
         """Extend the leases, and return those that are lost."""
@@ -132,11 +149,11 @@ class Claims:
         return [lease for lease in leases if lease.token in lost]
 
     async def areas(self, known: int) -> list[str]:
-        """What the seeds have added to the scope, after the first `known` of them."""
+        """Return what the seeds have added to the scope, after the first `known` of them."""
         return list(map(str, await self._keys.redis.lrange(self._keys.key("areas"), known, -1)))
 
     async def cookies(self, known: int) -> list[tuple[int, str, str]]:
-        """The number, sender and cookies of each sharing after the first `known`."""
+        """Return the number, sender and cookies of each sharing after the first `known`."""
         entries: Any = await self._keys.redis.xrange(self._keys.key("cookies"), f"{known + 1}-0")
         return [
             (int(id.partition("-")[0]), sender, cookies)
@@ -145,14 +162,26 @@ class Claims:
         ]
 
     async def classifier(self) -> str | None:
-        """For a goal with examples, once the planner has learned them."""
+        """Return the classifier of a goal's examples, once the planner has learned them."""
         shared = await self._keys.redis.get(self._keys.key("classifier"))
         return None if shared is None else str(shared)
 
-    async def watch(self, on_change: Callable[[], None]) -> None:
-        """Call `on_change` whenever a claim that failed might now succeed. Runs until cancelled."""
+    async def watch(self) -> None:
+        """Call `wake` whenever Redis says that a claim might succeed, until cancelled."""
         async with self._keys.redis.pubsub() as channel:
             await channel.subscribe(self._keys.key("wake"))
             while True:
                 if await channel.get_message(timeout=RENEW_SECONDS):
-                    on_change()
+                    self.wake()
+
+    async def aclose(self) -> None:
+        """Send Redis what it has yet to hear. Call this once no lease is at work."""
+        await self._exchange.aclose()
+
+    def _leases(self, granted: Granted) -> list[Lease]:
+        leases = []
+        for token, url, host, delay, has_delay, lapses in granted.pages:
+            turn = Turn(host, float(delay), bool(has_delay))
+            more = granted.cookies, lapses, self._large_results
+            leases.append(Lease(self._exchange, token, url, turn, *more))
+        return leases

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from crawler.errors import ClaimLostError
-from crawler.frontier.connection import CrawlKeys
+from crawler.frontier.exchange import Exchange
 
 
 @dataclass(slots=True)
@@ -22,19 +22,23 @@ class Turn:
 class TurnHolder:
     """A taker of turns under a lease, one after another."""
 
-    def __init__(self, keys: CrawlKeys, token: str, url: str, turn: Turn | None = None) -> None:
-        """`token` is the lease's, with `+` and a number if this is a further holder."""
+    def __init__(self, exchange: Exchange, token: str, url: str, turn: Turn | None = None) -> None:
         self.token = token
+        """The lease's token, with `+` and a number if this is a further holder."""
         self.url = url
-        self._keys = keys
+        self._exchange = exchange
+        self._keys = exchange.keys
         self._turn = turn
+        self._ending: asyncio.Task[None] | None = None
+        """The call that ends the last turn."""
 
     @property
     def host(self) -> str:
         """The host whose turn is held, if any."""
-        return turn.host if (turn := self._turn) else ""
+        return self._turn.host if self._turn else ""
 
     async def take_turn(self, host: str, crawl_delay: float | None) -> bool:
+        """Wait until one request may go to `host`. Return False if it wants a long quiet."""
         turn = self._turn
         if turn is None or turn.host != host or crawl_delay not in (None, turn.crawl_delay):
             await self.end_turn()
@@ -44,6 +48,7 @@ class TurnHolder:
         return turn is not None
 
     def mark_sent(self) -> None:
+        """Start the host's delay, because the request is leaving."""
         turn = self._turn
         if turn and turn.has_delay:
             # As a task, which runs just after the request is written and does not hold it up.
@@ -52,16 +57,28 @@ class TurnHolder:
     async def end_turn(
         self, backoff: float = 0.0, latency: float | None = None, *, is_busy: bool = False
     ) -> None:
-        if (turn := self._turn) is None:
+        """Give up the turn, if one is held, and keep the host quiet for `backoff` seconds.
+
+        After a good answer it does not wait for Redis, so that the page can be parsed meanwhile.
+        """
+        turn = self._turn
+        if turn is None:
             return
         if turn.marking:
             await asyncio.shield(turn.marking)
         use = "marked" if turn.marking else "used" if turn.used else "unused"
         answer = ("" if latency is None else latency, int(is_busy))
-        await self._keys.run("end_turn", self.token, turn.host, use, backoff, *answer)
         self._turn = None
+        self._ending = self._exchange.end_turn((self.token, turn.host, use, backoff, *answer))
+        if latency is None or backoff:
+            await self._exchange.wait_for(self._ending)
+        else:
+            self._exchange.backlog.add(self)
 
     async def _wait_for_turn(self, host: str, crawl_delay: float | None) -> Turn | None:
+        self._exchange.backlog.discard(self)
+        if self._ending:  # it has the same token, and would end the new turn
+            await self._exchange.wait_for(self._ending)
         declared = "" if crawl_delay is None else crawl_delay
         while True:
             try:
@@ -74,7 +91,7 @@ class TurnHolder:
             await asyncio.sleep(float(wait))
 
     async def _while_held(self, script: str, *args: str | float) -> Any:
-        """Raises once the lease is lost, so that no further request is made under it."""
+        """Run a script, and raise if the lease is lost, so that it makes no further request."""
         if (reply := await self._keys.run(script, self.token, *args)) is None:
             raise ClaimLostError(f"the claim on {self.url} has lapsed")
         return reply

@@ -9,16 +9,17 @@ local SOON_SECONDS = 1
 
 local allowance, ceiling = tonumber(args[3]), tonumber(args[4])
 if not is_planner(args[1]) then return false end
-if redis.call('HINCRBY', state, 'acknowledged', 1) ~= tonumber(args[2]) then return {} end
-local freed = 0
-for i = 5, #args do
-  freed = freed + (tonumber(redis.call('HGET', crawl .. 'result_sizes', args[i])) or 0)
-  redis.call('HDEL', crawl .. 'result_sizes', args[i])
-  count('pending', -redis.call('XDEL', crawl .. 'results', args[i]))
-end
-redis.call('HSET', state, 'result_bytes', math.max(0, setting('result_bytes') - freed))
-if #args > 4 or setting('allowance') ~= allowance or setting('ceiling') ~= ceiling then
-  redis.call('HSET', state, 'allowance', allowance, 'ceiling', ceiling)
+count('acknowledged', 1)
+if setting('acknowledged') ~= tonumber(args[2]) then return {} end
+local ids, freed = {}, 0
+for i = 5, #args do append(ids, args[i]) end
+for _, size in ipairs(values_of(crawl .. 'result_sizes', ids)) do freed = freed + (tonumber(size) or 0) end
+call_on_all('HDEL', crawl .. 'result_sizes', ids)
+count('pending', -call_on_all('XDEL', crawl .. 'results', ids))
+set('result_bytes', math.max(0, setting('result_bytes') - freed))
+if #ids > 0 or setting('allowance') ~= allowance or setting('ceiling') ~= ceiling then
+  set('allowance', allowance)
+  set('ceiling', ceiling)
   wake_fetchers(crawl_id)
 end
 local ready = redis.call('ZCARD', crawl .. 'ready')

@@ -1,9 +1,10 @@
--- Put before every script. ARGV[1] is the crawl's id; `args` holds the script's own arguments.
+-- Every script begins with this file, hosts.lua and leases.lua, and its own code is given to `run`.
+-- ARGV[1] is the crawl's id; `args` holds the script's own arguments.
 --
 -- Keys of a crawl, under forager:crawl:<id>:
 --   state           hash    epoch, claimed, allowance, ceiling, requests, serial, cookies, alone,
---                           acknowledged, result_bytes, robots_bytes, delay, per_host, concurrency,
---                           and for `audit`: queued, taken, known, pending
+--                           acknowledged, result_bytes, robots_bytes, fetchers, delay, per_host,
+--                           concurrency, and for `audit`: queued, taken, known, pending
 --   queue:<host>    zset    URL -> priority
 --   ready           zset    host -> priority of its best URL
 --   waiting         zset    host -> when to ask for its turn again
@@ -32,15 +33,17 @@
 --
 -- Keys of a host, shared by all crawls, under forager:host:<host>:
 --   clock           hash    last, next, crawl_delay, sender, reserved, 'due <crawl id>',
---                           backoff_until, throttle_delay, latency_delay, and what `end_turn`
+--                           backoff_until, throttle_delay, latency_delay, and what end_turn.lua
 --                           works those out from
 --   open            zset    token -> expiry, for each open request
 --   waiters         zset    crawl id -> since when it has waited for a turn
 
+-- A script's time goes mostly to its calls, whatever they do. So `state` and the clocks are read
+-- once and written once, and a command takes all its members at once.
+
 local LEASE_SECONDS = 10
-local BUSY_RETRY_SECONDS = 0.05
-local WAITER_GRACE_SECONDS = 0.25
 local HOST_TTL_SECONDS = 7200
+local MAX_MEMBERS = 2000 -- `unpack` fails on a few thousand
 
 local function keys_of(id) return 'forager:crawl:' .. id .. ':' end
 local crawl_id = ARGV[1]
@@ -53,149 +56,78 @@ for i = 2, #ARGV do args[i - 1] = ARGV[i] end
 local time = redis.call('TIME')
 local now = time[1] + time[2] / 1e6
 
-local function setting(name) return tonumber(redis.call('HGET', state, name)) or 0 end
-local function is_planner(epoch) return setting('epoch') == tonumber(epoch) end
-local function is_leased(token) return redis.call('ZSCORE', crawl .. 'leases', token) end
+local function append(list, first, second)
+  list[#list + 1] = first
+  list[#list + 1] = second
+end
+
+-- Run a command on any number of members, or of pairs. Returns the sum of the counts it answers.
+local function call_on_all(command, key, members)
+  local total = 0
+  for i = 1, #members, MAX_MEMBERS do
+    local last = math.min(i + MAX_MEMBERS - 1, #members)
+    total = total + redis.call(command, key, unpack(members, i, last))
+  end
+  return total
+end
+
+-- Returns the values of any number of a hash's fields, with false for each that is missing.
+local function values_of(key, names)
+  local values = {}
+  for i = 1, #names, MAX_MEMBERS do
+    local last = math.min(i + MAX_MEMBERS - 1, #names)
+    for j, value in ipairs(redis.call('HMGET', key, unpack(names, i, last))) do
+      values[i + j - 1] = value
+    end
+  end
+  return values
+end
+
+local hashes, changes = {}, {}
+
+-- Returns all the fields of a small hash, as this script has left them so far.
+local function fields_of(key)
+  if not hashes[key] then
+    local stored, fields = redis.call('HGETALL', key), {}
+    for i = 1, #stored, 2 do fields[stored[i]] = stored[i + 1] end
+    hashes[key] = fields
+  end
+  return hashes[key]
+end
+
+-- Change a field of `state` or of a clock. It is written as the script ends.
+local function set_field(key, name, value)
+  fields_of(key)[name] = value
+  changes[key] = changes[key] or {}
+  changes[key][name] = value
+end
+
+local function setting(name) return tonumber(fields_of(state)[name]) or 0 end
+local function set(name, value) set_field(state, name, value) end
 local function count(name, change)
-  if change ~= 0 then redis.call('HINCRBY', state, name, change) end
+  if change ~= 0 then set(name, setting(name) + change) end
 end
-local function host_of(url) return string.match(url, '^%a+://([^/]+)') end
-local function origin_of(url) return string.match(url, '^%a+://[^/]+') end
-local function health_of(host) return crawl .. 'health:' .. host end
-local function queue_of(host) return crawl .. 'queue:' .. host end
-local function clock_of(host) return 'forager:host:' .. host .. ':clock' end
-local function open_of(host) return 'forager:host:' .. host .. ':open' end
-local function waiters_of(host) return 'forager:host:' .. host .. ':waiters' end
-local function wake_fetchers(id) redis.call('PUBLISH', keys_of(id) .. 'wake', '') end
+local function is_planner(epoch) return setting('epoch') == tonumber(epoch) end
 
-local function stop_waiting(host, id)
-  redis.call('ZREM', waiters_of(host), id)
-  redis.call('HDEL', clock_of(host), 'due ' .. id)
-end
+local crawls_to_wake = {}
 
--- Have a crawl that is waiting for a host ask again at once.
-local function wake_waiter(host, id)
-  if id and redis.call('ZADD', keys_of(id) .. 'waiting', 'XX', 'CH', 0, host) == 1 then
-    wake_fetchers(id)
+-- Have a crawl's fetchers told, as the script ends, that a claim might now succeed.
+local function wake_fetchers(id) crawls_to_wake[id] = true end
+
+-- Run a script's own code, then write its changes and wake the fetchers.
+local function run(script)
+  local reply = script()
+  for id in pairs(crawls_to_wake) do
+    local listeners = redis.call('PUBLISH', keys_of(id) .. 'wake', '')
+    if id == crawl_id and listeners ~= setting('fetchers') and setting('epoch') > 0 then
+      set('fetchers', listeners)
+    end
   end
-end
-
-local function wake_first_waiter(host)
-  wake_waiter(host, redis.call('ZRANGE', waiters_of(host), 0, 0)[1])
-end
-
--- Bring `ready` and `waiting` into line with a host's queue.
-local function index_host(host)
-  local best = redis.call('ZRANGE', queue_of(host), -1, -1, 'WITHSCORES')
-  if #best == 0 then
-    redis.call('ZREM', crawl .. 'ready', host)
-    redis.call('ZREM', crawl .. 'waiting', host)
-    redis.call('HDEL', crawl .. 'given_up', host)
-  elseif not redis.call('ZSCORE', crawl .. 'waiting', host) then
-    redis.call('ZADD', crawl .. 'ready', best[2], host)
+  for key, fields in pairs(changes) do
+    local names_and_values = {}
+    for name, value in pairs(fields) do append(names_and_values, name, value) end
+    call_on_all('HSET', key, names_and_values)
+    if key ~= state then redis.call('EXPIRE', key, HOST_TTL_SECONDS) end
   end
-end
-
-local function claimed_url(token)
-  return string.match(redis.call('HGET', crawl .. 'claims', token), '^%S+')
-end
-
-local function urls_of(token)
-  return string.gmatch(redis.call('HGET', crawl .. 'claims', token), '%S+')
-end
-
--- Move a URL from its queue, if it is there, to a lease.
-local function take(url, token)
-  local queue, before = queue_of(host_of(url)), redis.call('HGET', crawl .. 'claims', token)
-  redis.call('HSET', crawl .. 'claims', token, before and before .. ' ' .. url or url)
-  redis.call('HSET', crawl .. 'in_flight', url, redis.call('ZSCORE', queue, url) or '-inf')
-  count('taken', redis.call('HSET', crawl .. 'taken', url, claimed_url(token)))
-  count('queued', -redis.call('ZREM', queue, url))
-end
-
-local function end_lease(token)
-  for url in urls_of(token) do redis.call('HDEL', crawl .. 'in_flight', url) end
-  redis.call('ZREM', crawl .. 'leases', token)
-  redis.call('ZREM', crawl .. 'slow_from', token)
-  redis.call('HDEL', crawl .. 'claims', token)
-end
-
--- Undo a claim: its URLs are free and queued again, and its page goes back to the budget.
-local function requeue(token)
-  for url in urls_of(token) do
-    local priority = redis.call('HGET', crawl .. 'in_flight', url)
-    count('taken', -redis.call('HDEL', crawl .. 'taken', url))
-    if priority ~= '-inf' then count('queued', redis.call('ZADD', queue_of(host_of(url)), priority, url)) end
-    index_host(host_of(url))
-  end
-  end_lease(token)
-  count('claimed', -1)
-  count('pending', -1)
-end
-
--- Its fetcher has died or hangs, perhaps of this very page.
-local function count_lapse(token)
-  if redis.call('HEXISTS', crawl .. 'claims', token) == 1 then
-    redis.call('HINCRBY', crawl .. 'lapses', claimed_url(token), 1)
-  end
-end
-
--- For how much longer a host is to be left alone.
-local function backoff_left(host)
-  return (tonumber(redis.call('HGET', clock_of(host), 'backoff_until')) or 0) - now
-end
-
-local function crawl_delay(host)
-  return redis.call('HGET', clock_of(host), 'crawl_delay') or '0'
-end
-
-local function delay_of(host)
-  local delay = setting('delay')
-  local others = redis.call('HMGET', clock_of(host), 'crawl_delay', 'throttle_delay', 'latency_delay')
-  for _, other in ipairs(others) do delay = math.max(delay, tonumber(other) or 0) end
-  return delay
-end
-
--- The earliest time at which a host might take another request.
-local function turn_time(host)
-  local clock = redis.call('HMGET', clock_of(host), 'last', 'next', 'sender')
-  local due = math.max(tonumber(clock[2]) or 0, (tonumber(clock[1]) or 0) + delay_of(host))
-  redis.call('ZREMRANGEBYSCORE', open_of(host), '-inf', now)
-  local unsent = clock[3] and redis.call('ZSCORE', open_of(host), clock[3])
-  if unsent or redis.call('ZCARD', open_of(host)) >= setting('per_host') then
-    local pause = BUSY_RETRY_SECONDS
-    if unsent and delay_of(host) > 0 then pause = math.min(pause, delay_of(host)) end
-    due = math.max(due, now + pause)
-  end
-  return due
-end
-
--- Connecting takes a varying time, so a delay counted from here would not hold at the server.
--- Instead the host stays closed until its `sender` reports that the request has left.
-local function begin_turn(host, token)
-  redis.call('ZADD', open_of(host), now + LEASE_SECONDS, token)
-  redis.call('EXPIRE', open_of(host), HOST_TTL_SECONDS)
-  if delay_of(host) > 0 then
-    redis.call('HSET', clock_of(host), 'sender', token)
-  else
-    redis.call('HSET', clock_of(host), 'last', now) -- another crawl's delay runs from here
-  end
-  redis.call('EXPIRE', clock_of(host), HOST_TTL_SECONDS)
-end
-
-local function postpone(host, seconds)
-  local next_time = tonumber(redis.call('HGET', clock_of(host), 'next')) or 0
-  redis.call('HSET', clock_of(host), 'next', math.max(next_time, now + seconds))
-  redis.call('EXPIRE', clock_of(host), HOST_TTL_SECONDS)
-end
-
-local function start_delay(host)
-  redis.call('HSET', clock_of(host), 'last', now)
-  postpone(host, delay_of(host))
-end
-
-local function stop_sending(host, token)
-  if redis.call('HGET', clock_of(host), 'sender') == token then
-    redis.call('HDEL', clock_of(host), 'sender')
-  end
+  return reply
 end

@@ -7,23 +7,34 @@ local function is_listed(host)
 end
 
 if not is_planner(args[1]) then return false end
-local hosts, queued = {}, 0
+local urls, priorities = {}, {}
 for url, priority in string.gmatch(args[2], '([^ ]+) ([^ ]+)') do
-  if redis.call('HEXISTS', crawl .. 'taken', url) == 0 then
+  append(urls, url)
+  append(priorities, priority)
+end
+
+local by_host = {}
+for i, owner in ipairs(values_of(crawl .. 'taken', urls)) do
+  local url, priority = urls[i], priorities[i]
+  if not owner then
     local host = host_of(url)
-    if not hosts[host] and not is_listed(host) then
-      redis.call('UNLINK', queue_of(host)) -- one that an eviction has hidden from `take_over`
-    end
+    by_host[host] = by_host[host] or {added = {}, removed = {}}
     if priority == '-inf' then
-      queued = queued - redis.call('ZREM', queue_of(host), url)
+      append(by_host[host].removed, url)
     else
-      queued = queued + redis.call('ZADD', queue_of(host), priority, url)
+      append(by_host[host].added, priority, url)
     end
-    hosts[host] = true
   elseif redis.call('HEXISTS', crawl .. 'in_flight', url) == 1 then
     redis.call('HSET', crawl .. 'in_flight', url, priority)
   end
 end
-count('queued', queued)
-for host in pairs(hosts) do index_host(host) end
+
+for host, change in pairs(by_host) do
+  local queue = queue_of(host)
+  if not is_listed(host) then
+    redis.call('UNLINK', queue) -- one that an eviction has hidden from `take_over`
+  end
+  count('queued', call_on_all('ZADD', queue, change.added) - call_on_all('ZREM', queue, change.removed))
+  index_host(host)
+end
 return 1

@@ -2,7 +2,7 @@
 -- args: epoch, the number of pages, URL, ...
 
 if not is_planner(args[1]) then return false end
-redis.call('HSET', state, 'claimed', args[2])
+set('claimed', args[2])
 for i = 3, #args do
   count('taken', redis.call('HSET', crawl .. 'taken', args[i], ''))
   redis.call('SADD', crawl .. 'answered', origin_of(args[i]), host_of(args[i]))

@@ -22,4 +22,4 @@ end
 redis.call('HSET', robots, origin, answer, 'until ' .. origin, now + seconds)
 redis.call('HDEL', robots, 'by ' .. origin)
 redis.call('ZADD', order, now, origin)
-redis.call('HSET', state, 'robots_bytes', bytes)
+set('robots_bytes', bytes)

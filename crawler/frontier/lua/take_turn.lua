@@ -8,16 +8,15 @@ local LONGEST_WAIT_SECONDS = 60
 
 local token, host = args[1], args[2]
 if not is_leased(string.match(token, '^[^+]+')) then return false end
-if args[3] ~= '' then redis.call('HSET', clock_of(host), 'crawl_delay', args[3]) end
+if args[3] ~= '' then set_clock(host, 'crawl_delay', args[3]) end
 if backoff_left(host) > LONGEST_WAIT_SECONDS then return {'-1', '0', 0} end
 
 local due = turn_time(host)
 if due > now then
   -- New claims stand back, so that a page under way is finished before another is begun.
-  redis.call('HSET', clock_of(host), 'reserved', due + BUSY_RETRY_SECONDS)
+  set_clock(host, 'reserved', due + BUSY_RETRY_SECONDS)
 else
-  redis.call('HDEL', clock_of(host), 'reserved')
-  begin_turn(host, token)
+  set_clock(host, 'reserved', 0)
+  begin_turns(host, {token})
 end
-redis.call('EXPIRE', clock_of(host), HOST_TTL_SECONDS)
 return {tostring(math.max(due - now, 0)), crawl_delay(host), delay_of(host) > 0 and 1 or 0}
