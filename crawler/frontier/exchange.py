@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 from weakref import WeakSet
 
 from crawler.frontier.connection import CrawlKeys
+from crawler.tasks import wait_at_most
 
 MAX_RESULT_BYTES = 64_000_000
 """The most bytes of a crawl's results that wait in Redis. A single result may be larger."""
@@ -54,6 +55,7 @@ class _Batch:
     replies: list[asyncio.Future[int]] = field(default_factory=list)
     size: int = 0
     claim: _Claim | None = None
+    is_urgent: asyncio.Event = field(default_factory=asyncio.Event)
 
 
 class Exchange:
@@ -69,16 +71,16 @@ class Exchange:
         self._is_woken = False
         self._failure: Exception | None = None
 
-    def end_turn(self, turn: Arguments) -> asyncio.Task[None]:
-        """Put the end of a turn into the next call, and return that call for `wait_for`."""
+    def end_turn(self, turn: Arguments) -> None:
+        """Put the end of a turn into the next call."""
         self._batch().turns.append(turn)
-        assert self._last_call is not None  # it is the open batch's
-        return self._last_call
 
-    async def wait_for(self, call: asyncio.Task[None]) -> None:
-        """Wait until a call has ended, and raise if it or an earlier one has failed."""
-        if not call.done():
-            await asyncio.wait([call])
+    async def flush(self) -> None:
+        """Have Redis hear at once of all that has been put in, and raise if a call has failed."""
+        if self._open:
+            self._open.is_urgent.set()
+        if self._last_call and not self._last_call.done():
+            await asyncio.wait([self._last_call])
         if self._failure:
             raise self._failure
 
@@ -141,7 +143,7 @@ class Exchange:
     async def _call(self, batch: _Batch, previous: asyncio.Task[None] | None) -> None:
         if previous:
             await previous
-        await asyncio.sleep(self._gather_seconds())
+        await self._gather(batch)
         if self._open is batch:
             self._open = None
         claim, kind = self._claim_for(batch)
@@ -167,16 +169,18 @@ class Exchange:
         if claim is None:
             self.wake()  # a turn or a place has become free
 
-    def _gather_seconds(self) -> float:
-        """Return how long a batch waits for more, which it does only behind a backlog."""
-        if len(self.backlog) < GATHER_FROM_PAGES:
-            return 0
-        return min(len(self.backlog) * GATHER_SECONDS_PER_PAGE, MAX_GATHER_SECONDS)
+    async def _gather(self, batch: _Batch) -> None:
+        """Wait for more to send: a turn of the event loop, or longer behind a backlog."""
+        await asyncio.sleep(0)
+        if len(self.backlog) >= GATHER_FROM_PAGES:
+            seconds = min(len(self.backlog) * GATHER_SECONDS_PER_PAGE, MAX_GATHER_SECONDS)
+            await wait_at_most(batch.is_urgent, seconds)
 
     def _claim_for(self, batch: _Batch) -> tuple[_Claim | None, str]:
         """Return the claim that goes with a batch, if any does, and its kind."""
         claim, kind = batch.claim, "asked"
-        if claim is None and self._standing:
+        # Whoever has hurried the batch may want a turn that it ends, and a claim would take that.
+        if claim is None and self._standing and not batch.is_urgent.is_set():
             claim, kind = self._standing, "asked" if self._is_woken else "riding"
             self._standing, self._is_woken = None, False
         if claim is None or claim.answer.done():

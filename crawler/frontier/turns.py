@@ -29,8 +29,6 @@ class TurnHolder:
         self._exchange = exchange
         self._keys = exchange.keys
         self._turn = turn
-        self._ending: asyncio.Task[None] | None = None
-        """The call that ends the last turn."""
 
     @property
     def host(self) -> str:
@@ -69,16 +67,15 @@ class TurnHolder:
         use = "marked" if turn.marking else "used" if turn.used else "unused"
         answer = ("" if latency is None else latency, int(is_busy))
         self._turn = None
-        self._ending = self._exchange.end_turn((self.token, turn.host, use, backoff, *answer))
+        self._exchange.end_turn((self.token, turn.host, use, backoff, *answer))
         if latency is None or backoff:
-            await self._exchange.wait_for(self._ending)
+            await self._exchange.flush()
         else:
             self._exchange.backlog.add(self)
 
     async def _wait_for_turn(self, host: str, crawl_delay: float | None) -> Turn | None:
         self._exchange.backlog.discard(self)
-        if self._ending:  # it has the same token, and would end the new turn
-            await self._exchange.wait_for(self._ending)
+        await self._exchange.flush()  # or the end of the last turn could overtake this one
         declared = "" if crawl_delay is None else crawl_delay
         while True:
             try:

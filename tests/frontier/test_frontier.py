@@ -1,11 +1,14 @@
 import asyncio
 import math
+import random
 import uuid
 
 import pytest
+from redis.exceptions import RedisError
 
 from crawler import ForagerError, Settings
 from crawler.errors import LeaseLostError
+from crawler.frontier import exchange
 from crawler.frontier.connection import CrawlKeys, connect
 from crawler.frontier.leases import Claims, HostFailure
 from crawler.frontier.queue import Frontier
@@ -322,3 +325,127 @@ async def test_a_new_planner_counts_only_the_leases_of_silent_fetchers(new_crawl
         await frontier.acknowledge(1)
     [lease], _ = await claims.claim(1)
     assert lease.is_given_up != is_renewed
+
+
+async def answer(lease, result="{}"):
+    await lease.take_turn(lease.host, None)
+    await lease.end_turn(latency=0.01)
+    return await lease.complete(result)
+
+
+async def scripts_run(redis):
+    return (await redis.info("commandstats"))["cmdstat_evalsha"]["calls"]
+
+
+async def test_turns_results_and_the_claim_for_their_places_are_one_call(new_crawl, redis):
+    frontier, claims, _ = await new_crawl(
+        {f"{A}{n}": -n for n in range(20)}, per_host=8, concurrency=8
+    )
+    leases, _ = await claims.claim(8)
+    before = await scripts_run(redis)
+    *accepted, further = await asyncio.gather(
+        *map(answer, leases[:5]), claims.next_leases(lambda ending: ending)
+    )
+    assert await scripts_run(redis) - before == 1
+    assert accepted == [True] * 5
+    assert [lease.url for lease in further] == [f"{A}{n}" for n in range(8, 13)]
+    assert (await frontier.acknowledge(20)).requests == 5
+    await frontier.audit()
+
+
+async def test_a_fetcher_without_room_does_not_ask(new_crawl, redis):
+    _, claims, _ = await new_crawl({A: 1})
+    before = await scripts_run(redis)
+    assert await claims.next_leases(lambda _: 0) == []
+    assert await scripts_run(redis) == before
+
+
+async def test_a_place_that_one_of_several_fetchers_frees_is_open_to_all(new_crawl, redis):
+    frontier, busy, keys = await new_crawl({A + "1": 2, A + "2": 1}, concurrency=1)
+    idle = Claims(keys)
+    async with redis.pubsub() as first, redis.pubsub() as second:
+        for channel in (first, second):
+            await channel.subscribe(keys.key("wake"))
+            await channel.get_message(timeout=10)
+        await frontier.acknowledge(9)
+        [lease] = await busy.next_leases(lambda _: 1)
+        assert await asyncio.gather(busy.next_leases(lambda n: n), answer(lease)) == [[], True]
+        assert await claimed(idle) == [A + "2"]
+
+
+async def test_a_claim_that_has_stood_through_a_stall_expires_no_lease(new_crawl, monkeypatch):
+    _, claims, keys = await new_crawl({A + "1": 2, A + "2": 1})
+    done, stalled = await claims.next_leases(lambda _: 2)
+    await expire(keys, stalled)
+    monkeypatch.setattr(exchange, "STALE_CLAIM_SECONDS", -1)
+    assert await asyncio.gather(claims.next_leases(lambda _: 2), answer(done)) == [[], True]
+    assert await claims.renew([stalled]) == []
+
+
+async def test_a_turn_that_nobody_waits_for_is_ended_before_the_fetcher_leaves(new_crawl):
+    _, leaving, _ = await new_crawl({A + "1": 1}, per_host=1)
+    _, other, _ = await new_crawl({A + "2": 1}, per_host=1)
+    [lease], _ = await leaving.claim(1)
+    await lease.end_turn(latency=0.01)
+    await leaving.aclose()
+    assert await claimed(other) == [A + "2"]
+
+
+async def test_the_end_of_a_turn_never_overtakes_the_next_turn(new_crawl, redis):
+    _, claims, _ = await new_crawl({f"{A}{n}": n for n in range(9)})
+    leases, _ = await claims.claim(9)
+    for lease in leases:
+        await lease.end_turn(latency=0.01)
+    await leases[0].take_turn("a.test", None)
+    await claims.aclose()
+    assert await redis.zrange("forager:host:a.test:open", 0, -1) == [leases[0].token]
+
+
+async def test_a_failure_of_a_call_that_nobody_waits_for_stops_the_claims(new_crawl, redis):
+    _, claims, _ = await new_crawl({A: 1})
+    [lease], _ = await claims.claim(1)
+    await redis.set("forager:host:a.test:open", "no sorted set")
+    await lease.end_turn(latency=0.01)
+    await claims.aclose()
+    with pytest.raises(RedisError, match="WRONGTYPE"):
+        await claims.next_leases(lambda _: 1)
+
+
+async def test_the_widest_crawl_fits_in_one_call(new_crawl):
+    urls = {f"{A}{n}": n for n in range(5000)}
+    frontier, claims, _ = await new_crawl(urls, allowance=5000, per_host=1024, concurrency=1024)
+    leases, _ = await claims.claim(1024)
+    assert await asyncio.gather(*map(answer, leases)) == [True] * 1024
+    assert (await frontier.acknowledge(0, list(await frontier.results(wait=0)))).claimed == 1024
+    await frontier.audit()
+
+
+@pytest.mark.parametrize("seed", range(5))
+async def test_the_counts_hold_whatever_comes_together_in_a_call(new_crawl, seed):
+    chance = random.Random(seed)
+    urls = {f"{chance.choice([A, B])}{n}": chance.random() for n in range(80)}
+    frontier, claims, keys = await new_crawl(urls, allowance=50, per_host=7, concurrency=9)
+    stored = []
+
+    async def work(lease):
+        for _ in range(chance.randrange(3)):
+            await asyncio.sleep(0)
+        if chance.random() < 0.2:
+            await lease.follow(lease.url + "/moved")
+        await lease.end_turn(latency=0.01)
+        if chance.random() < 0.1:
+            await expire(keys, lease)
+        faulty = HostFailure("faulty", "HTTP 502", 30) if lease.url.endswith("77") else None
+        await asyncio.gather(*(lease.complete(lease.url, faulty) for _ in range(2)))
+
+    leases, _ = await claims.claim(9)
+    for _ in range(200):
+        (leases, _), *_ = await asyncio.gather(claims.claim(9), *map(work, leases))
+        results = await frontier.results(wait=0)
+        stored += results.values()
+        counts = await frontier.acknowledge(50, list(results))
+        await frontier.audit()
+        assert len(stored) <= counts.claimed <= 50
+        if len(stored) == 50:
+            break
+    assert len(set(stored)) == 50
