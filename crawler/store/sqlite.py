@@ -15,8 +15,9 @@ from crawler.store import tables
 
 BUSY_SECONDS = 60
 BEGIN_READING = "BEGIN"
+# SQLite waits for a busy writer only if the write lock is asked for at the outset.
 BEGIN_WRITING = "BEGIN IMMEDIATE"
-"""SQLite waits for a busy writer only if the write lock is asked for at the outset."""
+SYNC, NO_SYNC = "PRAGMA synchronous = FULL", "PRAGMA synchronous = NORMAL"
 
 _LEAST_ROOM = 2**20
 _PERMANENT = {

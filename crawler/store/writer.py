@@ -1,18 +1,22 @@
 """One crawl's rows, which only the holder of its lease may change."""
 
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
+from functools import partial
+from itertools import starmap
+from operator import attrgetter
 from pathlib import Path
 from typing import Any, Self
 
-from sqlalchemy import Connection, Table, bindparam, delete, insert, select, update
+from sqlalchemy import Connection, Table, bindparam, delete, select, update
 
 from crawler.errors import ConflictError, LeaseLostError, NotFoundError
 from crawler.page.text import clean
-from crawler.records import Crawl, Goal, Progress, State, StopReason
+from crawler.records import Crawl, PageContent, Progress, State, StopReason
 from crawler.spec import Budget, CrawlSpec
 from crawler.store import inheritance, tables
+from crawler.store.bulk import insert_rows
 from crawler.store.crawl_rows import (
     ACTIVE_STATES,
     as_crawl,
@@ -25,19 +29,26 @@ from crawler.store.edit import Edit
 from crawler.store.history import read_history
 from crawler.store.packing import pack_bits, pack_frontier, pack_ids
 from crawler.store.results import Results
-from crawler.store.rows import Batch, PageRow, SightingRow, Snapshot, UrlRow
+from crawler.store.rows import Batch, BodyRow, PageRow, SightingRow, Snapshot, UrlRow
 
 LEASE_SECONDS = 5.0
 OUTRANKED = "a better page was found for its target"
 
 _COUNTER_COLUMNS = ["url_id", *tables.N_COLUMNS, *tables.G_COLUMNS]
+_CONTENT_COLUMNS = ["page_number", *PageContent.model_fields]
 _GOAL_COLUMNS = [column.key for column in tables.goals.c if column.key != "crawl_id"]
+_goal_row = attrgetter(*_GOAL_COLUMNS)
+_PACKERS = {
+    PageRow._fields.index(name): pack_bits if name in tables.BIT_COLUMNS else pack_ids
+    for name in (*tables.PACKED_COLUMNS, *tables.BIT_COLUMNS)
+}
+"""The function that packs each list of numbers in a page's row, by its position."""
 # Built once: SQLAlchemy takes longer to build a statement than SQLite does to run it.
 _UPDATE_OURS = update(tables.crawls).where(
     tables.crawls.c.id == bindparam("our_id"), tables.crawls.c.epoch == bindparam("our_epoch")
 )
+_EDITS = select(tables.crawls.c.edits).where(tables.crawls.c.id == bindparam("our_id"))
 _KEPT_WITHOUT_PAGES = (tables.crawls, tables.specs, tables.short_specs, tables.deliveries)
-_INSERT = {table: insert(table) for table in tables.metadata.tables.values()}
 
 
 class CrawlWriter:
@@ -114,10 +125,9 @@ class CrawlWriter:
 
     def renew(self, requests: int, seconds: float) -> None:
         """Also brings `crawl` and `is_asked_to_stop` up to date with changes made elsewhere."""
-        with self._database.writing() as connection:
+        with self._database.writing(syncs=False) as connection:
             self._update(connection, requests=requests, seconds=seconds)
-            edits = select(tables.crawls.c.edits).where(tables.crawls.c.id == self._id)
-            if connection.scalar(edits) != self._edits:
+            if connection.scalar(_EDITS, {"our_id": self._id}) != self._edits:
                 self._note(Edit(connection, self._id))
 
     def end(self, last: Crawl, reason: StopReason | None) -> Crawl:
@@ -138,34 +148,32 @@ class CrawlWriter:
         return edit.crawl
 
     def write(self, batch: Batch, progress: Progress) -> None:
+        """Store a batch and the crawl's progress in one transaction."""
         pages = list(map(_page_row, batch.pages))
-        counters = [
-            dict(zip(_COUNTER_COLUMNS, [row.url_id, *row.n, *row.g], strict=True))
-            for row in batch.counters
-        ]
-        contents = [
-            {"page_number": number, **content.model_dump()}
-            for number, content in batch.contents.items()
-        ]
-        with self._database.writing() as connection:
+        # A power cut may undo a batch that nobody is told of: its pages are fetched again.
+        is_reported = bool(batch.goals or batch.gone)
+        with self._database.writing(syncs=is_reported) as connection:
             self._update(connection, progress=progress.model_dump(mode="json"))
-            self._append_plain(connection, tables.urls, batch.urls)
-            self._append_plain(connection, tables.sightings, batch.sightings)
-            self._append(connection, tables.pages, pages)
-            self._append(connection, tables.goals, list(map(_goal_row, batch.goals)))
-            self._append(connection, tables.gone, list(map(_goal_row, batch.gone)))
+            append = partial(self._insert, connection)
+            replace = partial(append, replaces=True)
+            append(tables.urls, UrlRow._fields, batch.urls)
+            append(tables.sightings, SightingRow._fields, batch.sightings)
+            append(tables.pages, PageRow._fields, pages)
+            append(tables.goals, _GOAL_COLUMNS, map(_goal_row, batch.goals))
+            append(tables.gone, _GOAL_COLUMNS, map(_goal_row, batch.gone))
             self._demote(connection, batch.replaced, is_current=False)
             self._demote(connection, batch.outranked, target=None, detail=OUTRANKED)
-            self._append(connection, tables.contents, contents)
-            self._append(connection, tables.bodies, [row._asdict() for row in batch.bodies])
-            self._replace(connection, tables.counters, counters)
+            append(tables.contents, _CONTENT_COLUMNS, starmap(_content_row, batch.contents.items()))
+            append(tables.bodies, BodyRow._fields, batch.bodies)
+            counters = [(row.url_id, *row.n, *row.g) for row in batch.counters]
+            replace(tables.counters, _COUNTER_COLUMNS, counters)
             if batch.classifier:
-                self._replace(connection, tables.classifiers, [{"model": batch.classifier}])
+                replace(tables.classifiers, ["model"], [[batch.classifier]])
             if batch.released is not None:
-                self._replace(connection, tables.released, [{"url_ids": pack_ids(batch.released)}])
+                replace(tables.released, ["url_ids"], [[pack_ids(batch.released)]])
 
     def write_verdicts(self, batch: Batch, progress: Progress) -> None:
-        """Of a refinement's inherited pages: those that have changed, and all that are goals."""
+        """Store a refinement's inherited pages: those that have changed, and all that are goals."""
         pages, homes = list(map(_page_row, batch.pages)), {p.number: p for p in batch.pages}
         contents = [
             {
@@ -178,23 +186,21 @@ class CrawlWriter:
         ]
         with self._database.writing() as connection:
             self._update(connection, progress=progress.model_dump(mode="json"))
-            self._replace(connection, tables.pages, pages)
+            replace = partial(self._insert, connection, replaces=True)
+            replace(tables.pages, PageRow._fields, pages)
             connection.execute(delete(tables.goals).where(tables.goals.c.crawl_id == self._id))
-            self._append(connection, tables.goals, list(map(_goal_row, batch.goals)))
+            self._insert(connection, tables.goals, _GOAL_COLUMNS, map(_goal_row, batch.goals))
             if contents:  # another refinement of the same crawl may have made them
                 once = self._database.insert(tables.contents).on_conflict_do_nothing()
                 connection.execute(once, contents)
-            self._replace(connection, tables.classifiers, [{"model": batch.classifier}])
+            replace(tables.classifiers, ["model"], [[batch.classifier]])
             self._note(Edit(connection, self._id))
 
     def write_snapshot(self, snapshot: Snapshot) -> None:
-        row = {
-            "explanation": snapshot.explanation.model_dump(),
-            "frontier": pack_frontier(snapshot.frontier),
-        }
-        with self._database.writing() as connection:
+        row = snapshot.explanation.model_dump(), pack_frontier(snapshot.frontier)
+        with self._database.writing(syncs=False) as connection:
             self._update(connection)
-            self._replace(connection, tables.snapshots, [row])
+            self._insert(connection, tables.snapshots, Snapshot._fields, [row], replaces=True)
 
     def read(self) -> Batch:
         return read_history(self._database, self._id)
@@ -224,7 +230,7 @@ class CrawlWriter:
                 connection.execute(delete(tables.pages).where(ours, own))
                 connection.execute(update(tables.pages).where(ours).values(is_current=True))
             else:
-                for table in set(_INSERT).difference(_KEPT_WITHOUT_PAGES):
+                for table in set(tables.metadata.tables.values()).difference(_KEPT_WITHOUT_PAGES):
                     connection.execute(delete(table).where(table.c.crawl_id == self._id))
             self._note(Edit(connection, self._id))
 
@@ -264,36 +270,27 @@ class CrawlWriter:
             these = (goals.crawl_id == self._id) & goals.page_number.in_(numbers)
             connection.execute(delete(tables.goals).where(these))
 
-    def _append(self, connection: Connection, table: Table, rows: list[dict[str, Any]]) -> None:
-        if rows:
-            connection.execute(_INSERT[table], [row | {"crawl_id": self._id} for row in rows])
-
-    def _append_plain(
-        self, connection: Connection, table: Table, rows: Sequence[UrlRow | SightingRow]
+    def _insert(
+        self,
+        connection: Connection,
+        table: Table,
+        keys: Sequence[str],
+        rows: Iterable[Sequence[Any]],
+        *,
+        replaces: bool = False,
     ) -> None:
-        """For the many rows of only numbers and text, which SQLAlchemy would go over one by one."""
-        if rows:
-            names = ["crawl_id", *rows[0]._fields]
-            marks = ["?" if self._database.is_sqlite else "%s"] * len(names)
-            sql = f"INSERT INTO {table.name} ({', '.join(names)}) VALUES ({', '.join(marks)})"
-            connection.exec_driver_sql(sql, [(self._id, *row) for row in rows])
-
-    def _replace(self, connection: Connection, table: Table, rows: list[dict[str, Any]]) -> None:
-        if not rows:
-            return
-        statement = self._database.insert(table).values(crawl_id=self._id)
-        new = {c.key: statement.excluded[c.key] for c in table.c if not c.primary_key}
-        upsert = statement.on_conflict_do_update(index_elements=list(table.primary_key), set_=new)
-        connection.execute(upsert, rows)
+        """Insert rows under this crawl's id."""
+        ours = [(self._id, *row) for row in rows]
+        if ours:
+            insert_rows(connection, table, ("crawl_id", *keys), ours, replaces=replaces)
 
 
-def _page_row(page: PageRow) -> dict[str, Any]:
-    return (
-        page._asdict()
-        | {name: pack_ids(getattr(page, name)) for name in tables.PACKED_COLUMNS}
-        | {name: pack_bits(getattr(page, name)) for name in tables.BIT_COLUMNS}
-    )
+def _page_row(page: PageRow) -> list[Any]:
+    values: list[Any] = list(page)
+    for position, pack in _PACKERS.items():
+        values[position] = pack(values[position]) if len(values[position]) else b""
+    return values
 
 
-def _goal_row(goal: Goal) -> dict[str, Any]:
-    return {name: getattr(goal, name) for name in _GOAL_COLUMNS}
+def _content_row(page_number: int, content: PageContent) -> list[Any]:
+    return [page_number, *content.model_dump().values()]
