@@ -39,8 +39,17 @@ async def read_body(
             sought = request.policy.sought
             content_type = media.sniff(content_type, name, head[: media.SNIFF_BYTES], sought)
         limit = request.policy.limit_for(request.url, media.media_type(content_type))
-        body = await _take(limit, request.file if limit.in_file else None, head, chunks, deadline)
-    return body._replace(content_type=content_type)
+        if request.file and limit.in_file:
+            body = await _into_file(limit, request.file, head, chunks, deadline)
+            return body._replace(content_type=content_type)
+        if not limit.in_memory:
+            return Body(content_type)
+        pieces, size = [head] if head else [], len(head)
+        while size <= limit.in_memory and (more := await anext(chunks, b"")):
+            pieces.append(more)
+            size += len(more)
+    data = b"".join(pieces)[: limit.in_memory]
+    return Body(content_type, data, is_complete=size <= limit.in_memory)
 
 
 async def _start_of_error_page(reply: aiohttp.ClientResponse) -> Body:
@@ -54,7 +63,8 @@ async def _start_of_error_page(reply: aiohttp.ClientResponse) -> Body:
 
 
 def _decoded(reply: aiohttp.ClientResponse) -> Chunks:
-    return decoded(_chunks(reply), ",".join(reply.headers.getall("Content-Encoding", [])))
+    codings = reply.headers.getall("Content-Encoding", None)
+    return decoded(_chunks(reply), ",".join(codings)) if codings else _chunks(reply)
 
 
 async def _chunks(reply: aiohttp.ClientResponse) -> Chunks:
@@ -62,28 +72,25 @@ async def _chunks(reply: aiohttp.ClientResponse) -> Chunks:
         yield chunk
 
 
-async def _take(
-    limit: BodyLimit, file: Path | None, chunk: bytes, rest: Chunks, deadline: asyncio.Timeout
+async def _into_file(
+    limit: BodyLimit, file: Path, chunk: bytes, rest: Chunks, deadline: asyncio.Timeout
 ) -> Body:
+    """Write `chunk` and the `rest` to a file, and hold their start in memory too."""
     in_memory, in_file = limit
-    if not (most := max(in_memory, in_file)):
-        return Body()
-    data, size, hashed = bytearray(), 0, fingerprint.new_hash() if file else None
+    data, size, hashed = bytearray(), 0, fingerprint.new_hash()
     with _writing(file) as write:
-        while size <= most and (chunk := chunk or await anext(rest, b"")):
+        while size <= max(limit) and (chunk := chunk or await anext(rest, b"")):
             size += len(chunk)
             data += chunk[: in_memory - len(data)]
-            if hashed:
-                hashed.update(chunk)
-            if file:
-                write(chunk)
-                if not deadline.expired():
-                    deadline.reschedule((deadline.when() or 0) + len(chunk) / SLOWEST_DOWNLOAD)
+            hashed.update(chunk)
+            write(chunk)
+            if not deadline.expired():
+                deadline.reschedule((deadline.when() or 0) + len(chunk) / SLOWEST_DOWNLOAD)
             chunk = b""
-    if file and size > in_file:
+    if size > in_file:
         await asyncio.to_thread(file.unlink)
         return Body(has_overflowed=True)
-    digest = fingerprint.as_number(hashed) if hashed and 0 < size <= most else None
+    digest = fingerprint.as_number(hashed) if size else None
     is_complete = in_memory > 0 and size <= in_memory
     return Body(data=bytes(data), is_complete=is_complete, file=file, file_digest=digest)
 
@@ -94,12 +101,10 @@ def write_file(path: Path, data: bytes) -> None:
 
 
 @contextmanager
-def _writing(path: Path | None) -> Iterator[Callable[[bytes], object]]:
-    """A full disk is told from a broken connection, though both are an OSError."""
-    if path is None:
-        yield len
-        return
+def _writing(path: Path) -> Iterator[Callable[[bytes], object]]:
+    """Give a function that writes to a new file, which is removed if anything fails."""
 
+    # A full disk must be told from a broken connection, though both are an OSError.
     @contextmanager
     def on_disk() -> Iterator[None]:
         try:

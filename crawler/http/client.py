@@ -4,8 +4,7 @@ import asyncio
 import time
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from functools import partial
-from types import SimpleNamespace
+from functools import lru_cache, partial
 
 import aiohttp
 from multidict import CIMultiDict
@@ -20,7 +19,7 @@ from crawler.http.messages import BodyPolicy, Request, Response
 from crawler.http.redirects import get_following
 from crawler.http.streams import EVENT_STREAM, read_events
 from crawler.http.tls import LeafReader, Tls
-from crawler.http.wire import ExactRequest, LenientConnector
+from crawler.http.wire import ON_SENT, ExactRequest, LenientConnector
 from crawler.page import urls
 from crawler.records import Outcome
 from crawler.settings import Settings
@@ -56,6 +55,7 @@ class HttpTransport:
         self._kept_alive: dict[str, float] = {}
         self._guarded = _session(settings, self._identity.user_agent, guard.open_socket)
         self._trusting = _session(settings, self._identity.user_agent, None)
+        self._session_at = lru_cache(MAX_KEPT_ORIGINS)(self._choose_session)
 
     async def aclose(self) -> None:
         await self._guarded.close()
@@ -93,17 +93,17 @@ class HttpTransport:
         deadline: asyncio.Timeout,
         on_sent: Callable[[], None] | None = None,
     ) -> Response:
-        url, started = request.url, time.monotonic()
+        url, origin, started = request.url, urls.origin(request.url), time.monotonic()
         needs_tls = url.startswith("https:") or (self._settings.proxy or "").startswith("https:")
-        async with self._session_for(url).request(
+        ON_SENT.set(on_sent)
+        async with self._session_at(origin).request(
             request.method,
             URL(url, encoded=True),  # requoting would turn %26 into a separator
             headers=headers,
             data=request.data,
             skip_auto_headers=None if request.data is None else ["Content-Type"],
             allow_redirects=False,
-            ssl=self._tls.context_for(urls.origin(url)) if needs_tls else True,
-            trace_request_ctx=on_sent,
+            ssl=self._tls.context_for(origin) if needs_tls else True,
         ) as reply:
             latency = time.monotonic() - started
             self._identity.cookies.receive(url, reply.headers.getall("Set-Cookie", []))
@@ -111,13 +111,13 @@ class HttpTransport:
                 body = await read_events(request, reply)
             else:
                 body = await read_body(request, reply, deadline)
-        received = tuple((str(name), value) for name, value in reply.headers.items())
+        received = tuple([(str(name), value) for name, value in reply.headers.items()])
         return Response(url, reply.status, received, body, latency)
 
     async def _read_leaf(self, origin: str) -> bytes:
         reader = LeafReader()
         with suppress(*_NO_ANSWER):
-            await self._session_for(f"{origin}/").head(URL(origin, encoded=True), ssl=reader)
+            await self._session_at(origin).head(URL(origin, encoded=True), ssl=reader)
         return reader.leaf
 
     async def _download_issuer(self, reference: str) -> bytes:
@@ -133,9 +133,10 @@ class HttpTransport:
                 return response.body.data
         return b""
 
-    def _session_for(self, url: str) -> aiohttp.ClientSession:
-        if not self._guard.allows_unresolved(name := urls.hostname(url)):
-            raise refused(urls.host(url))
+    def _choose_session(self, origin: str) -> aiohttp.ClientSession:
+        name = urls.hostname(origin)
+        if not self._guard.allows_unresolved(name):
+            raise refused(urls.host(origin))
         # Behind a proxy the only connection is to the proxy, which the operator chose.
         is_trusted = self._settings.proxy or name in self._guard.trusted_names
         return self._trusting if is_trusted else self._guarded
@@ -154,8 +155,6 @@ class HttpTransport:
 def _session(
     settings: Settings, user_agent: str, sockets: aiohttp.SocketFactoryType | None
 ) -> aiohttp.ClientSession:
-    trace = aiohttp.TraceConfig()
-    trace.on_request_headers_sent.append(_report_sent)
     session = aiohttp.ClientSession(
         connector=LenientConnector(
             limit=0, keepalive_timeout=KEEP_ALIVE_SECONDS, ttl_dns_cache=300, socket_factory=sockets
@@ -164,9 +163,8 @@ def _session(
         auto_decompress=False,
         cookie_jar=aiohttp.DummyCookieJar(),
         headers={"User-Agent": user_agent, **_USUAL_HEADERS},
-        proxy=settings.proxy,
+        proxy=URL(settings.proxy) if settings.proxy else None,
         timeout=aiohttp.ClientTimeout(),
-        trace_configs=[trace],
         max_line_size=MAX_HEADER_BYTES,
         max_field_size=MAX_HEADER_BYTES,
         max_headers=MAX_HEADERS,
@@ -174,8 +172,3 @@ def _session(
     # Otherwise a dropped connection is retried at once, uncounted and out of turn.
     session._retry_connection = False
     return session
-
-
-async def _report_sent(_session: object, context: SimpleNamespace, _params: object) -> None:
-    if on_sent := context.trace_request_ctx:
-        on_sent()

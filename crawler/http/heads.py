@@ -12,7 +12,8 @@ END = re.compile(rb"\n\r?\n")
 _STATUS = re.compile(rb"(?i)http(?:/(\d)(?:\.(\d))?)?\S*+[ \t]*+(\d*)")
 _FOLD = re.compile(rb"\n[ \t]++")
 _FIELD = re.compile(rb"\n([\w!#$%&'*+.^`|~-]++)[ \t]*+:([^\n]*+)")
-_CONTROL = re.compile(rb"[\x01-\x08\x0b\x0c\x0e-\x1f\x7f]")
+_LENGTH = re.compile(rb"\d{1,18}")
+_CONTROL = bytes({*range(0x20), 0x7F} - set(b"\t\n\r"))
 
 
 class Head(NamedTuple):
@@ -37,16 +38,17 @@ def mend(head: bytes) -> Head | None:
         return None
     code = status[3] or b"200"
     is_modern = (status[1] or b"1", status[2] or b"0") >= (b"1", b"1")
-    text = _FOLD.sub(b" ", _CONTROL.sub(b"", head).replace(b"\r\n", b"\n").replace(b"\r", b"\n"))
+    text = head.translate(None, _CONTROL).replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    fields = _FIELD.findall(_FOLD.sub(b" ", text))
     lines, lengths, is_chunked = [b"HTTP/1.%d %s " % (is_modern, code)], set[bytes](), False
-    for name, value in _FIELD.findall(text):
-        match name.lower():
-            case b"content-length":
-                lengths.update(part.strip() for part in value.split(b","))
-            case b"transfer-encoding":
-                is_chunked |= is_modern and b"chunked" in value.lower().replace(b",", b" ").split()
-            case _:
-                lines.append(b"%s:%s" % (name, value))
+    for name, value in fields:
+        lower = name.lower()
+        if lower == b"content-length":
+            lengths.update(map(bytes.strip, value.split(b",")))
+        elif lower == b"transfer-encoding":
+            is_chunked |= is_modern and b"chunked" in value.lower().replace(b",", b" ").split()
+        else:
+            lines.append(name + b":" + value)
     framing: Framing = UntilClosed()
     if code in (b"204", b"304"):
         framing = OfLength(0)
@@ -55,7 +57,7 @@ def mend(head: bytes) -> Head | None:
         framing = Chunked()
     elif len(lengths) > 1:
         return None
-    elif lengths and re.fullmatch(rb"\d{1,18}", declared := lengths.pop()):
+    elif lengths and _LENGTH.fullmatch(declared := lengths.pop()):
         lines.append(b"Content-Length: %d" % int(declared))
         framing = OfLength(int(declared))
     return Head(b"\r\n".join([*lines, b"", b""]), not code.startswith(b"1"), framing)

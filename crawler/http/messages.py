@@ -118,8 +118,10 @@ class Response:
     @property
     def is_partial(self) -> bool:
         """Whether it is only a part of the body, which no request of ours asks for."""
+        if self.status != 206:
+            return False
         span = re.fullmatch(r"(?i)bytes[ =]0-(\d{1,18})/(\d{1,18})", self.header("Content-Range"))
-        return self.status == 206 and not (span and int(span[1]) + 1 == int(span[2]))
+        return not (span and int(span[1]) + 1 == int(span[2]))
 
     @property
     def is_challenge(self) -> bool:

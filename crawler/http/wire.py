@@ -5,6 +5,8 @@ aiohttp offers no hook for either, so this builds on its inner classes.
 
 import asyncio
 import re
+from collections.abc import Callable
+from contextvars import ContextVar
 from functools import partial
 from typing import Any, cast
 
@@ -17,6 +19,10 @@ from crawler.http import heads
 from crawler.http.framing import Framing, OfLength, UntilClosed
 
 MAX_HEAD_BYTES = 2_000_000
+
+# aiohttp's tracing could make this call, but it adds a dozen more to each request.
+ON_SENT: ContextVar[Callable[[], None] | None] = ContextVar("on_sent", default=None)
+"""The function to call as the current task's request is written."""
 
 # Python holds a byte that is not UTF-8 as a surrogate, which aiohttp drops. A character of the
 # last private plane stands in for it until the request is written.
@@ -69,7 +75,7 @@ class _LenientHandler(ResponseHandler):
             super().data_received(mended.data)
         else:
             self._head = bytearray()
-        return bytes(head[end.end() :])
+        return data[len(data) - len(head) + end.end() :]
 
     def _refuse(self) -> bytes:
         self._head, self._framing = None, OfLength(0)
@@ -81,6 +87,8 @@ class ExactRequest(aiohttp.ClientRequest):
     """A request whose Cookie header goes out byte for byte, also where it is not UTF-8."""
 
     async def send(self, conn: Connection) -> aiohttp.ClientResponse:
+        if on_sent := ON_SENT.get():
+            on_sent()
         cookie, protocol = self.headers.get("Cookie", ""), conn.protocol
         if cookie.isascii() or protocol is None or (transport := protocol.transport) is None:
             return await super().send(conn)
