@@ -12,7 +12,8 @@ from yarl import URL
 
 from crawler.http.bodies import read_body
 from crawler.http.codings import ACCEPTED, CodingError
-from crawler.http.failure import FetchError, HostSignal, explain, refused
+from crawler.http.diagnosis import diagnose, refused
+from crawler.http.failure import FetchError, HostSignal
 from crawler.http.guard import Guard
 from crawler.http.identity import ClientIdentity
 from crawler.http.messages import BodyPolicy, Request, Response
@@ -84,7 +85,7 @@ class HttpTransport:
         except CodingError as error:
             raise FetchError(Outcome.UNREADABLE, str(error)) from None
         except _NO_ANSWER as error:
-            raise explain(error, urls.host(url)) from error
+            raise diagnose(error, urls.host(url)) from error
 
     async def _exchange(
         self,

@@ -5,12 +5,14 @@ import socket
 from collections.abc import Collection
 from dataclasses import dataclass
 from ipaddress import IPv4Address, IPv4Network, IPv6Address, IPv6Network, ip_address, ip_network
-
-from aiohttp import AddrInfoType
+from typing import TYPE_CHECKING
 
 from crawler.page import urls
 from crawler.settings import Settings
 from crawler.spec import CrawlSpec
+
+if TYPE_CHECKING:
+    from aiohttp import AddrInfoType
 
 _REFUSAL = "refused by the address guard"
 
@@ -57,7 +59,7 @@ class Guard:
             return self.allows(name)
         return not urls.is_loopback(name) or self.allows("127.0.0.1")
 
-    def open_socket(self, candidate: AddrInfoType) -> socket.socket:
+    def open_socket(self, candidate: "AddrInfoType") -> socket.socket:
         """aiohttp's socket factory. It sees the very address that is about to be connected to,
         so a name cannot pass the check with one address and then resolve to another."""
         family, kind, protocol, _, address = candidate
