@@ -22,16 +22,17 @@ from crawler.settings import Settings
 MAX_CONNECTIONS = 32
 COMMAND_SECONDS = 30
 EXAMPLES = ".examples"
-"""After a crawl's id, the name of the frontier that its examples are fetched through."""
+"""The suffix that turns a crawl's id into the name of the frontier for its examples."""
 
+# The code relies on these options, so they replace a URL's own.
 _OPTIONS: dict[str, Any] = {
     "max_connections": MAX_CONNECTIONS,
     "socket_timeout": None,
     "decode_responses": True,
     "protocol": 2,
 }
-"""The code relies on these, so they replace a URL's own."""
 _PARTS = {"exchange": ("end_turn", "complete", "claim")}
+"""The further files that a script is made of."""
 _REFUSAL = re.compile(r"(?i)NOPERM|ACL failure|can't (run|access|publish)|unknown (\w+ )?command")
 
 
@@ -52,7 +53,7 @@ class _Client(Redis):
 
 @asynccontextmanager
 async def connect(settings: Settings) -> AsyncIterator[Redis]:
-    """The configured Redis, or else the embedded one, which lives at least as long as this."""
+    """Connect to the configured Redis, or else to the embedded one, which is kept running."""
     with ExitStack() as stack:
         if settings.redis_url:
             pool = _pool(settings.redis_url)
@@ -72,6 +73,7 @@ async def connect(settings: Settings) -> AsyncIterator[Redis]:
 
 
 def explain(error: RedisError) -> ForagerError:
+    """Return Forager's own error for one of Redis, which tells a refusal from a failure."""
     if isinstance(error, NoPermissionError) or _REFUSAL.search(str(error)):
         return StoreRefusedError(f"Redis refuses: {shortened(str(error))}")
     return StoreError(f"Redis failed: {shortened(str(error))}")
@@ -94,11 +96,14 @@ async def _check_server(redis: Redis) -> None:
         if () < version_in(version) < OLDEST_VERSION:
             oldest = ".".join(map(str, OLDEST_VERSION))
             raise StoreRefusedError(f"Redis {version} is too old: {oldest} or later is needed")
-        if (mode := about.get("redis_mode", about.get("server_mode"))) in ("cluster", "sentinel"):
+        mode = about.get("redis_mode", about.get("server_mode"))
+        if mode in ("cluster", "sentinel"):
             raise StoreRefusedError(f"Redis runs as a {mode}, and one plain server is needed")
 
 
 def call_blocking(settings: Settings, use: Callable[[Redis], Awaitable[object]]) -> None:
+    """Connect to Redis and run `use` with it, from code that is not async."""
+
     async def connected() -> None:
         async with connect(settings) as redis:
             await use(redis)
@@ -119,6 +124,7 @@ class CrawlKeys:
         return f"forager:crawl:{self.crawl_id}:{name}"
 
     async def run(self, script: str, *args: str | float) -> Any:
+        """Run a script of the folder `lua` on this crawl's keys, and return its reply."""
         if script not in self._scripts:
             self._scripts[script] = self.redis.register_script(_source(script))
         return await self._scripts[script](args=[self.crawl_id, *args])

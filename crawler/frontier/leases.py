@@ -24,7 +24,7 @@ class HostFailure(NamedTuple):
     signal: str
     cause: str
     patience: float
-    """For how many seconds a crawl with nothing else to do waits for such a host."""
+    """The seconds for which a crawl with nothing else to do waits for such a host."""
 
 
 class Lease(TurnHolder):
@@ -43,7 +43,7 @@ class Lease(TurnHolder):
         super().__init__(exchange, token, url, turn)
         self.crawl_id = exchange.keys.crawl_id
         self.cookies = cookies
-        """How many times the crawl's fetchers had shared cookies when it was granted."""
+        """The number of times that the crawl's fetchers had shared cookies at the claim."""
         self.is_given_up = lapses >= MAX_LAPSES
         """Whether so many fetchers have died or hung with this URL that no other should try."""
         self._large_results = large_results
@@ -77,6 +77,10 @@ class Lease(TurnHolder):
         return bool(await self._keys.run("take_index", self.token, url, most))
 
     async def ask_robots(self, origin: str) -> tuple[float, str]:
+        """Return for how long an origin's shared answer stays valid, and that answer.
+
+        It waits while another claim fetches the file. With 0 seconds, this claim is to fetch it.
+        """
         while True:
             if known := await self._while_held("ask_robots", origin):
                 return float(known[0]), known[1]

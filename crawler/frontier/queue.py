@@ -16,14 +16,14 @@ EVICTED = "Redis has lost a part of the frontier, as when it evicts keys"
 
 
 class FrontierCounts(NamedTuple):
-    """How a crawl stands in Redis."""
+    """The counts that say how a crawl stands in Redis."""
 
     claimed: int
     queued_hosts: int
-    """Those that are worth waiting for."""
+    """The number of hosts with queued URLs that are worth waiting for."""
     requests: int
     due_hosts: int = 0
-    """Those of them that will soon take a request."""
+    """The number of hosts with queued URLs that will soon take a request."""
     slow_pages: int = 0
 
 
@@ -46,6 +46,7 @@ class Frontier:
     async def restore(
         self, pages: int, fetched: Sequence[str], indexes: Sequence[str] = ()
     ) -> None:
+        """Tell an emptied frontier how many pages are stored, and which URLs were requested."""
         await self._run("restore", pages)
         for urls in _chunks(fetched):
             await self._run("restore", pages, *urls)
@@ -53,6 +54,7 @@ class Frontier:
             await self._run("restore_indexes", *urls)
 
     async def push(self, priorities: Mapping[str, float]) -> None:
+        """Queue URLs, or change their priority. One at -inf is taken off the queue."""
         for chunk in _chunks(list(priorities.items())):
             await self._run("push", " ".join([f"{url} {priority}" for url, priority in chunk]))
 
@@ -71,7 +73,8 @@ class Frontier:
         await self._run("share_classifier", classifier)
 
     async def results(self, wait: float) -> dict[str, str]:
-        """The oldest unacknowledged results by stream id, waiting up to `wait` seconds for one."""
+        """Return the oldest unacknowledged results by stream id. Wait `wait` seconds for one."""
+        # No consumer group: in one, a stale planner could take its successor's entries by reading.
         streams: Any = await self._keys.redis.xread(
             {self._keys.key("results"): "0"}, count=CHUNK, block=round(wait * 1000) or None
         )
@@ -86,9 +89,8 @@ class Frontier:
         """
         self._acknowledgements += 1
         limits = (allowance, max(allowance, ceiling))
-        if not (
-            counts := await self._run("acknowledge", self._acknowledgements, *limits, *results)
-        ):
+        counts = await self._run("acknowledge", self._acknowledgements, *limits, *results)
+        if not counts:
             raise StoreError("Redis has gone back to an older frontier")
         return FrontierCounts(*counts)
 
@@ -98,7 +100,7 @@ class Frontier:
             raise StoreError(EVICTED)
 
     async def hosts_down(self) -> dict[str, str]:
-        """The hosts with queued URLs that the crawl does not wait for, and why."""
+        """Return the hosts with queued URLs that the crawl does not wait for, and why."""
         down: Any = await self._keys.redis.hgetall(self._keys.key("given_up"))
         return dict(sorted(down.items()))
 

@@ -14,7 +14,7 @@ from crawler.page import challenges, fingerprint, media
 from crawler.page.inflate import PIECE_BYTES
 
 SLOWEST_DOWNLOAD = 50_000
-"""In bytes a second. A file that comes faster is given the time that it needs."""
+"""The bytes a second from which a file is given all the time that it needs."""
 ERROR_PAGE_BYTES = 65_536
 ERROR_PAGE_SECONDS = 2.0
 
@@ -22,6 +22,7 @@ ERROR_PAGE_SECONDS = 2.0
 async def read_body(
     request: Request, reply: aiohttp.ClientResponse, deadline: asyncio.Timeout
 ) -> Body:
+    """Read as much of a body as the request's policy asks for."""
     is_for_a_script = request.page is not None and reply.status >= 400
     may_be_an_app = request.policy.reads_missing and reply.status == 404
     is_telling = reply.status in challenges.STATUSES or is_for_a_script or may_be_an_app
@@ -53,7 +54,7 @@ async def read_body(
 
 
 async def _start_of_error_page(reply: aiohttp.ClientResponse) -> Body:
-    """The status stands, whatever goes wrong with its body."""
+    """Read the start of an error page. Its status stands, whatever goes wrong with the body."""
     data = b""
     with suppress(TimeoutError, CodingError, aiohttp.ClientError, OSError):
         async with asyncio.timeout(ERROR_PAGE_SECONDS), aclosing(_decoded(reply)) as chunks:

@@ -122,7 +122,10 @@ class HttpTransport:
         return reader.leaf
 
     async def _download_issuer(self, reference: str) -> bytes:
-        """Behind the guard, and with none of the crawl's secrets. Empty if it cannot be had."""
+        """Return an issuer's certificate, or nothing if it cannot be had.
+
+        The request goes through the guard, and carries none of the crawl's secrets.
+        """
         url = urls.resolve(reference, "http://localhost/") if "://" in reference else None
         if url is None:
             return b""
@@ -143,11 +146,12 @@ class HttpTransport:
         return self._trusting if is_trusted else self._guarded
 
     def _may_keep_alive(self, origin: str) -> bool:
-        """aiohttp has no limit on idle sockets, and a wide crawl would run out of files."""
+        """Say whether an origin is one of the few whose connections are kept alive."""
+        # aiohttp has no limit on idle sockets, and a wide crawl would run out of files.
         now, kept = time.monotonic(), self._kept_alive
         kept.pop(origin, None)
-        while kept and kept[oldest := next(iter(kept))] < now - KEEP_ALIVE_SECONDS:
-            del kept[oldest]
+        while kept and next(iter(kept.values())) < now - KEEP_ALIVE_SECONDS:
+            del kept[next(iter(kept))]
         if len(kept) < MAX_KEPT_ORIGINS:
             kept[origin] = now
         return origin in kept

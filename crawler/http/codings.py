@@ -25,9 +25,9 @@ MAX_LAYERS = 3
 MAX_ZSTD_FRAMES = 1000
 MAX_BROTLI_REPLAY = 10_000_000
 MAX_OVERHEAD = 1_000_000
-"""How far the bytes that go in may run ahead of twice those that come out."""
+"""The most by which the bytes that go in may run ahead of twice those that come out."""
 ZSTD_WINDOW_LOG = 23
-"""8 MB, the most that RFC 9659 allows in HTTP."""
+"""The largest zstd window that RFC 9659 allows in HTTP, which is 8 MB, as a power of two."""
 
 _ZSTD_STARTS = (b"\x28", *(bytes([skippable]) for skippable in range(0x50, 0x60)))
 _END_OF_PAGE = re.compile(rb"(?i)</html>\s*\Z")
@@ -133,7 +133,10 @@ _CODINGS: dict[str, Callable[[], _Decoder]] = {
 
 
 def decoded(chunks: Chunks, content_encoding: str) -> Chunks:
-    """As in a browser, a name that is no coding, such as `none` or `utf-8`, is passed over."""
+    """Return a body's chunks with their Content-Encoding undone.
+
+    As in a browser, a name that is no coding, such as `none` or `utf-8`, is passed over.
+    """
     names = [
         name for name in content_encoding.lower().replace(",", " ").split() if name in _CODINGS
     ]

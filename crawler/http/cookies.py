@@ -1,4 +1,8 @@
-"""The cookies of one fetcher, which it shares with its crawl's others."""
+"""The cookies of one fetcher, which it shares with its crawl's others.
+
+aiohttp's jar changes values and refuses names. The standard library's goes through every domain
+for each request, and knows no public suffixes.
+"""
 
 import json
 import time
@@ -23,7 +27,7 @@ class Cookies:
     """A cookie jar, and the Set-Cookie headers that no other fetcher has been told of."""
 
     def __init__(self, given: Iterable[Cookie] = ()) -> None:
-        """`given` are the user's own, which no flood of others can push out for good."""
+        """Begin with the user's own cookies, which no flood of others can push out for good."""
         self._given: defaultdict[str, _Jar] = defaultdict(dict)
         for each in given:
             self._given[urls.domain(each.domain)][_identity(each)] = each
@@ -31,12 +35,12 @@ class Cookies:
         self._new: dict[str, list[str]] = {}
 
     def of_site(self, url: str) -> list[Cookie]:
-        """All those under the URL's registrable domain that have not expired."""
+        """Return all the cookies under the URL's registrable domain that have not expired."""
         jar, now = self._jar(urls.domain(urls.hostname(url))), time.time()
         return [each for each in jar.values() if each.expiry > now]
 
     def header(self, url: str) -> str:
-        """The Cookie header for a request."""
+        """Return the Cookie header for a request."""
         if not (self._given or self._by_domain):
             return ""
         host, path = urls.hostname(url), urls.path(url)
@@ -51,16 +55,18 @@ class Cookies:
 
     def receive(self, url: str, headers: Sequence[str]) -> None:
         """Take in the Set-Cookie headers of a response."""
-        if kept := [each for each in headers[:MAX_PER_RESPONSE] if len(each) <= MAX_HEADER_LENGTH]:
+        kept = [each for each in headers[:MAX_PER_RESPONSE] if len(each) <= MAX_HEADER_LENGTH]
+        if kept:
             self._store(url, kept)
             self._new.setdefault(url, []).extend(kept)
 
     def take_new(self) -> str | None:
-        """Those that have been received since the last call, for another's `add`."""
+        """Return the cookies that have come since the last call, for another jar's `add`."""
         new, self._new = self._new, {}
         return json.dumps(new) if new else None
 
     def add(self, cookies: str) -> None:
+        """Take in the cookies that another jar's `take_new` has returned."""
         for url, headers in json.loads(cookies).items():
             self._store(url, headers)
 

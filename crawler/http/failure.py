@@ -13,7 +13,7 @@ class HostSignal(StrEnum):
     BUSY = "busy"
     """The server has asked us to come back later."""
     FAULTY = "faulty"
-    """It may be the page or the host."""
+    """The fault may be the page's or the host's."""
     BLOCKED = "blocked"
     """The answer was a robot check, so the host may want no crawlers."""
 

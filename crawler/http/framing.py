@@ -35,7 +35,8 @@ class OfLength:
 
     def feed(self, data: bytes) -> bytes:
         self.has_excess |= len(data) > self._left
-        self._left -= len(data := data[: self._left])
+        data = data[: self._left]
+        self._left -= len(data)
         return data
 
 
@@ -52,14 +53,16 @@ class Chunked:
         out, at = [], 0
         while at < len(data) and self._expects != "nothing":
             if self._left:
-                out.append(piece := data[at : at + self._left])
+                piece = data[at : at + self._left]
+                out.append(piece)
                 at, self._left = at + len(piece), self._left - len(piece)
             elif (end := data.find(b"\n", at)) >= 0:
                 line, self._line, at = self._line + data[at:end], b"", end + 1
                 out.append(self._read_line(line.removesuffix(b"\r")))
             else:
                 self._line, at = self._line + data[at:], len(data)
-                out += [self._refuse()] if len(self._line) > MAX_LINE else []
+                if len(self._line) > MAX_LINE:
+                    self._refuse()
         self.has_excess |= at < len(data)
         return b"".join(out)
 
@@ -70,13 +73,14 @@ class Chunked:
         if self._expects == "end of chunk":
             self._expects = "size"
             return self._refuse() if line else b"\r\n"
-        if (size := _SIZE.fullmatch(line)) is None:
+        size = _SIZE.fullmatch(line)
+        if size is None:
             return self._refuse()
         self._left = int(size[1], 16)
         self._expects = "end of chunk" if self._left else "trailer"
         return b"%x\r\n" % self._left if self._left else b""
 
     def _refuse(self) -> bytes:
-        """The parser waits for the rest, and finds the body cut short when the connection ends."""
+        """Pass nothing more on, so that the parser finds the body cut short."""
         self._expects, self.has_excess = "nothing", True
         return b""

@@ -41,9 +41,9 @@ class Guard:
     """The addresses that may be connected to: public ones, and these exceptions."""
 
     networks: Collection[IPv4Network | IPv6Network] = ()
-    """Allowed although they are not public."""
+    """The networks that are allowed although they are not public."""
     trusted_names: Collection[str] = ()
-    """Host names that are allowed wherever they lead."""
+    """The host names that are allowed wherever they lead."""
 
     def allows(self, address: str) -> bool:
         parsed = ip_address(address.strip("[]"))
@@ -52,7 +52,7 @@ class Guard:
         return is_public(parsed) or any(parsed in network for network in self.networks)
 
     def allows_unresolved(self, name: str) -> bool:
-        """What can be told from a host's name alone, which is all there is behind a proxy."""
+        """Say whether a host is allowed by its name alone, which is all that a proxy leaves us."""
         if name in self.trusted_names:
             return True
         if urls.is_address(name):
@@ -60,8 +60,9 @@ class Guard:
         return not urls.is_loopback(name) or self.allows("127.0.0.1")
 
     def open_socket(self, candidate: "AddrInfoType") -> socket.socket:
-        """aiohttp's socket factory. It sees the very address that is about to be connected to,
-        so a name cannot pass the check with one address and then resolve to another."""
+        """Open a socket for aiohttp, unless the address that it is for is refused."""
+        # This is the very address that is about to be connected to, so a name cannot pass the
+        # check with one address and then resolve to another.
         family, kind, protocol, _, address = candidate
         if not self.allows(str(address[0])):
             raise PermissionError(errno.EACCES, _REFUSAL)
@@ -69,11 +70,12 @@ class Guard:
 
 
 def own_guard(spec: CrawlSpec, settings: Settings, *more: str) -> Guard:
-    """For the user's own process, which could fetch the seeds and the examples without it."""
+    """Return a guard that trusts the hosts of the seeds, of the examples and of `more`."""
+    # It is for the user's own process, which could fetch those without it.
     given = [*spec.seed_urls, *spec.example_urls, *more]
     return Guard(settings.allow_networks, set(map(urls.hostname, given)))
 
 
 def is_refusal(error: OSError) -> bool:
-    """Whether the guard refused every address of a host."""
+    """Say whether the guard refused every address of a host."""
     return error.errno == errno.EACCES and _REFUSAL in str(error)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from crawler.http.framing import Chunked, Framing, OfLength, UntilClosed
 
 FIRST_BYTES = 8
-"""They must have "HTTP" in them, which up to four others may come before."""
+"""The number of bytes at the start of an answer that must have "HTTP" in them."""
 
 END = re.compile(rb"\n\r?\n")
 _STATUS = re.compile(rb"(?i)http(?:/(\d)(?:\.(\d))?)?\S*+[ \t]*+(\d*)")
@@ -21,18 +21,21 @@ class Head(NamedTuple):
 
     data: bytes
     is_final: bool
-    """False for one such as `103 Early Hints`, which another follows."""
+    """Whether it is the last head, unlike one such as `103 Early Hints`."""
     framing: Framing
 
 
 def status_start(data: bytes) -> int | None:
-    """Where the status line begins. None if these first bytes are not HTTP."""
+    """Return where the status line begins, or None if these first bytes are not HTTP."""
     start = data[:FIRST_BYTES].lower().find(b"http")
     return None if start < 0 else start
 
 
 def mend(head: bytes) -> Head | None:
-    """Lines that are no header are dropped. None if the head leaves doubt where the body ends."""
+    """Return a head as valid HTTP/1, or None if it leaves doubt where the body ends.
+
+    Lines that are no header are dropped.
+    """
     status = _STATUS.match(head)
     if status is None or b"\0" in head:
         return None

@@ -29,7 +29,8 @@ class ClientIdentity:
         return cls(spec.user_agent or settings.user_agent, cookies, headers, spec.sends_headers_to)
 
     def headers_for(self, request: Request) -> dict[str, str]:
-        """A page of another site cannot have the user's headers sent for it."""
+        """Return the user's headers and the cookies that go with a request."""
+        # A page of another site cannot have the user's headers sent for it.
         url, page = request.url, request.page
         is_trusted = self.headers and all(map(self.gets_headers, {url, page or url}))
         headers = dict(self.headers) if is_trusted else {}
@@ -42,7 +43,7 @@ class ClientIdentity:
 
 
 def _joined(typed: str, due: str) -> str:
-    """The site's cookies replace their namesakes in a Cookie header that the user has typed."""
+    """Join the user's Cookie header and the site's cookies, which replace their namesakes."""
     if not (typed and due):
         return typed or due
     names = {pair.partition("=")[0].strip() for pair in due.split(";")}

@@ -26,7 +26,7 @@ _MALFORMED = (ValueError, TypeError, UnsupportedAlgorithm, x509.InvalidVersion)
 async def missing_issuers(
     leaf: bytes, download: Callable[[str], Awaitable[bytes]], ca_file: Path | None
 ) -> list[bytes]:
-    """The chain between `leaf` and a trusted authority, as DER. Empty if there is none."""
+    """Return the chain between `leaf` and a trusted authority as DER, or [] if there is none."""
     chain, at_hand, asked = _certificates(leaf), list[Certificate](), set[str]()
     while chain:
         if len(chain) > 1 and any(_has_issued(root, chain[-1]) for root in _authorities(ca_file)):
@@ -44,7 +44,7 @@ async def missing_issuers(
 
 
 def _certificates(data: bytes) -> list[Certificate]:
-    """In any of the forms that authorities publish."""
+    """Read certificates in any of the forms that authorities publish."""
     readers: list[Callable[[bytes], list[Certificate]]] = [
         lambda der: [x509.load_der_x509_certificate(der)],
         x509.load_pem_x509_certificates,
@@ -78,14 +78,14 @@ def _has_issued(issuer: Certificate, certificate: Certificate) -> bool:
 
 @cache
 def _authorities(ca_file: Path | None) -> list[Certificate]:
-    """The system's, and those in `ca_file`."""
+    """Return the system's authorities, and those in `ca_file`."""
     context = ssl.create_default_context()
     folder = ssl.get_default_verify_paths().capath
     # OpenSSL reads the folder's only as it needs them, and would not list them.
-    for file in [
-        *(Path(folder).glob("????????.[0-9]") if folder else ()),
-        *filter(None, [ca_file]),
-    ]:
+    files = list(Path(folder).glob("????????.[0-9]")) if folder else []
+    if ca_file:
+        files.append(ca_file)
+    for file in files:
         with suppress(OSError):
             context.load_verify_locations(file)
     return [each for der in context.get_ca_certs(binary_form=True) for each in _certificates(der)]

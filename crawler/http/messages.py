@@ -44,7 +44,7 @@ class BodyPolicy:
         return cls((BodyRule(BodyLimit(size)),))
 
     def or_else(self, media_types: media.MediaTypes, size: int) -> Self:
-        """It also reads bodies of these types, where its own rules would read nothing."""
+        """Return a policy that also reads bodies of these types, where this reads nothing."""
         reading = (rule for rule in self.rules if any(rule.limit))
         return replace(self, rules=(*reading, BodyRule(BodyLimit(size), media_types)))
 
@@ -62,7 +62,7 @@ class Request:
     url: str
     policy: BodyPolicy = field(default_factory=BodyPolicy)
     file: Path | None = None
-    """Where to write the body, if the policy has a limit for a file."""
+    """The file to write the body to, if the policy has a limit for a file."""
     method: str = "GET"
     headers: Mapping[str, str] = field(default_factory=dict)
     data: bytes | None = None
@@ -71,28 +71,28 @@ class Request:
     is_anonymous: bool = False
     """Whether it goes without the user's headers and the crawl's cookies."""
     timeout: float = math.inf
-    """In seconds, where it has less time than the settings give."""
+    """The seconds that it may take, if that is less than the settings give."""
 
 
 class Body(NamedTuple):
     """As much of a response's body as was read, with its compression undone."""
 
     content_type: str = ""
-    """As declared, or where that is vague, as the body shows it to be."""
+    """The declared Content-Type, or where that is vague, the one that the body shows."""
     data: bytes = b""
     is_complete: bool = False
-    """False if the data was not wanted, or was cut off at its limit."""
+    """Whether `data` is the whole body, and was neither unwanted nor cut off at its limit."""
     file: Path | None = None
-    """Where all of it was written, if that was asked for."""
+    """The file that the whole body was written to, if that was asked for."""
     has_overflowed: bool = False
-    """Whether it was too large for that file, which is then gone."""
+    """Whether the body was too large for its file, which is then gone."""
     file_digest: int | None = None
     fault: str | None = None
-    """How a parser has failed on it, so that it is not parsed again."""
+    """The way in which a parser has failed on it, so that it is not parsed again."""
 
     @property
     def digest(self) -> int | None:
-        """If all of it was read."""
+        """The digest of the body, if all of it was read."""
         if self.file is None and self.is_complete and self.data:
             return fingerprint.of_bytes(self.data)
         return self.file_digest
@@ -109,7 +109,7 @@ class Response:
     latency: float = 0.0
     """The seconds until the headers had come."""
     source: Body | None = None
-    """What the server has sent, if `body` is what a browser has made of it."""
+    """The body that the server has sent, if `body` is what a browser has made of it."""
 
     @property
     def ok(self) -> bool:
@@ -137,7 +137,7 @@ class Response:
 
     @property
     def location(self) -> str | None:
-        """Where a redirect leads, if that is a URL that can be crawled."""
+        """The URL that a redirect leads to, if it can be crawled."""
         is_given = bool(self.values("Location"))
         return urls.resolve(self.reference("Location"), self.url) if is_given else None
 
@@ -149,7 +149,7 @@ class Response:
 
     @property
     def validators(self) -> dict[str, str | None]:
-        """Its `etag` and `last_modified`, as far as a request could carry them back."""
+        """The response's `etag` and `last_modified`, if a request could carry them back."""
         given = {"etag": self.header("ETag"), "last_modified": self.header("Last-Modified")}
         return {
             name: value if re.fullmatch(r"[ -~]{1,500}", value) else None
@@ -157,16 +157,16 @@ class Response:
         }
 
     def values(self, name: str) -> list[str]:
-        """Those of a header that may be repeated."""
+        """Return all the values of a header that may be repeated."""
         name = name.lower()
         return [value for key, value in self.headers if key.lower() == name]
 
     def header(self, name: str) -> str:
-        """Its first value. Empty if it has none."""
+        """Return a header's first value, or an empty string."""
         return next(iter(self.values(name)), "")
 
     def reference(self, name: str) -> str:
-        """The value of a header that holds a URL."""
+        """Return the value of a header that holds a URL."""
         # Bytes that are not UTF-8 arrive as surrogates, and must go back as they came.
         raw = self.header(name).encode(errors="surrogateescape")
         return "".join(chr(byte) if byte < 128 else f"%{byte:02X}" for byte in raw)

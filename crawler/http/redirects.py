@@ -35,24 +35,24 @@ class RedirectChain:
         self._hops = 0
         self._cookies: set[str] = set()
         self._cookies_at: dict[str, int] = {}
-        """How many there were when each URL was last requested."""
+        """The number of cookies that had come when each URL was last requested."""
 
     @property
     def has_cookies(self) -> bool:
         return bool(self._cookies)
 
     def add(self, response: Response, target: str) -> bool:
-        """Whether the target is new to the chain. A FetchError if it is not to be followed."""
+        """Add a hop, and say whether its target is new. Raise if it is not to be followed."""
         self._hops += 1
         self._cookies_at[response.url] = len(self._cookies)
         self._cookies.update(each.partition(";")[0] for each in response.values("Set-Cookie"))
         # A site may send us back, to see whether we return its cookies.
         if self._cookies_at.get(target) == len(self._cookies):
             raise FetchError(Outcome.BAD_REDIRECT, "redirected in a loop")
-        if self._hops > (most := self._settings.max_redirects):
-            detail = f"redirected more than {most} times"
+        if self._hops > self._settings.max_redirects:
+            detail = f"redirected more than {self._settings.max_redirects} times"
             raise FetchError(Outcome.BAD_REDIRECT, detail, limit="max_redirects")
-        if len(target) > (most := self._settings.max_url_length):
-            detail = f"redirected to a URL longer than {most:,} characters"
+        if len(target) > self._settings.max_url_length:
+            detail = f"redirected to a URL longer than {self._settings.max_url_length:,} characters"
             raise FetchError(Outcome.BAD_REDIRECT, detail, limit="max_url_length")
         return target not in self._cookies_at

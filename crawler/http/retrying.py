@@ -28,10 +28,10 @@ class Turns(Protocol):
     """The politeness clock, which all requests to a host share."""
 
     async def take_turn(self, host: str, crawl_delay: float | None) -> bool:
-        """Wait until one request may go to `host`. False if it has asked for a long quiet."""
+        """Wait until one request may go to `host`. Return False if it wants a long quiet."""
 
     def mark_sent(self) -> None:
-        """The request is leaving: the host's delay runs from now."""
+        """Start the host's delay, because the request is leaving."""
 
     async def end_turn(
         self, backoff: float = 0.0, latency: float | None = None, *, is_busy: bool = False
@@ -53,7 +53,7 @@ class RetryingClient:
         crawl_delay: float | None = None,
         retry_on: Container[int] = SIGNALS,
     ) -> Response:
-        """The last answer, whatever its status. Only a request that just reads is repeated."""
+        """Return the last answer, whatever its status. Only a request that reads is repeated."""
         request = replace(request, timeout=self._timeout) if self._timeout else request
         retries = RETRIES if request.method in ("GET", "HEAD", "OPTIONS") else 0
         host, response = urls.host(request.url), None
@@ -84,11 +84,12 @@ class RetryingClient:
 
 
 def _retry_after(response: Response) -> float:
-    """The seconds that Retry-After asks for, as a number or a date; 0 if it asks for none."""
+    """Return the seconds that Retry-After asks for as a number or a date, or else 0."""
     value = response.header("Retry-After").strip()
     if value.isascii() and value.isdigit():
         return min(float(value), MAX_RETRY_AFTER)
-    if (until := _date(value)) is None:
+    until = _date(value)
+    if until is None:
         return 0.0
     # By the server's own clock, where it tells the time.
     now = _date(response.header("Date")) or datetime.now(UTC)

@@ -21,12 +21,12 @@ from crawler.settings import Settings
 MAX_REDIRECTS = 5
 KEEP_RULES = 24 * 3600.0
 KEEP_FAILURE = 1.0
-"""For the claims under way. After them, the frontier decides when the host is tried again."""
+"""The seconds for which a failure stands. The frontier then decides when to try the host again."""
 KEEP_OLD_RULES = 600.0
 MAX_FILTER_COST = 5_000_000
 """The most rules that one page's links are held against, in all. The further links pass."""
 CACHE_BYTES = 8_000_000
-"""Of text. Parsed, it takes about ten times as much."""
+"""The most text that the cache holds. Parsed, it takes about ten times as much."""
 ENTRY_BYTES = 500
 UNREACHABLE_STATUSES = frozenset({429, *range(500, 1000)})
 
@@ -35,7 +35,7 @@ class SharedAnswers(Protocol):
     """What a crawl's fetchers know together, so that only one of them asks each origin."""
 
     async def ask_robots(self, origin: str) -> tuple[float, str]:
-        """The seconds for which the last answer stays valid, and that answer, if there was one.
+        """Return for how many seconds the last answer stays valid, and that answer, if any.
 
         With 0 seconds, it falls to the caller to fetch and share a new one.
         """
@@ -64,9 +64,10 @@ class Robots:
     async def rules(
         self, url: str, client: RetryingClient, shared: SharedAnswers, notes: list[str]
     ) -> Rules:
-        """The rules that govern `url`, or a FetchError if they cannot be known."""
+        """Return the rules that govern `url`, or raise a FetchError if they cannot be known."""
         origin = urls.origin(url)
-        if (known := self._fresh(origin)) is None:
+        known = self._fresh(origin)
+        if known is None:
             # Whoever holds the lock needs this host's turn, so none may wait while holding it.
             await client.turns.end_turn()
             async with self._locks.setdefault(origin, asyncio.Lock()):
@@ -80,13 +81,14 @@ class Robots:
     async def allowing(
         self, url: str, client: RetryingClient, shared: SharedAnswers, notes: list[str]
     ) -> Rules:
-        """Likewise, and a FetchError too if they forbid it."""
-        if not (rules := await self.rules(url, client, shared, notes)).allows(url):
+        """Return the rules that govern `url`, or raise a FetchError unless they allow it."""
+        rules = await self.rules(url, client, shared, notes)
+        if not rules.allows(url):
             raise FetchError(Outcome.ROBOTS_FORBIDDEN, "forbidden by robots.txt")
         return rules
 
     async def forbidden(self, links: Collection[str]) -> set[str]:
-        """Those of one page's links that the cached rules forbid. It makes no request.
+        """Return those of one page's links that the cached rules forbid. It makes no request.
 
         Each URL is held against the rules again before it is requested.
         """
@@ -97,8 +99,9 @@ class Robots:
         return await asyncio.to_thread(_forbidden, links, strict) if strict else set()
 
     def sitemaps(self, url: str) -> list[str]:
-        """Those that the rules fetched for `url` declare."""
-        return rules.sitemaps if (rules := self._cached(urls.origin(url))) else []
+        """Return the sitemaps that the cached robots.txt of a URL's origin declares."""
+        rules = self._cached(urls.origin(url))
+        return rules.sitemaps if rules else []
 
     def _cached(self, origin: str) -> Rules | None:
         entry = self._cache.get(origin)
@@ -130,7 +133,10 @@ class Robots:
     async def _ask(
         self, origin: str, client: RetryingClient, old: str, notes: list[str]
     ) -> tuple[float, str]:
-        """How long the answer holds, and its outcome followed by the body or by what went wrong."""
+        """Fetch robots.txt, and return for how long the answer holds, and the answer.
+
+        That is an outcome, followed by the body or by what went wrong.
+        """
         try:
             body = await self._download(origin, client, notes)
         except FetchError as error:
@@ -161,7 +167,8 @@ class Robots:
 def _forbidden(links: Collection[str], by_origin: Mapping[str, Rules]) -> set[str]:
     found, spent = set(), 0
     for url in links:
-        if (rules := by_origin.get(urls.origin(url))) and spent <= MAX_FILTER_COST:
+        rules = by_origin.get(urls.origin(url))
+        if rules and spent <= MAX_FILTER_COST:
             spent += rules.cost
             if not rules.allows(url):
                 found.add(url)

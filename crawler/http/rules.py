@@ -49,7 +49,7 @@ class Rules:
 
 @lru_cache(maxsize=20_000)  # most links are a menu
 def _can_fetch(parsed: weakref.ref[Protego], url: str) -> bool:
-    """The reference is weak, so that this cache keeps no rules that have been evicted."""
+    # The reference is weak, so that this cache keeps no rules that have been evicted.
     rules = parsed()
     assert rules is not None  # the caller has them
     return rules.can_fetch(urls.without_route(url), "*")
@@ -64,12 +64,13 @@ def _records(body: bytes) -> Iterator[tuple[str, str]]:
 
 
 def _name(user_agent: str) -> str:
-    """`bot` for `Bot/1.0`."""
+    """Return a user agent's name, such as `bot` for `Bot/1.0`."""
     return str(_NAME.findall(user_agent.lower())[0])
 
 
 def _lines_for(name: str, records: list[tuple[str, str]]) -> Iterator[str]:
-    """Only a rule ends a run of user agents, but a Crawl-delay is for those just above it."""
+    """Yield the rules and delays of the groups for one user agent."""
+    # Only a rule ends a run of user agents, but a Crawl-delay is for those just above it.
     is_ruled = is_delayed = has_rule = has_delay = False
     for field, value in records:
         if field == "agent":
@@ -79,9 +80,11 @@ def _lines_for(name: str, records: list[tuple[str, str]]) -> Iterator[str]:
             has_rule = has_delay = False
         elif field == "delay":
             has_delay = True
-            yield from [f"crawl-delay: {value}"] * is_delayed
+            if is_delayed:
+                yield f"crawl-delay: {value}"
         elif field != "sitemap":
             has_rule = True
             # To protego, to allow /a/index.html is to allow /a/ too, unless a wildcard follows.
             wildcard = "*" if field == "allow" and value.endswith("/index.html") else ""
-            yield from [f"{field}: {value}{wildcard}"] * is_ruled
+            if is_ruled:
+                yield f"{field}: {value}{wildcard}"

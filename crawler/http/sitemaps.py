@@ -20,15 +20,15 @@ from crawler.settings import Settings
 from crawler.spec import CrawlSpec
 
 MAX_FILES = 20
-"""For each origin, redirects included."""
+"""The most files that are read for each origin, redirects included."""
 PAGES_PER_FILE = 25
-"""Sitemaps cost requests too, so a small budget reads few."""
+"""The pages of the budget that allow one more file, since sitemaps cost requests too."""
 PAGES_PER_SEARCHED_FILE = 5
-"""It reads more while all that it has read is of other sections than the seed's."""
+"""The pages that allow one more file while no URL in the seed's section has been found."""
 MAX_LISTED = 100_000
-"""For the whole crawl."""
+"""The most URLs that a whole crawl takes from sitemaps."""
 MAX_SECONDS = 20.0
-"""The seed's own links wait meanwhile."""
+"""The longest that a seed's own links wait for its sitemaps."""
 USUAL_PLACE = "/sitemap.xml"
 
 _OF_LISTINGS = re.compile(r"(?i)tag|categor|taxonom|author|user|archive|image|video|attachment")
@@ -41,16 +41,16 @@ class Listing:
     sections: tuple[str, ...]
     """The paths that the site's seeds stand for."""
     near: list[str] = field(default_factory=list)
-    """The URLs in those sections."""
+    """The URLs in the seeds' sections."""
     far: list[str] = field(default_factory=list)
     dates: dict[str, int] = field(default_factory=dict)
     pending: dict[str, tuple[int, ...]] = field(default_factory=dict)
     """The files that are still to be read, each with how likely it is to have goals."""
     asked: set[str] = field(default_factory=set)
     allowance: int = 0
-    """Files that may be read beyond the usual number."""
+    """The number of files that may be read beyond the usual number."""
     guesses: set[str] = field(default_factory=set)
-    """Nothing has said that there are such files, so their absence is no loss."""
+    """The files that nothing has declared, so that their absence is no loss."""
     failed: dict[str, str] = field(default_factory=dict)
     """The files that were refused or cut short, each with the reason."""
     notes: list[str] = field(default_factory=list)
@@ -83,7 +83,7 @@ class Sitemaps:
         useful = spec.sitemaps and spec.scope.max_depth is None
         useful &= pages > len(spec.seed_urls) and per_site > 1
         self.seeds = {seeds[0]: seeds for seeds in by_origin.values()} if useful else {}
-        """Those with which their origin's sitemaps are read, each with all the origin's seeds."""
+        """The seeds with which their origin's sitemaps are read, each with all its seeds."""
         self._is_prefix = spec.scope.mode == "prefix"
         self._max_files, self._max_searched = (
             int(min(MAX_FILES, 2 + min(pages / len(by_origin), per_site) / share))
@@ -94,7 +94,7 @@ class Sitemaps:
         self._max_seconds = min(MAX_SECONDS, (spec.budget.seconds or math.inf) / 10)
 
     async def of_site(self, seed: str, page: str, declared: Sequence[str], send: Send) -> Listing:
-        """The sitemaps that robots.txt has `declared`, and the usual one if those give nothing.
+        """Read the sitemaps that robots.txt has `declared`, or failing those the usual one.
 
         `page` is where the seed has led. A file that cannot be had is passed over.
         """
@@ -103,7 +103,7 @@ class Sitemaps:
         return await self._read(listing, send, urls.origin(page) + USUAL_PLACE)
 
     async def of_seed(self, response: Response, send: Send) -> Listing | None:
-        """None unless the seed is itself a sitemap or a feed."""
+        """Read a seed that is itself a sitemap or a feed. Return None for any other."""
         if not re.match(rb"\x1f\x8b|[\s\xef\xbb\xbf]*([<{]|https?://)", response.body.data):
             return None
         sitemap = await self._parse(response)
@@ -148,9 +148,11 @@ class Sitemaps:
     async def _read_file(self, listing: Listing, url: str, send: Send) -> None:
         response = await send(Request(url, BodyPolicy.up_to(self._settings.max_sitemap_bytes + 1)))
         if response.is_redirect and (target := response.location):
+            # The target is queued like any file, so it counts and is reported under its own name.
             if target not in listing.asked:
                 listing.pending[target] = (*listing.pending[url], 1)  # ahead of its equals
-                listing.guesses.update([target] * (url in listing.guesses))
+                if url in listing.guesses:
+                    listing.guesses.add(target)
         elif response.ok:
             self._enter(listing, url, await self._parse(response))
         else:
@@ -172,10 +174,11 @@ class Sitemaps:
             # Many sites give a page of HTML for any address.
             is_no_sitemap = not (sitemap.pages or sitemap.sitemaps or sitemap.limit)
             listing.fail(url, sitemap.fault, may_not_exist=is_no_sitemap)
-            listing.limits += filter(None, [sitemap.limit])
+            if sitemap.limit:
+                listing.limits.append(sitemap.limit)
 
     def _expect(self, listing: Listing, files: Iterable[str]) -> None:
-        """Those named for the seed's section come first, then those with the goal's words."""
+        """Queue files: first those named for the seed's section, then those with goal words."""
         section = set(terms(" ".join(listing.sections[:100])))
         for url in files:
             if url not in listing.asked and len(url) <= self._settings.max_url_length:
@@ -186,7 +189,7 @@ class Sitemaps:
                 listing.pending[url] = first, goal_words, not _OF_LISTINGS.search(name)
 
     def _trim(self, listing: Listing) -> None:
-        """Leaves all that is to be taken in `near`."""
+        """Move all the URLs that are to be taken into `near`, and drop the rest."""
         found = [*listing.near, *listing.far]
         fitting = [url for url in found if len(url) <= self._settings.max_url_length]
         kept = fitting
@@ -198,11 +201,11 @@ class Sitemaps:
             listing.limits.append("max_sitemap_urls" if fitting == found else "max_url_length")
 
     def _promise(self, url: str) -> tuple[int, int]:
-        """Of a long list of sites each gets few URLs: those that match, and then the shortest."""
+        """Rank a URL of a site that gets only a few: first by its matches, then by shortness."""
         return self._steering.url_matches(url).bit_count(), -len(url)
 
 
 def _section(seed: str) -> str:
-    """`/docs/` for `/docs`, `/docs/` and `/docs/index.html`."""
+    """Return a seed's section, such as `/docs/` for `/docs`, `/docs/` and `/docs/index.html`."""
     folder, _, name = urls.path(urls.without_route(seed)).rpartition("/")
     return f"{folder}/" if "." in name or not name else f"{folder}/{name}/"

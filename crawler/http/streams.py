@@ -15,7 +15,7 @@ SHARE_OF_TIMEOUT = 0.5
 
 
 async def read_events(request: Request, reply: aiohttp.ClientResponse) -> Body:
-    """Reads until the stream ends or falls silent. Only in the first case is the body complete."""
+    """Read until the stream ends or falls silent. Only in the first case is the body complete."""
     data, is_complete = bytearray(), False
     most = request.policy.limit_for(request.url, EVENT_STREAM).in_memory
     chunks = decoded(_chunks(reply), ",".join(reply.headers.getall("Content-Encoding", [])))

@@ -54,11 +54,10 @@ class Tls:
         return self._lenient if self._odd_origins.get(origin) else _usual(self._ca_file)
 
     async def remedy(self, origin: str, error: aiohttp.ClientSSLError) -> bool:
-        """After a handshake has failed: whether the origin's settings may now do better."""
+        """Adapt an origin's settings to a failed handshake, and say whether to try again."""
         if not isinstance(error, aiohttp.ClientConnectorCertificateError):
-            is_new = error.ssl is _usual(self._ca_file) and "WRONG_VERSION" not in str(
-                error.os_error
-            )
+            speaks_tls = "WRONG_VERSION" not in str(error.os_error)
+            is_new = speaks_tls and error.ssl is _usual(self._ca_file)
         elif getattr(error.certificate_error, "verify_code", None) in _UNKNOWN_ISSUER:
             is_new = await self._add_issuers(origin)
         else:
@@ -89,7 +88,7 @@ class Tls:
 
 
 def _context(ca_file: Path | None) -> ssl.SSLContext:
-    """It trusts the system's authorities, and those in `ca_file` too."""
+    """Return a context that trusts the system's authorities, and those in `ca_file` too."""
     context = ssl.create_default_context()
     if ca_file:
         context.load_verify_locations(ca_file)

@@ -15,7 +15,7 @@ class Transport(Protocol):
     """
 
     async def send(self, request: Request, on_sent: Callable[[], None] | None = None) -> Response:
-        """The answer, whatever its status, or a FetchError that says why there is none.
+        """Return the answer, whatever its status, or raise a FetchError that says why not.
 
         It calls `on_sent` as the request leaves, because the host's delay runs from then.
         """

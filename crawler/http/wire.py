@@ -1,6 +1,8 @@
 """The two places where aiohttp's bytes are changed: heads that come in, and headers that go out.
 
-aiohttp offers no hook for either, so this builds on its inner classes.
+aiohttp's parser refuses answers that every browser reads, and there is no switch or hook for
+either change. So this builds on its inner classes, and `.ci/run` tests its oldest and its newest
+version.
 """
 
 import asyncio
@@ -60,15 +62,17 @@ class _LenientHandler(ResponseHandler):
             self.transport.close()
 
     def _read_head(self, head: bytearray, data: bytes) -> bytes:
-        """Returns what follows it."""
+        """Add data to the head, pass the head on once it is whole, and return what follows it."""
         searched = max(len(head) - 2, 0)
         head += data
         start = heads.status_start(bytes(head[: heads.FIRST_BYTES]))
         if (start is None and len(head) >= heads.FIRST_BYTES) or len(head) > MAX_HEAD_BYTES:
             return self._refuse()
-        if start is None or (end := heads.END.search(head, max(start, searched))) is None:
+        end = None if start is None else heads.END.search(head, max(start, searched))
+        if end is None:
             return b""
-        if (mended := heads.mend(bytes(head[start : end.start()]))) is None:
+        mended = heads.mend(bytes(head[start : end.start()]))
+        if mended is None:
             return self._refuse()
         if mended.is_final:
             self._head, self._framing = None, mended.framing
@@ -90,8 +94,9 @@ class ExactRequest(aiohttp.ClientRequest):
         if on_sent := ON_SENT.get():
             on_sent()
         cookie, protocol = self.headers.get("Cookie", ""), conn.protocol
-        if cookie.isascii() or protocol is None or (transport := protocol.transport) is None:
+        if cookie.isascii() or protocol is None or protocol.transport is None:
             return await super().send(conn)
+        transport = protocol.transport
         self.headers["Cookie"] = cookie.translate(_STAND_INS)
         protocol.transport = cast(asyncio.Transport, _Restoring(transport))
         try:

@@ -49,7 +49,7 @@ def _statement(
         others = [quote(column.name) for column in columns if not column.primary_key]
         changes = ", ".join(f"{name} = excluded.{name}" for name in others)
         sql += f" ON CONFLICT ({primary}) DO UPDATE SET {changes}"
-    converters = {}
+    converters: dict[int, Converter] = {}
     for position, column in enumerate(columns):
         convert = column.type.dialect_impl(dialect).bind_processor(dialect)
         if convert and isinstance(column.type, JSON | DateTime):

@@ -1,4 +1,8 @@
-"""Connections to Postgres or SQLite, with the same transactions and errors on both."""
+"""Connections to Postgres or SQLite, with the same transactions and errors on both.
+
+They are synchronous: a planner writes once for each batch, in a thread, and the same code then
+serves blocking callers.
+"""
 
 import logging
 from collections.abc import Iterable, Iterator
@@ -47,11 +51,12 @@ class Database:
         return self._transaction(sqlite.SYNC if syncs else sqlite.NO_SYNC, sqlite.BEGIN_WRITING)
 
     def insert(self, table: Table) -> SqliteInsert | PostgresInsert:
-        """An insert that can say what to do on a conflict."""
+        """Return an insert that can say what to do on a conflict."""
         return SqliteInsert(table) if self.is_sqlite else PostgresInsert(table)
 
     def check_encoding(self) -> None:
-        """Before a crawl, and no sooner, so that what is stored can always be read."""
+        """Refuse a database whose encoding cannot hold the web's text."""
+        # This is asked before a crawl, and no sooner, so that what is stored can always be read.
         if not self.is_sqlite:
             with self.reading() as connection:
                 encoding = connection.exec_driver_sql("SHOW server_encoding").scalar()

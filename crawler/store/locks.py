@@ -33,9 +33,9 @@ _END_FROZEN_HOLDER = text(
 
 
 def lock_crawl(connection: Connection, crawl_id: str) -> None:
-    """Until the transaction ends. In SQLite, a writing transaction has the whole database."""
+    """Lock a crawl's row until the transaction ends."""
     if connection.dialect.name == "sqlite":
-        return
+        return  # a writing transaction has the whole database
     this, deadline = {"id": crawl_id}, time.monotonic() + LOCK_SECONDS
     while not connection.scalar(_TRY_LOCK, this) and connection.scalar(_EXISTS, this):
         connection.execute(text("SELECT pg_stat_clear_snapshot()"))

@@ -1,4 +1,7 @@
-"""Long lists of numbers as single values, little-endian."""
+"""Long lists of numbers as single values, little-endian.
+
+A page's links are then one row, and each takes four bytes.
+"""
 
 import io
 import struct
@@ -21,20 +24,20 @@ def unpack_ids(packed: bytes) -> list[int]:
 
 
 def pack_bits(numbers: Sequence[int]) -> bytes:
-    """In four bytes each if all fit, and else in eight."""
-    return struct.pack(f"<{len(numbers)}{'IQ'[max(numbers, default=0) >= 2**32]}", *numbers)
+    """Pack numbers in four bytes each if all fit, and else in eight."""
+    if max(numbers, default=0) < 2**32:
+        return pack_ids(numbers)
+    return struct.pack(f"<{len(numbers)}Q", *numbers)
 
 
 def unpack_bits(packed: bytes, count: int) -> list[int]:
-    return (
-        list(struct.unpack(f"<{count}Q", packed))
-        if len(packed) == 8 * count
-        else unpack_ids(packed)
-    )
+    if len(packed) == 8 * count:
+        return list(struct.unpack(f"<{count}Q", packed))
+    return unpack_ids(packed)
 
 
 def unpack_findings(stored: Mapping[str, list[Any]] | None) -> dict[str, Finding]:
-    """JSON has each as a list."""
+    """Return findings from their stored JSON, which has each as a list."""
     return {field: Finding(*each) for field, each in (stored or {}).items()}
 
 

@@ -1,4 +1,7 @@
-"""What is particular to Postgres. No session holds any state, so a pooler may stand between."""
+"""What is particular to Postgres. No session holds any state, so a pooler may stand between.
+
+The driver is psycopg (LGPL, used unmodified), which takes every URL that libpq does.
+"""
 
 from sqlalchemy import URL, Connection, Engine, Table, create_engine
 from sqlalchemy.exc import DBAPIError
@@ -8,7 +11,7 @@ from crawler.errors import quoted
 LOCK_SECONDS = 10
 BEGIN_READING = BEGIN_WRITING = f"SET LOCAL lock_timeout = '{LOCK_SECONDS}s'"
 WHOLE_ENCODINGS = ("UTF8", "SQL_ASCII")
-"""Those that store any text. The second keeps the bytes that it is sent."""
+"""The encodings that store any text. SQL_ASCII keeps the bytes that it is sent."""
 
 _DEFAULTS = {
     "application_name": "forager",
@@ -26,7 +29,7 @@ _PERMANENT = ("0A", "22", "23", "42", "44", "54", "P0", "XX001", "XX002")
 
 
 def engine(url: URL) -> Engine:
-    """Or a ValueError that names what is wrong with the URL."""
+    """Return an engine, or raise a ValueError that names what is wrong with the URL."""
     from psycopg import pq
 
     query = {**_DEFAULTS, **url.query, "client_encoding": "utf8"}

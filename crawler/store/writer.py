@@ -72,7 +72,7 @@ class CrawlWriter:
 
     @classmethod
     def take(cls, database: Database, crawl_id: str) -> Self:
-        """Take the crawl's lease. Waits for a dead holder's to run out, and refuses a live one."""
+        """Take the crawl's lease. Wait for a dead holder's to run out, and refuse a live one."""
         first_seen = None
         while True:
             with database.writing() as connection:
@@ -86,7 +86,7 @@ class CrawlWriter:
 
     @classmethod
     def take_job(cls, database: Database, crawl_id: str) -> Self | None:
-        """Start a submitted crawl that has no planner. None if another worker came first."""
+        """Start a submitted crawl that has no planner. Return None if another came first."""
         with suppress(NotFoundError), database.writing() as connection:
             edit = Edit(connection, crawl_id)
             active = edit.row["state"] in ACTIVE_STATES
@@ -108,7 +108,7 @@ class CrawlWriter:
         raise LeaseLostError(crawl_id)
 
     def retake(self) -> Self:
-        """After a failure, a new writer that fences off whatever is still writing to this one."""
+        """Return a new writer, which fences off whatever is still writing to this one."""
         with self._database.writing() as connection:
             edit = Edit(connection, self._id)
             self._update(connection)
@@ -124,7 +124,7 @@ class CrawlWriter:
             edit.start_here()
 
     def renew(self, requests: int, seconds: float) -> None:
-        """Also brings `crawl` and `is_asked_to_stop` up to date with changes made elsewhere."""
+        """Renew the lease, and bring `crawl` and `is_asked_to_stop` up to date."""
         with self._database.writing(syncs=False) as connection:
             self._update(connection, requests=requests, seconds=seconds)
             if connection.scalar(_EDITS, {"our_id": self._id}) != self._edits:
@@ -209,8 +209,9 @@ class CrawlWriter:
         return Results(self._database, self.crawl)
 
     def read_earlier(self) -> tuple[CrawlSpec, Batch] | None:
-        """The crawl that this one starts warm from, unless that has been deleted."""
-        if (earlier := self.crawl.spec.warm_start) is None:
+        """Return the crawl that this one starts warm from, unless that has been deleted."""
+        earlier = self.crawl.spec.warm_start
+        if earlier is None:
             return None
         history = read_history(self._database, earlier)
         # Asked last, so that a deletion half-way cannot leave a part of it.
@@ -219,7 +220,7 @@ class CrawlWriter:
         return None
 
     def forget_pages(self) -> None:
-        """Of a crawl that has only errors. What it has inherited stays."""
+        """Delete the pages of a crawl that has only errors. What it has inherited stays."""
         crawl, pages = self.crawl, tables.pages.c
         progress = Progress.of_refresh(crawl) if crawl.refresh else Progress()
         with self._database.writing() as connection:
@@ -245,7 +246,8 @@ class CrawlWriter:
     def _editing(self) -> Iterator[Edit]:
         with self._database.writing() as connection:
             self._update(connection)
-            yield (edit := Edit(connection, self._id))
+            edit = Edit(connection, self._id)
+            yield edit
         self._note(edit)
 
     def _note(self, edit: Edit) -> None:
