@@ -180,7 +180,8 @@ class Exchange:
         """Return the claim that goes with a batch, if any does, and its kind."""
         claim, kind = batch.claim, "asked"
         # Whoever has hurried the batch may want a turn that it ends, and a claim would take that.
-        if claim is None and self._standing and not batch.is_urgent.is_set():
+        may_go = self._is_woken or not batch.is_urgent.is_set()
+        if claim is None and self._standing and may_go:
             claim, kind = self._standing, "asked" if self._is_woken else "riding"
             self._standing, self._is_woken = None, False
         if claim is None or claim.answer.done():
