@@ -14,7 +14,7 @@ from crawler.page import challenges, fingerprint, media
 from crawler.page.inflate import PIECE_BYTES
 
 SLOWEST_DOWNLOAD = 50_000
-"""In bytes a second. A file that comes faster is given the time that it needs."""
+"""The bytes a second from which a file is given all the time that it needs."""
 ERROR_PAGE_BYTES = 65_536
 ERROR_PAGE_SECONDS = 2.0
 
@@ -22,6 +22,7 @@ ERROR_PAGE_SECONDS = 2.0
 async def read_body(
     request: Request, reply: aiohttp.ClientResponse, deadline: asyncio.Timeout
 ) -> Body:
+    """Read as much of a body as the request's policy asks for."""
     is_for_a_script = request.page is not None and reply.status >= 400
     may_be_an_app = request.policy.reads_missing and reply.status == 404
     is_telling = reply.status in challenges.STATUSES or is_for_a_script or may_be_an_app
@@ -39,12 +40,21 @@ async def read_body(
             sought = request.policy.sought
             content_type = media.sniff(content_type, name, head[: media.SNIFF_BYTES], sought)
         limit = request.policy.limit_for(request.url, media.media_type(content_type))
-        body = await _take(limit, request.file if limit.in_file else None, head, chunks, deadline)
-    return body._replace(content_type=content_type)
+        if request.file and limit.in_file:
+            body = await _into_file(limit, request.file, head, chunks, deadline)
+            return body._replace(content_type=content_type)
+        if not limit.in_memory:
+            return Body(content_type)
+        pieces, size = [head] if head else [], len(head)
+        while size <= limit.in_memory and (more := await anext(chunks, b"")):
+            pieces.append(more)
+            size += len(more)
+    data = b"".join(pieces)[: limit.in_memory]
+    return Body(content_type, data, is_complete=size <= limit.in_memory)
 
 
 async def _start_of_error_page(reply: aiohttp.ClientResponse) -> Body:
-    """The status stands, whatever goes wrong with its body."""
+    """Read the start of an error page. Its status stands, whatever goes wrong with the body."""
     data = b""
     with suppress(TimeoutError, CodingError, aiohttp.ClientError, OSError):
         async with asyncio.timeout(ERROR_PAGE_SECONDS), aclosing(_decoded(reply)) as chunks:
@@ -54,7 +64,8 @@ async def _start_of_error_page(reply: aiohttp.ClientResponse) -> Body:
 
 
 def _decoded(reply: aiohttp.ClientResponse) -> Chunks:
-    return decoded(_chunks(reply), ",".join(reply.headers.getall("Content-Encoding", [])))
+    codings = reply.headers.getall("Content-Encoding", None)
+    return decoded(_chunks(reply), ",".join(codings)) if codings else _chunks(reply)
 
 
 async def _chunks(reply: aiohttp.ClientResponse) -> Chunks:
@@ -62,28 +73,25 @@ async def _chunks(reply: aiohttp.ClientResponse) -> Chunks:
         yield chunk
 
 
-async def _take(
-    limit: BodyLimit, file: Path | None, chunk: bytes, rest: Chunks, deadline: asyncio.Timeout
+async def _into_file(
+    limit: BodyLimit, file: Path, chunk: bytes, rest: Chunks, deadline: asyncio.Timeout
 ) -> Body:
+    """Write `chunk` and the `rest` to a file, and hold their start in memory too."""
     in_memory, in_file = limit
-    if not (most := max(in_memory, in_file)):
-        return Body()
-    data, size, hashed = bytearray(), 0, fingerprint.new_hash() if file else None
+    data, size, hashed = bytearray(), 0, fingerprint.new_hash()
     with _writing(file) as write:
-        while size <= most and (chunk := chunk or await anext(rest, b"")):
+        while size <= max(limit) and (chunk := chunk or await anext(rest, b"")):
             size += len(chunk)
             data += chunk[: in_memory - len(data)]
-            if hashed:
-                hashed.update(chunk)
-            if file:
-                write(chunk)
-                if not deadline.expired():
-                    deadline.reschedule((deadline.when() or 0) + len(chunk) / SLOWEST_DOWNLOAD)
+            hashed.update(chunk)
+            write(chunk)
+            if not deadline.expired():
+                deadline.reschedule((deadline.when() or 0) + len(chunk) / SLOWEST_DOWNLOAD)
             chunk = b""
-    if file and size > in_file:
+    if size > in_file:
         await asyncio.to_thread(file.unlink)
         return Body(has_overflowed=True)
-    digest = fingerprint.as_number(hashed) if hashed and 0 < size <= most else None
+    digest = fingerprint.as_number(hashed) if size else None
     is_complete = in_memory > 0 and size <= in_memory
     return Body(data=bytes(data), is_complete=is_complete, file=file, file_digest=digest)
 
@@ -94,12 +102,10 @@ def write_file(path: Path, data: bytes) -> None:
 
 
 @contextmanager
-def _writing(path: Path | None) -> Iterator[Callable[[bytes], object]]:
-    """A full disk is told from a broken connection, though both are an OSError."""
-    if path is None:
-        yield len
-        return
+def _writing(path: Path) -> Iterator[Callable[[bytes], object]]:
+    """Give a function that writes to a new file, which is removed if anything fails."""
 
+    # A full disk must be told from a broken connection, though both are an OSError.
     @contextmanager
     def on_disk() -> Iterator[None]:
         try:

@@ -1,10 +1,14 @@
 """The two places where aiohttp's bytes are changed: heads that come in, and headers that go out.
 
-aiohttp offers no hook for either, so this builds on its inner classes.
+aiohttp's parser refuses answers that every browser reads, and there is no switch or hook for
+either change. So this builds on its inner classes, and `.ci/run` tests its oldest and its newest
+version.
 """
 
 import asyncio
 import re
+from collections.abc import Callable
+from contextvars import ContextVar
 from functools import partial
 from typing import Any, cast
 
@@ -17,6 +21,10 @@ from crawler.http import heads
 from crawler.http.framing import Framing, OfLength, UntilClosed
 
 MAX_HEAD_BYTES = 2_000_000
+
+# aiohttp's tracing could make this call, but it adds a dozen more to each request.
+ON_SENT: ContextVar[Callable[[], None] | None] = ContextVar("on_sent", default=None)
+"""The function to call as the current task's request is written."""
 
 # Python holds a byte that is not UTF-8 as a surrogate, which aiohttp drops. A character of the
 # last private plane stands in for it until the request is written.
@@ -54,22 +62,24 @@ class _LenientHandler(ResponseHandler):
             self.transport.close()
 
     def _read_head(self, head: bytearray, data: bytes) -> bytes:
-        """Returns what follows it."""
+        """Add data to the head, pass the head on once it is whole, and return what follows it."""
         searched = max(len(head) - 2, 0)
         head += data
         start = heads.status_start(bytes(head[: heads.FIRST_BYTES]))
         if (start is None and len(head) >= heads.FIRST_BYTES) or len(head) > MAX_HEAD_BYTES:
             return self._refuse()
-        if start is None or (end := heads.END.search(head, max(start, searched))) is None:
+        end = None if start is None else heads.END.search(head, max(start, searched))
+        if end is None:
             return b""
-        if (mended := heads.mend(bytes(head[start : end.start()]))) is None:
+        mended = heads.mend(bytes(head[start : end.start()]))
+        if mended is None:
             return self._refuse()
         if mended.is_final:
             self._head, self._framing = None, mended.framing
             super().data_received(mended.data)
         else:
             self._head = bytearray()
-        return bytes(head[end.end() :])
+        return data[len(data) - len(head) + end.end() :]
 
     def _refuse(self) -> bytes:
         self._head, self._framing = None, OfLength(0)
@@ -81,9 +91,12 @@ class ExactRequest(aiohttp.ClientRequest):
     """A request whose Cookie header goes out byte for byte, also where it is not UTF-8."""
 
     async def send(self, conn: Connection) -> aiohttp.ClientResponse:
+        if on_sent := ON_SENT.get():
+            on_sent()
         cookie, protocol = self.headers.get("Cookie", ""), conn.protocol
-        if cookie.isascii() or protocol is None or (transport := protocol.transport) is None:
+        if cookie.isascii() or protocol is None or protocol.transport is None:
             return await super().send(conn)
+        transport = protocol.transport
         self.headers["Cookie"] = cookie.translate(_STAND_INS)
         protocol.transport = cast(asyncio.Transport, _Restoring(transport))
         try:
