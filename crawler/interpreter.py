@@ -14,6 +14,8 @@ def tune() -> None:
     # The matrices are small, so numpy's threads would only spin on the cores that fetchers need.
     for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
         os.environ.setdefault(name, "1")
+    # pydantic would read the metadata of every installed package, to look for plugins.
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")
     # Most objects are a graph that only grows, and no thread runs while the collector walks it.
     gc.set_threshold(YOUNG_OBJECTS, 10, 100)
     # Refits run in any thread of a pool, and glibc would keep their memory once for each thread.

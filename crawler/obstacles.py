@@ -5,7 +5,7 @@ from enum import StrEnum
 from itertools import islice
 from typing import NamedTuple
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, Field
 
 from crawler.page import urls
 
@@ -47,7 +47,7 @@ class Cause(StrEnum):
 class Tally(BaseModel):
     """What has been counted of one cause."""
 
-    model_config = ConfigDict(frozen=True)
+    model_config = ConfigDict(frozen=True, defer_build=True)
 
     count: int = 0
     likely_goals: int = 0
@@ -61,21 +61,19 @@ class Tally(BaseModel):
 class KeptOut(BaseModel):
     """Something that a crawl has lost, or that may have cost it goals."""
 
-    model_config = ConfigDict(frozen=True, use_attribute_docstrings=True)
+    model_config = ConfigDict(frozen=True, defer_build=True)
 
     cause: Cause
-    count: int
-    """Of distinct URLs, pages or files, as the message says."""
-    likely_goals: int
-    """How many of the URLs look like goals, by their own words or those of a link to them."""
-    example: str | None
-    """A URL: of a likely goal, if there is one."""
-    option: str | None
-    """The flag or the setting that would change it. Null where nothing does."""
-    field: str | None
-    """The same as a field of the spec, if it is one."""
-    message: str
-    """All of this in words."""
+    count: int = Field(description="The number of distinct URLs, pages or files.")
+    likely_goals: int = Field(
+        description="How many of the URLs look like goals, by their own words or their links'."
+    )
+    example: str | None = Field(description="One of the URLs, and a likely goal if there is one.")
+    option: str | None = Field(
+        description="The flag or the setting that would change it. Null where nothing does."
+    )
+    field: str | None = Field(description="The field of the spec that would change it, if any.")
+    message: str = Field(description="The whole entry in words.")
 
 
 class _Wording(NamedTuple):

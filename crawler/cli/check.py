@@ -7,6 +7,7 @@ import typer
 from crawler.cli import flags
 from crawler.cli.goal_flags import A_GOAL, GoalFlags, with_goal_flags
 from crawler.cli.inputs.spec import merge, parse_fields, parse_headers, read_cookies, read_spec
+from crawler.cli.logs import log_as_text
 from crawler.errors import InputError
 
 
@@ -27,7 +28,6 @@ def check(
     """Say whether one page is a goal, and why. No crawl is stored."""
     import uvloop
 
-    from crawler.cli.logs import log_as_text
     from crawler.cli.tables import print_check
     from crawler.service.checking import check_page
     from crawler.settings import Settings

@@ -6,6 +6,7 @@ from crawler.cli import flags
 from crawler.cli.flags import Texts, budget_flag, flag, group
 from crawler.cli.goal_flags import GoalFlags, with_goal_flags
 from crawler.cli.inputs.spec import merge
+from crawler.cli.logs import log_as_text
 from crawler.cli.running import run_in_view
 from crawler.errors import InputError, quoted
 
@@ -90,8 +91,6 @@ def refine(
       forager refine last --topic-threshold 0.35
       forager refine last --right example.org/a --wrong example.org/b --pages 200
     """
-    from crawler.cli.logs import log_as_text
-
     log_as_text(quiet=quiet)
     changes = dict.fromkeys(map(_field_of, flags.listed(without) or [])) | merge({}, goal.fields())
     run_in_view(

@@ -12,10 +12,9 @@ def demo(
     random_seed: Annotated[int, typer.Option(min=0, metavar="N", help="Picks the site.")] = 0,
 ) -> None:
     """Compare breadth-first search with Forager on a synthetic site. Needs no network."""
-    from crawler.cli.progress import show_progress
+    from crawler.cli.progress import show_progress, stderr_console
     from crawler.cli.summary import harvest_rate
     from crawler.cli.tables import print_table
-    from crawler.cli.watch import stderr_console
     from crawler.demo.server import serve
     from crawler.demo.site import GOAL_WORD, generate
     from crawler.service.crawls import Crawls

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from crawler.cli.flags import CrawlId, Text, flag
+from crawler.cli.logs import log_as_text
 from crawler.cli.terminal import abandon_stdout, printable
 from crawler.errors import ForagerError, InputError, count
 
@@ -46,7 +47,6 @@ def export(
     all_pages: Annotated[bool, typer.Option("--all-pages", help="Not only the goals.")] = False,
 ) -> None:
     """Write a crawl's goals, content, graph or answers to a file."""
-    from crawler.cli.logs import log_as_text
     from crawler.service.crawls import Crawls
 
     log_as_text(quiet=False)

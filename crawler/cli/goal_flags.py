@@ -7,7 +7,9 @@ from pathlib import Path
 from typing import Annotated, Any, NamedTuple
 
 from crawler.cli.flags import Text, Texts, group, listed
+from crawler.cli.inputs.lists import target_fields
 from crawler.errors import InputError
+from crawler.lists.choice import Choice
 
 A_GOAL = (
     "a goal (--all, --topic, --like, --targets, --file-type, --text, --title, --url, --selector "
@@ -63,17 +65,13 @@ class GoalFlags(NamedTuple):
 
     def fields(self) -> dict[str, Any]:
         """As the spec's `goal` has them, with their files read. None for a flag not given."""
-        from crawler.cli.inputs.examples import read_examples
-        from crawler.cli.inputs.lists import target_fields
-        from crawler.lists.layout import Choice
-
         choice = Choice(self.targets_column, self.targets_sheet, self.targets_header)
         return {
             "topic": self.topic,
             "topic_threshold": self.topic_threshold,
             "examples": {
-                "positive": read_examples(self.like) if self.like else None,
-                "negative": read_examples(self.unlike) if self.unlike else None,
+                "positive": _examples(self.like),
+                "negative": _examples(self.unlike),
             },
             **target_fields(self.targets, choice),
             "content_types": listed(self.file_type),
@@ -90,6 +88,14 @@ class GoalFlags(NamedTuple):
         if self.unlike and not self.like:
             raise InputError("--unlike needs --like")
         return self.fields()
+
+
+def _examples(given: Texts) -> list[dict[str, str]] | None:
+    if not given:
+        return None
+    from crawler.cli.inputs.examples import read_examples  # late: it brings the parsers
+
+    return read_examples(given)
 
 
 def with_goal_flags(command: Callable[..., None]) -> Callable[..., None]:

@@ -1,10 +1,12 @@
 """The entry point: the list of commands, and errors as exit statuses."""
 
-import gc
+import atexit
+import os
 import signal
 import sys
 from collections.abc import Callable
-from typing import Annotated, cast
+from contextlib import suppress
+from typing import Annotated, NoReturn, cast
 
 import typer
 
@@ -70,8 +72,16 @@ def main() -> None:
         abandon_stdout()
         closed = isinstance(error, BrokenPipeError)
         status = 128 + signal.SIGPIPE if closed else _fail(str(error), 1)
-    gc.freeze()  # or Python would walk the whole graph once more as it exits
-    sys.exit(status)
+    _exit(status or 0)
+
+
+def _exit(status: int) -> NoReturn:
+    """End the process once all is closed. Python would go on to free every object and module."""
+    atexit._run_exitfuncs()
+    for stream in filter(None, (sys.stdout, sys.stderr)):
+        with suppress(OSError):
+            stream.flush()
+    os._exit(status)
 
 
 def _fail(message: str, status: int) -> int:

@@ -1,4 +1,4 @@
-"""A running crawl's progress, on stderr."""
+"""A running crawl for a person to read: its progress and its goals."""
 
 import threading
 from collections.abc import Iterator
@@ -9,14 +9,35 @@ from rich.live import Live
 from rich.progress_bar import ProgressBar
 from rich.spinner import Spinner
 from rich.table import Table
+from rich.text import Text
 
 from crawler.cli.summary import harvest_rate
+from crawler.cli.terminal import printable, shown
 from crawler.errors import count
-from crawler.planner.budget import TOTALS
-from crawler.records import Crawl
+from crawler.records import Crawl, Goal
 from crawler.runtime.run import Run
+from crawler.spec.crawl import TOTALS
 
 LOG_SECONDS = 10.0
+
+
+def stderr_console() -> Console:
+    return Console(stderr=True, highlight=False, markup=False, emoji=False)
+
+
+def print_goal(terminal: Console, goal: Goal) -> None:
+    title = printable(goal.title) or "(no title)"
+    details = [
+        goal.url,
+        goal.target and f"target: {goal.target}",
+        goal.file and f"saved: {goal.file}",
+        goal.note and f"note: {goal.note}",
+        *(f"{name}: {shown(value)}" for name, value in goal.fields.items()),
+        *(goal.markdown or goal.text or "").split("\n"),
+    ]
+    lines = (f"\n{'':8}{printable(line)}" for line in details if line)
+    margin = (f"{goal.change:<8}", "") if goal.change else (f"{goal.page_number:>6}  ", "dim")
+    terminal.print(Text.assemble(margin, (title, "bold"), *lines), soft_wrap=True)
 
 
 @contextmanager

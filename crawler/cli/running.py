@@ -1,5 +1,6 @@
 """`forager crawl`: from flags to a spec, and its run."""
 
+import gc
 import os
 from collections.abc import Callable
 from pathlib import Path
@@ -19,8 +20,11 @@ from crawler.cli.flags import (
     steering_flag,
 )
 from crawler.cli.goal_flags import A_GOAL, GoalFlags, with_goal_flags
+from crawler.cli.inputs.lists import seed_fields
 from crawler.cli.inputs.spec import merge, parse_fields, parse_headers, read_cookies, read_spec
+from crawler.cli.logs import log_as_text
 from crawler.errors import InputError, quoted
+from crawler.lists.choice import Choice
 
 if TYPE_CHECKING:
     from crawler import Crawls, Run
@@ -147,10 +151,6 @@ def crawl(
       forager crawl example.org --file-type pdf --save reports --goals 50
       forager crawl --seeds firms.csv --title '(?i)jobs' --goals-per-site 1 --pages-per-site 20
     """
-    from crawler.cli.inputs.lists import seed_fields
-    from crawler.cli.logs import log_as_text
-    from crawler.lists.layout import Choice
-
     log_as_text(quiet=quiet)
     for seed in seeds or []:
         if os.path.isfile(seed):  # noqa: PTH113 (pathlib raises on a name that is too long)
@@ -209,10 +209,11 @@ def crawl(
 
 
 def run_in_view(start: "Callable[[Crawls], Run]", *, quiet: bool) -> NoReturn:
-    from crawler.cli.logs import log_as_text
     from crawler.cli.watch import watch
     from crawler.service.crawls import Crawls
 
     log_as_text(quiet=quiet)
     crawls = Crawls()
-    raise typer.Exit(watch(crawls, start(crawls), quiet=quiet))
+    run = start(crawls)
+    gc.freeze()  # or the collector would walk all the libraries while the crawl waits
+    raise typer.Exit(watch(crawls, run, quiet=quiet))

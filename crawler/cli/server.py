@@ -10,7 +10,7 @@ from types import FrameType
 import uvicorn
 from uvicorn.importer import import_from_string
 
-from crawler.cli.logs import log_as_json
+from crawler.cli.json_logs import log_as_json
 from crawler.cli.workers import supervised_workers
 from crawler.errors import ForagerError, InputError
 from crawler.settings import Settings

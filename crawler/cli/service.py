@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from crawler.cli.logs import log_as_text
 from crawler.errors import InputError
 
 
@@ -45,7 +46,6 @@ def mcp(
     """Serve MCP on stdio, so that an agent can crawl and read. Needs the extra mcp."""
     if find_spec("mcp") is None:
         raise InputError("this needs the extra mcp: run pip install '.[mcp]' in Forager's folder")
-    from crawler.cli.logs import log_as_text
     from crawler.mcp_server import create_server
     from crawler.settings import Settings
 

@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from crawler.cli.flags import AsJson, CrawlId, flag
+from crawler.cli.logs import log_as_text
 from crawler.errors import count
 
 
@@ -47,24 +48,20 @@ def search(
     words: Annotated[list[str], typer.Argument(metavar="WORDS", help="All must occur.")],
 ) -> None:
     """Print the goals whose text has the words."""
-    from rich.console import Console
-
-    from crawler.cli.logs import log_as_text
-    from crawler.cli.watch import print_goal
+    from crawler.cli.watch import goal_printer
     from crawler.service.crawls import Crawls
 
     log_as_text(quiet=True)
-    crawls, console, found = Crawls(), Console(), 0
+    crawls, print_goal, found = Crawls(), goal_printer(), 0
     crawl = crawls.get(crawl_id, abridge=True)
     for goal in crawls.search(crawl.id, " ".join(words)):
-        print_goal(goal, console)
+        print_goal(goal)
         found += 1
     print(f"Found {found:,} of {count(crawl.goals, 'goal')}.", file=sys.stderr)
 
 
 def delete(crawl_id: CrawlId) -> None:
     """Remove a crawl and all that it has stored."""
-    from crawler.cli.logs import log_as_text
     from crawler.service.crawls import Crawls
 
     log_as_text(quiet=True)
@@ -81,6 +78,6 @@ def migrate() -> None:
 
     database = Database(Settings.from_environment())
     database.check_encoding()
-    verb = "is now" if schema.upgrade(database) else "was already"
+    verb = "is now" if schema.migrate(database) else "was already"
     database.close()
     print(f"{database.name} {verb} at revision {schema.HEAD}.", file=sys.stderr)

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 
 from crawler.cli.terminal import printable
 from crawler.errors import ForagerError, count
-from crawler.planner.budget import TOTALS
 from crawler.records import Crawl, Forecast, Outcome, SiteResult, SiteStatus, State, StopReason
+from crawler.spec.crawl import TOTALS
 
 if TYPE_CHECKING:
     from crawler.service.crawls import Crawls

@@ -3,64 +3,61 @@
 import os
 import signal
 import sys
-from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, closing, contextmanager
+from functools import partial
 
-from rich.console import Console
-from rich.text import Text
-
-from crawler.cli.progress import show_progress
 from crawler.cli.summary import sites_of, summarise
-from crawler.cli.terminal import abandon_stdout, printable, shown
+from crawler.cli.terminal import abandon_stdout
 from crawler.records import Goal
 from crawler.runtime.run import Run
 from crawler.service.crawls import Crawls
 
-
-def stderr_console(*, quiet: bool = False) -> Console:
-    return Console(stderr=True, quiet=quiet, highlight=False, markup=False, emoji=False)
+_SHOW_CURSOR = b"\x1b[?25h"
 
 
 def watch(crawls: Crawls, run: Run, *, quiet: bool) -> int:
     """Run to the end and return the exit status."""
-    console = stderr_console(quiet=quiet)
-    # A line written past the console would tear the bar, if both are on the one terminal.
-    listing = console if console.is_interactive and not quiet else Console()
-    with _pause_on_signal(run) as signals:
-        console.out(f"Crawl {run.crawl.id}: Ctrl-C pauses it.")
+    print_goal = goal_printer()
+    with _pause_on_signal(run) as signals, ExitStack() as display:
+        if not quiet:
+            from crawler.cli import progress  # late: rich is slow to load
+
+            console = progress.stderr_console()
+            console.out(f"Crawl {run.crawl.id}: Ctrl-C pauses it.")
+            display.callback(lambda: console.out(_summary(crawls, run)))
+            display.enter_context(progress.show_progress(run, console))
+            if console.is_interactive and sys.stdout.isatty():
+                # A line written past the console would tear the bar.
+                print_goal = partial(progress.print_goal, console)
         try:
-            with show_progress(run, console), closing(run.__iter__()) as goals:
+            with closing(run.__iter__()) as goals:
                 for goal in goals:
-                    print_goal(goal, listing)
+                    print_goal(goal)
         except BrokenPipeError:  # as under `| head`: the reader has enough
             abandon_stdout()
             signals.append(signal.SIGPIPE)
-        finally:
-            if not quiet:
-                console.out("\n".join(summarise(run.crawl, sites_of(crawls, run.crawl))))
     return 128 + signals[0] if signals else 0
 
 
-def print_goal(goal: Goal, terminal: Console) -> None:
-    if sys.stdout.isatty():
-        terminal.print(_readable(goal), soft_wrap=True)
-    else:
-        print(goal.model_dump_json(), flush=True)
+def goal_printer() -> Callable[[Goal], None]:
+    """Return a function that prints a goal: readably on a terminal, and elsewhere as JSON."""
+    if not sys.stdout.isatty():
+        return _print_json
+    from rich.console import Console  # late: rich is slow to load
+
+    from crawler.cli.progress import print_goal
+
+    return partial(print_goal, Console())
 
 
-def _readable(goal: Goal) -> Text:
-    title = printable(goal.title) or "(no title)"
-    details = [
-        goal.url,
-        goal.target and f"target: {goal.target}",
-        goal.file and f"saved: {goal.file}",
-        goal.note and f"note: {goal.note}",
-        *(f"{name}: {shown(value)}" for name, value in goal.fields.items()),
-        *(goal.markdown or goal.text or "").split("\n"),
-    ]
-    lines = (f"\n{'':8}{printable(line)}" for line in details if line)
-    margin = (f"{goal.change:<8}", "") if goal.change else (f"{goal.page_number:>6}  ", "dim")
-    return Text.assemble(margin, (title, "bold"), *lines)
+def _print_json(goal: Goal) -> None:
+    sys.stdout.write(f"{goal.model_dump_json()}\n")
+    sys.stdout.flush()
+
+
+def _summary(crawls: Crawls, run: Run) -> str:
+    return "\n".join(summarise(run.crawl, sites_of(crawls, run.crawl)))
 
 
 @contextmanager
@@ -70,7 +67,8 @@ def _pause_on_signal(run: Run) -> Iterator[list[int]]:
 
     def handle(number: int, _frame: object) -> None:
         if received:
-            stderr_console().show_cursor()
+            if sys.stderr.isatty():
+                os.write(sys.stderr.fileno(), _SHOW_CURSOR)  # the progress bar has hidden it
             os._exit(128 + number)
         received.append(number)
         run.pause()

@@ -13,7 +13,7 @@ from contextlib import contextmanager
 
 import uvloop
 
-from crawler.cli.logs import log_as_json
+from crawler.cli.json_logs import log_as_json
 from crawler.settings import Settings
 
 MAX_RESTART_SECONDS = 30.0

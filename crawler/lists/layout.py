@@ -9,24 +9,12 @@ from typing import NamedTuple
 
 from crawler.errors import InputError, quoted, shortened
 from crawler.lists import headings
+from crawler.lists.choice import Choice
 from crawler.lists.delimited import fitted
 from crawler.lists.files import ListFile
 from crawler.lists.header import count_titles, find_header
 from crawler.lists.table import TOP_ROWS, Row, Table
 from crawler.page.text import clean
-
-
-class Choice(NamedTuple):
-    """What a user has chosen. The rest is found from the cells."""
-
-    column: str | None = None
-    """A heading, a letter or a number from 1."""
-    sheet: str | None = None
-    header: int | None = None
-    """The header's line, or 0 if there is none."""
-
-
-NO_CHOICE = Choice()
 
 
 @dataclass

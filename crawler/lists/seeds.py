@@ -7,9 +7,10 @@ from pathlib import Path
 from typing import NamedTuple
 
 from crawler.lists.cells import address_in, has_host, is_surely_address, kind_of, says_no_address
+from crawler.lists.choice import NO_CHOICE, Choice
 from crawler.lists.files import Limit, read_file
 from crawler.lists.headings import address_hint
-from crawler.lists.layout import NO_CHOICE, Choice, Layout, Pick, best_pick
+from crawler.lists.layout import Layout, Pick, best_pick
 from crawler.lists.reading import Reading, reading_of
 from crawler.lists.table import SAMPLED_ROWS, Row, Table
 from crawler.page import urls

@@ -7,8 +7,9 @@ from typing import NamedTuple
 from crawler.errors import quoted
 from crawler.lists import headings
 from crawler.lists.cells import is_placeholder, kind_of
+from crawler.lists.choice import NO_CHOICE, Choice
 from crawler.lists.files import Limit, read_file
-from crawler.lists.layout import NO_CHOICE, Choice, Layout, Pick, best_pick
+from crawler.lists.layout import Layout, Pick, best_pick
 from crawler.lists.reading import Reading, reading_of
 from crawler.lists.table import Row, Table
 from crawler.settings import Settings

@@ -35,13 +35,16 @@ def as_text(path: Path, data: bytes) -> str:
 
 def decode(path: Path, data: bytes) -> tuple[str, str]:
     """Give a file's text, in which every line ends in a line feed, and the encoding's name."""
-    from turbohtml.detect import detect  # late: most commands read no file
+    if data.isascii():
+        text, encoding = data.decode(), "UTF-8"
+    else:
+        from turbohtml.detect import detect  # late: it is slow to load, and most files are ASCII
 
-    found = detect(data.replace(b"<", b" "))  # a <meta> in a cell says nothing about the file
-    text = data.decode(found.codec or "ascii")
+        found = detect(data.replace(b"<", b" "))  # a <meta> in a cell says nothing about the file
+        text, encoding = data.decode(found.codec or "ascii"), str(found.encoding)
     # Files that were joined have a byte-order mark each.
     text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\ufeff", "")
     start = text[:1000]
     if len(_CONTROL.findall(start)) > len(start) / 10:
         raise InputError(f"{path}: this is not text in a known encoding; save it as UTF-8")
-    return text, "UTF-8" if data.isascii() else str(found.encoding)
+    return text, encoding

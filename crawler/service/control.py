@@ -5,10 +5,9 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from crawler.errors import ConflictError, Fault, InputError
-from crawler.planner.budget import TOTALS, Spent, limit_reached
 from crawler.records import Crawl, State, StopReason
 from crawler.spec import Budget
-from crawler.spec.crawl import PER_SITE
+from crawler.spec.crawl import PER_SITE, TOTALS
 from crawler.store.edit import Edit
 
 _WHY_FINAL: dict[StopReason | None, str] = {
@@ -39,6 +38,8 @@ def requeue(edit: Edit) -> None:
 
 
 def extend(edit: Edit, limits: Mapping[str, Any]) -> None:
+    from crawler.planner.budget import Spent, limit_reached  # late: it brings numpy
+
     crawl = edit.crawl
     check_not_cancelled(crawl, edit.row["wanted"])
     budget = with_limits(crawl, limits)

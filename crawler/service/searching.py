@@ -6,6 +6,7 @@ from itertools import islice
 from crawler.errors import Fault, InputError
 from crawler.records import Goal
 from crawler.service.contents import Contents
+from crawler.store.database import Database
 from crawler.store.results import Results
 from crawler.store.text_index import TextIndex, terms_of_query
 
@@ -14,8 +15,8 @@ PAGES_PER_WRITE = 20
 
 
 def search(
+    database: Database,
     results: Results,
-    index: TextIndex,
     contents: Contents,
     words: str,
     after: int,
@@ -27,6 +28,7 @@ def search(
         raise InputError.in_fields(Fault("q", f"a search can have {MAX_QUERY} characters at most"))
     if not (terms := terms_of_query(words)):
         raise InputError.in_fields(Fault("q", "a search must have a word in it"))
+    index = TextIndex(database, results.crawl.id)
     texts = (
         (number, f"{title}\n{contents.read(results, number, url, ['text']).text or ''}")
         for number, (url, title) in index.missing().items()

@@ -24,20 +24,18 @@ from crawler.records import (
 )
 from crawler.settings import Settings
 from crawler.spec.crawl import FORMS
-from crawler.store import exports, schema, spending
+from crawler.store import schema, spending
 from crawler.store.catalog import Catalog
 from crawler.store.database import Database
-from crawler.store.exports import markdown
-from crawler.store.exports.source import Source
 from crawler.store.folder import prepare
 from crawler.store.outbox import Outbox
 from crawler.store.results import Results
 from crawler.store.site_results import SiteResults
 from crawler.store.target_results import target_results
-from crawler.store.text_index import TextIndex
 
 if TYPE_CHECKING:
     from crawler.service.contents import Contents
+    from crawler.store.exports.source import Source
 
 PathLike = str | os.PathLike[str]
 
@@ -67,8 +65,9 @@ class StoredCrawls:
         from crawler.service.searching import search  # late: it brings the parsers
 
         results = self._results(crawl_id)
-        index = TextIndex(self._database, results.crawl.id)
-        return search(results, index, self._contents, words, after, newest_first=newest_first)
+        return search(
+            self._database, results, self._contents, words, after, newest_first=newest_first
+        )
 
     def changes(self, crawl_id: str, *, after: int = 0) -> Iterator[Goal]:
         """The goals that a refresh has found new, changed or gone, likewise."""
@@ -145,11 +144,16 @@ class StoredCrawls:
         self, crawl_id: str, format: str = "jsonl", *, all_pages: bool = False
     ) -> Iterator[bytes]:
         """The goals, or all the pages, as the pieces of a file."""
-        return exports.export(self._source(crawl_id, all_pages), format)
+        from crawler.store.exports import export  # late: each format has its libraries
+
+        return export(self._source(crawl_id, all_pages), format)
 
     def export_markdown(self, crawl_id: str, path: PathLike, *, all_pages: bool = False) -> int:
         """Write a Markdown file for each goal, or each kept page, in a folder. Says how many."""
-        markdown.check(source := self._source(crawl_id, all_pages))
+        from crawler.store.exports import markdown  # late: each format has its libraries
+
+        source = self._source(crawl_id, all_pages)
+        markdown.check(source)
         return markdown.write_folder(source, prepare(path))
 
     # Last, because below it the name would hide the type.
@@ -170,6 +174,9 @@ class StoredCrawls:
     def _results(self, crawl_id: str, *, abridge: bool = True) -> Results:
         return Results(self._database, self.get(crawl_id, abridge=abridge))
 
-    def _source(self, crawl_id: str, all_pages: bool) -> Source:
+    def _source(self, crawl_id: str, all_pages: bool) -> "Source":
+        from crawler.store.exports.source import Source
+
         results = self._results(crawl_id, abridge=False)
-        return Source(results, partial(self._contents.read, results), all_pages)
+        content = partial(self._contents.read, results)
+        return Source(results, content, SiteResults, target_results, all_pages)

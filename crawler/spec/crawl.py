@@ -8,6 +8,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import (
     AfterValidator,
     BeforeValidator,
+    ConfigDict,
     Field,
     SecretStr,
     SerializationInfo,
@@ -21,7 +22,6 @@ from pydantic import (
 from crawler.credentials import REVEAL, Secret, SigningSecret, signing_key
 from crawler.errors import MASK, Fault, InputError, quoted
 from crawler.page import cookie, urls
-from crawler.page.extract.fields import Pick
 from crawler.page.text import clean
 from crawler.spec.abridged import Sizes
 from crawler.spec.fields import (
@@ -48,6 +48,8 @@ RenderMode = Literal["never", "auto", "always"]
 Form = Literal["text", "markdown"]
 FORMS: tuple[Form, ...] = ("text", "markdown")
 
+TOTALS = ("pages", "goals", "seconds")
+"""The limits of a budget for which a crawl has a total of the same name."""
 PER_SITE = ("pages_per_site", "goals_per_site")
 """The limits of a budget that hold for each site."""
 
@@ -84,6 +86,8 @@ def _user_agent(text: str) -> str:
 
 
 def _pick(written: str) -> str:
+    from crawler.page.extract.fields import Pick  # late: it brings the HTML parser
+
     Pick.parse(written)
     return written
 
@@ -206,6 +210,9 @@ class Webhook(Model):
 
 class CrawlSpec(Model):
     """One crawl: where it starts, which pages it wants, and what it may spend."""
+
+    # FastAPI warns of a body whose model is deferred.
+    model_config = ConfigDict(defer_build=False)
 
     seeds: Annotated[list[TypedUrl], OneOrMany, NotEmpty]
     seed_columns: list[dict[Cell, Cell]] = []

@@ -49,7 +49,11 @@ class Model(BaseModel):
     """A part of a spec: frozen, and closed to unknown fields."""
 
     model_config = ConfigDict(
-        extra="forbid", frozen=True, allow_inf_nan=False, hide_input_in_errors=True
+        extra="forbid",
+        frozen=True,
+        allow_inf_nan=False,
+        hide_input_in_errors=True,
+        defer_build=True,  # a process pays only for the models that it uses
     )
 
     @classmethod

@@ -14,8 +14,6 @@ from pydantic import (
 
 from crawler.errors import quoted
 from crawler.page import media, urls
-from crawler.page.css import check_selector
-from crawler.page.parsers import READABLE
 from crawler.page.text import clean
 from crawler.page.words import words
 from crawler.spec.fields import TOKEN, Model, NoBool, NotEmpty, OneOrMany, Regex, TypedUrl
@@ -28,6 +26,8 @@ _NO_KINDS = (*_OF_A_TOPIC, "marks", "skipped_targets")
 
 
 def _selector(selector: str) -> str:
+    from crawler.page.css import check_selector  # late: it brings the HTML parser
+
     check_selector(selector)
     return selector
 
@@ -43,6 +43,12 @@ def _media_type(name: str) -> str:
             "nor a known ending such as pdf"
         )
     return named
+
+
+def _is_readable(media_type: str) -> bool:
+    from crawler.page.parsers import READABLE  # late: it brings the HTML parser
+
+    return media.media_type(media_type) in READABLE
 
 
 def _has_words(text: str) -> str:
@@ -148,7 +154,7 @@ class GoalSpec(Model):
             raise ValueError(f"say which pages count, with {', '.join(kinds)}")
         reading = [name for name in given if name not in ("url", "content_types", "all")]
         types = self.content_types
-        if reading and types and not any(media.media_type(t) in READABLE for t in types):
+        if reading and types and not any(map(_is_readable, types)):
             raise ValueError(
                 f"{reading[0]} can never hold, because the text of {types[0]} files is not read; "
                 "steer with a hint, or choose among them by url"

@@ -7,7 +7,7 @@ from sqlalchemy import Connection, update
 
 from crawler.records import State, StopReason
 from crawler.spec import Budget
-from crawler.store import outbox, tables
+from crawler.store import endings, tables
 from crawler.store.crawl_rows import as_crawl, crawl_row, is_held, stored_spec, write_spec
 
 _UNFINISHED = dict.fromkeys(("wanted", "stop_reason", "failure", "finished_at", "next_refresh_at"))
@@ -58,7 +58,7 @@ class Edit:
             **self._no_planner(),
         )
         if state.is_ending and self.crawl.spec.webhook:
-            outbox.add(self._connection, self.crawl)
+            endings.announce(self._connection, self.crawl)
 
     def set(self, **values: Any) -> None:
         this = update(tables.crawls).where(tables.crawls.c.id == self._id)

@@ -1,16 +1,13 @@
 """Webhook messages, which wait here until they are delivered or given up."""
 
-import json
 import time
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from sqlalchemy import ColumnElement, Connection, func, insert, select, union_all, update
+from sqlalchemy import ColumnElement, select, update
 
-from crawler.records import Crawl, Delivery
+from crawler.records import Delivery
 from crawler.store import tables
 from crawler.store.database import Database
-
-MAX_CHANGES = 1000
 
 _columns = tables.deliveries.c
 
@@ -27,36 +24,6 @@ class Message(NamedTuple):
     @property
     def id(self) -> str:
         return _message_id(self.crawl_id, self.number)
-
-
-def add(connection: Connection, crawl: Crawl) -> None:
-    """Store the news that `crawl` has ended. Its row must be locked."""
-    data = crawl.model_dump(mode="json", exclude={"spec"})
-    if crawl.refresh:
-        data["changes"] = _changes(connection, crawl.id)
-    event = f"crawl.{crawl.state}"
-    earlier = select(func.count()).where(_columns.crawl_id == crawl.id)
-    connection.execute(
-        insert(tables.deliveries).values(
-            crawl_id=crawl.id,
-            number=connection.execute(earlier).scalar_one() + 1,
-            event=event,
-            payload=json.dumps({"type": event, "timestamp": data["finished_at"], "data": data}),
-            attempts=0,
-            due=time.time(),
-        )
-    )
-
-
-def _changes(connection: Connection, crawl_id: str) -> list[dict[str, Any]]:
-    parts = (
-        select(table.c.change, table.c.url, table.c.title, table.c.page_number).where(
-            table.c.crawl_id == crawl_id, table.c.change.is_not(None)
-        )
-        for table in (tables.goals, tables.gone)
-    )
-    query = union_all(*parts).order_by("page_number").limit(MAX_CHANGES)
-    return list(map(dict, connection.execute(query).mappings()))
 
 
 class Outbox:

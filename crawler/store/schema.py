@@ -1,13 +1,15 @@
-"""Bringing a database up to date with the Alembic migrations."""
+"""Creating a new database, and bringing an older one up to date with the Alembic migrations."""
 
 import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from sqlalchemy import Connection, inspect, text
 
 from crawler.errors import ForagerError
-from crawler.store import postgres
+from crawler.store import postgres, tables
 from crawler.store.database import Database
 
 if TYPE_CHECKING:
@@ -24,24 +26,28 @@ _alembic_in_use = threading.Lock()  # Alembic keeps its context in a global
 
 
 def upgrade(database: Database) -> bool:
-    """Apply the migrations that are missing, and say whether there were any.
+    """Create the schema or bring it up to date, and say whether there was anything to do.
 
     Any number of processes may do so at once.
     """
     with database.reading() as connection:
         if _revision(connection) == HEAD:
             return False
+    with _locked(database) as connection:
+        if not inspect(connection).has_table(VERSION_TABLE):
+            _create(connection)
+            return True
+    return migrate(database)
 
-    from alembic import command
+
+def migrate(database: Database) -> bool:
+    """Have Alembic apply the migrations that are missing, and say whether there were any."""
+    from alembic import command  # late: it takes a tenth of a second
     from alembic.script import ScriptDirectory
 
     config = alembic_config()
     known = {script.revision for script in ScriptDirectory.from_config(config).walk_revisions()}
-    with _alembic_in_use, database.writing() as connection:
-        if not database.is_sqlite:
-            connection.execute(text("SET LOCAL lock_timeout = 0"))  # another may be migrating
-            connection.execute(text("SELECT pg_advisory_xact_lock(:key)"), {"key": _ADVISORY_LOCK})
-            connection.execute(text(postgres.BEGIN_WRITING))
+    with _alembic_in_use, _locked(database) as connection:
         found = _revision(connection)
         if found is not None and found not in known:
             raise ForagerError(f"{database.name} was written by a newer Forager: upgrade this one")
@@ -59,6 +65,30 @@ def alembic_config() -> "Config":
     location = in_wheel if in_wheel.is_dir() else in_checkout
     config.set_main_option("script_location", str(location).replace("%", "%%"))
     return config
+
+
+@contextmanager
+def _locked(database: Database) -> Iterator[Connection]:
+    """Begin a transaction during which no other process changes the schema."""
+    with database.writing() as connection:
+        if not database.is_sqlite:
+            connection.execute(text("SET LOCAL lock_timeout = 0"))  # another may be migrating
+            connection.execute(text("SELECT pg_advisory_xact_lock(:key)"), {"key": _ADVISORY_LOCK})
+            connection.execute(text(postgres.BEGIN_WRITING))
+        yield connection
+
+
+def _create(connection: Connection) -> None:
+    """Create what all the migrations together would, with Alembic's record of the revision."""
+    tables.metadata.create_all(connection, checkfirst=False)
+    for statement in (
+        *tables.RAW_DDL[connection.dialect.name],
+        f"""CREATE TABLE {VERSION_TABLE} (
+            version_num VARCHAR(32) NOT NULL,
+            CONSTRAINT {VERSION_TABLE}_pkc PRIMARY KEY (version_num))""",
+        f"INSERT INTO {VERSION_TABLE} VALUES ('{HEAD}')",
+    ):
+        connection.exec_driver_sql(statement)
 
 
 def _revision(connection: Connection) -> str | None:

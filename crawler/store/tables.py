@@ -17,18 +17,15 @@ from sqlalchemy import (
     Table,
     Text,
     false,
-    text,
     true,
 )
-
-from crawler.search.counters import MAX_DEPTH
 
 metadata = MetaData(
     naming_convention={"pk": "pk_%(table_name)s", "fk": "fk_%(table_name)s_%(column_0_name)s"}
 )
 
-N_COLUMNS = [f"n{depth}" for depth in range(1, MAX_DEPTH + 1)]
-G_COLUMNS = [f"g{depth}" for depth in range(1, MAX_DEPTH + 1)]
+N_COLUMNS = ["n1", "n2", "n3", "n4"]
+G_COLUMNS = ["g1", "g2", "g3", "g4"]
 PACKED_COLUMNS = (
     *("redirects", "links", "sitemap_urls", "indexed_urls", "dated_urls"),
     *("dates", "sketch", "losses", "pieces"),
@@ -188,13 +185,6 @@ pages = _per_crawl(
     Column("home_crawl", Text),
     Column("home_page", Integer),
     Index("ix_pages_url_id", "crawl_id", "url_id"),
-    Index(
-        "ix_pages_home",
-        "home_crawl",
-        "home_page",
-        sqlite_where=text("home_crawl IS NOT NULL"),
-        postgresql_where=text("home_crawl IS NOT NULL"),
-    ),
 )
 
 goals = _of_goals("goals")
@@ -224,14 +214,6 @@ search_terms = Table(
     Column("terms", Text, nullable=False),
     Index("ix_search_terms_page", "crawl_id", "page_number", unique=True),
 )
-FTS = "search_fts"
-"""Their full-text index. Each database has its own kind, which only the migrations describe."""
-
-
-def is_described(name: str | None, *_: object) -> bool:
-    """For Alembic's `include_name`."""
-    return not (name or "").startswith(FTS)
-
 
 # Apart from `goals`, all of which a planner reads whenever it starts.
 contents = _shared(
@@ -283,3 +265,35 @@ deliveries = _per_crawl(
     Column("error", Text),
     Index("ix_deliveries_due", "due"),
 )
+
+FTS = "search_fts"
+"""The name of the full-text index of `search_terms`. Each database has its own kind."""
+
+# As an `Index` with `postgresql_where`, it would make every crawl import the Postgres dialect.
+_HOME_INDEX = (
+    "CREATE INDEX ix_pages_home ON pages (home_crawl, home_page) WHERE home_crawl IS NOT NULL"
+)
+RAW_DDL = {
+    "sqlite": (
+        _HOME_INDEX,
+        # FTS5 reads its text from `search_terms`, whose rows are never updated.
+        f"""CREATE VIRTUAL TABLE {FTS} USING fts5(
+            terms, content=search_terms, content_rowid=id, detail=none,
+            tokenize="ascii tokenchars '+#'")""",
+        f"""CREATE TRIGGER search_terms_inserted AFTER INSERT ON search_terms BEGIN
+            INSERT INTO {FTS} (rowid, terms) VALUES (new.id, new.terms); END""",
+        f"""CREATE TRIGGER search_terms_deleted AFTER DELETE ON search_terms BEGIN
+            INSERT INTO {FTS} ({FTS}, rowid, terms) VALUES ('delete', old.id, old.terms); END""",
+    ),
+    "postgresql": (
+        _HOME_INDEX,
+        f"""CREATE INDEX {FTS} ON search_terms
+            USING gin (string_to_array(terms COLLATE "C", ' '))""",
+    ),
+}
+"""The statements that create the rest of the schema, by dialect."""
+
+
+def is_described(name: str | None, *_: object) -> bool:
+    """Say whether `metadata`, and not `RAW_DDL`, is the place for a table or an index."""
+    return not (name or "").startswith((FTS, "ix_pages_home"))

@@ -3,7 +3,7 @@ import subprocess
 import sys
 
 BROKEN_FINALISER = """
-from crawler.cli.logs import log_as_json
+from crawler.cli.json_logs import log_as_json
 log_as_json()
 type("Broken", (), {"__del__": lambda self: 1 / 0})()
 """

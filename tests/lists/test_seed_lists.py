@@ -11,7 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from crawler import InputError
-from crawler.lists.layout import NO_CHOICE, Choice
+from crawler.lists.choice import NO_CHOICE, Choice
 from crawler.lists.seeds import read_seeds
 from crawler.spec.skipped import in_list_order
 

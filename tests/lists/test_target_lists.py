@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from crawler.lists.layout import NO_CHOICE, Choice
+from crawler.lists.choice import NO_CHOICE, Choice
 from crawler.lists.targets import read_targets
 
 TWO = [("Ada Byron", "maths"), ("Konrad Zuse", "computers")]

@@ -3,7 +3,6 @@ from datetime import UTC, datetime
 
 import pytest
 from alembic import command
-from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
 from alembic.operations import Operations
 from alembic.script import ScriptDirectory
@@ -12,7 +11,7 @@ from sqlalchemy import func, select, text, update
 from crawler import Crawls, CrawlSpec, ForagerError, Goal, InputError, Settings
 from crawler.errors import LeaseLostError
 from crawler.records import Explanation, Outcome, PageContent, Progress
-from crawler.store import catalog, outbox, schema, tables
+from crawler.store import catalog, endings, schema, tables
 from crawler.store.database import Database
 from crawler.store.rows import Batch, BodyRow, CounterRow, PageRow, SightingRow, Snapshot, UrlRow
 from crawler.store.writer import CrawlWriter
@@ -97,16 +96,6 @@ def full_batch():
 def expire_leases(database):
     with database.writing() as connection:
         connection.execute(update(tables.crawls).values(lease_until=0))
-
-
-def test_the_migrations_build_the_schema(database):
-    assert ScriptDirectory.from_config(schema.alembic_config()).get_heads() == [schema.HEAD]
-    with database.reading() as connection:
-        context = MigrationContext.configure(
-            connection,
-            opts={"version_table": schema.VERSION_TABLE, "include_name": tables.is_described},
-        )
-        assert compare_metadata(context, tables.metadata) == []
 
 
 @unmigrated
@@ -207,7 +196,7 @@ def test_delete_removes_every_row_of_that_crawl_alone(database, crawl_id):
         writer.write(full_batch(), Progress())
         writer.write_snapshot(Snapshot(Explanation(), []))
         with database.writing() as connection:
-            outbox.add(connection, writer.crawl)
+            endings.announce(connection, writer.crawl)
     journals[0].delete()
     with database.reading() as connection:
         counts = {

@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 from fastapi import APIRouter
 from pydantic import Base64Bytes, BaseModel, ConfigDict, Field
 
-from crawler.lists.layout import Choice
+from crawler.lists.choice import Choice
 from crawler.lists.reading import Reading
 from crawler.lists.seeds import read_seeds
 from crawler.lists.targets import read_targets

@@ -1,19 +1,21 @@
 """What an export is made from."""
 
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from typing import NamedTuple
 
-from crawler.records import Page, PageContent
+from crawler.records import Page, PageContent, SiteResult, TargetResult
 from crawler.spec.crawl import Form
 from crawler.store.results import Results
 
 
 class Source(NamedTuple):
-    """A crawl's rows, with a way to the content of its pages."""
+    """A crawl's rows, with the readers of what is worked out from them."""
 
     results: Results
     content: Callable[[int, str, Collection[Form]], PageContent]
-    """From a page's number and URL, and the forms that are wanted."""
+    """The reader of a page's content, given its number, its URL and the wanted forms."""
+    sites: Callable[[Results], Iterable[SiteResult]]
+    targets: Callable[[Results], Iterable[TargetResult]]
     all_pages: bool
     """Whether all pages are wanted, and not only the goals."""
 

@@ -9,8 +9,6 @@ from collections.abc import Iterable, Iterator
 from crawler.errors import InputError
 from crawler.records import Goal, Page, PageContent, SiteResult, TargetResult
 from crawler.store.exports.source import Source
-from crawler.store.site_results import SiteResults
-from crawler.store.target_results import target_results
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 # With a sign, these are read as the numbers that they are. "+44 20-7946" would be worked out.
@@ -61,7 +59,7 @@ def write_targets(source: Source) -> Iterator[bytes]:
     results = source.results
     if not results.crawl.spec.goal.targets:
         raise InputError(f"crawl {results.crawl.id} has no list of targets")
-    rows = [each.model_dump(mode="json") for each in target_results(results)]
+    rows = [each.model_dump(mode="json") for each in source.targets(results)]
     columns = list(TargetResult.model_fields)
     if not any(row["detail"] for row in rows):
         columns.remove("detail")
@@ -80,7 +78,7 @@ def write_sites(source: Source) -> Iterator[bytes]:
         cells = {theirs[name]: cell for name, cell in site.columns.items()}
         return site.model_dump(mode="json") | cells
 
-    return _csv([*own[:2], *theirs.values(), *own[2:]], map(row, SiteResults(source.results)))
+    return _csv([*own[:2], *theirs.values(), *own[2:]], map(row, source.sites(source.results)))
 
 
 def _json_line(fields: dict[str, object]) -> bytes:

@@ -1,0 +1,42 @@
+"""How a goal judges: its verdict on one page, and the quality of its classifier."""
+
+from crawler.records.base import Record
+
+
+class Quality(Record):
+    """How the classifier did on examples that it had not seen, by cross-validation."""
+
+    positives: int
+    negatives: int
+    recall: float | None
+    """Null with only one positive."""
+    precision: float | None
+    """Null without negatives."""
+    f1: float | None
+    warnings: list[str]
+
+    def __str__(self) -> str:
+        figures = {"F1": self.f1, "precision": self.precision, "recall": self.recall}
+        known = [f"{name} {value:.2f}" for name, value in figures.items() if value is not None]
+        learned = f"Learned from {self.positives} positive and {self.negatives} negative examples."
+        return f"{learned} Cross-validated: {', '.join(known)}." if known else learned
+
+
+class Check(Record):
+    """Whether one page is a goal, and why."""
+
+    url: str
+    """Where its redirects led."""
+    title: str
+    is_goal: bool
+    score: float
+    target: str | None
+    holds: dict[str, bool]
+    """For each field of the goal."""
+    reasons: dict[str, str]
+    classifier: Quality | None
+    is_rendered: bool = False
+    note: str | None = None
+    """What was left out of the page, or would show only in a browser."""
+    fields: dict[str, str | list[str] | None] = {}
+    """Of a goal: a value for each name in the spec's `extract`."""

@@ -1,0 +1,115 @@
+"""The totals of a crawl."""
+
+from crawler.obstacles import Cause, Tally
+from crawler.records.base import Record
+from crawler.records.checks import Quality
+from crawler.records.pages import Outcome
+from crawler.shortfall import Shortfall
+
+
+class LinkCounts(Record):
+    """The links on all fetched pages, and how many of them could not be followed."""
+
+    seen: int = 0
+    out_of_scope: int = 0
+    robots_forbidden: int = 0
+    nofollow: int = 0
+    """Links on pages that ask for none to be followed."""
+    unwanted_media: int = 0
+    """Links to images, archives and other files that could not be goals."""
+    actions: int = 0
+    """Links that would log out, delete, vote, reply or fill a cart."""
+
+
+class Forecast(Record):
+    """How many more goals so many more pages are expected to bring."""
+
+    pages: int
+    goals: int
+    low: int | None = None
+    high: int | None = None
+    """The goals lie from `low` to `high` in about four crawls of five. Null if not on record."""
+
+
+class RefreshCounts(Record):
+    """What a refresh has found of the earlier crawl's goals, and how many are new."""
+
+    new: int = 0
+    changed: int = 0
+    gone: int = 0
+    unchanged: int = 0
+    moved: int = 0
+    """Goals that now redirect to another URL, which is the goal in their place."""
+    failed: int = 0
+    """Goals whose request has failed. They stand as they were."""
+    not_looked_at: int = 0
+    """Goals that were not requested. They stand too."""
+
+    @property
+    def changes(self) -> int:
+        return self.new + self.changed + self.gone
+
+
+class RefineCounts(Record):
+    """What a refinement has made of the pages that it has inherited."""
+
+    is_judged: bool = False
+    """Until then the counts are 0, and it has no goals."""
+    goals: int = 0
+    gained: int = 0
+    """Goals that were none before."""
+    lost: int = 0
+    not_judged: int = 0
+    """Pages that may meet the new goal, but whose bodies were not kept. They are no goals."""
+
+
+class Progress(Record):
+    """A crawl's totals, which are written in the same transaction as its pages."""
+
+    pages: int = 0
+    goals: int = 0
+    pages_since_goal: int = 0
+    """What `budget.patience` is held against."""
+    errors: int = 0
+    frontier: int = 0
+    goals_without_body: int = 0
+    """Goals that a refinement has gained from pages whose bodies were not kept."""
+    too_deep: int = 0
+    """URLs that are held back by `scope.max_depth`."""
+    trapped: int = 0
+    """URLs that are held back because they look like part of a trap."""
+    near_misses: int = 0
+    """Pages whose score fell a little short."""
+    listings: int = 0
+    """Pages on the topic that are no goals because they only list other pages."""
+    rendered: int = 0
+    """Pages that have been through the browser."""
+    hosts_down: dict[str, str] = {}
+    """Up to 20 hosts that the last run gave up on, each with the cause. Their URLs still wait."""
+    outcomes: dict[Outcome, int] = {}
+    links: LinkCounts = LinkCounts()
+    first_error: str | None = None
+    forecast: Forecast | None = None
+    """Null while the pages are too few to tell, and when no link is left."""
+    classifier: Quality | None = None
+    """For a goal with examples, once they have been learned."""
+    refresh: RefreshCounts | None = None
+    """Null unless it is a refresh, whose `goals` are all that now stand."""
+    refinement: RefineCounts | None = None
+    """Null unless it is a refinement, whose `goals` include those among the inherited pages."""
+    tallies: dict[Cause, Tally] = {}
+    shortfall: Shortfall = Shortfall()
+
+    @property
+    def awaits_verdicts(self) -> bool:
+        """Whether it is a refinement that has yet to judge its inherited pages."""
+        return self.refinement is not None and not self.refinement.is_judged
+
+    @staticmethod
+    def of_refresh(earlier: "Progress") -> "Progress":
+        """Before its first page."""
+        counts = RefreshCounts(not_looked_at=earlier.goals)
+        kept = {
+            name: getattr(earlier, name) for name in ("goals", "goals_without_body", "classifier")
+        }
+        return Progress(**kept, refresh=counts)
