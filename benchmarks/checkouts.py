@@ -9,7 +9,6 @@ from contextlib import contextmanager
 from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
-RELEASE = "7fbd0d0"
 
 
 @contextmanager
@@ -23,6 +22,6 @@ def checkout_of(commit: str) -> Iterator[Path]:
 
 
 def forager_of(checkout: Path) -> list[str]:
-    """The command of that checkout, with this environment's libraries."""
+    """Return the `forager` command of that checkout, with this environment's libraries."""
     compileall.compile_dir(checkout / "crawler", quiet=1)  # as an install would
     return ["env", f"PYTHONPATH={checkout}", sys.executable, "-P", "-m", "crawler.cli"]

@@ -6,7 +6,6 @@ import math
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from benchmarks.checkouts import RELEASE, checkout_of
 from benchmarks.harvest import live
 from benchmarks.harvest.census import census
 from benchmarks.harvest.mirror import Mirror
@@ -87,13 +86,9 @@ class _Runner:
         fields, mirror = self._fields(self._task, trial), self._pages.mirror
         if fields.get("site_search"):
             _ = mirror.posts  # the first search would wait for them, and time out
-        match VARIANTS[trial.variant].crawler:
-            case "release":
-                with checkout_of(RELEASE) as checkout:
-                    return live.crawl(fields, mirror, checkout)
-            case "crawl4ai":
-                spec = CrawlSpec(**fields)
-                return goals_among(live.crawl4ai(spec, mirror), spec, self._pages)
+        if VARIANTS[trial.variant].crawler == "crawl4ai":
+            spec = CrawlSpec(**fields)
+            return goals_among(live.crawl4ai(spec, mirror), spec, self._pages)
         return live.crawl(fields, mirror)
 
     def _fields(self, task: Task, trial: Trial) -> dict[str, Any]:

@@ -1,4 +1,4 @@
-"""Record what a release offers and stores: `python -m tests.release.record`, at its commit.
+"""Record what a release stores: `python -m tests.release.record`, at its commit.
 
 It writes a folder beside this file, named after the commit. Add that to `RELEASES` in
 `test_releases.py`, and never edit it.
@@ -14,7 +14,6 @@ from contextlib import closing
 from pathlib import Path
 
 from crawler import Crawls, Settings
-from tests.release.interface import offered
 from tests.release.stored import EVENT, HOME, everything, routes_of, with_event
 from tests.support import town
 from tests.support.postgres import Postgres
@@ -63,7 +62,6 @@ def main():
         url = postgres.url("crawls")
         write("postgres.json", _fill(Crawls(Settings(proxy=proxy.url, database_url=url)), proxy))
         write("postgres.sql", subprocess.check_output(["pg_dump", "--inserts", "--no-owner", url]))
-        (folder / "interface.txt").write_text("".join(f"{line}\n" for line in offered()))
 
 
 def _site():

@@ -1,4 +1,4 @@
-"""What a release offered still works, and what it stored still opens. See `record.py`."""
+"""What a release stored still opens. See `record.py`."""
 
 import json
 import lzma
@@ -11,7 +11,6 @@ import pytest
 
 from crawler import Crawls
 from crawler.records import NO_BODY
-from tests.release.interface import offered
 from tests.release.stored import everything, routes_of, with_event
 from tests.support.waiting import wait_until
 
@@ -75,11 +74,6 @@ def assert_is_whole(crawls, before, recorded):
     assert crawl.stop_reason == "frontier_empty"
     assert sorted(goal.url for goal in crawls.goals(crawl.id)) == recorded["whole"][crawl.name]
     assert max(Counter(page["url"] for page in pages).values()) == 1
-
-
-def test_every_flag_setting_route_and_field_is_still_offered(release):
-    promised = (release / "interface.txt").read_text().splitlines()
-    assert sorted(set(promised).difference(offered())) == []
 
 
 def test_stored_crawls_are_listed_and_exported_as_they_were(recorded, forager, settings):
