@@ -11,7 +11,7 @@ REVEAL = {"reveal": True}
 
 
 def signing_key(secret: SecretStr) -> bytes:
-    """A Standard Webhooks secret is `whsec_` and base64. Any other text is the key itself."""
+    """Return a secret's key: the base64 after `whsec_`, or else the text itself."""
     text = secret.get_secret_value()
     if not text.isprintable():
         raise ValueError("has a line break or a control character")

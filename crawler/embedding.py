@@ -14,10 +14,10 @@ from numpy.typing import NDArray
 from crawler.errors import InputError, quoted, shortened
 
 WEIGHTS = ("onnx/model_quantized.onnx", "model_quantized.onnx", "onnx/model.onnx", "model.onnx")
-"""The first that a model has is taken."""
+"""The places of a model's weights, in order of preference."""
 TOKENIZER = "tokenizer.json"
+# The default model is pinned, so that no later upload changes the order of a crawl.
 REVISIONS = {"Xenova/all-MiniLM-L6-v2": "751bff37182d3f1213fa05d7196b954e230abad9"}
-"""The default model is pinned, so that no later upload changes the order of a crawl."""
 MAX_TOKENS = 48
 BATCH = 32
 
@@ -45,7 +45,8 @@ class Embedder:
         self._inputs = [each.name for each in self._session.get_inputs()]
 
     def __call__(self, texts: Sequence[str]) -> NDArray[np.float32]:
-        """Texts of like length go together, so that little time is spent on padding."""
+        """Return a vector for each text."""
+        # Texts of like length go together, so that little time is spent on padding.
         tokens = [self._tokenizer.encode(text).ids for text in texts]
         order = np.argsort(list(map(len, tokens)), kind="stable")
         batches = np.split(order, range(BATCH, len(order), BATCH))
@@ -64,7 +65,7 @@ class Embedder:
 
 @lru_cache(maxsize=1)
 def load_embedder(model: str) -> Embedder:
-    """Raises a NoModelError that says what to install, or why the model cannot be had."""
+    """Load a model, or raise a NoModelError that says what to install or what has failed."""
     if not all(map(find_spec, ("onnxruntime", "tokenizers", "huggingface_hub"))):
         raise NoModelError(
             "steering by meaning needs the extra semantic: "
@@ -99,7 +100,7 @@ def _cause(error: BaseException) -> str:
 
 
 def _files(model: str) -> tuple[Path, Path]:
-    """A model that has been downloaded is used without asking the hub again."""
+    """Return a model's weights and tokenizer. The hub is asked only if they are not cached."""
     folder = Path(model).expanduser()
     if folder.is_dir():
         return _found(lambda name: folder / name, FileNotFoundError)

@@ -76,7 +76,7 @@ class Fault(NamedTuple):
     """What is wrong with one field of the input."""
 
     field: str
-    """A dotted path such as `goal.text`. Empty if no one field is to blame."""
+    """The field's dotted path, such as `goal.text`. It is empty if no one field is to blame."""
     message: str
 
 
@@ -87,6 +87,7 @@ class InputError(ForagerError, ValueError):
 
     @classmethod
     def in_fields(cls, *faults: Fault) -> Self:
+        """Return one error that names all these faults."""
         error = cls("; ".join(": ".join(filter(None, fault)) for fault in faults))
         error.faults = tuple(Fault(masked(field), masked(message)) for field, message in faults)
         return error

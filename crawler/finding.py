@@ -25,19 +25,21 @@ class Finding(NamedTuple):
     holds: bool
     reason: str
     score: float | None = None
-    """From 0 to 1, where the condition knows degrees."""
+    """The page's score from 0 to 1, if the condition has degrees."""
     target: int | None = None
     """The position in the list of the target whose page this is."""
     miss: Miss | None = None
 
 
 def is_near(score: float, threshold: float = THRESHOLD) -> bool:
-    """A high threshold does not raise the bar, since it is the likeliest to be lowered."""
+    """Say whether a score is high enough for a near miss."""
+    # A high threshold does not raise the bar, since it is the likeliest to be lowered.
     return score > 0 and score >= NEAR_SHARE * min(threshold, THRESHOLD)
 
 
 def by_score(evidence: str, score: float, threshold: float = THRESHOLD) -> Finding:
-    """The evidence may quote a page."""
+    """Return the finding for a score. The evidence may quote a page, and is cleaned."""
     holds = score > 0 and score >= threshold
     reason = f"{shortened(clean(evidence))}; the score is {score:.2f}, and {threshold:g} is needed"
-    return Finding(holds, reason, score, miss="near" if is_near(score, threshold) > holds else None)
+    is_miss = not holds and is_near(score, threshold)
+    return Finding(holds, reason, score, miss="near" if is_miss else None)

@@ -10,7 +10,7 @@ KEPT_BYTES = 16_000_000
 
 
 def tune() -> None:
-    """Call it before numpy is imported."""
+    """Set up the libraries, the collector and the allocator. Call it before numpy is imported."""
     # The matrices are small, so numpy's threads would only spin on the cores that fetchers need.
     for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
         os.environ.setdefault(name, "1")

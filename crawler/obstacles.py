@@ -77,7 +77,7 @@ class KeptOut(BaseModel):
 
 
 class _Wording(NamedTuple):
-    """`what` is followed by the count. `advice` may name `{option}`."""
+    """The words for one cause. The count follows `what`, and `advice` may name `{option}`."""
 
     what: str
     option: str | None
@@ -244,6 +244,7 @@ def given_up(hosts: Mapping[str, str]) -> Iterator[KeptOut]:
 def explained(
     tallies: Mapping[Cause, Tally], *, has_goals: bool, is_logged_in: bool
 ) -> Iterator[KeptOut]:
+    """Yield an entry for each cause that has been counted, the gravest first."""
     for cause, wording in _WORDINGS.items():
         tally = tallies.get(cause, Tally())
         # Nearly every site links to others.
@@ -259,13 +260,15 @@ def _kept_out(cause: Cause, tally: Tally, wording: _Wording) -> KeptOut:
     option = " and ".join(f"FORAGER_{name.upper()}" for name in tally.settings) or wording.option
     places = {"host": "", "origin": ""}
     facts = f"{wording.what}: {tally.count:,}"
-    if likely := tally.likely_goals:
+    likely = tally.likely_goals
+    if likely:
         facts += (
             f", of which {likely:,} {'looks like a goal' if likely == 1 else 'look like goals'}"
         )
     if tally.example:
         places = {"host": urls.host(tally.example), "origin": urls.origin(tally.example)}
-    if instance := ": ".join(filter(None, [tally.example, tally.detail])):
+    instance = ": ".join(filter(None, [tally.example, tally.detail]))
+    if instance:
         facts += f" (such as {instance})"
     advice = wording.advice.format(option=option, **places)
     return KeptOut(

@@ -34,7 +34,7 @@ class Scope:
             self._sites.add(area.partition("/")[0])
 
     def new_areas(self, seed: str, final_url: str, links: Collection[str]) -> list[str]:
-        """What a seed adds once it has answered, by where it has led and what it links to."""
+        """Return the areas that a seed adds, by where it has led and what it links to."""
         if final_url != seed and logins.is_login_url(final_url):
             return []
         area = self._least_area(final_url)
@@ -49,7 +49,7 @@ class Scope:
         return self._in_area(url) and self._passes_filters(url)
 
     def barrier(self, url: str) -> Barrier:
-        """What keeps a URL out."""
+        """Say what keeps a URL out of scope."""
         if not self._in_area(url):
             return "other_folder" if urls.site(url) in self._sites else "other_host"
         return "exclude" if self.excludes(url) else "include"
@@ -72,7 +72,7 @@ class Scope:
         return any(place[: end + 1] in self._areas for end, c in enumerate(place) if c == "/")
 
     def _is_foreign(self, seed: str, url: str) -> bool:
-        """Whether a seed has led to one page at the top of another's site, such as a profile."""
+        """Say whether a seed has led to one page at the top of another's site, as a profile is."""
         is_at_the_top = urls.path(url).count("/") == 1 and urls.path(seed) != urls.path(url)
         return is_at_the_top and urls.domain(urls.hostname(seed)) != urls.domain(urls.hostname(url))
 

@@ -5,7 +5,7 @@ from typing import Self
 
 from pydantic import BaseModel, ConfigDict
 
-from crawler.errors import shortened
+from crawler.errors import count, shortened
 from crawler.finding import REFUSALS, Finding
 
 _FLAGS = {"content_types": "--file-type", "examples": "--like", "function": "--judge"}
@@ -20,12 +20,13 @@ class Shortfall(BaseModel):
     by_case: dict[str, int] = {}
     """For each regex, the pages that it would match if it ignored case."""
     by_field: dict[str, int] = {}
-    """For each field of several, the other pages that it alone has ruled out."""
+    """For each field of a goal with several, the other pages that this field alone rules out."""
     best_score: float = 0.0
     best: str | None = None
-    """The page with that score, and why it has failed."""
+    """The page with the best score among those that have failed, and why it has."""
 
     def with_page(self, url: str, findings: Mapping[str, Finding]) -> Self:
+        """Return these counts with one more page, if just one field has ruled it out."""
         failed = [(field, each) for field, each in findings.items() if not each.holds]
         if len(failed) != 1 or failed[0][0] in _NO_FIELDS or failed[0][1].miss == "unjudged":
             return self
@@ -40,18 +41,17 @@ class Shortfall(BaseModel):
         return self.model_copy(update=changes) if changes else self
 
     def in_words(self, goals: int = 0) -> Iterator[str]:
-        """A crawl with goals hears only of a regex that has lost more by its case than it found."""
+        """Yield a sentence for each looser goal that pages would have met.
+
+        A crawl with goals hears only of a regex that has lost more by its case than it found.
+        """
         for field, pages in self.by_case.items():
             if pages > goals:
-                more = _pages(pages, "more " * bool(goals))
+                more = count(pages, "more page" if goals else "page")
                 yield f"{more} would match if --{field} ignored case: start it with (?i)."
         if goals:
             return
         for field, pages in self.by_field.items():
-            yield f"{_pages(pages)} would match without {_FLAGS.get(field, f'--{field}')}."
+            yield f"{count(pages, 'page')} would match without {_FLAGS.get(field, f'--{field}')}."
         if self.best:
             yield f"The nearest page is {self.best}."
-
-
-def _pages(number: int, adjective: str = "") -> str:
-    return f"{number:,} {adjective}page{'s' * (number != 1)}"

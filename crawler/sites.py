@@ -17,7 +17,7 @@ class SitePage(NamedTuple):
     url: str
     final_url: str
     unreached: str | None
-    """The known page that it redirects to, which was not requested again."""
+    """The known page that this one redirects to, which was not requested again."""
     outcome: Outcome
 
 
@@ -43,9 +43,9 @@ class Sites:
         self._sites: dict[str, Site] = {}
         self._moved_to: dict[Site, Site] = {}
         self._folders: dict[str, set[str]] = {}
-        """Of each shared host, the folders that are sites."""
+        """The folders that are sites, by shared host."""
         self._first_rows: dict[str, str] = {}
-        """Of each host, the URL of the first row that is on it or has led to it."""
+        """The URL of the first row that is on a host or has led to it, by host."""
         if self._has_rows:
             self._find_shared_hosts()
 
@@ -62,14 +62,15 @@ class Sites:
         return self.of_name(self.name_of(url))
 
     def of_name(self, name: str) -> Site:
-        if (site := self._sites.get(name)) is None:
+        site = self._sites.get(name)
+        if site is None:
             site = self._sites[name] = Site(name)
         while site in self._moved_to:
             site = self._moved_to[site]
         return site
 
     def owner(self, page: SitePage) -> Site:
-        """Give the site that a page will count for. A seed makes one with where it has led."""
+        """Return the site that a page will count for, which for a seed is where it has led."""
         landing = page.unreached or page.final_url
         if not (page.url in self._seeds and page.outcome.is_read) or logins.is_login_url(landing):
             return self.of(page.url)
@@ -78,6 +79,7 @@ class Sites:
         return self.of(landing)
 
     def add(self, page: SitePage, *, pages: int, goals: int) -> Site:
+        """Count a page and return its site. A seed's site joins the one that it leads to."""
         before, site = self.of(page.url), self.owner(page)
         if before is not site:
             self._moved_to[before] = site
@@ -99,7 +101,7 @@ class Sites:
                 self._folders[host] = folders - {"/"}
 
     def _note_landing(self, url: str) -> None:
-        """Rows can also redirect to a shared host. The first keeps what no other's folder has."""
+        """Make a site of the folder that a row redirects to, if another row has that host."""
         host = urls.site(url)
         first = self._first_rows.setdefault(host, url)
         if not self.name_of(url).endswith("/") and len(both := _own_folders([first, url])) > 1:
@@ -108,7 +110,7 @@ class Sites:
 
 
 def _own_folders(rows: list[str]) -> set[str]:
-    """Give each URL's folder. `/acme/home` may be a page, so it stands for `/acme/` if it can."""
+    """Return each URL's folder. `/acme/home` may be a page, so it stands for `/acme/` if it can."""
     deepest = {list(_folders(url))[-1]: urls.path(url) for url in rows}
     uses = Counter(folder for path in deepest for folder in _above(path))
     return {

@@ -10,7 +10,7 @@ T = TypeVar("T")
 
 @asynccontextmanager
 async def task_group() -> AsyncIterator[asyncio.TaskGroup]:
-    """A TaskGroup that raises its first failure as it is."""
+    """Open a TaskGroup that raises its first failure as it is."""
     try:
         async with asyncio.TaskGroup() as group:
             yield group
@@ -22,7 +22,7 @@ async def task_group() -> AsyncIterator[asyncio.TaskGroup]:
 
 
 async def run_beside(main: Coroutine[Any, Any, T], endless: Coroutine[Any, Any, None]) -> T:
-    """The result of `main`, with the other running meanwhile. A failure of either ends both."""
+    """Return the result of `main`, while `endless` runs too. A failure of either ends both."""
     async with task_group() as group:
         other = group.create_task(endless)
         result = await main

@@ -40,7 +40,8 @@ class Access:
 
 
 def _refuse_foreign(headers: Headers) -> Response | None:
-    """Without a token, any page in the user's browser could call, at once or by DNS rebinding."""
+    """Return a refusal for a request with another Host or Origin than this machine."""
+    # Without a token, any page in the user's browser could call, at once or by DNS rebinding.
     host = headers.get("host", "").lower()
     if not _is_loopback(re.sub(r":\d+$", "", host)):
         return problem(403, "without FORAGER_API_TOKEN, the Host must be localhost or loopback")

@@ -26,7 +26,7 @@ DASHBOARD = Path(__file__).with_name("dashboard")
 
 
 def create_app(settings: Settings, closing: threading.Event) -> FastAPI:
-    """Event streams end once `closing` is set, so that they do not hold up a shutdown."""
+    """Build the application. Its event streams end once `closing` is set, for a quick shutdown."""
     service, monitor = Crawls(settings), Monitor(settings)
     metrics = Metrics(monitor)
     app = FastAPI(

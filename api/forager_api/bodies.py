@@ -21,9 +21,9 @@ class BodyChecks:
         self._app = RequestBodyLimitMiddleware(app, max_bytes)
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        refusal = (
-            _refusal(Headers(scope=scope), self._max_bytes) if scope["type"] == "http" else None
-        )
+        refusal = None
+        if scope["type"] == "http":
+            refusal = _refusal(Headers(scope=scope), self._max_bytes)
         await (refusal or self._app)(scope, receive, send)
 
 

@@ -52,7 +52,7 @@ def problem(
 
 
 def documented(*statuses: int) -> dict[int | str, dict[str, Any]]:
-    """For a route's `responses`."""
+    """Return a route's `responses` for these error statuses."""
     return {status: {"model": Problem} for status in statuses}
 
 

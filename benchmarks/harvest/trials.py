@@ -38,13 +38,13 @@ class Result(NamedTuple):
     curve: list[float]
     """For each goal, the share of the site that had been fetched when it was found."""
     forecast: tuple[int, int, int, int] | None = None
-    """For as many pages again: the least, the expected and the most goals, and those that came."""
+    """The least, expected and most goals forecast for as many pages again, and those that came."""
     marks: tuple[int, int] | None = None
     """The pages that were reported rightly, and all that were, if the site has its own truth."""
 
 
 def run_trials(trials: list[Trial], cache: Path) -> dict[Trial, Result]:
-    """They are all of one task, so that they can share its parsed pages."""
+    """Run trials that are all of one task, and so can share its parsed pages."""
     gc.set_threshold(200_000)  # or it would walk those pages again and again
     runner = _Runner(TASKS[trials[0].task], cache)
     return {trial: runner.run(trial) for trial in trials}
@@ -115,9 +115,9 @@ class _Runner:
         return Earlier(replay.state.web, Judge(spec.goal, spec.hint).steering)
 
     def _harvest(self, goals: list[Goal], trial: Trial) -> Result:
-        """A page that is found under two URLs is one goal. A wrong page is none.
+        """Score a crawl's goals. A page that is found under two URLs counts once.
 
-        Nor is one that no link reaches, which only an index or a search can give.
+        A wrong page does not count, nor does one that only an index or a search can give.
         """
         page_of, question = self._pages.mirror.page, self._question(self._task, trial.seed)
         firsts = {(page_of(goal.url), goal.target): goal.page_number for goal in reversed(goals)}

@@ -20,8 +20,11 @@ T = TypeVar("T")
 class Browser:
     """A queue of pages for a Chromium, which is driven from a thread of its own.
 
+    It takes a response and a `Loader`, and is no `Transport`, because a page's many requests need
+    robots.txt and turns. So redirects and errors never reach it, and no page is fetched twice.
+
     Playwright must start its driver from a plain asyncio loop, since uvloop's fork is unsafe beside
-    the planner's thread. Its large messages then also hold up no renewal of a lease.
+    other threads. Its large messages then also hold up no renewal of a lease.
     """
 
     def __init__(self, settings: Settings, user_agent: str) -> None:
@@ -34,11 +37,12 @@ class Browser:
 
     @property
     def is_full(self) -> bool:
-        """Whether a page waits behind each tab."""
+        """Say whether a page waits behind each tab."""
         return self._pages >= 2 * self._settings.browser_tabs
 
     async def render(self, job: RenderJob, loader: Loader) -> Rendering:
-        """Or a FetchError. After a crash it has a second try, alone, so that only one is blamed."""
+        """Render a page, or raise a FetchError."""
+        # After a crash the page has a second try, alone, so that only one page is blamed.
         self._pages += 1
         try:
             with suppress(CrashedError):
@@ -50,7 +54,8 @@ class Browser:
             self._pages -= 1
 
     async def aclose(self) -> None:
-        if loop := self._loop:
+        loop = self._loop
+        if loop:
             stopping = asyncio.run_coroutine_threadsafe(self._chromium.stop(), loop)
             stopping.add_done_callback(lambda _: loop.call_soon_threadsafe(loop.stop))
             await asyncio.shield(asyncio.wrap_future(stopping))

@@ -18,7 +18,7 @@ from crawler.settings import Settings
 WATCH_SECONDS = 0.25
 IDLE_SECONDS = 60.0
 ANSWER_SECONDS = 20.0
-"""A browser that takes longer to open or close a tab has hung."""
+"""The time to open or close a tab, after which the browser counts as hung."""
 
 
 class Chromium:
@@ -28,14 +28,14 @@ class Chromium:
         self.memory_kills = 0
         self._settings = settings
         self._user_agent = user_agent
-        self._running: _Running | None = None
+        self._running: _RunningBrowser | None = None
         self._changing = asyncio.Lock()
         self._pages = 0
         self._used_at = 0.0
         self._watching: asyncio.Task[None] | None = None
 
     async def render(self, job: RenderJob, loader: Loader) -> Rendering:
-        """Or a FetchError, a CrashedError or a NoBrowserError."""
+        """Render a page, or raise a FetchError, a CrashedError or a NoBrowserError."""
         self._pages += 1
         try:
             # Shielded, or a browser that is half started would be left to nobody.
@@ -48,22 +48,23 @@ class Chromium:
         async with self._changing:
             await self._stop()
 
-    async def _started(self) -> "_Running":
+    async def _started(self) -> "_RunningBrowser":
         async with self._changing:
             if self._running is None or not self._running.is_alive:
                 await self._stop()
-                self._running = await _Running.start(self._settings, self._user_agent)
+                self._running = await _RunningBrowser.start(self._settings, self._user_agent)
                 self._watching = asyncio.create_task(self._watch(self._running))
             return self._running
 
     async def _stop(self) -> None:
         if self._watching and self._watching is not asyncio.current_task():
             self._watching.cancel()
-        if running := self._running:
+        running = self._running
+        if running:
             self._running = None
             await running.stop()
 
-    async def _watch(self, running: "_Running") -> None:
+    async def _watch(self, running: "_RunningBrowser") -> None:
         most = self._settings.max_render_memory_bytes
         while self._pages or time.monotonic() < self._used_at + IDLE_SECONDS:
             self.memory_kills += await running.processes.kill_larger_than(most)
@@ -71,7 +72,7 @@ class Chromium:
         await self.stop()
 
 
-class _Running:
+class _RunningBrowser:
     """One life of the browser and of Playwright's driver, with the tabs that are free."""
 
     def __init__(
@@ -92,7 +93,7 @@ class _Running:
         self._has_failed = False
 
     @classmethod
-    async def start(cls, settings: Settings, user_agent: str) -> "_Running":
+    async def start(cls, settings: Settings, user_agent: str) -> "_RunningBrowser":
         executable = find_browser(settings)
         driver = await async_playwright().start()
         try:
@@ -131,7 +132,8 @@ class _Running:
                 await self._driver.stop()
 
     async def _tab_for(self, origin: str) -> Tab:
-        """A tab serves one origin, so nothing that a page leaves behind can meet another site."""
+        """Return a free tab for this origin, or open one."""
+        # A tab serves one origin, so nothing that a page leaves behind can meet another site.
         while tab := next((tab for tab in self._free if tab.origin == origin), None):
             self._free.remove(tab)
             if tab.is_usable:
@@ -147,7 +149,7 @@ class _Running:
             raise CrashedError from error
 
     async def _expect(self, answer: Awaitable[object]) -> None:
-        """A browser that does not give it is used no more."""
+        """Wait for an answer, and mark the browser as failed if none comes."""
         try:
             async with asyncio.timeout(ANSWER_SECONDS):
                 await answer

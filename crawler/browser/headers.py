@@ -29,12 +29,12 @@ _NAME = re.compile(r"[\w!#$%&'*+.^`|~-]+", re.ASCII)
 
 
 def passed_on(headers: Mapping[str, str]) -> dict[str, str]:
-    """Those of a request, less the ones that would say that we are somebody else."""
+    """Return a request's headers, less those that would say that we are somebody else."""
     return {name: value for name, value in headers.items() if not _OURS_TO_SEND.fullmatch(name)}
 
 
 def is_prefetch(headers: Mapping[str, str]) -> bool:
-    """As browsers and routers mark a request for a page that may be opened later."""
+    """Say whether a browser or a router has marked a request as a prefetch."""
     return any(
         "prefetch" in (value if name.lower().endswith("purpose") else name.lower())
         for name, value in headers.items()
@@ -46,7 +46,7 @@ def answer_to_request(response: Response) -> dict[str, Any]:
 
 
 def answer_to_picture() -> dict[str, Any]:
-    """Gives a blank one, so that a script which waits for it goes on."""
+    """Return a blank picture, so that a script which waits for one goes on."""
     headers = [("Content-Type", "image/gif"), ("Access-Control-Allow-Origin", "*")]
     return _answer(200, headers, _ONE_PIXEL)
 
@@ -66,7 +66,8 @@ def _without(response: Response, names: tuple[str, ...]) -> list[tuple[str, str]
 
 
 def _answer(status: int, headers: Iterable[tuple[str, str]], body: bytes) -> dict[str, Any]:
-    """As `Fetch.fulfillRequest` takes it. In binary form, a value need not be UTF-8."""
+    """Return the parameters of `Fetch.fulfillRequest`."""
+    # In binary form, a header's value need not be UTF-8.
     lines = (f"{name}: {value}" for name, value in headers if _NAME.fullmatch(name))
     block = "\0".join(re.sub("[\0\r\n]", " ", line) for line in lines)
     return {

@@ -19,7 +19,7 @@ class NoBrowserError(InputError):
 
 
 def find_browser(settings: Settings) -> str:
-    """Chromium's path, or a NoBrowserError of one line that says what to install."""
+    """Return Chromium's path, or raise a NoBrowserError of one line that says what to install."""
     names = [str(Path(settings.browser).expanduser())] if settings.browser else NAMES
     path = next(filter(None, map(shutil.which, names)), None)
     if settings.browser and path is None:

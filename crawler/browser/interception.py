@@ -54,14 +54,17 @@ class Interceptor:
             listener(self._traffic, event)
 
     def _spawn(self, work: Coroutine[Any, Any, None]) -> None:
-        """Playwright would raise a listener's failure from the next call, for another page."""
-        self._tasks.add(task := asyncio.create_task(work))
+        """Run the work as a task of its own."""
+        # Playwright would raise a listener's failure from the next call, for another page.
+        task = asyncio.create_task(work)
+        self._tasks.add(task)
         task.add_done_callback(self._tasks.discard)
 
     async def _answer(self, event: Event) -> None:
         which = {"requestId": event["requestId"]}
         with suppress(Exception):  # the page or the tab has gone, or Chromium refuses the answer
-            if (answer := await self._traffic.answer(event) if self._traffic else {}) is None:
+            answer = await self._traffic.answer(event) if self._traffic else {}
+            if answer is None:
                 return
             if answer:
                 await self._session.send("Fetch.fulfillRequest", which | answer)

@@ -24,7 +24,7 @@ NO_NETWORK = (
 
 
 def launch_options(executable: str) -> dict[str, Any]:
-    """For Playwright's `launch`."""
+    """Return the arguments of Playwright's `launch`."""
     return {
         "executable_path": executable,
         "args": [*NO_NETWORK, "--disable-gpu"],
@@ -38,7 +38,7 @@ def launch_options(executable: str) -> dict[str, Any]:
 
 
 def launch_failure(executable: str, error: Error) -> NoBrowserError:
-    """Playwright's message is a page of logs."""
+    """Turn Playwright's error, which is a page of logs, into one of a single line."""
     if re.search(r"(?i)sandboxing failed|no usable sandbox|SUID sandbox|new namespace", str(error)):
         why = (
             "its sandbox is not available; allow user namespaces, "

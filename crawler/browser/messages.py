@@ -13,9 +13,9 @@ class RenderJob(NamedTuple):
 
     response: Response
     cookies: Sequence[Cookie] = ()
-    """Those of its site."""
+    """The cookies of the page's site."""
     shell_length: int | None = None
-    """For a shell, the length of its text, which is expected to grow."""
+    """The length of the page's text if the page is a shell, whose text is expected to grow."""
 
 
 class Rendering(NamedTuple):
@@ -23,15 +23,15 @@ class Rendering(NamedTuple):
 
     html: str
     url: str
-    """In the address bar, where a script may have put another."""
+    """The URL in the address bar, which a script may have changed."""
     text_length: int
     destination: Request | None
-    """The request with which a script has tried to leave it."""
+    """The request with which a script has tried to leave the page."""
     omissions: Sequence[Omission]
     losses: Sequence[str]
-    """What else has kept it from being read in full, in words."""
+    """What has kept the page from being read in full, apart from limits, in words."""
     unsent: Mapping[str, str]
-    """What was held back that text seldom depends on, and what kind of thing each is."""
+    """The requests that were held back because text seldom depends on them, each with its kind."""
     has_thrown: bool
     """Whether a script has ended with an error."""
 
@@ -40,15 +40,15 @@ class Loader(Protocol):
     """The browser's only way out, for one page."""
 
     async def load(self, request: Request, *, is_code: bool) -> Response | None:
-        """None if it is refused or has failed. `is_code` is for a script or a style sheet."""
+        """Return the response, or None on a refusal or failure. Scripts and CSS are `is_code`."""
 
     @property
     def is_held_up(self) -> bool:
-        """Whether its requests all wait for their turns, which is not the page's doing."""
+        """Say whether the page's requests all wait for their turns, which is not its doing."""
 
     @property
     def has_queue(self) -> bool:
-        """Whether any of its requests waits for its turn."""
+        """Say whether any of the page's requests waits for its turn."""
 
 
 class CrashedError(Exception):

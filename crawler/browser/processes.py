@@ -18,7 +18,7 @@ class Processes:
         self._known: dict[int, psutil.Process] = {}
 
     async def kill_larger_than(self, size: int) -> int:
-        """Returns how many there were."""
+        """Kill the processes that hold more than `size` bytes, and return their number."""
         await self._update()
         killed = 0
         for process in self._known.values():
@@ -45,7 +45,8 @@ class Processes:
 
 
 def _descendant(number: int) -> psutil.Process | None:
-    """A browser in a container of its own has numbers that here are other programs'."""
+    """Return the process with this id, if it descends from ours."""
+    # A browser in a container of its own has ids that here are other programs'.
     with suppress(psutil.Error):
         process = psutil.Process(number)
         if any(parent.pid == os.getpid() for parent in process.parents()):

@@ -23,8 +23,12 @@ LONGER_WAITS_MS = (10_000, 30_000)
 """How far the timers are run ahead for a page that is still empty, or says that it is loading."""
 
 
-class PageReader:
-    """The steps of reading one page. `js/` has their other half, which runs in it."""
+class PageExplorer:
+    """The steps of reading one page. `js/` has their other half, which runs in it.
+
+    The page's timers are run ahead of time. Waiting for them would cost every page seconds, and not
+    waiting would lose late content.
+    """
 
     def __init__(self, session: CDPSession, traffic: Traffic, settings: Settings) -> None:
         self._session = session
@@ -35,7 +39,7 @@ class PageReader:
         self._omissions: list[Omission] = []
 
     async def read(self, job: RenderJob, is_late: asyncio.Event) -> Rendering:
-        """Once it `is_late`, the page is taken as it stands."""
+        """Render a page. Once `is_late` is set, the page is taken as it stands."""
         await run_beside(self._explore_until(job, is_late), self._keep_time())
         if is_late.is_set():
             note = f"it had not settled after {self._settings.max_render_seconds:g} s"
@@ -115,7 +119,7 @@ class PageReader:
             self._omissions.append(Omission(note, "max_scrolls"))
 
     async def _load(self, job: RenderJob) -> None:
-        """Waits until the page shows what it would show to a reader who does nothing."""
+        """Wait until the page shows what it would show to a reader who does nothing."""
         shell_length = json.dumps(job.shell_length)
         await self._settle()
         for _ in range(MAX_RELOADS):
@@ -135,7 +139,7 @@ class PageReader:
             await self._settle(milliseconds)
 
     async def _reload(self, job: RenderJob) -> bool:
-        """Loads the page again if it has asked for that, and could then turn out otherwise."""
+        """Load the page again if it has asked for that and may then differ. Say whether it was."""
         if not self._traffic.reload:
             return False
         is_waiting = await self._call(f"actions.isWaiting({json.dumps(job.shell_length)})")
@@ -147,14 +151,15 @@ class PageReader:
         return True
 
     async def _act(self, action: str) -> bool:
-        """Says whether there was anything to do."""
+        """Run an action and let the page settle. Say whether there was anything to do."""
         self._traffic.forget_repeats()
-        if has_acted := await self._call(f"actions.{action}"):
+        has_acted = await self._call(f"actions.{action}")
+        if has_acted:
             await self._settle()
         return bool(has_acted)
 
     async def _settle(self, milliseconds: int | None = None) -> None:
-        """Waits until no request is open, the text stands still, and no timer is about to run."""
+        """Wait until no request is open, the text stands still, and no timer is about to run."""
         traffic, is_settled = self._traffic, False
         await self._control(f"allow({milliseconds or ''})")
         while not is_settled:
@@ -166,7 +171,7 @@ class PageReader:
             is_settled &= traffic.requests == before
 
     async def _keep_time(self) -> None:
-        """Stops the page's clock while it waits for us, so that none of its time-outs runs out."""
+        """Stop the page's clock while it waits for us, so that none of its time-outs runs out."""
         is_stopped = False
         while True:
             await wait_at_most(self._traffic.has_changed, CLOCK_SECONDS)
@@ -177,17 +182,19 @@ class PageReader:
                     is_stopped = not is_stopped
 
     async def _mishaps(self) -> tuple[bool, bool, bool]:
-        """Says whether a script has thrown, has submitted a form, and has asked for a worker."""
+        """Say whether a script has thrown, has submitted a form, and has asked for a worker."""
         said = await self._evaluate(f"{CONTROLS}.mishaps()")
         words = str(said["result"].get("value"))
         return "error" in words, "form" in words, "worker" in words
 
     async def _control(self, call: str) -> bool:
-        """The controls are in the page's own world, where it may have broken them."""
+        """Call one of the controls, and say whether it has returned true."""
+        # They are in the page's own world, where it may have broken them.
         reply = await self._evaluate(f"{CONTROLS}.{call}")
         return reply["result"].get("value") is True
 
     async def _call(self, expression: str) -> Any:
+        """Evaluate an expression in the isolated world, and return its value."""
         reply = await self._evaluate(expression, contextId=self._world)
         if "exceptionDetails" in reply:
             why = reply["result"].get("description", "").partition("\n")[0][:100]

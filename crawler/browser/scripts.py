@@ -8,7 +8,7 @@ CONTROLS = "window[Symbol.for('forager')]"
 
 @cache
 def for_the_page() -> str:
-    """Gives what runs before a page's own scripts, in their world, and sets `CONTROLS`."""
+    """Return the script that runs before a page's own, in their world, and sets `CONTROLS`."""
     return f"""(() => {{
         if (window !== top) return;
         {_joined("work", "timers", "stand-ins", "storage")}
@@ -19,7 +19,7 @@ def for_the_page() -> str:
 
 @cache
 def for_the_reader() -> str:
-    """Gives what runs in an isolated world, where the page can neither see nor break it."""
+    """Return the script for the isolated world, where the page can neither see nor break it."""
     return _joined("views", "rows", "lists", "snapshots", "actions")
 
 

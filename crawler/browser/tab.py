@@ -8,7 +8,7 @@ from playwright.async_api import Browser, CDPSession, Error, Page
 
 from crawler.browser.interception import Interceptor
 from crawler.browser.messages import CrashedError, Loader, Rendering, RenderJob
-from crawler.browser.reading import LEFT_DETAIL, PageReader
+from crawler.browser.reading import LEFT_DETAIL, PageExplorer
 from crawler.browser.scripts import for_the_page
 from crawler.http.failure import FetchError
 from crawler.page.cookie import Cookie
@@ -16,11 +16,12 @@ from crawler.records import Outcome
 from crawler.settings import Settings
 from crawler.tasks import run_beside
 
+# A new context costs more than a page does, so a tab is used again. But it grows with each page.
 MAX_PAGES = 50
-"""A tab grows with each page, so it is then replaced."""
+"""The pages after which a tab is replaced."""
 TICK_SECONDS = 0.1
 GRACE_SECONDS = 5.0
-"""For a page whose time is up to be read as it is, and for one that is done to go away."""
+"""The time to read a page that is late as it stands, or to clear away one that is done."""
 
 
 class Tab:
@@ -83,17 +84,19 @@ class Tab:
             with suppress(Error):
                 await self._session.send("Network.setCookie", _as_parameters(cookie, self.origin))
         with self._interceptor.serving(job.response, loader) as traffic:
-            reader = PageReader(self._session, traffic, self._settings)
-            return await reader.read(job, is_late)
+            explorer = PageExplorer(self._session, traffic, self._settings)
+            return await explorer.read(job, is_late)
 
     async def _watch(self, loader: Loader, is_late: asyncio.Event) -> None:
-        """It counts ticks, so a machine that sleeps or a host that is slow to admit us is free."""
+        """Set `is_late` when the page's time is up, and raise if the tab dies or the grace ends."""
+        # It counts ticks, so a machine that sleeps or a host that is slow to admit us is free.
         most, spent = self._settings.max_render_seconds, 0.0
         while spent < most + min(most, GRACE_SECONDS):
             await asyncio.sleep(TICK_SECONDS)
             if self._has_died:
                 raise CrashedError
-            spent += TICK_SECONDS * (not loader.is_held_up)
+            if not loader.is_held_up:
+                spent += TICK_SECONDS
             if spent >= most:
                 is_late.set()
         detail = f"it took more than {most:g} s to render"
@@ -107,7 +110,7 @@ class Tab:
         return False
 
     async def _empty(self) -> None:
-        """A page that will not go costs the tab, and not its rendering."""
+        """Clear the tab for the next page. A failure costs the tab, and not the rendering."""
         storage = {"origin": self.origin, "storageTypes": "all"}
         with suppress(Exception):
             async with asyncio.timeout(GRACE_SECONDS):

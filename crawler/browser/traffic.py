@@ -15,12 +15,12 @@ from crawler.http.messages import Request, Response
 from crawler.page import media, urls
 
 MAX_REPEATS = 20
-"""A page that has had so many answers in turn to the same request gets no further one."""
+"""The most answers in turn that a page gets to the same request."""
 MAX_UNSENT = 100
 SILENT_SECONDS = 1.0
-"""The end of some requests is reported to a worker, and never to us."""
+"""The longest wait for the end of a request, which may be reported only to a worker."""
 OUR_SECONDS = 0.5
-"""So much of the wait for an answer is put down to us, and not to the server."""
+"""The part of the wait for an answer that is put down to us, and not to the server."""
 NEAR_NOW_MS = 600_000
 
 _CODE = frozenset({"Script", "Stylesheet"})
@@ -37,17 +37,18 @@ class Traffic:
     def __init__(self, page: Response, loader: Loader) -> None:
         self.requests = 0
         self.destination: Request | None = None
-        """Where the page has first tried to go."""
+        """The request with which the page has first tried to leave."""
         self.reload: Request | None = None
-        """Its request for itself, until that is answered."""
+        """The page's request for itself, until that is answered."""
         self.has_new_cookies = False
-        """Whether an answer has set one since the page was loaded."""
+        """Whether an answer has set a cookie since the page was loaded."""
         self.losses: dict[str, str] = {}
-        """The first of each kind, in words."""
+        """The first loss of each kind, in words."""
         self.unsent: dict[str, str] = {}
-        """As in a `Rendering`."""
+        """The requests that were held back, each with its kind."""
         self.has_changed = asyncio.Event()
-        """It is set when a request starts or ends, for the keeper of the page's clock."""
+        """An event that is set when a request starts or ends, for the keeper of the page's clock.
+        """
         self._page = page
         self._loader = loader
         self._frame: str | None = None
@@ -58,7 +59,7 @@ class Traffic:
         self._has_ended = asyncio.Event()
 
     def waits_for_us(self) -> bool:
-        """Says whether the page waits for an answer that it might have had in a plain browser."""
+        """Say whether the page waits for an answer that it might have had in a plain browser."""
         if self._loader.has_queue:
             self._changed_at = time.monotonic()
         is_recent = time.monotonic() < self._changed_at + OUR_SECONDS
@@ -74,11 +75,12 @@ class Traffic:
                 self._unfinished.clear()
 
     def forget_repeats(self) -> None:
-        """A button may get the next items from the same URL each time. A poll stays ended."""
+        """Count repeated requests anew, but for the polls that have been ended."""
+        # A button may get the next items from the same URL each time.
         self._repeats = Counter({name: n for name, n in self._repeats.items() if n >= MAX_REPEATS})
 
     async def fetch_again(self) -> bool:
-        """Sends the request of a reload. Says whether there is a page for the browser to load."""
+        """Send the request of a reload, and say whether there is a page for the browser to load."""
         request, self.reload = self.reload, None
         response = await self._loader.load(request, is_code=False) if request else None
         if request and response and response.is_redirect and response.location:
@@ -94,7 +96,8 @@ class Traffic:
         return False
 
     def note_start(self, event: Event) -> None:
-        """It is reported before the script that has made it returns. Interception comes later."""
+        """Count a request as open."""
+        # This is reported before the script that has made it returns. Interception comes later.
         asked = event["request"]
         if asked["url"].startswith("http") and self._repeats[_name(asked)] < MAX_REPEATS:
             self.requests += 1
@@ -110,19 +113,21 @@ class Traffic:
         self.losses.setdefault("socket", f"not opened: {url} (the browser has no sockets)")
 
     async def answer(self, event: Event) -> Event | None:
-        """Gives the parameters of its answer: empty to refuse it, and None to leave it waiting."""
+        """Return the parameters of a request's answer: empty to refuse it, None to let it wait."""
         kind, asked = event["resourceType"], event["request"]
         if kind == "Document":
             return self._navigate(event)
         if kind == "Image":
             return headers.answer_to_picture()
-        repeats = self._repeats[name := _name(asked)]
+        name = _name(asked)
+        repeats = self._repeats[name]
         if repeats >= MAX_REPEATS:  # a failure would only have it ask again
             why = f"it had asked for that {MAX_REPEATS} times"
             self.losses.setdefault("poll", f"not answered: {shortened(asked['url'], 150)} ({why})")
             self.note_end({"requestId": event.get("networkId")})
             return None
-        if not self._is_wanted(kind, asked) or (request := self._request(asked)) is None:
+        request = self._request(asked) if self._is_wanted(kind, asked) else None
+        if request is None:
             self._repeats[name] += 1
             return {}
         self.requests, self._loading = self.requests + 1, self._loading + 1
@@ -139,7 +144,7 @@ class Traffic:
         return headers.answer_to_request(response)
 
     def _is_wanted(self, kind: str, asked: Event) -> bool:
-        """No text depends on fonts, media, icons, beacons or prefetches."""
+        """Say whether text may depend on a request. None does on fonts, media, icons or beacons."""
         if headers.is_prefetch(asked["headers"]):
             self._hold(asked["url"], "a prefetch")
             return False
@@ -149,7 +154,8 @@ class Traffic:
         return kind in _CODE | _OF_SCRIPTS or (kind == "Other" and not is_icon)
 
     def _navigate(self, event: Event) -> Event:
-        """A frame is a link to the crawl, and so is a page that a script leaves for."""
+        """Answer the page's own navigation, and hold back any other."""
+        # A frame is a link to the crawl, and so is a page that a script leaves for.
         if self._frame is None:
             self._frame = event["frameId"]
             return headers.answer_to_page(self._page)
@@ -166,7 +172,8 @@ class Traffic:
 
     def _request(self, asked: Event) -> Request | None:
         page = self._page.url
-        if (url := urls.resolve(asked["url"], page)) is None:
+        url = urls.resolve(asked["url"], page)
+        if url is None:
             return None
         if any("bytes" not in part for part in asked.get("postDataEntries", ())):
             why = "its body cannot be read"
@@ -190,7 +197,7 @@ def _body(asked: Event) -> bytes:
 
 
 def _name(asked: Event) -> int:
-    """Gives the same for requests that differ only in the present time or a random number."""
+    """Return a key that requests share if they differ only in the time or a random number."""
 
     def unless_now(number: re.Match[str]) -> str:
         return "" if abs(int(number[0]) - 1000 * time.time()) < NEAR_NOW_MS else number[0]

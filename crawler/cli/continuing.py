@@ -109,10 +109,12 @@ def refine(
 
 
 def _field_of(typed: str) -> str:
+    """Return the field of the goal that a flag's name stands for."""
     from crawler.spec import GoalSpec
 
     name = typed.lstrip("-").replace("-", "_")
-    if (field := _FIELDS_OF_FLAGS.get(name, name)) not in GoalSpec.model_fields:
+    field = _FIELDS_OF_FLAGS.get(name, name)
+    if field not in GoalSpec.model_fields:
         raise InputError(
             f"--without takes a flag of the goal, such as text, and not {quoted(typed)}"
         )

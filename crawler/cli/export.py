@@ -8,8 +8,6 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-import typer
-
 from crawler.cli.flags import CrawlId, Text, flag
 from crawler.cli.logs import log_as_text
 from crawler.cli.terminal import abandon_stdout, printable
@@ -44,7 +42,7 @@ def export(
     output: Annotated[
         Text, flag("--output", "-o", value="PATH", help="A file or a folder. By default stdout.")
     ] = None,
-    all_pages: Annotated[bool, typer.Option("--all-pages", help="Not only the goals.")] = False,
+    all_pages: Annotated[bool, flag("--all-pages", help="All pages, not only the goals.")] = False,
 ) -> None:
     """Write a crawl's goals, content, graph or answers to a file."""
     from crawler.service.crawls import Crawls
@@ -94,6 +92,7 @@ def _write(chunks: Iterator[bytes], output: str | None) -> None:
 
 
 def _named_format(output: str) -> str | None:
+    """Return the format that a path's ending stands for, if any."""
     from crawler.store.exports import FORMATS
 
     if _is_folder(output) or output.lower().endswith((".md", ".markdown", ".zip")):
@@ -105,7 +104,7 @@ def _named_format(output: str) -> str | None:
 
 
 def _answers_format(output: str, crawl: "Crawl") -> str | None:
-    """For any other crawl, a file of such a name holds the goals."""
+    """Return `sites.csv` or `changes.jsonl` if the file is so named and the crawl has those."""
     fitting = {"sites.csv": crawl.spec.is_about_sites, "changes.jsonl": bool(crawl.refresh)}
     name = f".{Path(output).name.lower()}"
     return next((each for each in fitting if fitting[each] and name.endswith(f".{each}")), None)
@@ -116,6 +115,7 @@ def _is_folder(output: str) -> bool:
 
 
 def _check_place(format: str, output: str | None) -> None:
+    """Raise an InputError if the format cannot be written to this output."""
     if output is None:
         if format == "markdown":
             raise InputError(

@@ -9,11 +9,12 @@ import typer
 
 
 def flag(*names: str, value: str | None = None, help: str, under: str | None = None) -> Any:
+    """Declare an option. `value` names its argument, and `under` is its group in the help."""
     return typer.Option(*names, metavar=value, help=help, show_default=False, rich_help_panel=under)
 
 
 def group(title: str) -> Callable[..., Any]:
-    """A maker of flags that stand under this title in the help."""
+    """Return a maker of flags that stand under this title in the help."""
     return partial(flag, under=title)
 
 
@@ -77,5 +78,5 @@ Extract = Annotated[
 
 
 def listed(values: Texts) -> Texts:
-    """Those of a flag that can be repeated, or take several with commas between."""
+    """Split the values of a flag that can be repeated, or take several with commas between."""
     return " ".join(values).replace(",", " ").split() if values else None

@@ -20,7 +20,7 @@ _flag = group("Goal (a page must meet all that are given)")
 
 
 class GoalFlags(NamedTuple):
-    """The values of the flags. Each field's annotation declares its flag."""
+    """The values of the goal's flags. Each field's annotation declares its flag."""
 
     topic: Annotated[Text, _flag(value="WORDS", help="The main content is about this.")] = None
     topic_threshold: Annotated[
@@ -64,7 +64,7 @@ class GoalFlags(NamedTuple):
     every: Annotated[bool, _flag("--all", help="Every page.")] = False
 
     def fields(self) -> dict[str, Any]:
-        """As the spec's `goal` has them, with their files read. None for a flag not given."""
+        """Read the flags' files and return the fields of `goal`, with None for a missing flag."""
         choice = Choice(self.targets_column, self.targets_sheet, self.targets_header)
         return {
             "topic": self.topic,
@@ -85,6 +85,7 @@ class GoalFlags(NamedTuple):
         }
 
     def of_new_goal(self) -> dict[str, Any]:
+        """Return the fields of a goal that has no earlier one to complete it."""
         if self.unlike and not self.like:
             raise InputError("--unlike needs --like")
         return self.fields()
@@ -99,7 +100,7 @@ def _examples(given: Texts) -> list[dict[str, str]] | None:
 
 
 def with_goal_flags(command: Callable[..., None]) -> Callable[..., None]:
-    """Typer sees the flags in place of the command's parameter `goal`, which gets their values."""
+    """Show Typer the goal's flags in place of the parameter `goal`, which gets their values."""
 
     @wraps(command)
     def run(**values: Any) -> None:

@@ -12,12 +12,14 @@ class GroupedCommand(TyperCommand):
     def format_options(self, ctx: Any, formatter: Any) -> None:
         groups = defaultdict(list)
         for each in self.get_params(ctx):
-            if record := each.get_help_record(ctx):
-                usual = "Arguments" if each.param_type_name == "argument" else "Options"
-                name = (
-                    record[0].partition(" <")[0] if usual == "Arguments" else record[0]
-                )  # no type
-                groups[getattr(each, "rich_help_panel", None) or usual].append((name, record[1]))
+            record = each.get_help_record(ctx)
+            if record is None:
+                continue
+            name, help = record
+            if each.param_type_name == "argument":
+                groups["Arguments"].append((name.partition(" <")[0], help))  # without its type
+            else:
+                groups[getattr(each, "rich_help_panel", None) or "Options"].append((name, help))
         for title in sorted(groups, key=lambda title: title == "Options"):
             with formatter.section(title):
                 formatter.write_dl(groups[title])

@@ -20,7 +20,7 @@ class _Json(JsonFormatter):
 
 
 def log_as_json() -> None:
-    """One object for each line."""
+    """Log one JSON object for each line, to stderr."""
     handler = logging.StreamHandler()
     names = {"levelname": "level", "name": "logger", "process": "pid"}
     handler.setFormatter(_Json([*names, "message"], rename_fields=names, timestamp="time"))
@@ -32,5 +32,5 @@ def log_as_json() -> None:
 
 
 def _log_unraisable(unraisable: "sys.UnraisableHookArgs") -> None:
-    """Python would print a failure in a finaliser as plain text."""
+    """Log a failure in a finaliser, which Python would print as plain text."""
     logging.warning("a clean-up failed", exc_info=unraisable.exc_value)

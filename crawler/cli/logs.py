@@ -17,7 +17,7 @@ class _Plain(logging.Handler):
 
 
 def log_as_text(*, quiet: bool) -> None:
-    """Warnings are shown even if it is to be quiet."""
+    """Log plain lines to stderr. With `quiet`, only warnings are shown."""
     logger = logging.getLogger("crawler")
     logger.handlers = [_Plain()]
     logger.setLevel(logging.WARNING if quiet else logging.INFO)

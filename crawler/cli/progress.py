@@ -42,7 +42,7 @@ def print_goal(terminal: Console, goal: Goal) -> None:
 
 @contextmanager
 def show_progress(run: Run, console: Console) -> Iterator[None]:
-    """A live bar on a terminal; elsewhere a line now and then."""
+    """Show a live bar on a terminal, and elsewhere a line now and then."""
     if console.is_interactive:
         spinner = Spinner("dots")
         with Live(
@@ -59,7 +59,8 @@ def show_progress(run: Run, console: Console) -> Iterator[None]:
         while not done.wait(LOG_SECONDS):
             console.out(_totals(run.crawl))
 
-    (logger := threading.Thread(target=log, daemon=True)).start()
+    logger = threading.Thread(target=log, daemon=True)
+    logger.start()
     try:
         yield
     finally:

@@ -202,13 +202,15 @@ def crawl(
         "goal": A_GOAL,
         "budget": "a budget (--pages, --goals, --seconds or --anytime)",
     }
-    if not spec and (missing := [need for field, need in needs.items() if field not in fields]):
+    missing = [need for field, need in needs.items() if field not in fields]
+    if missing and not spec:
         raise InputError(f"a crawl needs {' and '.join(missing)}")
 
     run_in_view(lambda crawls: crawls.start(fields, save=save), quiet=quiet)
 
 
 def run_in_view(start: "Callable[[Crawls], Run]", *, quiet: bool) -> NoReturn:
+    """Run the crawl that `start` returns in the foreground, and exit with its status."""
     from crawler.cli.watch import watch
     from crawler.service.crawls import Crawls
 

@@ -29,7 +29,8 @@ class _Server(uvicorn.Server):
         self._closing = closing
 
     def handle_exit(self, sig: int, frame: FrameType | None) -> None:
-        """Unlike uvicorn's, it does not raise the signal again, which would cut the workers off."""
+        """Begin to shut down, or hurry on a second signal."""
+        # uvicorn's own raises the signal again, which would cut the workers off.
         self.force_exit = self.should_exit
         self.should_exit = True
         self._closing.set()

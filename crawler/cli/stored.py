@@ -66,7 +66,8 @@ def delete(crawl_id: CrawlId) -> None:
 
     log_as_text(quiet=True)
     crawls = Crawls()
-    crawls.delete(whole_id := crawls.get(crawl_id, abridge=True).id)
+    whole_id = crawls.get(crawl_id, abridge=True).id
+    crawls.delete(whole_id)
     print(f"Deleted crawl {whole_id}.", file=sys.stderr)
 
 

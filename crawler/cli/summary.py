@@ -38,12 +38,12 @@ def harvest_rate(crawl: Crawl) -> str:
 
 
 def own_goals(crawl: Crawl) -> int:
-    """Less those that a refinement has found among its inherited pages."""
+    """Count a crawl's goals, less those that a refinement has found among its inherited pages."""
     return max(0, crawl.goals - (crawl.refinement.goals if crawl.refinement else 0))
 
 
 def sites_of(crawls: "Crawls", crawl: Crawl) -> list[SiteResult]:
-    """Of a crawl that is about each site. Empty too where the store is what has failed."""
+    """Return the answers of a crawl that is about sites, or none if the store has failed."""
     if crawl.spec.is_about_sites:
         with suppress(ForagerError):
             return list(crawls.sites(crawl.id))
@@ -51,6 +51,7 @@ def sites_of(crawls: "Crawls", crawl: Crawl) -> list[SiteResult]:
 
 
 def summarise(crawl: Crawl, sites: Sequence[SiteResult] = ()) -> list[str]:
+    """Return the lines that say how a crawl stands and how to go on."""
     ending = f": {_ENDINGS[crawl.stop_reason]}" if crawl.stop_reason else ""
     if crawl.awaits_hosts:
         ending = f": {count(crawl.frontier, 'URL')} left, on hosts that are down"
@@ -60,7 +61,8 @@ def summarise(crawl: Crawl, sites: Sequence[SiteResult] = ()) -> list[str]:
         lines.append(
             f"Rendered in the browser: {crawl.rendered:,} of {count(crawl.pages, 'page')}."
         )
-    if targets := crawl.spec.goal.targets:
+    targets = crawl.spec.goal.targets
+    if targets:
         missing = len(targets) - crawl.goals
         skipped = len(crawl.spec.goal.skipped_targets)
         rest = f", {skipped:,} skipped" if skipped else ""
@@ -76,7 +78,8 @@ def summarise(crawl: Crawl, sites: Sequence[SiteResult] = ()) -> list[str]:
         lines.append(f"{count(crawl.errors, 'error')}: {', '.join(causes)}.{example}")
     if not (crawl.goals or crawl.refresh):
         lines += _what_it_saw(crawl)
-    lines += [] if crawl.refresh else map(printable, crawl.would_match)
+    if not crawl.refresh:
+        lines += map(printable, crawl.would_match)
     lines += _what_was_left_out(crawl)
     is_foregone = crawl.spec.goal.kinds == ["all"]
     if crawl.forecast and crawl.goals and not (is_foregone or crawl.state is State.CANCELLED):
@@ -84,24 +87,29 @@ def summarise(crawl: Crawl, sites: Sequence[SiteResult] = ()) -> list[str]:
     return lines + list(_next_steps(crawl, sites))
 
 
-def _totals(crawl: Crawl) -> list[str]:
+def _totals(crawl: Crawl) -> Iterator[str]:
     pages = count(crawl.pages, "page")
     cost = f"{count(crawl.requests, 'request')}, {crawl.seconds:.1f} s"
-    if (found := crawl.refresh) is None:
-        goals = count(own_goals(crawl), "more goal" if crawl.refinement else "goal")
-        own = f"{goals} in {pages} (harvest rate {harvest_rate(crawl)}), {cost}."
-        return [*_judged_again(crawl), *[own] * (not crawl.judges_only)]
-    rest = [f"{found.unchanged:,} unchanged", f"{found.not_looked_at:,} not looked at"]
-    rest += [f"{found.failed:,} that could not be fetched"] * bool(found.failed)
-    return [
-        f"Since crawl {crawl.based_on}: {found.new:,} new, {found.changed:,} changed, "
-        f"{found.gone:,} gone{f', {found.moved:,} moved' * bool(found.moved)}, in {pages}, {cost}.",
-        f"Goals that now stand: {crawl.goals:,}, with {', '.join(rest)}.",
-    ]
+    found = crawl.refresh
+    if found is None:
+        yield from _judged_again(crawl)
+        if not crawl.judges_only:
+            goals = count(own_goals(crawl), "more goal" if crawl.refinement else "goal")
+            yield f"{goals} in {pages} (harvest rate {harvest_rate(crawl)}), {cost}."
+        return
+    changes = f"{found.new:,} new, {found.changed:,} changed, {found.gone:,} gone"
+    if found.moved:
+        changes += f", {found.moved:,} moved"
+    rest = f"{found.unchanged:,} unchanged, {found.not_looked_at:,} not looked at"
+    if found.failed:
+        rest += f", {found.failed:,} that could not be fetched"
+    yield f"Since crawl {crawl.based_on}: {changes}, in {pages}, {cost}."
+    yield f"Goals that now stand: {crawl.goals:,}, with {rest}."
 
 
 def _judged_again(crawl: Crawl) -> Iterator[str]:
-    if (judged := crawl.refinement) and judged.is_judged:
+    judged = crawl.refinement
+    if judged and judged.is_judged:
         yield (
             f"{count(judged.goals, 'goal')} in the {count(crawl.inherited_pages, 'page')} of crawl "
             f"{crawl.based_on}: {judged.gained:,} gained, {judged.lost:,} lost."
@@ -109,12 +117,14 @@ def _judged_again(crawl: Crawl) -> Iterator[str]:
 
 
 def _next_steps(crawl: Crawl, sites: Sequence[SiteResult]) -> Iterator[str]:
-    if moment := crawl.next_refresh_at:
+    moment = crawl.next_refresh_at
+    if moment:
         yield (
             f"A running `forager worker` or `forager serve` refreshes it next at "
             f"{moment.astimezone():%Y-%m-%d %H:%M}."
         )
-    if (command := _continuation(crawl, sites)) is not None:
+    command = _continuation(crawl, sites)
+    if command is not None:
         yield f"To continue: {command}"
     has_kept_some = crawl.shortfall.by_case or crawl.near_misses or crawl.spec.keep_bodies == "all"
     if crawl.would_match and has_kept_some and not crawl.refresh:
@@ -154,14 +164,15 @@ def _what_it_saw(crawl: Crawl) -> list[str]:
         (links.out_of_scope, "out of scope."),
         (links.unwanted_media, "to files that cannot be goals. See --file-type."),
     ):
-        share = f"{part:,} of {count(links.seen, 'link')}"
-        if part:
-            lines.append(f"{f'All links ({part:,})' if part == links.seen else share} are {what}")
+        if part and part == links.seen:
+            lines.append(f"All links ({part:,}) are {what}")
+        elif part:
+            lines.append(f"{part:,} of {count(links.seen, 'link')} are {what}")
     return lines
 
 
 def _continuation(crawl: Crawl, sites: Sequence[SiteResult]) -> str | None:
-    """The command that goes on, with each limit that has been reached doubled."""
+    """Return the command that goes on, with each limit that has been reached doubled."""
     budget, command = crawl.spec.budget, f"forager resume {crawl.id}"
     is_cut_short = any(site.ended == "pages_per_site" for site in sites)
     if crawl.stop_reason is StopReason.ALL_SITES_DONE and budget.pages_per_site and is_cut_short:

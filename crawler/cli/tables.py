@@ -21,7 +21,7 @@ MAX_ROWS = 200
 
 
 def print_table(rows: Iterable[Sequence[object]]) -> None:
-    """Aligned columns that are never wrapped or cut, so that an id can be copied or piped."""
+    """Print aligned columns that are never wrapped or cut, so that an id can be copied."""
     cells = [[printable(str(cell)) for cell in row] for row in rows]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     for row in cells:
@@ -88,7 +88,8 @@ def print_check(check: Check) -> None:
         for field, holds in check.holds.items()
     )
     print_table(("", f"{name}:", shown(value)) for name, value in check.fields.items())
-    print_table([f"Note: {note}."] for note in filter(None, [check.note]))
+    if check.note:
+        print(printable(f"Note: {check.note}."))
     if check.classifier:
         print(check.classifier)
         print_table([f"Warning: {warning}"] for warning in check.classifier.warnings)
@@ -133,11 +134,13 @@ def _print_first(header: Sequence[str], rows: Sequence[Sequence[object]]) -> Non
 
 def _goal(goal: GoalSpec) -> str:
     fields = goal.model_dump(exclude_defaults=True, exclude={"examples", "targets", "marks"})
-    if examples := goal.examples:
+    examples = goal.examples
+    if examples:
         fields["examples"] = (
             f"{len(examples.positive)} positive and {len(examples.negative)} negative"
         )
-    if marks := goal.marks:
+    marks = goal.marks
+    if marks:
         fields["marks"] = f"{len(marks.right)} right and {len(marks.wrong)} wrong"
     if goal.targets:
         fields["targets"] = f"{len(goal.targets):,}"

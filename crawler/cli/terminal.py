@@ -5,15 +5,15 @@ import sys
 
 
 def printable(text: str) -> str:
-    """One line, without the characters that a terminal would obey."""
-    return "".join(c if c.isprintable() else " " * c.isspace() for c in text)
+    """Return a text as one line, without the characters that a terminal would obey."""
+    return "".join(c if c.isprintable() else " " for c in text if c.isprintable() or c.isspace())
 
 
 def shown(value: str | list[str] | None) -> str:
-    """An extracted field."""
+    """Return the value of an extracted field as text."""
     return " | ".join(value) if value and isinstance(value, list) else str(value or "(nothing)")
 
 
 def abandon_stdout() -> None:
-    """Python flushes stdout as it exits, and would fail again on what is left in the buffer."""
+    """Send the rest of stdout nowhere, so that the flush at the exit does not fail again."""
     os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

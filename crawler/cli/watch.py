@@ -62,7 +62,10 @@ def _summary(crawls: Crawls, run: Run) -> str:
 
 @contextmanager
 def _pause_on_signal(run: Run) -> Iterator[list[int]]:
-    """The first signal pauses the crawl. A second exits at once, which loses nothing stored."""
+    """Pause the crawl on a first signal, and exit on a second, which loses nothing stored.
+
+    Yield the list of the signals that have come.
+    """
     received: list[int] = []
 
     def handle(number: int, _frame: object) -> None:

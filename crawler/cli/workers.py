@@ -22,7 +22,7 @@ log = logging.getLogger(__name__)
 
 
 def run_worker(settings: Settings, *, supervised: bool) -> None:
-    """The first signal drains. A second exits at once, which loses nothing stored.
+    """Run a worker, which drains on a first signal and exits at once on a second.
 
     A supervised worker also drains when its stdin closes, so it never outlives its supervisor.
     """
@@ -54,7 +54,8 @@ def run_worker(settings: Settings, *, supervised: bool) -> None:
 
 @contextmanager
 def supervised_workers(count: int, closing: threading.Event) -> Iterator[None]:
-    """Processes, so that parsing and learning never slow the API. They drain on `closing`."""
+    """Keep `count` worker processes running. They drain once `closing` is set."""
+    # In threads, parsing and learning would hold the interpreter lock while the API's polls wait.
     threads = [
         threading.Thread(target=_keep_one_running, args=[closing], daemon=True)
         for _ in range(count)

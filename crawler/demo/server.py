@@ -8,7 +8,7 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 @contextmanager
 def serve(site: Mapping[str, str]) -> Iterator[str]:
-    """The URL of the site's home page, for as long as the context lasts."""
+    """Serve the site for as long as the context lasts, and yield the URL of its home page."""
 
     class Handler(BaseHTTPRequestHandler):
         """A handler that answers from the generated pages."""

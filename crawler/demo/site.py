@@ -12,7 +12,7 @@ _RECIPES_PER_COURSE = 32
 
 
 def generate(random_seed: int) -> dict[str, str]:
-    """The HTML of each path."""
+    """Return the HTML of each path."""
     chance = random.Random(random_seed)
     regions, courses = _REGIONS.split(), _COURSES.split()
     rich_courses = chance.sample(courses, 2)

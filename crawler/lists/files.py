@@ -16,7 +16,7 @@ LINES_PER_ENTRY = 20
 SPARE_LINES = 100_000
 
 
-class Limit(NamedTuple):
+class MaxEntries(NamedTuple):
     """The most entries that a list may have, and what sets that."""
 
     entries: int
@@ -26,18 +26,18 @@ class Limit(NamedTuple):
         return f"the {self.entries:,} entries of {self.name}"
 
 
-class ListFile(NamedTuple):
+class TableFile(NamedTuple):
     """The tables in a file. One that is past the limit is cut just past it."""
 
     path: Path
-    limit: Limit
+    limit: MaxEntries
     tables: list[Table]
     encoding: str | None
 
 
 def read_file(
-    path: Path, limit: Limit, content: bytes | None = None, *, hyperlinks: bool = False
-) -> ListFile:
+    path: Path, limit: MaxEntries, content: bytes | None = None, *, hyperlinks: bool = False
+) -> TableFile:
     """Read a workbook, JSON or delimited text. With `content`, the path is only the file's name."""
     if content is None:
         content = read_bytes(path, max(MAX_BYTES, limit.entries * BYTES_PER_ENTRY), f" for {limit}")
@@ -60,4 +60,4 @@ def read_file(
         raise InputError(f"{path}: it has no entries")
     for table in tables:
         check_size(path, table.width, len(table.rows))
-    return ListFile(path, limit, tables, encoding)
+    return TableFile(path, limit, tables, encoding)

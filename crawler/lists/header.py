@@ -7,7 +7,7 @@ from crawler.lists.cells import Kind, kind_of, says_no_address
 from crawler.lists.table import TOP_ROWS, Row, Table
 
 MAX_UNMARKED_TITLES = 2
-"""A header may follow this many rows that look like any other."""
+"""The most rows above a header that may look like any other row."""
 
 
 def find_header(table: Table, of_seeds: int | None = None) -> int | None:

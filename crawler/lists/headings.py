@@ -6,10 +6,10 @@ ADDRESS = (
     *("url", "urls", "seed", "seeds", "seed url", "link", "links", "website", "homepage"),
     *("web site", "website url", "company website", "company url", "domain", "site"),
 )
-"""These name a column of addresses, the likeliest first."""
+"""The headings of a column of addresses, the likeliest first."""
 NAME = ("name", "names", "full name", "product name", "nom", "nombre", "nome", "naam", "namn")
 THING = ("target", "targets", "person", "people", "product", "products")
-"""These name a column of targets, but a cell may hold them too."""
+"""The headings of a column of targets that an ordinary cell may hold too."""
 FIRST_NAME = ("first name", "firstname", "given name", "first", "vorname", "prénom")
 LAST_NAME = ("last name", "lastname", "surname", "family name", "last", "nachname", "apellido")
 DESCRIPTION = ("description", "beschreibung", "descripción")

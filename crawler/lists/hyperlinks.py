@@ -11,10 +11,10 @@ from crawler.lists.cells import kind_of
 from crawler.lists.table import Table, tidy
 from crawler.page.text import collapse
 
+# office-oxide reads no further.
 MAX_ROWS = 10_000
-"""The library reads no further."""
+# office-oxide takes about 2 kB for each cell.
 MAX_LINKED_CELLS = 250_000
-"""Each takes it about 2 kB."""
 
 _XLS_LINK = bytes.fromhex("d0c9ea79f9bace11")  # how the class id of a hyperlink record begins
 

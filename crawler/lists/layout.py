@@ -11,7 +11,7 @@ from crawler.errors import InputError, quoted, shortened
 from crawler.lists import headings
 from crawler.lists.choice import Choice
 from crawler.lists.delimited import fitted
-from crawler.lists.files import ListFile
+from crawler.lists.files import TableFile
 from crawler.lists.header import count_titles, find_header
 from crawler.lists.table import TOP_ROWS, Row, Table
 from crawler.page.text import clean
@@ -48,13 +48,13 @@ class Layout:
 
     @cached_property
     def headings(self) -> list[str]:
-        """Each column's heading as it is written, which may be empty."""
+        """Return each column's heading as it is written, which may be empty."""
         written = self.table.keys or (self.header.cells if self.header else [])
         return [clean(each) for each in (written + [""] * self.table.width)[: self.table.width]]
 
     @cached_property
     def names(self) -> dict[int, str]:
-        """A distinct name for each column that has a heading or a cell."""
+        """Return a distinct name for each column that has a heading or a cell."""
         names: dict[int, str] = {}
         taken: Counter[str] = Counter()
         for column, heading in enumerate(self.headings):
@@ -68,7 +68,7 @@ class Layout:
 
     @cached_property
     def rows(self) -> list[Row]:
-        """The body, less the copies of the header that joined files have."""
+        """Return the body, less the copies of the header that joined files have."""
         body = self.table.rows[self.start :]
         if not self.header:
             return body
@@ -80,11 +80,13 @@ class Layout:
         return self.table.sample[self.start :]
 
     def column_called(self, wanted: str) -> int:
+        """Find a column by its heading, letter or number, or raise a ValueError."""
         for spelling in (str.strip, str.casefold, headings.plain):
             for column, name in self.names.items():
                 if spelling(name) == spelling(wanted) != "":
                     return column
-        if (place := _place_of(wanted)) is not None and place in self.names:
+        place = _place_of(wanted)
+        if place is not None and place in self.names:
             return place
         raise ValueError(f"it has no column {quoted(wanted)}, only {_listed(self.names.values())}")
 
@@ -105,21 +107,23 @@ def _listed(names: Collection[str]) -> str:
     return shortened(", ".join(map(quoted, names)), 250)
 
 
-class Pick(NamedTuple):
+class ColumnPick(NamedTuple):
     """The columns of a table that hold the entries, and how strongly the table bears that out."""
 
     layout: Layout
     columns: tuple[int, ...]
-    """It is one, or those of a first and a last name."""
+    """The one column of the entries, or the two of a first and a last name."""
     is_named: bool
-    """Whether the heading says so too."""
+    """Whether the heading says that the column holds the entries."""
     entries: int
     """How many of the sampled cells look like entries."""
     neatness: int = 0
-    """It is highest for the delimiter that leaves addresses whole and alone."""
+    """A rating of the delimiter, which is highest if that leaves addresses whole and alone."""
 
 
-def best_pick(file: ListFile, choice: Choice, pick: Callable[[Table, Choice], Pick]) -> Pick:
+def best_pick(
+    file: TableFile, choice: Choice, pick: Callable[[Table, Choice], ColumnPick]
+) -> ColumnPick:
     """Try `pick` on each sheet, or on each way to part the text, and give the best."""
     picks, problems = [], []
     for table in _on_sheet(file, choice.sheet):
@@ -137,7 +141,7 @@ def best_pick(file: ListFile, choice: Choice, pick: Callable[[Table, Choice], Pi
     return best
 
 
-def _on_sheet(file: ListFile, wanted: str | None) -> list[Table]:
+def _on_sheet(file: TableFile, wanted: str | None) -> list[Table]:
     if not wanted:
         return file.tables
     sheets = {table.sheet: table for table in file.tables if table.sheet}
@@ -148,12 +152,12 @@ def _on_sheet(file: ListFile, wanted: str | None) -> list[Table]:
     raise InputError(f"{file.path}: it has no sheet {quoted(wanted)}, {known}")
 
 
-def _as_sheet(pick: Pick) -> tuple[bool, int]:
+def _as_sheet(pick: ColumnPick) -> tuple[bool, int]:
     """Rank the first sheet with a fitting heading highest, and then the fullest."""
     return (True, 0) if pick.is_named and pick.entries else (False, pick.entries)
 
 
-def _as_parting(pick: Pick) -> tuple[bool, int, bool, bool]:
+def _as_parting(pick: ColumnPick) -> tuple[bool, int, bool, bool]:
     """Rank a way to part a text. Under a lone heading, a comma belongs to the value."""
     header, delimiter = pick.layout.header, pick.layout.table.delimiter
     is_wide = header is not None and len(header.cells) > 1

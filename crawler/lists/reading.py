@@ -7,8 +7,8 @@ from pathlib import Path
 from pydantic import BaseModel
 
 from crawler.errors import InputError, count, quoted, shortened
-from crawler.lists.files import ListFile
-from crawler.lists.layout import Pick
+from crawler.lists.files import TableFile
+from crawler.lists.layout import ColumnPick
 from crawler.spec import SkippedRow
 
 MAX_WARNINGS = 10
@@ -21,7 +21,7 @@ class Reading(BaseModel):
     """What was taken from a list, and what could be chosen instead."""
 
     summary: str
-    """It says the rest in one line."""
+    """The other fields in one line."""
     column: str
     columns: list[str]
     sheet: str | None
@@ -34,7 +34,7 @@ class Reading(BaseModel):
 
 
 def reading_of(
-    file: ListFile, pick: Pick, noun: str, used: int, skipped: Sequence[SkippedRow]
+    file: TableFile, pick: ColumnPick, noun: str, used: int, skipped: Sequence[SkippedRow]
 ) -> Reading:
     """Describe a list of which `used` rows gave a `noun`. If none did, raise an InputError."""
     layout, table = pick.layout, pick.layout.table

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 from crawler.lists.cells import address_in, has_host, is_surely_address, kind_of, says_no_address
 from crawler.lists.choice import NO_CHOICE, Choice
-from crawler.lists.files import Limit, read_file
+from crawler.lists.files import MaxEntries, read_file
 from crawler.lists.headings import address_hint
-from crawler.lists.layout import Layout, Pick, best_pick
+from crawler.lists.layout import ColumnPick, Layout, best_pick
 from crawler.lists.reading import Reading, reading_of
 from crawler.lists.table import SAMPLED_ROWS, Row, Table
 from crawler.page import urls
@@ -21,7 +21,7 @@ from crawler.spec.seeds import check_length
 _RUNS_INTO_NEXT_CELL = re.compile(r"\s|/[,;|]")
 
 
-class SeedList(NamedTuple):
+class SeedFields(NamedTuple):
     """The fields of a spec that a list of seeds fills, and how it was read."""
 
     seeds: list[str]
@@ -34,11 +34,11 @@ def read_seeds(
     path: Path,
     choice: Choice = NO_CHOICE,
     content: bytes | None = None,
-    limit: Limit | None = None,
-) -> SeedList:
+    limit: MaxEntries | None = None,
+) -> SeedFields:
     """Read a list of URLs. With `content`, the path is only the file's name."""
     settings = Settings.from_environment()
-    limit = limit or Limit(settings.max_seeds, "FORAGER_MAX_SEEDS")
+    limit = limit or MaxEntries(settings.max_seeds, "FORAGER_MAX_SEEDS")
     file = read_file(path, limit, content, hyperlinks=True)
     pick = best_pick(file, choice, _pick)
     seeds, columns, skipped = [], [], []
@@ -56,7 +56,7 @@ def read_seeds(
             seeds.append(value)
             columns.append(others)
     reading = reading_of(file, pick, "URL", len(seeds), skipped)
-    return SeedList(seeds, columns if any(columns) else [], skipped, reading)
+    return SeedFields(seeds, columns if any(columns) else [], skipped, reading)
 
 
 class _Column(NamedTuple):
@@ -64,7 +64,7 @@ class _Column(NamedTuple):
 
     addresses: int
     is_of_addresses: bool
-    """Whether they are a fair share of its cells, and not a stray one among notes or names."""
+    """Whether addresses are a fair share of the cells, and not strays among notes or names."""
     sites: int
     home_pages: int
 
@@ -94,7 +94,7 @@ def _site(url: str) -> str:
     return urls.site(url) if is_one_host else urls.domain(name)
 
 
-def _pick(table: Table, choice: Choice) -> Pick:
+def _pick(table: Table, choice: Choice) -> ColumnPick:
     table = _upright(table)
     columns = [_Column.of([row.cell(n) for row in table.sample]) for n in range(table.width)]
     likeliest = _best_column(columns, [0] * table.width)
@@ -104,7 +104,7 @@ def _pick(table: Table, choice: Choice) -> Pick:
     hints = list(map(address_hint, layout.headings))
     column = layout.column_called(choice.column) if choice.column else _best_column(columns, hints)
     neatness = sum(map(_neatness, layout.rows[:SAMPLED_ROWS]))
-    return Pick(layout, (column,), hints[column] > 0, columns[column].addresses, neatness)
+    return ColumnPick(layout, (column,), hints[column] > 0, columns[column].addresses, neatness)
 
 
 def _neatness(row: Row) -> int:

@@ -12,7 +12,7 @@ from crawler.spec.crawl import MAX_COLUMNS
 
 MAX_CELLS = 10_000_000
 TOP_ROWS = 20
-"""A header is among this many rows."""
+"""The number of rows in which a header is looked for."""
 SAMPLED_ROWS = 200
 
 # A terminal's colours, and the marks that set the direction of a copied text.
@@ -39,11 +39,11 @@ class Row(NamedTuple):
     line: int
     cells: list[str]
     source: str = ""
-    """The line as it was written, if commas part its cells."""
+    """The line as it was written, if commas part the row's cells."""
     is_bare: bool = False
-    """Whether its one cell stands for any column, as a string does among JSON objects."""
+    """Whether the row's one cell stands for any column, as a string does among JSON objects."""
     fault: str = ""
-    """Why it could not be read, if so."""
+    """The reason why the row could not be read, if there is one."""
 
     def cell(self, column: int) -> str:
         if self.is_bare:
@@ -67,7 +67,7 @@ class Table:
 
     @cached_property
     def width(self) -> int:
-        """The number of columns, up to the last that holds anything."""
+        """Count the columns, up to the last that holds anything."""
         width = len(self.keys or ())
         for row in self.rows:
             if any(row.cells[width:]):
@@ -76,5 +76,5 @@ class Table:
 
     @cached_property
     def sample(self) -> list[Row]:
-        """The top rows, and others from all over, since a sorted list may begin with its gaps."""
+        """Return the top rows and others from all over, as a sorted list may begin with gaps."""
         return self.rows[:TOP_ROWS] + self.rows[TOP_ROWS :: len(self.rows) // SAMPLED_ROWS + 1]

@@ -8,20 +8,20 @@ from crawler.errors import quoted
 from crawler.lists import headings
 from crawler.lists.cells import is_placeholder, kind_of
 from crawler.lists.choice import NO_CHOICE, Choice
-from crawler.lists.files import Limit, read_file
-from crawler.lists.layout import Layout, Pick, best_pick
+from crawler.lists.files import MaxEntries, read_file
+from crawler.lists.layout import ColumnPick, Layout, best_pick
 from crawler.lists.reading import Reading, reading_of
 from crawler.lists.table import Row, Table
 from crawler.settings import Settings
 from crawler.spec import SkippedRow, Target
 
 MAX_NAME_WORDS = 8
-"""A longer cell is no sign that its column holds names."""
+"""The most words in a cell that looks like a name."""
 
 _TOTAL = re.compile(r"(?i)(grand )?totals?:?|sum(me)?:?|total:? \d+.*")
 
 
-class TargetList(NamedTuple):
+class TargetFields(NamedTuple):
     """The fields of a goal that a list of targets fills, and how it was read."""
 
     targets: list[Target]
@@ -31,9 +31,9 @@ class TargetList(NamedTuple):
 
 def read_targets(
     path: Path, choice: Choice = NO_CHOICE, content: bytes | None = None
-) -> TargetList:
+) -> TargetFields:
     """Read a list of names. With `content`, the path is only the file's name."""
-    limit = Limit(Settings.from_environment().max_targets, "FORAGER_MAX_TARGETS")
+    limit = MaxEntries(Settings.from_environment().max_targets, "FORAGER_MAX_TARGETS")
     file = read_file(path, limit, content)
     pick = best_pick(file, choice, _pick)
     layout, describing = pick.layout, _describing(pick)
@@ -51,7 +51,9 @@ def read_targets(
             skipped.append(SkippedRow(number=number, value=name, columns=others, reason=str(error)))
         else:
             numbers[target] = number
-    return TargetList(list(numbers), skipped, reading_of(file, pick, "name", len(numbers), skipped))
+    return TargetFields(
+        list(numbers), skipped, reading_of(file, pick, "name", len(numbers), skipped)
+    )
 
 
 def _name(row: Row, columns: tuple[int, ...]) -> str:
@@ -74,7 +76,7 @@ def _target(row: Row, name: str, details: list[str]) -> Target:
     return Target.parse({"name": name, "description": ", ".join(filter(None, details))})
 
 
-def _describing(pick: Pick) -> list[str]:
+def _describing(pick: ColumnPick) -> list[str]:
     """Name the columns of the description: its own and any that spill over from it, or else all."""
     layout = pick.layout
     others = [column for column in layout.names if column not in pick.columns]
@@ -84,7 +86,7 @@ def _describing(pick: Pick) -> list[str]:
     return [layout.names[column] for column in others]
 
 
-def _pick(table: Table, choice: Choice) -> Pick:
+def _pick(table: Table, choice: Choice) -> ColumnPick:
     layout = Layout.of(table, choice)
     if choice.column:
         columns: tuple[int, ...] = (layout.column_called(choice.column),)
@@ -93,7 +95,7 @@ def _pick(table: Table, choice: Choice) -> Pick:
         columns = _named_columns(layout)
         is_named = bool(columns)
         columns = columns or (_likeliest_column(layout),)
-    return Pick(layout, columns, is_named, len(_names_in(layout, columns[-1])))
+    return ColumnPick(layout, columns, is_named, len(_names_in(layout, columns[-1])))
 
 
 def _under(layout: Layout, wanted: tuple[str, ...]) -> list[int]:

@@ -29,15 +29,12 @@ def read_bytes(path: Path, most: int = MAX_BYTES, limit: str = "") -> bytes:
     return data
 
 
-def as_text(path: Path, data: bytes) -> str:
-    return decode(path, data)[0]
-
-
 def decode(path: Path, data: bytes) -> tuple[str, str]:
     """Give a file's text, in which every line ends in a line feed, and the encoding's name."""
     if data.isascii():
         text, encoding = data.decode(), "UTF-8"
     else:
+        # chardet and charset-normalizer misread short lists in Windows-1252.
         from turbohtml.detect import detect  # late: it is slow to load, and most files are ASCII
 
         found = detect(data.replace(b"<", b" "))  # a <meta> in a cell says nothing about the file

@@ -80,7 +80,8 @@ class Answers:
 
     def _about_seeds(self) -> Iterator[str]:
         pages = self._seed_pages
-        if unfetched := [seed for seed in self._crawl.spec.seed_urls if seed not in pages]:
+        unfetched = [seed for seed in self._crawl.spec.seed_urls if seed not in pages]
+        if unfetched:
             yield f"Seeds that were not fetched: {' '.join(unfetched)}"
         for seed, page in pages.items():
             # A home page is seldom on the topic itself, which is no news once goals are found.

@@ -56,7 +56,8 @@ class Server(MCPServer[Any]):
         schemas = {tool.name: tool.input_schema for tool in await self.list_tools()}
         if name in schemas:
             known = schemas[name]["properties"]
-            if unknown := [quoted(each) for each in arguments if each not in known]:
+            unknown = [quoted(each) for each in arguments if each not in known]
+            if unknown:
                 named = shortened(", ".join(unknown))
                 raise ToolError(f"unknown argument {named}: {name} takes {', '.join(known)}")
         return await super().call_tool(name, arguments, context)

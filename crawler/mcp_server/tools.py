@@ -77,7 +77,7 @@ class Tools:
     def search(
         self, crawl_id: CrawlId, words: str, results: Results = 5, max_characters: Size = 12_000
     ) -> str:
-        """Of the pages that a crawl has found, get those that have all these words."""
+        """Get the pages that a crawl has found which have all these words."""
         with _as_tool_error():
             crawl = self._crawls.get(crawl_id, abridge=True)
             found = _best_first(self._crawls.search(crawl.id, words))

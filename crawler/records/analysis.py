@@ -8,7 +8,7 @@ class Spending(Record):
     """What a crawl has spent on one folder, less the deeper folders that have rows of their own."""
 
     folder: str
-    """A URL that ends in a slash. Empty for all the sites that have no row."""
+    """The folder's URL, which ends in a slash. Empty for all the sites that have no row."""
     pages: int
     goals: int
     near_misses: int
@@ -19,7 +19,7 @@ class Candidate(Record):
     """A URL that waits in the frontier."""
 
     rank: int
-    """1 for the best."""
+    """The URL's place in the frontier, from 1 for the best."""
     url: str
     priority: float
     """The strategy's score. It means something only beside the others of the same crawl."""
@@ -41,7 +41,7 @@ class Signal(Record):
     pages: int
     goals: int
     hubs: int = 0
-    """How many led to a page that was no goal itself, but was the first to link to one."""
+    """How many of the links led to a page that was no goal, but was the first to link to one."""
 
 
 class Explanation(Record):

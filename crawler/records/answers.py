@@ -9,14 +9,14 @@ class TargetResult(Record):
     """An entry of a crawl's list of targets, with its page unless that is missing."""
 
     number: int
-    """Its place in the list, from 1."""
+    """The entry's place in the list, from 1."""
     name: str
     description: str
     found: bool
     url: str | None
     score: float | None
     detail: str | None = None
-    """Why its row could not be used, or which page came nearest to a target that is missing."""
+    """Why the row could not be used, or which page came nearest to a target that is missing."""
 
 
 class SiteStatus(StrEnum):
@@ -33,22 +33,23 @@ class SiteResult(Record):
     """An entry of a crawl's list of seeds, with what its site has cost and brought."""
 
     number: int
-    """Its place among the sites, from 1."""
+    """The entry's place among the sites, from 1."""
     seed: str | None
-    """As it was typed. Null for a site that only links have led to."""
+    """The seed as it was typed. Null for a site that only links have led to."""
     site: str
     """The host, the domain or the folder, after the seed's redirects. Empty for a skipped row."""
     status: SiteStatus
     url: str | None
-    """Of its best goal, as are the title and the score."""
+    """The URL of the site's best goal, to which `title` and `score` belong too."""
     title: str | None
     score: float | None
     pages: int
     goals: int
     ended: str | None
-    """`goals_per_site`, `pages_per_site`, `no_more_links`, `host_down`, `skipped`, the outcome of
-    the page that could not be read, or the crawl's stop reason. Null while the site is not done."""
+    """Why the site is done: `goals_per_site`, `pages_per_site`, `no_more_links`, `host_down`,
+    `skipped`, the outcome of the page that could not be read, or the crawl's stop reason. Null
+    while it is not done."""
     detail: str
-    """The same in words."""
+    """Why the site is done or was left, in words."""
     columns: dict[str, str]
-    """The other cells of its row in the list."""
+    """The other cells of the seed's row in the list."""

@@ -9,9 +9,9 @@ class Quality(Record):
     positives: int
     negatives: int
     recall: float | None
-    """Null with only one positive."""
+    """The share of the positives that were accepted. Null with only one positive."""
     precision: float | None
-    """Null without negatives."""
+    """The share of positives among the accepted examples. Null without negatives."""
     f1: float | None
     warnings: list[str]
 
@@ -26,17 +26,17 @@ class Check(Record):
     """Whether one page is a goal, and why."""
 
     url: str
-    """Where its redirects led."""
+    """The URL that the page's redirects led to."""
     title: str
     is_goal: bool
     score: float
     target: str | None
     holds: dict[str, bool]
-    """For each field of the goal."""
+    """Whether each field of the goal holds."""
     reasons: dict[str, str]
     classifier: Quality | None
     is_rendered: bool = False
     note: str | None = None
     """What was left out of the page, or would show only in a browser."""
     fields: dict[str, str | list[str] | None] = {}
-    """Of a goal: a value for each name in the spec's `extract`."""
+    """A value for each name in the spec's `extract`, if the page is a goal."""

@@ -47,7 +47,7 @@ class StopReason(StrEnum):
 
 
 class _Heading(Record):
-    """A base of its own only so that these come first in JSON."""
+    """The fields that come first in a crawl's JSON."""
 
     id: str
     name: str | None
@@ -63,17 +63,17 @@ class Crawl(Progress, _Heading):
     spec: CrawlSpec
     requests: int
     seconds: float
-    """Running time, over all of the crawl's runs."""
+    """The running time, over all of the crawl's runs."""
     created_at: datetime
     finished_at: datetime | None
     based_on: str | None = None
-    """The id of the crawl that it was made from."""
+    """The id of the earlier crawl that this one was made from."""
     inherited_pages: int = 0
-    """The pages that it has from that crawl. Its own are numbered after them."""
+    """The number of pages taken over from the earlier crawl. New pages are numbered after them."""
     next_refresh_at: datetime | None = None
-    """When the workers will refresh it, for its spec's `refresh_every`."""
+    """When the workers will refresh the crawl, for its spec's `refresh_every`."""
     judges_only: bool = False
-    """Whether it is a refinement that has been given no budget, and so makes no request."""
+    """Whether this is a refinement that has been given no budget, and so makes no request."""
     tallies: dict[Cause, Tally] = Field({}, exclude=True, repr=False)
     shortfall: Shortfall = Field(Shortfall(), exclude=True, repr=False)
 
@@ -83,26 +83,26 @@ class Crawl(Progress, _Heading):
 
     @property
     def pages_passed_over(self) -> int:
-        """Those that lists and totals leave out: a refresh is only about its own."""
+        """Count the inherited pages that lists and totals leave out, as those of a refresh do."""
         return 0 if self.refinement else self.inherited_pages
 
     @computed_field  # type: ignore[prop-decorator]
     @property
     def would_match(self) -> list[str]:
-        """If it has found little or nothing: which looser goal its pages would have met."""
+        """Says which looser goal its pages would have met, if the crawl has found little."""
         return list(self.shortfall.in_words(self.goals))
 
     @computed_field  # type: ignore[prop-decorator]
     @property
     def awaits_hosts(self) -> bool:
-        """Whether it has finished only because hosts are down. A resume tries their URLs again."""
+        """Says whether the crawl has ended only because hosts are down. A resume tries them."""
         is_out_of_work = self.stop_reason in (StopReason.FRONTIER_EMPTY, StopReason.ALL_SITES_DONE)
         return is_out_of_work and bool(self.hosts_down)
 
     @computed_field  # type: ignore[prop-decorator]
     @property
     def kept_out(self) -> list[KeptOut]:
-        """What was cut, refused, down or unread, or may have cost it goals. Gravest first."""
+        """Lists what was cut, refused, down or unread, or may have cost goals, gravest first."""
         totals = {
             Cause.MAX_DEPTH: self.too_deep,
             Cause.NOINDEX: self.outcomes.get(Outcome.NOINDEX, 0),
@@ -113,7 +113,8 @@ class Crawl(Progress, _Heading):
             Cause.NOT_JUDGED: self.refinement.not_judged if self.refinement else 0,
         }
         tallies = self.tallies | {cause: Tally(count=count) for cause, count in totals.items()}
-        if skipped := [*self.spec.skipped_seeds, *self.spec.goal.skipped_targets]:
+        skipped = [*self.spec.skipped_seeds, *self.spec.goal.skipped_targets]
+        if skipped:
             sizes, first = self.spec.abridged, skipped[0]
             count = sizes.skipped_seeds + sizes.skipped_targets if sizes else len(skipped)
             detail = f"entry {first.number}: {first.reason}"
@@ -126,7 +127,7 @@ class Delivery(Record):
     """One message to a crawl's webhook."""
 
     id: str
-    """Its `webhook-id` header."""
+    """The message's `webhook-id` header."""
     event: str
     state: Literal["pending", "delivered", "failed"]
     attempts: int
@@ -135,4 +136,4 @@ class Delivery(Record):
 
 
 Report = Callable[[Crawl, list[Goal]], None]
-"""Told from any thread how a crawl stands, and its new goals or changes once they are stored."""
+"""A callback that gets a crawl and its newly stored goals or changes, from any thread."""

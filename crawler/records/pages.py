@@ -39,7 +39,7 @@ class Outcome(StrEnum):
 
     @property
     def is_read(self) -> bool:
-        """Whether the site has done its part, so that the page's links are known."""
+        """Say whether the site has done its part, so that the page's links are known."""
         return not self.is_error or self is Outcome.JUDGE_FAILED
 
 
@@ -69,7 +69,7 @@ class PageContent(Record):
     """What is on a page."""
 
     text: str | None = None
-    """Its main content. Null for a file that is not read, and where no body was kept."""
+    """The page's main text. Null for a file that is not read, and where no body was kept."""
     markdown: str | None = None
     metadata: Metadata = Metadata()
     fields: dict[str, str | list[str] | None] = {}
@@ -82,7 +82,7 @@ class FetchedPage(Record):
     url: str
     title: str
     text: str
-    """Its main content."""
+    """The page's main text."""
     markdown: str
     html: str
     """The whole page. A PDF or a Word file is converted, and plain text has none."""
@@ -102,22 +102,22 @@ class Goal(Record):
     parent: str | None
     """The page that links here on the shortest known path from a seed."""
     path: list[str]
-    """The pages before it on that path, up to the last 20. The seed comes first."""
+    """The pages before this one on the shortest known path, up to the last 20, seed first."""
     target: str | None = Field(None, exclude_if=lambda name: name is None)
     """The name of the target whose page this is. Absent without a list of targets."""
     file: str | None = Field(None, exclude_if=lambda name: name is None)
-    """Where it was saved. Absent if it was not."""
+    """The path of the saved file. Absent if none was saved."""
     note: str | None = Field(None, exclude_if=lambda note: note is None)
-    """What of it was cut or could not be read. Absent if nothing was."""
+    """The parts of the page that were cut or could not be read. Absent if there are none."""
     metadata: Metadata = Metadata()
     fields: dict[str, str | list[str] | None] = {}
     """A value for each name in the spec's `extract`."""
     text: str | None = Field(None, exclude_if=lambda text: text is None)
-    """Its main content. Absent unless the spec's `content` asks for it."""
+    """The page's main text. Absent unless the spec's `content` asks for it."""
     markdown: str | None = Field(None, exclude_if=lambda text: text is None)
-    """Likewise."""
+    """The page's main content as Markdown. Absent unless the spec's `content` asks for it."""
     change: Change | None = Field(None, exclude_if=lambda change: change is None)
-    """What a refresh has found. Absent in other crawls, and where nothing has changed."""
+    """The change that a refresh has found. Absent in other crawls, and if there is none."""
 
 
 class Page(Record):
@@ -126,7 +126,7 @@ class Page(Record):
     page_number: int
     url: str
     final_url: str
-    """Where its redirects led."""
+    """The URL that the page's redirects led to."""
     outcome: Outcome
     detail: str | None
     """What went wrong, or what a limit has left out, in words."""
@@ -136,11 +136,11 @@ class Page(Record):
     is_goal: bool
     fetched_at: datetime
     score: float | None = None
-    """From 0 to 1, goal or not. Null for a page that was not judged, or has no score on record."""
+    """The score from 0 to 1, goal or not. Null if the page was not judged or has none on record."""
     is_rendered: bool = False
-    """Whether it has been through the browser."""
+    """Whether the page has been through the browser."""
     miss: Miss | None = None
-    """Null unless it is a near miss: by a `near` score, as a `listing`, by a regex's `case`, by the
+    """The kind of near miss, if the page is one: a `near` score, a `listing`, a regex's `case`, the
     `marks`, or left `unjudged` by a function that has failed."""
 
 
@@ -148,5 +148,5 @@ class PageWithContent(PageContent, Page):
     """A page, with what is on it and the reasons for its verdict."""
 
     holds: dict[str, bool] = {}
-    """For each field of the goal. Empty for a page that has plainly failed it."""
+    """Whether each field of the goal holds. Empty for a page that has plainly failed the goal."""
     reasons: dict[str, str] = {}

@@ -28,7 +28,8 @@ class Forecast(Record):
     goals: int
     low: int | None = None
     high: int | None = None
-    """The goals lie from `low` to `high` in about four crawls of five. Null if not on record."""
+    """The top of the range from `low`, which holds in about four crawls of five. Null if it is not
+    on record."""
 
 
 class RefreshCounts(Record):
@@ -43,7 +44,7 @@ class RefreshCounts(Record):
     failed: int = 0
     """Goals whose request has failed. They stand as they were."""
     not_looked_at: int = 0
-    """Goals that were not requested. They stand too."""
+    """Goals that were not requested. They stand as they were."""
 
     @property
     def changes(self) -> int:
@@ -54,7 +55,7 @@ class RefineCounts(Record):
     """What a refinement has made of the pages that it has inherited."""
 
     is_judged: bool = False
-    """Until then the counts are 0, and it has no goals."""
+    """Whether the pages have been judged again. Until then, all the counts are 0."""
     goals: int = 0
     gained: int = 0
     """Goals that were none before."""
@@ -69,7 +70,7 @@ class Progress(Record):
     pages: int = 0
     goals: int = 0
     pages_since_goal: int = 0
-    """What `budget.patience` is held against."""
+    """The pages fetched since the last goal, which `budget.patience` limits."""
     errors: int = 0
     frontier: int = 0
     goals_without_body: int = 0
@@ -90,24 +91,24 @@ class Progress(Record):
     links: LinkCounts = LinkCounts()
     first_error: str | None = None
     forecast: Forecast | None = None
-    """Null while the pages are too few to tell, and when no link is left."""
+    """The goals to expect. Null while the pages are too few to tell, and when no link is left."""
     classifier: Quality | None = None
-    """For a goal with examples, once they have been learned."""
+    """The quality of the classifier, once the goal's examples have been learned."""
     refresh: RefreshCounts | None = None
-    """Null unless it is a refresh, whose `goals` are all that now stand."""
+    """The counts of a refresh, whose `goals` are all that now stand. Null in other crawls."""
     refinement: RefineCounts | None = None
-    """Null unless it is a refinement, whose `goals` include those among the inherited pages."""
+    """The counts of a refinement, whose `goals` include inherited pages. Null in other crawls."""
     tallies: dict[Cause, Tally] = {}
     shortfall: Shortfall = Shortfall()
 
     @property
     def awaits_verdicts(self) -> bool:
-        """Whether it is a refinement that has yet to judge its inherited pages."""
+        """Say whether this is a refinement that has yet to judge its inherited pages."""
         return self.refinement is not None and not self.refinement.is_judged
 
     @staticmethod
     def of_refresh(earlier: "Progress") -> "Progress":
-        """Before its first page."""
+        """Return the totals with which a refresh of `earlier` starts."""
         counts = RefreshCounts(not_looked_at=earlier.goals)
         kept = {
             name: getattr(earlier, name) for name in ("goals", "goals_without_body", "classifier")

@@ -27,14 +27,14 @@ class UncheckedError(ForagerError):
 async def check_page(
     typed: str, spec: CrawlSpec, settings: Settings, *, is_remote: bool = False
 ) -> Check:
-    """The verdict that a crawl of `spec` would reach on the page at this URL.
+    """Return the verdict that a crawl of `spec` would reach on the page at this URL.
 
     For a caller that `is_remote`, no address is exempt from the guard, and no function is run.
     """
     try:
         check_seed(typed)
     except ValueError as error:
-        raise InputError.in_fields(Fault("url" * is_remote, str(error))) from None
+        raise InputError.in_fields(Fault("url" if is_remote else "", str(error))) from None
     if spec.goal.function and is_remote:
         raise InputError.in_fields(Fault("goal.function", NOT_REMOTE))
     if spec.goal.function:
@@ -54,6 +54,7 @@ async def check_page(
         visit = (await one_off.fetch(keeping_nothing, [url], classifier))[url]
     if visit.outcome not in (Outcome.OK, Outcome.NOINDEX):
         raise UncheckedError(f"{visit.final_url}: {visit.detail}")
+    notes = [*visit.notes, SHELL_NOTE] if visit.is_shell else visit.notes
     return Check(
         url=visit.final_url,
         title=visit.title,
@@ -64,6 +65,6 @@ async def check_page(
         reasons={field: finding.reason for field, finding in visit.findings.items()},
         classifier=quality,
         is_rendered=visit.is_rendered,
-        note="; ".join(visit.notes + [SHELL_NOTE] * visit.is_shell) or None,
+        note="; ".join(notes) or None,
         fields=visit.content.fields if visit.content else {},
     )

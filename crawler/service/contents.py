@@ -18,7 +18,11 @@ log = logging.getLogger(__name__)
 
 
 class Contents:
-    """A reader of pages' content: what the crawl has stored, and the rest from the kept bodies."""
+    """A reader of pages' content: what the crawl has stored, and the rest from the kept bodies.
+
+    So a crawl that wants only addresses pays nothing, and stored crawls gain from a better
+    extractor.
+    """
 
     def __init__(self, settings: Settings) -> None:
         self._limits = settings.page_limits
@@ -31,7 +35,7 @@ class Contents:
     def read(
         self, results: Results, page_number: int, url: str, forms: Collection[Form]
     ) -> PageContent:
-        """A form is None where there is nothing to make it from."""
+        """Return a page's content. A form is None where there is nothing to make it from."""
         stored = results.content(page_number)
         missing = frozenset(form for form in forms if getattr(stored, form, None) is None)
         kept = results.body(page_number) if missing or stored is None else None
@@ -45,8 +49,6 @@ class Contents:
         except ParserFailedError as error:
             log.warning("the content of %s is left out: %s", url, error)
             return stored or PageContent()
-        return (
-            stored.model_copy(update={form: getattr(made, form) for form in missing})
-            if stored
-            else made
-        )
+        if stored is None:
+            return made
+        return stored.model_copy(update={form: getattr(made, form) for form in missing})

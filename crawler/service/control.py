@@ -18,7 +18,7 @@ _NO_WORK = (StopReason.FRONTIER_EMPTY, StopReason.ALL_SITES_DONE)
 
 
 def stop(edit: Edit, state: State) -> None:
-    """Pause or cancel. Asking again changes nothing."""
+    """Pause or cancel a crawl. Asking again changes nothing."""
     crawl = edit.crawl
     if crawl.state is state or edit.row["wanted"] == State.CANCELLED:
         return
@@ -29,6 +29,7 @@ def stop(edit: Edit, state: State) -> None:
 
 
 def requeue(edit: Edit) -> None:
+    """Queue a crawl again, unless it is cancelled or has nothing left to do."""
     crawl = edit.crawl
     check_not_cancelled(crawl, edit.row["wanted"])
     if crawl.state is State.FINISHED and not crawl.awaits_hosts:
@@ -61,7 +62,7 @@ def check_not_cancelled(crawl: Crawl, wanted: str | None = None) -> None:
 
 
 def with_limits(crawl: Crawl, limits: Mapping[str, Any]) -> Budget:
-    """The crawl's budget with these fields replaced, none of which may be spent already."""
+    """Return the crawl's budget with these fields replaced, none of which may be spent already."""
     is_first = crawl.judges_only and limits  # what it has is the earlier crawl's
     budget = crawl.spec.budget.anew(limits) if is_first else crawl.spec.budget.with_limits(limits)
     for name in TOTALS:
@@ -73,7 +74,7 @@ def with_limits(crawl: Crawl, limits: Mapping[str, Any]) -> Budget:
 
 
 def _has_more(crawl: Crawl, budget: Budget) -> bool:
-    """Whether a finished crawl would have links to follow under this budget."""
+    """Say whether a finished crawl would have links to follow under this budget."""
     if crawl.stop_reason not in _NO_WORK:
         return crawl.stop_reason not in _WHY_FINAL
     has_room = _is_lower(crawl.spec.budget, budget, PER_SITE)
@@ -82,16 +83,13 @@ def _has_more(crawl: Crawl, budget: Budget) -> bool:
 
 
 def _queue(edit: Edit) -> None:
-    if edit.row["save_dir"] and edit.crawl.state is not State.RUNNING:
-        name = edit.crawl.id
-        raise ConflictError(
-            f"crawl {name} saves files, which workers do not: run `forager resume {name}`"
-        )
-    if edit.crawl.spec.goal.function and edit.crawl.state is not State.RUNNING:
-        name = edit.crawl.id
-        raise ConflictError(
-            f"crawl {name} runs a function, which workers do not: run `forager resume {name}`"
-        )
+    crawl = edit.crawl
+    advice = f"which workers do not: run `forager resume {crawl.id}`"
+    if crawl.state is not State.RUNNING:
+        if edit.row["save_dir"]:
+            raise ConflictError(f"crawl {crawl.id} saves files, {advice}")
+        if crawl.spec.goal.function:
+            raise ConflictError(f"crawl {crawl.id} runs a function, {advice}")
     edit.queue()
 
 

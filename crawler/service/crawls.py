@@ -15,11 +15,7 @@ from crawler.browser.install import find_browser
 from crawler.errors import ConflictError, NotFoundError
 from crawler.frontier.connection import EXAMPLES, CrawlKeys, call_blocking
 from crawler.frontier.queue import Frontier
-from crawler.records import (
-    Crawl,
-    Report,
-    State,
-)
+from crawler.records import Crawl, Report, State
 from crawler.runtime.run import Run
 from crawler.service import control, new_specs
 from crawler.service.refined_specs import Urls, refined
@@ -74,7 +70,8 @@ class Crawls(StoredCrawls):
         limits = {"pages": pages, "goals": goals, "seconds": seconds, "patience": patience}
         limits |= {"pages_per_site": pages_per_site, "goals_per_site": goals_per_site}
         self._database.check_encoding()
-        self._check_extras((crawl := self.get(crawl_id)).spec)
+        crawl = self.get(crawl_id)
+        self._check_extras(crawl.spec)
         return self._run(crawl, _given(**limits), _prepared(save))
 
     def refresh(
@@ -91,7 +88,8 @@ class Crawls(StoredCrawls):
         With `latest`, it starts from the crawl's last refresh, if it has had one.
         """
         self._database.check_encoding()
-        self._check_extras((earlier := self.get(crawl_id, abridge=True)).spec)
+        earlier = self.get(crawl_id, abridge=True)
+        self._check_extras(earlier.spec)
         limits, save_dir = _given(pages=pages, seconds=seconds), _prepared(save)
         crawl = self._refreshes.create(earlier.id, limits, latest=latest, submitted=False)
         return self._run(crawl, {}, save_dir)
@@ -168,15 +166,16 @@ class Crawls(StoredCrawls):
     # Stopping it, wherever it runs.
 
     def pause(self, crawl_id: str) -> Crawl:
-        """Returns once the pages in flight are in."""
+        """Pause a crawl, and return once the pages in flight are in."""
         return self._stop(crawl_id, State.PAUSED)
 
     def cancel(self, crawl_id: str) -> Crawl:
         """End a crawl for good, with its `refresh_every`. What it has found is kept."""
         crawl = self._stop(crawl_id, State.CANCELLED)
-        for refresh_id in self._refreshes.under_way(crawl.id) if crawl.spec.refresh_every else ():
-            with suppress(ConflictError, NotFoundError):  # it has ended meanwhile
-                self._stop(refresh_id, State.CANCELLED)
+        if crawl.spec.refresh_every:
+            for refresh_id in self._refreshes.under_way(crawl.id):
+                with suppress(ConflictError, NotFoundError):  # it has ended meanwhile
+                    self._stop(refresh_id, State.CANCELLED)
         return crawl
 
     def delete(self, crawl_id: str) -> None:
@@ -226,7 +225,7 @@ class Crawls(StoredCrawls):
         return own_guard(spec, self._settings)
 
     def _check_extras(self, spec: CrawlSpec) -> None:
-        """Now, so that a missing one changes nothing."""
+        """Raise if the browser, the model or the function that a spec needs is missing."""
         if spec.renders:
             find_browser(self._settings)
         if spec.semantic:
@@ -234,7 +233,7 @@ class Crawls(StoredCrawls):
 
             load_embedder(self._settings.embedding_model)
         if spec.goal.function:
-            from crawler.fetcher.functions import check_function
+            from crawler.fetcher.functions import check_function  # late: it brings the parsers
 
             check = check_function(spec.goal.function, self._settings)
             with ThreadPoolExecutor(1) as thread:  # the caller may have an event loop of its own

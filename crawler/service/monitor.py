@@ -22,7 +22,7 @@ class Monitor:
         self._catalog = Catalog(database)
 
     def by_state(self, since: datetime) -> tuple[Counter[State], list[Crawl]]:
-        """The number of crawls in each state, and those that have not ended before `since`."""
+        """Count the crawls in each state, and return those that have not ended before `since`."""
         return self._catalog.by_state(since)
 
     def check(self) -> None:

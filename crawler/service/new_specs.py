@@ -16,8 +16,10 @@ log = logging.getLogger(__name__)
 
 
 def checked(fields: CrawlSpec | Mapping[str, Any], settings: Settings) -> CrawlSpec:
+    """Return the spec of a new crawl, or raise an InputError."""
     check_lengths(fields, settings)  # first, because each entry takes time to check
-    if faults := list(islice(_faults_of_seeds(_field(fields, "seeds"), settings), MAX_FAULTS)):
+    faults = list(islice(_faults_of_seeds(_field(fields, "seeds"), settings), MAX_FAULTS))
+    if faults:
         raise InputError.in_fields(*faults)
     spec = CrawlSpec.parse(fields)
     if spec.abridged:
@@ -44,17 +46,19 @@ def _field(fields: object, name: str) -> Any:
 
 
 def check_lengths(fields: object, settings: Settings) -> None:
+    """Raise an InputError if there are more seeds or targets than the settings allow."""
     for field, entries, name in (
         ("seeds", _field(fields, "seeds"), "max_seeds"),
         ("goal.targets", _field(_field(fields, "goal"), "targets"), "max_targets"),
     ):
-        if isinstance(entries, list | tuple) and len(entries) > (most := getattr(settings, name)):
+        most = getattr(settings, name)
+        if isinstance(entries, list | tuple) and len(entries) > most:
             why = f"{len(entries):,} entries are more than the {most:,} of FORAGER_{name.upper()}"
             raise InputError.in_fields(Fault(field, why))
 
 
 def _faults_of_seeds(seeds: object, settings: Settings) -> Iterator[Fault]:
-    """Whatever is not text is left to the model to name."""
+    """Yield a fault for each mistyped seed. Whatever is not text is left to the model to name."""
     for place, seed in enumerate(seeds if isinstance(seeds, list | tuple) else [seeds]):
         try:
             if isinstance(seed, str):

@@ -15,14 +15,18 @@ Urls = Iterable[str] | str
 def refined(
     results: Results, goal: Mapping[str, Any], right: Urls, wrong: Urls, limits: Mapping[str, Any]
 ) -> CrawlSpec:
-    """None takes a field out of the goal. Without limits the budget stays, and is not used."""
+    """Return the earlier crawl's spec with these changes.
+
+    None takes a field out of the goal. Without limits the budget stays, and is not used.
+    """
     spec = results.crawl.spec
     fields = spec.goal.model_dump(exclude_defaults=True)
     if "topic" in goal and goal["topic"] is None:
         fields = {n: each for n, each in fields.items() if n not in ("topic_threshold", "listings")}
     if "targets" in goal:
         fields.pop("skipped_targets", None)
-    if isinstance(sides := goal.get("examples"), Mapping):
+    sides = goal.get("examples")
+    if isinstance(sides, Mapping):
         goal = {**goal, "examples": {**fields.get("examples", {}), **sides}}
     fields = {
         name: each
@@ -46,7 +50,7 @@ def _checked(spec: CrawlSpec, goal: Mapping[str, Any]) -> CrawlSpec:
 
 
 def _new_marks(results: Results, **sides: Urls) -> dict[str, bool]:
-    """By each page's final URL."""
+    """Say for the final URL of each marked page whether it is right."""
     typed = [
         (side, url)
         for side, urls in sides.items()

@@ -8,7 +8,7 @@ from crawler.records import Goal
 from crawler.service.contents import Contents
 from crawler.store.database import Database
 from crawler.store.results import Results
-from crawler.store.text_index import TextIndex, terms_of_query
+from crawler.store.text_index import GoalSearch, terms_of_query
 
 MAX_QUERY = 500
 PAGES_PER_WRITE = 20
@@ -23,12 +23,16 @@ def search(
     *,
     newest_first: bool,
 ) -> Iterator[Goal]:
-    """The goals that the index lacks are read first. An interruption keeps what was done."""
+    """Return the goals that have all the words.
+
+    The goals that are not indexed yet are read first. An interruption keeps what was done.
+    """
     if len(words) > MAX_QUERY:
         raise InputError.in_fields(Fault("q", f"a search can have {MAX_QUERY} characters at most"))
-    if not (terms := terms_of_query(words)):
+    terms = terms_of_query(words)
+    if not terms:
         raise InputError.in_fields(Fault("q", "a search must have a word in it"))
-    index = TextIndex(database, results.crawl.id)
+    index = GoalSearch(database, results.crawl.id)
     texts = (
         (number, f"{title}\n{contents.read(results, number, url, ['text']).text or ''}")
         for number, (url, title) in index.missing().items()

@@ -35,7 +35,7 @@ from crawler.store.target_results import target_results
 
 if TYPE_CHECKING:
     from crawler.service.contents import Contents
-    from crawler.store.exports.source import Source
+    from crawler.store.exports.source import ExportSource
 
 PathLike = str | os.PathLike[str]
 
@@ -51,17 +51,17 @@ class StoredCrawls:
         self._catalog = Catalog(self._database)
 
     def get(self, crawl_id: str, *, abridge: bool = False) -> Crawl:
-        """With `abridge`, a large spec has only the first entries of its lists, and is quick."""
+        """Return a crawl. With `abridge`, a large spec has only the first entries of its lists."""
         return self._catalog.get(crawl_id, abridge=abridge)
 
     def goals(self, crawl_id: str, *, after: int = 0, newest_first: bool = False) -> Iterator[Goal]:
-        """The goals in the order found, or its reverse, from the page number past `after`."""
+        """Yield the goals in the order found, or its reverse, from the page past `after`."""
         return self._results(crawl_id).goals(after, newest_first=newest_first)
 
     def search(
         self, crawl_id: str, words: str, *, after: int = 0, newest_first: bool = False
     ) -> Iterator[Goal]:
-        """Those goals whose title and text have all the words. A first search reads every goal."""
+        """Yield the goals whose title and text have all the words. A first search reads all."""
         from crawler.service.searching import search  # late: it brings the parsers
 
         results = self._results(crawl_id)
@@ -70,15 +70,15 @@ class StoredCrawls:
         )
 
     def changes(self, crawl_id: str, *, after: int = 0) -> Iterator[Goal]:
-        """The goals that a refresh has found new, changed or gone, likewise."""
+        """Yield the goals that a refresh has found new, changed or gone, past the page `after`."""
         return self._results(crawl_id).changes(after)
 
     def targets(self, crawl_id: str, *, after: int = 0) -> Iterator[TargetResult]:
-        """Each entry of the crawl's list, found or missing, from the number past `after`."""
+        """Yield each of the crawl's targets, found or missing, from the number past `after`."""
         return islice(target_results(self._results(crawl_id, abridge=False)), after, None)
 
     def sites(self, crawl_id: str, *, after: int = 0) -> Iterator[SiteResult]:
-        """The answer for each entry of the crawl's seeds, from the number past `after`."""
+        """Yield the answer for each entry of the crawl's seeds, from the number past `after`."""
         return islice(SiteResults(self._results(crawl_id, abridge=False)), after, None)
 
     def pages(
@@ -90,7 +90,7 @@ class StoredCrawls:
         near_misses: bool = False,
         folder: str | None = None,
     ) -> Iterator[Page]:
-        """Every page that was spent, from the number past `after`, or only some of them.
+        """Yield every page that was spent, from the number past `after`, or only some of them.
 
         `folder` is that of a row of `spending`.
         """
@@ -107,15 +107,16 @@ class StoredCrawls:
         return (page for page in pages if spending.folder_of(page.url, folders) == folder)
 
     def spending(self, crawl_id: str) -> list[Spending]:
-        """Where its pages have gone, by folder and by outcome."""
+        """Return where a crawl's pages have gone, by folder and by outcome."""
         results = self._results(crawl_id)
         return spending.by_folder(results.page_summaries(results.crawl.pages_passed_over))
 
     def page(self, crawl_id: str, page_number: int) -> PageWithContent:
-        """One page with its text, Markdown, metadata and fields, as far as it was kept."""
+        """Return one page with its text, Markdown, metadata and fields, as far as it was kept."""
         results = self._results(crawl_id)
         is_spent = 1 <= page_number <= results.crawl.last_page_number
-        if (page := next(results.pages(number=page_number), None) if is_spent else None) is None:
+        page = next(results.pages(number=page_number), None) if is_spent else None
+        if page is None:
             raise NotFoundError(f"crawl {crawl_id} has no page {page_number}")
         content = self._contents.read(results, page_number, page.final_url, FORMS)
         findings = results.findings(page_number)
@@ -127,29 +128,31 @@ class StoredCrawls:
         )
 
     def frontier(self, crawl_id: str, *, after: int = 0) -> Iterator[Candidate]:
-        """The URLs that wait, the best first, from the rank past `after`."""
+        """Yield the URLs that wait, the best first, from the rank past `after`."""
         return self._results(crawl_id).frontier(after)
 
     def curve(self, crawl_id: str) -> list[Point]:
+        """Return a crawl's goals against its pages."""
         return self._results(crawl_id).curve()
 
     def explain(self, crawl_id: str) -> Explanation:
+        """Return which kinds of link have led to goals, and which have not."""
         return self._results(crawl_id).explanation()
 
     def deliveries(self, crawl_id: str) -> list[Delivery]:
-        """The messages to the crawl's webhook."""
+        """Return the messages to the crawl's webhook."""
         return Outbox(self._database).deliveries(self.get(crawl_id, abridge=True).id)
 
     def export(
         self, crawl_id: str, format: str = "jsonl", *, all_pages: bool = False
     ) -> Iterator[bytes]:
-        """The goals, or all the pages, as the pieces of a file."""
+        """Yield the goals, or all the pages, as the chunks of a file."""
         from crawler.store.exports import export  # late: each format has its libraries
 
         return export(self._source(crawl_id, all_pages), format)
 
     def export_markdown(self, crawl_id: str, path: PathLike, *, all_pages: bool = False) -> int:
-        """Write a Markdown file for each goal, or each kept page, in a folder. Says how many."""
+        """Write each goal, or each kept page, as Markdown in a folder. Return how many it wrote."""
         from crawler.store.exports import markdown  # late: each format has its libraries
 
         source = self._source(crawl_id, all_pages)
@@ -160,7 +163,7 @@ class StoredCrawls:
     def list(
         self, *, limit: int | None = None, offset: int = 0, abridge: bool = False
     ) -> list[Crawl]:
-        """The crawls, the newest first."""
+        """Return the crawls, the newest first."""
         return self._catalog.newest(limit, offset, abridge=abridge)
 
     @cached_property
@@ -174,9 +177,9 @@ class StoredCrawls:
     def _results(self, crawl_id: str, *, abridge: bool = True) -> Results:
         return Results(self._database, self.get(crawl_id, abridge=abridge))
 
-    def _source(self, crawl_id: str, all_pages: bool) -> "Source":
-        from crawler.store.exports.source import Source
+    def _source(self, crawl_id: str, all_pages: bool) -> "ExportSource":
+        from crawler.store.exports.source import ExportSource
 
         results = self._results(crawl_id, abridge=False)
         content = partial(self._contents.read, results)
-        return Source(results, content, SiteResults, target_results, all_pages)
+        return ExportSource(results, content, SiteResults, target_results, all_pages)

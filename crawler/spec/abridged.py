@@ -6,14 +6,14 @@ from typing import Any
 
 from pydantic import Field
 
-from crawler.spec.fields import Model
+from crawler.spec.fields import SpecPart
 
 LARGE_BYTES = 64_000
 KEPT_ENTRIES = 10
 KEPT_CHARACTERS = 200
 
 
-class Sizes(Model):
+class Sizes(SpecPart):
     """How many entries the lists of an abridged spec have in full."""
 
     seeds: int

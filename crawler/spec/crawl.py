@@ -27,12 +27,12 @@ from crawler.spec.abridged import Sizes
 from crawler.spec.fields import (
     TOKEN,
     Count,
-    Model,
     NoBool,
     NotEmpty,
     OneOrMany,
     Regex,
     Seconds,
+    SpecPart,
     TypedUrl,
 )
 from crawler.spec.goal import GoalSpec
@@ -93,7 +93,8 @@ def _pick(written: str) -> str:
 
 
 def _selectors(wanted: object) -> object:
-    """Checked before the union of the two forms, which would give an error for each."""
+    """Check a field's selector, or its list of one."""
+    # This comes before the union of the two forms, which would give an error for each.
     if isinstance(wanted, list) and len(wanted) == 1 and isinstance(wanted[0], str):
         return [_pick(wanted[0])]
     if not isinstance(wanted, str):
@@ -122,8 +123,8 @@ def _webhook_url(typed: str) -> str:
     return url
 
 
-class Limits(Model):
-    """The fields of a budget."""
+class Limits(SpecPart):
+    """The limits that a budget can have."""
 
     pages: Count | None = None
     goals: Count | None = None
@@ -139,7 +140,7 @@ class Limits(Model):
 
 
 class Budget(Limits):
-    """The contract. The crawl ends at the first limit that it reaches."""
+    """What a crawl may spend. It ends at the first limit that it reaches."""
 
     @model_validator(mode="after")
     def _says_something(self) -> Self:
@@ -151,14 +152,14 @@ class Budget(Limits):
         return self
 
     def anew(self, limits: Mapping[str, Any]) -> Self:
-        """With these limits in place of all but those on each site."""
+        """Return a budget that has these limits in place of all but those on each site."""
         lifted = {
             name: Limits.model_fields[name].default for name, _ in self if name not in PER_SITE
         }
         return self.with_limits(lifted | dict(limits))
 
     def with_limits(self, limits: Mapping[str, Any]) -> Self:
-        """With these fields replaced. None lifts a limit."""
+        """Return this budget with these fields replaced. None lifts a limit."""
         try:
             return self.parse({**self.model_dump(), **limits})
         except InputError as error:
@@ -166,7 +167,7 @@ class Budget(Limits):
             raise InputError.in_fields(*faults) from None
 
 
-class ScopeSpec(Model):
+class ScopeSpec(SpecPart):
     """Where the crawl may go."""
 
     mode: ScopeMode = "site"
@@ -176,7 +177,7 @@ class ScopeSpec(Model):
     max_depth: Annotated[int, Field(ge=0), NoBool] | None = None
 
 
-class Politeness(Model):
+class Politeness(SpecPart):
     """How hard one host may be pressed, and whether `noindex` and `nofollow` are obeyed."""
 
     delay: Annotated[float, Field(ge=0, le=3600), NoBool] = 0.25
@@ -184,7 +185,7 @@ class Politeness(Model):
     robots_tags: StrictBool = True
 
 
-class Webhook(Model):
+class Webhook(SpecPart):
     """Where to post a signed message when the crawl ends."""
 
     url: Annotated[str, AfterValidator(_webhook_url), Field(repr=False)]
@@ -208,7 +209,7 @@ class Webhook(Model):
         return signing_key(self.secret)
 
 
-class CrawlSpec(Model):
+class CrawlSpec(SpecPart):
     """One crawl: where it starts, which pages it wants, and what it may spend."""
 
     # FastAPI warns of a body whose model is deferred.
@@ -287,32 +288,33 @@ class CrawlSpec(Model):
     @field_validator("refresh_every")
     @classmethod
     def _workers_can_do_it(cls, seconds: float | None, fields: ValidationInfo) -> float | None:
-        if seconds and (goal := fields.data.get("goal")) and goal.function:
+        goal = fields.data.get("goal")
+        if seconds and goal and goal.function:
             raise ValueError("the workers run no goal.function: schedule `forager refresh` instead")
         return seconds
 
     @property
     def is_about_sites(self) -> bool:
-        """Whether its user wants an answer for each site."""
+        """Say whether the user wants an answer for each site."""
         return self.budget.is_per_site or bool(self.seed_columns or self.skipped_seeds)
 
     @property
     def renders(self) -> bool:
-        """Whether it needs a browser."""
+        """Say whether the crawl needs a browser."""
         return self.render != "never"
 
     def url_of(self, typed: str) -> str:
-        """The canonical URL that a seed or an example has in this crawl."""
+        """Return the canonical URL that a seed or an example has in this crawl."""
         return urls.from_typed(typed, routes=self.renders)
 
     @cached_property
     def seed_urls(self) -> dict[str, str]:
-        """Each distinct seed's canonical URL, mapped to the seed as it was typed."""
+        """Map each distinct seed's canonical URL to the seed as it was typed."""
         return {self.url_of(seed): seed for seed in self.seeds}
 
     @property
     def example_urls(self) -> list[str]:
-        """Of the examples that came without HTML."""
+        """Return the canonical URLs of the examples that came without HTML."""
         given = self.goal.examples
         examples = given.positive + given.negative if given else []
         return list(dict.fromkeys(self.url_of(e.url) for e in examples if e.url and not e.html))
@@ -323,17 +325,20 @@ class CrawlSpec(Model):
 
     @property
     def is_logged_in(self) -> bool:
-        """Whether it may be: any header but the usual ones can be a key."""
+        """Say whether the crawl may be logged in. Any header but the usual ones can be a key."""
         usual = ("accept", "user-agent", "referer", "from")
         return bool(self.cookies) or any(not n.lower().startswith(usual) for n in self.headers)
 
     def agent_name(self, default: str) -> str:
-        """The user agent that the seeds' sites see, and whose rules apply."""
+        """Return the user agent that the seeds' sites see, and whose rules apply."""
         typed = {name.lower(): value for name, value in self.plain_headers().items()}
         return typed.get("user-agent") or self.user_agent or default
 
     def sends_headers_to(self, url: str) -> bool:
-        """To a seed's host, with or without `www.`, and never from https down to http."""
+        """Say whether a URL gets the spec's headers.
+
+        They go to a seed's host, with or without `www.`, and never from https down to http.
+        """
         schemes = ("https", "http") if url.startswith("https:") else ("http",)
         twins = (f"{s}://{www}{urls.site(url)}" for s in schemes for www in ("", "www."))
         return not self.seed_origins.isdisjoint(twins)

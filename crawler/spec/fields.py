@@ -45,7 +45,7 @@ Count = Annotated[int, Field(ge=1, lt=2**31), NoBool]
 Seconds = Annotated[float, Field(gt=0), NoBool]
 
 
-class Model(BaseModel):
+class SpecPart(BaseModel):
     """A part of a spec: frozen, and closed to unknown fields."""
 
     model_config = ConfigDict(

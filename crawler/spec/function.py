@@ -17,7 +17,7 @@ _given: dict[str, Function] = {}
 
 
 def given_function(name: str) -> Function | None:
-    """The callable that a spec was given in this process, if the name stands for one."""
+    """Return the callable that a spec was given in this process, if the name stands for one."""
     return _given.get(name)
 
 
@@ -30,10 +30,14 @@ def _name(function: object) -> object:
 
 
 def _register(function: Function) -> str:
-    """The tag tells two closures apart. Another process imports what stands before it."""
-    named = function if hasattr(function, "__qualname__") else type(function)
-    attribute = named.__qualname__ + ".<instance>" * (named is not function)
-    _given[name := f"{named.__module__}:{attribute}#{secrets.token_hex(4)}"] = function
+    """Remember a callable, and return its name."""
+    # The tag tells two closures apart. Another process imports what stands before it.
+    if hasattr(function, "__qualname__"):
+        place = f"{function.__module__}:{function.__qualname__}"
+    else:
+        place = f"{type(function).__module__}:{type(function).__qualname__}.<instance>"
+    name = f"{place}#{secrets.token_hex(4)}"
+    _given[name] = function
     return name
 
 

@@ -16,7 +16,7 @@ from crawler.errors import quoted
 from crawler.page import media, urls
 from crawler.page.text import clean
 from crawler.page.words import words
-from crawler.spec.fields import TOKEN, Model, NoBool, NotEmpty, OneOrMany, Regex, TypedUrl
+from crawler.spec.fields import TOKEN, NoBool, NotEmpty, OneOrMany, Regex, SpecPart, TypedUrl
 from crawler.spec.function import FunctionName
 from crawler.spec.skipped import SkippedRow
 
@@ -33,11 +33,12 @@ def _selector(selector: str) -> str:
 
 
 def _media_type(name: str) -> str:
-    """An ending such as `pdf` stands for its type."""
+    """Return the media type that a name gives. An ending such as `pdf` stands for its type."""
     typed = name.strip().lower()
     if re.fullmatch(f"{TOKEN}/{TOKEN}", typed, re.ASCII):
         return typed
-    if "/" in typed or (named := media.of_name(f".{typed}")) is None:
+    named = media.of_name(f".{typed}")
+    if "/" in typed or named is None:
         raise ValueError(
             f"{quoted(name)} is not a media type such as application/pdf, "
             "nor a known ending such as pdf"
@@ -61,7 +62,7 @@ _Words = Annotated[str, Field(max_length=500), AfterValidator(_has_words)]
 _MediaType = Annotated[str, AfterValidator(_media_type)]
 
 
-class Example(Model):
+class Example(SpecPart):
     """A page to fetch, or its HTML. With both, the URL only says where the HTML came from."""
 
     url: TypedUrl | None = None
@@ -74,14 +75,14 @@ class Example(Model):
         return self
 
 
-class Examples(Model):
+class Examples(SpecPart):
     """Pages of the kind that is wanted, and optionally pages that are not."""
 
     positive: Annotated[list[Example], Field(max_length=MAX_EXAMPLES), NotEmpty]
     negative: Annotated[list[Example], Field(max_length=MAX_EXAMPLES)] = []
 
 
-class Target(Model):
+class Target(SpecPart):
     """A thing, such as a person or a product, for which one page is wanted."""
 
     name: _Words
@@ -93,7 +94,7 @@ class Target(Model):
     ] = ""
 
 
-class Marks(Model):
+class Marks(SpecPart):
     """The URLs of pages that a user has read, and has found to be right or wrong."""
 
     right: Annotated[list[TypedUrl], OneOrMany, Field(max_length=MAX_EXAMPLES)] = []
@@ -101,6 +102,7 @@ class Marks(Model):
 
     @property
     def by_url(self) -> dict[str, bool]:
+        """Say for the canonical URL of each marked page whether it is right."""
         sides = (self.right, True), (self.wrong, False)
         return {urls.from_typed(url, routes=True): mark for side, mark in sides for url in side}
 
@@ -113,7 +115,7 @@ class Marks(Model):
         return self
 
 
-class GoalSpec(Model):
+class GoalSpec(SpecPart):
     """Which pages count. Every field given must hold."""
 
     text: Regex | None = None
@@ -133,7 +135,7 @@ class GoalSpec(Model):
 
     @property
     def kinds(self) -> list[str]:
-        """The fields that are given, and that each put a condition."""
+        """Return the names of the fields that are given, and that each put a condition."""
         return [name for name, value in self if value and name not in _NO_KINDS]
 
     def target_name(self, position: int | None) -> str | None:
@@ -149,7 +151,8 @@ class GoalSpec(Model):
         for name in _OF_A_TOPIC:
             if getattr(self, name) is not type(self).model_fields[name].default and not self.topic:
                 raise ValueError(f"{name} needs a topic")
-        if not (given := self.kinds):
+        given = self.kinds
+        if not given:
             kinds = [name for name, _ in self if name not in _NO_KINDS]
             raise ValueError(f"say which pages count, with {', '.join(kinds)}")
         reading = [name for name in given if name not in ("url", "content_types", "all")]

@@ -29,7 +29,7 @@ _MENDED = [
 
 
 def check_seed(typed: str) -> str:
-    """The seed's canonical URL, or a ValueError that says what to type instead."""
+    """Return a seed's canonical URL, or raise a ValueError that says what to type instead."""
     text = meant = typed.strip()
     if _PLAIN.fullmatch(text):
         return urls.from_typed(text)

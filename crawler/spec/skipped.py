@@ -7,21 +7,21 @@ from pydantic import AfterValidator
 
 from crawler.errors import masked
 from crawler.page.text import without_controls
-from crawler.spec.fields import Count, Model
+from crawler.spec.fields import Count, SpecPart
 
 T = TypeVar("T")
 Cell = Annotated[str, AfterValidator(without_controls)]
 
 
-class SkippedRow(Model):
+class SkippedRow(SpecPart):
     """A row of a list that gave no seed or no target."""
 
     number: Count
-    """Its place among all the list's rows, used or not, from 1."""
+    """The row's place among all the list's rows, used or not, from 1."""
     value: Annotated[Cell, AfterValidator(masked)] = ""
     """What stood in place of the URL or the name."""
     columns: dict[Cell, Cell] = {}
-    """Its other cells, under their headings."""
+    """The row's other cells, under their headings."""
     reason: Cell
 
 

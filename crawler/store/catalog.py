@@ -56,7 +56,7 @@ class Catalog:
         self._visible: ColumnElement[bool] = true()
 
     def create(self, spec: CrawlSpec, *, submitted: bool = False, key: str | None = None) -> Crawl:
-        """A new crawl, or the one that was created before with this idempotency key."""
+        """Store a new crawl, or return the one that was created with this idempotency key."""
         stored = stored_spec(spec)
         fingerprint = _digest(stored)
         with self._database.writing() as connection:
@@ -82,16 +82,15 @@ class Catalog:
         return crawl
 
     def whole_id(self, typed: str) -> str:
-        """From the start of one, or from `last` for the newest crawl. All else stays as it is."""
+        """Return the id that a prefix or `last` stands for. Any other text stays as it is."""
         is_prefix = len(typed) < ID_LENGTH and re.fullmatch("[0-9a-f]+", typed)
         if not (is_prefix or typed == "last"):
             return typed
         query = select(_columns.id).where(self._visible).order_by(_columns.created_at.desc())
-        query = (
-            query.where(_columns.id.startswith(typed)).limit(MAX_NAMED)
-            if is_prefix
-            else query.limit(1)
-        )
+        if is_prefix:
+            query = query.where(_columns.id.startswith(typed)).limit(MAX_NAMED)
+        else:
+            query = query.limit(1)
         with self._database.reading() as connection:
             found = connection.scalars(query).all()
         if len(found) > 1:
@@ -115,7 +114,7 @@ class Catalog:
             return [as_crawl(row) for row in connection.execute(query).mappings()]
 
     def by_state(self, since: datetime) -> tuple[Counter[State], list[Crawl]]:
-        """The number of crawls in each state, and those that have not ended before `since`."""
+        """Count the crawls in each state, and return those that have not ended before `since`."""
         current = _columns.finished_at.is_(None) | (_columns.finished_at >= since)
         older = select(_columns.state, func.count()).where(~current).group_by(_columns.state)
         with self._database.reading() as connection:
@@ -125,7 +124,7 @@ class Catalog:
         return counts + Counter(crawl.state for crawl in crawls), crawls
 
     def jobs(self) -> list[Job]:
-        """The oldest first."""
+        """Return the crawls that are the workers' to run, the oldest first."""
         query = (
             select(_columns.id, _columns.epoch, _columns.lease_until, _columns.needs_browser)
             .where(_columns.state.in_(ACTIVE_STATES) & _columns.submitted)

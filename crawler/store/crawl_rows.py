@@ -34,6 +34,7 @@ _ONE_CRAWL, _ONE_CRAWL_ABRIDGED = (
 def crawl_row(
     connection: Connection, crawl_id: str, *, lock: bool = False, abridge: bool = False
 ) -> RowMapping:
+    """Return a crawl's row with its spec, or raise a NotFoundError."""
     row = None
     if crawl_id.isalnum():  # a driver raises on NUL and on lone surrogates
         if lock:  # first, or after a wait for it Postgres would give the spec from before
@@ -46,11 +47,12 @@ def crawl_row(
 
 
 def stored_spec(spec: CrawlSpec) -> dict[str, Any]:
-    """The spec with its secrets readable, because a resumed crawl needs them again."""
+    """Return a spec with its secrets readable, because a resumed crawl needs them again."""
     return with_own_cookies(spec).model_dump(mode="json", context=REVEAL)
 
 
 def write_spec(connection: Connection, crawl_id: str, stored: dict[str, Any]) -> None:
+    """Store a spec. A large one is also stored abridged, so that a poll reads none of its lists."""
     for table, form in ((tables.specs, stored), (tables.short_specs, abridged(stored))):
         this = update(table).where(table.c.crawl_id == crawl_id)
         if form and not connection.execute(this.values(spec=form)).rowcount:
@@ -66,7 +68,7 @@ def as_crawl(row: RowMapping) -> Crawl:
 
 
 def is_held(row: RowMapping) -> bool:
-    """Whether some process has the crawl's lease."""
+    """Say whether some process has the crawl's lease."""
     return bool(row["lease_until"] >= time.time())
 
 
@@ -76,18 +78,19 @@ def state_of(row: RowMapping) -> State:
 
 
 def state_without_planner(row: RowMapping) -> State:
-    """What becomes of a crawl whose planner leaves before the end."""
+    """Return the state of a crawl whose planner leaves before the end."""
     return State(row["wanted"] or (State.QUEUED if row["submitted"] else State.PAUSED))
 
 
 def in_utc(moment: datetime) -> datetime:
-    """SQLite keeps no time zone, and Postgres answers in the session's."""
+    """Return a stored time in UTC. SQLite keeps no zone, and Postgres answers in the session's."""
     return moment.astimezone(UTC) if moment.tzinfo else moment.replace(tzinfo=UTC)
 
 
 @lru_cache(maxsize=64)
 def _spec(stored: str) -> CrawlSpec:
-    """Cached, because a crawl is polled often and checking a spec parses each of its seeds."""
+    """Parse a stored spec."""
+    # It is cached, because a crawl is polled often and checking a spec parses each of its seeds.
     spec = CrawlSpec.model_validate_json(stored)
     # Earlier releases stored the whole cookie file. An abridged spec lacks the seeds to go by.
     return spec if spec.abridged else with_own_cookies(spec)

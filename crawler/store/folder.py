@@ -32,7 +32,10 @@ def prepare(path: str | os.PathLike[str]) -> Path:
 
 
 class Folder:
-    """A download is a hidden part until it counts as a goal. No file is ever overwritten."""
+    """The folder of a crawl's goals, in which no file is ever overwritten.
+
+    A download is a hidden part until it counts as a goal.
+    """
 
     def __init__(self, path: Path, crawl_id: str) -> None:
         self._path = path
@@ -65,7 +68,8 @@ class Folder:
 
 
 def _names(name: str, media_type: str, url: str) -> Iterator[str]:
-    """The ending is always that of the media type, so a PDF cannot arrive as `run.exe`."""
+    """Yield the names that a file may take, the best first."""
+    # The ending is always that of the media type, so a PDF cannot arrive as `run.exe`.
     last = name.replace("\\", "/").rpartition("/")[2]
     stem = "".join(filter(str.isprintable, last))
     ending = media.ending(media_type) or ".bin"
@@ -81,11 +85,12 @@ def _names(name: str, media_type: str, url: str) -> Iterator[str]:
 
 
 def _is_unlisted(name: str) -> bool:
-    """Whether it has an ending that stands for no type that we know, such as `.mol`."""
+    """Say whether a name's ending stands for no type that we know, as `.mol` does."""
     return re.search(r"\.[A-Za-z0-9]{1,8}$", name) is not None and media.of_name(name) is None
 
 
 def _reserve(path: Path, part: Path) -> bool:
+    """Create an empty file, or say whether the one that exists has the part's bytes."""
     try:
         path.touch(exist_ok=False)
     except FileExistsError:

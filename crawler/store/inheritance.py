@@ -1,7 +1,8 @@
 """A crawl that is made from an earlier one.
 
 It gets copies of the earlier crawl's URLs, sightings and goals, and of the last good row of each
-page. Those pages are numbered from 1, and its own follow them.
+page. Those pages are numbered from 1, and its own follow them. It is then an ordinary crawl with a
+history, which resumes, exports and outlives the other with no further code.
 
 Bodies, contents and search terms are not copied. They stay under the crawl and the page that first
 stored them, their *home*, for as long as any page names that, even once the crawl is deleted.
@@ -41,7 +42,7 @@ _DELETION_LOCK = int.from_bytes(b"deleting")
 
 
 def lock_earlier(connection: Connection, crawl_id: str) -> tuple[Crawl, str | None]:
-    """The crawl and its folder for saved goals, if it is at rest and has pages to hand on."""
+    """Lock a crawl that is at rest and has pages, and return it with its folder for goals."""
     row = crawl_row(connection, crawl_id, lock=True)
     earlier = as_crawl(row)
     if is_held(row) or earlier.state is State.QUEUED:
@@ -54,13 +55,16 @@ def lock_earlier(connection: Connection, crawl_id: str) -> tuple[Crawl, str | No
 
 
 def inherit(database: Database, connection: Connection, earlier: str, heir: str) -> None:
-    """Copy the rows. The earlier crawl must be locked."""
+    """Copy the rows of the earlier crawl, which must be locked, to its heir."""
     numbers = _new_numbers(earlier)
 
     def copy(table: Table, page: str | None = None, **changes: Any) -> Select[*tuple[Any, ...]]:
-        changes |= {"crawl_id": literal(heir)} | ({page: numbers.c.new} if page else {})
+        changes["crawl_id"] = literal(heir)
+        if page:
+            changes[page] = numbers.c.new
         query = select(*(changes.get(column.key, column) for column in table.c)).select_from(table)
-        query = query.join(numbers, numbers.c.old == table.c[page]) if page else query
+        if page:
+            query = query.join(numbers, numbers.c.old == table.c[page])
         return query.where(table.c.crawl_id == earlier)
 
     is_home = exists().where(at_page(tables.bodies)) | exists().where(at_page(tables.contents))
@@ -93,20 +97,20 @@ def inherit(database: Database, connection: Connection, earlier: str, heir: str)
 
 
 def hold_off_deletions(connection: Connection) -> None:
-    """Until the transaction ends. SQLite has only one writer anyway."""
+    """Make deletions wait until this transaction ends. SQLite has only one writer anyway."""
     if connection.dialect.name != "sqlite":
         connection.execute(text("SELECT pg_advisory_xact_lock(:key)"), {"key": _DELETION_LOCK})
 
 
 def homes_of(connection: Connection, crawl_id: str) -> list[str]:
-    """The crawls under which this one's bodies are stored, itself included."""
+    """Return the crawls under which this one's bodies are stored, itself included."""
     hold_off_deletions(connection)  # or two could each leave a body to the other
     named = select(_pages.home_crawl).where(_pages.crawl_id == crawl_id).distinct()
     return [crawl_id, *filter(None, connection.scalars(named))]
 
 
 def delete_unused(connection: Connection, homes: Collection[str]) -> None:
-    """Of those crawls that are deleted, the bodies and contents that no page names any more."""
+    """Delete the shared rows that no page names any more, in those homes that are deleted."""
     living = set(
         connection.scalars(select(tables.crawls.c.id).where(tables.crawls.c.id.in_(homes)))
     )
@@ -118,19 +122,20 @@ def delete_unused(connection: Connection, homes: Collection[str]) -> None:
 
 
 def at_home(table: Table) -> ColumnElement[bool]:
-    """Joins one of the shared tables to `pages`."""
+    """Return the condition that joins one of the shared tables to `pages`."""
     return (table.c.crawl_id == func.coalesce(_pages.home_crawl, _pages.crawl_id)) & (
         table.c.page_number == func.coalesce(_pages.home_page, _pages.number)
     )
 
 
 def at_page(table: Table) -> ColumnElement[bool]:
-    """Joins a table to `pages` by the page's own crawl and number."""
+    """Return the condition that joins a table to `pages` by the page's own crawl and number."""
     return (table.c.crawl_id == _pages.crawl_id) & (table.c.page_number == _pages.number)
 
 
 def _new_numbers(crawl_id: str) -> Subquery:
-    """A page takes the place of the one that it replaces, so the graph is built in its order."""
+    """Select the old and the new number of each page of a crawl."""
+    # A page takes the place of the one that it replaces, so the graph is built in its order.
     pages = tables.pages.alias().c
     place = func.dense_rank().over(order_by=func.coalesce(pages.replaces, pages.number))
     query = select(pages.number.label("old"), place.label("new"))

@@ -19,7 +19,7 @@ class Message(NamedTuple):
     number: int
     payload: str
     attempts: int
-    """The one that is about to be made included."""
+    """The number of attempts, including the one that is about to be made."""
 
     @property
     def id(self) -> str:
@@ -33,7 +33,7 @@ class Outbox:
         self._database = database
 
     def take(self, seconds: float, crawl_id: str | None = None) -> Message | None:
-        """A message that is due. It falls due again in `seconds`, in case the taker dies."""
+        """Take a message that is due. It falls due again in `seconds`, in case the taker dies."""
         query = select(*(_columns[name] for name in Message._fields))
         query = query.where(_columns.due <= time.time()).order_by(_columns.due).limit(1)
         if crawl_id:
@@ -66,7 +66,7 @@ class Outbox:
         ]
 
     def _update(self, message: Message, **values: object) -> bool:
-        """False if another attempt has begun since."""
+        """Change a message's row, or return False if another attempt has begun since."""
         this: ColumnElement[bool] = (
             (_columns.crawl_id == message.crawl_id)
             & (_columns.number == message.number)

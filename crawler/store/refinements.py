@@ -17,7 +17,8 @@ from crawler.store.inheritance import inherit, lock_earlier
 def create_refinement(
     database: Database, earlier_id: str, spec: CrawlSpec, *, judges_only: bool, submitted: bool
 ) -> Crawl:
-    """It has the earlier verdicts until its planner has made its own."""
+    """Store a refinement, which has the earlier verdicts until its planner has made its own."""
+    # To judge a large crawl takes longer than a request may.
     with database.writing() as connection:
         earlier, save_dir = lock_earlier(connection, earlier_id)
         lost = {cause: tally for cause, tally in earlier.tallies.items() if cause in OF_PAGES}

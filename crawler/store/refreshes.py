@@ -28,7 +28,7 @@ class Refreshes:
     def create(
         self, crawl_id: str, limits: Mapping[str, float], *, latest: bool, submitted: bool
     ) -> Crawl:
-        """With `latest`, of the newest refresh in its series that has ended, if there is one."""
+        """Store a refresh of a crawl or, with `latest`, of the last ended one in its series."""
         with self._database.writing() as connection:
             crawl = as_crawl(crawl_row(connection, crawl_id, abridge=True))
             if latest:
@@ -38,11 +38,15 @@ class Refreshes:
             )
 
     def due(self) -> list[str]:
+        """Return the ids of the crawls whose scheduled refresh is due."""
         with self._database.reading() as connection:
             return list(connection.scalars(_due(datetime.now(UTC))))
 
     def create_if_due(self, crawl_id: str) -> Crawl | None:
-        """None if another worker came first. Intervals that were missed are not made up for."""
+        """Store a scheduled refresh, or return None if another worker came first.
+
+        Intervals that were missed are not made up for.
+        """
         with self._database.writing() as connection:
             edit, now = Edit(connection, crawl_id), datetime.now(UTC)
             due, seconds = edit.crawl.next_refresh_at, edit.crawl.spec.refresh_every
@@ -90,7 +94,7 @@ class Refreshes:
 
 
 def _due(now: datetime) -> Select[str]:
-    """The crawls whose `refresh_every` has come round, and whose last refresh is over."""
+    """Select the crawls whose `refresh_every` has come round, and whose last refresh is over."""
     other = tables.crawls.alias().c
     under_way = select(other.schedule).where(
         other.schedule.is_not(None), other.state.in_(ACTIVE_STATES), other.submitted
@@ -103,11 +107,12 @@ def _due(now: datetime) -> Select[str]:
 
 
 def _series(connection: Connection, crawl: Crawl) -> RefreshRow:
-    """The row for a refresh of this crawl."""
+    """Return the row of `refreshes` that a refresh of this crawl gets."""
     ours = tables.urls.c.crawl_id == crawl.id
     urls = connection.execute(select(func.count()).where(ours)).scalar_one()
     columns = [_refreshes[name] for name in RefreshRow._fields]
-    if row := connection.execute(select(*columns).where(_refreshes.crawl_id == crawl.id)).first():
+    row = connection.execute(select(*columns).where(_refreshes.crawl_id == crawl.id)).first()
+    if row:
         return RefreshRow(*row)._replace(inherited_urls=urls)
     budget = None if crawl.refinement else crawl.spec.budget.pages  # that was only an addition
     usual = budget or max(2 * crawl.last_page_number, LEAST_USUAL_PAGES)

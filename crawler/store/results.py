@@ -43,7 +43,7 @@ _IS_GOAL = _goals.c.page_number.is_not(None).label("is_goal")
 
 
 class PageSummary(NamedTuple):
-    """What the answer for a site needs of a page. It is far quicker to read than a `Page`."""
+    """The few fields of a page that totals need. It is far quicker to read than a `Page`."""
 
     number: int
     url: str
@@ -99,7 +99,7 @@ class Results:
         return bool(self._all(query.where(_pages.c.crawl_id == self.crawl.id).limit(1)))
 
     def changes(self, after: int = 0) -> Iterator[Goal]:
-        """Of a refresh: the goals that are new, changed or gone, in the order found."""
+        """Yield the goals that a refresh has found new, changed or gone, in the order found."""
         query = select(tables.gone).where(tables.gone.c.crawl_id == self.crawl.id)
         batches = self._batches(query, tables.gone.c.page_number, after)
         gone = (Goal.model_validate(dict(row)) for rows in batches for row in rows)
@@ -107,7 +107,7 @@ class Results:
         return heapq.merge(standing, gone, key=lambda goal: goal.page_number)
 
     def reported(self, after: int = 0) -> Iterator[Goal]:
-        """What the crawl tells of as it runs."""
+        """Yield what the crawl reports as it runs: its goals, or the changes of a refresh."""
         return self.changes(after) if self.crawl.refresh else self.goals(after)
 
     def target_pages(self) -> Sequence[RowMapping]:
@@ -134,7 +134,7 @@ class Results:
         only_misses: bool = False,
         number: int | None = None,
     ) -> Iterator[Page]:
-        """Inherited or not. A refresh may have two for one URL, of which one is current."""
+        """Yield the pages, inherited or not. A refresh may have two for a URL, one current."""
         left_out = (*tables.PACKED_COLUMNS, *tables.BIT_COLUMNS, "score", "findings")
         columns = [column for column in _pages.c if column.key not in left_out]
         query = select(*columns, _pages.c.redirects, _IS_GOAL, _SCORE)
@@ -188,7 +188,7 @@ class Results:
                 )
 
     def waiting_urls(self) -> Iterator[str] | None:
-        """Those in the planner's last snapshot. None if it has made none."""
+        """Return the URLs in the planner's last snapshot, or None if it has made none."""
         snapshots = tables.snapshots.c
         rows = self._all(select(snapshots.frontier).where(snapshots.crawl_id == self.crawl.id))
         if not rows:
@@ -199,7 +199,7 @@ class Results:
         return (url for part in parts for url in part.values())
 
     def content(self, page_number: int) -> PageContent | None:
-        """What was stored of a goal as it was found."""
+        """Return the content that was stored of a goal as it was found."""
         rows = self._of_page(_contents, page_number)
         return PageContent.model_validate(dict(rows[0])) if rows else None
 
@@ -209,19 +209,19 @@ class Results:
         return unpack_findings(rows[0]["findings"] if rows else None)
 
     def kept_pages(self) -> set[int]:
-        """The numbers of those that have a body."""
+        """Return the numbers of the pages that have a body."""
         query = select(_pages.c.number).join(tables.bodies, at_home(tables.bodies))
         return {row["number"] for row in self._all(query.where(_pages.c.crawl_id == self.crawl.id))}
 
     def body(self, page_number: int) -> BodyRow | None:
-        """Decompressed. One at a time, because each may be many megabytes."""
+        """Return a page's kept body, decompressed. It may be many megabytes."""
         for row in self._of_page(tables.bodies, page_number):
             body = zlib.decompress(row["body"])
             return BodyRow(page_number, row["content_type"], body, row["headers"])
         return None
 
     def nodes(self) -> Iterator[RowMapping]:
-        """Each known URL with its id and, if it was fetched as a page, what came of that."""
+        """Yield each known URL with its id and, if it was fetched as a page, what came of that."""
         query = (
             select(_urls.c.id, _urls.c.url, _pages.c.number.label("page_number"))
             .add_columns(_pages.c.outcome, _pages.c.title, _IS_GOAL)
@@ -234,7 +234,7 @@ class Results:
             yield from rows
 
     def links(self) -> Iterator[tuple[list[int], list[int]]]:
-        """For each page that `crawl` counts: the ids of its URL and redirects, and of its links."""
+        """Yield for each current page the ids of its URL and redirects, and those of its links."""
         query = select(_pages.c.number, _pages.c.url_id, _pages.c.redirects, _pages.c.links).where(
             (_pages.c.crawl_id == self.crawl.id) & (_pages.c.number <= self.crawl.last_page_number),
             _IS_CURRENT,
@@ -244,7 +244,8 @@ class Results:
                 yield [row["url_id"], *unpack_ids(row["redirects"])], unpack_ids(row["links"])
 
     def frontier(self, after: int = 0) -> Iterator[Candidate]:
-        """The best first, as of the planner's last snapshot."""
+        """Yield the URLs that wait, the best first, as of the planner's last snapshot."""
+        # A snapshot in SQL needs no planner and no Redis, and serves a crawl that has stopped.
         size, snapshots = FRONTIER_ENTRY.size, tables.snapshots.c
         # The snapshot is smaller than 2 GB, and Postgres takes no larger position.
         while after * size < 2**31 - 1:
@@ -272,7 +273,7 @@ class Results:
         return Explanation.model_validate(rows[0]["explanation"] if rows else {})
 
     def curve(self) -> list[Point]:
-        """A point for each goal, thinned evenly where they are many, between the two ends."""
+        """Return the two ends and a point for each goal, thinned evenly where they are many."""
         crawl = self.crawl
         number = _goals.c.page_number - crawl.inherited_pages
         counted = (
@@ -303,7 +304,7 @@ class Results:
         *,
         backwards: bool = False,
     ) -> Iterator[Sequence[RowMapping]]:
-        """The rows in the order of `key`, past the one where it is `after` unless that is 0."""
+        """Yield the rows in batches, in the order of `key`, past `after` unless that is 0."""
         query = query.order_by(key.desc() if backwards else key).limit(size)
         while True:
             past = key < after if backwards else key > after

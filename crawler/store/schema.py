@@ -16,10 +16,10 @@ if TYPE_CHECKING:
     from alembic.config import Config
 
 HEAD = "0013"
-"""The newest revision, named here so that an up-to-date database never loads Alembic."""
+"""The newest revision, which is named here so that most starts never load Alembic."""
 
+# Another application in the same database may be using Alembic's default name.
 VERSION_TABLE = "forager_version"
-"""Not Alembic's default, which another application in the same database may be using."""
 
 _ADVISORY_LOCK = int.from_bytes(b"forager")
 _alembic_in_use = threading.Lock()  # Alembic keeps its context in a global

@@ -73,14 +73,15 @@ class SiteResults:
             )
 
     def _entries(self) -> Iterator[tuple[str | None, Site, dict[str, str]]]:
-        """The list's entries, then the sites that only links have led to.
+        """Yield the list's entries, and then the sites that only links have led to.
 
         Several seeds on one site are one entry, unless they are the rows of a table.
         """
         spec, sites = self._crawl.spec, self._sites
         names, listed = set(), set()
         for seed, columns in zip_longest(spec.seeds, spec.seed_columns):
-            name = sites.name_of(url := spec.url_of(seed))
+            url = spec.url_of(seed)
+            name = sites.name_of(url)
             if columns or spec.skipped_seeds or name not in names:
                 yield seed, sites.of(url), columns or {}
             names.add(name)
@@ -92,7 +93,8 @@ class SiteResults:
         crawl, budget = self._crawl, self._crawl.spec.budget
         if budget.goals_per_site and site.goals >= budget.goals_per_site:
             return _Ending(SiteStatus.FOUND, "goals_per_site", "it has all its goals")
-        if site not in self._read and (error := self._first_error.get(site)):
+        error = self._first_error.get(site)
+        if error and site not in self._read:
             return _Ending(SiteStatus.UNREADABLE, error.outcome, error.detail or error.outcome)
         if budget.pages_per_site and site.pages >= budget.pages_per_site:
             return _Ending(SiteStatus.NOT_FOUND, "pages_per_site", "its pages are spent")
@@ -106,7 +108,7 @@ class SiteResults:
 
     @cached_property
     def _with_links(self) -> set[Site] | None:
-        """None while the crawl is under way, when its snapshot of the frontier lags."""
+        """Return the sites with URLs that wait, or None while the frontier's snapshot lags."""
         if self._crawl.state in (State.QUEUED, State.RUNNING):
             return None
         waiting = self._results.waiting_urls()

@@ -13,7 +13,7 @@ SPLIT_SHARE = 0.2
 
 
 def by_folder(pages: Iterable[PageSummary]) -> list[Spending]:
-    """The costliest first. A page counts in the deepest folder of the list that it lies in."""
+    """Return the spending, costliest first. A page counts in the deepest listed folder it is in."""
     pages = list(pages)
     folders, groups = _chosen([page.url for page in pages]), defaultdict(list)
     for page in pages:
@@ -32,11 +32,12 @@ def by_folder(pages: Iterable[PageSummary]) -> list[Spending]:
 
 
 def folder_of(url: str, folders: set[str]) -> str:
+    """Return the deepest of these folders that a URL lies in, or an empty text."""
     return next((each for each in reversed(_folders(url)) if each in folders), "")
 
 
 def _chosen(addresses: list[str]) -> set[str]:
-    """The largest folder is split off, for as long as it lies in one that is still large."""
+    """Choose the folders to list. The largest are split off from those that are still large."""
     sizes = Counter(folder for url in addresses for folder in _folders(url))
     left, chosen = Counter({"": len(addresses)}), {""}
     for folder, size in sorted(sizes.items(), key=lambda item: (-item[1], len(item[0]))):
@@ -52,6 +53,6 @@ def _chosen(addresses: list[str]) -> set[str]:
 
 
 def _folders(url: str) -> list[str]:
-    """From its site's root down to its own."""
+    """Return the folders that a URL lies in, from its site's root down."""
     origin, steps = urls.origin(url), urls.path(url).split("/")[:-1]
     return [f"{origin}{'/'.join(steps[:depth])}/" for depth in range(1, len(steps) + 1)]

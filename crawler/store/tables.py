@@ -30,9 +30,9 @@ PACKED_COLUMNS = (
     *("redirects", "links", "sitemap_urls", "indexed_urls", "dated_urls"),
     *("dates", "sketch", "losses", "pieces"),
 )
-"""Those of `pages` that hold a list of numbers."""
+"""The columns of `pages` that hold a list of numbers."""
 BIT_COLUMNS = {"link_matches": "links", "indexed_matches": "indexed_urls"}
-"""Those that hold some bits for each number of another."""
+"""The columns of `pages` that hold some bits for each number in another column."""
 
 crawls = Table(
     "crawls",
@@ -78,12 +78,13 @@ crawls = Table(
 
 
 def _per_crawl(name: str, *columns: Column[Any] | Index) -> Table:
+    """Define a table whose rows are deleted with their crawl."""
     owner = Column("crawl_id", Text, ForeignKey("crawls.id", ondelete="CASCADE"), primary_key=True)
     return Table(name, metadata, owner, *columns)
 
 
 def _shared(name: str, *columns: Column[Any]) -> Table:
-    """Its rows may outlive their crawl, as `crawler.store.inheritance` explains."""
+    """Define a table whose rows may outlive their crawl, as `crawler.store.inheritance` says."""
     return Table(name, metadata, Column("crawl_id", Text, primary_key=True), *columns)
 
 
@@ -106,15 +107,18 @@ def _of_goals(name: str) -> Table:
 # Apart from `crawls`, because SQLite rewrites a whole row for each renewal of a lease.
 specs = _per_crawl("specs", Column("spec", JSON, nullable=False))
 
-# Of the specs that are large, as in `crawler.spec.abridged`.
+# The large specs in short, as in `crawler.spec.abridged`.
 short_specs = _per_crawl("short_specs", Column("spec", JSON, nullable=False))
 
+# URLs are numbered, not hashed. Only the planner looks them up, in memory, so they need no index,
+# which Postgres limits to about 2,700 bytes. A link then takes four bytes.
 urls = _per_crawl(
     "urls",
     Column("id", Integer, primary_key=True),  # from 0, in order of discovery
     Column("url", Text, nullable=False),
 )
 
+# A URL keeps only its first few distinct sightings, as most links are a menu seen before.
 sightings = _per_crawl(
     "sightings",
     Column("page_number", Integer, primary_key=True),
@@ -150,7 +154,8 @@ pages = _per_crawl(
     Column("canonical", Text),
     Column("fields_digest", BigInteger),  # of what `extract` has picked from a goal
     Column("score", Double),
-    # As in `crawler.finding`. A page that has plainly failed the goal has no findings.
+    # As in `crawler.finding`. A page that has plainly failed the goal has no findings. They are
+    # stored because to work them out again, a server would have to run the user's function.
     Column("miss", Text),
     Column("findings", JSON(none_as_null=True)),
     Column("sketch", LargeBinary),  # of a goal, as in `crawler.page.sketch`

@@ -1,6 +1,7 @@
 """Full-text search of goals: FTS5 in SQLite, and a GIN index of arrays in Postgres.
 
-Both are given words that are already cut and normalised, so that both find the same goals.
+Both are given words that are already cut and normalised, so that both find the same goals. The two
+databases would cut them differently, and neither parts Chinese.
 """
 
 from collections.abc import Iterator, Mapping
@@ -15,11 +16,11 @@ from crawler.store.database import Database
 from crawler.store.inheritance import at_home, at_page, hold_off_deletions
 
 MAX_TERM = 60
+# With pairs alone, 東京都 would be found on a page that has only 東京 and 京都.
 LONGEST_GRAM = 3
-"""With pairs alone, 東京都 would be found on a page that has only 東京 and 京都."""
 
+# Postgres's index is on this expression. A tsvector could hold no more than 1 MB of a page.
 _IN_POSTGRES = """string_to_array(terms COLLATE "C", ' ')"""
-"""The expression that the index is on. A tsvector could hold no more than 1 MB of a page."""
 _HANGUL = regex.compile(r"\p{Hangul}")
 _GLYPH_VARIANT = regex.compile(r"\p{Variation_Selector}")
 
@@ -45,9 +46,10 @@ def _terms_of_page(written: str) -> list[str]:
 
 
 def _grams_of_run(run: str) -> Iterator[str]:
-    """Yield them across spaces too, because a line may be wrapped in the middle of a word.
+    """Yield the short runs of characters in a text of a script without spaces.
 
-    A space in Korean does end a word, though writers differ on whether a compound has one.
+    They cross spaces, because a line may be wrapped in the middle of a word. A space in Korean does
+    end a word, though writers differ on whether a compound has one.
     """
     characters = words(run)
     for part in map(words, run.split()) if _HANGUL.search(run) else [characters]:
@@ -65,15 +67,18 @@ def _stem(word: str) -> str:
     return word if is_unspaced(word) else min(roots(word, "en"))
 
 
-class TextIndex:
-    """The index of one crawl's goals. It is filled when they are first searched."""
+class GoalSearch:
+    """The full-text search of one crawl's goals.
+
+    They are indexed when they are first searched, so a crawl that never is pays nothing.
+    """
 
     def __init__(self, database: Database, crawl_id: str) -> None:
         self._database = database
         self._id = crawl_id
 
     def missing(self) -> dict[int, tuple[str, str]]:
-        """The URL and the title of each goal that it lacks, by page number."""
+        """Return the URL and the title of each goal that is not indexed, by page number."""
         query = (
             select(_goals.page_number, _goals.url, _goals.title)
             .join(tables.pages, at_page(tables.goals))
@@ -84,7 +89,7 @@ class TextIndex:
             return {number: (url, title) for number, url, title in connection.execute(query)}
 
     def add(self, texts: Mapping[int, str]) -> None:
-        """Under each page's home, so that a refresh or a refinement has them too."""
+        """Index these texts under each page's home, so that a later crawl has them too."""
         terms = {number: " ".join(_terms_of_page(each)) for number, each in texts.items()}
         homes = select(
             _pages.number,
@@ -103,7 +108,7 @@ class TextIndex:
                 )
 
     def has_all(self, terms: list[str]) -> ColumnElement[bool]:
-        """A condition on `pages`. No term has a quote in it."""
+        """Return the condition on `pages` that a page has all the terms. None may have a quote."""
         matches: ColumnElement[bool] | TextClause
         if self._database.is_sqlite:
             query = " ".join(f'"{term}"' for term in terms)

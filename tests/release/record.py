@@ -65,7 +65,7 @@ def main():
 
 
 def _site():
-    """The town, with a sitemap, a redirect, a duplicate and a dead link, as plain data."""
+    """Return the town, with a sitemap, a redirect, a duplicate and a dead link, as plain data."""
     unlinked = ["/old", "/copy", "/gone"]
     routes = town.town() | {
         "/sitemap.xml": Reply("".join(f"{HOME}{path}\n" for path in unlinked)),
@@ -85,7 +85,7 @@ def _as_bytes(body):
 
 
 def _fill(crawls, proxy):
-    """Stores three crawls of each kind. Returns all that can be read of them, and their ends."""
+    """Store three crawls of each kind. Return all that can be read of them, and their ends."""
     whole = {}
     for kind, goal in GOALS.items():
         spec = {"seeds": [HOME], "goal": goal, "name": kind, "concurrency": 1}
@@ -103,7 +103,7 @@ def _fill(crawls, proxy):
 
 
 def _fill_series(crawls, proxy):
-    """Stores a list of sites, a refinement, and a watch with a refresh. Returns their ids."""
+    """Store a list of sites, a refinement, and a watch with a refresh. Return their ids."""
     spec = {"seeds": [HOME], "concurrency": 1, "politeness": {"delay": 0}, "budget": {"pages": 100}}
     rows = {"seed_columns": [{"town": "Ours"}], "budget": {"pages_per_site": 5}}
     list(sites := crawls.start(spec | rows | {"goal": GOALS["url"]}))

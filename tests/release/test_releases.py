@@ -35,7 +35,7 @@ def is_migrated():
 
 @pytest.fixture
 def recorded(release, settings):
-    """Puts the release's data into the store, and gives what the release read of it."""
+    """Put the release's data into the store, and return what the release read of it."""
     if settings.database_url is None:
         (settings.prepare_data_dir() / "forager.db").write_bytes(read(release, "forager.db"))
         return json.loads(read(release, "sqlite.json"))
@@ -50,7 +50,7 @@ def proxy(release, serve):
 
 
 def limited_to(old, new):
-    """`new` without the fields that have been added since `old`."""
+    """Return `new` without the fields that have been added since `old`."""
     if isinstance(old, dict) and isinstance(new, dict):
         return {key: limited_to(old[key], new[key]) for key in old if key in new}
     if isinstance(old, list) and isinstance(new, list) and len(old) == len(new):

@@ -15,8 +15,8 @@ from crawler.spec.fields import TypedUrl
 from forager_api.openapi import CHECK_EXAMPLES
 from forager_api.problems import documented, problem
 
+# Each check starts a parser process, and perhaps a browser.
 AT_ONCE = 4
-"""Each check starts a parser process, and perhaps a browser."""
 
 router = APIRouter(tags=["crawls"], responses=documented(400, 401, 403, 413, 415, 422, 429, 503))
 

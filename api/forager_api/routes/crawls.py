@@ -24,7 +24,7 @@ SpecForm = Annotated[
 
 
 class CrawlChange(BaseModel):
-    """A limit that is given is a new total. Null lifts it, and one that is left out stays."""
+    """A change of budget. A limit is a new total, null lifts it, and one that is left out stays."""
 
     model_config = ConfigDict(extra="forbid")
 
@@ -32,7 +32,7 @@ class CrawlChange(BaseModel):
 
 
 class RefreshBudget(BaseModel):
-    """Without `pages`, a refresh may spend as many as the first crawl could."""
+    """The budget of a refresh. Without `pages`, it may spend as many as the first crawl could."""
 
     model_config = ConfigDict(extra="forbid", allow_inf_nan=False)
 
@@ -41,7 +41,7 @@ class RefreshBudget(BaseModel):
 
 
 class RefreshRequest(BaseModel):
-    """With `latest`, it starts from the crawl's last refresh, if it has had one."""
+    """A request for a refresh. With `latest`, it starts from the crawl's last refresh, if any."""
 
     model_config = ConfigDict(extra="forbid")
 
@@ -50,13 +50,16 @@ class RefreshRequest(BaseModel):
 
 
 class RefineBudget(RefreshBudget):
-    """`pages` and `seconds` are further ones. `goals` counts those among the stored pages too."""
+    """The budget of a refinement.
+
+    `pages` and `seconds` are further ones. `goals` counts those among the stored pages too.
+    """
 
     goals: Count | None = None
 
 
 class RefineRequest(BaseModel):
-    """Without a budget, no request is made."""
+    """A request for a refinement. Without a budget, nothing is fetched."""
 
     model_config = ConfigDict(extra="forbid")
 
@@ -136,11 +139,13 @@ def _created(crawl: Crawl, request: Request, response: Response) -> Crawl:
 @router.get("")
 def list_crawls(
     crawls: Service,
-    limit: Annotated[int | None, Query(ge=1, lt=2**31, description="By default, all.")] = None,
+    limit: Annotated[
+        int | None, Query(ge=1, lt=2**31, description="The most crawls to list.")
+    ] = None,
     offset: Annotated[int, Query(ge=0, lt=2**31)] = 0,
     spec: SpecForm = "abridged",
 ) -> list[Crawl]:
-    """The newest first."""
+    """List the crawls, the newest first."""
     return crawls.list(limit=limit, offset=offset, abridge=spec == "abridged")
 
 
@@ -148,7 +153,7 @@ def list_crawls(
 async def get_crawl(
     crawl_id: CrawlId, crawls: Service, request: Request, spec: SpecForm = "abridged"
 ) -> Response | Crawl:
-    """Reads one row, however large the crawl and its lists. Poll it freely."""
+    """Get a crawl. This reads one row, however large the crawl is, so poll it freely."""
     if spec == "whole":
         return await run_in_threadpool(crawls.get, crawl_id)
     crawl = await request.app.state.reads.crawl_json(crawl_id)
@@ -167,7 +172,7 @@ def extend_crawl(
 
 @router.post("/{id}/pause", responses=documented(404, 409))
 def pause_crawl(crawl_id: CrawlId, crawls: Service) -> Crawl:
-    """Answers once the pages in flight are in."""
+    """Pause the crawl. The answer comes once the pages in flight are in."""
     return crawls.pause(crawl_id)
 
 

@@ -23,7 +23,7 @@ router = APIRouter(tags=["results"], responses=documented(401, 403, 404, 422, 50
 
 
 def _whole_id(crawl_id: CrawlId, crawls: Service) -> str:
-    """Runs before the stream begins, while an error can still have its own status."""
+    """Return the crawl's whole id before the stream begins, while an error can have its status."""
     return crawls.get(crawl_id, abridge=True).id
 
 
@@ -34,9 +34,10 @@ async def stream_events(
     request: Request,
     last_id: Annotated[str, Header(alias="Last-Event-ID", pattern=POSITION_PATTERN)] = "",
 ) -> AsyncIterator[ServerSentEvent]:
-    """`goal` for each goal, with its page number as id, and `progress` as the totals change.
+    """Stream a crawl's goals and totals as they come.
 
-    A refresh has `change` for each change, in place of `goal`.
+    The event `goal` has a goal, with its page number as id, and `progress` has the totals. A
+    refresh has `change` for each change, in place of `goal`.
 
     `end` closes the stream when the crawl is finished, cancelled or failed. If it closes without
     one, connect again with `Last-Event-ID`.
@@ -62,7 +63,8 @@ async def stream_events(
 
 
 def _news(crawls: Crawls, crawl_id: str, after: int) -> tuple[Crawl, list[Goal]]:
-    """The crawl is read first, so if it has ended, no goal can come after these."""
+    """Return the crawl, and its next goals or changes."""
+    # The crawl is read first, so if it has ended, no goal can come after these.
     crawl = crawls.get(crawl_id, abridge=True)
     reported = crawls.changes if crawl.refresh else crawls.goals
     return crawl, list(islice(reported(crawl_id, after=after), GOALS_PER_POLL))

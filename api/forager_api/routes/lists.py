@@ -24,10 +24,12 @@ class ListFile(BaseModel):
     model_config = ConfigDict(extra="forbid")
 
     kind: Literal["seeds", "targets"]
-    name: Annotated[str, Field(max_length=255, description="Only its ending counts.")] = "the file"
+    name: Annotated[str, Field(max_length=255, description="The file's name, for its ending.")] = (
+        "the file"
+    )
     content: Base64Bytes
     column: Annotated[
-        str | None, Field(description="That of the URLs or names: a heading, letter or number.")
+        str | None, Field(description="The column to take: a heading, letter or number.")
     ] = None
     sheet: str | None = None
     header: Annotated[

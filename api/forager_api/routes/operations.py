@@ -23,13 +23,13 @@ class Health(BaseModel):
 
 @router.get("/healthz")
 async def check_health() -> Health:
-    """The process answers."""
+    """Check that the process answers."""
     return Health(status="ok")
 
 
 @router.get("/readyz", responses=documented(503))
 def check_readiness(request: Request) -> Health:
-    """The database and Redis answer too."""
+    """Check that the database and Redis answer."""
     try:
         request.app.state.monitor.check()
     except ForagerError as error:
@@ -40,6 +40,6 @@ def check_readiness(request: Request) -> Health:
 
 @router.get("/metrics", response_class=PlainTextResponse, responses=documented(401, 503))
 def get_metrics(request: Request) -> PlainTextResponse:
-    """In the Prometheus text format."""
+    """Get the metrics, in the Prometheus text format."""
     metrics = request.app.state.metrics.render()
     return PlainTextResponse(metrics, media_type=CONTENT_TYPE_PLAIN_0_0_4)

@@ -38,7 +38,7 @@ T = TypeVar("T")
 Cursor = Annotated[
     str, Query(pattern=POSITION_PATTERN, description="The `next_cursor` of the answer before.")
 ]
-Limit = Annotated[int, Query(ge=1, le=1000)]
+MaxItems = Annotated[int, Query(ge=1, le=1000)]
 ExportFormat = StrEnum("ExportFormat", {name: name for name in FORMATS})  # type: ignore[misc]
 
 
@@ -50,6 +50,7 @@ class _Listing(BaseModel, Generic[T]):
 
     @classmethod
     def of(cls, items: Iterator[T], limit: int, position: Callable[[T], int]) -> Self:
+        """Take up to `limit` items. If more follow, the cursor is the position of the last."""
         taken = list(islice(items, limit))
         has_more = next(items, None) is not None
         return cls(items=taken, next_cursor=str(position(taken[-1])) if has_more else None)
@@ -74,7 +75,7 @@ class TargetList(_Listing[TargetResult]):
 class SiteList(_Listing[SiteResult]):
     """A part of a crawl's sites."""
 
-    counts: dict[SiteStatus, int] = Field({}, description="Of all its sites.")
+    counts: dict[SiteStatus, int] = Field({}, description="The counts of all the crawl's sites.")
 
 
 class Curve(BaseModel):
@@ -88,11 +89,11 @@ def list_goals(
     crawl_id: CrawlId,
     crawls: Service,
     cursor: Cursor = "",
-    limit: Limit = 100,
+    limit: MaxItems = 100,
     order: Literal["oldest", "newest"] = "oldest",
-    q: Annotated[str, Query(description="Only those whose text has all these words.")] = "",
+    q: Annotated[str, Query(description="Only the goals whose text has all these words.")] = "",
 ) -> GoalList:
-    """In the order found. A goal's `page_number` also serves as a cursor."""
+    """List the goals in the order found. A goal's `page_number` also serves as a cursor."""
     read = partial(crawls.search, words=q) if q.strip() else crawls.goals
     goals = read(crawl_id, after=int(cursor or 0), newest_first=order == "newest")
     return GoalList.of(goals, limit, lambda goal: goal.page_number)
@@ -100,18 +101,18 @@ def list_goals(
 
 @router.get("/changes")
 def list_changes(
-    crawl_id: CrawlId, crawls: Service, cursor: Cursor = "", limit: Limit = 100
+    crawl_id: CrawlId, crawls: Service, cursor: Cursor = "", limit: MaxItems = 100
 ) -> GoalList:
-    """Of a refresh: the goals whose `change` is `new`, `changed` or `gone`, in the order found."""
+    """List the goals that a refresh has found `new`, `changed` or `gone`, in the order found."""
     changes = crawls.changes(crawl_id, after=int(cursor or 0))
     return GoalList.of(changes, limit, lambda goal: goal.page_number)
 
 
 @router.get("/targets")
 def list_targets(
-    crawl_id: CrawlId, crawls: Service, cursor: Cursor = "", limit: Limit = 100
+    crawl_id: CrawlId, crawls: Service, cursor: Cursor = "", limit: MaxItems = 100
 ) -> TargetList:
-    """Each entry of the goal's list, in its order, as found or missing."""
+    """List each entry of the goal's targets, in their order, as found or missing."""
     targets = crawls.targets(crawl_id, after=int(cursor or 0))
     return TargetList.of(targets, limit, lambda target: target.number)
 
@@ -121,10 +122,10 @@ def list_sites(
     crawl_id: CrawlId,
     crawls: Service,
     cursor: Cursor = "",
-    limit: Limit = 100,
+    limit: MaxItems = 100,
     status: SiteStatus | None = None,
 ) -> SiteList:
-    """The answer for each entry of the seeds, in their order, or for those of one status."""
+    """List the answer for each entry of the seeds, in their order, or for those of one status."""
     sites = list(crawls.sites(crawl_id))
     wanted = (site for site in sites[int(cursor or 0) :] if status in (None, site.status))
     counts = dict.fromkeys(SiteStatus, 0) | Counter(site.status for site in sites)
@@ -138,14 +139,14 @@ def list_pages(
     crawl_id: CrawlId,
     crawls: Service,
     cursor: Cursor = "",
-    limit: Limit = 100,
+    limit: MaxItems = 100,
     outcome: Outcome | None = None,
-    near_misses: Annotated[
-        bool, Query(description="Only those that all but met the goal.")
-    ] = False,
-    folder: Annotated[str | None, Query(description="Only those of a row of `spending`.")] = None,
+    near_misses: Annotated[bool, Query(description="Only the near misses.")] = False,
+    folder: Annotated[
+        str | None, Query(description="Only the pages in a row of `spending`.")
+    ] = None,
 ) -> PageList:
-    """Every page that was spent, in order, or only some of them."""
+    """List every page that was spent, in order, or only some of them."""
     pages = crawls.pages(
         crawl_id, after=int(cursor or 0), outcome=outcome, near_misses=near_misses, folder=folder
     )
@@ -154,42 +155,44 @@ def list_pages(
 
 @router.get("/pages/{page_number}")
 def get_page(
-    crawl_id: CrawlId, crawls: Service, page_number: Annotated[int, Path(description="From 1.")]
+    crawl_id: CrawlId,
+    crawls: Service,
+    page_number: Annotated[int, Path(description="The page's number, from 1.")],
 ) -> PageWithContent:
-    """One page with its content, as far as that was kept, and the reasons for its verdict."""
+    """Get one page with its content, as far as that was kept, and the reasons for its verdict."""
     return crawls.page(crawl_id, page_number)
 
 
 @router.get("/spending")
 def get_spending(crawl_id: CrawlId, crawls: Service) -> list[Spending]:
-    """Where the pages have gone, by folder and by outcome. It reads a row for every page."""
+    """Show where the pages have gone, by folder and by outcome. This reads a row for every page."""
     return crawls.spending(crawl_id)
 
 
 @router.get("/frontier")
 def list_frontier(
-    crawl_id: CrawlId, crawls: Service, cursor: Cursor = "", limit: Limit = 100
+    crawl_id: CrawlId, crawls: Service, cursor: Cursor = "", limit: MaxItems = 100
 ) -> CandidateList:
-    """The URLs that wait, the best first. While the crawl runs, this is a moment old and shifts."""
+    """List the URLs that wait, the best first. While the crawl runs, the list lags and shifts."""
     candidates = crawls.frontier(crawl_id, after=int(cursor or 0))
     return CandidateList.of(candidates, limit, lambda candidate: candidate.rank)
 
 
 @router.get("/curve")
 def get_curve(crawl_id: CrawlId, crawls: Service) -> Curve:
-    """Goals against pages, in about 500 points at most."""
+    """Get the goals against the pages, in about 500 points at most."""
     return Curve(points=crawls.curve(crawl_id))
 
 
 @router.get("/explain")
 def explain_crawl(crawl_id: CrawlId, crawls: Service) -> Explanation:
-    """Which kinds of link have led to goals, and which have not."""
+    """Show which kinds of link have led to goals, and which have not."""
     return crawls.explain(crawl_id)
 
 
 @router.get("/deliveries")
 def list_deliveries(crawl_id: CrawlId, crawls: Service) -> list[Delivery]:
-    """The messages to the crawl's webhook, and what became of them."""
+    """List the messages to the crawl's webhook, and what became of them."""
     return crawls.deliveries(crawl_id)
 
 
@@ -210,9 +213,9 @@ def export_crawl(
     crawl_id: CrawlId,
     crawls: Service,
     format: ExportFormat = ExportFormat["jsonl"],
-    all_pages: Annotated[bool, Query(description="Not only the goals.")] = False,
+    all_pages: Annotated[bool, Query(description="Export all pages, not only the goals.")] = False,
 ) -> StreamingResponse:
-    """The goals as a file, with `markdown` a zip of files, or with `graphml` the link graph."""
+    """Download the goals as a file. `markdown` gives a zip file, and `graphml` the link graph."""
     crawl_id = crawls.get(crawl_id, abridge=True).id
     name = f"forager-{crawl_id}.{FORMATS[format].ending or format}"
     return StreamingResponse(

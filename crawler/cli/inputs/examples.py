@@ -5,7 +5,7 @@ from html import escape
 from pathlib import Path
 
 from crawler.errors import InputError
-from crawler.lists.files import Limit
+from crawler.lists.files import MaxEntries
 from crawler.lists.reading import report
 from crawler.lists.seeds import read_seeds
 from crawler.lists.text import read_bytes
@@ -21,7 +21,7 @@ _LIST_ENDINGS = (".txt", ".csv", ".tsv", ".json", ".jsonl", *_WORKBOOK_ENDINGS)
 
 
 def read_examples(given: list[str]) -> list[dict[str, str]]:
-    """Each is a URL, a saved page, a folder of saved pages, or a file that lists URLs."""
+    """Return the examples in URLs, saved pages, folders of pages and files that list URLs."""
     return [example for each in given for example in _examples(each)]
 
 
@@ -32,7 +32,8 @@ def _examples(given: str) -> list[dict[str, str]]:
     if not given:
         raise InputError("an example is a URL, a file or a folder, and cannot be empty")
     if path.is_dir():
-        if not (pages := [{"html": html} for html in _pages_in(path)]):
+        pages = [{"html": html} for html in _pages_in(path)]
+        if not pages:
             raise InputError(f"{path}: this folder has no HTML pages, PDFs or Word files")
         return pages
     if media.of_name(path.name) in media.DOCUMENT_TYPES:
@@ -41,19 +42,20 @@ def _examples(given: str) -> list[dict[str, str]]:
         return [{"html": html}]
     if path.suffix.lower() not in ("", *_LIST_ENDINGS):
         raise InputError(f"{path}: this is neither an HTML page nor a list of URLs")
-    listed = read_seeds(path, limit=Limit(MAX_EXAMPLES, "a goal's examples"))
+    listed = read_seeds(path, limit=MaxEntries(MAX_EXAMPLES, "a goal's examples"))
     report(path, listed.reading, listed.skipped_seeds)
     return [{"url": url} for url in listed.seeds]
 
 
 def _starts_with_host(given: str) -> bool:
-    """`example.org/a.html` does. `a.html` is a file, even if it is missing."""
+    """Say whether a text starts like `example.org/a.html`. `a.html` is a file, even if missing."""
     is_file_name = "/" not in given and given.lower().endswith((".html", ".htm", *_LIST_ENDINGS))
     return _HOST_FIRST.match(given) is not None and not is_file_name
 
 
 def _pages_in(folder: Path) -> list[str]:
-    """Not those in `NAME_files`, where a browser saves a page's frames and advertisements."""
+    """Return the HTML of the pages in a folder, or of its documents if it has no pages."""
+    # A browser saves a page's frames and advertisements in `NAME_files`.
     pages, documents = [], []
     for path in sorted(folder.rglob("*")):
         *parents, name = path.relative_to(folder).parts
@@ -69,6 +71,7 @@ def _pages_in(folder: Path) -> list[str]:
 
 
 def _converted(path: Path) -> str:
+    """Return a PDF or a Word file as HTML."""
     document = parse("http://localhost/", media.of_name(path.name) or "", read_bytes(path))
     if document.unread:
         raise InputError(f"{path}: {document.unread}")
@@ -76,6 +79,7 @@ def _converted(path: Path) -> str:
 
 
 def _html(path: Path) -> str | None:
+    """Return a file's text if it is an HTML page."""
     text = decode("", read_bytes(path))
     is_page = media.of_name(path.name) in media.HTML_TYPES or _TAG.search(
         text, 0, media.SNIFF_BYTES

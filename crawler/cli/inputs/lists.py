@@ -30,7 +30,7 @@ def seed_fields(typed: list[str], path: Path | None, choice: Choice) -> dict[str
 
 
 def target_fields(path: Path | None, choice: Choice) -> dict[str, Any]:
-    """Give a goal's targets, with the skipped rows even if there are none, to replace old ones."""
+    """Return a goal's targets and skipped rows. Both replace a spec's own, even if empty."""
     if path is None:
         _refuse_choice("--targets", choice)
         return {}

@@ -7,15 +7,15 @@ from pathlib import Path
 from typing import Any
 
 from crawler.errors import InputError, quoted
-from crawler.lists.text import as_text, at_line, read_bytes
+from crawler.lists.text import at_line, decode, read_bytes
 
+# A spec may hold saved examples.
 MAX_SPEC_BYTES = 200_000_000
-"""It may hold saved examples."""
 MAX_COOKIE_FILE_BYTES = 5_000_000
 
 
 def read_spec(path: Path) -> dict[str, Any]:
-    text = as_text(path, read_bytes(path, MAX_SPEC_BYTES))
+    text, _ = decode(path, read_bytes(path, MAX_SPEC_BYTES))
     try:
         fields = json.loads(text, object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:
@@ -37,7 +37,7 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 def read_cookies(path: Path) -> str:
-    """No error and no warning quotes the file, which is secret."""
+    """Return the text of a cookie file. No error quotes it, because it is secret."""
     from crawler.page import cookie
 
     data = read_bytes(path, MAX_COOKIE_FILE_BYTES)
@@ -70,7 +70,8 @@ def parse_headers(lines: list[str]) -> dict[str, str]:
 def parse_fields(lines: list[str]) -> dict[str, str | list[str]]:
     fields: dict[str, str | list[str]] = {}
     for line in lines:
-        if (parts := re.fullmatch(r"(?s)([^=\[]+?)\s*(\[\])?\s*=(.*)", line.strip())) is None:
+        parts = re.fullmatch(r"(?s)([^=\[]+?)\s*(\[\])?\s*=(.*)", line.strip())
+        if parts is None:
             raise InputError(
                 f"--extract takes NAME=SELECTOR, as in price=.price, and not {quoted(line)}"
             )
@@ -82,7 +83,7 @@ def parse_fields(lines: list[str]) -> dict[str, str | list[str]]:
 
 
 def merge(fields: dict[str, Any], flags: dict[str, Any]) -> dict[str, Any]:
-    """`fields`, overridden by each flag that was given."""
+    """Return `fields`, overridden by each flag that was given."""
     merged = dict(fields)
     for name, value in flags.items():
         if not isinstance(value, dict):

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from crawler.errors import InputError
 from crawler.store.exports import graphml, markdown, tabular, warc
-from crawler.store.exports.source import Source
+from crawler.store.exports.source import ExportSource
 
 CHUNK_BYTES = 65_536
 
@@ -15,9 +15,9 @@ class Format(NamedTuple):
     """A kind of file that a crawl can be exported as."""
 
     media_type: str
-    write: Callable[[Source], Iterable[bytes]]
+    write: Callable[[ExportSource], Iterable[bytes]]
     ending: str | None = None
-    """Where it is not the format's name."""
+    """The file's ending, if that is not the format's name."""
 
 
 FORMATS = {
@@ -33,7 +33,7 @@ FORMATS = {
 }
 
 
-def export(source: Source, format: str) -> Iterator[bytes]:
+def export(source: ExportSource, format: str) -> Iterator[bytes]:
     if format not in FORMATS:
         raise InputError(f"{format!r} is not a format: use one of {', '.join(FORMATS)}")
     return _in_chunks(FORMATS[format].write(source))

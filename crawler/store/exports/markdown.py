@@ -7,7 +7,7 @@ import re
 import zipfile
 from collections.abc import Callable, Iterator
 from functools import partial
-from itertools import count
+from itertools import chain, count
 from pathlib import Path
 from typing import NamedTuple
 
@@ -17,7 +17,7 @@ from crawler.errors import InputError, SaveError
 from crawler.page import urls
 from crawler.records import Page, PageContent
 from crawler.store.exports.files import write_whole
-from crawler.store.exports.source import Source
+from crawler.store.exports.source import ExportSource
 from crawler.store.folder import MAX_STEM_BYTES
 
 _ENDING = re.compile(r"(?i)(/(index|default))?\.([sx]?html?|php|aspx?|jsp|pdf|docx|txt|md)$")
@@ -30,7 +30,8 @@ class _File(NamedTuple):
     data: bytes
 
 
-def check(source: Source) -> None:
+def check(source: ExportSource) -> None:
+    """Raise an InputError if the crawl has kept nothing to make Markdown from."""
     crawl = source.results.crawl
     if crawl.spec.keep_bodies == "none" and "markdown" not in crawl.spec.content:
         raise InputError(
@@ -39,13 +40,13 @@ def check(source: Source) -> None:
         )
 
 
-def write_zip(source: Source) -> Iterator[bytes]:
+def write_zip(source: ExportSource) -> Iterator[bytes]:
     check(source)
     return _zipped(_files(source))
 
 
-def write_folder(source: Source, folder: Path) -> int:
-    """Returns the number of files. It replaces only a file that it wrote for the same URL."""
+def write_folder(source: ExportSource, folder: Path) -> int:
+    """Write the files and return their number. Only an export of the same URL is replaced."""
     taken: set[str] = set()
     try:
         for page, data in _files(source):
@@ -84,7 +85,7 @@ def _zipped(files: Iterator[_File]) -> Iterator[bytes]:
     yield pipe.take()
 
 
-def _files(source: Source) -> Iterator[_File]:
+def _files(source: ExportSource) -> Iterator[_File]:
     for page in source.pages():
         content = source.content(page.page_number, page.final_url, ["markdown"])
         if page.is_goal or content.markdown is not None:
@@ -93,7 +94,7 @@ def _files(source: Source) -> Iterator[_File]:
 
 
 def _front_matter(page: Page, content: PageContent) -> str:
-    """Each value is JSON, which YAML reads as the same."""
+    """Return the lines of the front matter. Each value is JSON, which YAML reads as the same."""
     values = {
         "url": page.final_url,
         "title": page.title,
@@ -107,26 +108,29 @@ def _front_matter(page: Page, content: PageContent) -> str:
 
 
 def _json(value: object) -> str:
-    """YAML refuses some characters that are not printable, and takes others for a line's end."""
+    """Write a value as JSON that is also YAML."""
+    # YAML refuses some characters that are not printable, and takes others for a line's end.
     written = json.dumps(value, ensure_ascii=False)
     return re.sub("[\u2028\u2029\ufeff\ufffe\uffff]", lambda m: f"\\u{ord(m[0]):04x}", written)
 
 
 def _free_name(page: Page, taken: set[str], is_free: Callable[[str], bool] = bool) -> str:
-    """After the URL. It is added to `taken`, in small letters as some file systems compare it."""
+    """Name a file after the page's URL, and add the name to `taken`."""
+    # `taken` has small letters, as some file systems compare names.
     path, _, query = urls.words(page.final_url).partition("?")
     words = re.findall(r"[\w.+]+", f"{_ENDING.sub('', '/' + path)} {query}")
     stem = "-".join(words).strip("._-+") or "index"
     stem = sanitize_filename(stem, "_", max_len=MAX_STEM_BYTES, fs_encoding="utf-8")
     unique = f"{stem}-{hashlib.sha256(page.final_url.encode()).hexdigest()[:8]}"
-    names = (f"{(stem, unique, f'{unique}-{n}')[min(n, 2)]}.md" for n in count())
+    stems = chain([stem, unique], (f"{unique}-{number}" for number in count(2)))
+    names = (f"{each}.md" for each in stems)
     name = next(each for each in names if each.casefold() not in taken and is_free(each))
     taken.add(name.casefold())
     return name
 
 
 def _is_ours(folder: Path, data: bytes, name: str) -> bool:
-    """Whether there is nothing of that name, or a file that starts with the same URL."""
+    """Say whether there is nothing of that name, or a file that starts with the same URL."""
     path = folder / name
     if path.is_symlink() or not path.is_file():
         return not (path.is_symlink() or path.exists())

@@ -8,7 +8,7 @@ from crawler.spec.crawl import Form
 from crawler.store.results import Results
 
 
-class Source(NamedTuple):
+class ExportSource(NamedTuple):
     """A crawl's rows, with the readers of what is worked out from them."""
 
     results: Results
@@ -20,5 +20,5 @@ class Source(NamedTuple):
     """Whether all pages are wanted, and not only the goals."""
 
     def pages(self) -> Iterator[Page]:
-        """Those that are wanted, each as it was last seen."""
+        """Yield the pages that are wanted, each as it was last seen."""
         return self.results.pages(only_goals=not self.all_pages, only_current=True)

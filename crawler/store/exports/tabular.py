@@ -8,14 +8,14 @@ from collections.abc import Iterable, Iterator
 
 from crawler.errors import InputError
 from crawler.records import Goal, Page, PageContent, SiteResult, TargetResult
-from crawler.store.exports.source import Source
+from crawler.store.exports.source import ExportSource
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 # With a sign, these are read as the numbers that they are. "+44 20-7946" would be worked out.
 _NUMBER = re.compile(r"-|[-+][$€£¥]?(?:[0-9][0-9.,]*|[.,][0-9]+)(?:[eE][-+]?[0-9]+)? ?[%€£$]?")
 
 
-def write_jsonl(source: Source) -> Iterator[bytes]:
+def write_jsonl(source: ExportSource) -> Iterator[bytes]:
     results, spec = source.results, source.results.crawl.spec
     forms = {*spec.content, "text"} if spec.keep_bodies != "none" else {*spec.content}
     for record in source.pages() if source.all_pages else results.goals():
@@ -26,17 +26,20 @@ def write_jsonl(source: Source) -> Iterator[bytes]:
         yield _json_line(line)
 
 
-def write_changes(source: Source) -> Iterator[bytes]:
-    if not (results := source.results).crawl.refresh:
+def write_changes(source: ExportSource) -> Iterator[bytes]:
+    results = source.results
+    if not results.crawl.refresh:
         raise InputError(f"crawl {results.crawl.id} is no refresh, so it has no changes")
     return (_json_line(goal.model_dump(mode="json")) for goal in results.changes())
 
 
-def write_csv(source: Source) -> Iterator[bytes]:
+def write_csv(source: ExportSource) -> Iterator[bytes]:
     if source.all_pages:
         return _csv(Page.model_fields, (page.model_dump(mode="json") for page in source.pages()))
     spec = source.results.crawl.spec
-    left_out = {*PageContent.model_fields, "note", *["change"] * (not source.results.crawl.refresh)}
+    left_out = {*PageContent.model_fields, "note"}
+    if not source.results.crawl.refresh:
+        left_out.add("change")
     own = [name for name in Goal.model_fields if name not in left_out] + spec.content
     # A field may well be called `title`, and two columns of one name would lose one of them.
     picked = {name: f"fields.{name}" if name in own else name for name in spec.extract}
@@ -55,7 +58,7 @@ def write_csv(source: Source) -> Iterator[bytes]:
     return _csv(columns, map(row, source.results.goals()))
 
 
-def write_targets(source: Source) -> Iterator[bytes]:
+def write_targets(source: ExportSource) -> Iterator[bytes]:
     results = source.results
     if not results.crawl.spec.goal.targets:
         raise InputError(f"crawl {results.crawl.id} has no list of targets")
@@ -66,8 +69,8 @@ def write_targets(source: Source) -> Iterator[bytes]:
     return _csv(columns, rows)
 
 
-def write_sites(source: Source) -> Iterator[bytes]:
-    """The user's own columns come after the seed, so that each row can be told at a glance."""
+def write_sites(source: ExportSource) -> Iterator[bytes]:
+    """Write `sites.csv`. The user's own columns follow the seed, to tell the rows at a glance."""
     own = [name for name in SiteResult.model_fields if name != "columns"]
     spec = source.results.crawl.spec
     rows = [*spec.seed_columns, *(row.columns for row in spec.skipped_seeds)]
@@ -82,7 +85,7 @@ def write_sites(source: Source) -> Iterator[bytes]:
 
 
 def _json_line(fields: dict[str, object]) -> bytes:
-    """In ASCII, because many readers take U+2028 and its like for the end of a line."""
+    """Write a line of JSON in ASCII, because many readers take U+2028 for the end of a line."""
     return json.dumps(fields, separators=(",", ":")).encode() + b"\n"
 
 
@@ -99,6 +102,6 @@ def _csv_line(cells: Iterable[object]) -> bytes:
 
 
 def _as_text(cell: object) -> object:
-    """A leading quote keeps a spreadsheet from running a page's title as a formula."""
+    """Put a quote before a cell that a spreadsheet would run as a formula."""
     is_formula = isinstance(cell, str) and cell.startswith(_FORMULA_STARTS)
     return f"'{cell}" if is_formula and not _NUMBER.fullmatch(str(cell)) else cell

@@ -10,7 +10,7 @@ from warcio.warcwriter import WARCWriter
 
 from crawler.page.media import TRANSFER_HEADERS
 from crawler.records import Page
-from crawler.store.exports.source import Source
+from crawler.store.exports.source import ExportSource
 from crawler.store.rows import BodyRow
 from crawler.version import __version__
 
@@ -25,7 +25,7 @@ class _Head(StatusAndHeaders):  # type: ignore[misc]
         return bytes(self.to_bytes(filter_func))
 
 
-def write(source: Source, *, gzip: bool) -> Iterator[bytes]:
+def write(source: ExportSource, *, gzip: bool) -> Iterator[bytes]:
     results = source.results
     file = io.BytesIO()
     writer = WARCWriter(file, gzip=gzip, warc_version="1.1")
@@ -38,12 +38,14 @@ def write(source: Source, *, gzip: bool) -> Iterator[bytes]:
 
     crawl_id = results.crawl.id
     about = {"software": f"Forager/{__version__}", "isPartOf": crawl_id}
-    yield written(writer.create_warcinfo_record(f"{crawl_id}.warc{'.gz' * gzip}", about))
+    name = f"{crawl_id}.warc.gz" if gzip else f"{crawl_id}.warc"
+    yield written(writer.create_warcinfo_record(name, about))
     for page in source.pages():
         kept = results.body(page.page_number)
         content = _response(page, kept) if kept else _metadata(page)
         head = {"WARC-Date": f"{page.fetched_at:%Y-%m-%dT%H:%M:%SZ}"}
-        head |= {"Forager-Rendered": "true"} if page.is_rendered else {}
+        if page.is_rendered:
+            head["Forager-Rendered"] = "true"
         yield written(writer.create_warc_record(page.final_url, warc_headers_dict=head, **content))
 
 
