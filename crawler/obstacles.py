@@ -5,7 +5,7 @@ from enum import StrEnum
 from itertools import islice
 from typing import NamedTuple
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, Field
 
 from crawler.page import urls
 
@@ -47,7 +47,7 @@ class Cause(StrEnum):
 class Tally(BaseModel):
     """What has been counted of one cause."""
 
-    model_config = ConfigDict(frozen=True)
+    model_config = ConfigDict(frozen=True, defer_build=True)
 
     count: int = 0
     likely_goals: int = 0
@@ -61,25 +61,23 @@ class Tally(BaseModel):
 class KeptOut(BaseModel):
     """Something that a crawl has lost, or that may have cost it goals."""
 
-    model_config = ConfigDict(frozen=True, use_attribute_docstrings=True)
+    model_config = ConfigDict(frozen=True, defer_build=True)
 
     cause: Cause
-    count: int
-    """Of distinct URLs, pages or files, as the message says."""
-    likely_goals: int
-    """How many of the URLs look like goals, by their own words or those of a link to them."""
-    example: str | None
-    """A URL: of a likely goal, if there is one."""
-    option: str | None
-    """The flag or the setting that would change it. Null where nothing does."""
-    field: str | None
-    """The same as a field of the spec, if it is one."""
-    message: str
-    """All of this in words."""
+    count: int = Field(description="The number of distinct URLs, pages or files.")
+    likely_goals: int = Field(
+        description="How many of the URLs look like goals, by their own words or their links'."
+    )
+    example: str | None = Field(description="One of the URLs, and a likely goal if there is one.")
+    option: str | None = Field(
+        description="The flag or the setting that would change it. Null where nothing does."
+    )
+    field: str | None = Field(description="The field of the spec that would change it, if any.")
+    message: str = Field(description="The whole entry in words.")
 
 
 class _Wording(NamedTuple):
-    """`what` is followed by the count. `advice` may name `{option}`."""
+    """The words for one cause. The count follows `what`, and `advice` may name `{option}`."""
 
     what: str
     option: str | None
@@ -246,6 +244,7 @@ def given_up(hosts: Mapping[str, str]) -> Iterator[KeptOut]:
 def explained(
     tallies: Mapping[Cause, Tally], *, has_goals: bool, is_logged_in: bool
 ) -> Iterator[KeptOut]:
+    """Yield an entry for each cause that has been counted, the gravest first."""
     for cause, wording in _WORDINGS.items():
         tally = tallies.get(cause, Tally())
         # Nearly every site links to others.
@@ -261,13 +260,15 @@ def _kept_out(cause: Cause, tally: Tally, wording: _Wording) -> KeptOut:
     option = " and ".join(f"FORAGER_{name.upper()}" for name in tally.settings) or wording.option
     places = {"host": "", "origin": ""}
     facts = f"{wording.what}: {tally.count:,}"
-    if likely := tally.likely_goals:
+    likely = tally.likely_goals
+    if likely:
         facts += (
             f", of which {likely:,} {'looks like a goal' if likely == 1 else 'look like goals'}"
         )
     if tally.example:
         places = {"host": urls.host(tally.example), "origin": urls.origin(tally.example)}
-    if instance := ": ".join(filter(None, [tally.example, tally.detail])):
+    instance = ": ".join(filter(None, [tally.example, tally.detail]))
+    if instance:
         facts += f" (such as {instance})"
     advice = wording.advice.format(option=option, **places)
     return KeptOut(

@@ -6,7 +6,6 @@ import math
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from benchmarks.checkouts import RELEASE, checkout_of
 from benchmarks.harvest import live
 from benchmarks.harvest.census import census
 from benchmarks.harvest.mirror import Mirror
@@ -39,13 +38,13 @@ class Result(NamedTuple):
     curve: list[float]
     """For each goal, the share of the site that had been fetched when it was found."""
     forecast: tuple[int, int, int, int] | None = None
-    """For as many pages again: the least, the expected and the most goals, and those that came."""
+    """The least, expected and most goals forecast for as many pages again, and those that came."""
     marks: tuple[int, int] | None = None
     """The pages that were reported rightly, and all that were, if the site has its own truth."""
 
 
 def run_trials(trials: list[Trial], cache: Path) -> dict[Trial, Result]:
-    """They are all of one task, so that they can share its parsed pages."""
+    """Run trials that are all of one task, and so can share its parsed pages."""
     gc.set_threshold(200_000)  # or it would walk those pages again and again
     runner = _Runner(TASKS[trials[0].task], cache)
     return {trial: runner.run(trial) for trial in trials}
@@ -87,13 +86,9 @@ class _Runner:
         fields, mirror = self._fields(self._task, trial), self._pages.mirror
         if fields.get("site_search"):
             _ = mirror.posts  # the first search would wait for them, and time out
-        match VARIANTS[trial.variant].crawler:
-            case "release":
-                with checkout_of(RELEASE) as checkout:
-                    return live.crawl(fields, mirror, checkout)
-            case "crawl4ai":
-                spec = CrawlSpec(**fields)
-                return goals_among(live.crawl4ai(spec, mirror), spec, self._pages)
+        if VARIANTS[trial.variant].crawler == "crawl4ai":
+            spec = CrawlSpec(**fields)
+            return goals_among(live.crawl4ai(spec, mirror), spec, self._pages)
         return live.crawl(fields, mirror)
 
     def _fields(self, task: Task, trial: Trial) -> dict[str, Any]:
@@ -120,9 +115,9 @@ class _Runner:
         return Earlier(replay.state.web, Judge(spec.goal, spec.hint).steering)
 
     def _harvest(self, goals: list[Goal], trial: Trial) -> Result:
-        """A page that is found under two URLs is one goal. A wrong page is none.
+        """Score a crawl's goals. A page that is found under two URLs counts once.
 
-        Nor is one that no link reaches, which only an index or a search can give.
+        A wrong page does not count, nor does one that only an index or a search can give.
         """
         page_of, question = self._pages.mirror.page, self._question(self._task, trial.seed)
         firsts = {(page_of(goal.url), goal.target): goal.page_number for goal in reversed(goals)}

@@ -6,6 +6,7 @@ from crawler.cli import flags
 from crawler.cli.flags import Texts, budget_flag, flag, group
 from crawler.cli.goal_flags import GoalFlags, with_goal_flags
 from crawler.cli.inputs.spec import merge
+from crawler.cli.logs import log_as_text
 from crawler.cli.running import run_in_view
 from crawler.errors import InputError, quoted
 
@@ -90,8 +91,6 @@ def refine(
       forager refine last --topic-threshold 0.35
       forager refine last --right example.org/a --wrong example.org/b --pages 200
     """
-    from crawler.cli.logs import log_as_text
-
     log_as_text(quiet=quiet)
     changes = dict.fromkeys(map(_field_of, flags.listed(without) or [])) | merge({}, goal.fields())
     run_in_view(
@@ -110,10 +109,12 @@ def refine(
 
 
 def _field_of(typed: str) -> str:
+    """Return the field of the goal that a flag's name stands for."""
     from crawler.spec import GoalSpec
 
     name = typed.lstrip("-").replace("-", "_")
-    if (field := _FIELDS_OF_FLAGS.get(name, name)) not in GoalSpec.model_fields:
+    field = _FIELDS_OF_FLAGS.get(name, name)
+    if field not in GoalSpec.model_fields:
         raise InputError(
             f"--without takes a flag of the goal, such as text, and not {quoted(typed)}"
         )

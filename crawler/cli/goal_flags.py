@@ -7,7 +7,9 @@ from pathlib import Path
 from typing import Annotated, Any, NamedTuple
 
 from crawler.cli.flags import Text, Texts, group, listed
+from crawler.cli.inputs.lists import target_fields
 from crawler.errors import InputError
+from crawler.lists.choice import Choice
 
 A_GOAL = (
     "a goal (--all, --topic, --like, --targets, --file-type, --text, --title, --url, --selector "
@@ -18,7 +20,7 @@ _flag = group("Goal (a page must meet all that are given)")
 
 
 class GoalFlags(NamedTuple):
-    """The values of the flags. Each field's annotation declares its flag."""
+    """The values of the goal's flags. Each field's annotation declares its flag."""
 
     topic: Annotated[Text, _flag(value="WORDS", help="The main content is about this.")] = None
     topic_threshold: Annotated[
@@ -62,18 +64,14 @@ class GoalFlags(NamedTuple):
     every: Annotated[bool, _flag("--all", help="Every page.")] = False
 
     def fields(self) -> dict[str, Any]:
-        """As the spec's `goal` has them, with their files read. None for a flag not given."""
-        from crawler.cli.inputs.examples import read_examples
-        from crawler.cli.inputs.lists import target_fields
-        from crawler.lists.layout import Choice
-
+        """Read the flags' files and return the fields of `goal`, with None for a missing flag."""
         choice = Choice(self.targets_column, self.targets_sheet, self.targets_header)
         return {
             "topic": self.topic,
             "topic_threshold": self.topic_threshold,
             "examples": {
-                "positive": read_examples(self.like) if self.like else None,
-                "negative": read_examples(self.unlike) if self.unlike else None,
+                "positive": _examples(self.like),
+                "negative": _examples(self.unlike),
             },
             **target_fields(self.targets, choice),
             "content_types": listed(self.file_type),
@@ -87,13 +85,22 @@ class GoalFlags(NamedTuple):
         }
 
     def of_new_goal(self) -> dict[str, Any]:
+        """Return the fields of a goal that has no earlier one to complete it."""
         if self.unlike and not self.like:
             raise InputError("--unlike needs --like")
         return self.fields()
 
 
+def _examples(given: Texts) -> list[dict[str, str]] | None:
+    if not given:
+        return None
+    from crawler.cli.inputs.examples import read_examples  # late: it brings the parsers
+
+    return read_examples(given)
+
+
 def with_goal_flags(command: Callable[..., None]) -> Callable[..., None]:
-    """Typer sees the flags in place of the command's parameter `goal`, which gets their values."""
+    """Show Typer the goal's flags in place of the parameter `goal`, which gets their values."""
 
     @wraps(command)
     def run(**values: Any) -> None:

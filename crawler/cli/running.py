@@ -1,5 +1,6 @@
 """`forager crawl`: from flags to a spec, and its run."""
 
+import gc
 import os
 from collections.abc import Callable
 from pathlib import Path
@@ -19,8 +20,11 @@ from crawler.cli.flags import (
     steering_flag,
 )
 from crawler.cli.goal_flags import A_GOAL, GoalFlags, with_goal_flags
+from crawler.cli.inputs.lists import seed_fields
 from crawler.cli.inputs.spec import merge, parse_fields, parse_headers, read_cookies, read_spec
+from crawler.cli.logs import log_as_text
 from crawler.errors import InputError, quoted
+from crawler.lists.choice import Choice
 from crawler.runtime.ahead import start_helpers
 
 if TYPE_CHECKING:
@@ -149,10 +153,6 @@ def crawl(
       forager crawl --seeds firms.csv --title '(?i)jobs' --goals-per-site 1 --pages-per-site 20
     """
     start_helpers()
-    from crawler.cli.inputs.lists import seed_fields
-    from crawler.cli.logs import log_as_text
-    from crawler.lists.layout import Choice
-
     log_as_text(quiet=quiet)
     for seed in seeds or []:
         if os.path.isfile(seed):  # noqa: PTH113 (pathlib raises on a name that is too long)
@@ -204,19 +204,21 @@ def crawl(
         "goal": A_GOAL,
         "budget": "a budget (--pages, --goals, --seconds or --anytime)",
     }
-    if not spec and (missing := [need for field, need in needs.items() if field not in fields]):
+    missing = [need for field, need in needs.items() if field not in fields]
+    if missing and not spec:
         raise InputError(f"a crawl needs {' and '.join(missing)}")
 
     run_in_view(lambda crawls: crawls.start(fields, save=save), quiet=quiet)
 
 
 def run_in_view(start: "Callable[[Crawls], Run]", *, quiet: bool) -> NoReturn:
-    from crawler.cli.logs import log_as_text
-
+    """Run the crawl that `start` returns in the foreground, and exit with its status."""
     start_helpers()
     from crawler.cli.watch import watch
     from crawler.service.crawls import Crawls
 
     log_as_text(quiet=quiet)
     crawls = Crawls()
-    raise typer.Exit(watch(crawls, start(crawls), quiet=quiet))
+    run = start(crawls)
+    gc.freeze()  # or the collector would walk all the libraries while the crawl waits
+    raise typer.Exit(watch(crawls, run, quiet=quiet))

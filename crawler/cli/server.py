@@ -10,7 +10,7 @@ from types import FrameType
 import uvicorn
 from uvicorn.importer import import_from_string
 
-from crawler.cli.logs import log_as_json
+from crawler.cli.json_logs import log_as_json
 from crawler.cli.workers import supervised_workers
 from crawler.errors import ForagerError, InputError
 from crawler.settings import Settings
@@ -29,7 +29,8 @@ class _Server(uvicorn.Server):
         self._closing = closing
 
     def handle_exit(self, sig: int, frame: FrameType | None) -> None:
-        """Unlike uvicorn's, it does not raise the signal again, which would cut the workers off."""
+        """Begin to shut down, or hurry on a second signal."""
+        # uvicorn's own raises the signal again, which would cut the workers off.
         self.force_exit = self.should_exit
         self.should_exit = True
         self._closing.set()

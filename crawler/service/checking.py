@@ -30,14 +30,14 @@ class UncheckedError(ForagerError):
 async def check_page(
     typed: str, spec: CrawlSpec, settings: Settings, *, is_remote: bool = False
 ) -> Check:
-    """The verdict that a crawl of `spec` would reach on the page at this URL.
+    """Return the verdict that a crawl of `spec` would reach on the page at this URL.
 
     For a caller that `is_remote`, no address is exempt from the guard, and no function is run.
     """
     try:
         check_seed(typed)
     except ValueError as error:
-        raise InputError.in_fields(Fault("url" * is_remote, str(error))) from None
+        raise InputError.in_fields(Fault("url" if is_remote else "", str(error))) from None
     if spec.goal.function and is_remote:
         raise InputError.in_fields(Fault("goal.function", NOT_REMOTE))
     if spec.goal.function:

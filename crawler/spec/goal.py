@@ -14,11 +14,9 @@ from pydantic import (
 
 from crawler.errors import quoted
 from crawler.page import media, urls
-from crawler.page.css import check_selector
-from crawler.page.parsers import READABLE
 from crawler.page.text import clean
 from crawler.page.words import words
-from crawler.spec.fields import TOKEN, Model, NoBool, NotEmpty, OneOrMany, Regex, TypedUrl
+from crawler.spec.fields import TOKEN, NoBool, NotEmpty, OneOrMany, Regex, SpecPart, TypedUrl
 from crawler.spec.function import FunctionName
 from crawler.spec.skipped import SkippedRow
 
@@ -28,21 +26,30 @@ _NO_KINDS = (*_OF_A_TOPIC, "marks", "skipped_targets")
 
 
 def _selector(selector: str) -> str:
+    from crawler.page.css import check_selector  # late: it brings the HTML parser
+
     check_selector(selector)
     return selector
 
 
 def _media_type(name: str) -> str:
-    """An ending such as `pdf` stands for its type."""
+    """Return the media type that a name gives. An ending such as `pdf` stands for its type."""
     typed = name.strip().lower()
     if re.fullmatch(f"{TOKEN}/{TOKEN}", typed, re.ASCII):
         return typed
-    if "/" in typed or (named := media.of_name(f".{typed}")) is None:
+    named = media.of_name(f".{typed}")
+    if "/" in typed or named is None:
         raise ValueError(
             f"{quoted(name)} is not a media type such as application/pdf, "
             "nor a known ending such as pdf"
         )
     return named
+
+
+def _is_readable(media_type: str) -> bool:
+    from crawler.page.parsers import READABLE  # late: it brings the HTML parser
+
+    return media.media_type(media_type) in READABLE
 
 
 def _has_words(text: str) -> str:
@@ -55,7 +62,7 @@ _Words = Annotated[str, Field(max_length=500), AfterValidator(_has_words)]
 _MediaType = Annotated[str, AfterValidator(_media_type)]
 
 
-class Example(Model):
+class Example(SpecPart):
     """A page to fetch, or its HTML. With both, the URL only says where the HTML came from."""
 
     url: TypedUrl | None = None
@@ -68,14 +75,14 @@ class Example(Model):
         return self
 
 
-class Examples(Model):
+class Examples(SpecPart):
     """Pages of the kind that is wanted, and optionally pages that are not."""
 
     positive: Annotated[list[Example], Field(max_length=MAX_EXAMPLES), NotEmpty]
     negative: Annotated[list[Example], Field(max_length=MAX_EXAMPLES)] = []
 
 
-class Target(Model):
+class Target(SpecPart):
     """A thing, such as a person or a product, for which one page is wanted."""
 
     name: _Words
@@ -87,7 +94,7 @@ class Target(Model):
     ] = ""
 
 
-class Marks(Model):
+class Marks(SpecPart):
     """The URLs of pages that a user has read, and has found to be right or wrong."""
 
     right: Annotated[list[TypedUrl], OneOrMany, Field(max_length=MAX_EXAMPLES)] = []
@@ -95,6 +102,7 @@ class Marks(Model):
 
     @property
     def by_url(self) -> dict[str, bool]:
+        """Say for the canonical URL of each marked page whether it is right."""
         sides = (self.right, True), (self.wrong, False)
         return {urls.from_typed(url, routes=True): mark for side, mark in sides for url in side}
 
@@ -107,7 +115,7 @@ class Marks(Model):
         return self
 
 
-class GoalSpec(Model):
+class GoalSpec(SpecPart):
     """Which pages count. Every field given must hold."""
 
     text: Regex | None = None
@@ -127,7 +135,7 @@ class GoalSpec(Model):
 
     @property
     def kinds(self) -> list[str]:
-        """The fields that are given, and that each put a condition."""
+        """Return the names of the fields that are given, and that each put a condition."""
         return [name for name, value in self if value and name not in _NO_KINDS]
 
     def target_name(self, position: int | None) -> str | None:
@@ -143,12 +151,13 @@ class GoalSpec(Model):
         for name in _OF_A_TOPIC:
             if getattr(self, name) is not type(self).model_fields[name].default and not self.topic:
                 raise ValueError(f"{name} needs a topic")
-        if not (given := self.kinds):
+        given = self.kinds
+        if not given:
             kinds = [name for name, _ in self if name not in _NO_KINDS]
             raise ValueError(f"say which pages count, with {', '.join(kinds)}")
         reading = [name for name in given if name not in ("url", "content_types", "all")]
         types = self.content_types
-        if reading and types and not any(media.media_type(t) in READABLE for t in types):
+        if reading and types and not any(map(_is_readable, types)):
             raise ValueError(
                 f"{reading[0]} can never hold, because the text of {types[0]} files is not read; "
                 "steer with a hint, or choose among them by url"

@@ -1,4 +1,4 @@
-"""Record what a release offers and stores: `python -m tests.release.record`, at its commit.
+"""Record what a release stores: `python -m tests.release.record`, at its commit.
 
 It writes a folder beside this file, named after the commit. Add that to `RELEASES` in
 `test_releases.py`, and never edit it.
@@ -14,7 +14,6 @@ from contextlib import closing
 from pathlib import Path
 
 from crawler import Crawls, Settings
-from tests.release.interface import offered
 from tests.release.stored import EVENT, HOME, everything, routes_of, with_event
 from tests.support import town
 from tests.support.postgres import Postgres
@@ -63,11 +62,10 @@ def main():
         url = postgres.url("crawls")
         write("postgres.json", _fill(Crawls(Settings(proxy=proxy.url, database_url=url)), proxy))
         write("postgres.sql", subprocess.check_output(["pg_dump", "--inserts", "--no-owner", url]))
-        (folder / "interface.txt").write_text("".join(f"{line}\n" for line in offered()))
 
 
 def _site():
-    """The town, with a sitemap, a redirect, a duplicate and a dead link, as plain data."""
+    """Return the town, with a sitemap, a redirect, a duplicate and a dead link, as plain data."""
     unlinked = ["/old", "/copy", "/gone"]
     routes = town.town() | {
         "/sitemap.xml": Reply("".join(f"{HOME}{path}\n" for path in unlinked)),
@@ -87,7 +85,7 @@ def _as_bytes(body):
 
 
 def _fill(crawls, proxy):
-    """Stores three crawls of each kind. Returns all that can be read of them, and their ends."""
+    """Store three crawls of each kind. Return all that can be read of them, and their ends."""
     whole = {}
     for kind, goal in GOALS.items():
         spec = {"seeds": [HOME], "goal": goal, "name": kind, "concurrency": 1}
@@ -105,7 +103,7 @@ def _fill(crawls, proxy):
 
 
 def _fill_series(crawls, proxy):
-    """Stores a list of sites, a refinement, and a watch with a refresh. Returns their ids."""
+    """Store a list of sites, a refinement, and a watch with a refresh. Return their ids."""
     spec = {"seeds": [HOME], "concurrency": 1, "politeness": {"delay": 0}, "budget": {"pages": 100}}
     rows = {"seed_columns": [{"town": "Ours"}], "budget": {"pages_per_site": 5}}
     list(sites := crawls.start(spec | rows | {"goal": GOALS["url"]}))

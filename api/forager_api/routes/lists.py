@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 from fastapi import APIRouter
 from pydantic import Base64Bytes, BaseModel, ConfigDict, Field
 
-from crawler.lists.layout import Choice
+from crawler.lists.choice import Choice
 from crawler.lists.reading import Reading
 from crawler.lists.seeds import read_seeds
 from crawler.lists.targets import read_targets
@@ -24,10 +24,12 @@ class ListFile(BaseModel):
     model_config = ConfigDict(extra="forbid")
 
     kind: Literal["seeds", "targets"]
-    name: Annotated[str, Field(max_length=255, description="Only its ending counts.")] = "the file"
+    name: Annotated[str, Field(max_length=255, description="The file's name, for its ending.")] = (
+        "the file"
+    )
     content: Base64Bytes
     column: Annotated[
-        str | None, Field(description="That of the URLs or names: a heading, letter or number.")
+        str | None, Field(description="The column to take: a heading, letter or number.")
     ] = None
     sheet: str | None = None
     header: Annotated[

@@ -22,10 +22,7 @@ from crawler.http.robots import Robots
 from crawler.settings import Settings
 from crawler.spec import CrawlSpec
 from crawler.store.folder import Folder
-from crawler.tasks import task_group, wait_at_most
-
-# Nothing announces that a lease has expired, so an idle fetcher still looks now and then.
-IDLE_SECONDS = 1.0
+from crawler.tasks import task_group
 
 
 class FetchParts(NamedTuple):
@@ -63,36 +60,31 @@ class Fetcher:
         self._in_flight: dict[Lease, asyncio.Task[None]] = {}
         self._is_held_up = False
         self._renewed_at = 0.0
-        self._wake = asyncio.Event()
 
     def limit(self, slots: int) -> None:
         """Keep no more pages than this in flight. With 0, `run` ends once they are all in."""
         slots = min(slots, self._parts.spec.concurrency)
         if slots != self._slots:
             self._slots = slots
-            self._wake.set()
+            self._claims.wake()
 
     async def run(self) -> None:
         pages = None
         async with AsyncExitStack() as stack, task_group() as tasks:
-            watching = tasks.create_task(self._claims.watch(self._wake.set))
+            await stack.enter_async_context(aclosing(self._claims))
+            watching = tasks.create_task(self._claims.watch())
             while self._slots or self._in_flight:
-                self._wake.clear()
                 await self._renew_leases()
-                # A page claimed long before a step has room would be chosen on old knowledge.
-                self._is_held_up = any(step.is_full for step in self._steps)
-                leases, wait = await self._claims.claim(self._room)
-                for lease in leases:
+                for lease in await self._claims.next_leases(self._room):
                     pages = pages or await self._page_fetcher(stack)
                     self._in_flight[lease] = tasks.create_task(self._work(pages, lease))
-                if wait is None or self._room <= 0:
-                    wait = IDLE_SECONDS
-                await wait_at_most(self._wake, min(wait, IDLE_SECONDS))
             watching.cancel()
 
-    @property
-    def _room(self) -> int:
-        return 0 if self._is_held_up else self._slots - len(self._in_flight)
+    def _room(self, ending: int) -> int:
+        """Return how many pages may be claimed, once so many of those in flight have ended."""
+        # A page that is claimed long before a step has room would be chosen on old knowledge.
+        self._is_held_up = any(step.is_full for step in self._steps)
+        return 0 if self._is_held_up else self._slots - len(self._in_flight) + ending
 
     async def _page_fetcher(self, stack: AsyncExitStack) -> PageFetcher:
         """Make it at the first claim, since the planner allows none before it has a classifier."""
@@ -124,9 +116,9 @@ class Fetcher:
         finally:
             if is_lost:
                 pages.tools.parser.forget_known_links()
-            if self._is_held_up or len(self._in_flight) >= self._slots:
-                self._wake.set()
             del self._in_flight[lease]
+            if is_lost or self._is_held_up or not self._slots:
+                self._claims.wake()
 
     async def _renew_leases(self) -> None:
         """Renew the leases if that is due. After a stall, a claim would otherwise expire them."""
