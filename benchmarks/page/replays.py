@@ -12,12 +12,11 @@ from benchmarks.page.cells import in_groups, mean_of
 from benchmarks.tables import table
 
 SLOW_SITES = ("jdk", "openenergymonitor", "enchufa2")
-"""They would more than double the time."""
+"""The sites that are left out, because they would more than double the time."""
 PARTS = {
     "auto": "`auto`",
     "auto-indexes": "Without indexes",
     "auto-cards": "Without cards",
-    "auto-length": "Without the model of length",
     "auto-bound": "Without the bound on new links",
     "auto-tree": "Without the tree",
 }
@@ -26,7 +25,7 @@ KINDS = {
     "Lists of targets, held out": ("targets-held-out", "progress"),
     "Topics": ("topic-tuned", "bfs"),
 }
-"""Each with its group of tasks, and the strategy that `auto` is held against."""
+"""The kinds of goal, each with its group of tasks and the strategy that `auto` is held against."""
 
 
 def parts(options: Namespace) -> Iterator[str]:
@@ -46,7 +45,8 @@ def parts(options: Namespace) -> Iterator[str]:
 def kinds(options: Namespace) -> Iterator[str]:
     def row(label: str) -> list[str]:
         group, other = KINDS[label]
-        results = _replay(options, ["auto", other], tasks := _quick(group), 10)
+        tasks = _quick(group)
+        results = _replay(options, ["auto", other], tasks, 10)
         own, others = (mean_of(results, variant, tasks, 0) for variant in ("auto", other))
         return [
             label,

@@ -5,8 +5,9 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 from crawler.planner.state import CrawlState
-from crawler.ranking.web import SITEMAP_DEPTH
+from crawler.ranking.web import NO_DEPTH, SITEMAP_DEPTH
 from crawler.records import Explanation
+from crawler.search.arrays import chunks
 from crawler.store.rows import Batch, CounterRow, FrontierRow, Snapshot
 from crawler.store.writer import CrawlWriter
 
@@ -39,6 +40,7 @@ class _Schedule:
 class Checkpoints:
     """The writer of a crawl's ranked frontier, its explanation and its counters.
 
+    With these in SQL, the API needs no planner and no Redis, and works for a stopped crawl.
     Each costs more as the crawl grows, so none is written with every page. A resume needs none.
     """
 
@@ -57,9 +59,10 @@ class Checkpoints:
         return self._counters_are_due or any(each.is_due(pages) for each in schedules)
 
     def write(self, *, is_last: bool = False) -> None:
-        """What is due, or all of it. Call it once the newest links have been scored."""
+        """Write what is due, or all of it. Call it once the newest links have been scored."""
         pages = self._state.pages
-        if explains := is_last or self._explanations.is_due(pages):
+        explains = is_last or self._explanations.is_due(pages)
+        if explains:
             self._explanations.run(self._explain, pages)
         if explains or self._snapshots.is_due(pages):
             self._snapshots.run(self._write_snapshot, pages)
@@ -77,16 +80,16 @@ class Checkpoints:
         self._writer.write_snapshot(Snapshot(self._explanation, self._frontier_rows()))
 
     def _frontier_rows(self) -> Iterator[FrontierRow]:
+        depths, parents = self._state.web.depths, self._state.web.parents
         for node, priority in self._state.ranking():
-            link = self._state.web.resources[node]
-            depth = SITEMAP_DEPTH if link.depth is None else link.depth
-            yield FrontierRow(node, -1 if link.parent is None else link.parent, depth, priority)
+            depth = SITEMAP_DEPTH if depths[node] == NO_DEPTH else depths[node]
+            yield FrontierRow(node, parents[node], depth, priority)
 
     def _write_counters(self) -> None:
+        # One page can change the counters of thousands, so they are written only as the crawl
+        # doubles. A resume recounts them from the graph.
         counters, progress = self._state.web.counters, self._state.progress
-        changed = counters.take_changed()
-        for start in range(0, len(changed), COUNTERS_AT_ONCE):
-            nodes = changed[start : start + COUNTERS_AT_ONCE]
-            rows = list(map(CounterRow, nodes, *counters.below(nodes)))
+        for nodes in chunks(counters.take_changed(), COUNTERS_AT_ONCE):
+            rows = list(map(CounterRow, nodes.tolist(), *counters.below(nodes)))
             self._writer.write(Batch(counters=rows), progress)
         self._counted_pages = self._state.pages

@@ -7,7 +7,8 @@ from typing import NamedTuple
 from crawler.goals.judge import Judge
 from crawler.goals.targets import SURE_SCORE
 from crawler.ranking.auto import Earlier
-from crawler.ranking.web import Sighting, Web
+from crawler.ranking.sightings import Sighting
+from crawler.ranking.web import Web
 from crawler.spec import CrawlSpec
 from crawler.store.rows import Batch, PageRow, SightingRow
 
@@ -21,7 +22,7 @@ class PageRecord(NamedTuple):
 
 
 def web_of_urls(spec: CrawlSpec, history: Batch, judge: Judge) -> Web:
-    """With the stored URLs under their stored numbers, and no page yet."""
+    """Return a web with the stored URLs under their stored numbers, and no page yet."""
     web = Web(spec.seed_urls, spec.scope.max_depth, judge.rules_out)
     for row in history.urls:
         web.add(row.url)
@@ -38,22 +39,23 @@ def page_records(history: Batch) -> Iterator[PageRecord]:
 
 
 def final_url(web: Web, row: PageRow) -> str:
-    return web[row.redirects[-1] if row.redirects else row.url_id].url
+    return web.urls[row.redirects[-1] if row.redirects else row.url_id]
 
 
 def add_page(web: Web, page: PageRecord) -> tuple[set[int], list[SightingRow]]:
-    """Returns the links of which the page has told something new, and the sightings that did."""
-    row, source = page.row, web[page.row.url_id].url
+    """Enter a page, and return the links that it has told news of, and the sightings to keep."""
+    row = page.row
     if row.replaces and not row.is_current:  # a failed look at a page that is known
         web.close(row.redirects)
         return set(), []
     is_new = row.url_id not in web.graph.children
     links = dict(zip(row.links, row.link_matches or [0] * len(row.links), strict=True))
     changed = web.visit(row.url_id, row.redirects, links, row.relevance, row.words)
-    web[row.url_id].text_length = row.text_length
     web.add_unlinked([*row.sitemap_urls, *row.indexed_urls])
     changed |= web.match(dict(zip(row.indexed_urls, row.indexed_matches, strict=True)))
-    kept = [seen for seen in page.sightings if web.sight(seen.url_id, Sighting(source, *seen[2:]))]
+    kept = [
+        seen for seen in page.sightings if web.sight(seen.url_id, Sighting(row.url_id, *seen[2:]))
+    ]
     if is_new:
         web.counters.record(row.url_id, page.is_goal)
     if row.target is not None and page.is_goal and (row.score or 1.0) >= SURE_SCORE:

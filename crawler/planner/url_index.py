@@ -19,7 +19,7 @@ class UrlIndex:
     """The way into the web for links: one that is in scope gets a node, and the others none."""
 
     def __init__(self, spec: CrawlSpec, web: Web, stored: int) -> None:
-        """The first `stored` of the web's URLs are in the store."""
+        """Take a web whose first `stored` URLs are in the store."""
         self._seeds = spec.seed_urls
         self._is_whole_web = spec.scope.mode == "web"
         self._web = web
@@ -32,16 +32,17 @@ class UrlIndex:
     def note_seed(
         self, url: str, final_url: str, status: int | None, outcome: Outcome, links: Collection[str]
     ) -> None:
-        """A seed that has answered may widen the scope."""
+        """Widen the scope, if what a seed has answered calls for that."""
         if not status or not outcome.is_read:
             return
-        if areas := self._scope.new_areas(url, final_url, links):
+        areas = self._scope.new_areas(url, final_url, links)
+        if areas:
             self._scope.add(areas)
             self._node_of.cache_clear()
             self._new_areas += areas
 
     def by_node(self, by_url: Mapping[str, T]) -> dict[int, T]:
-        """The entries that are in scope."""
+        """Return the entries whose URLs are in scope, keyed by their nodes."""
         found = dict(zip(map(self._node_of, by_url), by_url.values(), strict=True))
         found.pop(None, None)
         return found  # type: ignore[return-value]
@@ -53,11 +54,11 @@ class UrlIndex:
         return self._web.find(url) is not None
 
     def has_domain(self, url: str) -> bool:
-        """Whether a seed is under the same registrable domain."""
+        """Say whether a seed is under the same registrable domain."""
         return urls.domain(urls.hostname(url)) in self._domains
 
     def may_search(self, form: SearchForm, page: str) -> bool:
-        """Whether it is the page's own site that a form searches, and one that the user meant.
+        """Say whether a form searches its page's own site, and one that the user meant.
 
         The form may lie outside a prefix or an `include`, which are about the wanted pages.
         """
@@ -71,15 +72,15 @@ class UrlIndex:
         return self._scope.excludes(url)
 
     def barrier(self, url: str) -> Barrier | None:
-        """What keeps a URL out of scope, if anything does."""
+        """Return what keeps a URL out of scope, if anything does."""
         return None if self.has(url) or url in self._scope else self._scope.barrier(url)
 
     def take_new_rows(self) -> list[UrlRow]:
-        start, self._stored = self._stored, len(self._web.resources)
-        return [UrlRow(node, self._web[node].url) for node in range(start, self._stored)]
+        start, self._stored = self._stored, len(self._web)
+        return [UrlRow(node, self._web.urls[node]) for node in range(start, self._stored)]
 
     def take_new_areas(self) -> list[str]:
-        """Those since the last call, which the fetchers have to hear of."""
+        """Return the areas that the scope has gained since the last call, for the fetchers."""
         taken, self._new_areas = self._new_areas, []
         return taken
 

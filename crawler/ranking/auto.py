@@ -18,30 +18,24 @@ from typing import NamedTuple
 import numpy as np
 
 from crawler.page.steering import Steering
-from crawler.ranking.evidence import COLUMNS, Entries, Evidence, Table, distinct
+from crawler.ranking.evidence import Evidence, Table
 from crawler.ranking.logistic import sigmoid
 from crawler.ranking.meaning import Meaning
 from crawler.ranking.model import Model, TrainingSet
+from crawler.ranking.novelty import Novelty
 from crawler.ranking.realised import Realised
 from crawler.ranking.target_scores import TargetScores
 from crawler.ranking.tree_estimate import TreeEstimate
-from crawler.ranking.tuning import LENGTH, Tuning
+from crawler.ranking.tuning import Tuning
 from crawler.ranking.web import Web
 from crawler.ranking.word_weights import WordWeights
+from crawler.search.arrays import Floats, Numbers
 from crawler.search.contract import Contract
-from crawler.search.counters import Floats
-from crawler.search.induction import Experience, thinned
+from crawler.search.induction import thinned
 from crawler.search.strategy import Strategy
 
 MAX_OPEN = 3000
-"""So many links of the frontier stand for all of it in a fit."""
-
-NOVELTY_DECAY, NOVELTY_SCALE = 1.5, 10
-"""A feature's novelty is log(1 + waiting) / (1 + NOVELTY_DECAY * tried) / NOVELTY_SCALE.
-
-`waiting` counts the open links that have it, and `tried` sums its squares over the fetched ones. A
-link's novelty is the sum of its features', each times its square.
-"""
+"""The number of links that stand for the whole frontier in a fit."""
 
 
 class Earlier(NamedTuple):
@@ -52,7 +46,7 @@ class Earlier(NamedTuple):
 
 
 class Auto(Strategy):
-    """The default strategy: logistic regressions for goals, for hubs, and for long pages."""
+    """The default strategy: logistic regressions for goals and for hubs."""
 
     learns = True
 
@@ -72,12 +66,12 @@ class Auto(Strategy):
         self._tuning = tuning or Tuning()
         self._evidence = Evidence(web, steering, self._tuning.kinds)
         self._goal, self._hub = Model(self._tuning.goal), Model(self._tuning.hub)
-        self._length = Model(LENGTH) if steering.reads_text else None
         self._word_weights = WordWeights(steering)
-        experience = Experience(web.counters, self._evidence.features)
-        self._tree = TreeEstimate(experience, self._tuning.tree_from)
+        self._tree = TreeEstimate(
+            web.counters, self._evidence.rows.features, self._tuning.tree_from
+        )
         self._hosts: Realised | None = None
-        self._novelty = np.zeros(COLUMNS, np.float32)
+        self._novelty = Novelty()
         self._future = 1.0
         self._earlier: Auto | None = None
         if earlier and earlier.web.graph.children:
@@ -91,117 +85,91 @@ class Auto(Strategy):
         return self._targets.update(nodes, ["min-distance", "progress"]) if self._targets else ()
 
     def fit(self, contract: Contract) -> None:
-        fetched = list(self._web.graph.children)
+        fetched = self._web.graph.children.expanded()
         self._future = self._share_of_future(contract.nodes, len(fetched))
         pages = thinned(fetched)
         step = max(1, math.ceil(len(self._web.frontier) / MAX_OPEN))
-        waiting = sorted(self._web.frontier)[::step]
-        table = self._evidence.table(pages + waiting)
+        links = np.concatenate([pages, self._web.frontier.to_array()[::step]])
+        table = self._evidence.table(links)
         examples = TrainingSet.of(table, len(pages))
         labels = self._web.counters.utility(pages, 0)
-        self._word_weights.fit(table, [self._web[page].words for page in pages], labels)
+        self._word_weights.fit(table, self._web.pages.words(pages), labels)
         self._tree.fit(contract)
-        if self._length:
-            self._length.fit(table, examples, self._lengths(pages))
         if self._meaning:
-            self._meaning.fit(pages + waiting)
-        self._add_cues(table, pages + waiting)
+            self._meaning.fit(links.tolist())
+        self._add_cues(table, links)
 
         if self._steering.is_graded:
-            grades = np.array([self._web[page].relevance for page in pages])
-            labels = np.maximum(labels, self._tuning.near_miss * grades)
+            labels = np.maximum(labels, self._tuning.near_miss * self._web.pages.relevance(pages))
         self._goal.fit(table, examples, labels)
         chances = sigmoid(self._goal.log_odds(table))[len(pages) :]
         self.chances = np.sort(chances)[::-1].repeat(step)
-        revealed = self._revealed(fetched, waiting, chances, step)[pages]
+        revealed = self._revealed(fetched, links[len(pages) :], chances, step)[pages]
         self._hub.fit(table, examples, revealed / (revealed + self._tuning.half_a_hub))
-        self._measure_novelty(table.features, len(pages), step)
+        self._novelty.fit(table, len(pages), step)
 
     def score(self, nodes: Sequence[int]) -> Floats:
         if not nodes or not self._web.graph.children:
             return np.zeros(len(nodes))
-        table, tuning = self._evidence.table(nodes), self._tuning
-        self._add_cues(table, nodes)
-        novelty = table.row_sums(table.features.values**2 * self._novelty[table.features.columns])
-        optimism = self._future * tuning.exploration * np.sqrt(novelty)
+        links, tuning = np.array(nodes), self._tuning
+        table = self._evidence.table(links)
+        self._add_cues(table, links)
+        optimism = self._future * tuning.exploration * np.sqrt(self._novelty(table))
         goal = sigmoid(self._goal.log_odds(table) + optimism)
-        hub = sigmoid(self._hub.log_odds(table)) * self._standing(nodes)
+        hub = sigmoid(self._hub.log_odds(table)) * self._standing(table.hosts)
         return (goal + self._future * tuning.hub_weight * hub) / (1 + tuning.hub_weight)
 
     def _share_of_future(self, left: float, pages: int) -> float:
-        """1 while there is time to use what a fetch teaches or reveals, and 0 at the very end."""
+        """Return 1 while there is time to use what a fetch reveals, falling to 0 at the end."""
         endgame = self._tuning.endgame * (left + pages)
         return 1.0 if left >= endgame else left / endgame
 
-    def _lengths(self, pages: list[int]) -> Floats:
-        """From 0 to 1, and 1/2 for the usual. The shortest pages show how much is only menus.
-
-        A long text is likelier to hold any word. Every page teaches this, while few are goals.
-        """
-        lengths = np.array([self._web[page].text_length for page in pages], np.float64)
-        menus = 0.8 * np.quantile(lengths[lengths > 0], 0.1) if lengths.any() else 0
-        own = np.maximum(lengths - menus, 0)
-        return np.asarray(own / (own + max(own.mean(), 1)), np.float64)
-
-    def _revealed(
-        self, fetched: list[int], waiting: list[int], chances: Floats, step: int
-    ) -> Floats:
-        """For each node, the worth of the links that it was the first to show, in goals."""
-        is_goal, links = self._web.counters.utility(fetched, 0), fetched + waiting
+    def _revealed(self, fetched: Numbers, waiting: Numbers, chances: Floats, step: int) -> Floats:
+        """Return for each node the worth, in goals, of the links that it was the first to show."""
+        is_goal, links = self._web.counters.utility(fetched, 0), np.concatenate([fetched, waiting])
         for_being_new = np.full(len(links), self._tuning.new_link)
         if self._tuning.is_bounded:
-            hosts, folders = self._evidence.places(links)
+            hosts, folders = self._evidence.places(waiting)
             paid = is_goal + self._by_discoverer(fetched, is_goal)[fetched]
             self._hosts = Realised(hosts, is_goal)
             bound = np.minimum(for_being_new, Realised(folders, paid)(folders))
-            for_being_new = bound * self._standing(links)
+            for_being_new = bound * self._standing(hosts)
         worth = np.concatenate([is_goal, chances]) + for_being_new
         worth[len(fetched) :] *= step
         # A page that is the first to link to an image or a download has content of its own.
-        files = list(self._web.unwanted)
+        files = self._web.unwanted.to_array()
         worth = np.append(worth, np.full(len(files), self._tuning.new_link))
-        return self._by_discoverer(links + files, worth)
+        return self._by_discoverer(np.concatenate([links, files]), worth)
 
-    def _standing(self, nodes: Sequence[int]) -> Floats:
+    def _standing(self, hosts: Numbers) -> Floats:
         if self._hosts is None:
-            return np.ones(len(nodes))
-        utilities = self._hosts(self._evidence.places(nodes)[0])
-        return (utilities / self._hosts.best).clip(max=1)
+            return np.ones(len(hosts))
+        return (self._hosts(hosts) / self._hosts.best).clip(max=1)
 
-    def _add_cues(self, table: Table, nodes: Sequence[int]) -> None:
-        """Those that depend on what has been learned, by this crawl or the earlier one."""
+    def _add_cues(self, table: Table, nodes: Numbers) -> None:
+        """Add the cues that depend on what this crawl or the earlier one has learned."""
         table.cues |= self._word_weights.cues(table)
-        table.cues["tree"] = self._tree(nodes)
-        if self._length:
-            table.cues["length"] = self._length.learned(table)
+        table.cues["tree"] = self._tree(nodes, table.features.own)
         if self._meaning:
-            table.cues["meaning"] = self._meaning(nodes)
-        if targets := self._targets:
-            table.cues["target"] = targets.scores("min-distance", nodes)
-            table.cues["progress"] = targets.scores("progress", nodes)
-        if earlier := self._earlier:
-            verdicts = [earlier._verdict(self._web[node].url) for node in nodes]
+            table.cues["meaning"] = self._meaning(nodes.tolist())
+        if self._targets:
+            table.cues["target"] = self._targets.scores("min-distance", nodes)
+            table.cues["progress"] = self._targets.scores("progress", nodes)
+        if self._earlier:
+            verdicts = [self._earlier._verdict(self._web.urls[node]) for node in nodes.tolist()]
             table.cues["was goal"] = np.array(verdicts, np.float64)
-            table.cues["earlier goal"] = earlier._goal.learned(table)
-            table.cues["earlier hub"] = earlier._hub.learned(table)
+            table.cues["earlier goal"] = self._earlier._goal.learned(table)
+            table.cues["earlier hub"] = self._earlier._hub.learned(table)
 
     def _verdict(self, url: str) -> float:
-        """1 for a goal, -1 for another fetched page, and otherwise 0."""
-        if (node := self._web.find(url)) is None or node not in self._web.graph.children:
+        """Return 1 for a goal, -1 for another fetched page, and otherwise 0."""
+        node = self._web.find(url)
+        if node is None or node not in self._web.graph.children:
             return 0
         return 1 if self._web.counters.goals([node], 0)[0] else -1
 
-    def _by_discoverer(self, nodes: list[int], worth: Floats) -> Floats:
-        """Each link's worth goes to the first page that had it. A second listing earns nothing."""
-        nobody = len(self._web.resources)
-        firsts = [next(iter(self._web[node].sources), nobody) for node in nodes]
-        return np.asarray(np.bincount(firsts, worth, nobody + 1), np.float64)
-
-    def _measure_novelty(self, features: Entries, fetched: int, step: int) -> None:
-        """High for features that few fetched links have had, and that many waiting links share."""
-        used, column = distinct(features.columns, COLUMNS)
-        is_fetched = features.rows < fetched
-        tried = np.bincount(column, is_fetched * features.values**2)
-        waiting = np.bincount(column, ~is_fetched) * step
-        self._novelty.fill(0)
-        self._novelty[used] = np.log1p(waiting) / (1 + NOVELTY_DECAY * tried) / NOVELTY_SCALE
+    def _by_discoverer(self, nodes: Numbers, worth: Floats) -> Floats:
+        """Credit each link's worth to the first page that had it, and return each node's sum."""
+        nobody = len(self._web)
+        discoverers = self._web.sources.firsts(nodes, default=nobody)
+        return np.asarray(np.bincount(discoverers, worth, nobody + 1), np.float64)

@@ -1,29 +1,24 @@
 """All that is known of many links at once, as arrays."""
 
 from array import array
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
+from copy import copy
 from dataclasses import dataclass
-from functools import partial
-from itertools import chain, islice
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from crawler.page import media, urls
 from crawler.page import steering as bit
+from crawler.page import urls
 from crawler.page.steering import Steering
 from crawler.ranking import families
-from crawler.ranking.features import describe, hashes
-from crawler.ranking.link_cache import LinkCache
-from crawler.ranking.web import Resource, Web
-from crawler.search.counters import Floats
-from crawler.search.features import Features
+from crawler.ranking.features import hashes
+from crawler.ranking.link_rows import COLUMNS, LinkRows, Sparse, sparse
+from crawler.ranking.web import NO_DEPTH, Web
+from crawler.search.arrays import Floats, Numbers, take, view
 
-COLUMNS = 2**20
-"""Features are hashed into so many columns."""
 USUAL_DEPTH = 3
-"""Stands in for the depth of a URL that only a sitemap has named."""
+"""The depth that is assumed for a URL which only a sitemap has named."""
 
 _CUE_BITS = {
     "pattern": bit.PATTERN_BIT,
@@ -37,156 +32,132 @@ _CUE_BITS = {
 }
 
 
-class Entries(NamedTuple):
-    """A sparse matrix. SciPy's would spend time on each of the empty columns."""
-
-    rows: NDArray[Any]
-    columns: NDArray[Any]
-    values: Floats
-
-    def where(self, chosen: NDArray[np.bool_]) -> "Entries":
-        return Entries(self.rows[chosen], self.columns[chosen], self.values[chosen])
+def distinct(numbers: Numbers, below: int) -> tuple[Numbers, Numbers]:
+    """Return the different numbers, and the place of each among them. It sorts nothing."""
+    is_used, places = np.zeros(below, np.bool_), np.empty(below, np.int32)
+    is_used[numbers] = True
+    found = np.flatnonzero(is_used)
+    places[found] = np.arange(len(found))
+    return found, places.take(numbers)
 
 
-def distinct(numbers: NDArray[Any], below: int) -> tuple[NDArray[Any], NDArray[np.intp]]:
-    """The different numbers, and the place of each among them. `np.unique` would sort them."""
-    places, order = np.empty(below, np.intp), np.arange(len(numbers))
-    places[numbers] = order
-    found = numbers[places[numbers] == order]
-    places[found] = order[: len(found)]
-    return found, places[numbers]
+class FeatureMatrix(NamedTuple):
+    """The features of some links, as two sparse matrices whose sum they are."""
+
+    own: Sparse
+    """The features of each link's URL and sightings."""
+    sources: Sparse
+    """A feature for each page that links to it."""
+
+    def times(self, weights: Floats) -> Floats:
+        """Return the sum of each link's features, each times its column's weight."""
+        return np.asarray(self.own @ weights + self.sources @ weights)
+
+    def squared(self) -> "FeatureMatrix":
+        own, sources = map(copy, self)  # SciPy would check a new matrix, which is slow
+        own.data, sources.data = own.data**2, sources.data**2
+        return FeatureMatrix(own, sources)
 
 
 @dataclass
 class Table:
     """The features and cues of some links, in a row for each."""
 
-    features: Entries
-    """The features of one kind share that kind's weight, however many they are."""
-    named: Floats
-    """A column for each steering word: 1 if the URL, or the text of any link to it, has it."""
-    near: Floats
-    """Likewise for the text around any link to it."""
-    card: Floats
-    """Likewise for its card on any listing."""
-    indexed: Floats
-    """Likewise for its entry in an index."""
-    is_indexed: NDArray[np.bool_]
+    features: FeatureMatrix
+    hosts: Numbers
+    """A hash of each link's host."""
+    named: Numbers
+    """A column for each steering word, with 1 where the URL or an anchor has the word."""
+    near: Numbers
+    """A column for each steering word, with 1 where the text around a link has the word."""
+    card: Numbers
+    """A column for each steering word, with 1 where a card on a listing has the word."""
+    indexed: Numbers
+    """A column for each steering word, with 1 where an entry in an index has the word."""
+    is_indexed: Numbers
     cues: dict[str, Floats]
     """Measures that mean the same on every site."""
-
-    def row_sums(self, per_entry: Floats) -> Floats:
-        return np.asarray(np.bincount(self.features.rows, per_entry, len(self.named)), np.float64)
-
-
-class _Row(NamedTuple):
-    """One link's own features. Bytes are joined many times faster than small arrays."""
-
-    hashes: bytes
-    values: bytes
-    url_matches: int
-    is_file: bool
-    host: int
-    folder: int
-    path: int
-    """These three are hashes. The last is the same for a URL and its twins."""
 
 
 class Evidence:
     """A maker of tables for a crawl's links, which keeps what has not changed."""
 
     def __init__(self, web: Web, steering: Steering, kind_weights: Mapping[str, float]) -> None:
+        self.rows = LinkRows(web, steering, kind_weights)
         self._web = web
-        self._steering = steering
-        self._kind_weights = kind_weights
-        own = {kind: weight for kind, weight in kind_weights.items() if kind != "source"}
-        self._rows = LinkCache(web, partial(_row, steering, own))
+        self._words = len(steering.words)
+        self._source_weight = kind_weights["source"]
+        self._source_columns = array("i")
+        """For each page in the order of fetching, the column that says "linked from here"."""
+        self._hosts, self._folders = array("q"), array("q")
         self._first_with_path: dict[int, int] = {}
-        self._pages = 0
 
-    def features(self, node: int) -> Features:
-        return np.frombuffer(self._rows(node).hashes, np.uint32).astype(np.int64)
-
-    def places(self, nodes: Sequence[int]) -> NDArray[np.uint32]:
-        """A row with a number for each link's host, and one with a number for its folder."""
-        rows = list(map(self._rows, nodes))
-        return np.array([[row.host for row in rows], [row.folder for row in rows]], np.uint32)
-
-    def table(self, nodes: Sequence[int]) -> Table:
-        links = [self._web.resources[node] for node in nodes]
-        packed, values, url_matches, is_file, _, _, paths = zip(
-            *map(self._rows, nodes), strict=True
-        )
-        bits = np.array([link.matches for link in links]) | np.array(url_matches)
-        by_bit: Any = np.unpackbits(
-            bits.astype("<i8")[:, None].view(np.uint8), 1, bitorder="little"
-        )
-        sources, source_cues = self._sources(links)
-        own = Entries(
-            np.repeat(np.arange(len(nodes)), np.array(list(map(len, packed))) // 4),
-            np.frombuffer(b"".join(packed), np.uint32) % COLUMNS,
-            np.frombuffer(b"".join(values), np.float32),
-        )
-        words = len(self._steering.words)
+    def table(self, nodes: Numbers) -> Table:
+        """Return the evidence on these links. At least one page must have been fetched."""
+        self._note_new_pages()
+        facts = self.rows.facts(nodes)
+        bits = (take(self._web.matches, nodes) | facts.matches).astype("<i8")
+        by_bit: Numbers = np.unpackbits(bits[:, None].view(np.uint8), 1, bitorder="little")
+        depths = take(self._web.depths, nodes)
+        sources, source_cues = self._sources(nodes)
         return Table(
-            Entries(*map(np.concatenate, zip(own, sources, strict=True))),
-            named=by_bit[:, :words],
-            near=by_bit[:, bit.NEAR_SHIFT : bit.NEAR_SHIFT + words],
-            card=by_bit[:, bit.CARD_SHIFT : bit.CARD_SHIFT + words],
-            indexed=by_bit[:, bit.INDEX_SHIFT : bit.INDEX_SHIFT + words],
+            FeatureMatrix(self.rows.features(nodes), sources),
+            facts.host,
+            named=by_bit[:, : self._words],
+            near=by_bit[:, bit.NEAR_SHIFT : bit.NEAR_SHIFT + self._words],
+            card=by_bit[:, bit.CARD_SHIFT : bit.CARD_SHIFT + self._words],
+            indexed=by_bit[:, bit.INDEX_SHIFT : bit.INDEX_SHIFT + self._words],
             is_indexed=by_bit[:, bit.INDEXED_BIT] > 0,
             cues={
                 **{cue: by_bit[:, position] for cue, position in _CUE_BITS.items()},
-                "file": np.array(is_file) * (1 - by_bit[:, bit.ADDRESS_BIT]),
-                "twin": self._twins(nodes, paths),
-                "query": np.array(["?" in link.url for link in links], np.float64),
-                "depth": np.log1p([USUAL_DEPTH if x.depth is None else x.depth for x in links]),
+                "file": facts.is_file * (1 - by_bit[:, bit.ADDRESS_BIT]),
+                "twin": self._has_twin(nodes, facts.path),
+                "query": facts.has_query,
+                "depth": np.log1p(np.where(depths == NO_DEPTH, USUAL_DEPTH, depths)),
                 **source_cues,
             },
         )
 
-    def _twins(self, nodes: Sequence[int], paths: Sequence[int]) -> Floats:
-        """1 where another page with the link's path was fetched first."""
-        pages, first = self._web.graph.children, self._first_with_path
-        for page in islice(pages, self._pages, None) if self._pages < len(pages) else ():
-            first.setdefault(self._rows(page).path, page)
-        self._pages = len(pages)
-        return np.asarray(np.array(list(map(first.get, paths, nodes))) != nodes, np.float64)
+    def places(self, waiting: Numbers) -> tuple[Numbers, Numbers]:
+        """Return the hosts and the folders of all pages in order, and then of these links."""
+        self._note_new_pages()
+        facts = self.rows.facts(waiting)
+        hosts = np.concatenate([view(self._hosts), facts.host])
+        return hosts, np.concatenate([view(self._folders), facts.folder])
 
-    def _sources(self, links: list[Resource]) -> tuple[Entries, dict[str, Floats]]:
-        """The pages that link here. One with many links says little of each: it is a menu."""
-        counts = np.array([len(link.sources) for link in links])
-        row = np.repeat(np.arange(len(links)), counts)
-        every = np.fromiter(chain.from_iterable(link.sources for link in links), np.intp, len(row))
-        nodes, source = distinct(every, len(self._web.resources))
-        pages = [self._web.resources[node] for node in nodes.tolist()]
-        weight = np.array([len(page.links) or 1 for page in pages])[source] ** -0.5
-        is_goal = self._web.counters.utility(nodes, 0)[source]
-        relevance = np.array([page.relevance for page in pages])[source]
-        in_all = np.maximum(np.bincount(row, weight, len(links)), 1e-9)
-        most_weight = np.zeros(len(links))
-        np.maximum.at(most_weight, row, weight)
-        columns = np.array(hashes("source", (page.url for page in pages)), np.int64) % COLUMNS
-        values = self._kind_weights["source"] / np.sqrt(counts[row])
+    def _note_new_pages(self) -> None:
+        for page in self._web.graph.children.expanded(len(self._source_columns)).tolist():
+            url = self._web.urls[page]
+            self._source_columns.append(hashes("source", [url])[0] % COLUMNS)
+            self._hosts.append(hash(urls.site(url)))
+            self._folders.append(hash(families.folder(url)))
+            self._first_with_path.setdefault(hash(families.path(url)), page)
+
+    def _has_twin(self, nodes: Numbers, paths: Numbers) -> Numbers:
+        """Say of each link whether another page with its path was fetched first."""
+        firsts = map(self._first_with_path.get, paths.tolist(), nodes.tolist())
+        return np.asarray(np.fromiter(firsts, np.intp, len(nodes)) != nodes)
+
+    def _sources(self, nodes: Numbers) -> tuple[Sparse, dict[str, Floats]]:
+        """Return the features and the cues that come from the pages which link to these nodes."""
+        web = self._web
+        every, counts = web.sources.joined(nodes)
+        starts = np.concatenate([[0], counts.cumsum()])
+        pages, places = distinct(every, len(web))
+        # A page with many links says little of each: it is a menu.
+        says = np.maximum(web.pages.link_counts(pages), 1) ** -0.5
+        is_goal, relevance = web.counters.goals(pages, 0), web.pages.relevance(pages)
+        said = np.array([says, says * is_goal, says * relevance]).take(places, axis=1)
+        is_cited = counts > 0
+        sums, most_say = np.zeros((3, len(nodes))), np.zeros(len(nodes))
+        sums[:, is_cited] = np.add.reduceat(said, starts[:-1][is_cited], axis=1)
+        most_say[is_cited] = np.maximum.reduceat(said[0], starts[:-1][is_cited])
+        from_goals, from_relevant = sums[1:] / np.maximum(sums[0], 1e-9)
         cues = {
-            "from goals": np.bincount(row, weight * is_goal, len(links)) / in_all,
-            "from relevant": np.bincount(row, weight * relevance, len(links)) / in_all,
-            "singled out": np.sqrt(most_weight),
+            "from goals": from_goals,
+            "from relevant": from_relevant,
+            "singled out": np.sqrt(most_say),
         }
-        return Entries(row, columns[source], values), cues
-
-
-def _row(steering: Steering, kind_weights: Mapping[str, float], link: Resource) -> _Row:
-    packed, values = array("I"), array("f")
-    for kind, found in describe(link, kind_weights).items():
-        if once := dict.fromkeys(found):
-            packed.extend(hashes(kind, once))
-            values.extend([kind_weights[kind] / len(once) ** 0.5] * len(once))
-    named = media.of_name(urls.path(link.url))
-    return _Row(
-        packed.tobytes(),
-        values.tobytes(),
-        steering.url_matches(link.url),
-        named is not None and named not in media.HTML_TYPES,
-        *hashes("place", (urls.site(link.url), families.folder(link.url), families.path(link.url))),
-    )
+        columns = take(self._source_columns, web.graph.children.turns(pages) - 1)
+        values = self._source_weight / np.sqrt(np.maximum(counts, 1))
+        return sparse(values.repeat(counts), columns.take(places), starts), cues

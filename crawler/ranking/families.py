@@ -5,6 +5,7 @@ from array import array
 from collections.abc import Iterator
 
 from crawler.page import urls
+from crawler.search.arrays import Numbers, pad, take
 
 _NUMBER = re.compile(r"(?i)(?=[a-f-]{0,8}\d)[\da-f-]{8,}|\d+")
 _NUMBERS_AT_END = re.compile(r"(?:/[#_.,-]*+)++$")
@@ -13,16 +14,21 @@ _DATE = re.compile(
     rf"(?<![\d.])(?:{_YEAR}(?:[-/_]|&\w+=){_MONTH}|{_MONTH}(?:[-/_]|&\w+=){_YEAR})(?![\d.]\d|\d)"
 )
 _NOBODY, _UNLISTED = -1, -2
+_BUCKETS = 2**16
 
 
-class FamilyIndex:
-    """The family of each node, by a number. In arrays, because most families have one member."""
+class Membership:
+    """The family of each node, and the members of each family. A family is known by its hash.
+
+    Most families have one member, so nothing is kept for a family itself. Nodes are chained by
+    the bucket of their family's hash.
+    """
 
     def __init__(self) -> None:
         self._families = array("q")
         self._before = array("i")
-        """For each node, the member that joined before it."""
-        self._newest: dict[int, int] = {}
+        """For each node, the one that joined its bucket before it."""
+        self._newest = array("i", [_NOBODY]) * _BUCKETS
 
     def __contains__(self, node: int) -> bool:
         return node < len(self._before) and self._before[node] != _UNLISTED
@@ -31,21 +37,35 @@ class FamilyIndex:
         return self._families[node]
 
     def add(self, node: int, family: int) -> None:
-        while len(self._before) <= node:
-            self._families.append(0)
-            self._before.append(_UNLISTED)
-        self._families[node], self._before[node] = family, self._newest.get(family, _NOBODY)
-        self._newest[family] = node
+        """Put a node that has no family yet into this one."""
+        self._grow(node)
+        bucket = family % _BUCKETS
+        self._families[node], self._before[node] = family, self._newest[bucket]
+        self._newest[bucket] = node
+
+    def unlisted(self, nodes: Numbers) -> Numbers:
+        """Return those of the nodes that have no family yet."""
+        self._grow(int(nodes.max(initial=0)))
+        return nodes.compress(take(self._before, nodes) == _UNLISTED)
+
+    def families(self, nodes: Numbers) -> Numbers:
+        return take(self._families, nodes)
 
     def members(self, family: int) -> Iterator[int]:
-        node = self._newest.get(family, _NOBODY)
+        node = self._newest[family % _BUCKETS]
         while node != _NOBODY:
-            yield node
+            if self._families[node] == family:
+                yield node
             node = self._before[node]
+
+    def _grow(self, node: int) -> None:
+        if node >= len(self._before):
+            pad(self._families, node + 1024)
+            pad(self._before, node + 1024, _UNLISTED)
 
 
 def template(url: str) -> str:
-    """The same for `/events`, `/events/2031/7` and `/events?page=2`."""
+    """Return what is the same for `/events`, `/events/2031/7` and `/events?page=2`."""
     path = _NUMBER.sub("#", urls.path(url))
     return urls.host(url) + _NUMBERS_AT_END.sub("", path)
 
@@ -55,18 +75,21 @@ def folder(url: str) -> str:
 
 
 def path(url: str) -> str:
-    """The same for `/news`, `/news/`, `/news/index.html` and `/news?sort=date`."""
+    """Return what is the same for `/news`, `/news/`, `/news/index.html` and `/news?sort=date`."""
     return urls.site(url) + urls.path(url).removesuffix("index.html").removesuffix("/")
 
 
 def is_dated(url: str) -> bool:
-    """Whether it names a year and a month."""
+    """Say whether a URL names a year and a month."""
     return _DATE.search(urls.words(url)) is not None
 
 
 def steps_below(url: str, page: str) -> list[str]:
-    """The segments by which `url` lengthens the path of `page`. Empty if it does not."""
-    above, path = (urls.path(each).strip("/").split("/") for each in (page, url))
-    shared = len(above) - (not urls.path(page).endswith("/"))  # a relative link drops a file's name
-    is_below = urls.host(url) == urls.host(page) and path[:shared] == above[:shared]
-    return path[shared:] if is_below and len(path) > len(above) else []
+    """Return the segments by which `url` lengthens the path of `page`, if it does."""
+    page_path = urls.path(page)
+    above, path = page_path.strip("/").split("/"), urls.path(url).strip("/").split("/")
+    if len(path) <= len(above) or urls.host(url) != urls.host(page):
+        return []
+    # A relative link drops a file's name.
+    shared = len(above) if page_path.endswith("/") else len(above) - 1
+    return path[shared:] if path[:shared] == above[:shared] else []

@@ -2,73 +2,94 @@
 
 import re
 from collections.abc import Callable, Iterable
-from functools import lru_cache
-from itertools import accumulate
+from itertools import accumulate, repeat
+from typing import NamedTuple
 from zlib import crc32
 
 import numpy as np
 
 from crawler.page import urls
 from crawler.page.text import terms
-from crawler.ranking.web import Resource
+from crawler.ranking.web import Web
 from crawler.search.features import Features
 
 MAX_DIRECTORIES = 6
 LOOK_LENGTH = 6
 
-Description = dict[str, list[str]]
-"""A link's features by their kind."""
-
 _LETTERS = re.compile(r"[^\W\d_]+")
 _SMALL_LETTERS = re.compile(r"[^\W\d_A-Z]+")
 _CAPITALS = re.compile(r"[A-Z]+")
 _DIGITS = re.compile(r"\d+")
-# A link is described again with each new sighting, and neighbours share their context.
-_terms = lru_cache(maxsize=10_000)(terms)
 
 
-def describe(resource: Resource, kinds: Iterable[str] = ()) -> Description:
-    """These kinds of feature, or else all of them."""
-    return {kind: _KINDS[kind](resource) for kind in kinds or _KINDS}
+class Kind(NamedTuple):
+    """A kind of feature. A text is cut into tokens, which recur, and each token gives features."""
+
+    field: str
+    """The text that it reads: `url`, or a field of a sighting."""
+    tokens: Callable[[str], list[str]]
+    describe: Callable[[str], list[str]]
+
+    def features(self, text: str) -> list[str]:
+        return [feature for token in self.tokens(text) for feature in self.describe(token)]
 
 
 def hashes(kind: str, values: Iterable[str]) -> list[int]:
-    """Features as numbers that are the same in every process, so no vocabulary is stored."""
-    start = crc32(kind.encode())
-    return [crc32(value.encode(), start) for value in values]
+    """Return features as numbers that are the same in every process, so none need be stored."""
+    return list(map(crc32, map(str.encode, values), repeat(crc32(kind.encode()))))
 
 
-def bag(resource: Resource) -> Features:
-    kinds = describe(resource).items()
-    return np.array([number for kind in kinds for number in hashes(*kind)], np.int64)
+def bag(web: Web, node: int) -> Features:
+    """Return the hashes of all of a link's features, each as often as it occurs."""
+    sightings, found = web.sightings[node], []
+    for name, kind in KINDS.items():
+        if kind.field == "url":
+            found += hashes(name, kind.features(web.urls[node]))
+        else:
+            for seen in sightings:
+                found += hashes(name, kind.features(getattr(seen, kind.field)))
+    for seen in sightings:
+        source = web.urls[seen.source]
+        found += hashes("source", [source]) + hashes("block", [f"{source} {seen.dom_path}"])
+    return np.array(found, np.int64)
 
 
-def _shape(link: Resource) -> list[str]:
-    *directories, name = urls.path(link.url).split("/")
-    shape = _DIGITS.sub("0", _LETTERS.sub("a", name))
-    return [f"{len(directories)}/{shape}{'?' * ('?' in link.url)}"]
+def _whole(text: str) -> list[str]:
+    return [text]
 
 
-def _directories(link: Resource) -> list[str]:
-    host, *directories = link.url.partition("?")[0].split("/")[2:-1]
+def _segments(url: str) -> list[str]:
+    return urls.words(url).split("/")
+
+
+def _shape(url: str) -> list[str]:
+    """Return `2/a-0.a` for `/news/item-12.html`, and mark a query with `?`."""
+    address, query, _ = url.partition("?")
+    shape = _DIGITS.sub("0", _LETTERS.sub("a", address.rpartition("/")[2]))
+    return [f"{address.count('/') - 2}/{shape}{query}"]
+
+
+def _folder(url: str) -> list[str]:
+    return [url.partition("?")[0].rpartition("/")[0]]
+
+
+def _directories(folder: str) -> list[str]:
+    host, *directories = folder.split("/")[2:]
     return list(accumulate(directories[: MAX_DIRECTORIES - 1], "{}/{}".format, initial=host))
 
 
-@lru_cache(maxsize=10_000)
-def _look(anchor: str) -> str:
-    """`Aa 0` for "Page 12": names, dates, numbers and sentences each have a look of their own."""
-    start = anchor[: 10 * LOOK_LENGTH]
-    return _DIGITS.sub("0", _CAPITALS.sub("A", _SMALL_LETTERS.sub("a", start)))[:LOOK_LENGTH]
+def _look(anchor: str) -> list[str]:
+    """Return `Aa 0` for "Page 12". Names, dates, numbers and sentences each have their look."""
+    look = _SMALL_LETTERS.sub("a", anchor[: 10 * LOOK_LENGTH], LOOK_LENGTH // 2)
+    return [_DIGITS.sub("0", _CAPITALS.sub("A", look, LOOK_LENGTH // 2))[:LOOK_LENGTH]]
 
 
-_KINDS: dict[str, Callable[[Resource], list[str]]] = {
-    "url": lambda link: _terms(urls.words(link.url)),
-    "shape": _shape,
-    "directory": _directories,
-    "anchor": lambda link: [term for seen in link.sightings for term in _terms(seen.anchor)],
-    "look": lambda link: [_look(seen.anchor) for seen in link.sightings],
-    "context": lambda link: [term for seen in link.sightings for term in _terms(seen.context)],
-    "dom": lambda link: [seen.dom_path for seen in link.sightings],
-    "source": lambda link: [seen.source for seen in link.sightings],
-    "block": lambda link: [f"{seen.source} {seen.dom_path}" for seen in link.sightings],
+KINDS = {
+    "url": Kind("url", _segments, terms),
+    "shape": Kind("url", _shape, _whole),
+    "directory": Kind("url", _folder, _directories),
+    "anchor": Kind("anchor", str.split, terms),
+    "look": Kind("anchor", _whole, _look),
+    "context": Kind("context", str.split, terms),
+    "dom": Kind("dom_path", _whole, _whole),
 }

@@ -4,41 +4,49 @@ The numbers were fitted to the harvest benchmark's crawls.
 """
 
 import math
+from array import array
 from bisect import bisect_right, insort
+from collections.abc import Sequence
 
 from crawler.records import Forecast
-from crawler.search.counters import Floats
+from crawler.search.arrays import Floats, pad
 
 MIN_PAGES = 10
 RECENT_SHARE = 0.3
 CARRIED_ON = 0.5
 """The share of the recent pages' rate of revealing goals that the next pages are taken to have."""
 FEWER, MORE, CUSHION = 2.7, 3.0, 4
-"""In four crawls of five, the goals plus CUSHION are within these factors of the forecast's."""
+"""The factors within which the goals plus CUSHION meet the forecast in four crawls of five."""
 
 
 class Forecaster:
     """A record of when a crawl's goals were first seen as links, and when they were fetched."""
 
     def __init__(self) -> None:
-        self._numbers: dict[int, int] = {}
-        self._found_at: list[int] = []
-        self._revealed_at: list[int] = []
+        self._pages = 0
+        self._numbers = array("i")
+        """For each node, its page's number from 1, or 0 if it has not been fetched."""
+        self._found_at = array("i")
+        self._revealed_at = array("i")
 
     def add(self, page: int, is_goal: bool, first_source: int | None) -> None:
         """Count the next page. Both it and the first that linked to it are nodes."""
-        self._numbers[page] = len(self._numbers) + 1
+        pad(self._numbers, page + 1)
+        if not self._numbers[page]:
+            self._pages += 1
+        self._numbers[page] = self._pages
         if is_goal:
-            self._found_at.append(len(self._numbers))
+            self._found_at.append(self._pages)
         if is_goal and first_source is not None:
             insort(self._revealed_at, self._numbers[first_source])
 
     def forecast(self, chances: Floats | None, most: int | None = None) -> Forecast | None:
-        """From the waiting links' `chances`, the best first, and the goals behind unfetched pages.
+        """Forecast from the waiting links' `chances`, the best first, and the goals behind them.
 
         Without chances, the recent harvest is carried on. There can be `most` more goals at most.
         """
-        if (pages := len(self._numbers)) < MIN_PAGES:
+        pages = self._pages
+        if pages < MIN_PAGES:
             return None
         if chances is None:
             goals = self._recent_rate(self._found_at) * pages
@@ -54,7 +62,7 @@ class Forecaster:
             high=min(most, round((goals + CUSHION) * MORE - CUSHION)),
         )
 
-    def _recent_rate(self, page_numbers: list[int]) -> float:
-        pages = len(self._numbers)
+    def _recent_rate(self, page_numbers: Sequence[int]) -> float:
+        pages = self._pages
         recent = round(pages * RECENT_SHARE)
         return (len(page_numbers) - bisect_right(page_numbers, pages - recent)) / recent

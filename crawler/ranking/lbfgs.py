@@ -1,7 +1,8 @@
 """The minimum of a smooth and strictly convex function, by limited-memory BFGS.
 
 This is algorithm 7.5 of Nocedal and Wright's "Numerical Optimization". `scipy.optimize` has it
-too, but is slow to import, and its handling of bounds costs more than our function does.
+too, and a test compares the two. It takes 0.2 CPU seconds to import and a third longer to solve,
+which together is about 3% of a crawl of 2,000 pages that has no delay.
 """
 
 from collections import deque
@@ -10,12 +11,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from crawler.search.counters import Floats
+from crawler.search.arrays import Floats
 
 MAX_STEPS = 20
 MEMORY = 5
 TOLERANCE = 1e-4
-"""It stops at a step that gains less than this share of the value."""
+"""The share of the value that a step must gain for the search to go on."""
 SUFFICIENT_DECREASE = 1e-4
 MAX_HALVINGS = 30
 
@@ -29,6 +30,7 @@ class _Step(NamedTuple):
 
 
 def minimum(value_and_slope: Callable[[Floats], tuple[float, Floats]], start: Floats) -> Floats:
+    """Return the point at which a function is least, searching from `start`."""
     point, steps = start, deque[_Step](maxlen=MEMORY)
     value, slope = value_and_slope(point)
     for _ in range(MAX_STEPS):
@@ -49,7 +51,7 @@ def minimum(value_and_slope: Callable[[Floats], tuple[float, Floats]], start: Fl
 
 
 def _move(slope: Floats, steps: deque[_Step]) -> Floats:
-    """Newton's step, with the curvature that the last steps have shown. The first is 1 long."""
+    """Return Newton's step by the curvature that the last steps have shown, or at first 1 long."""
     move = -slope
     if not steps:
         return move / (float(np.linalg.norm(slope)) or 1)

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from crawler.ranking.lbfgs import minimum
-from crawler.search.counters import Floats
+from crawler.search.arrays import Floats
 
 
 def sigmoid(log_odds: Floats) -> Floats:
@@ -13,20 +13,26 @@ def sigmoid(log_odds: Floats) -> Floats:
 
 
 def corrections(
-    sparse: Any, dense: Floats, labels: Floats, prior: Floats, penalty: float
+    sparse: Any, dense: Floats, labels: Floats, prior: Floats, penalty: float, guess: Floats
 ) -> tuple[Floats, Floats]:
-    """The v and w for which `prior + sparse @ v + dense @ w` is the best log-odds of `labels`.
+    """Return the v and w that make `prior + sparse @ v + dense @ w` the best log-odds of `labels`.
 
-    Labels run from 0 to 1, and each weight costs `penalty * w² / 2`. scikit-learn's regression
-    cannot be given a prior to start from.
+    Labels run from 0 to 1, and each weight costs `penalty * w² / 2`. The search starts at `guess`,
+    which is a v followed by a w.
     """
+    # scikit-learn's regression cannot be given a prior.
     by_feature, width = sparse.T, sparse.shape[1]
 
     def loss_and_slope(weights: Floats) -> tuple[float, Floats]:
         log_odds = prior + sparse @ weights[:width] + dense @ weights[width:]
-        loss = np.logaddexp(0, log_odds).sum() - labels @ log_odds + penalty * weights @ weights / 2
-        errors = sigmoid(log_odds) - labels
-        return loss, np.concatenate([by_feature @ errors, errors @ dense]) + penalty * weights
+        chances = sigmoid(log_odds)
+        # This is the sum of log(1 + exp(log_odds)), in a form that cannot overflow.
+        softplus = np.maximum(log_odds, 0).sum() - np.log(np.maximum(chances, 1 - chances)).sum()
+        errors, slope = chances - labels, penalty * weights
+        loss = softplus - labels @ log_odds + slope @ weights / 2
+        slope[:width] += by_feature @ errors
+        slope[width:] += errors @ dense
+        return loss, slope
 
-    found = minimum(loss_and_slope, np.zeros(width + dense.shape[1]))
+    found = minimum(loss_and_slope, guess)
     return found[:width], found[width:]

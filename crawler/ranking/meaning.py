@@ -1,25 +1,28 @@
 """How near in meaning each link is to the goal, by an embedding model."""
 
+import math
 import re
+from array import array
 from collections.abc import Callable, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
 from crawler.page import urls
-from crawler.ranking.web import Resource, Web
-from crawler.search.counters import Floats
+from crawler.ranking.web import Web
+from crawler.search.arrays import Floats, pad, take
 
 Embed = Callable[[Sequence[str]], NDArray[np.float32]]
-"""From texts to vectors of length 1."""
+"""A function from texts to vectors of length 1."""
 
 FIRST_LINKS, LINKS_PER_PAGE = 300, 20
-"""The model reads no more links than this, so that its time stays in step with the crawl's."""
+"""The links that the model may read, so that its time stays in step with the crawl's."""
 MAX_AT_ONCE = 2000
 MAX_PHRASES = 200
 TELLING_WORDS = 3
-"""An anchor with fewer gets the words of its URL too."""
+"""The words that an anchor needs to be read without those of its URL."""
 
+_UNREAD = -1  # which Python never gives as a hash
 _WORD = re.compile(r"[^\W\d_]{2,}")
 
 
@@ -30,42 +33,47 @@ class Meaning:
         self._web = web
         self._embed = embed
         self._goal = embed(phrases[:MAX_PHRASES])
-        self._cosines: dict[int, float] = {}
-        self._texts: dict[int, int] = {}
-        """The hash of the text that each cosine is of."""
+        self._cosines = array("f")
+        """The cosine of each node, or NaN if it has not been read."""
+        self._anchors = array("q")
+        """The hash of the anchor that each node was read with."""
         self._links_read = 0
         self._mean, self._spread = 0.0, 1.0
 
     def fit(self, nodes: Sequence[int]) -> None:
         """Learn what is usual among these links. The first are read first."""
-        self._read(nodes)
-        if known := [self._cosines[node] for node in nodes if node in self._cosines]:
-            self._mean, self._spread = float(np.mean(known)), max(float(np.std(known)), 0.02)
+        cosines = self._read(nodes)
+        known = cosines[~np.isnan(cosines)]
+        if len(known):
+            self._mean, self._spread = float(known.mean()), max(float(known.std()), 0.02)
 
     def __call__(self, nodes: Sequence[int]) -> Floats:
-        """In standard deviations from the usual. 0 for a link that has not been read."""
-        self._read(nodes)
-        cosines = np.array([self._cosines.get(node, self._mean) for node in nodes], np.float64)
-        return ((cosines - self._mean) / self._spread).clip(-3, 4)
+        """Return each link's nearness in standard deviations, and 0 for one that is unread."""
+        return np.nan_to_num((self._read(nodes) - self._mean) / self._spread).clip(-3, 4)
 
-    def _read(self, nodes: Sequence[int]) -> None:
+    def _read(self, nodes: Sequence[int]) -> Floats:
+        """Read the new links as far as the allowance goes, and return the cosines of all."""
+        pad(self._cosines, len(self._web), math.nan)
+        pad(self._anchors, len(self._web), _UNREAD)
         allowance = FIRST_LINKS + LINKS_PER_PAGE * len(self._web.graph.children)
         room, new = min(allowance - self._links_read, MAX_AT_ONCE), dict[int, str]()
         for node in nodes:
             if len(new) == room:
                 break
-            link = self._web[node]
-            anchor = max((seen.anchor for seen in link.sightings), key=len, default="")
-            if self._texts.get(node) != hash(anchor):
-                self._texts[node], new[node] = hash(anchor), _text(link, anchor)
-        if texts := list(dict.fromkeys(new.values())):
+            anchor = max((seen.anchor for seen in self._web.sightings[node]), key=len, default="")
+            if self._anchors[node] != hash(anchor):
+                self._anchors[node], new[node] = hash(anchor), _text(self._web.urls[node], anchor)
+        if new:
             self._links_read += len(new)
+            texts = list(dict.fromkeys(new.values()))
             nearest = (self._embed(texts) @ self._goal.T).max(axis=1)
             cosines = dict(zip(texts, nearest.tolist(), strict=True))
-            self._cosines |= {node: cosines[text] for node, text in new.items()}
+            for node, text in new.items():
+                self._cosines[node] = cosines[text]
+        return take(self._cosines, nodes).astype(np.float64)
 
 
-def _text(link: Resource, anchor: str) -> str:
+def _text(url: str, anchor: str) -> str:
     if len(anchor.split()) >= TELLING_WORDS:
         return anchor
-    return " ".join([anchor, *_WORD.findall(" ".join(urls.steps(link.url)[-2:]))])
+    return " ".join([anchor, *_WORD.findall(" ".join(urls.steps(url)[-2:]))])

@@ -2,14 +2,14 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, NamedTuple, Self
+from typing import NamedTuple, Self
 
 import numpy as np
-from numpy.typing import NDArray
 
-from crawler.ranking.evidence import COLUMNS, Table, distinct
+from crawler.ranking.evidence import Table, distinct
+from crawler.ranking.link_rows import COLUMNS, Sparse, sparse
 from crawler.ranking.logistic import corrections
-from crawler.search.counters import Floats
+from crawler.search.arrays import Floats, Numbers
 
 
 @dataclass(frozen=True)
@@ -17,7 +17,7 @@ class Prior:
     """The weights that a model starts from: what holds on most sites, in log-odds."""
 
     base: float
-    """Of a link whose cues are all average."""
+    """The log-odds of a link whose cues are all average."""
     cues: Mapping[str, float]
     penalty: float
     """The L2 penalty on each correction, which is the prior's precision."""
@@ -28,16 +28,18 @@ class Prior:
 class TrainingSet(NamedTuple):
     """The features of the labelled links, as a sparse matrix without the empty columns."""
 
-    features: Any
-    columns: NDArray[Any]
+    features: Sparse
+    columns: Numbers
 
     @classmethod
     def of(cls, table: Table, labelled: int) -> Self:
-        from scipy.sparse import csr_array  # late, so that the first requests need not wait
+        """Return the set of the first `labelled` rows of a table."""
+        from scipy.sparse import hstack  # late, so that the first requests need not wait
 
-        rows, hashed, values = table.features.where(table.features.rows < labelled)
-        used, columns = distinct(hashed, COLUMNS)
-        return cls(csr_array((values, (rows, columns)), (labelled, len(used))), used)
+        both = hstack([part[:labelled] for part in table.features], "csr")
+        # The two stand side by side, and are to lie on top of each other.
+        used, columns = distinct(both.indices & (COLUMNS - 1), COLUMNS)
+        return cls(sparse(both.data, columns, both.indptr, len(used)), used)
 
 
 class Model:
@@ -47,24 +49,31 @@ class Model:
         self._prior = prior
         self._base = prior.base
         self._cue_weights: Floats | None = None
-        self._feature_weights = np.zeros(COLUMNS, np.float32)
+        self._corrections: Floats | None = None
+        """What the last fit has added to the cues' weights and the base, before scaling."""
+        self._feature_weights = np.zeros(COLUMNS)
         self._columns = np.zeros(0, np.intp)
 
     def fit(self, table: Table, examples: TrainingSet, labels: Floats) -> None:
-        """The first rows of `table` have these labels. The others only show what is average."""
+        """Fit the labels of the table's first rows. The other rows only show what is average."""
         cues, prior_weights = self._cues(table)
         average = cues.mean(axis=0)
         cues = np.column_stack([cues[: len(labels)] - average, np.ones(len(labels))])
         prior_weights = np.append(prior_weights, self._prior.base)
         scale = np.append(self._prior.cue_scale * (abs(prior_weights[:-1]) + 0.3) / 1.3, 1.5)
 
-        of_features, of_cues = corrections(
-            examples.features, cues * scale, labels, cues @ prior_weights, self._prior.penalty
+        if self._corrections is None:
+            self._corrections = np.zeros(len(scale))
+        # Most examples were there at the last fit, so its weights are a good start.
+        guess = np.concatenate([self._feature_weights[examples.columns], self._corrections])
+        prior, penalty = cues @ prior_weights, self._prior.penalty
+        of_features, self._corrections = corrections(
+            examples.features, cues * scale, labels, prior, penalty, guess
         )
         self._feature_weights[self._columns] = 0
         self._columns = examples.columns
         self._feature_weights[self._columns] = of_features
-        weights = prior_weights + scale * of_cues
+        weights = prior_weights + scale * self._corrections
         self._cue_weights = weights[:-1]
         self._base = weights[-1] - average @ weights[:-1]
 
@@ -74,14 +83,13 @@ class Model:
         return self._base + cues @ weights + self.learned(table)
 
     def learned(self, table: Table) -> Floats:
-        """The part of the log-odds that comes from the site's own words and places."""
-        return table.row_sums(table.features.values * self._feature_weights[table.features.columns])
+        """Return the part of the log-odds that comes from the site's own words and places."""
+        return table.features.times(self._feature_weights)
 
     def _cues(self, table: Table) -> tuple[Floats, Floats]:
-        """The cues with their prior weights. Single words have none, but may earn one."""
+        """Return the cues and their prior weights. Single words have none, but may earn one."""
         names = [name for name in self._prior.cues if name in table.cues]
         words = 4 * np.hstack([table.named, table.near, table.indexed])
         prior_weights = [self._prior.cues[name] for name in names] + [0.0] * words.shape[1]
-        return np.column_stack([*(table.cues[name] for name in names), words]), np.array(
-            prior_weights
-        )
+        cues = np.array([*(table.cues[name] for name in names), *words.T], np.float64).T
+        return cues, np.array(prior_weights)

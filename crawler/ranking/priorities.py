@@ -1,14 +1,15 @@
 """Each link's priority, and which changes are worth pushing to the queue."""
 
-from collections.abc import Iterator, Sequence
+import math
+from array import array
+from collections.abc import Iterator
 
 import numpy as np
-from numpy.typing import NDArray
 
-from crawler.search.counters import Floats
+from crawler.search.arrays import Floats, Nodes, Numbers, chunks, pad, take, view
 
-HELD = -np.inf
-"""Takes a URL off the queue."""
+HELD = -math.inf
+"""The priority that takes a URL off the queue."""
 TOLERANCE = 0.3
 """The share by which a priority that is far from the top may be out of date in the queue."""
 
@@ -20,40 +21,48 @@ class Priorities:
     """
 
     def __init__(self) -> None:
-        self._now = np.zeros(0)
-        self._pushed = np.zeros(0)
+        self._now = array("d")
+        self._pushed = array("d")
         self._exact_from = HELD
 
     def grow(self, nodes: int) -> None:
-        if len(self._now) < nodes:
-            more = (0, nodes * 5 // 4 - len(self._now))
-            self._now = np.pad(self._now, more, constant_values=HELD)
-            self._pushed = np.pad(self._pushed, more, constant_values=np.nan)
+        """Make room for so many nodes in all."""
+        pad(self._now, nodes, HELD)
+        pad(self._pushed, nodes, math.nan)
 
-    def set(self, nodes: Sequence[int], priorities: Floats) -> None:
-        self._now[nodes] = priorities
+    def set(self, nodes: Nodes, priorities: Floats) -> None:
+        view(self._now)[nodes] = priorities
 
-    def best(self, nodes: NDArray[np.intp], count: int) -> NDArray[np.intp]:
-        """In no order. There must be more than `count` nodes."""
-        return nodes[np.argpartition(-self._now[nodes], count)[:count]]
+    def best(self, nodes: Numbers, count: int) -> Numbers:
+        """Return the `count` best of the nodes, in no order. There must be more than that."""
+        return nodes[np.argpartition(self._costs(nodes), count)[:count]]
 
-    def track_best(self, nodes: NDArray[np.intp], count: int) -> None:
+    def track_best(self, nodes: Numbers, count: int) -> None:
         """From now on, push every change at or above the priority of so many of the best."""
-        self._exact_from = self._now[self.best(nodes, count)].min() if len(nodes) > count else HELD
+        self._exact_from = HELD
+        if len(nodes) > count:
+            self._exact_from = take(self._now, self.best(nodes, count)).min()
 
-    def to_push(self, nodes: Sequence[int]) -> Iterator[tuple[int, float]]:
-        """Those of these nodes that the queue should hear of. They then count as pushed."""
-        ids = np.array(nodes, np.intp)
-        now, pushed = self._now[ids], self._pushed[ids]
-        is_minor = np.isclose(now, pushed, TOLERANCE, 0) & (
-            np.maximum(now, pushed) < self._exact_from
-        )
+    def to_push(self, nodes: Nodes) -> dict[int, float]:
+        """Return the priorities that the queue should hear of. They then count as pushed."""
+        now, pushed = take(self._now, nodes), take(self._pushed, nodes)
+        with np.errstate(invalid="ignore"):  # HELD less HELD
+            is_near = (pushed > HELD) & (abs(now - pushed) <= TOLERANCE * abs(pushed))
+        is_minor = is_near & (np.maximum(now, pushed) < self._exact_from)
         is_news = (now != pushed) & ~is_minor
-        self._pushed[ids[is_news]] = now[is_news]
-        return zip(ids[is_news].tolist(), now[is_news].tolist(), strict=True)
+        news = np.asarray(nodes, np.intp)[is_news]
+        view(self._pushed)[news] = now[is_news]
+        return dict(zip(news.tolist(), now[is_news].tolist(), strict=True))
 
-    def ranking(self, nodes: NDArray[np.intp]) -> Iterator[tuple[int, float]]:
-        """Those that are not held back, the best first."""
-        nodes = nodes[self._now[nodes] > HELD]
-        nodes = nodes[np.argsort(-self._now[nodes], kind="stable")]
-        return zip(nodes.data, self._now[nodes].data, strict=True)
+    def ranking(self, nodes: Numbers) -> Iterator[tuple[int, float]]:
+        """Yield the nodes that are not held back with their priorities, the best first."""
+        for places in chunks(np.argsort(self._costs(nodes), kind="stable"), 10_000):
+            some = nodes[places]
+            some = some[take(self._now, some) > HELD]
+            yield from zip(some.tolist(), take(self._now, some).tolist(), strict=True)
+
+    def _costs(self, nodes: Numbers) -> Floats:
+        """Return the priorities negated, because NumPy sorts the least first."""
+        costs = take(self._now, nodes)
+        costs *= -1
+        return costs

@@ -2,18 +2,16 @@
 
 import math
 from collections.abc import Iterable, Iterator, Mapping
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from crawler.ranking.explain import explain
 from crawler.ranking.priorities import HELD, Priorities
 from crawler.ranking.traps import Traps
-from crawler.ranking.web import Web
+from crawler.ranking.web import NO_DEPTH, Web
 from crawler.records import Explanation
+from crawler.search.arrays import Floats, Numbers, chunks, take
 from crawler.search.contract import Contract
-from crawler.search.counters import Floats
 from crawler.search.strategy import REFIT_GROWTH, Strategy
 from crawler.spec import CrawlSpec
 
@@ -23,14 +21,16 @@ BUDGET_PER_WINDOW_SLOT = 100
 BACKLOG_PER_SLOT = 4
 EAGER_PAGES = 200
 LATE_REFIT_GROWTH = 0.15
-"""Of the pages past EAGER_PAGES, on top of REFIT_GROWTH."""
+"""The share of the pages past EAGER_PAGES that is added to the pause between refits."""
 MIN_WATCHED = 100
 FULL_RESCORE_LIMIT = 20_000
+LINKS_AT_ONCE = 5000
+"""The most links that are scored together, which takes a few kilobytes for each."""
 SEED_PRIORITY = 2.0
 SUSPECT_SHARE = 0.25
 """What is left of a score for each degree of suspicion that its link is part of a trap."""
 UNLINKED_DEPTH = 1000
-"""Puts a URL that only a sitemap names behind its equals."""
+"""The depth that puts a URL which only a sitemap names behind its equals."""
 
 
 class Ranker:
@@ -46,7 +46,7 @@ class Ranker:
         *,
         is_exact: bool = False,
     ) -> None:
-        """`searches` has the score of each page of search results, in place of the strategy's.
+        """Rank by `strategy`, except for the pages of search results, whose scores are `searches`.
 
         With `is_exact`, every change of a priority is reported, however far from the top.
         """
@@ -62,7 +62,7 @@ class Ranker:
 
     @property
     def window(self) -> int:
-        """How many pages may have been claimed that have not been learned from.
+        """The number of pages that may have been claimed and not yet learned from.
 
         Each of them was chosen without the evidence of the others, so the window is as wide as
         one page matters little: to what is known so far, or to the budget. Beyond `concurrency`,
@@ -77,82 +77,99 @@ class Ranker:
         return min(max(MIN_WINDOW, slots, unfetched_seeds), widest)
 
     def update(self, touched: Iterable[int], contract: Contract) -> dict[int, float]:
-        """The priorities that have changed. `touched` are the links with new evidence."""
+        """Return the priorities that have changed. `touched` are the links with new evidence."""
+        changed: dict[int, float] = {}
+        for chunk in self.update_in_chunks(touched, contract):
+            changed |= chunk
+        return changed
+
+    def update_in_chunks(
+        self, touched: Iterable[int], contract: Contract
+    ) -> Iterator[dict[int, float]]:
+        """Yield what `update` returns in parts, so that a whole frontier takes little memory."""
         frontier, pages = self._web.frontier, len(self._web.graph.children)
         may_end_sooner = math.isfinite(contract.goals) or self._spec.goal.targets
         is_planned = math.isfinite(contract.nodes) and not may_end_sooner
         self._planned = pages + int(contract.nodes) if is_planned else 0
-        self._priorities.grow(len(self._web.resources))
-        nodes = frontier.intersection(touched)
-        nodes |= frontier.intersection(self.strategy.notice(sorted(nodes)))
-        if is_fitting := self.strategy.learns and pages >= self._next_fit:
-            self._next_fit = pages + max(self._growth(pages), self.window // 2)
+        self._priorities.grow(len(self._web))
+        nodes = frontier.among(touched)
+        moved = self.strategy.notice(nodes.data)
+        if moved:
+            nodes = _union(nodes, frontier.among(moved))
+        is_fitting = self.strategy.learns and pages >= self._next_fit
+        if is_fitting:
+            self._next_fit = pages + self._pause(pages)
             self.strategy.fit(contract)
-            nodes.update(self._worth_rescoring())
-        ordered = sorted(nodes)
-        self._priorities.set(ordered, self._priorities_of(ordered))
+            nodes = _union(nodes, self._worth_rescoring())
+        for some in chunks(nodes, LINKS_AT_ONCE):
+            self._priorities.set(some, self._priorities_of(some))
         if is_fitting and not self._is_exact:
             within_reach = math.ceil(self._next_fit) - pages + self.window
-            self._priorities.track_best(self._waiting(), MIN_WATCHED + 2 * within_reach)
-        return dict(self._priorities.to_push(ordered))
+            self._priorities.track_best(frontier.to_array(), MIN_WATCHED + 2 * within_reach)
+        yield from map(self._priorities.to_push, chunks(nodes, LINKS_AT_ONCE))
 
     def ranking(self) -> Iterator[tuple[int, float]]:
-        """The frontier's nodes with their priorities, the best first."""
-        return self._priorities.ranking(self._waiting())
+        """Yield the frontier's nodes with their priorities, the best first."""
+        self._priorities.grow(len(self._web))
+        return self._priorities.ranking(self._web.frontier.to_array())
 
     def explain(self) -> Explanation:
         return explain(self._web, learns=self.strategy.learns)
 
-    def _growth(self, pages: int) -> float:
-        """The pages until the next refit.
+    def _pause(self, pages: int) -> float:
+        """Return the pages until the next refit."""
+        if self._spec.politeness.delay:
+            return max(pages * REFIT_GROWTH, self.window // 2)
+        # Without a delay, refits take time from the crawl. Later ones cost more and change less,
+        # and the other pages in the window were chosen before this one.
+        growth = pages * REFIT_GROWTH + max(0, pages - EAGER_PAGES) * LATE_REFIT_GROWTH
+        return max(growth, self.window - 1)
 
-        Later refits cost more and change less. A crawl with a delay has the time for them anyway.
-        """
-        late = 0 if self._spec.politeness.delay else max(0, pages - EAGER_PAGES)
-        return pages * REFIT_GROWTH + late * LATE_REFIT_GROWTH
-
-    def _worth_rescoring(self) -> Iterable[int]:
-        """The whole frontier while it is small; later its top and a random sample."""
-        frontier = self._web.frontier
-        if len(frontier) <= FULL_RESCORE_LIMIT:
-            return frontier
+    def _worth_rescoring(self) -> Numbers:
+        """Return the whole frontier while it is small, and later its top and a random sample."""
+        waiting = self._web.frontier.to_array()
+        if len(waiting) <= FULL_RESCORE_LIMIT:
+            return waiting
         half = FULL_RESCORE_LIMIT // 2
-        waiting = self._waiting()
         chance = np.random.default_rng([self._spec.random_seed, len(self._web.graph.children)])
         drawn = chance.choice(waiting, half, replace=False)
-        return [*self._priorities.best(waiting, half).tolist(), *drawn.tolist()]
+        return np.concatenate([self._priorities.best(waiting, half), drawn])
 
-    def _waiting(self) -> NDArray[np.intp]:
-        return np.fromiter(self._web.frontier, np.intp, len(self._web.frontier))
-
-    def _priorities_of(self, nodes: list[int]) -> Floats:
-        """Seeds come first. Ties go to the shallower link, then to a seeded draw."""
-        known = (self._web.resources[node].depth for node in nodes)
-        depths = np.array([UNLINKED_DEPTH if depth is None else depth for depth in known])
-        ids = np.array(nodes, np.uint64)
+    def _priorities_of(self, nodes: Numbers) -> Floats:
+        """Return priorities by which seeds come first, and ties go by depth and then by a draw."""
+        depths = take(self._web.depths, nodes)
+        depths[depths == NO_DEPTH] = UNLINKED_DEPTH
         if self._spec.strategy == "bfs":
-            priorities = -(depths + ids / 2**32)
+            priorities = -(depths + nodes / 2**32)
         else:
-            draws = _scrambled(ids << 32 | self._spec.random_seed) / 2.0**64
-            priorities = self._with_trap_penalty(nodes, self.strategy.score(nodes)) - 1e-7 * (
-                depths + draws
-            )
-        if searches := self._searches:
-            places = [place for place, node in enumerate(nodes) if node in searches]
-            priorities[places] = [searches[nodes[place]] for place in places]
-        return np.where(depths == 0, SEED_PRIORITY + 1 / (1 + ids), priorities)
+            draws = _scrambled(nodes.astype(np.uint64) << 32 | self._spec.random_seed) / 2.0**64
+            scores = self.strategy.score(nodes.tolist())
+            priorities = self._with_trap_penalty(nodes, scores) - 1e-7 * (depths + draws)
+        if self._searches:
+            places = np.flatnonzero(np.isin(nodes, list(self._searches)))
+            priorities[places] = [self._searches[node] for node in nodes[places].tolist()]
+        return np.where(depths == 0, SEED_PRIORITY + 1 / (1 + nodes), priorities)
 
-    def _with_trap_penalty(self, nodes: list[int], scores: Floats) -> Floats:
+    def _with_trap_penalty(self, nodes: Numbers, scores: Floats) -> Floats:
         if self._traps is None:
             return scores
-        suspicion = np.array([self._traps.suspicion(node) for node in nodes])
-        is_held = np.array([node in self._traps.held for node in nodes], bool)
+        suspicion = self._traps.suspicions(nodes)
         # The subtraction is for a strategy that scores many links 0.
-        return np.where(is_held, HELD, scores * SUSPECT_SHARE**suspicion - 1e-3 * suspicion)
+        scores = scores * SUSPECT_SHARE**suspicion - 1e-3 * suspicion
+        if self._traps.held:
+            scores[[node in self._traps.held for node in nodes.tolist()]] = HELD
+        return scores
 
 
-def _scrambled(numbers: NDArray[Any]) -> NDArray[Any]:
-    """A hash, so that a link draws the same whenever it is scored."""
+def _union(some: Numbers, others: Numbers) -> Numbers:
+    """Return the nodes that are in either array, in ascending order."""
+    is_member = np.zeros(1 + max(some.max(initial=0), others.max(initial=0)), np.bool_)
+    is_member[some] = is_member[others] = True
+    return np.flatnonzero(is_member)
+
+
+def _scrambled(numbers: Numbers) -> Numbers:
+    """Return a hash of each number, so that a link draws the same whenever it is scored."""
     for _ in range(3):
         numbers = (numbers ^ numbers >> 32) * 0x9E3779B97F4A7C15
     return numbers

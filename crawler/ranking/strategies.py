@@ -13,9 +13,9 @@ from crawler.ranking.link_cache import LinkCache
 from crawler.ranking.meaning import Embed, Meaning
 from crawler.ranking.target_scores import ByTargetDistance, TargetScores
 from crawler.ranking.tuning import Tuning
-from crawler.ranking.web import Resource, Web
+from crawler.ranking.web import Web
+from crawler.search.arrays import Floats
 from crawler.search.blend import Blended
-from crawler.search.counters import Floats
 from crawler.search.induction import ByInduction, Experience
 from crawler.search.learners import RegressionTree
 from crawler.search.siblings import BySiblings
@@ -29,36 +29,31 @@ class Distance(Strategy):
     """Nearness to the hint: the share of its terms in the link, around it, and on its pages."""
 
     def __init__(self, web: Web, hint_terms: Sequence[str]) -> None:
-        self._web = web
         self._hint = frozenset(hint_terms)
         self._nearness = LinkCache(web, self._measure)
 
     def score(self, nodes: Sequence[int]) -> Floats:
         return np.array([self._nearness(node) for node in nodes], np.float64)
 
-    def _measure(self, resource: Resource) -> float:
-        sightings = resource.sightings
-        name = " ".join([urls.words(resource.url), *(seen.anchor for seen in sightings)])
+    def _measure(self, web: Web, node: int) -> float:
+        sightings = web.sightings[node]
+        name = " ".join([urls.words(web.urls[node]), *(seen.anchor for seen in sightings)])
         context = " ".join(seen.context for seen in sightings)
-        pages = [self._web.find(seen.source) for seen in sightings]
-        source = max((self._web[page].relevance for page in pages if page is not None), default=0.0)
+        source = float(web.pages.relevance([seen.source for seen in sightings]).max(initial=0))
         return 0.45 * self._share(name) + 0.25 * self._share(context) + 0.3 * source
 
     def _share(self, text: str) -> float:
         return len(self._hint.intersection(terms(text))) / max(len(self._hint), 1)
 
 
-def siblings(web: Web) -> Strategy:
-    return BySiblings(web.counters, LinkCache(web, _cluster_key))
+def _cluster_key(web: Web, node: int) -> Hashable:
+    """Return what like siblings share: their directory, and their first DOM path."""
+    sightings = web.sightings[node]
+    return web.urls[node].rpartition("/")[0], sightings[0].dom_path if sightings else ""
 
 
-def _cluster_key(link: Resource) -> Hashable:
-    """Siblings are alike if they lie in one directory and were first seen in one kind of place."""
-    return link.url.rpartition("/")[0], link.sightings[0].dom_path if link.sightings else ""
-
-
-def experience(web: Web) -> Experience:
-    """Each fetched page labels the link that led to it."""
+def _experience(web: Web) -> Experience:
+    """Return a crawl's examples, in which each fetched page labels the link that led to it."""
     return Experience(web.counters, LinkCache(web, bag))
 
 
@@ -69,15 +64,16 @@ def build(
     earlier: Earlier | None,
     embed: Embed | None = None,
 ) -> Strategy:
+    """Return the strategy that a spec asks for."""
     learner = RegressionTree(spec.random_seed)
-    tree = ByInduction(learner, experience(web), experience(earlier.web) if earlier else None)
+    tree = ByInduction(learner, _experience(web), _experience(earlier.web) if earlier else None)
     match spec.strategy:
         case "bfs":
             return Indifferent()
         case "distance":
             return Distance(web, steering.hint)
         case "siblings":
-            return siblings(web)
+            return BySiblings(web.counters, LinkCache(web, _cluster_key))
         case "tree":
             return tree
         case "blend":

@@ -1,20 +1,22 @@
 """Steering towards a list of targets: the strategies `min-distance`, `sum` and `progress`."""
 
 from collections.abc import Collection, Sequence
-from itertools import islice
 
 import numpy as np
 
 from crawler.ranking.target_similarity import TargetSimilarity
 from crawler.ranking.web import Web
-from crawler.search.counters import Floats
+from crawler.search.arrays import Floats, Nodes
 from crawler.search.goal_list import GoalDistances, progress_score
 from crawler.search.strategy import Strategy
 from crawler.spec import Target
 from crawler.spec.crawl import LIST_STRATEGIES
 
 PAIRS = 200_000
-"""About so many distances from a link to a target are kept, and each target's nearest."""
+"""About the number of distances that are kept, which are each target's nearest.
+
+A link resembles few of 10,000 targets, so a full table like the search library's would be waste.
+"""
 LINKS_AT_ONCE = 2000
 
 
@@ -26,19 +28,20 @@ class TargetScores:
         self._similarity = TargetSimilarity(web, targets)
         self._distances = GoalDistances(len(targets), far=1.0, keep=PAIRS // len(targets))
         self._pages = len(web.graph.children)
-        self._scores = np.zeros((len(LIST_STRATEGIES), len(web.resources)))
-        if fetched := list(web.graph.children):  # a resumed crawl
+        self._scores = np.zeros((len(LIST_STRATEGIES), len(web)))
+        if web.graph.children:  # a resumed crawl
+            fetched = list(web.graph.children)
             self._measure(fetched)
             self._scores = self._current()
             self._distances.remove(fetched)
 
-    def scores(self, heuristic: str, nodes: Sequence[int]) -> Floats:
+    def scores(self, heuristic: str, nodes: Nodes) -> Floats:
         of_all: Floats = self._scores[LIST_STRATEGIES.index(heuristic)]
         return of_all[np.asarray(nodes, np.intp)]
 
     def update(self, nodes: Sequence[int], heuristics: Collection[str]) -> list[int]:
-        """Take in these links and the newest pages. Returns the links that `heuristics` moved."""
-        pages = list(islice(self._web.graph.children, self._pages, None))
+        """Take in these links and the newest pages, and return the links whose scores moved."""
+        pages = self._web.graph.children.expanded(self._pages).tolist()
         self._pages += len(pages)
         closed = [node for page in pages for node in (page, *self._web[page].redirects)]
         self._distances.remove([*closed, *nodes])
@@ -46,7 +49,7 @@ class TargetScores:
         self._measure(nodes)
         now = self._current()
         before = np.pad(self._scores, [(0, 0), (0, now.shape[1] - self._scores.shape[1])])
-        fetched = np.fromiter(self._web.graph.children, np.intp, self._pages)
+        fetched = self._web.graph.children.expanded()
         now[:, fetched] = before[:, fetched]
         self._scores = now
         rows = [LIST_STRATEGIES.index(name) for name in heuristics]
@@ -59,7 +62,7 @@ class TargetScores:
             self._distances.add(np.array(some)[alike.row], alike.col, (1 - alike.data).clip(0))
 
     def _current(self) -> Floats:
-        size, distances = len(self._web.resources), self._distances
+        size, distances = len(self._web), self._distances
         nearest, progress = 1 - distances.min_distance(size), distances.progress(size)
         leading = progress_score(progress, nearest)
         return np.array([nearest, np.sqrt(1 - distances.mean_distance(size)), leading])

@@ -9,15 +9,15 @@ from typing import Any
 from crawler.page import urls
 from crawler.page.words import FUNCTION_WORDS, plain_words
 from crawler.ranking.link_cache import LinkCache
-from crawler.ranking.web import MAX_SIGHTINGS, Resource, Web
+from crawler.ranking.sightings import MAX_SIGHTINGS
+from crawler.ranking.web import Web
 from crawler.spec import Target
 
 NAME_WEIGHT = 0.99
-NAME_POWER = 3
-"""Half a name is far less than half as telling: many people share a surname."""
+NAME_POWER = 3  # half a name is far less than half as telling: many people share a surname
 CONTEXT_WEIGHT = 0.4
+# A commoner word tells targets apart no more, and would make the products dense.
 MAX_TARGETS_PER_WORD = 1000
-"""A commoner word tells targets apart no more, and would make the products dense."""
 
 _Row = tuple[tuple[int, ...], tuple[float, ...]]
 """A unit vector's columns and values."""
@@ -45,7 +45,7 @@ class TargetSimilarity:
         self._links = LinkCache(web, self._rows_of)
 
     def __call__(self, nodes: Sequence[int]) -> Any:
-        """A sparse matrix of a row for each link and a column for each target, from 0 to 1."""
+        """Return a sparse matrix of similarities, with a row per link and a column per target."""
         seen, slugs, *anchors = map(self._matrix, zip(*map(self._links, nodes), strict=True))
         named = slugs @ self._names
         for texts in anchors:
@@ -53,11 +53,12 @@ class TargetSimilarity:
         named, about = NAME_WEIGHT * named.power(NAME_POWER), CONTEXT_WEIGHT * (seen @ self._wholes)
         return named + about - named.multiply(about)
 
-    def _rows_of(self, link: Resource) -> list[_Row]:
-        anchors = [seen.anchor for seen in link.sightings]
-        contexts = [seen.context for seen in link.sightings]
-        whole = self._row_afresh(" ".join([urls.words(link.url), *anchors, *contexts]))
-        rows = [whole, self._row(urls.slug(link.url)), *map(self._row, anchors)]
+    def _rows_of(self, web: Web, node: int) -> list[_Row]:
+        url, sightings = web.urls[node], web.sightings[node]
+        anchors = [seen.anchor for seen in sightings]
+        contexts = [seen.context for seen in sightings]
+        whole = self._row_afresh(" ".join([urls.words(url), *anchors, *contexts]))
+        rows = [whole, self._row(urls.slug(url)), *map(self._row, anchors)]
         return rows + [_EMPTY] * (MAX_SIGHTINGS - len(anchors))
 
     def _row_afresh(self, text: str) -> _Row:

@@ -16,7 +16,7 @@ GOAL = Prior(
     cues={
         "address": 4.0,  # the URL is of the kind that the goal asks for
         "named": 3.0,  # the weighted share of the steering words in the URL or an anchor
-        "near": 0.7,  # likewise, in the text around a link
+        "near": 0.7,  # that share in the text around a link
         "pattern": 0.5,  # an anchor matches the goal's regex
         "pattern near": 0.7,  # the text around a link does
         "card": 1.2,  # the share of the words in its card on a listing
@@ -27,7 +27,6 @@ GOAL = Prior(
         "pattern in index": 1.5,  # that entry matches the goal's regex
         "result": 3.0,  # the site's search has given it
         "meaning": 0.25,  # its text's nearness to the goal, in standard deviations
-        "length": 1.4,  # the log-odds that the site's features give for its text being long
         "tree": 1.0,  # its marginal utility, by the regression tree
         "twin": -2.0,  # a fetched URL is the same, but for its query or an `index.html`
         "from relevant": 2.5,  # like the next, but by how often those pages have the words
@@ -59,7 +58,6 @@ HUB = Prior(
     },
     penalty=0.5,
 )
-LENGTH = Prior(base=0.0, cues={}, penalty=0.4)
 KINDS = {
     "url": 1.0,
     "shape": 0.7,
@@ -70,7 +68,7 @@ KINDS = {
     "dom": 0.5,
     "source": 0.9,
 }
-"""Each of a link's n features of one kind has the value KINDS[kind] / sqrt(n)."""
+"""The weight of each kind. Each of a link's n features of a kind has its weight / sqrt(n)."""
 
 
 @dataclass(frozen=True)
@@ -98,9 +96,8 @@ class Tuning:
     """The last share of the budget, over which `future` falls evenly from 1 to 0."""
 
     def for_goals_per_site(self, goals: int) -> Self:
-        """A page that leads to its site's one goal is a perfect hub, and new links add little.
-
-        These two were tuned on the generated sites of `benchmarks.sites`.
-        """
+        """Return the tuning for a crawl that wants only so many goals from each site."""
+        # A page that leads to its site's one goal is a perfect hub, and new links add little.
+        # These two were tuned on the generated sites of `benchmarks.sites`.
         half_a_hub, new_link = min(self.half_a_hub, 0.3 * goals), min(self.new_link, 0.005 * goals)
         return replace(self, half_a_hub=half_a_hub, new_link=new_link)

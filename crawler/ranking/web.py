@@ -1,54 +1,33 @@
 """The web as one crawl knows it."""
 
-import sys
+from array import array
 from collections import deque
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
-from typing import NamedTuple
 
+from crawler.ranking.numbering import ABSENT, Texts
+from crawler.ranking.pages import Pages
+from crawler.ranking.sightings import Sighting, Sightings
+from crawler.search.arrays import Lists, NodeSet
 from crawler.search.counters import Counters
 from crawler.search.graph import SearchGraph
 
-MAX_SIGHTINGS = 3
 MAX_SOURCES = 40
 TELLING_SOURCES = frozenset({1, 2, 3, 4, 6, 9, 14, 20, 28, MAX_SOURCES})
-"""Each further page that links somewhere says less, so only at these counts is it news."""
+"""The counts of sources at which a link is scored again. Each further source says less."""
 SITEMAP_DEPTH = 1
-"""That of a page which only a sitemap has named."""
-
-
-class Sighting(NamedTuple):
-    """How a link looked on the page at the URL `source`."""
-
-    source: str
-    anchor: str
-    context: str
-    dom_path: str
-
-
-@dataclass(slots=True)
-class Resource:
-    """A URL, fetched or not."""
-
-    url: str
-    depth: int | None = None
-    """Links from the nearest seed. None until a path is known."""
-    parent: int | None = None
-    sightings: tuple[Sighting, ...] = ()
-    sources: tuple[int, ...] = ()
-    """The first pages that link here, before this one was fetched or after."""
-    matches: int = 0
-    """The bits of `crawler.page.steering` that any link here has had, up to its fetch."""
-    links: Sequence[int] = ()
-    redirects: Sequence[int] = ()
-    relevance: float = 0.0
-    words: int = 0
-    """A bit for each steering word that the page has."""
-    text_length: int = 0
+"""The depth of a page that only a sitemap has named."""
+NO_DEPTH = 2**31 - 1
+"""The depth of a URL to which no path is known."""
+NO_PARENT = -1
 
 
 class Web:
-    """A search graph whose nodes are URLs, with the frontier of those that may be fetched."""
+    """A search graph whose nodes are URLs, with the frontier of those that may be fetched.
+
+    URLs are numbered in order of discovery, so a link takes four bytes, and the number indexes an
+    array for each fact. Depths and the frontier are derived and never stored, so they cannot
+    disagree with the pages. The price is that a resume replays the graph.
+    """
 
     def __init__(
         self,
@@ -58,54 +37,64 @@ class Web:
     ) -> None:
         self.graph = SearchGraph()
         self.counters = Counters(self.graph)
-        self.resources: list[Resource] = []
-        self.frontier: set[int] = set()
-        self.too_deep: set[int] = set()
-        self.unwanted: set[int] = set()
+        self.urls = Texts()
+        self.depths = array("i")
+        """The links from the nearest seed to each node."""
+        self.parents = array("i")
+        """The page before each node on that path."""
+        self.matches = array("q")
+        """The bits of `crawler.page.steering` that any link to a node has had, up to its fetch."""
+        self.sources = Lists()
+        """The first pages that link to each node, before it was fetched or after."""
+        self.sightings = Sightings()
+        self.pages = Pages()
+        self.frontier = NodeSet()
+        self.too_deep = NodeSet()
+        self.unwanted = NodeSet()
         """Files that cannot be goals. They are in the graph, but never in the frontier."""
         self.found: set[int] = set()
         """The positions in the list of the targets that have their page."""
-        self._ids: dict[str, int] = {}
-        self._max_depth = max_depth
+        self._max_depth = NO_DEPTH if max_depth is None else max_depth
         self._rules_out = rules_out
         for url in seeds:
-            self.unwanted.discard(node := self.add(url))
-            self._place(node, 0, None)
+            node = self.add(url)
+            self.unwanted.discard(node)
+            self._place(node, 0, NO_PARENT)
 
-    def __getitem__(self, node: int) -> Resource:
-        return self.resources[node]
+    def __len__(self) -> int:
+        return len(self.depths)
+
+    def __getitem__(self, node: int) -> "Resource":
+        return Resource(self, node)
 
     def final_url(self, node: int) -> str:
-        """Where a page's redirects have led."""
-        page = self.resources[node]
-        return self.resources[page.redirects[-1]].url if page.redirects else page.url
+        """Return the URL to which a page's redirects have led."""
+        redirects = self.pages.redirects(node)
+        return self.urls[redirects[-1] if redirects else node]
 
     def find(self, url: str) -> int | None:
-        return self._ids.get(url)
+        """Return the node of a URL, or None if the URL is new."""
+        node = self.urls.find(url)
+        return None if node == ABSENT else node
 
     def add(self, url: str) -> int:
-        """The node of a URL, which is generated if the URL is new."""
-        if (node := self._ids.get(url)) is None:
-            node = self._ids[url] = self.graph.generate()
-            self.resources.append(Resource(url))
+        """Return the node of a URL, which is generated if the URL is new."""
+        node = self.urls.add(url)
+        if node == len(self.depths):
+            self.graph.generate()
+            self.depths.append(NO_DEPTH)
+            self.parents.append(NO_PARENT)
+            self.matches.append(0)
+            self.sources.add_list()
+            self.sightings.add_node()
+            self.pages.add_node()
             if self._rules_out(url):
                 self.unwanted.add(node)
         return node
 
     def sight(self, node: int, sighting: Sighting) -> bool:
-        """Keep a sighting if it is one of an open URL's first few distinct ones.
-
-        Most links are a menu seen before, and one more copy of a menu tells nothing.
-        """
-        kept = self[node].sightings
-        if len(kept) == MAX_SIGHTINGS or not self._may_fetch(node):
-            return False
-        if any(old.anchor == sighting.anchor and old.context == sighting.context for old in kept):
-            return False
-        source, anchor, context, dom_path = sighting
-        context = anchor if context == anchor else context  # one string in memory, not two
-        self[node].sightings += (Sighting(source, anchor, context, sys.intern(dom_path)),)
-        return True
+        """Keep a sighting if it is one of an open URL's first few distinct ones, and say so."""
+        return self._may_fetch(node) and self.sightings.add(node, sighting)
 
     def visit(
         self,
@@ -117,40 +106,36 @@ class Web:
     ) -> set[int]:
         """Enter a fetched page with its links and their matches.
 
-        Returns the links of which it has told something new, or that it brought nearer to a seed.
+        Return the links of which it has told something new, or that it brought nearer to a seed.
         A page that a refresh fetches again keeps the children that it had.
         """
         self.close([node, *redirects])
-        page = self[node]
-        had = set(page.links)
+        had = set(self.pages.links(node))
         if node not in self.graph.children:
             self.graph.expand(node, links)
-        page.links, page.relevance, page.words = list(links), relevance, words
-        page.redirects = tuple(redirects)
-        if page.depth is None:
-            page.depth = SITEMAP_DEPTH
+        self.pages.add(node, list(links), list(redirects), relevance, words)
+        if self.depths[node] == NO_DEPTH:
+            self.depths[node] = SITEMAP_DEPTH
         news = self._shorten_paths(node) | self.match(links)
-        for target in links:
-            link = self.resources[target]
-            if len(link.sources) < MAX_SOURCES and target not in had:
-                link.sources += (node,)
-                if len(link.sources) in TELLING_SOURCES:
-                    news.add(target)
+        counts = self.sources.lengths
+        cited = [link for link in links if counts[link] < MAX_SOURCES and link not in had]
+        self.sources.append_to(cited, node)
+        news.update([link for link in cited if counts[link] in TELLING_SOURCES])
         return news
 
     def close(self, nodes: Iterable[int]) -> None:
-        """They have been requested."""
+        """Note that these nodes have been requested."""
         for node in nodes:
             self.graph.close(node)
             self.frontier.discard(node)
             self.too_deep.discard(node)
 
     def match(self, matches: Mapping[int, int]) -> set[int]:
-        """Add bits to those of some URLs. Returns the open ones to which any was new."""
+        """Add bits to those of some URLs, and return the open ones to which any was new."""
         news = set()
         for node, bits in matches.items():
-            if bits and bits & ~self.resources[node].matches and self.graph.is_open(node):
-                self.resources[node].matches |= bits
+            if bits and bits & ~self.matches[node] and self.graph.is_open(node):
+                self.matches[node] |= bits
                 news.add(node)
         return news
 
@@ -161,7 +146,7 @@ class Web:
     def add_below(self, node: int, page: int) -> None:
         """Let a URL be fetched as if a page linked to it, unless that would be too deep."""
         depth = (self[page].depth or 0) + 1
-        if self[node].depth is None and (self._max_depth is None or depth <= self._max_depth):
+        if self.depths[node] == NO_DEPTH and depth <= self._max_depth:
             self._place(node, depth, page)
 
     def _may_fetch(self, node: int) -> bool:
@@ -170,25 +155,64 @@ class Web:
     def _shorten_paths(self, start: int) -> set[int]:
         # Best-first search often meets a page by a long way before it meets the short one.
         # Without this, `max_depth` would lose pages that lie within it.
-        moved = set()
+        moved, depths = set(), self.depths
         pending = deque([start])
         while pending:
             node = pending.popleft()
-            depth = (self[node].depth or 0) + 1
-            for target in self[node].links:
-                known = self.resources[target].depth
-                if known is None or depth < known:
-                    self._place(target, depth, node)
-                    moved.add(target)
-                    pending.append(target)
+            depth = depths[node] + 1
+            for link in self.pages.links(node):
+                if depth < depths[link]:
+                    self._place(link, depth, node)
+                    moved.add(link)
+                    pending.append(link)
         return moved
 
-    def _place(self, node: int, depth: int, parent: int | None) -> None:
-        self[node].depth, self[node].parent = depth, parent
+    def _place(self, node: int, depth: int, parent: int) -> None:
+        self.depths[node], self.parents[node] = depth, parent
         if not self._may_fetch(node):
             return
-        if self._max_depth is None or depth <= self._max_depth:
+        if depth <= self._max_depth:
             self.frontier.add(node)
             self.too_deep.discard(node)
         else:
             self.too_deep.add(node)
+
+
+class Resource:
+    """A view of one URL of a web, fetched or not. The lists that it gives are copies."""
+
+    __slots__ = ("_node", "_web")
+
+    def __init__(self, web: Web, node: int) -> None:
+        self._web = web
+        self._node = node
+
+    @property
+    def url(self) -> str:
+        return self._web.urls[self._node]
+
+    @property
+    def depth(self) -> int | None:
+        depth = self._web.depths[self._node]
+        return None if depth == NO_DEPTH else depth
+
+    @property
+    def parent(self) -> int | None:
+        parent = self._web.parents[self._node]
+        return None if parent == NO_PARENT else parent
+
+    @property
+    def sightings(self) -> list[Sighting]:
+        return self._web.sightings[self._node]
+
+    @property
+    def sources(self) -> list[int]:
+        return self._web.sources[self._node]
+
+    @property
+    def links(self) -> list[int]:
+        return self._web.pages.links(self._node)
+
+    @property
+    def redirects(self) -> list[int]:
+        return self._web.pages.redirects(self._node)

@@ -4,7 +4,7 @@ import numpy as np
 
 from crawler.page.steering import Steering
 from crawler.ranking.evidence import Table
-from crawler.search.counters import Floats
+from crawler.search.arrays import Floats, Numbers
 
 OWN_WORD_TRUST, HINT_WORD_TRUST, TRUST_PAGES = 0.5, 0.25, 4
 """A word's precision is (its goals + TRUST_PAGES * its trust) / (its pages + TRUST_PAGES)."""
@@ -21,8 +21,9 @@ class WordWeights:
         self._in_links = self._in_index = np.zeros(len(steering.words))
         self._usual_in_index = 0.0
 
-    def fit(self, table: Table, words_of_pages: list[int], is_goal: Floats) -> None:
-        has_word = np.array(words_of_pages)[:, None] >> np.arange(len(self._trust)) & 1
+    def fit(self, table: Table, words_of_pages: Numbers, is_goal: Floats) -> None:
+        """Weigh the words by the table's links, and by the pages that are its first rows."""
+        has_word = words_of_pages[:, None] >> np.arange(len(self._trust)) & 1
         precision = (is_goal @ has_word + TRUST_PAGES * self._trust) / (
             has_word.sum(axis=0) + TRUST_PAGES
         )
@@ -33,11 +34,12 @@ class WordWeights:
         self._usual_in_index = float((entries @ self._in_index).mean()) if len(entries) else 0.0
 
     def cues(self, table: Table) -> dict[str, Floats]:
-        """An entry without the words counts against its page. Having no entry says nothing."""
+        """Return the weighted share of the words in each place where a link can have them."""
         return {
             "named": table.named @ self._in_links,
             "near": table.near @ self._in_links,
             "card": table.card @ self._in_links,
+            # An entry without the words counts against its page. Having no entry says nothing.
             "index": table.indexed @ self._in_index - table.is_indexed * self._usual_in_index,
         }
 

@@ -2,8 +2,8 @@
 
 from collections.abc import Collection, Sequence
 
+from crawler.search.arrays import Floats
 from crawler.search.contract import Contract
-from crawler.search.counters import Floats
 from crawler.search.graph import SearchGraph
 from crawler.search.strategy import Strategy
 

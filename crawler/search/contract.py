@@ -3,8 +3,6 @@
 import math
 from typing import NamedTuple
 
-import numpy as np
-
 from crawler.search.counters import Counters
 
 
@@ -15,13 +13,13 @@ class Contract(NamedTuple):
     goals: float = math.inf
 
     def lookahead(self, counters: Counters) -> int:
-        """The largest depth whose subtree fits in the nodes left (section 5.1.2 of the paper).
+        """Return the largest depth whose subtree fits in the nodes left (the paper's 5.1.2).
 
         It goes no deeper than the first depth whose subtree holds the goals that are still wanted.
         Both are estimated by the mean of the subtrees that are supported at that depth. Depth 0,
         the node alone, always fits: with one node left, what lies below it is worth nothing.
         """
-        expanded = np.fromiter(counters.graph.children, np.intp)
+        expanded = counters.graph.children.expanded()
         for depth in range(1, counters.depth + 1):
             supported = counters.supported(expanded, depth)
             if not supported.any() or counters.size(expanded, depth)[supported].mean() > self.nodes:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from crawler.search import checks
-from crawler.search.counters import Floats
+from crawler.search.arrays import Floats
 
 
 class DistanceTable:
@@ -34,7 +34,8 @@ class DistanceTable:
         self.values[:, column] = checks.amounts("distance", distances, of=state)
 
     def release(self, node: int) -> None:
-        self._free.append(column := self.columns.pop(node))
+        column = self.columns.pop(node)
+        self._free.append(column)
         self.values[:, column] = np.inf
 
     def drop(self, goal: Any) -> None:

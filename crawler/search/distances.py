@@ -1,4 +1,4 @@
-"""Steering by a problem's distances. The heuristics themselves are those of `listed`."""
+"""Steering by a problem's distances. The heuristics themselves are those of `goal_list`."""
 
 import math
 from collections.abc import Callable, Collection, Sequence
@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from crawler.search.counters import Floats
+from crawler.search.arrays import Floats
 from crawler.search.distance_table import DistanceTable
 from crawler.search.goal_list import FARTHEST, TIE, GoalDistances, progress_score
 from crawler.search.space import Space
@@ -56,7 +56,8 @@ class ByList(_ByDistance):
         space, table = self._space, self._table
         if space.last in table.columns:
             table.release(space.last)
-        if is_disabled := self._has_reached_a_goal():
+        is_disabled = self._has_reached_a_goal()
+        if is_disabled:
             assert space.last is not None
             table.drop(space.states[space.last])
         for node in nodes:
@@ -105,7 +106,7 @@ class ByProgress(ByList):
         return (self._table.of(nodes) <= self._least[:, None] + TIE).any(axis=1)
 
     def _elect(self, goals: Any) -> list[int]:
-        """Find these goals' nearest nodes. Returns the nodes whose progress has moved."""
+        """Find these goals' nearest nodes, and return the nodes whose progress has moved."""
         distances = self._table.values[goals]
         self._least[goals] = least = distances.min(axis=1)
         rows, columns = np.nonzero(distances <= least[:, None] + TIE)

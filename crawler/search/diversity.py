@@ -1,13 +1,13 @@
 """Pushing a search away from where it has been (section 4.5 of the paper)."""
 
 from collections.abc import Collection, Sequence
-from itertools import islice
 from typing import Any
 
 import numpy as np
 
+from crawler.search.arrays import Floats
 from crawler.search.contract import Contract
-from crawler.search.counters import Counters, Floats
+from crawler.search.counters import Counters
 from crawler.search.features import Describe, Features, Vocabulary
 from crawler.search.strategy import Strategy
 
@@ -62,7 +62,7 @@ class AwayFromRecent(_Adjusted):
     """Overlap minimisation: of nodes that score about alike, the one least like the latest."""
 
     def score(self, nodes: Sequence[int]) -> Floats:
-        recent = list(islice(reversed(self._counters.graph.children), RECENT_NODES))[::-1]
+        recent = self._counters.graph.children.expanded(-RECENT_NODES).tolist()
         apart = diversity(self._features(nodes), self._features(recent))
         return self._inner.score(nodes) * (1 - DIVERSITY_WEIGHT + DIVERSITY_WEIGHT * apart)
 
@@ -70,19 +70,19 @@ class AwayFromRecent(_Adjusted):
 def disabling_penalty(
     nodes: Sequence[Features], goals: Sequence[Features], c1: float, c2: float
 ) -> Floats:
-    """1 + c1·exp(-c2·d), where d is a node's distance from the nearest goal that has been found."""
+    """Return 1 + c1·exp(-c2·d), where d is a node's distance from the nearest found goal."""
     if not goals:
         return np.ones(len(nodes))
     return np.asarray(1 + c1 * np.exp(-c2 * _distances(nodes, goals).min(axis=1)))
 
 
 def diversity(nodes: Sequence[Features], recent: Sequence[Features]) -> Floats:
-    """Each node's mean distance from those just expanded. The farthest overlaps them least."""
+    """Return each node's mean distance from those just expanded."""
     return _distances(nodes, recent).mean(axis=1) if recent else np.ones(len(nodes))
 
 
 def _distances(nodes: Sequence[Features], others: Sequence[Features]) -> Floats:
-    """The cosine distances between two lists of feature sets."""
+    """Return the cosine distances between two lists of feature sets."""
     vocabulary = Vocabulary(others)
 
     def unit_rows(bags: Sequence[Features]) -> Any:

@@ -1,17 +1,14 @@
 """The heuristics for a search whose goals are given as a list (sections 4.2 and 4.3)."""
 
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
-from numpy.typing import NDArray
 
-from crawler.search.counters import Floats, Nodes
-
-Numbers = NDArray[Any]
+from crawler.search.arrays import Floats, Nodes, Numbers
 
 FARTHEST = float(np.finfo(np.float64).max)
 TIE = 1e-9
-"""Distances that differ by less are equal."""
+"""The difference below which two distances count as equal."""
 
 
 class GoalDistances:
@@ -32,7 +29,7 @@ class GoalDistances:
 
     @classmethod
     def of(cls, table: Floats) -> Self:
-        """From a full table, which has a row for each goal and a column for each node."""
+        """Make them from a full table, which has a row for each goal and a column for each node."""
         goals, nodes = table.shape
         distances = cls(goals, FARTHEST)
         distances._goals, distances._nodes = np.indices((goals, nodes)).reshape(2, -1)
@@ -40,7 +37,7 @@ class GoalDistances:
         return distances
 
     def add(self, nodes: Numbers, goals: Numbers, distances: Floats) -> None:
-        """The three have an entry for each pair."""
+        """Add pairs of a node and a goal. Each array has an entry for each pair."""
         wanted = self._wanted[goals]
         self._nodes = np.append(self._nodes, nodes[wanted])
         self._goals = np.append(self._goals, goals[wanted])
@@ -61,7 +58,7 @@ class GoalDistances:
         self._retain(kept[self._goals])
 
     def disable(self, goals: Nodes) -> None:
-        """A goal that has been found no longer draws the search (section 4.5)."""
+        """Stop goals that have been found from drawing the search (section 4.5)."""
         self._wanted[np.asarray(goals, np.intp)] = False
         self._retain(self._wanted[self._goals])
 
@@ -71,17 +68,17 @@ class GoalDistances:
         return nearest
 
     def mean_distance(self, size: int) -> Floats:
-        """The sum heuristic, divided by the length of the list. A found goal counts as far."""
+        """Return the sum heuristic over the length of the list. A found goal counts as far."""
         goals = len(self._wanted)
         missing = goals - np.bincount(self._nodes, minlength=size)
         total = np.bincount(self._nodes, self._distances, size) + self._far * missing
         return np.asarray(total / goals)
 
     def progress(self, size: int) -> Floats:
-        """The mean distance to the goals for which a node is the nearest, over their number.
+        """Return the mean distance to the goals for which a node is nearest, over their number.
 
         Nodes that are equally near share the goal, or all the links of one menu would each lead
-        for the whole list. Infinite for a node that is the nearest to none.
+        for the whole list. It is infinite for a node that is the nearest to none.
         """
         least = np.full(len(self._wanted), self._far)
         np.minimum.at(least, self._goals, self._distances)
@@ -98,5 +95,5 @@ class GoalDistances:
 
 
 def progress_score(progress: Floats, nearness: Floats) -> Floats:
-    """Progress as a score. Nodes that lead for no goal go behind all that do, by their nearness."""
+    """Return progress as a score. Nodes that lead for no goal come last, by their nearness."""
     return np.where(progress < np.inf, 0.5 + 0.5 / (1 + progress), nearness / 2)

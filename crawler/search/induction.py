@@ -2,19 +2,18 @@
 
 import math
 from collections.abc import Sequence
-from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
 
+from crawler.search.arrays import Floats, Numbers
 from crawler.search.contract import Contract
-from crawler.search.counters import Counters, Floats
+from crawler.search.counters import Counters
 from crawler.search.features import Describe, Features
 from crawler.search.learners import Learner
 from crawler.search.strategy import Strategy
 
 MAX_EXAMPLES = 4000
-_ALL = slice(None)
 
 
 class Experience(NamedTuple):
@@ -24,9 +23,17 @@ class Experience(NamedTuple):
     describe: Describe
 
 
-def thinned(nodes: list[int]) -> list[int]:
-    """As many of them as a fit needs, evenly spread."""
+def thinned(nodes: Numbers) -> Numbers:
+    """Return as many of the nodes as a fit needs, evenly spread."""
     return nodes[:: max(1, math.ceil(len(nodes) / MAX_EXAMPLES))]
+
+
+def mean_utility(counters: Counters, nodes: Numbers, depth: int) -> Floats:
+    """Return each node's partial marginal utility, averaged over the depths up to `depth`."""
+    # Each level counts half as much as the one above it: a goal in hand is certain, while
+    # the goals below a node can often be reached in other ways.
+    utilities = [counters.utility(nodes, level) for level in range(depth + 1)]
+    return np.asarray(np.average(utilities, axis=0, weights=0.5 ** np.arange(depth + 1)))
 
 
 class ByInduction(Strategy):
@@ -38,43 +45,21 @@ class ByInduction(Strategy):
     learns = True
 
     def __init__(
-        self,
-        learner: Learner,
-        own: Experience,
-        earlier: Experience | None = None,
-        *,
-        per_depth: bool = False,
-        examples: slice = _ALL,
+        self, learner: Learner, own: Experience, earlier: Experience | None = None
     ) -> None:
-        """With `per_depth` it is the model of one depth, fitted on the nodes supported there.
-
-        `examples` picks among the expanded nodes, in their order.
-        """
-        self._examples = examples
         self._learner = learner
         self._own = own
         self._experiences = [earlier, own] if earlier else [own]
-        self._per_depth = per_depth
 
     def fit(self, contract: Contract) -> None:
         depth = contract.lookahead(self._own.counters)
         examples: list[Features] = []
         labels = []
         for counters, describe in self._experiences:
-            nodes = thinned(list(counters.graph.children)[self._examples])
-            if self._per_depth:
-                nodes = list(compress(nodes, counters.supported(nodes, depth)))
-            examples += map(describe, nodes)
-            labels.append(self._utilities(counters, nodes, depth))
+            nodes = thinned(counters.graph.children.expanded())
+            examples += map(describe, nodes.tolist())
+            labels.append(mean_utility(counters, nodes, depth))
         self._learner.fit(examples, np.concatenate(labels))
 
     def score(self, nodes: Sequence[int]) -> Floats:
         return self._learner.predict(list(map(self._own.describe, nodes)))
-
-    def _utilities(self, counters: Counters, nodes: list[int], depth: int) -> Floats:
-        if self._per_depth:
-            return counters.utility(nodes, depth)
-        # Each level counts half as much as the one above it: a goal in hand is certain, while
-        # the goals below a node can often be reached in other ways.
-        utilities = [counters.utility(nodes, level) for level in range(depth + 1)]
-        return np.asarray(np.average(utilities, axis=0, weights=0.5 ** np.arange(depth + 1)))

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from crawler.search.counters import Floats
+from crawler.search.arrays import Floats
 from crawler.search.features import Features, Vocabulary
 
 MIN_LEAF = 4
@@ -36,7 +36,7 @@ class Learner(ABC):
             self._model = model.fit(self._vocabulary.matrix(examples), utilities)
 
     def predict(self, nodes: Sequence[Features]) -> Floats:
-        """Each node's utility; 0 for all while the examples show no difference to learn."""
+        """Return each node's utility, or 0 while the examples show no difference to learn."""
         if self._model is None or not nodes:
             return np.zeros(len(nodes))
         return np.asarray(self._model.predict(self._vocabulary.matrix(nodes)), np.float64)

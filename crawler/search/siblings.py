@@ -5,12 +5,13 @@ from collections.abc import Callable, Hashable, Sequence
 
 import numpy as np
 
+from crawler.search.arrays import Floats, Nodes
 from crawler.search.contract import Contract
-from crawler.search.counters import Counters, Floats, Nodes
+from crawler.search.counters import Counters
 from crawler.search.strategy import Strategy
 
 Cluster = Callable[[int], Hashable]
-"""From a node to a key that similar nodes share."""
+"""A function from a node to a key that similar nodes share."""
 
 _ALL = object()
 
@@ -61,10 +62,12 @@ class SiblingEstimator:
         while pending:
             query = pending[-1]
             if query not in known:
-                if (value := self._from_own_generation(*query)) is None:
+                value = self._from_own_generation(*query)
+                if value is None:
                     deeper = min(query[1] + 1, self._counters.depth)
                     above = [(parent, deeper) for parent in self._graph.parents[query[0]]]
-                    if missing := [parent for parent in above if parent not in known]:
+                    missing = [parent for parent in above if parent not in known]
+                    if missing:
                         pending += missing
                         continue
                     value = sum(known[parent] for parent in above) / max(len(above), 1)
@@ -80,7 +83,8 @@ class SiblingEstimator:
             total, count = 0.0, 0
             for parent in parents:
                 family = self._families.get((parent, depth)) or self._family(parent, depth)
-                if group := family.get(cluster(node) if cluster else _ALL):
+                group = family.get(cluster(node) if cluster else _ALL)
+                if group:
                     total += group[0]
                     count += group[1]
             if count:
@@ -88,7 +92,7 @@ class SiblingEstimator:
         return None
 
     def _family(self, parent: int, depth: int) -> dict[Hashable, tuple[float, int]]:
-        """The summed utility and the number of one node's supported children, by cluster."""
+        """Return the summed utility and the number of one node's supported children, by cluster."""
         children = np.array(self._graph.children[parent], np.intp)
         supported = children[self._counters.supported(children, depth)]
         utilities = self._counters.utility(supported, depth).tolist()
@@ -103,13 +107,14 @@ class SiblingEstimator:
         return family
 
     def _pooled(self, nodes: Nodes, depth: int, cluster: Cluster) -> list[tuple[Hashable, float]]:
-        """The utility of each cluster whose members are supported when taken together."""
+        """Return the utility of each cluster whose members are supported when taken together."""
         counters = self._counters
         sizes: Counter[Hashable] = Counter()
         goals: Counter[Hashable] = Counter()
         expanded = np.asarray(nodes)[counters.size(nodes, 0) > 0]
         columns = expanded, counters.size(expanded, depth), counters.goals(expanded, depth)
         for node, size, found in np.column_stack(columns).tolist():
-            sizes[key := cluster(node)] += size
+            key = cluster(node)
+            sizes[key] += size
             goals[key] += found
         return [(key, goals[key] / size) for key, size in sizes.items() if size > depth]

@@ -5,8 +5,8 @@ from collections.abc import Collection, Sequence
 
 import numpy as np
 
+from crawler.search.arrays import Floats
 from crawler.search.contract import Contract
-from crawler.search.counters import Floats
 
 REFIT_GROWTH = 0.05
 """A strategy that learns is fitted again once the search has grown by this share."""
@@ -18,13 +18,13 @@ class Strategy(ABC):
     learns = False
     """Whether `fit` can change the score of a node that has not changed itself."""
     chances: Floats | None = None
-    """Of the open nodes being goals, the best first, if the strategy can tell."""
+    """The open nodes' chances of being goals, the best first, if the strategy can tell."""
 
     def load(self) -> None:  # noqa: B027
         """Import what `fit` will need, while there is nothing else to do."""
 
     def notice(self, nodes: Sequence[int]) -> Collection[int]:
-        """These nodes are new or have changed. Returns the others whose scores have moved."""
+        """Take in nodes that are new or have changed, and return the others whose scores moved."""
         return ()
 
     def fit(self, contract: Contract) -> None:  # noqa: B027
@@ -32,7 +32,7 @@ class Strategy(ABC):
 
     @abstractmethod
     def score(self, nodes: Sequence[int]) -> Floats:
-        """A score from 0 to 1 for each open node. The highest is expanded first."""
+        """Return a score from 0 to 1 for each open node. The highest is expanded first."""
 
 
 class Indifferent(Strategy):

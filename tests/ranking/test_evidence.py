@@ -8,10 +8,13 @@ import pytest
 from benchmarks.harvest.replay import Pages, Replay
 from benchmarks.harvest.variants import VARIANTS
 from crawler import CrawlSpec
+from crawler.page.steering import Steering
+from crawler.ranking.link_rows import LinkRows
 from crawler.ranking.meaning import FIRST_LINKS, Meaning
-from crawler.ranking.strategies import experience
+from crawler.ranking.sightings import Sighting
 from crawler.ranking.tree_estimate import TreeEstimate
-from crawler.ranking.web import Sighting, Web
+from crawler.ranking.tuning import KINDS
+from crawler.ranking.web import Web
 from crawler.search.contract import Contract
 from tests.support.endless import LAYOUTS, endless, small_site
 from tests.support.marks import embedded_only
@@ -34,10 +37,6 @@ def replay(tmp_path):
     return crawl
 
 
-def fetched(crawled):
-    return [crawled.state.web[node].url for node in crawled.state.web.graph.children]
-
-
 @embedded_only
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_an_endless_site_is_not_fed_while_others_may_pay(serve, run, layout):
@@ -54,16 +53,6 @@ def test_a_word_deep_in_a_card_leads_to_its_post(replay):
     site = {"/": front, **posts}
     assert len(replay(site, 14).goals) == 1 + 10
     assert len(replay(site, 14, "auto-cards").goals) <= 5
-
-
-def test_long_pages_are_sought_before_any_goal_is_known(replay):
-    site = {f"/{name}/{n}": FILLER * (1 + 9 * (name == "c")) for name in "abcde" for n in range(60)}
-    site = {path: f"{text} {path.replace('/', 'x')[::-1]}" for path, text in site.items()}
-
-    def long_ones(variant):
-        return sum("/c/" in url for url in fetched(replay({"/": page(*site), **site}, 50, variant)))
-
-    assert long_ones("auto") >= long_ones("auto-length") + 5
 
 
 def test_a_fetched_page_under_another_query_comes_last(replay):
@@ -93,10 +82,15 @@ def test_the_tree_judges_a_page_without_having_seen_it():
     by_luck = {url: chance.random() < 0.5 for url in ["http://a.test/", *urls]}
     for is_goal, least, most in [(by_luck.get, -0.15, 0.15), (lambda url: "q" in url, 0.95, 1)]:
         web, nodes = web_of(urls, is_goal)
-        estimate = TreeEstimate(experience(web), first_fit=200)
-        assert not estimate(nodes).any()
+        features, nodes = LinkRows(web, Steering([]), KINDS).features, np.array(nodes)
+        estimate = TreeEstimate(web.counters, features, first_fit=200)
+        assert not estimate(nodes, features(nodes)).any()
         estimate.fit(Contract())
-        assert least <= np.corrcoef(estimate(nodes), list(map(is_goal, urls)))[0, 1] <= most
+        assert (
+            least
+            <= np.corrcoef(estimate(nodes, features(nodes)), list(map(is_goal, urls)))[0, 1]
+            <= most
+        )
 
 
 def test_the_model_reads_a_bounded_number_of_links_and_each_text_once():
@@ -109,7 +103,7 @@ def test_the_model_reads_a_bounded_number_of_links_and_each_text_once():
     nodes = [web.add(f"http://a.test/{n}") for n in range(1000)]
     for node in nodes:
         web.sight(
-            node, Sighting("", f"A {'dog' if node % 10 == 0 else 'cat'} called {node}", "", "")
+            node, Sighting(0, f"A {'dog' if node % 10 == 0 else 'cat'} called {node}", "", "")
         )
     meaning = Meaning(web, ["dog"], embed)
     meaning.fit(nodes)

@@ -1,5 +1,6 @@
 from crawler.ranking.explain import explain
-from crawler.ranking.web import Sighting, Web
+from crawler.ranking.sightings import Sighting
+from crawler.ranking.web import Web
 
 
 def crawled(links):
@@ -9,7 +10,7 @@ def crawled(links):
     web.visit(0, [], dict.fromkeys(nodes, 0))
     web.counters.record(0, False)
     for node, (_, anchor, is_goal) in zip(nodes, links, strict=True):
-        web.sight(node, Sighting("http://a.test/", anchor, "", "a"))
+        web.sight(node, Sighting(0, anchor, "", "a"))
         web.visit(node, [], {})
         web.counters.record(node, is_goal)
     return web
@@ -43,7 +44,7 @@ def test_listings_that_lead_to_goals_pay():
     web = crawled([(f"/{kind}/{n}", "", False) for kind in ("lists", "legal") for n in range(9)])
     for n in range(9):
         listing, item = web.add(f"http://a.test/lists/{n}"), web.add(f"http://a.test/items/{n}")
-        web[item].depth, web[item].sources = 2, [listing]
+        web.visit(listing, [], {item: 0})
         web.visit(item, [], {})
         web.counters.record(item, True)
     explanation = explain(web, learns=True)

@@ -1,11 +1,17 @@
+from collections import ChainMap
+
+import numpy as np
 import pytest
 
 from crawler import CrawlSpec
 from crawler.page.steering import Steering
+from crawler.ranking import link_rows
 from crawler.ranking import ranker as ranker_module
 from crawler.ranking.ranker import Ranker
+from crawler.ranking.sightings import MAX_SIGHTINGS, Sighting
 from crawler.ranking.strategies import build
-from crawler.ranking.web import MAX_SIGHTINGS, Sighting, Web
+from crawler.ranking.tuning import KINDS
+from crawler.ranking.web import Web
 from crawler.search.contract import Contract
 
 HOME = "http://a.test/"
@@ -18,7 +24,7 @@ def fetch(web, path, anchors=None, goal=False):
     matches = {target: STEERING.words_in(anchor) for target, anchor in links.items()}
     web.visit(node, [], matches)
     for target, anchor in links.items():
-        web.sight(target, Sighting(HOME + path, anchor, "", "a"))
+        web.sight(target, Sighting(node, anchor, "", "a"))
     web.counters.record(node, goal)
 
 
@@ -143,3 +149,38 @@ def test_only_a_crawl_without_a_delay_saves_on_late_refits(delay, next_fit):
         if number >= 400:
             ranker.update([], Contract())
     assert fits[:2] == [400, next_fit]
+
+
+def test_a_frontier_scored_in_chunks_gets_the_same_priorities(monkeypatch):
+    web = two_sections()
+    sample_both_sections(web)
+    whole = ranker_for("auto", web).update(web.frontier, Contract(9))
+    monkeypatch.setattr(ranker_module, "LINKS_AT_ONCE", 5)
+    monkeypatch.setattr(link_rows, "MAX_ROWS", 7)
+    parts = list(ranker_for("auto", web).update_in_chunks(web.frontier, Contract(9)))
+    assert list(map(len, parts)) == [5, 5, 5, 5, 4]
+    assert dict(ChainMap(*parts)) == pytest.approx(whole, abs=1e-12)
+
+
+def test_a_pages_links_stay_as_they_were_read_when_it_is_fetched_again():
+    web = Web([HOME])
+    fetch(web, "", {"a": "", "b": ""})
+    before = web[0].links
+    web.visit(0, [], {web.add(HOME + "c"): 0, 1: 0})
+    assert (before, web[0].links, web[1].sources, web[3].sources) == ([1, 2], [3, 1], [0], [0])
+
+
+def test_a_links_row_follows_its_sightings_and_each_kind_keeps_its_weight():
+    web = Web([HOME])
+    rows, nodes = link_rows.LinkRows(web, STEERING, KINDS), np.array([web.add(HOME + "x")])
+    of_url = sum(KINDS[kind] ** 2 for kind in ("url", "shape", "directory"))
+    assert (rows.features(nodes).data ** 2).sum() == pytest.approx(of_url)
+    sizes = []
+    for anchor in ("red fox", "red hen"):
+        web.sight(nodes[0], Sighting(0, anchor, "near", "a"))
+        row = rows.features(nodes)
+        sizes.append(row.nnz)
+        assert (row.data**2).sum() == pytest.approx(
+            sum(weight**2 for kind, weight in KINDS.items() if kind != "source")
+        )
+    assert sizes == [8, 9]
