@@ -30,7 +30,7 @@ def page_of(name: str) -> Path:
 
 
 def with_table(page: str, name: str, lines: Iterable[str]) -> str:
-    """The table follows a comment that names it."""
+    """Return the page with these lines as the table after the comment that has its name."""
     mark = f"<!-- measured: {name} -->\n"
     before, is_there, after = page.partition(mark)
     if not is_there:

@@ -26,7 +26,7 @@ RUNS = [
     ("bfs", MANUALS + ORDINARY, 1),
     ("crawl4ai", MANUALS + ORDINARY, 1),
 ]
-"""Each variant with its tasks, and the number of random seeds."""
+"""The variants to run, each with its tasks and the number of random seeds."""
 NAMES = {
     "auto": "Forager",
     "semantic": "Forager with `--semantic`",
@@ -47,7 +47,7 @@ def results(options: Namespace) -> Results:
 
 
 def summary(options: Namespace) -> Iterator[str]:
-    """For the README."""
+    """Return the table of the README."""
     columns = {"Manuals": MANUALS, "Ordinary sites": ORDINARY, "Sites with a form": WITH_FORM}
     return _means(results(options), columns, ["auto", "site-search", "crawl4ai", "bfs"], digits=0)
 
@@ -81,14 +81,12 @@ def manuals(options: Namespace) -> Iterator[str]:
 
 
 def sites(options: Namespace) -> Iterator[str]:
-    measured, variants = (
-        results(options),
-        ["auto", "semantic", "site-search", "crawl4ai"],
-    )
+    measured = results(options)
+    variants = ["auto", "semantic", "site-search", "crawl4ai"]
     rows = []
     for site in dict.fromkeys(TASKS[name].site for name in ORDINARY + OTHERS):
         tasks = [name for name in ORDINARY + OTHERS if TASKS[name].site is site]
-        name = site.name + " (held out)" * (site.group == "held-out")
+        name = f"{site.name} (held out)" if site.group == "held-out" else site.name
         pages = f"{len(census(site, options.cache).pages):,}"
         rows.append([name, pages, *(mean_of(measured, each, tasks, 0) for each in variants)])
     header = ["Site", "Pages", "Forager", "`--semantic`", "`--site-search`", "Crawl4AI"]

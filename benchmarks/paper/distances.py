@@ -12,12 +12,11 @@ from examples.robots import plan
 # The paper gives none of these. They were chosen once, before anything had been measured.
 GOALS = 100
 ROBOTS = 5
-LONGEST_WALL = 1 / 5
-SPREAD = 1 / 20
-"""Both are shares of the grid's side."""
+LONGEST_WALL, SPREAD = 1 / 5, 1 / 20
+"""The longest wall and the spread of the goals, as shares of the grid's side."""
 
 THICKNESS = 4
-"""It gives a grid both the paper's 210,000 nodes and its branching factor of 3.9."""
+"""The thickness that gives a grid the paper's 210,000 nodes and its branching factor of 3.9."""
 
 SHARE = 0.2
 
@@ -62,7 +61,7 @@ def table_one(seed: int, size: int = 500) -> Figures:
 
 
 def unstated(seed: int, size: int = 120) -> Figures:
-    """How far the settings that the paper leaves out can move its first row."""
+    """Measure how far the settings that the paper leaves out can move its first row."""
     cases = {
         "100 goals": (100, 24, THICKNESS),
         "10 goals": (10, 24, THICKNESS),

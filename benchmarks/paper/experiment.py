@@ -9,14 +9,14 @@ from scipy.stats import t
 from benchmarks.tables import table
 
 Figures = dict[str, dict[str, float]]
-"""By row, then by column."""
+"""A table's figures, by row and then by column."""
 
 
 @dataclass(frozen=True)
 class Experiment:
     title: str
     trial: Callable[[int], Figures]
-    """From a seed."""
+    """A function from a random seed to the figures of one trial."""
     published: Mapping[str, Sequence[float]] = field(default_factory=dict)
     """The paper's figures, by the row of ours that they go above."""
 
@@ -31,6 +31,6 @@ class Experiment:
 
 
 def interval(values: Sequence[float]) -> str:
-    """By Student's t."""
+    """Return the mean with its 95% confidence interval, by Student's t."""
     half = t.ppf(0.975, len(values) - 1) * stdev(values) / len(values) ** 0.5
     return f"{fmean(values):.1f} ± {half:.1f}"

@@ -29,7 +29,7 @@ class Shuffled:
 
 
 def puzzles(seed: int) -> Figures:
-    """The paper's boards, and smaller ones of whose trees a budget can cover half."""
+    """Measure the paper's boards, and smaller ones of whose trees a budget can cover half."""
     cases = {
         "16 queens, 20,000 nodes": (Queens(16), 20_000, 16),
         "Knight on 6 by 6, 100,000 nodes": (Knights(6, pruning=False), 100_000, 36),
@@ -53,7 +53,7 @@ def alignments(seed: int, nodes: int = 5000) -> Figures:
 
 
 def _gains(search: Callable[..., Search[Any]], full_depth: int) -> dict[str, float]:
-    """Seeds differ far more than guides do, so each guide is compared on the same seed."""
+    """Return each guide's gain on the same seed, since seeds differ far more than guides do."""
     plain, shallow, deep = (
         len(list(search(guide))) for guide in (None, Siblings(), Siblings(depth=full_depth))
     )
@@ -66,12 +66,13 @@ def _gains(search: Callable[..., Search[Any]], full_depth: int) -> dict[str, flo
 
 @cache
 def _half(puzzle: Callable[[int], Problem[Any]], size: int) -> int:
-    list(search := backtracking(puzzle(size)))
+    search = backtracking(puzzle(size))
+    list(search)
     return search.expanded // 2
 
 
 def _relatives(random: Random, count: int, length: int) -> list[str]:
-    """Descendants of one protein. Half of the mutations replace, and the rest drop or insert."""
+    """Return descendants of one protein. Half the mutations replace; the rest drop or insert."""
     ancestor = random.choices(AMINO_ACIDS, k=length)
 
     def inherit(acid: str) -> str:

@@ -11,7 +11,7 @@ from typing import TypeVar
 import numpy as np
 
 from crawler.errors import InputError
-from crawler.search.counters import Floats
+from crawler.search.arrays import Floats
 
 T = TypeVar("T")
 
@@ -39,7 +39,7 @@ def count(name: str, value: object, least: int = 0) -> int:
 
 
 def amount(name: str, value: float, most: float = sys.float_info.max, of: object = None) -> float:
-    """A number from 0 to `most`. `of` is the state that it was asked about, if any."""
+    """Check that a value is a number from 0 to `most`. `of` is the state that it is for."""
     try:
         if 0 <= value <= most:
             return float(value)
@@ -52,7 +52,7 @@ def amount(name: str, value: float, most: float = sys.float_info.max, of: object
 
 
 def amounts(name: str, values: list[float], of: object) -> Floats:
-    """`amount` for many values, which is quick as long as they are right."""
+    """Check many values as `amount` does, and quickly as long as they are right."""
     with suppress(ValueError):
         array = np.array(values)
         if (

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 Features = NDArray[np.int64]
 """The ids of the features that a node has. An id that is repeated has a higher term frequency."""
 Describe = Callable[[int], Features]
-"""From a node to its features."""
+"""A function from a node to its features."""
 
 
 class Vocabulary:
@@ -23,7 +23,7 @@ class Vocabulary:
         return len(self._ids)
 
     def matrix(self, nodes: Sequence[Features], values: Sequence[Any] | None = None) -> Any:
-        """A sparse row for each node, of its term frequencies or else of its features' `values`."""
+        """Return a sparse row for each node, of term frequencies or else of the `values`."""
         from scipy.sparse import csr_matrix  # late, so that the first requests need not wait
 
         ids = _joined(nodes)

@@ -18,9 +18,9 @@ class Guidance:
         self._next_fit = 1.0
 
     def catch_up(self) -> Collection[int]:
-        """Call it once after each expansion, and once before the first.
+        """Take in the last expansion, and return the known nodes whose scores may have moved.
 
-        Returns the known nodes whose scores may have moved.
+        Call it once after each expansion, and once before the first.
         """
         space = self._space
         moved = self._strategy.notice(space.new)
@@ -34,7 +34,7 @@ class Guidance:
         return self._strategy.score(nodes).tolist() if nodes else []
 
     def best(self, nodes: Sequence[int]) -> int:
-        """The first of those with the highest score."""
+        """Return the first of the nodes with the highest score."""
         return nodes[int(self._strategy.score(nodes).argmax()) if len(nodes) > 1 else 0]
 
 
@@ -67,6 +67,7 @@ class Agenda:
     def pop(self) -> int:
         while True:
             entry = heapq.heappop(self._heap)
-            if self._current.get(node := entry[-1]) is entry:
+            node = entry[-1]
+            if self._current.get(node) is entry:
                 del self._current[node]
                 return node

@@ -36,6 +36,7 @@ def optional(problem: object, name: str) -> Callable[..., Any] | None:
 
 
 def required(problem: object, name: str, by: str) -> Callable[..., Any]:
-    if (method := optional(problem, name)) is None:
+    method = optional(problem, name)
+    if method is None:
         raise InputError(f"{by} needs a problem with the method `{name}`")
     return method

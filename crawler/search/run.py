@@ -14,9 +14,9 @@ class Found(Generic[State]):
 
     state: State
     path: tuple[State, ...] = field(repr=False)
-    """From a start to `state`, both included."""
+    """The states from a start to `state`, both included."""
     cost: float
-    """Of `path`."""
+    """The cost of `path`."""
     expanded: int
     """The nodes that had been spent when it was found, itself included."""
 
@@ -25,7 +25,7 @@ class Search(Iterator[Found[State]]):
     """The goals, each once, as they are found. It works only while it is asked for the next."""
 
     def __init__(self, space: Space[State], order: Iterator[int]) -> None:
-        """`order` is the algorithm. Each node that it gives is expanded before it is resumed."""
+        """Run the algorithm `order`. Each node that it gives is expanded before it is resumed."""
         self._space = space
         self._goals = self._follow(space, order)
 

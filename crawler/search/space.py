@@ -37,7 +37,7 @@ class Space(Generic[State]):
         self.graph = SearchGraph()
         self.states: list[State] = []
         self.costs: list[float] = []
-        """Of the cheapest known path to each node."""
+        """The cost of the cheapest known path to each node."""
         self._trails: list[Trail] = []
         self._numbers: dict[State, int] = {}
         self._counters: dict[int, Counters] = {}
@@ -71,7 +71,7 @@ class Space(Generic[State]):
         return Contract(self._max_nodes - self.expanded, self._max_goals - len(self.found))
 
     def test(self, node: int) -> bool:
-        """Spend a node of the contract. True if it is a goal that has not been found before."""
+        """Spend a node of the contract, and say whether it is a goal that is newly found."""
         self.expanded += 1
         if self.unreached:
             self.unreached.pop(self.states[node], None)
@@ -101,7 +101,7 @@ class Space(Generic[State]):
         return tuple(reversed(states))
 
     def counters(self, depth: int = MAX_DEPTH) -> Counters:
-        """They are kept only for a guide that has asked for them before the search began."""
+        """Return the counters. They are kept only if a guide asks before the search begins."""
         return self._counters.setdefault(depth, Counters(self.graph, depth))
 
     def features(self, node: int) -> Features:

@@ -14,7 +14,7 @@ from crawler.search.run import Search
 from crawler.search.space import Space
 
 ROUNDING = 1e-12
-"""Keeps a goal that lies on the bound itself: in floating point, 1.15 * 100 is less than 115."""
+"""The slack that keeps a goal on the bound: in floating point, 1.15 * 100 is less than 115."""
 
 
 def a_star_epsilon(
@@ -68,7 +68,7 @@ class _Bounds:
         self._outside: list[tuple[float, int]] = []
 
     def admit(self) -> list[int]:
-        """Take in the last expansion. Returns the unexpanded nodes that have come within bounds."""
+        """Take in the last expansion, and return the open nodes that have come within bounds."""
         self._take_in()
         while self._by_f and self._by_f[0][1] not in self._waiting:
             heapq.heappop(self._by_f)
@@ -91,7 +91,8 @@ class _Bounds:
                 self._cheapest_goal = min(self._cheapest_goal, space.costs[space.last])
         self.estimates += map(space.estimate, space.new)
         for node in (*space.new, *space.cheaper):
-            if (f := space.costs[node] + self.estimates[node]) < math.inf:
+            f = space.costs[node] + self.estimates[node]
+            if f < math.inf:
                 self._waiting.add(node)
                 heapq.heappush(self._by_f, (f, node))
                 heapq.heappush(self._outside, (f, node))

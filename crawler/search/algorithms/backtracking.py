@@ -33,7 +33,8 @@ def backtracking(
                 choices.pop()
                 if not choices:
                     return
-            yield (node := guidance.best(untried))
+            node = guidance.best(untried)
+            yield node
             choices.append(space.graph.children[node])
 
     return Search(space, order())

@@ -33,7 +33,8 @@ def hill_climbing(
         while restarts:
             drawn = space.random.randrange(len(restarts))
             restarts[drawn], restarts[-1] = restarts[-1], restarts[drawn]
-            if space.graph.is_open(node := restarts.pop()):
+            node = restarts.pop()
+            if space.graph.is_open(node):
                 return [node]
         return []
 
@@ -42,7 +43,8 @@ def hill_climbing(
         while steps:
             guidance.catch_up()
             steps = space.random.sample(steps, len(steps))
-            yield (node := steps[0] if random_steps else guidance.best(steps))
+            node = steps[0] if random_steps else guidance.best(steps)
+            yield node
             random_steps = walk if node in space.found else max(random_steps - 1, 0)
             restarts.extend(steps)
             steps = space.graph.children[node] or restart()
