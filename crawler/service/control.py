@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from crawler.engine.plan.budget import TOTALS
 from crawler.errors import ConflictError, Fault, InputError
 from crawler.records import Crawl, State, StopReason
 from crawler.spec import Budget

@@ -92,11 +92,11 @@ class CrawlState:
     def fetched_urls(self) -> Iterator[str]:
         """Give the URLs that are not to be requested again."""
         again = self.baseline.to_fetch_again()
-        return (self.web[node].url for node in self._fetched if node not in again)
+        return (self.web.urls[node] for node in self._fetched if node not in again)
 
     def waiting_hosts(self) -> set[str]:
         """Return the hosts with URLs that Redis should have."""
-        return {urls.host(self.web[node].url) for node in self.schedule.queued()}
+        return {urls.host(self.web.urls[node]) for node in self.schedule.queued()}
 
     def set_budget(self, budget: Budget) -> None:
         self.spec = self.spec.model_copy(update={"budget": budget})
@@ -188,4 +188,4 @@ class CrawlState:
             hook.count(page, share)
 
     def _by_url(self, priorities: Mapping[int, float]) -> dict[str, float]:
-        return {self.web[node].url: priority for node, priority in priorities.items()}
+        return {self.web.urls[node]: priority for node, priority in priorities.items()}
