@@ -3,9 +3,13 @@
 from html import escape
 from typing import NamedTuple
 
-from selectolax.lexbor import LexborHTMLParser, LexborNode
+from turbohtml import Element
 
 from crawler.page.document import Document
+from crawler.page.dom import (
+    body_of,
+    parse_html,
+)
 from crawler.page.extract.article import article
 from crawler.page.extract.blocks import lines
 from crawler.page.extract.fields import Selectors, fields_of
@@ -41,15 +45,15 @@ def hand_over(document: Document, wanted: Wanted) -> PageContent:
     )
 
 
-def _root(document: Document) -> LexborNode | None:
+def _root(document: Document) -> Element | None:
     if document.html is not None:
         return article(document.html)
     # Plain text keeps its layout, and whatever in it looks like markup stays text.
     markup = document.converted or f"<pre>{escape(document.content.text)}</pre>"
-    return LexborHTMLParser(markup).body if document.text else None
+    return body_of(parse_html(markup)) if document.text else None
 
 
-def _text(document: Document, root: LexborNode | None) -> str:
+def _text(document: Document, root: Element | None) -> str:
     if document.whole:
         return without_controls(document.whole.text)
     return lines(root) if root else ""

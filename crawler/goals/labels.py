@@ -5,6 +5,9 @@ from typing import NamedTuple
 
 from crawler.page import urls
 from crawler.page.document import Document
+from crawler.page.dom import (
+    find,
+)
 from crawler.page.words import FUNCTION_WORDS, plain_words
 
 TITLES = frozenset({"dr", "prof", "professor", "mr", "mrs", "ms", "phd", "jr"})
@@ -77,6 +80,6 @@ def _agree(some: set[str], others: set[str]) -> bool:
 
 def _unconfirmed(document: Document, heading: str) -> float:
     """Many sites give all their pages one title. Then a page's only <h1> has to do."""
-    tops = document.tree().css("h1")
-    is_only = sum(not top.css_first("a[href]") for top in tops) == 1
-    return 0.7 if is_only and any(top.text().split() == heading.split() for top in tops) else 0.4
+    tops = document.tree().select("h1")
+    is_only = sum(not find(top, "a[href]") for top in tops) == 1
+    return 0.7 if is_only and any(top.text.split() == heading.split() for top in tops) else 0.4

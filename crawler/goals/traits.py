@@ -6,6 +6,10 @@ from itertools import islice, pairwise
 
 from crawler.page import urls
 from crawler.page.document import Document
+from crawler.page.dom import (
+    attribute,
+    tag_of,
+)
 from crawler.page.text import clean, stem, terms
 from crawler.page.words import is_unspaced, plain_words
 
@@ -61,14 +65,13 @@ def address(url: str) -> Counter[str]:
 def _structure(document: Document) -> Counter[str]:
     tree = document.tree()
     found = Counter(
-        f"type {node.attrs.sget('content') or node.attrs.sget('itemtype')}"
-        for node in tree.css(_DECLARATIONS)
+        f"type {attribute(node, 'content') or attribute(node, 'itemtype')}"
+        for node in tree.select(_DECLARATIONS)
     )
-    for node in islice(tree.css("body,body *"), MAX_ELEMENTS):
-        attributes = node.attributes
-        found[f"{node.parent and node.parent.tag}>{node.tag}"] += 1
-        for name in (attributes.get("class") or "").split():
+    for node in islice(tree.select("body,body *"), MAX_ELEMENTS):
+        found[f"{tag_of(node.parent)}>{node.tag}"] += 1
+        for name in attribute(node, "class").split():
             found[f"{node.tag}.{_DIGITS.sub('0', name)}"] += 1
-        if name := attributes.get("id") or "":
+        if name := attribute(node, "id"):
             found[f"{node.tag}#{_DIGITS.sub('0', name)}"] += 1
     return Counter({clean(trait)[:100]: count for trait, count in found.items()})

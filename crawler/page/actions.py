@@ -39,7 +39,10 @@ _IDLE_PARAMETER = re.compile(
 )
 _TOKEN_PARAMETER = re.compile(r"(wp)?nonce|[cx]srf\w*|sesskey|formkey|authenticitytoken")
 _WORDS = _PLAIN_ACTIONS | VERBS | CARTS | CART_VERBS | {"quote", _TOKEN_PARAMETER.pattern}
-_ANY_WORD = re2.compile("|".join(sorted(_WORDS)).encode())
+# A set only says whether it matches, which takes a third of the time that a search does.
+_ANY_WORD = re2.Set.SearchSet()
+_ANY_WORD.Add("|".join(sorted(_WORDS)))
+_ANY_WORD.Compile()
 _SCRIPT_ENDING = re.compile(r"(?i)\.(php\d?|aspx?|ashx|jspa?|cgi|pl|cfm|do|action|[sx]?html?)$")
 _PART = re.compile(r"[A-Z]?[a-z]+(?![^\W\d_A-Z])|[^\W_]+")
 _ID = re.compile(r"(?!(?:19|20)\d\d$)\d+|[\da-f-]{16,}")
@@ -144,7 +147,7 @@ def _sign_of_step(step: str) -> Sign:
 
 def _has_a_word(text: str) -> bool:
     """A quick test, which nearly all links fail."""
-    return _ANY_WORD.search(key(text).encode()) is not None
+    return _ANY_WORD.Match(key(text)) is not None
 
 
 def _is_command(parts: list[str]) -> bool:

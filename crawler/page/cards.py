@@ -8,6 +8,10 @@ from statistics import median
 from typing import NamedTuple
 
 from crawler.page.document import Document
+from crawler.page.dom import (
+    parent_of,
+    tag_of,
+)
 from crawler.page.steering import AFTER_WORD_BIT, BARE_CARD_BIT, CARD_SHIFT, HEADLINE_BIT, Steering
 from crawler.page.text import collapse
 
@@ -37,21 +41,24 @@ def card_matches(document: Document, steering: Steering) -> dict[str, int]:
         any_word = "|".join(map(re.escape, steering.words))
         places = [found.start() for found in re.finditer(any_word, text.lower())]
 
-    def read(start: int, end: int) -> int:
-        may_match = bisect_left(places, start) < bisect_left(places, end)
-        return steering.text_matches(text[max(0, start) : end]) if may_match else 0
+    def has_place(start: int, end: int) -> bool:
+        return bisect_left(places, start) < bisect_left(places, end)
 
     matches = {}
     # On a page without the words, a card can only be bare.
     for url, card in _cards(document, "a[href]" if places else _HEADLINES).items():
-        start, end, is_headline = card
-        found = read(start, end) if end - start >= SHORTEST else 0
-        matches[url] = (
-            found << CARD_SHIFT
-            | (is_headline and found > 0) << HEADLINE_BIT
-            | (is_headline and not found and end - start >= LONG) << BARE_CARD_BIT
-            | (read(start - SHORTLY_BEFORE, start) > 0) << AFTER_WORD_BIT
-        )
+        bits, (start, end, is_headline) = 0, card
+        if end - start >= SHORTEST and has_place(start, end):
+            bits = steering.text_matches(text[start:end]) << CARD_SHIFT
+        if is_headline and bits:
+            bits |= 1 << HEADLINE_BIT
+        elif is_headline and end - start >= LONG:
+            bits |= 1 << BARE_CARD_BIT
+        if has_place(start - SHORTLY_BEFORE, start):
+            before = text[max(0, start - SHORTLY_BEFORE) : start]
+            if steering.words_in(before) or steering.text_matches(before):
+                bits |= 1 << AFTER_WORD_BIT
+        matches[url] = bits
     return matches
 
 
@@ -75,11 +82,11 @@ def _links_by_place(
     """Each with its URL, and where its text is in the page's. A place is two tags and a class."""
     text, position = document.text, 0
     alike = defaultdict[tuple[str | None, ...], list[tuple[str | None, int, int]]](list)
-    for link in document.spent_tree.css(selector) if document.spent_tree else ():
-        anchor = collapse(link.text())
+    for link in document.spent_tree.select(selector) if document.spent_tree else ():
+        anchor = collapse(link.text)
         if anchor and (start := text.find(anchor, position)) >= 0:
-            position, said, parent = start + len(anchor), link.attrs, link.parent or link
-            style = (said.sget("class") or parent.attrs.sget("class")).partition(" ")[0]
-            place = parent.tag, (parent.parent or parent).tag, style.rstrip("0123456789")
-            alike[place].append((document.target_of(said.sget("href")), start, position))
+            position, parent = start + len(anchor), parent_of(link) or link
+            style = (link.attr("class") or parent.attr("class") or "").partition(" ")[0]
+            place = parent.tag, tag_of(parent.parent), style.rstrip("0123456789")
+            alike[place].append((document.target_of(link.attr("href") or ""), start, position))
     return alike

@@ -1,48 +1,34 @@
 """A user's CSS selector, matched as a browser's `querySelectorAll` matches it.
 
-Lexbor is right about flat selectors, but loses matches where one selector lies within another, as
-in `:is(h1) ~ p`. So each inner selector is matched first, its elements are marked with an
-attribute, and Lexbor gets a flat selector that asks for the mark.
+turbohtml does the matching. What it lacks, or reads otherwise than a browser, is rewritten first.
 """
 
 import re
-from collections import defaultdict
-from collections.abc import Iterable, Iterator
-from contextlib import suppress
-from itertools import accumulate, count, islice
+from collections.abc import Iterable
+from functools import lru_cache
+from itertools import accumulate, islice
 
 import regex
-from selectolax.lexbor import LexborHTMLParser, LexborNode, SelectolaxError
+from turbohtml import Element
 
 from crawler.errors import quoted
+from crawler.page.dom import Tree, attribute, own_text, parse_html
 
 MAX_NESTING = 32
 
 _PIECE = r"""(?asx)
     (?(DEFINE)
-        (?<escape> \\(?:[0-9a-fA-F]{1,6}\s?|.?) )
-        (?<comments> (?: /\*.*?(?:\*/|\Z) )++ )
-        (?<opaque> (?&escape) | "(?:[^"\\]|\\.)*+"? | '(?:[^'\\]|\\.)*+'? | (?&comments) )
+        (?<opaque> \\.? | "(?:[^"\\]|\\.)*+"? | '(?:[^'\\]|\\.)*+'? | /\*.*?(?:\*/|\Z) )
         (?<inner> (?: (?&opaque) | \((?&inner)\)? | [^()] )*+ )
     )
-    (?: \s|(?&comments) )*+ (?<joint>[,>+~]) (?: \s|(?&comments) )*+
-    | (?&comments)?+ (?<joint>\s) (?: \s|(?&comments) )*+
-    | :(?<name>:?[\w-]++) (?: \( (?<argument>(?&inner)) \)? )?
-    | \[ (?: (?&opaque) | [^\]] )*+ \]?
+    :(?<name>:?[\w-]++) (?: \( (?<argument>(?&inner)) \)? )?
+    | (?<bracket> \[ (?: (?&opaque) | [^\]] )*+ ) \]?
     | (?&opaque) | .
     """
-_OF = re.compile(r"(?is)(.*?)\sof\b(.*)")
-_CONTROL = ":is(button, input, select, textarea, fieldset, optgroup, option)"
 _UNCHOSEN = "select:not([multiple], [size], :has([selected]))"
 _FIRST_CHOICE = ":nth-child(1 of option:not([disabled]))"
 _NOT_TYPED_IN = "hidden checkbox radio range color file submit image reset button"
 _DEFINITIONS = {
-    "scope": ":root",
-    "first-child": ":nth-child(1)",
-    "only-child": ":nth-child(1):last-child",
-    "disabled": f"{_CONTROL}[disabled], optgroup[disabled] > option, fieldset[disabled] "
-    f"{_CONTROL}:not(fieldset[disabled] > legend:first-of-type *)",
-    "enabled": f"{_CONTROL}:not(:disabled)",
     "checked": "input:is([type=checkbox], [type=radio])[checked], option[selected], "
     f"{_UNCHOSEN} > {_FIRST_CHOICE}:not(optgroup ~ *), "
     f"{_UNCHOSEN} > optgroup:first-child > {_FIRST_CHOICE}",
@@ -53,11 +39,11 @@ _DEFINITIONS = {
     "[contenteditable]:not([contenteditable=false]) :not([contenteditable=false])",
     "read-only": ":not(:read-write, svg, svg *, math, math *)",
     "open": ":is(details, dialog)[open]",
+    "placeholder-shown": ":is(input, textarea)[placeholder]",
 }
-"""The pseudo-classes that Lexbor lacks or gets wrong, in terms of others."""
-
-Step = tuple[str, list[regex.Match[str]]]
-"""A combinator, and the pieces of the compound selector after it."""
+"""The pseudo-classes that turbohtml lacks or gets wrong, in terms of others."""
+_MARK = re.compile(r"forager-mark-[0-9a-f]+")
+_PHRASE = re.compile(r"""(?is)(["']?)(.*?)\1(\s+i)?\Z""")
 
 
 def check_selector(selector: str) -> None:
@@ -75,171 +61,86 @@ def check_selector(selector: str) -> None:
     raise ValueError(f"{quoted(selector)} is not a valid CSS selector")
 
 
-def select(tree: LexborHTMLParser, selector: str) -> list[LexborNode]:
-    """Return each element that matches, once and in the order of the document."""
-    matcher = _Matcher(tree)
-    try:
-        return matcher.any_of(selector)
-    finally:
-        matcher.remove_marks()
+def select(tree: Tree, selector: str) -> list[Element]:
+    """Return each element that matches, in the order of the document."""
+    if "[" in selector:
+        _lower_attribute_names(tree)
+    rewritten = _rewritten(selector, tree)
+    matches = tree.select(rewritten)
+    for mark in set(_MARK.findall(rewritten)):
+        for element in tree.select(f"[{mark}]"):
+            del element.attrs[mark]
+    return matches
 
 
+@lru_cache(maxsize=1000)  # or each level of nesting would double the work
 def _can_match(selector: str) -> bool:
     try:
-        select(LexborHTMLParser(""), selector)
-    except (SelectolaxError, RecursionError):
+        select(parse_html(""), selector)
+    except (ValueError, RecursionError):
         return False
     return True
 
 
-class _Matcher:
-    """The matching of one selector in one tree, with the marks that it has set."""
-
-    def __init__(self, tree: LexborHTMLParser) -> None:
-        self._tree = tree
-        self._numbers = count()
-        self._marks: list[tuple[LexborNode, str]] = []
-
-    def any_of(self, selectors: str) -> list[LexborNode]:
-        return self._flat(",".join(map(self._flattened, _split(selectors))))
-
-    def remove_marks(self) -> None:
-        for node, mark in self._marks:
-            del node.attrs[mark]
-
-    def _flat(self, selector: str) -> list[LexborNode]:
-        """Lexbor gives an element once for each selector of a list that it matches."""
-        return _distinct(self._tree.css(selector))
-
-    def _marked(self, nodes: Iterable[LexborNode]) -> str:
-        """Return a selector of just these elements. No page can have `>` in an attribute's name."""
-        mark = f">{next(self._numbers)}"
-        for node in _distinct(nodes):
-            node.attrs[mark] = ""
-            self._marks.append((node, mark))
-        return f"[\\{mark}]"
-
-    def _flattened(self, steps: list[Step]) -> str:
-        return "".join(combinator + self._compound(pieces) for combinator, pieces in steps)
-
-    def _compound(self, pieces: list[regex.Match[str]]) -> str:
-        found = ((piece[0], self._pseudo_class(piece)) for piece in pieces)
-        return "".join(text if nodes is None else self._marked(nodes) for text, nodes in found)
-
-    def _pseudo_class(self, piece: regex.Match[str]) -> Iterable[LexborNode] | None:
-        """Return the elements that have it, or None for a piece that is left to Lexbor."""
-        name, argument = (piece["name"] or "").lower(), piece["argument"]
-        if argument is None:
-            return self.any_of(_DEFINITIONS[name]) if name in _DEFINITIONS else None
-        match name:
-            case "is" | "where" | "has":
-                return self._forgiving(argument, is_relative=name == "has")
-            case "not":
-                return self._flat(f":not({self._marked(self.any_of(argument))})")
-            case "nth-child" | "nth-last-child":
-                return self._nth(name, argument)
-            case "lang":
-                return self._in_language(argument)
-        return None
-
-    def _forgiving(self, selectors: str, *, is_relative: bool) -> list[LexborNode]:
-        """As CSS has it, a selector in the list that is not valid is passed over."""
-        found = []
-        for steps in _split(selectors):
-            with suppress(SelectolaxError):
-                found.append(
-                    self._anchors(steps) if is_relative else self._flat(self._flattened(steps))
-                )
-        if not found:
-            raise SelectolaxError(selectors)
-        return [node for nodes in found for node in nodes]
-
-    def _anchors(self, steps: list[Step]) -> list[LexborNode]:
-        """Return the elements from which a relative selector matches, by walking it backwards."""
-        anchors: list[LexborNode] | None = None
-        for combinator, pieces in reversed(steps):
-            nodes = self._flat(self._compound(pieces))
-            if anchors is not None:
-                leading_on = {node.mem_id for node in anchors}
-                nodes = [node for node in nodes if node.mem_id in leading_on]
-            anchors = list(_before(nodes, combinator or " "))
-        return anchors or []
-
-    def _nth(self, name: str, argument: str) -> list[LexborNode] | None:
-        parts = _OF.fullmatch(argument)
-        formula, among = parts.groups() if parts else (argument, "*")
-        siblings = defaultdict(list)
-        for node in self.any_of(among):
-            siblings[node.parent and node.parent.mem_id].append(node)
-        places = _places(formula, max(map(len, siblings.values()), default=0))
-        if places is None:
-            return None
-        return [
-            node
-            for nodes in siblings.values()
-            for place, node in enumerate(nodes if name == "nth-child" else reversed(nodes), 1)
-            if place in places
-        ]
-
-    def _in_language(self, language: str) -> Iterator[LexborNode]:
-        """An element is in the language that it declares, or else in that of its parent."""
-        if not re.fullmatch(r"\s*[a-zA-Z][\w-]*\s*", language):
-            raise SelectolaxError(language)
-        wanted, inside = f"{language.strip().lower()}-", set[int]()
-        for node in self._flat("*"):
-            if "lang" in node.attrs:
-                is_inside = f"{node.attrs.sget('lang').lower()}-".startswith(wanted)
-            else:
-                is_inside = node.parent is not None and node.parent.mem_id in inside
-            if is_inside:
-                inside.add(node.mem_id)
-                yield node
+def _lower_attribute_names(tree: Tree) -> None:
+    """Write names such as `viewBox` in small letters, since turbohtml matches no others."""
+    for element in tree.select("svg, svg *, math, math *"):
+        for name in [name for name in element.attrs if not name.islower()]:
+            value = attribute(element, name)
+            del element.attrs[name]
+            element.attrs[name.lower()] = value
 
 
-def _distinct(nodes: Iterable[LexborNode]) -> list[LexborNode]:
-    return list({node.mem_id: node for node in nodes}.values())
+def _rewritten(selector: str, tree: Tree) -> str:
+    """Return a selector that means to turbohtml what this one means to a browser."""
+    return "".join(_rewritten_piece(piece, tree) for piece in regex.finditer(_PIECE, selector))
 
 
-def _split(selectors: str) -> list[list[Step]]:
-    """Cut a list of selectors at its commas, and each selector at its combinators."""
-    found: list[list[Step]] = [[("", [])]]
+def _rewritten_piece(piece: regex.Match[str], tree: Tree) -> str:
+    # The end of a selector closes its open brackets, so each is written with its closing one.
+    if piece["bracket"]:
+        return f"{piece['bracket']}]"
+    name, argument = (piece["name"] or "").lower(), piece["argument"]
+    if piece[0].lower() == ":blank":
+        return ":empty"  # to turbohtml, that allows white space
+    if piece[0].lower() == ":empty":
+        empty = (each for each in tree.select(":empty") if not each.text)
+        return _marked(empty, piece[0])
+    if argument is None:
+        return f":is({_rewritten(_DEFINITIONS[name], tree)})" if name in _DEFINITIONS else piece[0]
+    if name == "lexbor-contains":
+        return _marked(_with_text(argument, tree), piece[0])
+    # CSS passes over an invalid selector in these lists, but a list of nothing else is a mistake.
+    if name in ("is", "where") and not any(map(_can_match, _members(argument))):
+        raise ValueError(argument)
+    return f":{name}({_rewritten(argument, tree)})"
+
+
+def _members(selectors: str) -> list[str]:
+    """Cut a list of selectors at its commas."""
+    members = [""]
     for piece in regex.finditer(_PIECE, selectors):
-        joint = piece["joint"]
-        if joint == ",":
-            found.append([("", [])])
-        elif joint:
-            found[-1].append((joint.strip() or " ", []))
+        if piece[0] == ",":
+            members.append("")
         else:
-            found[-1][-1][1].append(piece)
-    # White space at either end is no combinator.
-    return [[step for step in steps if step[0].strip() or step[1]] or steps for steps in found]
+            members[-1] += piece[0]
+    return members
 
 
-def _places(formula: str, most: int) -> set[int] | None:
-    """Return the numbers up to `most` that `An+B` stands for, or None if it is no such formula."""
-    written = "".join(formula.lower().split()).replace("odd", "2n+1").replace("even", "2n")
-    parts = re.fullmatch(r"(?:([+-]?)(\d{0,30})n(?=$|[+-]))?([+-]?\d{1,30})?", written)
-    if not (written and parts):
-        return None
-    step = 0 if parts[1] is None else int(parts[1] + (parts[2] or "1"))
-    first = int(parts[3] or 0)
-    if step == 0:
-        return {first}
-    places = range(first, most + 1 if step > 0 else 0, step)
-    return {place for place in range(1, most + 1) if place in places}
+def _with_text(argument: str, tree: Tree) -> list[Element]:
+    """Return the elements whose own text has a phrase, which an `i` after it frees of case."""
+    _, words, ignores_case = _PHRASE.findall(argument.strip())[0]
+    phrase = re.compile(re.escape(words), re.IGNORECASE if ignores_case else 0)
+    return [
+        element
+        for element in tree.select("*")
+        if any(phrase.search(own_text(child)) for child in element)
+    ]
 
 
-def _before(nodes: list[LexborNode], combinator: str) -> Iterator[LexborNode]:
-    """Yield the elements from which this combinator leads to one of the nodes."""
-    seen = set()
-    for start in nodes:
-        node: LexborNode | None = start
-        while node is not None:
-            node = node.parent if combinator in (" ", ">") else node.prev
-            if node is None or node.mem_id in seen:
-                break
-            if node.is_element_node:
-                seen.add(node.mem_id)
-                yield node
-                if combinator in (">", "+"):
-                    break
+def _marked(elements: Iterable[Element], pseudo_class: str) -> str:
+    """Give the elements an attribute for a pseudo-class, and return a selector of it."""
+    mark = f"forager-mark-{pseudo_class.encode().hex()}"
+    for element in elements:
+        element.attrs[mark] = ""
+    return f"[{mark}]"

@@ -6,11 +6,16 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple, Self
 
-from selectolax.lexbor import LexborHTMLParser, LexborNode
+from turbohtml import Element
 
 from crawler.page import urls
 from crawler.page.css import select
 from crawler.page.directives import Refresh
+from crawler.page.dom import (
+    Tree,
+    body_of,
+    parse_html,
+)
 from crawler.page.extract.content import Content, content_of
 from crawler.page.extract.furniture import main_part
 from crawler.page.fingerprint import Fingerprint
@@ -44,15 +49,17 @@ class Link(NamedTuple):
 class Form(NamedTuple):
     """A `<form>` element with its controls."""
 
-    element: LexborNode
-    controls: list[LexborNode]
+    element: Element
+    controls: list[Element]
     """The fields, buttons and options in document order, listed before the tree was changed."""
 
 
 def link_key(written: str, *, routes: bool) -> str:
     """A link as it is written, less the section that it points to."""
-    path, mark, _ = written.partition("#")
-    return path + ((routes and urls.route(written)) or mark)
+    path, mark, fragment = written.partition("#")
+    if routes and fragment.startswith(("/", "!")):
+        return path + (urls.route(written) or mark)
+    return path + mark
 
 
 @dataclass(frozen=True)
@@ -79,15 +86,14 @@ class Document:
     refresh: Refresh | None = None
     encoding: str = "utf-8"
     """The encoding in which the page's forms are sent."""
-    link_elements: Sequence[LexborNode] = field(default=(), compare=False, repr=False)
-    code_elements: Sequence[LexborNode] = field(default=(), compare=False, repr=False)
-    """The page's `<script>` and `<style>` elements."""
+    link_elements: Sequence[Element] = field(default=(), compare=False, repr=False)
+    script_elements: Sequence[Element] = field(default=(), compare=False, repr=False)
     forms: Sequence[Form] = field(default=(), compare=False, repr=False)
     targets: Mapping[str, str | None] = field(default_factory=dict, compare=False, repr=False)
     """The URL of each link, by its `link_key`."""
     fingerprint: Fingerprint = field(default_factory=Fingerprint)
     html: str | None = None
-    spent_tree: LexborHTMLParser | None = field(default=None, compare=False, repr=False)
+    spent_tree: Tree | None = field(default=None, compare=False, repr=False)
     """What the parser has left of the page's tree, which is enough for `sketch` and for cards."""
     whole: Content | None = None
     """The text of another format, all of which is content."""
@@ -105,14 +111,14 @@ class Document:
     @cached_property
     def sketch(self) -> list[int]:
         """Of an HTML page's main part."""
-        if (tree := self.spent_tree) is None or tree.body is None:
+        if (tree := self.spent_tree) is None or (body := body_of(tree)) is None:
             return []
         if len(self.text) > LONG_TEXT:
-            tree.strip_tags(["nav", "aside", "footer"])
-            if len(text := collapse(tree.body.text())) > LONG_TEXT:
+            tree.remove("nav,aside,footer")
+            if len(text := collapse(body.text)) > LONG_TEXT:
                 return sketch_of(text)
         root = main_part(tree)
-        return sketch_of(collapse(root.text())) if root else []
+        return sketch_of(collapse(root.text)) if root else []
 
     @cached_property
     def folded(self) -> str:
@@ -130,11 +136,13 @@ class Document:
         """Without its region: `de`."""
         return re.split("[-_]", self.language_tag)[0].lower()
 
-    def tree(self) -> LexborHTMLParser:
+    def tree(self) -> Tree:
         """The page as it was sent or converted. Parsed anew each time: its readers change it."""
-        return LexborHTMLParser(self.html or self.converted or "")
+        return parse_html(self.html or self.converted or "")
 
     def target_of(self, written: str) -> str | None:
+        if "#" not in written:
+            return self.targets.get(written)
         key = link_key(written, routes=True)
         return self.targets.get(key if key in self.targets else link_key(written, routes=False))
 

@@ -35,7 +35,7 @@ def is_login_form(document: Document) -> bool:
         return False
     if _IN_TITLE.search(document.title) or is_login_url(document.url):
         return True
-    heading = document.tree().css_first("h1")
-    if heading is not None and _IN_TITLE.search(heading.text()):
+    heading = document.tree().select_one("h1")
+    if heading is not None and _IN_TITLE.search(heading.text):
         return True
     return len(document.text) <= MAX_BARE_TEXT and not document.links[3:]

@@ -35,8 +35,8 @@ def notice_in(document: Document) -> Notice | None:
         return None
     if not document.text:
         return "empty"
-    heading = document.tree().css_first("h1")
-    lines = [document.title, heading.text()[:SHORT_TEXT] if heading else ""]
+    heading = document.tree().select_one("h1")
+    lines = [document.title, heading.text[:SHORT_TEXT] if heading else ""]
     if len(document.text) <= SHORT_TEXT:
         lines.append(document.text)
     for line in lines:

@@ -64,6 +64,7 @@ def matcher(pattern: str) -> Callable[[str], bool]:
     """A test of whether `pattern` occurs in a text, or a ValueError that names the mistake."""
     options = re2.Options()
     options.log_errors = False
+    options.never_capture = True
     try:
         # As bytes, because for a str re2 also works out character offsets, which nothing needs.
         compiled = re2.compile(pattern.encode(), options)

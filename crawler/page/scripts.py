@@ -6,7 +6,12 @@ from typing import NamedTuple
 
 from crawler.page import fingerprint
 from crawler.page.document import Document
-from crawler.page.extract.blocks import HEADINGS, text_length
+from crawler.page.dom import (
+    find,
+    find_all,
+    text_length,
+)
+from crawler.page.extract.blocks import HEADINGS
 from crawler.page.extract.furniture import main_part
 
 MAX_SHELL_TEXT = 200
@@ -74,11 +79,11 @@ def is_shell(document: Document, *, thorough: bool = True) -> bool:
         return True
     if (length := text_length(main)) >= MAX_SHELL_TEXT:
         return False
-    prose = length - sum(map(text_length, main.css(",".join(HEADINGS))))
-    is_bare = prose < MAX_BARE_TEXT and not main.css_first("img,iframe,video,input")
+    prose = length - sum(map(text_length, find_all(main, ",".join(HEADINGS))))
+    is_bare = prose < MAX_BARE_TEXT and not find(main, "img,iframe,video,input")
     if is_bare and (not length or (is_announced and prose <= 0)):
         return True
-    return (is_bare or thorough) and bool(_empty_elements(main.html or ""))
+    return (is_bare or thorough) and bool(_empty_elements(main.html))
 
 
 def added_text(plain: Document, rendered: Document) -> dict[int, int]:

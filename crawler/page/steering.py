@@ -94,7 +94,10 @@ class Steering:
         return len(self.own) == 1 or any(test(t) for test in self._text_tests for t in texts)
 
     def text_matches(self, text: str) -> int:
-        return self.words_in(text) | any(test(text) for test in self._text_tests) << PATTERN_BIT
+        for test in self._text_tests:
+            if test(text):
+                return self.words_in(text) | 1 << PATTERN_BIT
+        return self.words_in(text)
 
 
 def _wholeness(word: str) -> Test:
@@ -105,8 +108,11 @@ def _wholeness(word: str) -> Test:
     if len(word) > 3 or not word.isascii():
         return lambda _text: True
     small, capital, capitals = map(re.escape, (word, word.capitalize(), word.upper()))
-    whole = re.compile(
+    alone = (
         rf"(?i:(?<![a-z]){small}s?(?![a-z]))|{capital}s?(?![a-z])"
         rf"|(?<![A-Z]){capitals}(?![A-Z](?![a-z]))"
     )
+    # Finding the letters first, and then looking back at them, is ten times as fast.
+    in_any_case = "".join(f"[{re.escape(each)}{re.escape(each.upper())}]" for each in word)
+    whole = re.compile(rf"{in_any_case}(?<=(?={alone}).{{{len(word)}}})")
     return lambda text: whole.search(text) is not None

@@ -11,10 +11,15 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 from zlib import crc32
 
-from selectolax.lexbor import LexborNode
+from turbohtml import Element, Node, Text
 
 from crawler.page import media, urls
 from crawler.page.document import Document
+from crawler.page.dom import (
+    attribute,
+    body_of,
+    own_text,
+)
 from crawler.page.extract import volatile
 from crawler.page.extract.blocks import BLOCKS, INVISIBLE
 from crawler.page.extract.roles import Role, roles_in
@@ -97,7 +102,7 @@ def _pieces(document: Document, digest: int | None) -> Iterator[tuple[str, str, 
             yield from _of_line(line, content)
         for link in document.links:
             yield from _of_target(link.url, content)
-    elif (body := document.tree().body) is not None:
+    elif (body := body_of(document.tree())) is not None:
         yield from _Reader(document.base or document.url, body).pieces()
     if not document.is_html and (document.omissions or not document.text):
         yield str(digest), "bytes", Role.VITAL  # what was not read may have changed too
@@ -106,7 +111,7 @@ def _pieces(document: Document, digest: int | None) -> Iterator[tuple[str, str, 
 class _Reader:
     """A walk through a page's body, which gathers its text into lines."""
 
-    def __init__(self, base: str, body: LexborNode) -> None:
+    def __init__(self, base: str, body: Element) -> None:
         self._base = base
         self._body = body
         self._roles = roles_in(body)
@@ -114,45 +119,47 @@ class _Reader:
 
     def pieces(self) -> Iterator[tuple[str, str, Role]]:
         # With a stack of its own, since markup can be nested deeper than Python's calls.
-        top = _Place("", self._roles[self._body.mem_id])
-        stack: list[tuple[LexborNode | None, _Place]] = [(None, top), (self._body, top)]
+        top = _Place("", self._roles[self._body])
+        stack: list[tuple[Node | None, _Place]] = [(None, top), (self._body, top)]
         while stack:
             node, place = stack.pop()
             if node is None:
                 yield from self._end_line()
-            elif node.is_text_node:
-                self._line.append((node.text_content or "", place))
-            elif node.is_element_node and node.tag not in INVISIBLE:
+            elif isinstance(node, Text):
+                self._line.append((own_text(node), place))
+            elif isinstance(node, Element) and node.tag not in INVISIBLE:
                 place = self._place_of(node, place)
-                if node.tag in _LINE_ENDS or node.mem_id in self._roles:
+                if node.tag in _LINE_ENDS or node in self._roles:
                     yield from self._end_line()
                     stack.append((None, place))
                 yield from self._of_element(node, place)
-                stack += [(child, place) for child in node.iter(include_text=True)][::-1]
+                stack += [(child, place) for child in node][::-1]
 
-    def _place_of(self, node: LexborNode, around: _Place) -> _Place:
-        role = self._roles.get(node.mem_id)
+    def _place_of(self, node: Element, around: _Place) -> _Place:
+        role = self._roles.get(node)
         # An advertisement within the footer is still the footer.
         if role is not None and (role is Role.OWN or role > around.role):
-            name = re.sub(r"\d+", "", next(iter(node.attrs.sget("class").split()), ""))
+            name = re.sub(r"\d+", "", next(iter(attribute(node, "class").split()), ""))
             around = around._replace(slot=f"{role} {node.tag}.{name}", role=role)
-        if node.tag == "a" and (url := urls.resolve(node.attrs.sget("href"), self._base)):
+        if node.tag == "a" and (url := urls.resolve(attribute(node, "href"), self._base)):
             return around._replace(link=url)
         return around
 
-    def _of_element(self, node: LexborNode, place: _Place) -> Iterable[tuple[str, str, Role]]:
-        tag, said = node.tag or "", node.attrs
+    def _of_element(self, node: Element, place: _Place) -> Iterable[tuple[str, str, Role]]:
+        tag = node.tag
         if tag in ("td", "th"):
             self._line.append((" ", place))
         elif tag in _STRUCK_OUT:
             self._line.append(("~", place))
-        elif tag == "input" and said.sget("type").lower() in ("submit", "button"):
-            self._line.append((said.sget("value"), place))
+        elif tag == "input" and attribute(node, "type").lower() in ("submit", "button"):
+            self._line.append((attribute(node, "value"), place))
         elif tag in _SOURCES:
-            written = said.sget("data-src") or said.sget("src") or said.sget("srcset")
-            return [*self._of_reference(written, place), *_of_line(said.sget("alt"), place)]
+            written = (
+                attribute(node, "data-src") or attribute(node, "src") or attribute(node, "srcset")
+            )
+            return [*self._of_reference(written, place), *_of_line(attribute(node, "alt"), place)]
         elif tag in _TARGETS:
-            return self._of_reference(said.sget(_TARGETS[tag]), place)
+            return self._of_reference(attribute(node, _TARGETS[tag]), place)
         return ()
 
     def _of_reference(self, written: str, place: _Place) -> Iterable[tuple[str, str, Role]]:

@@ -5,18 +5,20 @@ import random
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from selectolax.lexbor import LexborHTMLParser
 
 from crawler.page.css import check_selector, select
+from crawler.page.dom import parse_html
 from crawler.page.parsers import parse
 from tests.support.browser import chromium
 from tests.support.content import handed
 
 SHOP = """<!doctype html><html lang=en-GB><main><article class=a><h1>Kettle</h1>
-<p class=price title="a, b) > c">1</p><p class="price sale">2</p><p></p><i lang=de>d<b>e</b></i>
+<p class=price title="a, b) > c">1</p><p class="price sale">2</p><p></p><p> </p>
+<p dir=rtl></p><i lang=de>d<b>e</b></i>
 </article><div class="price md:flex">3</div></main><aside><p class=price id=1a>4</p></aside>
 <ul><li>1<li class=x>2<li>3<li class=x>4<li class=x>5</ul><template><p class=price></template>
 <input type=checkbox checked><input type=radio><input disabled><input required><input readonly>
+<input placeholder=x>
 <fieldset disabled><legend><input></legend><input></fieldset><textarea></textarea><button></button>
 <select><option>a<option selected>b</select><select><option disabled>c<option>d<option>e</select>
 <select><optgroup><option>f</optgroup><optgroup disabled><option>g</select>
@@ -29,7 +31,8 @@ li:nth-child(2 of .x) | :nth-child(1 of.x) | :nth-last-child(odd of ul > *) | li
 :first-child | :only-child | html:nth-child(1) > :nth-child(2) | :scope > body | p:empty
 :is([title="a, b) > c"]) + p | :has(.md\:flex) | :has(#\31 a) | :has([viewBox]) | :is(main
 :lang(en) | :lang(de) | :checked | :disabled | :enabled | :optional | :read-write | :read-only
-:open"""
+:open | :dir(rtl) | :dir(ltr) | :empty | [class=price | :placeholder-shown
+[VIEWBOX] | p:not(.sale"""
 
 
 def branches(chance, depth):
@@ -73,12 +76,23 @@ def test_a_selector_matches_what_it_does_in_chromium():
             expected = dict(
                 zip(selectors, tab.evaluate(places_in_chromium, selectors), strict=True)
             )
-            tree = LexborHTMLParser(html)
-            places = {node.mem_id: place for place, node in enumerate(tree.css("*"))}
-            assert {
-                s: [places[node.mem_id] for node in select(tree, s)] for s in selectors
-            } == expected
-            assert tree.html == LexborHTMLParser(html).html
+            tree = parse_html(html)
+            places = {node: place for place, node in enumerate(tree.select("*"))}
+            assert {s: [places[node] for node in select(tree, s)] for s in selectors} == expected
+            assert tree.html.lower() == parse_html(html).html.lower()
+
+
+@pytest.mark.parametrize(
+    ("selector", "texts"),
+    [
+        (":lexbor-contains('Kettle')", ["Kettle"]),
+        ('h1:lexbor-contains("KETT" i)', ["Kettle"]),
+        (":lexbor-contains(KETT)", []),
+    ],
+)
+def test_a_stored_selector_by_text_still_matches(selector, texts):
+    check_selector(selector)
+    assert [node.text for node in select(parse_html(SHOP), selector)] == texts
 
 
 def test_goals_and_fields_match_alike():
@@ -91,7 +105,7 @@ def test_goals_and_fields_match_alike():
     ("selector", "blamed"),
     [
         ("p.price::text", "'::text'"),
-        ("main :dir(rtl) p", r"':dir\(rtl\)'"),
+        ("main :nth-col(2) p", r"':nth-col\(2\)'"),
         ("p:not(b, :invalid)", ":invalid"),
         (":is(p:contains(x))", ":contains"),
         ("p,", "'p,'"),
@@ -126,5 +140,5 @@ def test_a_selector_that_passes_the_check_fails_on_no_page(selector):
         check_selector(selector)
     except ValueError:
         return
-    found = [node.mem_id for node in select(LexborHTMLParser(SHOP), selector)]
+    found = select(parse_html(SHOP), selector)
     assert len(found) == len(set(found))

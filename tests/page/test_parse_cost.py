@@ -1,14 +1,16 @@
+from contextlib import suppress
+
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from selectolax.lexbor import LexborHTMLParser
 
+from crawler.page.dom import parse_html
 from crawler.page.parsers import parse
 from crawler.page.parsers.parse_cost import (
+    MAX_COPIES,
     TooComplexError,
-    _is_plainly_cheap,
-    _without_leaves,
     check_parse_cost,
+    parse_within,
 )
 
 
@@ -29,7 +31,7 @@ from crawler.page.parsers.parse_cost import (
 def test_long_sloppy_pages_are_read(sloppy):
     html = f"<table>{sloppy * 20_000}end"
     check_parse_cost(html, 500_000)
-    assert "end" in LexborHTMLParser(html).text()
+    assert "end" in parse_within(html, 500_000).text
 
 
 @pytest.mark.parametrize(
@@ -47,7 +49,7 @@ def test_long_sloppy_pages_are_read(sloppy):
 )
 def test_nesting_in_disguise_is_seen(start, motif):
     with pytest.raises(TooComplexError, match="nested too deeply"):
-        check_parse_cost(start + motif * 50_000, 500_000)
+        parse_within(start + motif * 50_000, 500_000)
 
 
 def test_short_links_under_a_long_base_are_bounded_in_all():
@@ -65,26 +67,32 @@ TAGS += ["<table>", "<td>", "</table>", "<span>", "</span>", "<h1>", "</h2>", "<
 def test_markup_that_passes_makes_a_tree_of_about_the_size_allowed(motif):
     html = "".join(motif.replace("#", str(number)) for number in range(1200))
     try:
-        check_parse_cost(html, 20_000)
+        tree = parse_within(html, 20_000)
     except TooComplexError:
         return
-    assert len(LexborHTMLParser(html).css("*")) <= 60_000
+    assert len(tree.select("*")) <= 60_000
 
 
 SLY = ['<b title="></b>">', "<b title='", "'>", "<!--", "-->", "</b >", "<B id=#>", "<svg>", "<br>"]
 
 
 @given(st.lists(st.sampled_from(TAGS + SLY), min_size=1, max_size=8).map("".join))
-def test_what_the_quick_counts_clear_is_within_the_limit(motif):
-    html = "".join(motif.replace("#", str(number)) for number in range(150))
-    if _is_plainly_cheap(html, 5000):
-        assert len(LexborHTMLParser(html).css("*")) <= 5000
+def test_the_parser_makes_a_bounded_number_of_elements_for_each_tag(motif):
+    html = "".join(motif.replace("#", str(number)) for number in range(150)) + "<p>x" * 150
+    assert len(parse_html(html).select("*")) <= html.count("<") * (1 + MAX_COPIES)
 
 
-def test_the_quick_counts_clear_a_tidy_page_but_no_crowded_tag():
-    tidy = '<li><a href="/x"><code><span>name</span></code></a> text</li>' * 500
-    assert _is_plainly_cheap(tidy, 500_000)
-    assert not _is_plainly_cheap(f"{tidy}<p {'a ' * 101}>", 500_000)
+def test_a_long_tidy_page_is_read_but_no_crowded_tag():
+    tidy = '<li><a href="/x"><code><span>name</span></code></a> text</li>' * 5000
+    assert len(parse_within(tidy, 500_000).select("a")) == 5000
+    with pytest.raises(TooComplexError, match="too many attributes"):
+        parse_within(f"<p {'a ' * 30_000}>", 10_000)
+
+
+@pytest.mark.parametrize("filler", ["x", "<", "></b>"])
+def test_many_copies_of_a_long_attribute_are_refused(filler):
+    with pytest.raises(TooComplexError, match="more than 500,000 elements"):
+        parse_within(f'<p><a href="{filler * 2000}{"x" * 500_000}">' + "<p>x</p>" * 5000, 500_000)
 
 
 @pytest.mark.parametrize(
@@ -99,32 +107,8 @@ def test_the_quick_counts_clear_a_tidy_page_but_no_crowded_tag():
 )
 def test_an_end_tag_within_a_tag_ends_nothing(motif):
     html = "<p>" + "".join(motif.replace("#", str(number)) for number in range(100)) + "<p>x" * 100
-    assert len(LexborHTMLParser(html).css("*")) > 10_000
-    assert not _is_plainly_cheap(html, 10_000)
-
-
-NESTING = [
-    "<div>",
-    "</div>",
-    "<x>",
-    "</x>",
-    "<",
-    "</",
-    "x>",
-    "div>",
-    "<br>",
-    "<!--",
-    "-->",
-    "<svg>",
-]
-
-
-@settings(max_examples=300)
-@given(st.lists(st.sampled_from(NESTING), min_size=1, max_size=7).map("".join))
-def test_taking_leaves_away_hides_no_nesting(motif):
-    html = motif * 50
-    if _without_leaves(html, html.count("<") - html.count("</"))[1] <= 20:
-        assert LexborHTMLParser(html).css_first(" > ".join("*" * 24)) is None
+    with pytest.raises(TooComplexError):
+        parse_within(html, 1500)
 
 
 def balanced(inside):
@@ -136,7 +120,7 @@ def balanced(inside):
 
 @settings(max_examples=300)
 @given(st.recursive(st.sampled_from(["x", *TAGS, *SLY]), balanced, max_leaves=4))
-def test_a_page_that_is_cleared_without_its_leaves_is_within_the_limit(motif):
+def test_a_page_that_is_read_is_within_the_limit(motif):
     html = "".join(motif.replace("#", str(number)) for number in range(400)) + "<p>x</p>" * 400
-    if _is_plainly_cheap(html, 20_000):
-        assert len(LexborHTMLParser(html).css("*")) <= 20_000
+    with suppress(TooComplexError):
+        assert len(parse_within(html, 20_000).select("*")) <= 20_000

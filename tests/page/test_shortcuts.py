@@ -3,18 +3,21 @@
 import html
 import re
 
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from crawler.page import urls
 from crawler.page.fingerprint import letters
 from crawler.page.parsers import parse
+from crawler.page.steering import Steering
 
 PARTS = ["/", "//", "\\", ".", "..", "?", "#", ":", "a", "é", "b.test", "http:", "https://", " "]
+PARTS += ["../", "_", "~", "%2e", "%41", "x/", ","]
 BASES = ["http://a.test/", "http://a.test/x/y?q=/z", "http://a.test/x/z", "https://a.test:8/x/"]
 
 
-@given(st.lists(st.sampled_from(PARTS), max_size=5).map("".join))
+@settings(max_examples=500)
+@given(st.lists(st.sampled_from(PARTS), max_size=6).map("".join))
 def test_a_link_that_was_resolved_for_another_page_is_right_for_this_one(reference):
     for base in BASES:
         links = parse(base, "", f'<a href="{html.escape(reference)}">'.encode()).links
@@ -24,3 +27,10 @@ def test_a_link_that_was_resolved_for_another_page_is_right_for_this_one(referen
 @given(st.text(st.sampled_from("aZ1_ é²-İß日\u0301\xa0") | st.characters()))
 def test_letters_are_those_that_the_regex_finds(text):
     assert letters(text) == set(re.findall(r"[^\W\d_]+", text.lower()))
+
+
+@given(st.text("nNaAs x", max_size=9))
+def test_a_short_word_counts_where_the_plain_regex_finds_it(text):
+    plain = r"(?i:(?<![a-z])nans?(?![a-z]))|Nans?(?![a-z])|(?<![A-Z])NAN(?![A-Z](?![a-z]))"
+    for each in (text, f"{text}NAN", f"Nan{text}", f"{text}nan{text}"):
+        assert Steering(["nan"]).words_in(each) == bool(re.search(plain, each))

@@ -9,9 +9,15 @@ import warnings
 from collections import Counter
 from collections.abc import Callable
 
-from selectolax.lexbor import LexborHTMLParser, LexborNode
+from turbohtml import Element, Text
 
-from crawler.page.extract.blocks import HEADINGS, ancestors
+from crawler.page.dom import (
+    Tree,
+    ancestors,
+    attribute,
+    parse_html,
+)
+from crawler.page.extract.blocks import HEADINGS
 from crawler.page.extract.furniture import is_forum, main_part
 from crawler.page.extract.outline import Block, Run, letters, outline
 
@@ -50,9 +56,9 @@ _ITEMS = ("li", "td", "th", "dd", "dt", "pre")
 _CONTAINERS = ("div", "section", "article", "main", "header", "form", "aside", "figure", "button")
 
 
-def article(markup: str) -> LexborNode | None:
+def article(markup: str) -> Element | None:
     """The element that holds the content, in a tree from which all else has been removed."""
-    tree = LexborHTMLParser(markup)
+    tree = parse_html(markup)
     needs_vote = len(markup) <= MAX_CHARACTERS and _is_article(tree)
     root = main_part(tree)
     if root is not None and needs_vote:
@@ -63,14 +69,16 @@ def article(markup: str) -> LexborNode | None:
     return root
 
 
-def _is_article(tree: LexborHTMLParser) -> bool:
+def _is_article(tree: Tree) -> bool:
     """A manual or a thread is none. It has little beside its content, and all of that counts."""
-    generators = " ".join(meta.attrs.sget("content") for meta in tree.css("meta[name=generator]"))
+    generators = " ".join(
+        attribute(meta, "content") for meta in tree.select("meta[name=generator]")
+    )
     if is_forum(tree) or _MANUAL_TOOLS.search(generators):
         return False
-    if tree.css_first(_IS_PUBLISHED):
+    if tree.select_one(_IS_PUBLISHED):
         return True
-    return bool(tree.css_first(_MAY_BE_PUBLISHED)) and not tree.css_first(_MAY_BE_A_MANUAL)
+    return bool(tree.select_one(_MAY_BE_PUBLISHED)) and not tree.select_one(_MAY_BE_A_MANUAL)
 
 
 def _vote(markup: str) -> Callable[[str], bool]:
@@ -123,8 +131,9 @@ def _box_names(blocks: list[Block], voted: set[Run]) -> dict[Block, str]:
     names = {blocks[0]: ""}
     for block in blocks:
         if block.parent:
-            attributes = block.node.attrs  # the id of a heading or a section is only its words
-            own = f"{attributes.sget('class')} {attributes.sget('id') * (block.tag == 'div')}"
+            # The id of a heading or a section is only its words.
+            own_id = attribute(block.node, "id") if block.tag == "div" else ""
+            own = f"{attribute(block.node, 'class')} {own_id}"
             is_box = 2 * held[block] < held[blocks[0]] or not held[block]
             names[block] = f"{own} {names[block.parent]}"[:MAX_NAMES] if is_box else ""
     return names
@@ -135,11 +144,11 @@ def _is_teaser(run: Run) -> bool:
     if run.prose or len(run.letters) <= PROBE or run.block.tag not in ("div", *HEADINGS[1:]):
         return False
     link = next((each for each in ancestors(max(run.nodes, key=_length)) if each.tag == "a"), None)
-    return link is None or not link.attrs.sget("href").startswith("#")
+    return link is None or not attribute(link, "href").startswith("#")
 
 
-def _length(text: LexborNode) -> int:
-    return len(text.text_content or "")
+def _length(text: Text) -> int:
+    return len(text.data)
 
 
 def _is_code_or_data(run: Run) -> bool:
@@ -178,7 +187,7 @@ def _prune(blocks: list[Block], runs: list[Run], kept: set[Run]) -> None:
     for run in runs:
         if run not in kept and run.block in holding:
             for node in run.nodes:
-                node.decompose()
+                node.extract()
     for block in blocks:
         if block not in holding and block.parent in holding and block.size:
-            block.node.decompose(recursive=False)
+            block.node.extract()

@@ -1,10 +1,13 @@
 """The elements that break a line, and an element's text as such lines."""
 
 import unicodedata
-from collections.abc import Iterator
+from copy import deepcopy
 
-from selectolax.lexbor import LexborNode
+from turbohtml import Element, Text
 
+from crawler.page.dom import (
+    own_text,
+)
 from crawler.page.text import collapse, without_controls
 
 INVISIBLE = ["script", "style", "noscript", "template"]
@@ -15,43 +18,26 @@ BLOCKS = (
     "summary,table,td,th,tr,ul"
 )
 
+_LINE_BLOCKS = f":is({BLOCKS}):not(pre *,td>p:only-child,th>p:only-child)"
 # Marks put into a copy of the tree, which survive until its text is taken.
 _BREAK, _VERBATIM = "\ufdd0", "\ufdd1"
 
 
-def lines(root: LexborNode) -> str:
+def lines(root: Element) -> str:
     """A line for each block, and `<pre>` as it is."""
-    copy = root.clone()
-    for block in copy.css(f":is({BLOCKS}):not(pre *,td>p:only-child,th>p:only-child)"):
-        if block.mem_id != copy.mem_id:
-            mark = " " if block.tag in ("td", "th") else _BREAK
-            block.insert_before(mark + _VERBATIM * (block.tag == "pre"))
-            block.insert_after(mark)
+    copy = deepcopy(root)
+    for block in copy.select(_LINE_BLOCKS):
+        mark = " " if block.tag in ("td", "th") else _BREAK
+        block.insert_before(Text(mark + _VERBATIM if block.tag == "pre" else mark))
+        block.insert_after(Text(mark))
     # Some highlighters make each line an element.
-    for line in reversed(copy.css("pre :is(br,div,p,li)")):
-        if not (line.text().endswith("\n") or (line.tag != "br" and _starts_a_line(line.next))):
-            line.insert_after("\n")
+    for line in reversed(copy.select("pre :is(br,div,p,li)")):
+        is_followed = line.tag != "br" and own_text(line.next_sibling).startswith("\n")
+        if not (is_followed or line.text.endswith("\n")):
+            line.insert_after(Text("\n"))
+    text = _VERBATIM + copy.text if root.tag == "pre" else copy.text
     parts = (
         part[1:].strip("\n") if part.startswith(_VERBATIM) else collapse(part)
-        for part in (_VERBATIM * (root.tag == "pre") + copy.text()).split(_BREAK)
+        for part in text.split(_BREAK)
     )
     return unicodedata.normalize("NFC", without_controls("\n".join(filter(None, parts))))
-
-
-def ancestors(node: LexborNode) -> Iterator[LexborNode]:
-    """The nearest first, as far as they lie within the body."""
-    while (parent := node.parent) is not None and parent.tag != "body":
-        yield (node := parent)
-
-
-def _starts_a_line(node: LexborNode | None) -> bool:
-    return node is not None and (node.text_content or "").startswith("\n")
-
-
-def text_length(node: LexborNode) -> int:
-    return len(node.text(strip=True))
-
-
-def linked_length(node: LexborNode) -> int:
-    """How much of a node's text lies in links."""
-    return sum(map(text_length, node.css("a[href]")))

@@ -2,8 +2,11 @@
 
 from typing import NamedTuple
 
-from selectolax.lexbor import LexborNode
+from turbohtml import Element
 
+from crawler.page.dom import (
+    find_all,
+)
 from crawler.page.extract.blocks import lines
 from crawler.page.text import collapse
 
@@ -18,9 +21,9 @@ class Content(NamedTuple):
     """The part of the text that lies in links, outside headings."""
 
 
-def content_of(root: LexborNode | None) -> Content:
+def content_of(root: Element | None) -> Content:
     if root is None:
         return Content("")
-    headings = tuple(filter(None, (collapse(node.text()) for node in root.css("h1,h2,h3"))))
-    linked = " ".join(node.text() for node in root.css("a[href]:not(h1 a,h2 a,h3 a)"))
+    headings = tuple(filter(None, (collapse(node.text) for node in find_all(root, "h1,h2,h3"))))
+    linked = " ".join(node.text for node in find_all(root, "a[href]:not(h1 a,h2 a,h3 a)"))
     return Content(lines(root), headings, linked)

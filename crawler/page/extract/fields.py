@@ -2,12 +2,14 @@
 
 import re
 from collections.abc import Mapping
+from copy import copy
 from typing import NamedTuple, Self
 
-from selectolax.lexbor import LexborHTMLParser, LexborNode
+from turbohtml import Element
 
 from crawler.page import urls
 from crawler.page.css import check_selector, select
+from crawler.page.dom import Tree, attribute
 from crawler.page.extract.blocks import INVISIBLE, lines
 from crawler.page.text import clean
 
@@ -37,7 +39,7 @@ class Pick(NamedTuple):
         return pick
 
 
-def fields_of(tree: LexborHTMLParser, base: str, selectors: Selectors) -> Fields:
+def fields_of(tree: Tree, base: str, selectors: Selectors) -> Fields:
     """The first match of each selector, or all the matches of one that is given as a list."""
     return {
         name: _first(tree, base, wanted) if isinstance(wanted, str) else _all(tree, base, *wanted)
@@ -55,13 +57,13 @@ def cut_fields(fields: Fields) -> list[str]:
     ]
 
 
-def _first(tree: LexborHTMLParser, base: str, written: str) -> str | None:
+def _first(tree: Tree, base: str, written: str) -> str | None:
     selector, attribute = Pick.parse(written)
     nodes = select(tree, selector)
     return _value(nodes[0], attribute, base) if nodes else None
 
 
-def _all(tree: LexborHTMLParser, base: str, written: str) -> list[str]:
+def _all(tree: Tree, base: str, written: str) -> list[str]:
     selector, attribute = Pick.parse(written)
     values, room = [], MAX_CHARACTERS
     for node in select(tree, selector):
@@ -72,25 +74,25 @@ def _all(tree: LexborHTMLParser, base: str, written: str) -> list[str]:
     return values
 
 
-def _value(node: LexborNode, attribute: str | None, base: str) -> str | None:
-    if attribute is None:
-        shown = node.clone()
+def _value(node: Element, name: str | None, base: str) -> str | None:
+    if name is None:
+        shown = copy(node)
         if node.tag not in INVISIBLE:
-            shown.strip_tags(INVISIBLE)
+            shown.remove(",".join(INVISIBLE))
         return clean(lines(shown))[:MAX_CHARACTERS]
-    if attribute not in node.attrs:
+    if name not in node.attrs:
         return None
-    value = clean(node.attrs.sget(attribute))[:MAX_CHARACTERS]
-    if attribute.endswith("srcset"):
+    value = clean(attribute(node, name))[:MAX_CHARACTERS]
+    if name.endswith("srcset"):
         return re.sub(r"(^|,\s*)([^\s,]\S*[^\s,])", lambda m: m[1] + _url(m[2], base), value)
-    return _url(value, base) if value and _holds_url(node, attribute) else value
+    return _url(value, base) if value and _holds_url(node, name) else value
 
 
-def _holds_url(node: LexborNode, attribute: str) -> bool:
-    if attribute == "content":
-        names = (node.attrs.sget(each) for each in ("property", "name", "itemprop"))
+def _holds_url(node: Element, name: str) -> bool:
+    if name == "content":
+        names = (attribute(node, each) for each in ("property", "name", "itemprop"))
         return any(map(_META_WITH_URL.fullmatch, names))
-    return _HOLDS_URL.fullmatch(attribute) is not None
+    return _HOLDS_URL.fullmatch(name) is not None
 
 
 def _url(reference: str, base: str) -> str:

@@ -4,9 +4,18 @@ import re
 from collections.abc import Iterator
 from itertools import islice
 
-from selectolax.lexbor import LexborHTMLParser, LexborNode
+from turbohtml import Element
 
-from crawler.page.extract.blocks import INVISIBLE, ancestors, linked_length, text_length
+from crawler.page.dom import (
+    Tree,
+    ancestors,
+    attribute,
+    body_of,
+    find,
+    find_all,
+    linked_length,
+    text_length,
+)
 
 MENU_LINK_SHARE = 0.8
 MENU_LINKS = 3
@@ -45,57 +54,67 @@ _FORUM = (
 )
 
 
-def main_part(tree: LexborHTMLParser) -> LexborNode | None:
+def main_part(tree: Tree) -> Element | None:
     """The element that holds the content, with all else taken out of the tree."""
-    tree.strip_tags([tag for tag in INVISIBLE if tag != "noscript"])
-    if (body := tree.body) is None:
+    tree.remove("script,style,template")
+    if (body := body_of(tree)) is None:
         return None
-    _remove(body, [node for node in body.css("noscript") if text_length(node) < LONGEST_PLEA])
-    _remove(body, _lesser(body, body.css("noscript")))
-    _remove(body, _lesser(body, body.css(_NEVER_CONTENT), unless="h1"))
-    named = [
-        (node, f"{node.attrs.sget('class')} {node.attrs.sget('id')}") for node in body.css(_NAMED)
-    ]
+    _remove(body, [node for node in find_all(body, "noscript") if text_length(node) < LONGEST_PLEA])
+    _remove(body, _lesser(body, find_all(body, "noscript")))
+    _remove(body, _lesser(body, find_all(body, _NEVER_CONTENT), unless="h1"))
+    named = _named(body)
     if not is_forum(tree):
         _remove(body, [node for node, names in named if _is_comments(node, names)])
     named = [(node, names) for node, names in named if _HINTS_AT_FURNITURE.search(names)]
-    _remove(body, _lesser(body, body.css(_FURNITURE), unless="h1"))
-    _remove(body, _lesser(body, [node for node in body.css(_ASIDES) if not _is_note(node)]))
+    _remove(body, _lesser(body, find_all(body, _FURNITURE), unless="h1"))
+    _remove(body, _lesser(body, [node for node in find_all(body, _ASIDES) if not _is_note(node)]))
     if root := _declared(body, [node for node, _ in named]):
         return root
     sure = [node for node, names in named if _IS_FURNITURE.search(names)]
-    sure += body.css("header:not(article header),#header")
+    sure += find_all(body, "header:not(article header),#header")
     _remove(body, _lesser(body, sure, unless="h1"))
     suspects = [node for node, _ in named]
-    suspects += filter(_is_menu, _affordable(body.css("body>table,ul,ol")))
+    suspects += filter(_is_menu, _affordable(find_all(body, "body>table,ul,ol")))
     _remove(body, _lesser(body, suspects))
     return body
 
 
-def is_forum(tree: LexborHTMLParser) -> bool:
+def is_forum(tree: Tree) -> bool:
     """Whether the page is a thread, whose replies are content where a blog's comments are not."""
-    return tree.css_first(_FORUM) is not None
+    return tree.select_one(_FORUM) is not None
 
 
-def _prose(node: LexborNode) -> int:
+def _named(body: Element) -> list[tuple[Element, str]]:
+    """Return the elements whose class or id suggests furniture or comments, with those names."""
+    nodes = find_all(body, _NAMED)
+    names = [f"{node.attr('class', '')} {node.attr('id', '')}" for node in nodes]
+    telling = set(filter(_is_telling, set(names)))
+    return [(node, name) for node, name in zip(nodes, names, strict=True) if name in telling]
+
+
+def _is_telling(names: str) -> bool:
+    return bool(_HINTS_AT_FURNITURE.search(names) or _COMMENTS.search(names))
+
+
+def _prose(node: Element) -> int:
     """How much of a node's text lies outside links."""
     return text_length(node) - linked_length(node)
 
 
-def _is_comments(node: LexborNode, names: str) -> bool:
-    return _COMMENTS.search(names) is not None and not node.css_first("h1")
+def _is_comments(node: Element, names: str) -> bool:
+    return _COMMENTS.search(names) is not None and not find(node, "h1")
 
 
-def _is_note(aside: LexborNode) -> bool:
+def _is_note(aside: Element) -> bool:
     """A manual's footnotes and boxes are asides too."""
-    names = f"{aside.attrs.sget('class')} {aside.attrs.sget('role')}"
-    return bool(_NOTE.search(names) or aside.css_first("p.sidebar-title,pre"))
+    names = f"{attribute(aside, 'class')} {attribute(aside, 'role')}"
+    return bool(_NOTE.search(names) or find(aside, "p.sidebar-title,pre"))
 
 
-def _declared(body: LexborNode, furniture: list[LexborNode]) -> LexborNode | None:
+def _declared(body: Element, furniture: list[Element]) -> Element | None:
     """The markup is only a hint: <main> may be empty, and a lone <article> a teaser."""
-    mains = body.css("main [role=main]")[:1] + body.css("main,[role=main]")[:1]
-    articles = body.css("article")
+    mains = find_all(body, "main [role=main]")[:1] + find_all(body, "main,[role=main]")[:1]
+    articles = find_all(body, "article")
     if not (candidates := mains + articles * (len(articles) == 1)):
         return None
     whole = _prose(body)
@@ -103,50 +122,50 @@ def _declared(body: LexborNode, furniture: list[LexborNode]) -> LexborNode | Non
         if (own := _prose(node)) >= MAIN_SHARE * whole:
             return node
         # One with the page's headline need not outweigh a long sidebar.
-        beside = (_prose(each) for each in _affordable(furniture) if not each.css_first("h1"))
-        if node.css_first("h1") and own >= MAIN_SHARE * (whole - max(beside, default=0)):
+        beside = (_prose(each) for each in _affordable(furniture) if not find(each, "h1"))
+        if find(node, "h1") and own >= MAIN_SHARE * (whole - max(beside, default=0)):
             return node
     return None
 
 
-def _lesser(root: LexborNode, nodes: list[LexborNode], unless: str = "*") -> list[LexborNode]:
+def _lesser(root: Element, nodes: list[Element], unless: str = "*") -> list[Element]:
     """All but those that have most of the prose, and in it an element that `unless` selects.
 
     <div class="has-sidebar">, or a <nav> that was never closed, holds the content itself.
     """
-    doubtful = [node for node in nodes if node.css_first(unless)]
+    doubtful = [node for node in nodes if find(node, unless)]
     if not doubtful:
         return nodes
     whole = _prose(root)
-    small = {node.mem_id for node in _affordable(doubtful) if 2 * _prose(node) <= whole}
-    spared = {node.mem_id for node in doubtful} - small
-    return [node for node in nodes if node.mem_id not in spared]
+    small = {node for node in _affordable(doubtful) if 2 * _prose(node) <= whole}
+    spared = set(doubtful) - small
+    return [node for node in nodes if node not in spared]
 
 
-def _remove(root: LexborNode, nodes: list[LexborNode]) -> None:
+def _remove(root: Element, nodes: list[Element]) -> None:
     for node in nodes:
-        if node.mem_id != root.mem_id:
-            node.decompose(recursive=False)
+        if node != root:
+            node.extract()
 
 
-def _affordable(nodes: list[LexborNode]) -> Iterator[LexborNode]:
+def _affordable(nodes: list[Element]) -> Iterator[Element]:
     """Nodes that lie within each other have their links measured again and again."""
     measured = 0
     for node in nodes:
-        if (measured := measured + len(node.css("a[href]"))) > MAX_MEASURED_LINKS:
+        if (measured := measured + len(find_all(node, "a[href]"))) > MAX_MEASURED_LINKS:
             return
         yield node
 
 
-def _is_menu(node: LexborNode) -> bool:
+def _is_menu(node: Element) -> bool:
     """Mostly links, and not of names in code, as a manual's "see also" is."""
-    enough = len(node.css("a[href]")) >= MENU_LINKS and not node.css_first("code,tt,p")
+    enough = len(find_all(node, "a[href]")) >= MENU_LINKS and not find(node, "code,tt,p")
     return (
         enough and _prose(node) <= (1 - MENU_LINK_SHARE) * text_length(node) and not _is_data(node)
     )
 
 
-def _is_data(node: LexborNode) -> bool:
+def _is_data(node: Element) -> bool:
     """Whether it lies in a table that has headers."""
     table = next((each for each in islice(ancestors(node), 5) if each.tag == "table"), None)
-    return table is not None and table.css_first("th") is not None
+    return table is not None and find(table, "th") is not None

@@ -3,10 +3,14 @@
 import re
 from typing import NamedTuple
 
-from selectolax.lexbor import LexborNode
+from turbohtml import Element
 
 from crawler.page import urls
 from crawler.page.document import Document
+from crawler.page.dom import (
+    attribute,
+    find_all,
+)
 from crawler.page.extract.blocks import HEADINGS
 from crawler.page.extract.furniture import main_part
 from crawler.page.extract.outline import Block, letters, outline
@@ -47,10 +51,10 @@ def is_listing(document: Document) -> bool:
         return False
     tree, url = document.tree(), document.url
     by_url = bool(_LISTING_PATH.search("/".join(urls.steps(url))) or _LISTING_QUERY.search(url))
-    by_markup = tree.css_first(_LISTING_BODY) is not None
+    by_markup = tree.select_one(_LISTING_BODY) is not None
     if by_url and by_markup:
         return True
-    if (tree.css_first(_ONE_THING) and not by_url) or (root := main_part(tree)) is None:
+    if (tree.select_one(_ONE_THING) and not by_url) or (root := main_part(tree)) is None:
         return False
     own, quoted, cards, is_links = _shape(root, document)
     if cards > 1 or (cards and (by_url or by_markup)):
@@ -58,8 +62,8 @@ def is_listing(document: Document) -> bool:
     return own < INTRODUCTION and (is_links or by_url)
 
 
-def _shape(root: LexborNode, document: Document) -> _Shape:
-    for link in root.css("a[href]"):
+def _shape(root: Element, document: Document) -> _Shape:
+    for link in find_all(root, "a[href]"):
         if not _leads_on(link, document):
             del link.attrs["href"]
     (whole, *_), runs = outline(root)
@@ -83,9 +87,9 @@ def _shape(root: LexborNode, document: Document) -> _Shape:
     return _Shape(own, quoted, cards, is_links)
 
 
-def _leads_on(link: LexborNode, document: Document) -> bool:
+def _leads_on(link: Element, document: Document) -> bool:
     """Whether it is to another page of the site. A page of links to other sites is content."""
-    written = link.attrs.sget("href")
+    written = attribute(link, "href")
     url = document.target_of(written) or urls.resolve(written, document.base or document.url)
     if url is None or urls.site(url) != urls.site(document.url):
         return False

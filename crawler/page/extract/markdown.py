@@ -10,9 +10,18 @@ from html import escape
 from typing import NamedTuple
 
 import turbohtml
-from selectolax.lexbor import LexborNode
+from turbohtml import Element, Text
 
 from crawler.page import urls
+from crawler.page.dom import (
+    attribute,
+    child_elements,
+    find,
+    own_text,
+    parent_of,
+    tag_of,
+    text_length,
+)
 from crawler.page.extract.blocks import BLOCKS, HEADINGS, lines
 from crawler.page.extract.tables import grid
 from crawler.page.text import without_controls
@@ -53,11 +62,11 @@ class _Within(NamedTuple):
     inline: frozenset[str] = frozenset()
 
 
-_Pieces = Iterator[str | tuple[LexborNode, _Within]]
+_Pieces = Iterator[str | tuple[Element, _Within]]
 """Markup, and the elements whose markup goes between."""
 
 
-def markdown_of(root: LexborNode, base: str) -> str:
+def markdown_of(root: Element, base: str) -> str:
     """`base` is what its links are relative to."""
     copy, stack = [], [_element(root, _Within(base))]
     while stack:  # not by recursion, because a page can nest deeper than Python does
@@ -80,8 +89,8 @@ def _gap(tags: re.Match[str]) -> str:
     return " " if before and after and before in "`*~!" and after in "`*~[" else ""
 
 
-def _element(node: LexborNode, within: _Within) -> _Pieces:
-    tag = node.tag or ""
+def _element(node: Element, within: _Within) -> _Pieces:
+    tag = node.tag
     if tag in ("br", "hr"):
         yield f"<{tag}>"
     elif tag == "pre":
@@ -96,7 +105,7 @@ def _element(node: LexborNode, within: _Within) -> _Pieces:
         yield from _wrapped(node, _TAGS.get(tag), within)
 
 
-def _wrapped(node: LexborNode, tag: str | None, within: _Within) -> _Pieces:
+def _wrapped(node: Element, tag: str | None, within: _Within) -> _Pieces:
     if tag in within.inline or (tag in _INLINE and "code" in within.inline):
         tag = None
     elif tag in _INLINE:
@@ -105,18 +114,18 @@ def _wrapped(node: LexborNode, tag: str | None, within: _Within) -> _Pieces:
         tag = "div"
     elif tag in (*_NESTING, "li"):
         within = within._replace(nesting=within.nesting + 1)
-    start = node.attrs.sget("start") if tag == "ol" else ""
+    start = attribute(node, "start") if tag == "ol" else ""
     numbered = f' start="{start}"' if re.fullmatch("[0-9]{1,8}", start) else ""
     yield f"<{tag}{numbered}>" if tag else ""
     yield from _children(node, within)
     yield f"</{tag}>" if tag else ""
 
 
-def _children(node: LexborNode, within: _Within) -> _Pieces:
-    for child in node.iter(include_text=True):
-        if child.is_text_node:
-            yield _escaped(child.text_content or "", is_prose="code" not in within.inline)
-        elif child.is_element_node:
+def _children(node: Element, within: _Within) -> _Pieces:
+    for child in node:
+        if isinstance(child, Text):
+            yield _escaped(own_text(child), is_prose="code" not in within.inline)
+        elif isinstance(child, Element):
             yield child, within
 
 
@@ -125,10 +134,10 @@ def _escaped(text: str, *, is_prose: bool = False) -> str:
     return escape(_TAG_START.sub(_IN_PROSE if is_prose else _IN_CODE, text))
 
 
-def _link(node: LexborNode, within: _Within) -> _Pieces:
-    reference = node.attrs.sget("href").strip()
-    is_shown = node.text(strip=True) or node.css_first("img")
-    is_own_heading = reference.startswith("#") and node.parent and node.parent.tag in HEADINGS
+def _link(node: Element, within: _Within) -> _Pieces:
+    reference = attribute(node, "href").strip()
+    is_shown = text_length(node) or find(node, "img")
+    is_own_heading = reference.startswith("#") and tag_of(node.parent) in HEADINGS
     url = urls.absolute(reference, within.base) if reference else None
     if url and url.startswith(("http:", "https:", "mailto:")) and is_shown and not is_own_heading:
         yield f'<a href="{escape(url)}">'
@@ -138,17 +147,16 @@ def _link(node: LexborNode, within: _Within) -> _Pieces:
         yield from _children(node, within)
 
 
-def _image(node: LexborNode, within: _Within) -> str:
+def _image(node: Element, within: _Within) -> str:
     """One that is loaded late has a placeholder as its `src`."""
-    attributes = node.attrs
-    reference = attributes.sget("data-src") or attributes.sget("src")
-    alt = _escaped(attributes.sget("alt"), is_prose=True)
+    reference = attribute(node, "data-src") or attribute(node, "src")
+    alt = _escaped(attribute(node, "alt"), is_prose=True)
     url = urls.resolve(reference, within.base) if reference else None
     return f'<img src="{escape(url)}" alt="{alt}">' if url else alt
 
 
-def _table(node: LexborNode, rows: list[list[LexborNode | None]], within: _Within) -> _Pieces:
-    for caption in node.iter():
+def _table(node: Element, rows: list[list[Element | None]], within: _Within) -> _Pieces:
+    for caption in child_elements(node):
         if caption.tag == "caption":
             yield caption, within
     yield "<table>"
@@ -164,12 +172,12 @@ def _table(node: LexborNode, rows: list[list[LexborNode | None]], within: _Withi
     yield "</table>"
 
 
-def _is_header(cell: LexborNode) -> bool:
-    section = cell.parent and cell.parent.parent
-    return cell.tag == "th" or not cell.text(strip=True) or bool(section and section.tag == "thead")
+def _is_header(cell: Element) -> bool:
+    section = parent_of(cell.parent)
+    return cell.tag == "th" or not text_length(cell) or tag_of(section) == "thead"
 
 
-def _language(pre: LexborNode) -> str:
-    near = (pre.css_first("code"), pre, pre.parent, pre.parent and pre.parent.parent)
-    named = _LANGUAGE.search(" ".join(node.attrs.sget("class") for node in near if node))
+def _language(pre: Element) -> str:
+    near = (find(pre, "code"), pre, parent_of(pre), parent_of(pre.parent))
+    named = _LANGUAGE.search(" ".join(attribute(node, "class") for node in near if node))
     return f' class="language-{named[1]}"' if named else ""

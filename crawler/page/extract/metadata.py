@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from html import unescape
 from typing import Any
 
-from selectolax.lexbor import LexborNode
+from turbohtml import Element
 
 from crawler.page.document import Document
 from crawler.page.text import clean, without_controls
@@ -62,7 +62,7 @@ def metadata_of(document: Document) -> dict[str, Any]:
     if missing and any(sign in (document.html or "") for sign in _ELEMENT_SIGNS):
         tree = document.tree()
         for field in missing:
-            if node := tree.css_first(_ELEMENTS[field]):
+            if node := tree.select_one(_ELEMENTS[field]):
                 found[field] = _value(node)
     found["language"] = found["language"].replace("_", "-")
     values = {field: clean(value)[:MAX_VALUE] or None for field, value in found.items()}
@@ -115,9 +115,9 @@ def listed(value: Any) -> list[Any]:
     return value if isinstance(value, list) else [] if value is None else [value]
 
 
-def _value(node: LexborNode) -> str:
+def _value(node: Element) -> str:
     names = ("datetime", "content") if node.tag == "a" else ("datetime", "content", "title")
-    return next(filter(None, map(node.attrs.sget, names)), "") or node.text()
+    return next(filter(None, map(node.attr, names)), "") or node.text
 
 
 def _storable(value: Any, depth: int = 0) -> Any:

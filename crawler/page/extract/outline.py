@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from selectolax.lexbor import LexborNode
+from turbohtml import Element, Text
 
 from crawler.page.extract.blocks import BLOCKS
 from crawler.page.extract.tables import is_layout
@@ -24,7 +24,7 @@ def letters(text: str) -> str:
 class Block:
     """A block element, with the number of letters in it."""
 
-    node: LexborNode
+    node: Element
     parent: "Block | None"
     size: int = 0
     linked: int = 0
@@ -32,7 +32,7 @@ class Block:
 
     @cached_property
     def tag(self) -> str:
-        return self.node.tag or ""
+        return self.node.tag
 
     @cached_property
     def is_layout(self) -> bool:
@@ -51,7 +51,7 @@ class Run:
     """The text from one edge of a block, or one <br>, to the next."""
 
     block: Block
-    nodes: list[LexborNode] = field(default_factory=list)
+    nodes: list[Text] = field(default_factory=list)
     letters: str = ""
     linked: int = 0
 
@@ -60,35 +60,37 @@ class Run:
         return len(self.letters) - self.linked
 
 
-def outline(root: LexborNode) -> tuple[list[Block], list[Run]]:
+def outline(root: Element) -> tuple[list[Block], list[Run]]:
     """Both in document order. Only runs with a letter or a digit are given."""
     blocks = [Block(root, None)]
     runs = [Run(blocks[0])]
     # Not by recursion, because a page can nest deeper than Python does.
-    stack = [(root.iter(include_text=True), blocks[0], False)]
+    stack = [(iter(root), blocks[0], False)]
     while stack:
         children, block, is_linked = stack[-1]
         if (node := next(children, None)) is None:
             stack.pop()
             if stack and stack[-1][1] is not block:
                 runs.append(Run(stack[-1][1]))
-        elif node.is_text_node:
+        elif isinstance(node, Text):
             _extend(runs[-1], node, is_linked=is_linked)
+        elif not isinstance(node, Element):
+            continue
         elif (tag := node.tag) in _BLOCK_TAGS:
             blocks.append(Block(node, block))
             runs.append(Run(blocks[-1]))
-            stack.append((node.iter(include_text=True), blocks[-1], is_linked))
+            stack.append((iter(node), blocks[-1], is_linked))
         elif tag == "br":
             runs.append(Run(block))
         else:
             is_link = is_linked or (tag == "a" and "href" in node.attrs)
-            stack.append((node.iter(include_text=True), block, is_link))
+            stack.append((iter(node), block, is_link))
     _measure(blocks, runs)
     return blocks, [run for run in runs if run.letters]
 
 
-def _extend(run: Run, node: LexborNode, *, is_linked: bool) -> None:
-    more = letters(node.text_content or "")
+def _extend(run: Run, node: Text, *, is_linked: bool) -> None:
+    more = letters(node.data)
     run.nodes.append(node)
     run.letters += more
     run.linked += len(more) * is_linked

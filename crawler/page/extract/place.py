@@ -6,11 +6,17 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import Any
 
-from selectolax.lexbor import LexborHTMLParser, LexborNode
+from turbohtml import Element, Node, Text
 
 from crawler.page import urls
 from crawler.page.document import Document
-from crawler.page.extract.blocks import ancestors
+from crawler.page.dom import (
+    Tree,
+    ancestors,
+    attribute,
+    find_all,
+    own_text,
+)
 from crawler.page.extract.metadata import json_ld_of, listed, names_in, things_in, types_of
 from crawler.page.text import clean
 
@@ -46,62 +52,64 @@ def labels_of_place(document: Document) -> list[str]:
     labels = [content for name, content in document.metas if name.lower() in _META_NAMES]
     if document.is_html:
         tree = document.tree()
-        tree.strip_tags(["script", "style", "template"])
+        tree.remove("script,style,template")
         labels += [*_trail(tree), *_above(tree), *_tags(tree), *_in_json_ld(document)]
     else:  # A page's keywords are mostly its whole site's, but a file's are its own.
         labels += re.split("[,;]", dict(document.metas).get("keywords", ""))
     return [label for label in dict.fromkeys(map(clean, labels)) if 0 < len(label) <= MAX_LABEL]
 
 
-def _trail(tree: LexborHTMLParser) -> Iterator[str]:
+def _trail(tree: Tree) -> Iterator[str]:
     """Breadcrumbs that are called so, and any row of links with arrows between them."""
-    for crumbs in tree.css(_CRUMBS)[: 4 * MAX_TRAIL]:
-        if len(links := crumbs.css("a")) <= MAX_TRAIL:
-            yield from (link.text() for link in links if not _is_home(link))
-    for link in tree.css("a + a")[:MAX_LINKS]:
-        gap = link.prev
-        if gap and gap.is_text_node and _SEPARATOR.fullmatch(gap.text_content or ""):
-            yield from (each.text() for each in (gap.prev, link) if each and not _is_home(each))
+    for crumbs in tree.select(_CRUMBS)[: 4 * MAX_TRAIL]:
+        if len(links := find_all(crumbs, "a")) <= MAX_TRAIL:
+            yield from (link.text for link in links if not _is_home(link))
+    for link in tree.select("a + a")[:MAX_LINKS]:
+        gap = link.previous_sibling
+        if isinstance(gap, Text) and _SEPARATOR.fullmatch(own_text(gap)):
+            yield from (
+                each.text for each in (gap.previous_sibling, link) if each and not _is_home(each)
+            )
 
 
-def _is_home(link: LexborNode) -> bool:
+def _is_home(link: Node) -> bool:
     """Every page is under the home page, whose name may be the whole site's subject."""
-    return link.is_element_node and bool(_HOME.fullmatch(link.attrs.sget("href")))
+    return isinstance(link, Element) and bool(_HOME.fullmatch(attribute(link, "href")))
 
 
-def _above(tree: LexborHTMLParser) -> Iterator[str]:
-    for link in tree.css(_UP)[:MAX_TRAIL]:
-        name = urls.slug(urls.resolve(link.attrs.sget("href"), "http://site/") or "http://site/")
-        yield link.attrs.sget("title") or f"{link.text()} {name}"
+def _above(tree: Tree) -> Iterator[str]:
+    for link in tree.select(_UP)[:MAX_TRAIL]:
+        name = urls.slug(urls.resolve(attribute(link, "href"), "http://site/") or "http://site/")
+        yield attribute(link, "title") or f"{link.text} {name}"
 
 
-def _tags(tree: LexborHTMLParser) -> Iterator[str]:
-    groups: defaultdict[int, list[LexborNode]] = defaultdict(list)
-    titled = {each.mem_id for h1 in tree.css("h1")[:MAX_TRAIL] for each in ancestors(h1)}
-    for link in tree.css("a[href]")[:MAX_LINKS]:
-        rel = link.attrs.sget("rel").lower().split()
-        if "tag" in rel or "category" in rel or _TAG_URL.search(link.attrs.sget("href")):
+def _tags(tree: Tree) -> Iterator[str]:
+    groups: defaultdict[Element, list[Element]] = defaultdict(list)
+    titled = {each for h1 in tree.select("h1")[:MAX_TRAIL] for each in ancestors(h1)}
+    for link in tree.select("a[href]")[:MAX_LINKS]:
+        rel = attribute(link, "rel").lower().split()
+        if "tag" in rel or "category" in rel or _TAG_URL.search(attribute(link, "href")):
             around = list(islice(ancestors(link), NEAR_ANCESTORS))
             if _are_its_own(around, titled):
                 group = next((each for each in around if each.tag not in ("li", "span")), link)
-                groups[group.mem_id].append(link)
+                groups[group].append(link)
     for links in groups.values():
-        yield from (link.text() for link in links if len(links) <= MAX_TAGS)
-    posts = tree.css(":is(.hentry,.type-post,.type-product)")
-    if posts and (len(posts) == 1 or tree.css_first("body.single")):
-        yield from _TAG_CLASS.findall(posts[0].attrs.sget("class"))
+        yield from (link.text for link in links if len(links) <= MAX_TAGS)
+    posts = tree.select(":is(.hentry,.type-post,.type-product)")
+    if posts and (len(posts) == 1 or tree.select_one("body.single")):
+        yield from _TAG_CLASS.findall(attribute(posts[0], "class"))
 
 
-def _are_its_own(around: list[LexborNode], titled: set[int]) -> bool:
+def _are_its_own(around: list[Element], titled: set[Element]) -> bool:
     """Whether tags in these elements are the page's, and not a menu's or a teaser's.
 
     `titled` are the elements that hold an <h1>, and so the page's content whatever their names.
     """
     for node in around:
-        if node.tag == "main" or node.mem_id in titled:
+        if node.tag == "main" or node in titled:
             break
         # A post's classes repeat its tags, and "tag-cloud-computing" is no tag cloud.
-        names = _TAG_CLASS.sub("", f"{node.attrs.sget('class')} {node.attrs.sget('id')}")
+        names = _TAG_CLASS.sub("", f"{attribute(node, 'class')} {attribute(node, 'id')}")
         if _NOT_ITS_OWN.search(f"{node.tag} {names}"):
             return False
     return True

@@ -5,9 +5,16 @@ from collections.abc import Iterator
 from enum import IntEnum
 from itertools import islice, takewhile
 
-from selectolax.lexbor import LexborNode
+from turbohtml import Element
 
-from crawler.page.extract.blocks import HEADINGS, linked_length, text_length
+from crawler.page.dom import (
+    attribute,
+    find,
+    find_all,
+    linked_length,
+    text_length,
+)
+from crawler.page.extract.blocks import HEADINGS
 
 MAX_BOXES = 2000
 MAX_TEASERS = 20
@@ -58,67 +65,66 @@ _CANDIDATES = "nav,footer,header,aside,[role],[class],[id],[aria-label],[data-ad
 _MAIN = "main,[role=main]"
 
 
-def roles_in(body: LexborNode) -> dict[int, Role]:
-    """Map the `mem_id` of each element that has a role of its own to that role."""
+def roles_in(body: Element) -> dict[Element, Role]:
+    """Map each element that has a role of its own to that role."""
     most = max(text_length(body) / 2, LONG_TEXT)
-    mains = body.css(_MAIN)
-    content = {node.mem_id for each in mains or body.css("article") for node in each.css("*")}
+    mains = find_all(body, _MAIN)
+    content = {node for each in mains or find_all(body, "article") for node in find_all(each, "*")}
     named = (
         (node, role)
-        for node in body.css(_CANDIDATES)
-        if (role := _role(node, is_in_content=node.mem_id in content))
+        for node in find_all(body, _CANDIDATES)
+        if (role := _role(node, is_in_content=node in content))
     )
-    roles = {body.mem_id: Role.BESIDE if mains else Role.OWN}
+    roles = {body: Role.BESIDE if mains else Role.OWN}
     for node, role in islice(named, MAX_BOXES):
         # The headline is content, whatever its box is called, and no advertisement is a long story.
         is_small_box = role in (Role.RESTLESS, Role.TEASER)
         is_long = is_small_box and text_length(node) - linked_length(node) > most
-        if not (is_long or node.mem_id == body.mem_id or node.css_first(f"h1,{_MAIN}")):
-            roles[node.mem_id] = role
-    teasers = body.css("a[rel~=prev],a[rel~=next]")
-    for heading in body.css(",".join(HEADINGS[1:]))[:MAX_BOXES]:
+        if not (is_long or node == body or find(node, f"h1,{_MAIN}")):
+            roles[node] = role
+    teasers = find_all(body, "a[rel~=prev],a[rel~=next]")
+    for heading in find_all(body, ",".join(HEADINGS[1:]))[:MAX_BOXES]:
         teasers += _teasers(heading, most)
-    roles.update((node.mem_id, Role.TEASER) for node in teasers)
-    roles.update((node.mem_id, Role.OWN) for node in mains + body.css("h1"))
+    roles.update((node, Role.TEASER) for node in teasers)
+    roles.update((node, Role.OWN) for node in mains + find_all(body, "h1"))
     return roles
 
 
-def _role(node: LexborNode, *, is_in_content: bool) -> Role | None:
-    said = node.attrs
-    names = " ".join(map(said.sget, ("class", "id", "aria-label")))
-    if _ADVERT.search(names) or "data-ad" in said or "data-ad-slot" in said:
+def _role(node: Element, *, is_in_content: bool) -> Role | None:
+    names = " ".join(attribute(node, name) for name in ("class", "id", "aria-label"))
+    if _ADVERT.search(names) or "data-ad" in node.attrs or "data-ad-slot" in node.attrs:
         return Role.RESTLESS
-    if _TEASER.search(names) and node.css_first("a[href]"):
+    if _TEASER.search(names) and find(node, "a[href]"):
         return Role.TEASER
-    if node.tag == "nav" or said.sget("role") == "navigation":
+    if node.tag == "nav" or attribute(node, "role") == "navigation":
         return Role.RESTLESS if is_in_content else Role.LANDMARK
     if _SIDEBAR.search(names):  # many themes put theirs inside <main> or <article>
         return Role.BESIDE
     if is_in_content:
         return None
-    if node.tag == "footer" or said.sget("role") == "contentinfo":
+    if node.tag == "footer" or attribute(node, "role") == "contentinfo":
         return Role.LANDMARK
-    is_beside = node.tag in ("aside", "header") or said.sget("role") in ("banner", "complementary")
+    is_beside = node.tag in ("aside", "header") or attribute(node, "role") in (
+        "banner",
+        "complementary",
+    )
     return Role.BESIDE if is_beside or _FRAME.search(names) else None
 
 
-def _teasers(heading: LexborNode, most: float) -> list[LexborNode]:
+def _teasers(heading: Element, most: float) -> list[Element]:
     """Find a heading such as "See also", with the block of links below it."""
-    if not _TEASERS_HEADING.match(heading.text()[:100]):
+    if not _TEASERS_HEADING.match(heading.text[:100]):
         return []
     links = list(takewhile(_is_teaser, islice(_following(heading), MAX_TEASERS)))
     is_small = sum(map(text_length, links)) <= most
     return [heading, *links] if links and is_small else []
 
 
-def _is_teaser(node: LexborNode) -> bool:
+def _is_teaser(node: Element) -> bool:
     """Tell a block of links from a paragraph of prose that happens to have one."""
     share = 1 / 2 if node.tag == "p" else 1 / 10
     return node.tag not in HEADINGS and linked_length(node) > share * text_length(node)
 
 
-def _following(node: LexborNode) -> Iterator[LexborNode]:
-    while (sibling := node.next) is not None:
-        node = sibling
-        if node.is_element_node:
-            yield node
+def _following(node: Element) -> Iterator[Element]:
+    return (sibling for sibling in node.next_siblings if isinstance(sibling, Element))

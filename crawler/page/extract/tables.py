@@ -1,31 +1,33 @@
 """HTML tables: telling data from layout, and laying out cells that span."""
 
-from selectolax.lexbor import LexborNode
+from turbohtml import Element
+
+from crawler.page.dom import attribute, child_elements, find, find_all
 
 MAX_COLUMNS = 100
 MAX_CELLS = 200_000
 
 
-def is_layout(table: LexborNode) -> bool:
+def is_layout(table: Element) -> bool:
     """Whether a table only places the parts of a page, and holds no data."""
-    if table.attrs.sget("role") == "presentation":
+    if attribute(table, "role") == "presentation":
         return True
-    has_parts = len(table.css("table")) > 1 or table.css_first("h1,h2,h3,form")
-    return bool(has_parts) and not table.css_first("th")
+    has_parts = len(find_all(table, "table")) > 1 or find(table, "h1,h2,h3,form")
+    return bool(has_parts) and not find(table, "th")
 
 
-def grid(table: LexborNode) -> list[list[LexborNode | None]]:
+def grid(table: Element) -> list[list[Element | None]]:
     """Its rows, all of one length, with None where a cell goes on or there is none.
 
     Empty if the table is better read as a row of blocks: a cell of Markdown holds only a line.
     """
-    if is_layout(table) or table.css_first("pre") or len(table.css("table")) > 1:
+    if is_layout(table) or find(table, "pre") or len(find_all(table, "table")) > 1:
         return []
-    rows: list[list[LexborNode | None]] = []
+    rows: list[list[Element | None]] = []
     taken_until: dict[int, int] = {}
-    for number, tr in enumerate(table.css("tr")):
-        row: list[LexborNode | None] = []
-        for cell in (each for each in tr.iter() if each.tag in ("td", "th")):
+    for number, tr in enumerate(find_all(table, "tr")):
+        row: list[Element | None] = []
+        for cell in (each for each in child_elements(tr) if each.tag in ("td", "th")):
             while taken_until.get(len(row), 0) > number:
                 row.append(None)
             columns = range(len(row), len(row) + _span(cell, "colspan"))
@@ -36,13 +38,13 @@ def grid(table: LexborNode) -> list[list[LexborNode | None]]:
         rows += [row] if row else []
     # colspan="100" is a way to say "to the end".
     used = sorted({column for row in rows for column, cell in enumerate(row) if cell})
-    if len(used) * len(rows) > MAX_CELLS or (len(used) == 1 and not table.css_first("th")):
+    if len(used) * len(rows) > MAX_CELLS or (len(used) == 1 and not find(table, "th")):
         return []
     return [[row[column] if column < len(row) else None for column in used] for row in rows]
 
 
-def _span(cell: LexborNode, name: str) -> int:
-    written = cell.attrs.sget(name).strip()
+def _span(cell: Element, name: str) -> int:
+    written = attribute(cell, name).strip()
     is_number = written.isascii() and written.isdecimal() and len(written) < 9
     return (
         min(max(int(written), 1), MAX_COLUMNS if name == "colspan" else MAX_CELLS)

@@ -6,8 +6,10 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
-from selectolax.lexbor import LexborHTMLParser
-
+from crawler.page.dom import (
+    body_of,
+    parse_html,
+)
 from crawler.page.indexes.pointers import Index
 
 SHORTEST_STEM = 3
@@ -110,5 +112,5 @@ def plain_text(text: str) -> str:
     """Return a title or a text without its markup, since many are HTML."""
     if "<" not in text and "&" not in text:
         return text.strip()
-    body = LexborHTMLParser(text).body
-    return body.text(separator=" ").strip() if body else ""
+    body = body_of(parse_html(text))
+    return " ".join(body.strings).strip() if body else ""

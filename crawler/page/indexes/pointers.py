@@ -4,10 +4,13 @@ import re
 from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
-from selectolax.lexbor import LexborNode
+from turbohtml import Element
 
 from crawler.page import media, urls
 from crawler.page.document import Document
+from crawler.page.dom import (
+    attribute,
+)
 
 MAX_PER_PAGE = 4
 INDEX_PLACES = {"search": "a search index", "feed": "a feed"}
@@ -46,31 +49,31 @@ class Index(NamedTuple):
 
 def indexes_of(document: Document) -> tuple[Index, ...]:
     """Return the indexes that a page's <link> and <script> elements point to."""
-    links, code = document.link_elements, document.code_elements
+    links, code = document.link_elements, document.script_elements
     base = document.base or document.url
     generator = " ".join(said for name, said in document.metas if name == "generator").lower()
     search_page, pointed = None, []
-    for said in (link.attrs for link in links):
-        relations = said.sget("rel").lower().split()
+    for link in links:
+        relations = attribute(link, "rel").lower().split()
         if "alternate" not in relations and "search" not in relations:
             continue
-        kind, written = media.media_type(said.sget("type")), said.sget("href")
+        kind, written = media.media_type(attribute(link, "type")), attribute(link, "href")
         if kind == "application/opensearchdescription+xml":
             pointed.append(_index("opensearch", written, base))
         elif "search" in relations:
             search_page = written
-        elif kind in _FEED_TYPES and not _OF_COMMENTS.search(said.sget("title") + written):
+        elif kind in _FEED_TYPES and not _OF_COMMENTS.search(attribute(link, "title") + written):
             pointed.append(_index("feed", written, base))
-    scripts = list(filter(None, (node.attrs.sget("src") for node in code)))
+    scripts = list(filter(None, (attribute(node, "src") for node in code)))
     own = _of_mdbook(code, scripts, base) or _by_generator(scripts, generator, search_page, base)
     return tuple(filter(None, [own, *pointed]))[:MAX_PER_PAGE]
 
 
-def _of_mdbook(code: Sequence[LexborNode], scripts: Sequence[str], base: str) -> Index | None:
+def _of_mdbook(code: Sequence[Element], scripts: Sequence[str], base: str) -> Index | None:
     """Find an index with a hash in its name. The page loads it, or names it in a script."""
     if not any("elasticlunr" in script for script in scripts):
         return None
-    named = (name for node in code for name in _NAMED_BY_MDBOOK.findall(node.text()))
+    named = (name for node in code for name in _NAMED_BY_MDBOOK.findall(node.text))
     for written in [*named, *scripts]:
         folder, slash, name = written.rpartition("/")
         if name.startswith("searchindex"):

@@ -3,9 +3,12 @@
 import re
 from typing import NamedTuple
 
-from selectolax.lexbor import LexborHTMLParser
-
 from crawler.page.document import MAX_TITLE, Document
+from crawler.page.dom import (
+    Tree,
+    body_of,
+    parse_html,
+)
 from crawler.page.extract.content import Content, content_of
 from crawler.page.known_links import KnownLinks
 from crawler.page.limits import Omission, PageLimits
@@ -45,10 +48,10 @@ def document(
     if_empty: str,
 ) -> Document:
     """`if_empty` is what to say of a file without text."""
-    tree = LexborHTMLParser(markup)
+    tree = parse_html(markup)
     finder = LinkFinder(url, None, "utf-8", limits)
-    finder.search(tree.css("a[href]"), KnownLinks(), "")
-    content = content_of(tree.body)
+    finder.search(tree.select("a[href]"), KnownLinks(), "")
+    content = content_of(body_of(tree))
     metas = info._asdict() | {"last-modified": info.modified}
     return Document(
         url,
@@ -64,8 +67,8 @@ def document(
     )
 
 
-def _title(declared: str, tree: LexborHTMLParser, content: Content) -> str:
+def _title(declared: str, tree: Tree, content: Content) -> str:
     if not _NO_TITLE.fullmatch(declared[:MAX_TITLE]):
         return declared[:MAX_TITLE]
-    candidates = [*(node.text() for node in tree.css("h1")), *content.text.split("\n", 20)[:20]]
+    candidates = [*(node.text for node in tree.select("h1")), *content.text.split("\n", 20)[:20]]
     return clean(next(filter(_HAS_WORD.search, candidates), ""))[:MAX_FIRST_LINE]

@@ -4,9 +4,11 @@ import io
 import zipfile
 
 import office_oxide
-from selectolax.lexbor import LexborHTMLParser
 
 from crawler.page.document import Document
+from crawler.page.dom import (
+    parse_html,
+)
 from crawler.page.limits import Omission, PageLimits
 from crawler.page.parsers import converted
 
@@ -36,12 +38,12 @@ def parse(url: str, media_type: str, body: bytes, limits: PageLimits) -> Documen
     )
     most = limits.document_characters
     omissions = [Omission("only its start was read")] * (len(markup) > 4 * most)
-    tree = LexborHTMLParser(markup[: 4 * most])
+    tree = parse_html(markup[: 4 * most])
     # The running heads, and the pictures, which are inside the file and have no address.
-    tree.strip_tags(["header", "footer", "figure", "img"])
+    tree.remove("header,footer,figure,img")
     empty = "the Word file has no text"
     return converted.document(
-        url, media_type, tree.html or "", info, limits, omissions=omissions, if_empty=empty
+        url, media_type, tree.html, info, limits, omissions=omissions, if_empty=empty
     )
 
 

@@ -4,10 +4,15 @@ import re
 from collections.abc import Iterable, Iterator
 from functools import lru_cache
 
-from selectolax.lexbor import LexborNode
+from turbohtml import Element
 
 from crawler.page import urls
 from crawler.page.document import Link, link_key
+from crawler.page.dom import (
+    attribute,
+    find,
+    own_text,
+)
 from crawler.page.known_links import KnownLinks
 from crawler.page.limits import Omission, PageLimits
 from crawler.page.parsers.references import Reference
@@ -24,6 +29,8 @@ REFERENCES = {"a": "href", "area": "href", "frame": "src", "iframe": "src"}
 
 _CHANGING_METHODS = ("post", "put", "patch", "delete")
 _VARYING = re.compile("[?;#][^\0]*")
+_NAME = r"[\w~][\w~.%,()+=*-]*+"
+_PLAIN_PATH = re.compile(rf"(/|(?:\.\./)*+)((?:{_NAME}/?)++)#?", re.ASCII)
 _ITEM_TAGS = frozenset({"li", "tr", "p", "dt", "dd", "h1", "h2", "h3", "h4", "h5", "h6", "div"})
 
 
@@ -44,7 +51,7 @@ class LinkFinder:
         self._max_links = limits.links
         self._room = limits.links * MEAN_URL_LENGTH
         self.targets: dict[str, str | None] = {}
-        self._item_texts: dict[int, str] = {}
+        self._item_texts: dict[Element, str] = {}
         self._too_long = 0
         self._is_cut = False
 
@@ -60,30 +67,32 @@ class LinkFinder:
             note = f"links longer than {self._longest:,} characters: {self._too_long:,}"
             yield Omission(note, "max_url_length")
 
-    def search(self, elements: Iterable[LexborNode], known: KnownLinks, markup: str) -> None:
+    def search(self, elements: Iterable[Element], known: KnownLinks, markup: str) -> None:
         has_commands = "-method=" in markup or "hx-" in markup
-        links, targets = self.links, self.targets
+        links, targets, routes = self.links, self.targets, self._routes
         for node in elements:
-            attributes, name = node.attrs, REFERENCES[node.tag or ""]
-            if not (reference := attributes.sget(name)) and name not in attributes:
+            reference = node.attr(REFERENCES[node.tag])
+            if reference is None:
                 continue
             if "#" in reference:
-                reference = link_key(reference, routes=self._routes)
-            if reference not in targets:
-                targets[reference] = self._target(reference)
-            target = targets[reference]
-            if self._room < 0 or (target and len(links) == self._max_links and target not in links):
+                reference = link_key(reference, routes=routes)
+            if reference in targets:
+                target = targets[reference]
+            else:
+                target = targets[reference] = self._target(reference)
+            earlier = links.get(target) if target else None
+            if self._room < 0 or (target and not earlier and len(links) == self._max_links):
                 self._is_cut = True
                 return
             if target is None:
                 continue
             if known.is_fetched(target):
-                links[target] = Link(target, "", "", None, set())
+                links[target] = earlier or Link(target, "", "", None, set())
                 continue
             anchor = _anchor(node)
             # A picture often links to a page just before its headline does, which says more.
-            if target in links and links[target].anchor:
-                links[target].mentions.add(anchor)
+            if earlier and earlier.anchor:
+                earlier.mentions.add(anchor)
                 continue
             context = self._context(node)
             path = None if known.is_described((target, anchor, context)) else _dom_path(node)
@@ -108,7 +117,9 @@ class LinkFinder:
         # Only as much of the base as can matter, so that a menu is resolved once for all pages.
         if reference.startswith(("/", "http://", "https://")):
             base = self._origin
-        elif (reference[:1].isalnum() or reference[:1] == ".") and ":" not in reference:
+        elif (
+            reference[:1].isalnum() or reference.startswith((".", "_", "~"))
+        ) and ":" not in reference:
             base = self._folder
         else:
             base = self.base
@@ -120,53 +131,56 @@ class LinkFinder:
             url, self._too_long = None, self._too_long + 1
         return None if url == self._url else url
 
-    def _context(self, node: LexborNode) -> str:
+    def _context(self, node: Element) -> str:
         """The text of the link's row, item or paragraph; where that is long, of its neighbours."""
         if (item := _item(node)) is not None:
-            if (text := self._item_texts.get(item.mem_id)) is None:
-                text = item.text()
-                text = self._item_texts[item.mem_id] = (
-                    clean(text) if len(text) <= 4 * MAX_TEXT else ""
-                )
+            if (text := self._item_texts.get(item)) is None:
+                text = item.text
+                text = self._item_texts[item] = clean(text) if len(text) <= 4 * MAX_TEXT else ""
             if 0 < len(text) <= MAX_TEXT:
                 return text
-        before, after = _own_text(node.prev), _own_text(node.next)
+        before, after = own_text(node.previous_sibling), own_text(node.next_sibling)
         return clean(f"{before[-MAX_TEXT // 2 :]} {after[: MAX_TEXT // 2]}")
 
 
 def _resolve(reference: str, base: str, encoding: str, routes: bool) -> tuple[int, str | None]:
     """A link's URL, after the length that it had with its trackers."""
-    url = urls.resolve(reference, base, encoding, routes=routes)
+    url = _joined(reference, base) or urls.resolve(reference, base, encoding, routes=routes)
     return (len(url), untracked(url)) if url else (0, None)
+
+
+def _joined(reference: str, base: str) -> str | None:
+    """Return the URL of a path that needs no normalising, in a fraction of a URL parser's time."""
+    plain = _PLAIN_PATH.fullmatch(reference)
+    if plain is None or not base.startswith(("http://", "https://")):
+        return None
+    scheme, _, host, *folders, _ = base.split("/")
+    del folders[max(0, len(folders) - plain[1].count("../")) :]
+    return "/".join([scheme, "", host, *folders, plain[2]])
 
 
 _resolved = lru_cache(maxsize=30_000)(_resolve)
 
 
-def _anchor(node: LexborNode) -> str:
-    text = node.text().strip()
-    if not text and (image := node.css_first("[alt]")) is not None:
-        text = image.attrs.sget("alt")
-    return clean((text or node.attrs.sget("title"))[: 2 * MAX_TEXT])[:MAX_TEXT]
+def _anchor(node: Element) -> str:
+    text = node.text.strip()
+    if not text and (image := find(node, "[alt]")) is not None:
+        text = attribute(image, "alt")
+    return clean((text or attribute(node, "title"))[: 2 * MAX_TEXT])[:MAX_TEXT]
 
 
-def _is_command(node: LexborNode) -> bool:
+def _is_command(node: Element) -> bool:
     """As Rails, Turbo, Yii and htmx mark it."""
-    said = node.attrs
-    method = said.sget("data-method") or said.sget("data-turbo-method")
-    is_htmx = any(f"hx-{name}" in said for name in _CHANGING_METHODS)
+    method = attribute(node, "data-method") or attribute(node, "data-turbo-method")
+    is_htmx = any(f"hx-{name}" in node.attrs for name in _CHANGING_METHODS)
     return is_htmx or method.lower() in _CHANGING_METHODS
 
 
-def _own_text(node: LexborNode | None) -> str:
-    return "" if node is None else node.text_content or ""
-
-
-def _item(link: LexborNode) -> LexborNode | None:
+def _item(link: Element) -> Element | None:
     """The nearest row among its nearest ancestors, or else the nearest item or paragraph."""
     item, node = None, link.parent
     for _ in range(PATH_STEPS):
-        if node is None:
+        if not isinstance(node, Element):
             break
         if (tag := node.tag) == "tr":
             return node
@@ -176,11 +190,11 @@ def _item(link: LexborNode) -> LexborNode | None:
     return item
 
 
-def _dom_path(link: LexborNode) -> str:
-    steps: list[str] = []
-    node: LexborNode | None = link
-    while node is not None and len(steps) <= PATH_STEPS and (tag := node.tag or "") != "html":
-        steps.append(_step(tag[:MAX_TEXT], node.attrs.sget("class")[:40]))
+def _dom_path(link: Element) -> str:
+    steps = [_step(link.tag, (link.attr("class") or "")[:40])]
+    node = link.parent
+    while len(steps) <= PATH_STEPS and isinstance(node, Element) and (tag := node.tag) != "html":
+        steps.append(_step(tag[:MAX_TEXT], (node.attr("class") or "")[:40]))
         node = node.parent
     return " ".join(reversed(steps))[:MAX_TEXT]
 

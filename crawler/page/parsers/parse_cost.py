@@ -1,15 +1,15 @@
-"""What markup would cost to parse, told from its tags alone.
+"""The parsing of HTML within a limit on its cost.
 
-An HTML parser cannot be stopped half-way, and three things make its work grow with the square of
-the input: nesting, the attributes of one tag, and formatting tags that are left open, which it
-copies into every block that follows. Following the tags one by one costs several times as much as
-parsing them, so it is done only for a page that a few quick counts cannot clear.
+Three things make the work on a page grow with the square of its size: nesting, the attributes of
+one tag, and formatting tags that are left open, which are copied into every block that follows.
+turbohtml caps its own part in all three, so most pages are simply parsed. The others are first
+followed tag by tag, which costs ten times as much as parsing them.
 """
 
 import re
 from collections import Counter
 
-from crawler.page.patterns import matcher
+from crawler.page.dom import Tree, parse_html
 
 
 def _names(listed: str) -> frozenset[str]:
@@ -54,22 +54,16 @@ _RAW_TEXT_ENDS = {
 }
 _ATTRIBUTE = re.compile(r"""[^\s/=]++(?:\s*+=\s*+(?:"[^"]*+"|'[^']*+'|\S*+))?""")
 
-FEW_ATTRIBUTES = 100
-"""With no more in any tag, their cost grows only in step with the page."""
-LEAF_ROUNDS = 6
-# As the HTML Standard parts them. These two ignore context, so no comment can hide a tag from them.
-_has_crowded_tag = matcher(
-    r"""<[a-zA-Z][^\s/>]*[\s/]+(?:[^\s/>][^\s/>=]*"""
-    r"""(?:[\s/]+|\s*=\s*(?:"[^"]*"|'[^']*'|[^\s>"'][^\s>]*\s)[\s/]*))"""
-    rf"{{{FEW_ATTRIBUTES}}}"
-)
-_TIDY_TAIL = r"""(?:[ \n]++[\w:-]++(?:="[^"<]*+"|='[^'<]*+'|=[\w.:/#+-]++)?)*+[ \n/]*+>"""
-_LEAF = re.compile(rf"(?a)<([a-z][a-z\d]*+){_TIDY_TAIL}[^<]*+</\1>|<(?:br|img){_TIDY_TAIL}")
-_MAY_STAY_OPEN = re.compile(
-    rf"""(?aix) <(?=[abcefinstu]) ({"|".join(sorted(_FORMATTING))}) (?=[\s/>])
-    (?! {_TIDY_TAIL} [^<]*+
-        (?: (?!</?\1\b) </?(?:{"|".join(sorted(_INLINE))}|img|br|wbr) {_TIDY_TAIL} [^<]*+ ){{0,40}}+
-        </\1> )"""
+MAX_COPIES = 16
+"""The most formatting elements that turbohtml opens again at one tag."""
+SLACK = 4
+"""The factor by which a tree may exceed the limit before it is measured and dropped."""
+_NESTS_DEEPLY = f"boolean({'/*' * 500})"  # turbohtml flattens what lies deeper than 512
+_TIDY_TAIL = r"""(?:[ \t\r\n]++[\w:@.-]++(?:="[^"<]*+"|='[^'<]*+'|=[\w.:/#+-]++)?)*+[ \t\r\n/]*+>"""
+# A tidy tag has no "<" in it, so it is short if the next "<" comes soon.
+_MAY_BE_LONG = re.compile(
+    rf"""(?aix) <(?=[abcefinstu]) (?:{"|".join(sorted(_FORMATTING))}) (?=[\s/])
+    (?: [^<]{{2000}} | (?!{_TIDY_TAIL}) )"""
 )
 
 
@@ -77,39 +71,35 @@ class TooComplexError(ValueError):
     """Markup that would take too long, or too much memory, to parse."""
 
 
-def check_parse_cost(html: str, max_elements: int) -> None:
-    if not _is_plainly_cheap(html, max_elements):
-        _follow_tags(html, max_elements)
-
-
-def _is_plainly_cheap(html: str, max_elements: int) -> bool:
-    """Even if only tidy elements ended, and every tag made the parser copy all that it might."""
+def parse_within(html: str, max_elements: int) -> Tree:
+    """Parse a page, or raise a TooComplexError if that would cost too much."""
     tags = html.count("<")
-    elements = starts = tags - html.count("</")
-    deepest = max_elements * STEPS_PER_ELEMENT / (1 + tags + len(html) // BYTES_PER_STEP)
-    rest = html
-    if starts > deepest:
-        if starts > max_elements:
-            return False
-        rest, depth = _without_leaves(html, starts)
-        if depth > deepest:
-            return False
-    for loose in _MAY_STAY_OPEN.finditer(rest):
-        elements += tags * _cost(next(_TOKEN.finditer(rest, loose.start()))[3])
-        if elements > max_elements:
-            return False
-    return elements <= max_elements and not _has_crowded_tag(html)
+    most_elements = tags * (1 + MAX_COPIES)
+    is_huge = most_elements > SLACK * max_elements
+    is_followed = is_huge or _may_be_slow_to_read(html, tags, max_elements)
+    if is_followed:
+        check_parse_cost(html, max_elements)
+    tree = parse_html(html)
+    if most_elements > max_elements:
+        if tree.xpath(f"count(//*) > {max_elements}"):
+            raise TooComplexError(f"it makes more than {max_elements:,} elements")
+        if not is_followed and tree.xpath(_NESTS_DEEPLY):
+            check_parse_cost(html, max_elements)
+    return tree
 
 
-def _without_leaves(html: str, starts: int) -> tuple[str, int]:
-    """What is left when leaves are taken away again and again, and how deep the whole may nest."""
-    for _ in range(LEAF_ROUNDS):
-        html, leaves = _LEAF.subn("\0", html)  # with nothing, two halves might join into a tag
-        starts -= leaves
-    return html, starts + LEAF_ROUNDS
+def _may_be_slow_to_read(html: str, tags: int, max_elements: int) -> bool:
+    """Say whether a page is very long, or may have many copies of a long attribute."""
+    if len(html) > SLACK * max_elements:
+        return True
+    # Copies share their attributes, but whatever reads the tree reads those once for each copy.
+    most_copied_bytes = tags * len(html) // 2
+    is_possible = most_copied_bytes > SLACK * max_elements * COPIED_BYTES_PER_ELEMENT
+    return is_possible and _MAY_BE_LONG.search(html) is not None
 
 
-def _follow_tags(html: str, max_elements: int) -> None:
+def check_parse_cost(html: str, max_elements: int) -> None:
+    """Follow a page's tags, and raise a TooComplexError if its tree would cost too much."""
     tree, steps, position = _Sketch(), 0, 0
     while token := _TOKEN.search(html, position):
         slash, name, attributes = token.groups()

@@ -1,13 +1,18 @@
 """The ways, besides anchors and frames, in which plain HTML and its headers name another page."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Set
 from typing import NamedTuple
 
-from selectolax.lexbor import LexborHTMLParser, LexborNode
+from turbohtml import Element
+
+from crawler.page.dom import Tree, attribute, find, find_all, parse_html
 
 TAGS = ("embed", "object", "select", "form")
 """Those that are searched besides <link> and <meta>."""
+_QUOTATIONS = ("blockquote", "q", "ins", "del")
+RARE_TAGS = (*_QUOTATIONS, "svg", "iframe")
+"""The elements without which most of the search in attributes can be skipped."""
 MAX_FRAMES = 20
 MAX_SRCDOC = 20_000
 
@@ -33,43 +38,44 @@ class Reference(NamedTuple):
     element: str
 
 
-def in_elements(elements: Iterable[LexborNode]) -> Iterator[Reference]:
+def in_elements(elements: Iterable[Element]) -> Iterator[Reference]:
     for node in elements:
-        said = node.attrs
         match node.tag:
-            case "link" if "style" in said.sget("rel"):  # as most are
+            case "link" if "style" in attribute(node, "rel"):  # as most are
                 pass
             case "link" if _names_a_page(attributes := _attributes(node)):
-                label = said.sget("title") or said.sget("rel")
-                yield Reference(attributes.get("href", ""), label, f"link.{said.sget('rel')}")
-            case "meta" if said.sget("name").lower() in _FULL_TEXTS:
-                yield Reference(said.sget("content"), "", "meta")
+                label = attribute(node, "title") or attribute(node, "rel")
+                yield Reference(attributes.get("href", ""), label, f"link.{attribute(node, 'rel')}")
+            case "meta" if attribute(node, "name").lower() in _FULL_TEXTS:
+                yield Reference(attribute(node, "content"), "", "meta")
             case "embed" | "object":
-                written = said.sget("src") or said.sget("data")
-                yield Reference(written, said.sget("title") or said.sget("aria-label"), node.tag)
+                written = attribute(node, "src") or attribute(node, "data")
+                yield Reference(
+                    written, attribute(node, "title") or attribute(node, "aria-label"), node.tag
+                )
             case "select":
-                for option in node.css("option[value]"):
-                    if _URL.fullmatch(written := option.attrs.sget("value")[:2000].strip()):
-                        yield Reference(written, option.text(), "select option")
+                for option in find_all(node, "option[value]"):
+                    if _URL.fullmatch(written := attribute(option, "value")[:2000].strip()):
+                        yield Reference(written, option.text, "select option")
             case "form" if _is_a_link(node):
-                button = node.css_first("[value]")
-                label = node.text().strip() or (button.attrs.sget("value") if button else "")
-                yield Reference(said.sget("action"), label, "form")
+                button = find(node, "[value]")
+                label = node.text.strip() or (attribute(button, "value") if button else "")
+                yield Reference(attribute(node, "action"), label, "form")
 
 
-def in_attributes(tree: LexborHTMLParser, markup: str) -> Iterator[Reference]:
-    """These are rare, so the tree is searched only if the markup has their name."""
-    for name, selector in (
-        ("cite", ":is(blockquote,q,ins,del)[cite]"),
-        ("longdesc", "[longdesc]"),
-        ("xlink:href", "svg a"),
+def in_attributes(tree: Tree, tags: Set[str], markup: str) -> Iterator[Reference]:
+    """Yield the references in attributes that few pages use. `tags` has the page's `RARE_TAGS`."""
+    for name, selector, is_possible in (
+        ("cite", ":is(blockquote,q,ins,del)[cite]", not tags.isdisjoint(_QUOTATIONS)),
+        ("longdesc", "[longdesc]", " longdesc=" in markup),
+        ("xlink:href", "svg a", "svg" in tags),
     ):
-        for node in tree.css(selector) if f" {name}=" in markup else ():
-            label = node.text() if node.tag == "a" else ""
-            yield Reference(_attributes(node).get(name, ""), label, node.tag or "")
-    for frame in tree.css("iframe[srcdoc]")[:MAX_FRAMES] if " srcdoc=" in markup else ():
-        for link in LexborHTMLParser(frame.attrs.sget("srcdoc")[:MAX_SRCDOC]).css("a[href]"):
-            yield Reference(link.attrs.sget("href"), link.text(), "iframe a")
+        for node in tree.select(selector) if is_possible else ():
+            label = node.text if node.tag == "a" else ""
+            yield Reference(attribute(node, name), label, node.tag)
+    for frame in tree.select("iframe[srcdoc]")[:MAX_FRAMES] if "iframe" in tags else ():
+        for link in parse_html(attribute(frame, "srcdoc")[:MAX_SRCDOC]).select("a[href]"):
+            yield Reference(attribute(link, "href"), link.text, "iframe a")
 
 
 def in_link_headers(values: Iterable[str]) -> Iterator[Reference]:
@@ -80,8 +86,8 @@ def in_link_headers(values: Iterable[str]) -> Iterator[Reference]:
             yield Reference(written, said.get("title") or said["rel"], f"link.{said['rel']}")
 
 
-def _attributes(node: LexborNode) -> dict[str, str]:
-    return {name: value or "" for name, value in node.attributes.items()}
+def _attributes(node: Element) -> dict[str, str]:
+    return {name: attribute(node, name) for name in node.attrs}
 
 
 def _names_a_page(said: Mapping[str, str]) -> bool:
@@ -93,8 +99,8 @@ def _names_a_page(said: Mapping[str, str]) -> bool:
     return is_document and bool(said.get("hreflang") or (said.get("type") and "media" not in said))
 
 
-def _is_a_link(form: LexborNode) -> bool:
+def _is_a_link(form: Element) -> bool:
     """A button that asks for a page, and has nothing to send."""
-    is_get = form.attrs.sget("method").lower() in ("", "get")
-    fields = form.css_first("[name],select,textarea,input:not([type=submit],[type=image])")
-    return is_get and fields is None and form.css_first("button,input") is not None
+    is_get = attribute(form, "method").lower() in ("", "get")
+    fields = find(form, "[name],select,textarea,input:not([type=submit],[type=image])")
+    return is_get and fields is None and find(form, "button,input") is not None

@@ -4,10 +4,13 @@ import re
 from collections.abc import Iterator
 from urllib.parse import urlencode
 
-from selectolax.lexbor import LexborNode
+from turbohtml import Element
 
 from crawler.page import actions, urls
 from crawler.page.document import Document, Form
+from crawler.page.dom import (
+    attribute,
+)
 from crawler.page.search_form import PLACEHOLDER, SEARCH_WORD, SearchForm
 
 MAX_TEMPLATE = 1000
@@ -31,13 +34,13 @@ def search_form_of(document: Document) -> SearchForm | None:
 
 
 def _of_form(form: Form, url: str, base: str, encoding: str) -> SearchForm | None:
-    if form.element.attrs.sget("method").strip().lower() not in ("", "get"):
+    if attribute(form.element, "method").strip().lower() not in ("", "get"):
         return None
     controls = [each for each in form.controls if each.tag != "option" and _is_live(each)]
     typed = [each for each in controls if _is_typed_in(each)]
     if len(typed) != 1 or not _is_for_searching(form.element, typed[0]):
         return None
-    action = form.element.attrs.sget("action").strip()
+    action = attribute(form.element, "action").strip()
     if (target := urls.resolve(action, base) if action else url) is None:
         return None
     fields = list(_submitted(controls, _chosen_options(form)))
@@ -54,37 +57,37 @@ def checked(url: str | None, encoding: str) -> SearchForm | None:
     return SearchForm(url.replace(STAND_IN, PLACEHOLDER), encoding)
 
 
-def _is_live(control: LexborNode) -> bool:
+def _is_live(control: Element) -> bool:
     return "disabled" not in control.attrs and _type(control) not in _SILENT_TYPES
 
 
-def _type(control: LexborNode) -> str:
+def _type(control: Element) -> str:
     if control.tag in ("select", "textarea"):
         return control.tag
-    return control.attrs.sget("type").lower() or ("submit" if control.tag == "button" else "")
+    return attribute(control, "type").lower() or ("submit" if control.tag == "button" else "")
 
 
-def _is_typed_in(control: LexborNode) -> bool:
+def _is_typed_in(control: Element) -> bool:
     return _type(control) not in ("hidden", "submit", "checkbox", "radio", "select")
 
 
-def _is_for_searching(form: LexborNode, field: LexborNode) -> bool:
-    name = field.attrs.sget("name")
+def _is_for_searching(form: Element, field: Element) -> bool:
+    name = attribute(field, "name")
     if not name or _type(field) not in _TEXT_TYPES:
         return False
-    labels = " ".join(each.attrs.sget(label)[:200] for each in (form, field) for label in _LABELS)
-    if _OTHER_PURPOSE.search(f"{name} {form.attrs.sget('action')[:200]}"):
+    labels = " ".join(attribute(each, label)[:200] for each in (form, field) for label in _LABELS)
+    if _OTHER_PURPOSE.search(f"{name} {attribute(form, 'action')[:200]}"):
         return False
     return name.lower() in _USUAL_FIELDS or SEARCH_WORD.search(labels) is not None
 
 
-def _chosen_options(form: Form) -> dict[int, LexborNode]:
-    """Return the option that each <select> shows at first, by the select's `mem_id`."""
-    chosen: dict[int, LexborNode] = {}
+def _chosen_options(form: Form) -> dict[Element, Element]:
+    """Return the option that each <select> shows at first."""
+    chosen: dict[Element, Element] = {}
     select = None
     for control in form.controls:
         if control.tag == "select":
-            select = control.mem_id
+            select = control
         elif control.tag == "input":  # the options after it are those of a <datalist>
             select = None
         elif control.tag == "option" and select is not None:
@@ -95,20 +98,20 @@ def _chosen_options(form: Form) -> dict[int, LexborNode]:
 
 
 def _submitted(
-    controls: list[LexborNode], options: dict[int, LexborNode]
+    controls: list[Element], options: dict[Element, Element]
 ) -> Iterator[tuple[str, str]]:
     """Yield the fields that a browser sends when Enter is pressed in the text field."""
     first_button = next((each for each in controls if _type(each) == "submit"), None)
     for control in controls:
-        name, kind, value = control.attrs.sget("name"), _type(control), control.attrs.sget("value")
+        name, kind, value = attribute(control, "name"), _type(control), attribute(control, "value")
         if not name or (kind == "submit" and control is not first_button):
             continue
         if kind in _TEXT_TYPES:
             yield name, STAND_IN
         elif kind == "select":
-            if option := options.get(control.mem_id):
+            if option := options.get(control):
                 has_value = "value" in option.attrs
-                yield name, option.attrs.sget("value") if has_value else option.text().strip()
+                yield name, attribute(option, "value") if has_value else option.text.strip()
         elif kind in ("hidden", "submit"):
             yield name, value
         elif "checked" in control.attrs:
