@@ -62,12 +62,12 @@ def url_acts(url: str, *, is_logged_in: bool) -> bool:
 
 
 def acting_links(links: Iterable[Link], *, is_logged_in: bool) -> list[Link]:
-    # A link to a page that has been fetched has no mentions, and cannot act any more.
+    # A known link has been followed before, so only new markup can make it a suspect.
     suspects = (
         link
         for link in links
-        if link.mentions
-        and (_sign_of_url(link.url) or _sign_of_text(link.anchor) or link.is_command)
+        if link.is_command
+        or (link.dom_path is not None and (_sign_of_url(link.url) or _sign_of_text(link.anchor)))
     )
     return [link for link in suspects if _sign_of_link(link) + is_logged_in >= Sign.STRONG]
 

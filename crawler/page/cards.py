@@ -5,11 +5,11 @@ from bisect import bisect_left
 from collections import defaultdict
 from itertools import pairwise
 from statistics import median
-from typing import NamedTuple
+
+from turbohtml import Element
 
 from crawler.page.document import Document
 from crawler.page.dom import (
-    parent_of,
     tag_of,
 )
 from crawler.page.steering import AFTER_WORD_BIT, BARE_CARD_BIT, CARD_SHIFT, HEADLINE_BIT, Steering
@@ -24,12 +24,12 @@ _HEADINGS = ("h1", "h2", "h3", "h4")
 _HEADLINES = f":is({','.join(_HEADINGS)}) a[href]"
 
 
-class Card(NamedTuple):
-    """A part of a page's text, which begins where the text of its link ends."""
-
-    start: int
-    end: int
-    is_headline: bool
+_Place = tuple[str, str, str]
+"""The kind of place in which a link stands: the two tags around it, and a class."""
+_Span = tuple[str | None, int, int]
+"""A link's URL, and where its text starts and ends in the page's."""
+_Card = tuple[int, int, bool]
+"""The start and the end of a card in the page's text, and whether its link is a headline."""
 
 
 def card_matches(document: Document, steering: Steering) -> dict[str, int]:
@@ -41,20 +41,18 @@ def card_matches(document: Document, steering: Steering) -> dict[str, int]:
         any_word = "|".join(map(re.escape, steering.words))
         places = [found.start() for found in re.finditer(any_word, text.lower())]
 
-    def has_place(start: int, end: int) -> bool:
-        return bisect_left(places, start) < bisect_left(places, end)
-
     matches = {}
     # On a page without the words, a card can only be bare.
     for url, card in _cards(document, "a[href]" if places else _HEADLINES).items():
-        bits, (start, end, is_headline) = 0, card
-        if end - start >= SHORTEST and has_place(start, end):
+        start, end, is_headline = card
+        bits, following = 0, bisect_left(places, start)
+        if end - start >= SHORTEST and following < len(places) and places[following] < end:
             bits = steering.text_matches(text[start:end]) << CARD_SHIFT
         if is_headline and bits:
             bits |= 1 << HEADLINE_BIT
         elif is_headline and end - start >= LONG:
             bits |= 1 << BARE_CARD_BIT
-        if has_place(start - SHORTLY_BEFORE, start):
+        if following and places[following - 1] >= start - SHORTLY_BEFORE:
             before = text[max(0, start - SHORTLY_BEFORE) : start]
             if steering.words_in(before) or steering.text_matches(before):
                 bits |= 1 << AFTER_WORD_BIT
@@ -62,30 +60,30 @@ def card_matches(document: Document, steering: Steering) -> dict[str, int]:
     return matches
 
 
-def _cards(document: Document, selector: str) -> dict[str, Card]:
-    """A card runs from a link up to the next one that stands in the same kind of place."""
-    cards: dict[str, Card] = {}
+def _cards(document: Document, selector: str) -> dict[str, _Card]:
+    """Return each URL's card: the text from its link up to the next in the same kind of place."""
+    cards: dict[str, _Card] = {}
     for place, links in _links_by_place(document, selector).items():
         lengths = [after[1] - link[2] for link, after in pairwise(links)]
-        lengths.append(int(median(lengths or [0])))
+        lengths.append(int(median(lengths)) if lengths else 0)
         is_headline = place[0] in _HEADINGS or place[1] in _HEADINGS
         for (url, _, start), length in zip(links, lengths, strict=True):
             # A later link, such as "Read more", stands at the end of its card.
-            if url and (url not in cards or start < cards[url].start):
-                cards[url] = Card(start, start + min(length, MAX_LENGTH), is_headline)
+            if url and (url not in cards or start < cards[url][0]):
+                cards[url] = start, start + min(length, MAX_LENGTH), is_headline
     return cards
 
 
-def _links_by_place(
-    document: Document, selector: str
-) -> dict[tuple[str | None, ...], list[tuple[str | None, int, int]]]:
-    """Each with its URL, and where its text is in the page's. A place is two tags and a class."""
+def _links_by_place(document: Document, selector: str) -> dict[_Place, list[_Span]]:
+    """Return the links that have a text, grouped by their kind of place."""
     text, position = document.text, 0
-    alike = defaultdict[tuple[str | None, ...], list[tuple[str | None, int, int]]](list)
+    alike: defaultdict[_Place, list[_Span]] = defaultdict(list)
     for link in document.spent_tree.select(selector) if document.spent_tree else ():
         anchor = collapse(link.text)
-        if anchor and (start := text.find(anchor, position)) >= 0:
-            position, parent = start + len(anchor), parent_of(link) or link
+        start = text.find(anchor, position) if anchor else -1
+        parent = link.parent
+        if start >= 0 and isinstance(parent, Element):
+            position = start + len(anchor)
             style = (link.attr("class") or parent.attr("class") or "").partition(" ")[0]
             place = parent.tag, tag_of(parent.parent), style.rstrip("0123456789")
             alike[place].append((document.target_of(link.attr("href") or ""), start, position))

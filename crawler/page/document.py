@@ -123,7 +123,7 @@ class Document:
     @cached_property
     def folded(self) -> str:
         """The title and the text, without case."""
-        return as_seen(f"{self.title} {self.text}").casefold()
+        return f"{as_seen(self.title)} {as_seen(self.text)}".casefold()
 
     @cached_property
     def language_tag(self) -> str:

@@ -70,7 +70,7 @@ class Steering:
         return bits
 
     def link_matches(self, link: Link) -> int:
-        matches = self._read(link.context) << NEAR_SHIFT
+        matches = self._read(link.context) << NEAR_SHIFT if link.context else 0
         for anchor in link.mentions:
             matches |= self._read(anchor)
         return matches

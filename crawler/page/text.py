@@ -41,8 +41,11 @@ def as_seen(text: str) -> str:
 
     Accents are composed, ligatures parted, and the hints at where to break a line dropped.
     """
-    if text.isascii():
-        return text
+    return text if text.isascii() else _normalised(text)
+
+
+@lru_cache(maxsize=2)  # a verdict asks for that of a page's text several times in a row
+def _normalised(text: str) -> str:
     for variant, plain in _VARIANTS.items():  # several times as fast as a regex
         if variant in text:
             text = text.replace(variant, plain)

@@ -50,7 +50,7 @@ def document(
     """`if_empty` is what to say of a file without text."""
     tree = parse_html(markup)
     finder = LinkFinder(url, None, "utf-8", limits)
-    finder.search(tree.select("a[href]"), KnownLinks(), "")
+    finder.search(tree.select("a[href]"), KnownLinks())
     content = content_of(body_of(tree))
     metas = info._asdict() | {"last-modified": info.modified}
     return Document(

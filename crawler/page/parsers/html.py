@@ -14,7 +14,6 @@ from crawler.page.dom import (
     Tree,
     attribute,
     body_of,
-    find_all,
     tag_of,
 )
 from crawler.page.encoding import decode_as, encoding_of, outgoing_encoding
@@ -58,7 +57,7 @@ def parse(
     title, canonical = _title(found["title"]), _canonical(found["link"], finder.base, limits)
     metas = [meta for meta in found["meta"] if "content" in meta.attrs]
     named, refresh = _named(metas), _refresh(metas, finder.base, limits)
-    forms = [Form(form, find_all(form, _CONTROLS)) for form in found["form"]]
+    forms = [Form(form, form.select(_CONTROLS)) for form in found["form"]]
 
     json_ld = [each.text for each in found["script"] if "ld+json" in attribute(each, "type")]
 
@@ -67,7 +66,7 @@ def parse(
     anchors = list(tree.iter_elements(REFERENCES))
     for code in found["script"] + found["style"]:
         code.extract()
-    finder.search(anchors, known, markup)  # those in <noscript> are meant for us too
+    finder.search(anchors, known)  # those in <noscript> are meant for us too
     others = (node for tag in ("link", "meta", *references.TAGS) for node in found[tag])
     finder.add(references.in_elements(others), known)
     finder.add(references.in_attributes(tree, found.keys(), markup), known)

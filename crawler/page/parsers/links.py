@@ -27,7 +27,11 @@ PATH_STEPS = 4
 REFERENCES = {"a": "href", "area": "href", "frame": "src", "iframe": "src"}
 """The elements that link, each with the attribute that says where to."""
 
-_CHANGING_METHODS = ("post", "put", "patch", "delete")
+# As Rails, Turbo, Yii and htmx mark a link that a script sends with another method than GET.
+_COMMAND = ",".join(
+    f"[data-method={method} i],[data-turbo-method={method} i],[hx-{method}]"
+    for method in ("post", "put", "patch", "delete")
+)
 _VARYING = re.compile("[?;#][^\0]*")
 _NAME = r"[\w~][\w~.%,()+=*-]*+"
 _PLAIN_PATH = re.compile(rf"(/|(?:\.\./)*+)((?:{_NAME}/?)++)#?", re.ASCII)
@@ -67,8 +71,7 @@ class LinkFinder:
             note = f"links longer than {self._longest:,} characters: {self._too_long:,}"
             yield Omission(note, "max_url_length")
 
-    def search(self, elements: Iterable[Element], known: KnownLinks, markup: str) -> None:
-        has_commands = "-method=" in markup or "hx-" in markup
+    def search(self, elements: Iterable[Element], known: KnownLinks) -> None:
         links, targets, routes = self.links, self.targets, self._routes
         for node in elements:
             reference = node.attr(REFERENCES[node.tag])
@@ -96,8 +99,7 @@ class LinkFinder:
                 continue
             context = self._context(node)
             path = None if known.is_described((target, anchor, context)) else _dom_path(node)
-            is_command = has_commands and _is_command(node)
-            links[target] = Link(target, anchor, context, path, {anchor}, is_command)
+            links[target] = Link(target, anchor, context, path, {anchor}, node.matches(_COMMAND))
 
     def add(self, references: Iterable[Reference], known: KnownLinks) -> None:
         """Those that no anchor has, which says more."""
@@ -167,13 +169,6 @@ def _anchor(node: Element) -> str:
     if not text and (image := find(node, "[alt]")) is not None:
         text = attribute(image, "alt")
     return clean((text or attribute(node, "title"))[: 2 * MAX_TEXT])[:MAX_TEXT]
-
-
-def _is_command(node: Element) -> bool:
-    """As Rails, Turbo, Yii and htmx mark it."""
-    method = attribute(node, "data-method") or attribute(node, "data-turbo-method")
-    is_htmx = any(f"hx-{name}" in node.attrs for name in _CHANGING_METHODS)
-    return is_htmx or method.lower() in _CHANGING_METHODS
 
 
 def _item(link: Element) -> Element | None:
