@@ -2,19 +2,16 @@
 
 import re
 
+from turbohtml.detect import detect
 from w3lib.encoding import (
     html_body_declared_encoding,
-    html_encoding,
     http_content_type_encoding,
     read_bom,
+    resolve_encoding,
     to_unicode,
 )
 
-PRESCAN_BYTES = 1024
-
 _LABEL_WORDS = re.compile(rb"(?i)charset|encoding")
-_QUOTED_LABEL = re.compile(rb"(?i)(;\s*charset=)'([\w-]+)'")
-_RAW_TEXT_TAGS = re.compile(rb"(?i)</?(script|style)\b")
 
 
 def decode(content_type: str, body: bytes) -> str:
@@ -31,13 +28,13 @@ def encoding_of(content_type: str, body: bytes) -> str:
         return marked
     if not body.isascii() and _is_utf8(body):
         return "utf-8"  # other encodings next to never make valid UTF-8 by chance
-    header = http_content_type_encoding(content_type)
-    if header and _can_be(header, body):
-        return header
-    if (declared := _declared(body)) and _can_be(declared, body):
-        return declared
-    # The guess has to be made without the labels that have just failed.
-    return "cp1252" if body.isascii() else html_encoding(None, _LABEL_WORDS.sub(b"", body) + b"\n")
+    # No one library call will do: each believes a label that cannot be true.
+    labelled = http_content_type_encoding(content_type)
+    if labelled and _can_be(labelled, body):
+        return labelled
+    # w3lib finds a label past the first kilobyte. It panics on a body that ends in "<meta".
+    labelled = html_body_declared_encoding(body[: body.rfind(b">") + 1]) or _detected(body)
+    return labelled if _can_be(labelled, body) else _detected(_LABEL_WORDS.sub(b"", body))
 
 
 def outgoing_encoding(encoding: str, body: bytes) -> str:
@@ -45,16 +42,9 @@ def outgoing_encoding(encoding: str, body: bytes) -> str:
     return "utf-8" if encoding == "cp1252" and body.isascii() else encoding
 
 
-def _declared(body: bytes) -> str | None:
-    """Unlike the HTML Standard's prescan, w3lib skips scripts, styles and quoted charsets."""
-    prescanned = _QUOTED_LABEL.sub(rb"\1\2", _RAW_TEXT_TAGS.sub(b"", body[:PRESCAN_BYTES]))
-    labels = (html_body_declared_encoding(_whole_tags(part)) for part in (body, prescanned))
-    return next(filter(None, labels), None)
-
-
-def _whole_tags(body: bytes) -> bytes:
-    """Half a tag declares nothing. On "<meta", w3lib even panics, past `except Exception`."""
-    return body[: body.rfind(b">") + 1]
+def _detected(body: bytes) -> str:
+    """Return the codec that a browser would choose, by the page's label or else by a guess."""
+    return resolve_encoding(detect(body).encoding or "") or "cp1252"
 
 
 def _is_utf8(body: bytes) -> bool:

@@ -10,7 +10,7 @@ from crawler.page.dates import timestamp
 from crawler.page.indexes.feeds import Feed, is_feed, read_feed
 from crawler.page.inflate import GZIP_MAGIC, Inflater
 from crawler.page.tracking import untracked
-from crawler.page.xml import repaired
+from crawler.page.xml import DoctypeError, new_parser, repaired
 
 MAX_NESTING = 20
 MAX_GZIP_LAYERS = 2
@@ -48,6 +48,8 @@ def read_sitemap(url: str, body: bytes, max_bytes: int, max_urls: int) -> Sitema
         reader.read(body)
     except _StopError as stop:
         reader.sitemap.fault, reader.sitemap.limit = (*stop.args, None)[:2]
+    except DoctypeError:
+        reader.sitemap.fault = "it has a DTD"
     except expat.ExpatError:
         reader.sitemap.fault = reader.sitemap.fault or "it is damaged"
     reader.sitemap.sitemaps.sort(key=lambda each: reader.sitemap.dates.get(each, 0), reverse=True)
@@ -128,12 +130,10 @@ class _Reader:
         self.sitemap.fault = None  # the XML has come to its end, even if its gzip has not
 
     def _parser(self) -> expat.XMLParserType:
-        parser = expat.ParserCreate("utf-8")  # the protocol allows no other, whatever a file says
-        parser.buffer_text = True
+        parser = new_parser()  # the protocol allows only UTF-8, whatever a file says
         parser.StartElementHandler = self._start
         parser.EndElementHandler = self._end
         parser.CharacterDataHandler = self._text.append
-        parser.StartDoctypeDeclHandler = _refuse_doctype
         return parser
 
     def _start(self, name: str, _attributes: dict[str, str]) -> None:
@@ -183,7 +183,3 @@ def _as_utf8(body: bytes) -> bytes:
     if body.isascii():
         return body
     return body.decode("utf-16" if is_wide else "utf-8-sig", errors="replace").encode()
-
-
-def _refuse_doctype(*_declaration: object) -> None:
-    raise _StopError("it has a DTD")  # entities can be declared only there

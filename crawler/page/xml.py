@@ -1,7 +1,8 @@
 """XML from the web, which may be sloppy or hostile."""
 
 import re
-from xml.etree.ElementTree import Element, ParseError, TreeBuilder, XMLParser
+from xml.etree.ElementTree import Element, TreeBuilder
+from xml.parsers import expat
 
 from crawler.page.encoding import decode
 
@@ -12,16 +13,20 @@ _AMPERSAND = re.compile(
 _CONTROLS = bytes([*range(9), 11, 12, *range(14, 32)])
 
 
-class _Builder(TreeBuilder):
-    def __init__(self) -> None:
-        super().__init__()
-        self.namespaces: dict[str, str] = {}
+class DoctypeError(ValueError):
+    """XML that has a DTD, which is the only place where entities can be declared."""
 
-    def start_ns(self, prefix: str, uri: str) -> None:
-        self.namespaces[prefix] = uri
 
-    def doctype(self, *_declaration: object) -> None:
-        raise ValueError("it is a page, or has a DTD")  # entities can be declared only there
+def new_parser() -> expat.XMLParserType:
+    """Return a streaming parser of UTF-8, which raises a DoctypeError at a DTD."""
+
+    def refuse_doctype(*_declaration: object) -> None:
+        raise DoctypeError("it is a page, or has a DTD")
+
+    parser = expat.ParserCreate("utf-8")
+    parser.buffer_text = True
+    parser.StartDoctypeDeclHandler = refuse_doctype
+    return parser
 
 
 def repaired(xml: bytes) -> bytes:
@@ -46,17 +51,19 @@ def _is_character(number: bytes) -> bool:
     )
 
 
-def parse_xml(body: bytes) -> tuple[Element, dict[str, str]]:
-    """Return the root, and each prefix's namespace. A ValueError says why it cannot be read."""
-    builder = _Builder()
-    parser = XMLParser(target=builder, encoding="utf-8")
+def parse_xml(body: bytes) -> Element:
+    """Return the root of a small file, or raise a ValueError that says why it cannot be read."""
+    builder, parser = TreeBuilder(), new_parser()
+    parser.StartElementHandler = builder.start
+    parser.EndElementHandler = builder.end
+    parser.CharacterDataHandler = builder.data
     try:
-        parser.feed(repaired(decode("text/xml", body).strip().encode()))
-        return parser.close(), builder.namespaces
-    except ParseError:
+        parser.Parse(repaired(decode("text/xml", body).strip().encode()), True)
+    except expat.ExpatError:
         raise ValueError("it is damaged") from None
+    return builder.close()
 
 
 def local_name(name: str) -> str:
-    """Return the name of an element or an attribute without its namespace."""
-    return name.rpartition("}")[2]
+    """Return the name of an element or an attribute without its prefix."""
+    return name.rpartition(":")[2]

@@ -20,7 +20,7 @@ _PARAMETER = re.compile(r"\{([^{}?]*)(\??)\}")
 
 def in_description(url: str, body: bytes) -> SearchForm | None:
     """Return its first search that a GET answers with a page. Damage raises a ValueError."""
-    root, namespaces = parse_xml(body)
+    root = parse_xml(body)
     if "closed" in map(str.lower, _texts(root, "SyndicationRight")):
         return None  # the site allows no client to search it
     label, encoding = _input_encoding(root)
@@ -32,7 +32,8 @@ def in_description(url: str, body: bytes) -> SearchForm | None:
         "inputEncoding": label,
         "outputEncoding": next(iter(_texts(root, "OutputEncoding")), "UTF-8"),
     }
-    prefixes = ["", *(f"{name}:" for name, uri in namespaces.items() if uri == _NAMESPACE)][:10]
+    names = (name for each in root.iter() for name, uri in each.items() if uri == _NAMESPACE)
+    prefixes = ["", *dict.fromkeys(f"{local_name(name)}:" for name in names)][:10]
     for element in filter(_gives_a_page_by_get, root):
         values = shared | {
             "startPage": element.get("pageOffset", "1").strip(),
