@@ -6,11 +6,7 @@ from typing import NamedTuple
 from turbohtml import Element
 
 from crawler.page.document import Document
-from crawler.page.dom import (
-    body_of,
-    parse_html,
-)
-from crawler.page.extract.article import article
+from crawler.page.dom import body_of, parse_html
 from crawler.page.extract.blocks import lines
 from crawler.page.extract.fields import Selectors, fields_of
 from crawler.page.extract.metadata import metadata_of
@@ -47,6 +43,8 @@ def hand_over(document: Document, wanted: Wanted) -> PageContent:
 
 def _root(document: Document) -> Element | None:
     if document.html is not None:
+        from crawler.page.extract.article import article  # late: most crawls want no text
+
         return article(document.html)
     # Plain text keeps its layout, and whatever in it looks like markup stays text.
     markup = document.converted or f"<pre>{escape(document.content.text)}</pre>"

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property, partial, reduce
 from operator import and_
+from typing import TYPE_CHECKING
 
 from crawler.finding import Finding
-from crawler.goals.classifier import Classifier
 from crawler.goals.conditions import (
     Condition,
     HasElement,
@@ -14,12 +14,7 @@ from crawler.goals.conditions import (
     IsPage,
     Matches,
 )
-from crawler.goals.examples import LikeExamples
 from crawler.goals.function import UNASKED, UserFunction
-from crawler.goals.marks import Learned, Marked
-from crawler.goals.targets import Targets
-from crawler.goals.topic import Topic
-from crawler.goals.traits import traits_of
 from crawler.goals.verdict import Verdict
 from crawler.page import media, urls
 from crawler.page.document import Document
@@ -27,6 +22,9 @@ from crawler.page.steering import Steering
 from crawler.page.text import stems
 from crawler.page.words import FUNCTION_WORDS, plain
 from crawler.spec import GoalSpec
+
+if TYPE_CHECKING:
+    from crawler.goals.marks import Marked
 
 MAX_QUERY = 200
 LISTING_GRADE = 0.4
@@ -43,8 +41,7 @@ class Judge:
         self.goal = goal
         self._arguments = goal, hint, classifier
         self._conditions = dict(_conditions(goal, classifier))
-        learned = Learned.model_validate_json(classifier or "{}") if goal.marks else Learned()
-        self._marked = Marked(goal.marks.by_url, learned.correction) if goal.marks else None
+        self._marked = _marked(goal, classifier)
         conditions = self._conditions.values()
         self.needs_body = any(condition.needs_body for condition in conditions)
         self.wants_every_page = "all" in self._conditions
@@ -103,6 +100,8 @@ class Judge:
     def with_marks(self, verdict: Verdict, document: Document, *, is_read: bool) -> Verdict:
         if self._marked is None:
             return verdict
+        from crawler.goals.traits import traits_of
+
         traits = partial(traits_of, document) if is_read else None
         return self._marked.corrected(verdict, document.url, traits)
 
@@ -156,10 +155,22 @@ def _grade(finding: Finding) -> float:
     return (finding.score or 0.0) * (LISTING_GRADE if finding.miss == "listing" else 1)
 
 
-def _learned(classifier: str | None) -> Classifier:
+def _marked(goal: GoalSpec, classifier: str | None) -> "Marked | None":
+    """Return the correction that the user's marks make, if the goal has any."""
+    if not goal.marks:
+        return None
+    from crawler.goals.marks import Learned, Marked
+
+    return Marked(goal.marks.by_url, Learned.model_validate_json(classifier or "{}").correction)
+
+
+def _like_examples(classifier: str | None) -> Condition:
+    from crawler.goals.classifier import Classifier
+    from crawler.goals.examples import LikeExamples
+
     if classifier is None:
         raise TypeError("the examples have not been learned")
-    return Classifier.model_validate_json(classifier)
+    return LikeExamples(Classifier.model_validate_json(classifier))
 
 
 def _conditions(goal: GoalSpec, classifier: str | None) -> Iterator[tuple[str, Condition]]:
@@ -173,11 +184,16 @@ def _conditions(goal: GoalSpec, classifier: str | None) -> Iterator[tuple[str, C
             yield part, Matches(pattern, part)
     if goal.selector:
         yield "selector", HasElement(goal.selector)
+    # These kinds are imported late, so that a crawl loads only the one that it uses.
     if goal.topic:
+        from crawler.goals.topic import Topic
+
         yield "topic", Topic(goal.topic, goal.topic_threshold, listings=goal.listings)
     if goal.targets:
+        from crawler.goals.targets import Targets
+
         yield "targets", Targets(goal.targets)
     if goal.examples:
-        yield "examples", LikeExamples(_learned(classifier))
+        yield "examples", _like_examples(classifier)
     if goal.function:
         yield "function", UserFunction(names_types=bool(goal.content_types))

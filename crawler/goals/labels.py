@@ -5,9 +5,7 @@ from typing import NamedTuple
 
 from crawler.page import urls
 from crawler.page.document import Document
-from crawler.page.dom import (
-    find,
-)
+from crawler.page.dom import find
 from crawler.page.words import FUNCTION_WORDS, plain_words
 
 TITLES = frozenset({"dr", "prof", "professor", "mr", "mrs", "ms", "phd", "jr"})

@@ -6,10 +6,7 @@ from itertools import islice, pairwise
 
 from crawler.page import urls
 from crawler.page.document import Document
-from crawler.page.dom import (
-    attribute,
-    tag_of,
-)
+from crawler.page.dom import attribute, tag_of
 from crawler.page.text import clean, stem, terms
 from crawler.page.words import is_unspaced, plain_words
 

@@ -4,14 +4,11 @@ import re
 from bisect import bisect_left
 from collections import defaultdict
 from itertools import pairwise
-from statistics import median
 
 from turbohtml import Element
 
 from crawler.page.document import Document
-from crawler.page.dom import (
-    tag_of,
-)
+from crawler.page.dom import tag_of
 from crawler.page.steering import AFTER_WORD_BIT, BARE_CARD_BIT, CARD_SHIFT, HEADLINE_BIT, Steering
 from crawler.page.text import collapse
 
@@ -65,7 +62,7 @@ def _cards(document: Document, selector: str) -> dict[str, _Card]:
     cards: dict[str, _Card] = {}
     for place, links in _links_by_place(document, selector).items():
         lengths = [after[1] - link[2] for link, after in pairwise(links)]
-        lengths.append(int(median(lengths)) if lengths else 0)
+        lengths.append(_median(lengths))
         is_headline = place[0] in _HEADINGS or place[1] in _HEADINGS
         for (url, _, start), length in zip(links, lengths, strict=True):
             # A later link, such as "Read more", stands at the end of its card.
@@ -88,3 +85,9 @@ def _links_by_place(document: Document, selector: str) -> dict[_Place, list[_Spa
             place = parent.tag, tag_of(parent.parent), style.rstrip("0123456789")
             alike[place].append((document.target_of(link.attr("href") or ""), start, position))
     return alike
+
+
+def _median(lengths: list[int]) -> int:
+    """Return the median, rounded down, or 0 if there are no lengths."""
+    ordered = sorted(lengths) or [0]
+    return (ordered[len(ordered) // 2] + ordered[(len(ordered) - 1) // 2]) // 2

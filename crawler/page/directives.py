@@ -25,7 +25,7 @@ class RobotsTags(NamedTuple):
     nofollow: bool = False
 
 
-class Refresh(NamedTuple):
+class MetaRefresh(NamedTuple):
     """A page's order to go to another URL after some seconds."""
 
     seconds: float
@@ -69,10 +69,10 @@ def robots_tags(
     return RobotsTags(bool(words & {"noindex", "none"}), bool(words & {"nofollow", "none"}))
 
 
-def read_refresh(value: str, base: str, *, routes: bool = False) -> Refresh | None:
+def read_refresh(value: str, base: str, *, routes: bool = False) -> MetaRefresh | None:
     """Such as `0; url=/next`. None if it names no page."""
     if (match := _REFRESH.match(value)) is None:
         return None
     reference = (match[2] or match[3] or match[4] or "").strip()
     url = urls.resolve(reference, base, routes=routes) if reference else None
-    return Refresh(float(match[1] or 0), url) if url else None
+    return MetaRefresh(float(match[1] or 0), url) if url else None

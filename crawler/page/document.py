@@ -9,13 +9,8 @@ from typing import NamedTuple, Self
 from turbohtml import Element
 
 from crawler.page import urls
-from crawler.page.css import select
-from crawler.page.directives import Refresh
-from crawler.page.dom import (
-    Tree,
-    body_of,
-    parse_html,
-)
+from crawler.page.directives import MetaRefresh
+from crawler.page.dom import Tree, body_of, parse_html
 from crawler.page.extract.content import Content, content_of
 from crawler.page.extract.furniture import main_part
 from crawler.page.fingerprint import Fingerprint
@@ -83,7 +78,7 @@ class Document:
     base: str | None = None
     """What an HTML page's links are relative to."""
     canonical: str | None = None
-    refresh: Refresh | None = None
+    refresh: MetaRefresh | None = None
     encoding: str = "utf-8"
     """The encoding in which the page's forms are sent."""
     link_elements: Sequence[Element] = field(default=(), compare=False, repr=False)
@@ -147,9 +142,11 @@ class Document:
         return self.targets.get(key if key in self.targets else link_key(written, routes=False))
 
     def has_element(self, selector: str) -> bool:
+        from crawler.page.css import select  # late: few crawls have a selector
+
         return self.is_html and bool(select(self.tree(), selector))
 
-    def with_refresh(self, refresh: Refresh | None, limits: PageLimits) -> Self:
+    def with_refresh(self, refresh: MetaRefresh | None, limits: PageLimits) -> Self:
         """From a meta tag or a header. Where it leads is a link too."""
         if refresh is None or not self.is_html:
             return self

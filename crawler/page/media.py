@@ -9,8 +9,6 @@ from email.message import Message
 from functools import lru_cache
 from urllib.parse import unquote
 
-import filetype
-
 from crawler.page import urls
 from crawler.page.text import clean
 
@@ -172,6 +170,8 @@ def _label(content_type: str) -> str:
 
 
 def _of_binary(declared: str, named: str | None, head: bytes) -> str | None:
+    import filetype  # late: most crawls meet no file whose type is in doubt
+
     signed: str | None = filetype.guess_mime(head)
     if signed and not (signed == "application/zip" and _CONTAINERS.match(named or "")):
         return media_type(signed)

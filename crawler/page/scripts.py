@@ -6,11 +6,7 @@ from typing import NamedTuple
 
 from crawler.page import fingerprint
 from crawler.page.document import Document
-from crawler.page.dom import (
-    find,
-    find_all,
-    text_length,
-)
+from crawler.page.dom import find, find_all, text_length
 from crawler.page.extract.blocks import HEADINGS
 from crawler.page.extract.furniture import main_part
 

@@ -2,9 +2,9 @@
 
 import re
 import unicodedata
+from collections import Counter
 from functools import lru_cache
 from itertools import chain
-from statistics import mode
 
 STEM_LENGTH = 6
 
@@ -72,7 +72,8 @@ def stems(text: str) -> list[str]:
 def spelling(term: str, text: str) -> str:
     """The commonest word of `text` that gives this term, for showing to a person."""
     words = (part for word in _WORD.findall(text) for part in _with_parts(word))
-    return mode([word.lower() for word in words if stem(word) == term] or [term])
+    counts = Counter(word.lower() for word in words if stem(word) == term)
+    return max(counts, key=counts.__getitem__, default=term)
 
 
 @lru_cache(maxsize=100_000)

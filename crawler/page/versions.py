@@ -15,11 +15,7 @@ from turbohtml import Element, Node, Text
 
 from crawler.page import media, urls
 from crawler.page.document import Document
-from crawler.page.dom import (
-    attribute,
-    body_of,
-    own_text,
-)
+from crawler.page.dom import attribute, body_of, own_text
 from crawler.page.extract import volatile
 from crawler.page.extract.blocks import BLOCKS, INVISIBLE
 from crawler.page.extract.roles import Role, roles_in

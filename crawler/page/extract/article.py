@@ -11,12 +11,7 @@ from collections.abc import Callable
 
 from turbohtml import Element, Text
 
-from crawler.page.dom import (
-    Tree,
-    ancestors,
-    attribute,
-    parse_html,
-)
+from crawler.page.dom import Tree, ancestors, attribute, parse_html
 from crawler.page.extract.blocks import HEADINGS
 from crawler.page.extract.furniture import is_forum, main_part
 from crawler.page.extract.outline import Block, Run, letters, outline

@@ -5,9 +5,7 @@ from copy import deepcopy
 
 from turbohtml import Element, Text
 
-from crawler.page.dom import (
-    own_text,
-)
+from crawler.page.dom import own_text
 from crawler.page.text import collapse, without_controls
 
 INVISIBLE = ["script", "style", "noscript", "template"]

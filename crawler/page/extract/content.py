@@ -4,9 +4,7 @@ from typing import NamedTuple
 
 from turbohtml import Element
 
-from crawler.page.dom import (
-    find_all,
-)
+from crawler.page.dom import find_all
 from crawler.page.extract.blocks import lines
 from crawler.page.text import collapse
 

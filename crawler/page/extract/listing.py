@@ -7,10 +7,7 @@ from turbohtml import Element
 
 from crawler.page import urls
 from crawler.page.document import Document
-from crawler.page.dom import (
-    attribute,
-    find_all,
-)
+from crawler.page.dom import attribute, find_all
 from crawler.page.extract.blocks import HEADINGS
 from crawler.page.extract.furniture import main_part
 from crawler.page.extract.outline import Block, letters, outline

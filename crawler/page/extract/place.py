@@ -10,13 +10,7 @@ from turbohtml import Element, Node, Text
 
 from crawler.page import urls
 from crawler.page.document import Document
-from crawler.page.dom import (
-    Tree,
-    ancestors,
-    attribute,
-    find_all,
-    own_text,
-)
+from crawler.page.dom import Tree, ancestors, attribute, find_all, own_text
 from crawler.page.extract.metadata import json_ld_of, listed, names_in, things_in, types_of
 from crawler.page.text import clean
 

@@ -7,13 +7,7 @@ from itertools import islice, takewhile
 
 from turbohtml import Element
 
-from crawler.page.dom import (
-    attribute,
-    find,
-    find_all,
-    linked_length,
-    text_length,
-)
+from crawler.page.dom import attribute, find, find_all, linked_length, text_length
 from crawler.page.extract.blocks import HEADINGS
 
 MAX_BOXES = 2000

@@ -6,10 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
-from crawler.page.dom import (
-    body_of,
-    parse_html,
-)
+from crawler.page.dom import body_of, parse_html
 from crawler.page.indexes.pointers import Index
 
 SHORTEST_STEM = 3

@@ -8,9 +8,7 @@ from turbohtml import Element
 
 from crawler.page import media, urls
 from crawler.page.document import Document
-from crawler.page.dom import (
-    attribute,
-)
+from crawler.page.dom import attribute
 
 MAX_PER_PAGE = 4
 INDEX_PLACES = {"search": "a search index", "feed": "a feed"}

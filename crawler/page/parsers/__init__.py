@@ -7,10 +7,18 @@ from crawler.page import media
 from crawler.page.document import Document
 from crawler.page.known_links import KnownLinks
 from crawler.page.limits import DEFAULT_LIMITS, PageLimits
-from crawler.page.parsers import html, plain
+from crawler.page.parsers import plain
 
 Parser = Callable[[str, str, bytes, PageLimits, KnownLinks], Document]
 """It takes the arguments of `parse`, does no I/O, and gives the same document for the same body."""
+
+
+def _html(
+    url: str, content_type: str, body: bytes, limits: PageLimits, known: KnownLinks
+) -> Document:
+    from crawler.page.parsers import html  # late: a spec and a planner only ask what is READABLE
+
+    return html.parse(url, content_type, body, limits, known)
 
 
 def _loaded_late(module: str) -> Parser:
@@ -26,7 +34,7 @@ def _loaded_late(module: str) -> Parser:
 
 
 PARSERS: dict[str, Parser] = {
-    **dict.fromkeys(media.HTML_TYPES, html.parse),
+    **dict.fromkeys(media.HTML_TYPES, _html),
     "text/*": plain.parse,
     media.PDF: _loaded_late("pdf"),
     media.DOCX: _loaded_late("docx"),

@@ -4,11 +4,7 @@ import re
 from typing import NamedTuple
 
 from crawler.page.document import MAX_TITLE, Document
-from crawler.page.dom import (
-    Tree,
-    body_of,
-    parse_html,
-)
+from crawler.page.dom import Tree, body_of, parse_html
 from crawler.page.extract.content import Content, content_of
 from crawler.page.known_links import KnownLinks
 from crawler.page.limits import Omission, PageLimits

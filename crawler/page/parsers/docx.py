@@ -6,9 +6,7 @@ import zipfile
 import office_oxide
 
 from crawler.page.document import Document
-from crawler.page.dom import (
-    parse_html,
-)
+from crawler.page.dom import parse_html
 from crawler.page.limits import Omission, PageLimits
 from crawler.page.parsers import converted
 

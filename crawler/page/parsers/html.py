@@ -8,14 +8,9 @@ from html import escape
 from turbohtml import Element, Text
 
 from crawler.page import fingerprint, media, urls
-from crawler.page.directives import Refresh, read_refresh
+from crawler.page.directives import MetaRefresh, read_refresh
 from crawler.page.document import MAX_TITLE, Document, Form
-from crawler.page.dom import (
-    Tree,
-    attribute,
-    body_of,
-    tag_of,
-)
+from crawler.page.dom import Tree, attribute, body_of, tag_of
 from crawler.page.encoding import decode_as, encoding_of, outgoing_encoding
 from crawler.page.extract.blocks import BLOCKS
 from crawler.page.known_links import KnownLinks
@@ -153,7 +148,7 @@ def _named(metas: list[Element]) -> tuple[tuple[str, str], ...]:
     )
 
 
-def _refresh(metas: list[Element], base: str, limits: PageLimits) -> Refresh | None:
+def _refresh(metas: list[Element], base: str, limits: PageLimits) -> MetaRefresh | None:
     for meta in metas:
         if attribute(meta, "http-equiv").lower() == "refresh":
             refresh = read_refresh(attribute(meta, "content"), base, routes=limits.routes)

@@ -8,11 +8,7 @@ from turbohtml import Element
 
 from crawler.page import urls
 from crawler.page.document import Link, link_key
-from crawler.page.dom import (
-    attribute,
-    find,
-    own_text,
-)
+from crawler.page.dom import attribute, find, own_text
 from crawler.page.known_links import KnownLinks
 from crawler.page.limits import Omission, PageLimits
 from crawler.page.parsers.references import Reference

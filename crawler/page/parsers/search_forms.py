@@ -8,9 +8,7 @@ from turbohtml import Element
 
 from crawler.page import actions, urls
 from crawler.page.document import Document, Form
-from crawler.page.dom import (
-    attribute,
-)
+from crawler.page.dom import attribute
 from crawler.page.search_form import PLACEHOLDER, SEARCH_WORD, SearchForm
 
 MAX_TEMPLATE = 1000
