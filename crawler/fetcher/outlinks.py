@@ -12,7 +12,7 @@ from crawler.page.parsers.search_forms import search_form_of
 
 
 def outlinks(document: Document, rules: PageRules, *, is_nofollow: bool) -> dict[str, Any]:
-    """The fields of the visit."""
+    """Return the fields of a visit that tell of the page's links."""
     links = [*document.links, *_wanted_sources(document, rules)]
     if is_nofollow:
         return {"held": {link.url: (Cause.NOFOLLOW, link.anchor) for link in links}}
@@ -43,7 +43,7 @@ def outlinks(document: Document, rules: PageRules, *, is_nofollow: bool) -> dict
 
 
 def _wanted_sources(document: Document, rules: PageRules) -> list[Link]:
-    """The pictures, sounds and films in a page, as far as the goal names their types."""
+    """Return the pictures, sounds and films in a page, as far as the goal names their types."""
     types = rules.judge.goal.content_types or ()
     if not any(name.startswith(("image/", "audio/", "video/")) for name in types):
         return []

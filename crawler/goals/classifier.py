@@ -22,7 +22,7 @@ ON_SAME_SITE = {
 """The weight of each kind of trait on a site that the examples came from."""
 ON_OTHER_SITES = ON_SAME_SITE | {"url": 0.2, "structure": 0.1}
 TEMPLATE_SHARE = 0.3
-"""A page with this much of the examples' common markup is from their site, whatever its URL."""
+"""The share of the examples' common markup that shows a page to be from their site."""
 
 
 class _Expert(BaseModel):
@@ -34,11 +34,11 @@ class _Expert(BaseModel):
 
     @abstractmethod
     def measure(self, traits: Counter[str]) -> float:
-        """Higher for a page that is more like the positives."""
+        """Return a number that is higher for a page that is more like the positives."""
 
     @abstractmethod
     def favoured(self) -> dict[str, float]:
-        """How much each trait speaks for a page."""
+        """Return how much each trait speaks for a page."""
 
 
 class Contrast(_Expert):
@@ -47,7 +47,7 @@ class Contrast(_Expert):
     weights: dict[str, tuple[float, float]]
     """Each trait's scale and coefficient."""
     softness: float
-    """Added to a page's length, so that one known trait is not taken for a whole page."""
+    """A number added to a page's length, so that one known trait is not taken for a page."""
 
     def measure(self, traits: Counter[str]) -> float:
         known = [
@@ -76,7 +76,8 @@ class Resemblance(_Expert):
 
 
 def coverage(shared: dict[str, float], traits: Counter[str]) -> float:
-    """A long page has many traits by chance, so its share counts for somewhat less."""
+    """Return how much a page has of the traits that the positives share."""
+    # A long page has many traits by chance, so its share counts for somewhat less.
     present = sum(weight for trait, weight in shared.items() if trait in traits)
     return float(present / (sum(shared.values()) or 1) / (len(traits) + 1) ** 0.25)
 
@@ -93,7 +94,7 @@ class Centroid(BaseModel):
 
 
 def wording(traits: Traits) -> dict[str, float]:
-    """A page's words as one unit vector, in which those at its top count more."""
+    """Return a page's words as one unit vector, in which those at its top count more."""
     merged: defaultdict[str, float] = defaultdict(float)
     for kind, weight in {"words": 1.0, "opening": 0.4, "headings": 0.4, "title": 0.3}.items():
         counts = traits[kind].items()
@@ -121,12 +122,15 @@ class Classifier(BaseModel):
 
     panels: list[list[Contrast] | list[Resemblance]]
     centroid: Centroid | None
-    """Stands in for the panel of resemblance on other sites."""
+    """The stand-in for the panel of resemblance on other sites."""
     sites: list[str]
     template: list[str]
 
     def margins(self, url: str, traits: Traits) -> dict[str, float]:
-        """What each kind adds, in the panel that likes the page least. A sum above 0 accepts."""
+        """Return what each kind adds, in the panel that likes the page least.
+
+        A sum above 0 accepts.
+        """
         at_home = self._is_at_home(url, traits)
         weight = ON_SAME_SITE if at_home else ON_OTHER_SITES
         verdicts = []

@@ -17,16 +17,16 @@ class Condition(ABC):
     """One field of a goal: a test of a page, and what a link to such a page may look like."""
 
     media_types = media.TITLED
-    """Those for which it can hold. It examines no others."""
+    """The media types for which the condition can hold. It examines no others."""
     needs_body = True
     words: list[str]
     """Words that a link to such a page might carry."""
     queries: Sequence[str] = ()
-    """What to ask a site's search for such pages, the best first."""
+    """The queries that ask a site's search for such pages, the best first."""
     text_test: Test | None = None
-    """Whether a link's text suggests such a page."""
+    """A test of whether a link's text suggests a page that meets the condition."""
     url_test: Test | None = None
-    """Whether its URL does."""
+    """A test of whether a link's URL suggests a page that meets the condition."""
     is_graded = False
     """Whether a page that falls short can still be near, so that its score should steer."""
 
@@ -34,7 +34,7 @@ class Condition(ABC):
     def examine(self, document: Document) -> Finding: ...
 
     def is_named_in(self, text: str) -> bool:
-        """Whether a link's text names a wanted page, in a way that its `words` cannot tell."""
+        """Say whether a link's text names a wanted page, in a way that its `words` cannot tell."""
         return False
 
 

@@ -34,13 +34,13 @@ class LikeExamples(Condition):
             f"like the examples in {like}; unlike them in {unlike}; "
             f"the score is {score:.2f}, and more than 0.5 is needed"
         )
-        return Finding(
-            total > 0, reason, score, miss="near" if is_near(score) > (total > 0) else None
-        )
+        is_near_miss = total <= 0 and is_near(score)
+        return Finding(total > 0, reason, score, miss="near" if is_near_miss else None)
 
 
 def _telling_words(classifier: Classifier) -> list[str]:
-    """A link repeats its page's title far more often than its text, so titles count most."""
+    """Return the words that speak most for the positive examples."""
+    # A link repeats its page's title far more often than its text, so titles count most.
     worth: defaultdict[str, float] = defaultdict(float)
     for kind, share in {"title": 2, "opening": 1, "headings": 0.5, "words": 1}.items():
         for expert in classifier.experts(kind):

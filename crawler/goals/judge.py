@@ -37,7 +37,7 @@ class Judge:
     def __init__(
         self, goal: GoalSpec, hint: str | None = None, classifier: str | None = None
     ) -> None:
-        """`classifier` is what was learned from the goal's examples and its marks, as JSON."""
+        """Compile a goal. `classifier` is what was learned from its examples and marks, as JSON."""
         self.goal = goal
         self._arguments = goal, hint, classifier
         self._conditions = dict(_conditions(goal, classifier))
@@ -46,14 +46,15 @@ class Judge:
         self.needs_body = any(condition.needs_body for condition in conditions)
         self.wants_every_page = "all" in self._conditions
         named = set(map(media.media_type, goal.content_types or []))
+        # The text of a file that the goal does not name is not worth its download.
         self.document_types = media.DOCUMENT_TYPES & named
-        """PDF and Word, as far as the goal names them. Others' text is not worth their download."""
+        """The types of PDF and Word that the goal names."""
         possible = reduce(and_, (condition.media_types for condition in conditions))
         unasked = media.DOCUMENT_TYPES - self.document_types if self.needs_body else frozenset()
         self.goal_types = replace(possible, excepted=possible.excepted | unasked)
         """The media types that a goal can have."""
         self.parsed_types = media.HTML
-        """Those whose bodies are always needed, for their links or for the verdict."""
+        """The media types whose bodies are always needed, for their links or for the verdict."""
         if goal.text or goal.topic or goal.function:
             ranges = self.goal_types.ranges - media.DOCUMENT_TYPES | media.HTML_TYPES
             self.parsed_types = replace(self.goal_types, ranges=ranges)
@@ -69,7 +70,7 @@ class Judge:
 
     @cached_property
     def queries(self) -> list[str]:
-        """For a site's search: the targets' names, or else the phrases and then their words."""
+        """Return the queries for a site's search: the targets, or else phrases and their words."""
         phrases = self.steering.phrases
         if self.goal.targets:
             return list(phrases)
@@ -78,11 +79,12 @@ class Judge:
         return list(dict.fromkeys([*phrases, *telling]))
 
     def __reduce__(self) -> tuple[object, ...]:
-        """Compiled regexes cannot be pickled, so another process compiles its own."""
+        """Pickle the judge as its arguments."""
+        # Compiled regexes cannot be pickled, so another process compiles its own.
         return Judge, self._arguments
 
     def verdict(self, document: Document, *, thorough: bool = False) -> Verdict:
-        """With `thorough` it has a finding for every field, however many fail."""
+        """Judge a page. With `thorough`, every field has a finding, however many fail."""
         findings, failures = {}, 0
         for field, condition in self._conditions.items():
             if failures < 2 or condition.is_graded or thorough:
@@ -106,7 +108,7 @@ class Judge:
         return self._marked.corrected(verdict, document.url, traits)
 
     def findings_without_body(self, document: Document) -> dict[str, Finding | None]:
-        """By its URL, its type and its title alone. None for a field that needs more."""
+        """Judge a page by its URL, type and title alone. A field that needs more has None."""
         return {
             field: None
             if each.needs_body and field != "title" and document.media_type in self.goal_types
@@ -115,7 +117,7 @@ class Judge:
         }
 
     def rules_out(self, url: str) -> bool:
-        """Whether the URL's ending alone shows that it is neither a page nor a goal."""
+        """Say whether the URL's ending alone shows that it is neither a page nor a goal."""
         named = media.surely_named(url)
         if named is None or named in self.parsed_types:
             return False
@@ -125,7 +127,7 @@ class Judge:
         return not (fits and named in self.goal_types)
 
     def suggests_goal(self, url: str, anchor: str) -> bool:
-        """Whether a link that is not followed looks as if it led to a goal."""
+        """Say whether a link that is not followed looks as if it led to a goal."""
         texts = anchor, urls.words(url)
         is_named = any(each.is_named_in(t) for each in self._conditions.values() for t in texts)
         return is_named or self.steering.suggests_goal(url, anchor)
@@ -139,7 +141,7 @@ class Judge:
         return condition.examine(document)
 
     def _share_of_hint(self, document: Document) -> float:
-        """The mean of tf / (tf + 2)."""
+        """Return the mean of tf / (tf + 2) over the words of the hint."""
         counts = [document.folded.count(term) for term in self.steering.hint]
         return sum(count / (count + 2) for count in counts) / max(len(counts), 1)
 
@@ -174,7 +176,7 @@ def _like_examples(classifier: str | None) -> Condition:
 
 
 def _conditions(goal: GoalSpec, classifier: str | None) -> Iterator[tuple[str, Condition]]:
-    """By their fields, the cheapest first."""
+    """Yield each of a goal's conditions with its field, the cheapest first."""
     if goal.all and goal.kinds == ["all"]:  # beside another condition it says nothing
         yield "all", IsPage()
     if goal.content_types:

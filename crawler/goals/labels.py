@@ -14,12 +14,12 @@ FRAMING = TITLES | {
     *("profile", "about", "biography", "overview", "reference", "buy", "startseite", "accueil"),
     *("class", "interface", "function", "module", "package"),
 }
-"""These say what a page is, and so do not make it the page of something else."""
+"""The words that say what a page is, and so do not make it the page of something else."""
 SIDE_PAGES = frozenset(
     {"resume", "cv", "vita", "vitae", "publications", "papers", "links", "contact", "photos"}
     | {"gallery", "reviews", "comments", "search", "tag", "tagged"}
 )
-"""These name a page beside a thing's own."""
+"""The words that name a page beside a thing's own."""
 
 _PARTS = re.compile(r"\s[-\u2013—/@]\s|\s::\s|:\s|[|·•»()\[\]]")
 _QUALIFIED = re.compile(r"(?:\w+(?:\.|::))+(\w+)")
@@ -36,10 +36,10 @@ class Label(NamedTuple):
 
 
 def labels_of(document: Document) -> list[Label]:
-    """The title and the first heading, whole and in parts.
+    """Return the title and the first heading, whole and in parts.
 
-    Of "Papers | Ada Byron" and "Acme | Ada Byron" only the second is her page. The heading and
-    the URL tell which part names the page, and which the site.
+    Of "Papers | Ada Byron" and "Acme | Ada Byron" only the second is her page. The heading and the
+    URL tell which part names the page, and which the site.
     """
     content, title = document.content, document.title
     heading = (content.headings or content.text.split("\n", 1))[0][:200]
@@ -77,7 +77,8 @@ def _agree(some: set[str], others: set[str]) -> bool:
 
 
 def _unconfirmed(document: Document, heading: str) -> float:
-    """Many sites give all their pages one title. Then a page's only <h1> has to do."""
+    """Return the weight of a heading that neither the title nor the URL repeats."""
+    # Many sites give all their pages one title. Then a page's only <h1> has to do.
     tops = document.tree().select("h1")
     is_only = sum(not find(top, "a[href]") for top in tops) == 1
     return 0.7 if is_only and any(top.text.split() == heading.split() for top in tops) else 0.4

@@ -22,15 +22,16 @@ from crawler.goals.traits import Traits, traits_of
 from crawler.page.document import Document
 
 MAX_UNMARKED = 200
-"""Of the goals and near misses, those against which the marked pages are held."""
+"""The most goals and near misses against which the marked pages are held."""
 KINDS = {"words": 1.0, "title": 0.5, "headings": 0.3, "url": 0.7, "structure": 0.7}
-"""How much each kind of trait counts."""
+"""The weight of each kind of trait."""
 CLEAR = 0.5
 MARK_DOUBT = 0.05
 UNMARKED_DOUBT = 10.0
-"""The ridge on a mark, and that on an unmarked page."""
+"""The ridge on an unmarked page, as `MARK_DOUBT` is that on a marked one."""
+# Such a pair says more together than apart.
 DOUBT_PER_PAIR = 40.0
-"""Added to the second for each pair of a right and a wrong mark, which say more together."""
+"""The rise of `UNMARKED_DOUBT` for each pair of a right and a wrong mark."""
 PROVEN = 0.75
 """The share of each side's marks that the other marks must predict, for all pages to be moved."""
 
@@ -46,14 +47,14 @@ class Sample(NamedTuple):
 def samples_of(
     documents: Iterable[Document], judge: Judge, marks: Mapping[str, bool]
 ) -> Iterator[Sample]:
-    """`judge` knows no marks."""
+    """Yield the pages that marks could move. `judge` must know no marks."""
     for document in documents:
         if is_open(verdict := judge.verdict(document)) or document.url in marks:
             yield Sample(traits_of(document), margin(verdict), marks.get(document.url))
 
 
 def train(given: Iterable[Sample]) -> Correction | None:
-    """None where no mark disagrees with the goal."""
+    """Learn a correction from the marks, or return None if none disagrees with the goal."""
     samples = list(given)
     if all(each.mark in (None, each.margin > 0) for each in samples):
         return None
@@ -117,7 +118,7 @@ def _error(sample: Sample) -> float:
 
 
 def _scales(pages: list[Counter[str]]) -> dict[str, float]:
-    """The inverse document frequency of the traits that some pages share, and not all."""
+    """Return the inverse document frequency of the traits that some pages share, and not all."""
     uses = Counter(trait for page in pages for trait in page)
     shared = {trait: n for trait, n in uses.items() if 1 < n < len(pages)}
     return {trait: round(math.log((len(pages) + 1) / n), ROUNDING) for trait, n in shared.items()}

@@ -1,4 +1,8 @@
-"""A user's marks: they decide the marked pages, and move the verdict on pages like those."""
+"""A user's marks: they decide the marked pages, and move the verdict on pages like those.
+
+They correct a verdict's margin, and do not become examples. Ten pages are too few to learn a goal
+anew, but enough to show where it is off.
+"""
 
 import math
 from collections import Counter
@@ -24,7 +28,7 @@ class Correction(BaseModel):
 
     scales: dict[str, dict[str, float]]
     weights: dict[str, dict[str, float]]
-    """Both are by the kind of trait, and then by the trait."""
+    """The weight of each trait. Like the scales, they are by kind and then by trait."""
     bias: float
     limits: dict[Side, Neighbourhoods | None] = {}
     """The only pages that it may move to a side. A side that is missing has no such limit."""
@@ -36,7 +40,7 @@ class Correction(BaseModel):
         return limit is not None and limit.includes(traits)
 
     def shift(self, traits: Traits) -> float:
-        """What is added to a page's margin."""
+        """Return what is added to a page's margin."""
         return self.bias + sum(
             value * self.weights[kind][trait]
             for kind, scales in self.scales.items()
@@ -51,19 +55,19 @@ class Learned(BaseModel):
 
 
 def scaled(counts: Counter[str], scales: Mapping[str, float]) -> dict[str, float]:
-    """A unit vector of the traits that have a scale."""
+    """Return a unit vector of the traits that have a scale."""
     vector = {t: (1 + math.log(n)) * scales[t] for t, n in counts.items() if t in scales}
     length = math.hypot(*vector.values())
     return {trait: value / length for trait, value in vector.items()}
 
 
 def margin(verdict: Verdict) -> float:
-    """Above 0 for a goal."""
+    """Return how clear a verdict is, as a number that is above 0 for a goal."""
     return SURE * (verdict.score / 2 + 1 if verdict.is_goal else verdict.score / 2 - 1.5)
 
 
 def is_open(verdict: Verdict) -> bool:
-    """Whether marks on other pages can change it. They never outweigh a regex that has failed."""
+    """Say whether marks on other pages can change a verdict. They never outweigh a failed regex."""
     return verdict.is_goal or verdict.miss in ("near", "listing")
 
 
@@ -78,7 +82,7 @@ class Marked:
         return url in self._marks
 
     def corrected(self, verdict: Verdict, url: str, traits: Callable[[], Traits] | None) -> Verdict:
-        """Without `traits`, only the page's own mark counts."""
+        """Return a verdict as the marks have it. Without `traits`, only its own mark counts."""
         if (is_right := self._marks.get(url)) is not None:
             reason = f"it is marked {'right' if is_right else 'wrong'}"
             return _overruled(verdict, Finding(is_right, reason, float(is_right)))

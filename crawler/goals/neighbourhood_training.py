@@ -18,9 +18,9 @@ from crawler.goals.neighbourhoods import ASPECTS, Bound, Neighbourhoods, Space, 
 from crawler.goals.traits import Traits
 
 REACH = 0.7
-"""How like a marked page another must be, as a share of how like it the nearest marked one is."""
+"""The likeness to a marked page that is needed, as a share of the nearest marked page's."""
 NOISE = 3.0
-"""A likeness counts from so many standard deviations of that between unrelated pages."""
+"""The least likeness that counts, in standard deviations of that between unrelated pages."""
 LEAST_IN_FORM = 0.05
 """The likeness in form from which two marked pages ask the same of a third."""
 LEAST_ALONE = 0.4

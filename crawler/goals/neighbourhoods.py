@@ -21,7 +21,7 @@ class Space(BaseModel):
     scales: dict[str, Vector]
     """The inverse document frequency of each trait that pages share, by its kind."""
     rare: float
-    """The same for any other trait. Such a trait only makes a page less like all others."""
+    """The scale of a trait that no pages share, which only makes a page less like all others."""
 
     def vectors(self, traits: Traits) -> dict[str, Vector]:
         return {aspect: self._vector(traits, kinds) for aspect, kinds in ASPECTS.items()}
@@ -54,7 +54,7 @@ class Neighbourhoods(BaseModel):
     mean: dict[str, Vector]
     """The mean of the pages from which the marked ones stand out, by aspect."""
     bounds: list[dict[str, Bound]]
-    """For each marked page, a bound in each aspect in which it stands out."""
+    """The bounds of each marked page, one for each aspect in which it stands out."""
 
     def includes(self, traits: Traits) -> bool:
         page = self.space.vectors(traits)

@@ -20,7 +20,7 @@ class Recall:
         self._only_narrows = self._same.issuperset(earlier.kinds) and not is_looser
 
     def verdict(self, document: Document, before: Verdict) -> tuple[Verdict, bool]:
-        """With whether it is certain. A page that cannot be judged is no goal."""
+        """Return a verdict, and whether it is certain. A page that cannot be judged is no goal."""
         known = before.findings or self._implied(before)
         findings = {
             field: finding or self._recalled(field, known.get(field))
@@ -51,7 +51,8 @@ class Recall:
         return before._replace(miss="listing") if is_listing else now
 
     def _implied(self, before: Verdict) -> dict[str, Finding]:
-        """Findings are stored only for the pages that came near."""
+        """Return the findings that follow from an earlier verdict."""
+        # Findings are stored only for the pages that came near.
         earlier, kinds = self._earlier, self._earlier.kinds
         known = {}
         if before.is_goal or len(kinds) == 1:

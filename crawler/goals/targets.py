@@ -16,15 +16,15 @@ from crawler.page.words import FUNCTION_WORDS, plain_words
 from crawler.spec import Target
 
 STRAY_WORD = 0.4
-"""What is left of a fit for each word of a label that nothing accounts for."""
+"""The factor on a fit for each word of a label that nothing accounts for."""
 LOOSELY = 0.8
-"""Likewise for a middle name, a shortened first name, or another order."""
+"""The factor on a fit for a middle name, a shortened first name, or another order."""
 UNDESCRIBED = 0.45
-"""Likewise for a page that has no word of the description. It is a near miss at best."""
+"""The factor on a fit for a page without a word of the description, a near miss at best."""
 BARELY_DESCRIBED = 0.6
-"""Likewise for one with next to none. From there it rises with the share that it has."""
+"""The factor on a fit for a page with next to none of the description. More raises it."""
 SURE_SCORE = 0.75
-"""A target whose page has a lower score is still looked for, since that may be a namesake's."""
+"""The score below which a target is still looked for, since its page may be a namesake's."""
 STEERING_WORDS = 6
 
 _CODES = re.compile(r"(?<!\S)\S*?(?:[\d@]|://)\S*")
@@ -34,11 +34,11 @@ class _Entry(NamedTuple):
     """A target's name and description, as the words that a page is held against."""
 
     name: list[str]
-    """Without titles and middle initials, which pages give or omit as they please."""
+    """The name without titles and middle initials, which pages give or omit as they please."""
     excused: frozenset[str]
     described: frozenset[str]
     must_fit: bool
-    """False where the description has only numbers and addresses, which a page need not show."""
+    """Whether the description has more than numbers and addresses, which a page need not show."""
 
 
 class Targets(Condition):
@@ -69,7 +69,8 @@ class Targets(Condition):
             for number in self._by_word.get(word, ())
         ]
         fits += self._by_first_name(document, labels)
-        if not (fits := [fit for fit in fits if fit[0]]):
+        fits = [fit for fit in fits if fit[0]]
+        if not fits:
             return Finding(False, "neither its title nor its heading has a name of the list", 0.0)
         on_page = (
             _stems_of(document) if any(self._entries[n].described for _, n, _ in fits) else set()
@@ -91,7 +92,8 @@ class Targets(Condition):
     def _by_first_name(
         self, document: Document, labels: list[Label]
     ) -> Iterator[tuple[float, int, Label]]:
-        """A page called "Ada's home page" is Ada Byron's, if her whole name is near its top."""
+        """Yield the fits of the labels that have only a first name."""
+        # A page called "Ada's home page" is Ada Byron's, if her whole name is near its top.
         for label in labels:
             rest = [w for w in label.words if w not in FRAMING and w not in FUNCTION_WORDS]
             if len(rest) == 1 and not {"home", "homepage"}.isdisjoint(label.words):
@@ -135,9 +137,12 @@ def _fit(entry: _Entry, label: Label, slug: list[str]) -> float:
             fit *= 0.97
         elif not (is_framed and word in FUNCTION_WORDS):
             fit *= STRAY_WORD
-    fit *= LOOSELY if first > last else 1
+    if first > last:
+        fit *= LOOSELY
     # "/shop/acme-x1" is the page of Acme X1, however many selling points its title lists.
-    return max(fit, LOOSELY * label.weight * (slug == entry.name and words[: len(name)] == name))
+    if slug == entry.name and words[: len(name)] == name:
+        return max(fit, LOOSELY * label.weight)
+    return fit
 
 
 def _is_short_for(word: str, name: str) -> bool:
@@ -145,14 +150,16 @@ def _is_short_for(word: str, name: str) -> bool:
 
 
 def _stems_of(document: Document) -> set[str]:
-    """Leave out the menus, in which a university names all its subjects."""
+    """Return the stems of a page's URL, title, description and main content."""
+    # The menus are left out, in which a university names all its subjects.
     said = dict(document.metas).get("description", "")
     text = f"{urls.words(document.url)} {document.title} {said} {document.content.text[:100_000]}"
     return set(map(stem, plain_words(text)))
 
 
 def _support(entry: _Entry, on_page: set[str]) -> float:
-    """It settles which of two namesakes a page belongs to, and whether a doubtful fit is enough."""
+    """Return the factor on a fit for how much of the entry's description a page has."""
+    # It settles which of two namesakes a page belongs to, and whether a doubtful fit is enough.
     if not entry.described:
         return 1.0
     share = len(entry.described & on_page) / len(entry.described)

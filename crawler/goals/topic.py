@@ -19,28 +19,28 @@ from crawler.page.parsers import READABLE
 from crawler.page.words import FUNCTION_WORDS, plain, roots, words
 
 SHORT_PAGE = 50
-"""On a page of up to so many words, one mention scores 1/2, and two score 2/3."""
+"""The most words of a page on which one mention scores 1/2, and two score 2/3."""
 GROWTH = 0.8
-"""A longer page needs more mentions, by this power of its length."""
+"""The power of a longer page's length by which it needs more mentions."""
 TITLE_SHARE = 2.0
-"""A term in the title or the first heading counts as so many times the mentions that score 1/2."""
+"""The worth of a term in the title or first heading, in times the mentions that score 1/2."""
 DOUBT = 2.0
-"""So many times the mentions are needed on a page that is filed under other things.
+"""The factor on the mentions that a page needs if it is filed under other things.
 
-And again for a reading that is only a part of the topic.
+It applies again for a reading that is only a part of the topic.
 """
 FILED = 0.8
 """The score of a page under a label that is the topic and no more, whatever its text."""
 FILED_LOOSELY = 0.5
-"""What that falls towards as the label has more other words."""
+"""The score that a page under a label falls towards as the label has more other words."""
 ABSENT = 0.02
 """The score of a term that is missing, which leaves a long topic some of its grade."""
 APART = 0.5
-"""What a mention counts for when the topic's neighbouring terms are not near it."""
+"""The worth of a mention when the topic's neighbouring terms are not near it."""
 NEAR = 12
 MAX_STEPS = 12
 COMPOUND_PART = 5
-"""A root of so many letters is also found at either end of a compound word."""
+"""The fewest letters of a root that is also found within a compound word."""
 
 _TITLE_PARTS = re.compile(r"\s[-\u2013—|·]\s")
 _HUMP = re.compile("(?<=[a-z])(?=[A-Z])")
@@ -65,10 +65,8 @@ class _Text:
         wanted, start = roots(word, self._language), plain(word)[0]
         alike = (other for other in self._places if plain(other)[0] == start)
         forms = {other for other in alike if wanted & roots(other, self._language)}
-        if (
-            self._language in COMPOUNDING
-            and len(root := min(sorted(wanted), key=len)) >= COMPOUND_PART
-        ):
+        root = min(sorted(wanted), key=len)
+        if self._language in COMPOUNDING and len(root) >= COMPOUND_PART:
             forms.update(other for other in self._places if root in plain(other))
         return [place for form in forms for place in self._places[form]]
 
@@ -79,7 +77,7 @@ class _Label(NamedTuple):
     name: str
     text: _Text
     size: int
-    """Its words, less numbers and function words."""
+    """The number of its words, less numbers and function words."""
 
 
 class _Page(NamedTuple):
@@ -154,7 +152,7 @@ def _page(document: Document, text: list[str], language: str) -> _Page:
 
 
 def _score(reading: Reading, page: _Page) -> tuple[float, str]:
-    """With the evidence for it, in words."""
+    """Return a page's score for one reading of the topic, and the evidence in words."""
     terms = reading.terms
     places = [page.content.places(term) for term in terms]
     by_place, label = max(
@@ -164,7 +162,8 @@ def _score(reading: Reading, page: _Page) -> tuple[float, str]:
     by_text = _by_text(terms, places, page, doubt)
     counts = (f"“{spelled(t)}” {len(found):,}×" for t, found in zip(terms, places, strict=True))  # noqa: RUF001
     evidence = f"{', '.join(counts)} in {page.content.length:,} words of main content"
-    evidence += f"; it is filed under “{label}”" * bool(by_place)
+    if by_place:
+        evidence += f"; it is filed under “{label}”"
     return 1 - (1 - by_text) * (1 - by_place), evidence
 
 
@@ -176,13 +175,17 @@ def _by_text(terms: tuple[Term, ...], places: list[set[int]], page: _Page, doubt
         in_prose = max(0, len(found) - len(page.linked.places(term)))
         in_title = bool(found and page.title.places(term))
         mentions = (len(found) if in_title else min(len(found), 2 * in_prose)) * together
-        mentions += TITLE_SHARE * in_title * half * (1 if in_prose else APART**2)
+        if in_title:
+            mentions += TITLE_SHARE * half * (1 if in_prose else APART**2)
         scores.append(mentions / (mentions + half))
-    return math.prod(max(each, ABSENT) for each in scores) ** (1 / len(terms)) * any(scores)
+    if not any(scores):
+        return 0.0
+    return math.pow(math.prod(max(each, ABSENT) for each in scores), 1 / len(terms))
 
 
 def _by_label(terms: tuple[Term, ...], label: _Label, site: _Text) -> tuple[float, str]:
-    """A label has all the terms, or has nothing else and leaves the rest to the site's name."""
+    """Return the score that a label gives a page, and the label's name if it gives any."""
+    # A label has all the terms, or has nothing else and leaves the rest to the site's name.
     found = [term for term in terms if label.text.places(term)]
     share = min(sum(map(len, found)) / max(label.size, 1), 1)
     if len(found) < len(terms):
@@ -192,7 +195,7 @@ def _by_label(terms: tuple[Term, ...], label: _Label, site: _Text) -> tuple[floa
 
 
 def _together(places: list[set[int]]) -> list[float]:
-    """For each term, from APART to 1: how often it stands near a neighbour from the topic."""
+    """Return for each term how often it stands near a neighbour from the topic, from APART to 1."""
     near: list[set[int]] = [set() for _ in places]
     for left, right in pairwise(range(len(places))):
         for this, other in ((left, right), (right, left)):

@@ -30,12 +30,16 @@ class Reading(NamedTuple):
 
 
 def readings(topic: str, language: str = "") -> list[Reading]:
-    """Any one will do. `language` is that of the page, which settles what a lone "e" is."""
+    """Return the ways to read a topic, of which any one will do.
+
+    `language` is that of the page, which settles what a lone "e" is.
+    """
     joiners = EITHER | EITHER_IN.get(language, frozenset()) | {"&", "/"}
     found = []
     for text, sides in _topics(topic, frozenset() if _BOTH.search(topic) else joiners):
         small = FUNCTION_WORDS | (COMMON.get(language, frozenset()) if language != "en" else set())
-        if is_question := _is_question(text):
+        is_question = _is_question(text)
+        if is_question:
             small |= _QUESTION_WORDS | ASKING_WORDS | COMMON["en"]
         whole = [term for side in sides for term in side]
         if terms := _telling(whole, small) or _telling(whole, FUNCTION_WORDS) or tuple(whole):
@@ -52,7 +56,7 @@ def spelled(term: Term) -> str:
 
 
 def _topics(topic: str, joiners: frozenset[str]) -> Iterator[tuple[str, list[list[Term]]]]:
-    """The text between commas, with its terms on each side of a joiner.
+    """Yield the text between commas, with its terms on each side of a joiner.
 
     Words in quotes, or joined by a hyphen, are one phrase.
     """
@@ -69,7 +73,8 @@ def _topics(topic: str, joiners: frozenset[str]) -> Iterator[tuple[str, list[lis
             sides[-1] += filter(None, [tuple(words(phrase or loose))])
         else:
             for term in _unspaced_terms(words(_UNSPACED_ASKING.sub("的", loose))):
-                sides += [[]] if term[0] in joiners and len(term) == 1 else []
+                if term[0] in joiners and len(term) == 1:
+                    sides.append([])
                 sides[-1].append(term)
     yield text, sides
 
@@ -82,14 +87,16 @@ def _is_question(text: str) -> bool:
 
 
 def _completed(parts: list[tuple[Term, ...]]) -> Iterator[tuple[Term, ...]]:
-    """In "wind and solar power" the first is wind power, but not so in "soups and meat stews"."""
+    """Yield each side of a joiner, with the words that it shares with the last side."""
+    # In "wind and solar power" the first is wind power, but not so in "soups and meat stews".
     for part in parts:
         is_cut_short = len(part) == 1 and part is not parts[-1] and not part[0][-1].endswith("s")
         yield part + parts[-1][1:] if is_cut_short else part
 
 
 def _unspaced_terms(characters: list[str]) -> list[Term]:
-    """Most Chinese words have two characters, and other words may come between them in a text."""
+    """Cut a run of characters without spaces into terms."""
+    # Most Chinese words have two characters, and other words may come between them in a text.
     terms: list[Term] = []
     for kind, group in groupby(characters, _script):
         run = tuple(group)

@@ -29,7 +29,10 @@ from crawler.records import Quality
 
 ENOUGH_POSITIVES = 5
 ENOUGH_NEGATIVES = 10
-"""Fewer cannot stand for all other pages, so a page must then also resemble the positives."""
+"""The fewest negatives that stand for all other pages.
+
+With fewer, a page must also resemble the positives.
+"""
 CENTROID_WORDS = 5000
 FOLDS = 5
 POOR = 0.7
@@ -41,7 +44,7 @@ class Sample(NamedTuple):
     """An example page, as training sees it."""
 
     url: str
-    """Empty for HTML that came without one."""
+    """The page's URL, which is empty for HTML that came without one."""
     traits: Traits
 
 
@@ -54,6 +57,7 @@ def train(positives: Sequence[Sample], negatives: Sequence[Sample]) -> Classifie
     if negatives:
         panels.append([expert for side in sides for expert in _contrast(*side)])
     centroid = None
+    # The crawl's own pages do not stand in for negatives, or a verdict would depend on its order.
     if len(negatives) < ENOUGH_NEGATIVES:
         centroid = _centroid(positives)
         panels.append([expert for kind, good, _ in sides for expert in _resemblance(kind, good)])
@@ -62,7 +66,7 @@ def train(positives: Sequence[Sample], negatives: Sequence[Sample]) -> Classifie
 
 
 def assess(positives: Sequence[Sample], negatives: Sequence[Sample]) -> Quality:
-    """Cross-validation: each example is judged by a classifier that has not seen it."""
+    """Cross-validate the examples: judge each by a classifier that has not seen it."""
     accepted = [0, 0]
     folds = FOLDS if len(positives) > 1 else 0
     for fold in range(folds):
@@ -94,7 +98,8 @@ def assess(positives: Sequence[Sample], negatives: Sequence[Sample]) -> Quality:
 
 
 def _contrast(kind: str, good: list[Counter[str]], bad: list[Counter[str]]) -> Iterator[Contrast]:
-    """Traits are scaled by how unevenly the sides have them, which beats IDF on so few pages."""
+    """Yield the expert that tells the two sides apart by one kind of trait, if any can."""
+    # Traits are scaled by how unevenly the sides have them, which beats IDF on so few pages.
     vectorizer = DictVectorizer()
     if not any(good + bad):
         return
@@ -126,7 +131,8 @@ def _contrast(kind: str, good: list[Counter[str]], bad: list[Counter[str]]) -> I
 
 
 def _resemblance(kind: str, pages: list[Counter[str]]) -> Iterator[Resemblance]:
-    """What is usual is measured by leaving each page out in turn."""
+    """Yield the expert for what the positives share of one kind of trait, if they share any."""
+    # What is usual is measured by leaving each page out in turn.
     ignored = () if kind in ("url", "structure") else _EMPTY_WORDS
     uses = Counter(trait for page in pages for trait in page if trait not in ignored)
     shared = _shared(uses, len(pages))
@@ -156,14 +162,14 @@ def _centroid(positives: Sequence[Sample]) -> Centroid | None:
 
 
 def _shared(uses: Counter[str], pages: int) -> dict[str, float]:
-    """A trait of all pages weighs 1, and a trait of one page in several nothing."""
+    """Weigh the traits: one of all pages weighs 1, and one of a single page in several nothing."""
     if pages == 1:
         return dict.fromkeys(uses, 1.0)
     return {trait: ((n - 1) / (pages - 1)) ** 2 for trait, n in uses.items() if n > 1}
 
 
 def _template(samples: Sequence[Sample]) -> list[str]:
-    """The markup that nearly all have, unless it is only what any hand-written page has."""
+    """Return the markup that nearly all examples have, unless any hand-written page has it too."""
     pages = [sample.traits["structure"] for sample in samples]
     uses = Counter(trait for page in pages for trait in page)
     common = sorted(trait for trait, n in uses.items() if n >= 0.9 * len(pages))

@@ -15,7 +15,7 @@ OPENING_WORDS = 30
 MAX_ELEMENTS = 4000
 
 Traits = dict[str, Counter[str]]
-"""How often each trait occurs, by its kind."""
+"""The count of each trait of a page, by its kind."""
 
 _DIGITS = re.compile(r"\d+")
 _DIGIT = re.compile(r"\d")
@@ -38,7 +38,8 @@ def traits_of(document: Document) -> Traits:
 
 
 def _words(text: str) -> list[str]:
-    """Numbers count by their shape. In scripts without spaces, pairs of characters count too."""
+    """Return the stems of a text's words."""
+    # Numbers count by their shape. In scripts without spaces, pairs of characters count too.
     found = plain_words(_DIGIT.sub("0", text))
     pairs = [] if text.isascii() else [a + b for a, b in pairwise(found) if is_unspaced(a)]
     return [*map(stem, found), *pairs]
@@ -52,7 +53,7 @@ def address(url: str) -> Counter[str]:
     found = [
         *terms(_DIGITS.sub("0", urls.words(url))),
         *(f"in {'/'.join(folders[: length + 1])}/" for length in range(1, len(folders))),
-        f"depth {len(folders)}{'?' * ('?' in url)}",
+        f"depth {len(folders)}{'?' if '?' in url else ''}",
         f"shape {_LETTERS.sub('a', name)[:6]}",
         *(f"sign {sign}" for sign in "~?" if sign in url),
     ]

@@ -14,10 +14,10 @@ class Verdict(NamedTuple):
     """The lowest of the conditions' scores. A plain yes is 1, and a plain no is 0."""
     target: int | None
     relevance: float
-    """How near the page comes, goal or not: by the goal's own grades, or else by the hint."""
+    """The page's nearness to the goal, by the goal's own grades or else by the hint."""
     miss: Miss | None
     findings: Mapping[str, Finding]
-    """By the goal's fields. Once two have failed, the plain ones that remain are left out."""
+    """The finding for each field. Once two have failed, the remaining plain ones are left out."""
 
     @classmethod
     def of(cls, findings: Mapping[str, Finding], relevance: float) -> Self:

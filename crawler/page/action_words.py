@@ -6,7 +6,7 @@ _NOT_ALPHANUMERIC = bytes(byte for byte in range(128) if not chr(byte).isalnum()
 
 
 def key(text: str) -> str:
-    """A phrase without its case, accents and spaces, so that `Log-Out` is `logout`."""
+    """Return a phrase without its case, accents and spaces, so that `Log-Out` is `logout`."""
     if text.isascii():
         return text.encode().translate(None, _NOT_ALPHANUMERIC).lower().decode()
     return "".join(plain_words(text))
@@ -53,7 +53,7 @@ VERBS = _keys(
     "удалить, голосовать, проголосовать, ответить, отписаться, видалити, відповісти",
     "删除, 刪除, 投票, 回复, 回覆, 削除, 削除する, 返信, 投票する, 삭제, 답글, 투표, حذف, מחק",
 )
-"""Each is also a word that pages are about, so it needs something to act on."""
+"""The verbs that act. Each is also a word that pages are about, so it needs an object."""
 CARTS = _keys(
     "cart, basket, bag, wishlist, warenkorb, panier, carrito, cesta, carrinho, carrello",
     "winkelwagen, koszyk, korzina, sepet",
@@ -68,7 +68,7 @@ OBJECTS = _keys(
     "products, entry, file, files, poll, answer, answers, my, me, this, all, now, up, down, do",
     "konto, beitrag, kommentar, compte, commentaire, cuenta, comentario, conta",
 )
-"""What a verb acts on, and the small words that go with it."""
+"""The things that a verb acts on, and the small words that go with them."""
 READING = _keys(
     "doc, docs, documentation, manual, reference, ref, help, faq, guide, guides, tutorial",
     "tutorials, howto, kb, learn, wiki, blog, news, tag, tags, category, glossary, dictionary",

@@ -84,7 +84,7 @@ def _sign_of_link(link: Link) -> Sign:
 
 
 def _sign_of_label(said: Sign, url: str) -> Sign:
-    """What a link's text is worth beside its URL."""
+    """Return what a link's text is worth beside its URL."""
     if not said:
         return Sign.NONE
     if _is_for_reading(url):  # but a manual for members has its own way out
@@ -146,12 +146,12 @@ def _sign_of_step(step: str) -> Sign:
 
 
 def _has_a_word(text: str) -> bool:
-    """A quick test, which nearly all links fail."""
+    """Say whether a text has any word of an action. Nearly all links fail this quick test."""
     return _ANY_WORD.Match(key(text)) is not None
 
 
 def _is_command(parts: list[str]) -> bool:
-    """A verb, with nothing but what it acts on."""
+    """Say whether some words are a verb, with nothing but what it acts on."""
     rest = [part for part in parts if part.lower() not in OBJECTS and not _ID.fullmatch(part)]
     return key("".join(rest)) in VERBS
 
@@ -171,7 +171,7 @@ def _parameter_acts(name: str, value: str) -> bool:
 
 
 def _parameters(url: str) -> list[tuple[str, str]]:
-    """Those that could name an action or its object."""
+    """Return the parameters of a URL that could name an action or its object."""
     pairs = parse_qsl(url.partition("?")[2], keep_blank_values=True)
     return [(key(name), value) for name, value in pairs if not _IDLE_PARAMETER.fullmatch(key(name))]
 
@@ -181,7 +181,7 @@ def _steps(url: str) -> list[str]:
 
 
 def _is_for_reading(url: str) -> bool:
-    """Whether it lies where pages only tell of things, with nothing in its URL to act on."""
+    """Say whether a URL lies where pages only tell of things, and has nothing to act on."""
     *folders, last = _steps(url)
     if _parameters(url) or _ID.fullmatch(last):
         return False
@@ -191,6 +191,6 @@ def _is_for_reading(url: str) -> bool:
 
 
 def _is_static(url: str) -> bool:
-    """Whether it names a file that a server hands out as it is."""
+    """Say whether a URL names a file that a server hands out as it is."""
     path = urls.path(url)
     return not _parameters(url) and media.of_name(path) is not None and not path.endswith(".pl")

@@ -13,9 +13,13 @@ from crawler.page.steering import AFTER_WORD_BIT, BARE_CARD_BIT, CARD_SHIFT, HEA
 from crawler.page.text import collapse
 
 SHORTEST, LONG, MAX_LENGTH = 30, 200, 20_000
-"""Of a card, in characters. A headline's long card that has none of the goal's words is bare."""
+"""The lengths of a card, in characters.
+
+A headline's long card that has none of the goal's words is bare.
+"""
+# A post's tags follow its text.
 SHORTLY_BEFORE = 400
-"""A post's tags follow its text, so a word this far before a link says something of it."""
+"""The characters before a link within which a word says something of it."""
 
 _HEADINGS = ("h1", "h2", "h3", "h4")
 _HEADLINES = f":is({','.join(_HEADINGS)}) a[href]"
@@ -30,7 +34,7 @@ _Card = tuple[int, int, bool]
 
 
 def card_matches(document: Document, steering: Steering) -> dict[str, int]:
-    """By URL, the bits for what a link's card says of the goal."""
+    """Return the bits for what each link's card says of the goal, by URL."""
     if not steering.words:
         return {}
     text, places = document.text, []

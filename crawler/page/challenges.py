@@ -7,7 +7,7 @@ from crawler.page.document import Document
 
 DETAIL = "the site answered with a robot check"
 MAX_TEXT = 1500
-"""A page that says more is about robot checks, or has one on a form."""
+"""The most text of a robot check. A page with more is about checks, or has one on a form."""
 MAX_LINKS = 8
 MAX_BARE_TEXT = 300
 STATUSES = frozenset({401, 403, 405, 406, 412, 418, 429, 498, 503})
@@ -56,7 +56,7 @@ def is_announced(headers: Iterable[tuple[str, str]]) -> bool:
 
 
 def is_in_error_page(body: bytes) -> bool:
-    """For an answer whose status says already that it is not the page."""
+    """Say whether the body of an error response is a robot check."""
     markup = body.decode(errors="replace")
     title = re.search(r"(?i)<title[^<>]*>([^<]{,200})", markup)
     if _MARKUP.search(markup) or (title and _TITLE.fullmatch(title[1])):
@@ -65,7 +65,7 @@ def is_in_error_page(body: bytes) -> bool:
 
 
 def is_shown(document: Document) -> bool:
-    """For a page that claims to be the real one."""
+    """Say whether a page that claims to be the real one is a robot check."""
     if not document.html or len(document.text) > MAX_TEXT or len(document.links) > MAX_LINKS:
         return False
     # A page about a vendor quotes its markup as text.

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from crawler.page import urls
 
 MAX_BYTES = 4096
-"""Of a name and its value."""
+"""The most bytes of a cookie's name and value together."""
 
 _CONTROL = re.compile(r"[\x00-\x08\x0a-\x1f\x7f]")
 _LINE = re.compile(
@@ -43,7 +43,7 @@ class Cookie(NamedTuple):
 
 
 def from_header(header: str, url: str, now: float) -> Cookie | None:
-    """None for one that a browser would refuse from `url`."""
+    """Read a Set-Cookie header, or return None if a browser would refuse it from `url`."""
     pair, *rest = header.split(";")
     name, value = _sides(pair) if "=" in pair else ("", pair.strip(" \t"))
     if _CONTROL.search(pair) or not 0 < len(name) + len(value) <= MAX_BYTES:
@@ -74,13 +74,13 @@ class Line(NamedTuple):
     number: int
     text: str
     domain: str
-    """What its first cell names, which even a broken line may have."""
+    """The domain in the first cell, which even a broken line may have."""
     cookie: Cookie | None
-    """None if the line is broken."""
+    """The line's cookie, or None if the line is broken."""
 
     @property
     def fault(self) -> str | None:
-        """Why it cannot be sent, in words that never quote it."""
+        """Say why the line's cookie cannot be sent, in words that never quote it."""
         if self.cookie is None:
             return (
                 f"line {self.number} is not a cookie in the Netscape format, which has a domain, "
@@ -93,6 +93,8 @@ class Line(NamedTuple):
 
 def lines_of(text: str) -> Iterator[Line]:
     """Read each line of a cookie file by itself, so that a broken one spoils no other."""
+    # MozillaCookieJar refuses a file without its heading, with pasted spaces or with one odd line,
+    # and its error quotes the secret.
     for number, line in enumerate(re.split(r"\r\n|\r|\n", text), 1):
         bare = line.removeprefix("\ufeff").strip()  # files that were joined have a mark each
         if not bare or re.match(r"(?i)#(?!HttpOnly_)", bare):

@@ -6,7 +6,10 @@ from email.utils import parsedate_to_datetime
 
 
 def timestamp(written: str) -> int | None:
-    """Whole seconds since 1970, from ISO 8601 or RFC 822. A date without a zone is in UTC."""
+    """Return whole seconds since 1970, from ISO 8601 or RFC 822.
+
+    A date without a zone is in UTC.
+    """
     written = written.strip()[:60]
     if re.fullmatch(r"\d{4}(-\d\d)?", written):  # sitemaps may give only a year or a month
         written = f"{written}-01-01"[:10]

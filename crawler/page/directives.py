@@ -33,13 +33,13 @@ class MetaRefresh(NamedTuple):
 
     @property
     def is_redirect(self) -> bool:
-        """Whether it comes too soon for anybody to read the page."""
+        """Say whether the refresh comes too soon for anybody to read the page."""
         return self.seconds <= 1
 
 
 @lru_cache(maxsize=64)
 def product_tokens(user_agent: str) -> tuple[str, ...]:
-    """The names that a crawler goes by: `bot` and `mozilla` for `Mozilla/5.0 (compatible; Bot)`.
+    """Return a crawler's names: `bot` and `mozilla` for `Mozilla/5.0 (compatible; Bot)`.
 
     The most telling comes first.
     """
@@ -54,7 +54,7 @@ def product_tokens(user_agent: str) -> tuple[str, ...]:
 def robots_tags(
     metas: Iterable[tuple[str, str]], headers: Iterable[str], user_agent: str
 ) -> RobotsTags:
-    """From the names and contents of meta tags, and from the values of X-Robots-Tag."""
+    """Return what a page's meta tags and the values of its X-Robots-Tag headers ask of us."""
     ours = {"robots", *product_tokens(user_agent)}
     said = [content.lower() for name, content in metas if name.strip().lower() in ours]
     for header in headers:
@@ -63,14 +63,15 @@ def robots_tags(
             name, colon, rest = (piece.strip() for piece in part.partition(":"))
             if colon and re.fullmatch(r"[\w-]+", name) and not _WITH_VALUE.fullmatch(name):
                 addressee, part = name, rest
-            said += [part] if addressee in ours else []
+            if addressee in ours:
+                said.append(part)
     rules = re.sub(r":\s*", ":", ",".join(said))  # "max-image-preview: none" is not "none"
     words = set(re.split(r"[\s,;]+", rules))
     return RobotsTags(bool(words & {"noindex", "none"}), bool(words & {"nofollow", "none"}))
 
 
 def read_refresh(value: str, base: str, *, routes: bool = False) -> MetaRefresh | None:
-    """Such as `0; url=/next`. None if it names no page."""
+    """Read a value such as `0; url=/next`, or return None if it names no page."""
     if (match := _REFRESH.match(value)) is None:
         return None
     reference = (match[2] or match[3] or match[4] or "").strip()

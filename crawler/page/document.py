@@ -21,7 +21,7 @@ from crawler.page.tracking import untracked
 
 MAX_TITLE = 1000
 LONG_TEXT = 8000
-"""Beside so many characters, unmarked furniture matters too little to pay for finding it."""
+"""The length of text beside which unmarked furniture is not worth finding."""
 
 _LANGUAGE = re.compile(r"""(?i)<html\b[^<>]*?\blang\s*=\s*["']?([a-z][\w-]*)""")
 
@@ -50,7 +50,7 @@ class Form(NamedTuple):
 
 
 def link_key(written: str, *, routes: bool) -> str:
-    """A link as it is written, less the section that it points to."""
+    """Return a link as it is written, less the section that it points to."""
     path, mark, fragment = written.partition("#")
     if routes and fragment.startswith(("/", "!")):
         return path + (urls.route(written) or mark)
@@ -67,16 +67,16 @@ class Document:
     text: str = ""
     links: tuple[Link, ...] = ()
     sources: tuple[str, ...] = ()
-    """Of its pictures and other embedded files, as they are written."""
+    """The addresses of the page's pictures and other embedded files, as they are written."""
     omissions: tuple[Omission, ...] = ()
     unread: str | None = None
-    """Why a PDF or a Word file has given no text."""
+    """The reason why a PDF or a Word file has given no text."""
     metas: tuple[tuple[str, str], ...] = ()
     """The name and content of each meta tag."""
     json_ld: tuple[str, ...] = ()
-    """The blocks as they are written."""
+    """The blocks of JSON-LD, as they are written."""
     base: str | None = None
-    """What an HTML page's links are relative to."""
+    """The URL that an HTML page's links are relative to."""
     canonical: str | None = None
     refresh: MetaRefresh | None = None
     encoding: str = "utf-8"
@@ -89,7 +89,7 @@ class Document:
     fingerprint: Fingerprint = field(default_factory=Fingerprint)
     html: str | None = None
     spent_tree: Tree | None = field(default=None, compare=False, repr=False)
-    """What the parser has left of the page's tree, which is enough for `sketch` and for cards."""
+    """The page's tree as the parser has left it, which is enough for `sketch` and for cards."""
     whole: Content | None = None
     """The text of another format, all of which is content."""
     converted: str | None = None
@@ -105,7 +105,9 @@ class Document:
 
     @cached_property
     def sketch(self) -> list[int]:
-        """Of an HTML page's main part."""
+        """Return the sketch of an HTML page's main part."""
+        # Every goal is sketched as it is found: a page that names it as canonical may come when its
+        # body is gone. The whole text would not do, as a long menu makes any two pages alike.
         if (tree := self.spent_tree) is None or (body := body_of(tree)) is None:
             return []
         if len(self.text) > LONG_TEXT:
@@ -117,22 +119,25 @@ class Document:
 
     @cached_property
     def folded(self) -> str:
-        """The title and the text, without case."""
+        """Return the title and the text, without case."""
         return f"{as_seen(self.title)} {as_seen(self.text)}".casefold()
 
     @cached_property
     def language_tag(self) -> str:
-        """As the page declares it, such as `de-AT`. Empty if it does not."""
+        """Return the language that the page declares, such as `de-AT`, or an empty string."""
         declared = _LANGUAGE.search(self.html or "", 0, 5000)
         return declared[1] if declared else dict(self.metas).get("language", "")
 
     @cached_property
     def language(self) -> str:
-        """Without its region: `de`."""
+        """Return the declared language without its region, such as `de`."""
         return re.split("[-_]", self.language_tag)[0].lower()
 
     def tree(self) -> Tree:
-        """The page as it was sent or converted. Parsed anew each time: its readers change it."""
+        """Parse the page as it was sent or converted.
+
+        The tree is new, so a reader may change it.
+        """
         return parse_html(self.html or self.converted or "")
 
     def target_of(self, written: str) -> str | None:
@@ -147,7 +152,7 @@ class Document:
         return self.is_html and bool(select(self.tree(), selector))
 
     def with_refresh(self, refresh: MetaRefresh | None, limits: PageLimits) -> Self:
-        """From a meta tag or a header. Where it leads is a link too."""
+        """Return the document with a refresh from a meta tag or a header, and a link for it."""
         if refresh is None or not self.is_html:
             return self
         url = untracked(refresh.url)
@@ -156,7 +161,7 @@ class Document:
         return replace(self, refresh=refresh).with_links([Link(url, "", "", "", {""})])
 
     def with_links(self, more: Iterable[Link]) -> Self:
-        """Those that it has already stay as they are."""
+        """Return the document with further links. Those that it has already stay as they are."""
         linked = {self.url, *(link.url for link in self.links)}
         new = {link.url: link for link in more if link.url not in linked}
         return replace(self, links=(*self.links, *new.values()))

@@ -23,7 +23,7 @@ def decode_as(encoding: str, body: bytes) -> str:
 
 
 def encoding_of(content_type: str, body: bytes) -> str:
-    """The name of a Python codec. A label is believed unless the bytes contradict it."""
+    """Return the name of a body's codec. A label is believed unless the bytes contradict it."""
     if marked := read_bom(body)[0]:
         return marked
     if not body.isascii() and _is_utf8(body):
@@ -38,7 +38,8 @@ def encoding_of(content_type: str, body: bytes) -> str:
 
 
 def outgoing_encoding(encoding: str, body: bytes) -> str:
-    """The one to write for a page in. Of a page in plain ASCII, cp1252 is only a guess."""
+    """Return the encoding in which to send a page's forms."""
+    # For a page in plain ASCII, cp1252 is only a guess.
     return "utf-8" if encoding == "cp1252" and body.isascii() else encoding
 
 
@@ -48,7 +49,8 @@ def _detected(body: bytes) -> str:
 
 
 def _is_utf8(body: bytes) -> bool:
-    """A few broken characters among many good ones are damage, not another encoding."""
+    """Say whether a body is UTF-8."""
+    # A few broken characters among many good ones are damage, not another encoding.
     try:
         body.decode()
     except UnicodeDecodeError:
@@ -59,7 +61,7 @@ def _is_utf8(body: bytes) -> bool:
 
 
 def _can_be(encoding: str, body: bytes) -> bool:
-    """For a body that is plain ASCII, or else not UTF-8."""
+    """Say whether a body that is plain ASCII, or else not UTF-8, can be in this encoding."""
     if encoding.startswith("utf-16"):
         return b"\0" in body
     return encoding != "utf-8" or body.isascii()

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from urllib.parse import unquote
 
 MAX_OUTLINE_TEXT = 20_000
-"""A page with more text than this is no empty form."""
+"""The most text of a page that could be an empty form."""
 
 _LETTERS = re.compile(r"[^\W\d_]+")
 _ASCII_LETTERS_ONLY = bytes(b if b > 127 or chr(b).isalpha() else ord(" ") for b in range(256))
@@ -17,9 +17,9 @@ class Fingerprint(NamedTuple):
     """Two hashes of a page. One without text has neither."""
 
     content: int | None = None
-    """The same for pages that a reader could not tell apart."""
+    """A hash that is the same for pages that a reader could not tell apart."""
     outline: int | None = None
-    """The same for pages that differ only in numbers, and in words from their own URLs."""
+    """A hash that is the same for pages that differ only in numbers and words from their URLs."""
 
 
 def new_hash() -> blake2b:
@@ -31,12 +31,14 @@ def as_number(hashed: blake2b) -> int:
 
 
 def of_bytes(data: bytes) -> int:
-    (hashed := new_hash()).update(data)
+    hashed = new_hash()
+    hashed.update(data)
     return as_number(hashed)
 
 
 def of_page(url: str, title: str, text: str, references: Iterable[str]) -> Fingerprint:
-    """Markup is left out, because tokens and timestamps in it change with every request."""
+    """Return the fingerprint of a page's title, text and references."""
+    # Markup is left out, because tokens and timestamps in it change with every request.
     if not text:
         return Fingerprint()
     content = _of_lines([title, text, *references])
@@ -47,7 +49,7 @@ def of_page(url: str, title: str, text: str, references: Iterable[str]) -> Finge
 
 
 def letters(text: str) -> set[str]:
-    """The words of a text, less its numbers."""
+    """Return the words of a text, less its numbers."""
     # Most words are plain or repeated, and the regex would take ten times as long over them.
     spaced = text.lower().encode(errors="replace").translate(_ASCII_LETTERS_ONLY).decode()
     words = set(spaced.split())

@@ -1,4 +1,8 @@
-"""Most links on a page are a menu, or lead back. Describing those again would be wasted work."""
+"""The links that a parser need not describe again.
+
+Most links on a page are a menu, or lead back. The planner would drop their descriptions, which are
+the dearest part of a link to work out.
+"""
 
 from collections.abc import Iterable
 
@@ -21,7 +25,7 @@ class KnownLinks:
         return hash(wording) in self._hashes
 
     def remember(self, page: str, described: Iterable[Wording]) -> None:
-        """The planner is told of this page, and of these links on it."""
+        """Note that the planner is told of this page, and of these links on it."""
         if len(self._hashes) > MAX_REMEMBERED:
             self._hashes.clear()
         self._hashes.update(map(hash, [page, *described]))

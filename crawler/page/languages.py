@@ -48,10 +48,10 @@ ASKING_WORDS = frozenset(
     )
     for word in language.split()
 )
-"""What a question has besides its subject."""
+"""The words that a question has besides its subject."""
 EITHER = frozenset({"and", "or", "und", "oder", "et", "ou", "и", "или", "和", "与", "或", "と"})
 EITHER_IN = _by_language(es="y o e", it="e o", pt="e", nl="en of", pl="i lub oraz", sv="och eller")
-"""These are something else in another language, as in "vitamin E" and "Y chromosome"."""
+"""The joiners that are something else in another language, as in "vitamin E"."""
 COMPOUNDING = frozenset({"de", "nl", "sv", "da", "no", "nb", "nn", "fi"})
 
 _SAMPLE = 400
@@ -59,7 +59,8 @@ _LEAST_SHARE = 0.12
 
 
 def language_of(words: Sequence[str], declared: str) -> str:
-    """By the text where that is clear, because many a site declares its theme's language."""
+    """Return a page's language: that of its text where it is clear, or else the declared one."""
+    # Many a site declares its theme's language.
     counts = Counter(map(plain, words[:_SAMPLE]))
     hits = {language: sum(counts[word] for word in common) for language, common in COMMON.items()}
     best = max(hits, key=hits.__getitem__)

@@ -28,7 +28,7 @@ def is_login_url(url: str) -> bool:
 
 
 def is_login_form(document: Document) -> bool:
-    """Whether the form is all that the page is for. Many have one in their sidebar."""
+    """Say whether a login form is all that a page is for. Many pages have one in their sidebar."""
     if not document.html or len(document.text) > MAX_TEXT:
         return False
     if not _PASSWORD_FIELD.search(document.html):

@@ -13,7 +13,7 @@ from crawler.page import urls
 from crawler.page.text import clean
 
 TRANSFER_HEADERS = ("content-encoding", "content-length", "transfer-encoding")
-"""They describe a body as it has travelled, and are wrong of it once it is decoded."""
+"""The headers that describe a body as it has travelled, and are wrong once it is decoded."""
 
 HTML_TYPES = frozenset({"text/html", "application/xhtml+xml"})
 SNIFF_BYTES = 8192
@@ -77,13 +77,14 @@ _MARKUP = re.compile(rb"(?i)(\xef\xbb\xbf)?\s*<(!doctype html|!--|html|head|body
 
 
 def media_type(content_type: str) -> str:
-    """`text/html` for `Text/HTML; charset=utf-8`. Browsers try an unlabelled body as HTML."""
+    """Return `text/html` for `Text/HTML; charset=utf-8`."""
+    # Browsers try an unlabelled body as HTML.
     label = _label(content_type)
     return _SYNONYMS.get(label, label) or "text/html"
 
 
 def ranges_of(media: str) -> tuple[str, str, str]:
-    """The media ranges that cover a type, the most exact first: `text/csv`, `text/*`, `*/*`."""
+    """Return the ranges that cover a type, the most exact first: `text/csv`, `text/*`, `*/*`."""
     return media, "".join([*media.partition("/")[:2], "*"]), "*/*"
 
 
@@ -109,20 +110,20 @@ TITLED = MediaTypes(HTML_TYPES | DOCUMENT_TYPES)
 
 
 def of_name(name: str) -> str | None:
-    """The media type that a file's ending stands for."""
+    """Return the media type that a file's ending stands for."""
     _, dot, last = name.rpartition(".")
     media = _BY_ENDING.get(dot + last.lower())
     return media and media_type(media)
 
 
 def ending(media: str) -> str:
-    """The usual one, with its dot. Empty if the type has none."""
+    """Return a type's usual ending with its dot, or an empty string if it has none."""
     others = (end for end, known in _BY_ENDING.items() if known == media)
     return _TABLE.guess_extension(media) or next(others, "")
 
 
 def surely_named(url: str) -> str | None:
-    """The type of the file at `url`, where its ending leaves no doubt that it is not a page."""
+    """Return the type of the file at `url`, where its ending leaves no doubt that it is no page."""
     name = urls.path(url).rpartition("/")[2]
     media = of_name(name)
     is_wiki_page = ":" in unquote(name)  # such as File:Map.png
@@ -130,23 +131,24 @@ def surely_named(url: str) -> str | None:
 
 
 def file_name(url: str, disposition: str) -> str:
-    """What the header Content-Disposition, or else the URL, calls a file. Not safe as a path."""
+    """Return a file's name by Content-Disposition, or else by its URL. It is not safe as a path."""
     if disposition:
-        (header := Message())["Content-Disposition"] = clean(disposition)
+        header = Message()
+        header["Content-Disposition"] = clean(disposition)
         if name := header.get_filename():
             return name
     return unquote(urls.path(url).rstrip("/").rpartition("/")[2])
 
 
 def is_vague(content_type: str) -> bool:
-    """Whether the body may well be something other than this says."""
+    """Say whether a body may well be something other than its Content-Type says."""
     return bool(_SAYS_NOTHING.fullmatch(_label(content_type))) or (
         media_type(content_type) in _DOUBTFUL
     )
 
 
 def sniff(content_type: str, name: str, head: bytes, sought: Container[str] = ()) -> str:
-    """A vague Content-Type, put right by the body's first bytes and then by the file's name.
+    """Put a vague Content-Type right, by the body's first bytes and then by the file's name.
 
     Plain text stays that, and so readable, unless its more exact type is one that is `sought`.
     """
@@ -191,7 +193,7 @@ def _of_text(declared: str, named: str | None, head: bytes) -> str | None:
 
 
 def _is_table(head: bytes) -> bool:
-    """Whether there are several lines, and all have the same number of cells, two or more."""
+    """Say whether there are several lines, all with the same number of cells, two or more."""
     lines = head.decode("latin-1").splitlines()[: -1 if len(head) >= SNIFF_BYTES else None]
     try:
         widths = [{len(row) for row in csv.reader(lines, delimiter=d) if row} for d in ",;"]

@@ -8,7 +8,7 @@ from crawler.page.document import Document
 Notice = Literal["empty", "outage", "missing"]
 
 SHORT_TEXT = 400
-"""All of a shorter page is searched, and of a longer one only the title and the headline."""
+"""The most text of a page that is searched whole, and not only in its title and headline."""
 
 _OUTAGE = re.compile(
     r"(?i)\bback (soon|shortly|online)\b|be right back|maintenance mode|^\W*maintenance\b"
@@ -30,7 +30,10 @@ _MISSING = re.compile(
 
 
 def notice_in(document: Document) -> Notice | None:
-    """Go by the wording alone. It counts only of a page that has lost what it had before."""
+    """Return what a page's wording says of it.
+
+    That counts only if the page has lost its content.
+    """
     if not document.is_html:
         return None
     if not document.text:

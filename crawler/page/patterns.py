@@ -28,7 +28,7 @@ _NO_LETTER = r"[^\pL\pM\pN_]"
 
 @lru_cache(maxsize=128)
 def text_matcher(pattern: str) -> Callable[[str], bool]:
-    """As `matcher`, but for what a reader sees, however its accents and hyphens are encoded."""
+    """Return a `matcher` of what a reader sees, however its accents and hyphens are encoded."""
     exactly = matcher(pattern)
     if _BY_CODE.search(pattern):  # it may ask for the very characters that would be taken out
         return lambda text: exactly(text) or exactly(as_seen(text))
@@ -41,7 +41,7 @@ def text_matcher(pattern: str) -> Callable[[str], bool]:
 
 @lru_cache(maxsize=128)
 def url_matcher(pattern: str) -> Callable[[str], bool]:
-    """A URL matches as it is sent, or as a browser shows it: `caf%C3%A9` is `café` too."""
+    """Return a `matcher` of a URL as it is sent or as it is shown: `caf%C3%A9` is `café` too."""
     as_sent = matcher(pattern)
     if pattern.isascii() and " " not in pattern:
         return as_sent
@@ -50,7 +50,8 @@ def url_matcher(pattern: str) -> Callable[[str], bool]:
 
 
 def _with_unicode_edges(pattern: str) -> str:
-    r"""To RE2, é is no letter, so that `\bJosé\b` would match "Josés" and never "José"."""
+    """Return a pattern whose word boundaries know the letters of all scripts."""
+    # To RE2, é is no letter, so that `\bJosé\b` would match "Josés" and never "José".
     if pattern.isascii():
         return pattern
     pattern = re.sub(
@@ -61,7 +62,7 @@ def _with_unicode_edges(pattern: str) -> str:
 
 @lru_cache(maxsize=128)
 def matcher(pattern: str) -> Callable[[str], bool]:
-    """A test of whether `pattern` occurs in a text, or a ValueError that names the mistake."""
+    """Return a test of whether `pattern` occurs in a text. A mistake in it raises a ValueError."""
     options = re2.Options()
     options.log_errors = False
     options.never_capture = True
@@ -75,13 +76,13 @@ def matcher(pattern: str) -> Callable[[str], bool]:
 
 
 def branches(pattern: str) -> list[str]:
-    """Its parts between the bars that mean "or", at any depth."""
+    """Return a pattern's parts between the bars that mean "or", at any depth."""
     bars = [each.start() for each in _SYNTAX_OR_BAR.finditer(pattern) if each[0] == "|"]
     return [pattern[start + 1 : end] for start, end in pairwise([-1, *bars, len(pattern)])]
 
 
 def literal_words(pattern: str) -> list[str]:
-    r"""The words that a pattern spells out: `(?i)\bcolou?r\s+wheel` gives colour and wheel."""
+    r"""Return the words that a pattern spells out: colour and wheel for `(?i)\bcolou?r\s+wheel`."""
     letter_in_both_cases = r"\[(\w)\1\]"
     pattern = re.sub(letter_in_both_cases, r"\1", as_seen(pattern), flags=re.IGNORECASE)
     return re.findall(r"[^\W_]{2,}", _SYNTAX.sub(" ", pattern).replace("?", ""))

@@ -11,7 +11,7 @@ from crawler.page.extract.blocks import HEADINGS
 from crawler.page.extract.furniture import main_part
 
 MAX_SHELL_TEXT = 200
-"""A main part with less may be a headline above nothing."""
+"""The length of text below which a main part may be a headline above nothing."""
 MAX_BARE_TEXT = 50
 MAX_TEXT_WITH_MENUS = 5000
 MAX_TEXT_AT_A_GLANCE = 600
@@ -41,13 +41,13 @@ class Scripts(NamedTuple):
     """How a page uses scripts, as far as that shows without running them."""
 
     template: int
-    """The same for pages that load the same scripts, and have the same empty elements."""
+    """A hash that is the same for pages with the same scripts and the same empty elements."""
     may_write: bool
     """Whether it has an element that waits to be filled, or a script of its own that writes."""
 
 
 def scripts_of(document: Document) -> Scripts | None:
-    """None for a page that has none."""
+    """Return how a page uses scripts, or None if it has none."""
     if (found := _scripts(document.html or "")) is None:
         return None
     sources, writes = found
@@ -58,7 +58,7 @@ def scripts_of(document: Document) -> Scripts | None:
 
 
 def is_shell(document: Document, *, thorough: bool = True) -> bool:
-    """Whether a page has next to nothing of its own, and scripts that could bring it.
+    """Say whether a page has next to nothing of its own, and scripts that could bring it.
 
     Unless it is `thorough`, it knows only the plainest, and costs most pages nothing.
     """
@@ -83,7 +83,7 @@ def is_shell(document: Document, *, thorough: bool = True) -> bool:
 
 
 def added_text(plain: Document, rendered: Document) -> dict[int, int]:
-    """For each new line of the main part, the hash and the length of its new words.
+    """Return the hash and the length of the new words in each new line of the main part.
 
     A line that a script has only reworded, such as code that gains a "Copy", has few.
     """
@@ -94,14 +94,16 @@ def added_text(plain: Document, rendered: Document) -> dict[int, int]:
         new = []
         for word in line.split():
             reworded[word] -= 1
-            new += [word] * (reworded[word] < 0)
+            if reworded[word] < 0:
+                new.append(word)
         if words := " ".join(new):
             added[fingerprint.of_bytes(words.encode(errors="replace"))] = len(words)
     return added
 
 
 def _scripts(markup: str) -> tuple[list[str], list[str]] | None:
-    """The files that it loads, and the ways in which its own code writes. JSON is no script."""
+    """Return the files that a page loads, and the ways in which its own code writes."""
+    # A block of JSON is no script.
     sources, writes, has_any = [], [], False
     for attributes, code in _SCRIPT.findall(markup):
         if _RUNS.fullmatch("".join(_TYPE.findall(attributes)[:1])):
@@ -112,7 +114,7 @@ def _scripts(markup: str) -> tuple[list[str], list[str]] | None:
 
 
 def _empty_elements(markup: str) -> list[str]:
-    """The names of those that a script could find and fill."""
+    """Return the names of the empty elements that a script could find and fill."""
     names = []
     for tag, attributes in _EMPTY.findall(markup):
         if "-" in tag or tag == "main":

@@ -20,7 +20,7 @@ class SearchForm(NamedTuple):
 
     @property
     def action(self) -> str:
-        """Where it is sent."""
+        """Return the URL that the search is sent to."""
         return self.template.partition("?")[0].partition(PLACEHOLDER)[0]
 
     def url(self, query: str) -> str:
@@ -28,7 +28,7 @@ class SearchForm(NamedTuple):
         return urls.resolve(written, self.template) or written
 
     def query_in(self, url: str) -> str | None:
-        """What a URL of this search asks for, whatever its page, order or filters."""
+        """Return what a URL of this search asks for, whatever its page, order or filters."""
         if urls.site(url) != urls.site(self.template):
             return None
         path, _, fields = self.template.partition("?")
@@ -43,7 +43,7 @@ class SearchForm(NamedTuple):
         return asked.removeprefix(before).removesuffix(after) or None
 
     def moved_to(self, url: str, query: str) -> Self | None:
-        """The form that a search has been redirected to. None if `url` is an ordinary page."""
+        """Return the form that a search was redirected to, or None if `url` is an ordinary page."""
         start, escaped = len(urls.origin(url)), re.escape(self._escaped(query))
         place = rf"(?i)(?<=[/=]){escaped.replace('%20', '(?:%20|[+])')}(?=[/&]|$)"
         rest, is_there = re.subn(place, PLACEHOLDER, url[start:], count=1)

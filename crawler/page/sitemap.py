@@ -28,13 +28,13 @@ class Sitemap:
 
     pages: list[str] = field(default_factory=list)
     sitemaps: list[str] = field(default_factory=list)
-    """The newest first, as far as the file says when they changed."""
+    """The further sitemaps, the newest first as far as the file says when they changed."""
     dates: dict[str, int] = field(default_factory=dict)
-    """When each page or sitemap was last changed, where the file says so."""
+    """The time of the last change of each page or sitemap, where the file gives it."""
     fault: str | None = None
-    """Why the rest of the file was not read."""
+    """The reason why the rest of the file was not read."""
     limit: str | None = None
-    """The setting that is to blame for that, if one is."""
+    """The setting that is to blame for the fault, if one is."""
 
 
 class _StopError(Exception):
@@ -42,7 +42,7 @@ class _StopError(Exception):
 
 
 def read_sitemap(url: str, body: bytes, max_bytes: int, max_urls: int) -> Sitemap:
-    """What can be read up to the first fault or limit. A file with a DTD gives nothing."""
+    """Read a sitemap up to its first fault or limit. A file with a DTD gives nothing."""
     reader = _Reader(url, max_bytes, max_urls)
     try:
         reader.read(body)
@@ -121,7 +121,8 @@ class _Reader:
             self._end_entry()
 
     def _parse(self, xml: bytes, is_cut: bool) -> None:
-        """Many end in a cache's remark."""
+        """Read the XML, and pass over what follows its root."""
+        # Many sitemaps end in a cache's remark.
         try:
             self._parser().Parse(repaired(xml), not is_cut)
         except expat.ExpatError:

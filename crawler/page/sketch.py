@@ -6,16 +6,16 @@ from zlib import crc32
 
 SIZE = 48
 MAX_TEXT = 15_000
-"""A longer text is sampled at its two ends."""
+"""The length past which a text is sampled only at its two ends."""
 NEARLY_THE_SAME = 0.8
 UNSPACED_WORD = 12
 """The bytes of a mean word, above which a text is taken to be written without spaces."""
 KEPT_SHARE = 0.5
-"""A page with less of its earlier text has lost its content."""
+"""The share of its earlier text below which a page has lost its content."""
 
 
 def sketch_of(text: str) -> list[int]:
-    """The lowest hashes of its pairs of words."""
+    """Return the lowest hashes of a text's pairs of words."""
     if len(text) > MAX_TEXT:
         text = f"{text[: MAX_TEXT // 2]} {text[-MAX_TEXT // 2 :]}"
     words = (data := text.lower().encode(errors="replace")).split()
@@ -27,7 +27,7 @@ def sketch_of(text: str) -> list[int]:
 
 
 def are_nearly_the_same(one: Sequence[int], other: Sequence[int]) -> bool:
-    """False if either has no text."""
+    """Say whether two sketches are of nearly the same text. An empty one is like no other."""
     return shared_share(one, other) >= NEARLY_THE_SAME
 
 

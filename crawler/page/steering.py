@@ -10,20 +10,20 @@ from crawler.page.text import as_seen
 
 MAX_WORDS = 12
 PATTERN_BIT = MAX_WORDS
-"""Set where a text matches the goal's own regex. The bits below it are one for each word."""
+"""The bit for a text that matches the goal's own regex. The bits below are one for each word."""
 NEAR_SHIFT = PATTERN_BIT + 1
-"""A link's own text has the low bits, and the text around it the same bits shifted by this."""
+"""The shift of the bits for the text around a link. Its own text has the low bits."""
 ADDRESS_BIT = 2 * NEAR_SHIFT
-"""Set where the URL is of the kind that the goal asks for."""
+"""The bit for a URL of the kind that the goal asks for."""
 RESULT_BIT = ADDRESS_BIT + 1
-"""Set where the site's search has given the link."""
+"""The bit for a link that the site's search has given."""
 INDEXED_BIT = RESULT_BIT + 1
-"""Set where an index has an entry for the URL."""
+"""The bit for a URL that has an entry in an index."""
 HEADLINE_BIT, BARE_CARD_BIT, AFTER_WORD_BIT = range(INDEXED_BIT + 1, INDEXED_BIT + 4)
-"""`crawler.page.cards` says what these three mean."""
+"""The bits for a headline's card with the goal's words, for one without, and for words before."""
 CARD_SHIFT = AFTER_WORD_BIT + 1
 INDEX_SHIFT = CARD_SHIFT + NEAR_SHIFT
-"""The link's card, and the text of its entry in an index, have a text's bits shifted by these."""
+"""The shift of the bits for an entry's text in an index, as `CARD_SHIFT` is that for a card."""
 
 Test = Callable[[str], bool]
 
@@ -48,7 +48,7 @@ class Steering:
         self.reads_text = reads_text
         """Whether the goal looks for something anywhere in a page's text."""
         self.phrases = phrases
-        """What the goal and the hint say, in whole words."""
+        """The phrases of the goal and the hint, in whole words."""
         self.is_graded = is_graded
         """Whether a page's relevance is the goal's own score, and so says how near it came."""
         self.own = own
@@ -62,7 +62,7 @@ class Steering:
         self._read = lru_cache(maxsize=20_000)(self.text_matches)  # most links are a menu
 
     def words_in(self, text: str, folded: str | None = None) -> int:
-        """A bit for each word. `folded` is the text without case, if the caller has that."""
+        """Return a bit for each steering word in a text. `folded` is that text without case."""
         folded, bits = folded or as_seen(text).casefold(), 0
         for bit, word, is_whole in self._finders:
             if word in folded and is_whole(text):
@@ -76,15 +76,16 @@ class Steering:
         return matches
 
     def entry_matches(self, title: str, text: str) -> int:
-        """Of a page's entry in an index."""
+        """Return the bits for what a page's entry in an index says of the goal."""
         return self._read(title) | self.text_matches(text) << INDEX_SHIFT | 1 << INDEXED_BIT
 
     def url_matches(self, url: str) -> int:
         fits = any(test(url) for test in self._url_tests)
-        return self.words_in(urls.words(url)) | fits << ADDRESS_BIT
+        bits = self.words_in(urls.words(url))
+        return bits | 1 << ADDRESS_BIT if fits else bits
 
     def suggests_goal(self, url: str, anchor: str) -> bool:
-        """Whether a link says outright that it leads to a goal."""
+        """Say whether a link says outright that it leads to a goal."""
         if self._url_tests:
             return all(test(url) for test in self._url_tests)
         texts = anchor, urls.words(url)
@@ -101,9 +102,10 @@ class Steering:
 
 
 def _wholeness(word: str) -> Test:
-    """A stem counts anywhere, unless it is so short that other words would often hold it.
+    """Return a test of whether a stem that a text has stands in it as a word.
 
-    Then it must stand alone, or be a part of a name such as "QSqlQuery" or "MySQLServer".
+    A stem counts anywhere, unless it is so short that other words would often hold it. Then it must
+    stand alone, or be a part of a name such as "QSqlQuery" or "MySQLServer".
     """
     if len(word) > 3 or not word.isascii():
         return lambda _text: True
@@ -112,7 +114,7 @@ def _wholeness(word: str) -> Test:
         rf"(?i:(?<![a-z]){small}s?(?![a-z]))|{capital}s?(?![a-z])"
         rf"|(?<![A-Z]){capitals}(?![A-Z](?![a-z]))"
     )
-    # Finding the letters first, and then looking back at them, is ten times as fast.
+    # Finding the letters first, and then looking back at them, is several times as fast.
     in_any_case = "".join(f"[{re.escape(each)}{re.escape(each.upper())}]" for each in word)
     whole = re.compile(rf"{in_any_case}(?<=(?={alone}).{{{len(word)}}})")
     return lambda text: whole.search(text) is not None

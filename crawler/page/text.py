@@ -26,18 +26,18 @@ def collapse(text: str) -> str:
 
 
 def clean(text: str) -> str:
-    """One line of text without control characters."""
+    """Return a text as one line without control characters."""
     line = collapse(text)
     return line if line.isprintable() else collapse(_UNSAFE.sub("", line))
 
 
 def without_controls(text: str) -> str:
-    """As `clean`, but with its lines and tabs."""
+    """Return a text without control characters, but with its lines and tabs."""
     return _UNSAFE_IN_LINES.sub("", text)
 
 
 def as_seen(text: str) -> str:
-    """The same for texts that only a computer can tell apart.
+    """Return one form for all texts that only a computer can tell apart.
 
     Accents are composed, ligatures parted, and the hints at where to break a line dropped.
     """
@@ -53,24 +53,25 @@ def _normalised(text: str) -> str:
 
 
 def terms(text: str) -> list[str]:
-    """The stems of the words in `text`. `ParseError` gives its parts as well as itself."""
+    """Return the stems of the words in `text`. `ParseError` gives its parts as well as itself."""
     return list(chain.from_iterable(map(_word_terms, _WORD.findall(as_seen(text)))))
 
 
 def stem(word: str) -> str:
-    """A word's first letters: crude, but it joins most inflections and knows no language."""
+    """Return a word's first letters, which join most inflections in any language."""
+    # A Snowball stem need not begin its word ("batteri"), so a search of a text would miss it.
     word = word.casefold()
     return (word.removesuffix("s") if len(word) > 3 else word)[:STEM_LENGTH]
 
 
 def stems(text: str) -> list[str]:
-    """The distinct stems of the whole words in `text`, in order, less single ASCII letters."""
+    """Return the distinct stems of a text's whole words, in order, less single ASCII letters."""
     words = [word for word in _WORD.findall(as_seen(text)) if len(word) > 1 or not word.isascii()]
     return list(dict.fromkeys(map(stem, words)))
 
 
 def spelling(term: str, text: str) -> str:
-    """The commonest word of `text` that gives this term, for showing to a person."""
+    """Return the commonest word of `text` that gives this term, for showing to a person."""
     words = (part for word in _WORD.findall(text) for part in _with_parts(word))
     counts = Counter(word.lower() for word in words if stem(word) == term)
     return max(counts, key=counts.__getitem__, default=term)

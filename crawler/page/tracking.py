@@ -12,7 +12,7 @@ from crawler.page import urls
 
 LEAST_PATHS = 3
 LEAST_SHARE = 0.8
-"""A site that keeps a session in its URLs writes it into so many of a page's links."""
+"""The share of a page's links into which a site that keeps a session in its URLs writes it."""
 
 _TRACKER = (
     r"utm_(?:source|medium|campaign|term|content|id|name|reader|referrer|source_platform"

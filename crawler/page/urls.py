@@ -28,7 +28,7 @@ _ROUTE = re.compile(r"#(?:!?/|!(?=\w))[^#]+")
 def resolve(
     reference: str, base: str, encoding: str = "utf-8", *, routes: bool = False
 ) -> str | None:
-    """The canonical URL that `reference` names on the page `base`, if it can be crawled.
+    """Return the canonical URL that `reference` names on the page `base`, if it can be crawled.
 
     Browsers write a query in the page's own encoding, and old servers expect it.
     """
@@ -46,7 +46,7 @@ def resolve(
 
 
 def absolute(reference: str, base: str) -> str | None:
-    """What `reference` names, for a reader: of any scheme, and with its fragment."""
+    """Return what `reference` names, for a reader: of any scheme, and with its fragment."""
     try:
         return ada_url.join_url(base, reference)
     except ValueError:
@@ -54,13 +54,16 @@ def absolute(reference: str, base: str) -> str | None:
 
 
 def route(reference: str) -> str:
-    """`#/guide` for `app#/guide#part`. Empty for `#part`, and for `#/`, which is the app itself."""
+    """Return the hash route of a reference, such as `#/guide` for `app#/guide#part`.
+
+    It is empty for `#part`, and for `#/`, which is the app itself.
+    """
     found = _ROUTE.match(reference, max(reference.find("#"), 0))
     return found[0] if found else ""
 
 
 def without_route(url: str) -> str:
-    """What is requested for a canonical URL."""
+    """Return what is requested for a canonical URL."""
     return url.partition("#")[0]
 
 
@@ -77,7 +80,7 @@ def has_scheme(typed: str) -> bool:
 
 
 def from_typed(typed: str, *, routes: bool = False) -> str:
-    """The canonical URL that a person means by `typed`, or a ValueError that says why not.
+    """Return the canonical URL that a person means by `typed`, or raise a ValueError with why not.
 
     Without a scheme, a public name gets https; an address, a bare name or an odd port gets http.
     """
@@ -103,23 +106,23 @@ def from_typed(typed: str, *, routes: bool = False) -> str:
 
 
 def host(url: str) -> str:
-    """The host of a canonical URL, with its port unless that is the scheme's default."""
+    """Return the host of a canonical URL, with its port unless that is the scheme's default."""
     return url.split("/", 3)[2]
 
 
 def hostname(url: str) -> str:
-    """The host of a canonical URL, without its port."""
+    """Return the host of a canonical URL, without its port."""
     return re.sub(r":\d+$", "", host(url))
 
 
 def site(url: str) -> str:
-    """The host of a canonical URL, without `www.`."""
+    """Return the host of a canonical URL, without `www.`."""
     return host(url).removeprefix("www.")
 
 
 @lru_cache(maxsize=20_000)
 def domain(name: str) -> str:
-    """The registrable domain of a host name."""
+    """Return the registrable domain of a host name."""
     # The list would take 10.0.0.1 and 192.168.0.1 for two hosts of the domain "0.1".
     return name if is_address(name) else _public_suffixes().privatesuffix(name) or name
 
@@ -136,35 +139,35 @@ def origin(url: str) -> str:
 
 
 def path(url: str) -> str:
-    """The path of a canonical URL, without its query."""
+    """Return the path of a canonical URL, without its query."""
     return "/" + url.split("/", 3)[3].partition("?")[0]
 
 
 def words(url: str) -> str:
-    """What follows the host of a canonical URL, as a person would read it."""
+    """Return what follows the host of a canonical URL, as a person would read it."""
     return unquote(url.split("/", 3)[3])
 
 
 def slug(url: str) -> str:
-    """What a canonical URL calls its page: `ada` for `/staff/ada.html` and `/ada/index.html`."""
+    """Return what a URL calls its page: `ada` for `/staff/ada.html` and `/ada/index.html`."""
     return steps(url)[-1]
 
 
 def steps(url: str) -> list[str]:
-    """The folders of a canonical URL's path, and then its slug."""
+    """Return the folders of a canonical URL's path, and then its slug."""
     bare = re.sub(r"(?i)(/(index|default))?\.([sx]?html?|php|aspx?|jsp)$", "", path(url))
     return list(map(unquote, bare.strip("/").split("/")))
 
 
 def is_loopback(name: str) -> bool:
-    """Whether a host name stands for this machine wherever it is used."""
+    """Say whether a host name stands for this machine wherever it is used."""
     if is_address(name):
         return ipaddress.ip_address(name.strip("[]")).is_loopback
     return name.rstrip(".").rpartition(".")[2] == "localhost"
 
 
 def is_address(name: str) -> bool:
-    """Whether a host name is an IP literal."""
+    """Say whether a host name is an IP literal."""
     if not (name[-1:].isdigit() or ":" in name):  # the library is slow to say no
         return False
     try:

@@ -23,7 +23,7 @@ from crawler.page.text import as_seen, collapse
 from crawler.page.tracking import untracked
 
 MAX_LINE = 20_000
-"""A longer line is searched for no counter and no stamp."""
+"""The longest line that is searched for counters and stamps."""
 
 _ROLE_BITS = 3
 _LINE_ENDS = frozenset(BLOCKS.split(",")) - {"td", "th"}
@@ -38,7 +38,7 @@ class Piece(NamedTuple):
 
     text: int
     slot: int
-    """The same for one part of a template on all its pages."""
+    """A hash that is the same for one part of a template on all its pages."""
     role: Role
 
 
@@ -50,7 +50,7 @@ class Difference(NamedTuple):
     is_reordered: bool = False
     """Whether the content that both have is in another order."""
     slots: frozenset[int] = frozenset()
-    """Those that both versions have."""
+    """The slots that both versions have."""
 
 
 def pieces_of(document: Document, digest: int | None = None) -> list[int]:
@@ -173,7 +173,8 @@ class _Reader:
             yield from _of_line("".join(text for text, _ in parts), place)
 
     def _as_linked(self, place: _Place) -> _Place:
-        """A teaser leads to another page of the site, as do the links that a sidebar rotates."""
+        """Return the place of a link, with the role that its target gives it."""
+        # A teaser leads to another page of the site, as do the links that a sidebar rotates.
         if place.link is None:
             return place
         is_file = media.surely_named(place.link) is not None

@@ -31,11 +31,11 @@ FUNCTION_WORDS = frozenset(
     )
     for word in language.split()
 )
-"""Those of the commonest languages, without their accents."""
+"""The function words of the commonest languages, without their accents."""
 
 
 def words(text: str) -> list[str]:
-    """In small letters. In a script that is written without spaces, each character is one."""
+    """Return a text's words in small letters. In a script without spaces, each character is one."""
     return _WORD.findall(_folded(text))
 
 
@@ -58,7 +58,7 @@ def is_unspaced(word: str) -> bool:
 
 @lru_cache(maxsize=100_000)
 def plain(word: str) -> str:
-    """Without accents."""
+    """Return a word without its accents."""
     if word.isascii():
         return word
     bare = _ACCENT.sub("", unicodedata.normalize("NFD", word)).translate(_PLAIN_LETTERS)
@@ -67,7 +67,9 @@ def plain(word: str) -> str:
 
 @lru_cache(maxsize=100_000)
 def roots(word: str, language: str) -> frozenset[str]:
-    """Two words are forms of one if they share a root. An unknown language is taken as English.
+    """Return a word's roots.
+
+    Two words that share one are forms of one word, and an unknown language is taken as English.
 
     Snowball's rules need the accents, which people often leave out, so it is tried both ways.
     """

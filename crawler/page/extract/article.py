@@ -2,6 +2,7 @@
 
 trafilatura is far better than our rules at telling those from an article, but it flattens markup
 and drops parts of manuals. So it only votes on the text of our tree, and only for articles.
+Text and Markdown both come from that tree, so they cannot disagree.
 """
 
 import re
@@ -17,11 +18,11 @@ from crawler.page.extract.furniture import is_forum, main_part
 from crawler.page.extract.outline import Block, Run, letters, outline
 
 MAX_CHARACTERS = 3_000_000
-"""Of markup. Past it, the vote could take as long as a parser is given."""
+"""The most markup that is voted on. More could take as long as a parser is given."""
 PROBE = 20
-"""So many letters in a row are taken to be in two texts only if one is from the other."""
+"""The number of letters in a row that two texts share only if one is from the other."""
 LEAST_SHARE = 1 / 2
-"""A vote that keeps less of the prose has missed the story."""
+"""The share of the prose below which a vote has missed the story."""
 MAX_NAMES = 1000
 PARAGRAPH = 80
 """The letters of prose that make a run more than a label."""
@@ -52,7 +53,7 @@ _CONTAINERS = ("div", "section", "article", "main", "header", "form", "aside", "
 
 
 def article(markup: str) -> Element | None:
-    """The element that holds the content, in a tree from which all else has been removed."""
+    """Return the element that holds the content, in a tree from which all else has been removed."""
     tree = parse_html(markup)
     needs_vote = len(markup) <= MAX_CHARACTERS and _is_article(tree)
     root = main_part(tree)
@@ -65,7 +66,8 @@ def article(markup: str) -> Element | None:
 
 
 def _is_article(tree: Tree) -> bool:
-    """A manual or a thread is none. It has little beside its content, and all of that counts."""
+    """Say whether a page is an article."""
+    # A manual or a thread is none. It has little beside its content, and all of that counts.
     generators = " ".join(
         attribute(meta, "content") for meta in tree.select("meta[name=generator]")
     )
@@ -77,7 +79,7 @@ def _is_article(tree: Tree) -> bool:
 
 
 def _vote(markup: str) -> Callable[[str], bool]:
-    """A test of whether trafilatura keeps a run's letters."""
+    """Return a test of whether trafilatura keeps a run's letters."""
     with warnings.catch_warnings(action="ignore"):  # of a SOCKS proxy, which it will not need
         import trafilatura  # late: it is slow to load
 
@@ -96,7 +98,7 @@ def _vote(markup: str) -> Callable[[str], bool]:
 
 
 def _chosen(blocks: list[Block], runs: list[Run], voted: set[Run]) -> set[Run]:
-    """The voted runs, less teasers, and with those that a reader would miss among them."""
+    """Return the voted runs, less teasers, and with those that a reader would miss among them."""
     voted_prose = sum(run.prose for run in voted)
     boxes = _box_names(blocks, voted)
     kept = {run for run in voted if not (_is_teaser(run) or _NEVER_STORY.search(boxes[run.block]))}
@@ -116,7 +118,7 @@ def _chosen(blocks: list[Block], runs: list[Run], voted: set[Run]) -> set[Run]:
 
 
 def _box_names(blocks: list[Block], voted: set[Run]) -> dict[Block, str]:
-    """For each block, the classes and ids on and around it, up to what holds the story."""
+    """Return the classes and ids on and around each block, up to what holds the story."""
     held: Counter[Block] = Counter()
     for run in voted:
         held[run.block] += run.prose
@@ -135,7 +137,7 @@ def _box_names(blocks: list[Block], voted: set[Run]) -> dict[Block, str]:
 
 
 def _is_teaser(run: Run) -> bool:
-    """A headline that is all a link, and not to itself."""
+    """Say whether a run is a headline that is all a link, and not to itself."""
     if run.prose or len(run.letters) <= PROBE or run.block.tag not in ("div", *HEADINGS[1:]):
         return False
     link = next((each for each in ancestors(max(run.nodes, key=_length)) if each.tag == "a"), None)
@@ -156,18 +158,18 @@ def _is_data(table: Block) -> bool:
 
 
 def _in_flow(runs: list[Run], kept: set[Run]) -> set[Run]:
-    """Further paragraphs, headings and lists in the containers that hold the story's own."""
+    """Return further paragraphs, headings and lists in the containers of the story's own."""
     flows = {_flow(run) for run in kept if run.block.tag not in HEADINGS}
     return {run for run in runs if _flow(run) in flows and (run.prose or run.block.tag in _ITEMS)}
 
 
 def _flow(run: Run) -> Block:
-    """The nearest block that is a mere container."""
+    """Return the nearest block that is a mere container."""
     return next(each for each in run.block.upwards() if each.tag in _CONTAINERS or not each.parent)
 
 
 def _headline(runs: list[Run], kept: set[Run]) -> set[Run]:
-    """The last <h1> before the story, which trafilatura often leaves to the metadata."""
+    """Return the last <h1> before the story, which trafilatura often leaves to the metadata."""
     headline: Block | None = None
     for run in runs:
         if run.block.tag == "h1":

@@ -22,7 +22,7 @@ _BREAK, _VERBATIM = "\ufdd0", "\ufdd1"
 
 
 def lines(root: Element) -> str:
-    """A line for each block, and `<pre>` as it is."""
+    """Return an element's text with a line for each block, and `<pre>` as it is."""
     copy = deepcopy(root)
     for block in copy.select(_LINE_BLOCKS):
         mark = " " if block.tag in ("td", "th") else _BREAK

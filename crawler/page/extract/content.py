@@ -13,7 +13,7 @@ class Content(NamedTuple):
     """The main part of a page, as text."""
 
     text: str
-    """A line for each block, and `<pre>` as it is."""
+    """The text, with a line for each block, and `<pre>` as it is."""
     headings: tuple[str, ...] = ()
     linked: str = ""
     """The part of the text that lies in links, outside headings."""

@@ -13,8 +13,9 @@ from crawler.page.dom import Tree, attribute
 from crawler.page.extract.blocks import INVISIBLE, lines
 from crawler.page.text import clean
 
+# Matches that lie within each other repeat their text.
 MAX_CHARACTERS = 1_000_000
-"""In all the values of one field. Matches that lie within each other repeat their text."""
+"""The most characters in all the values of one field."""
 
 Selectors = Mapping[str, str | list[str]]
 Fields = dict[str, str | list[str] | None]
@@ -32,7 +33,7 @@ class Pick(NamedTuple):
 
     @classmethod
     def parse(cls, written: str) -> Self:
-        """As in `img.hero@src`. Raises a ValueError."""
+        """Read a pick such as `img.hero@src`, or raise a ValueError."""
         parts = _ATTRIBUTE.fullmatch(written.strip())
         pick = cls(parts[1], parts[2].lower()) if parts else cls(written, None)
         check_selector(pick.selector)
@@ -40,7 +41,7 @@ class Pick(NamedTuple):
 
 
 def fields_of(tree: Tree, base: str, selectors: Selectors) -> Fields:
-    """The first match of each selector, or all the matches of one that is given as a list."""
+    """Return each selector's first match, or all the matches of one that is given as a list."""
     return {
         name: _first(tree, base, wanted) if isinstance(wanted, str) else _all(tree, base, *wanted)
         for name, wanted in selectors.items()
@@ -58,18 +59,20 @@ def cut_fields(fields: Fields) -> list[str]:
 
 
 def _first(tree: Tree, base: str, written: str) -> str | None:
-    selector, attribute = Pick.parse(written)
+    selector, name = Pick.parse(written)
     nodes = select(tree, selector)
-    return _value(nodes[0], attribute, base) if nodes else None
+    return _value(nodes[0], name, base) if nodes else None
 
 
 def _all(tree: Tree, base: str, written: str) -> list[str]:
-    selector, attribute = Pick.parse(written)
+    selector, name = Pick.parse(written)
     values, room = [], MAX_CHARACTERS
     for node in select(tree, selector):
-        if (value := _value(node, attribute, base)) is not None:
+        value = _value(node, name, base)
+        if value is not None:
             values.append(value[:room])
-            if (room := room - len(value)) <= 0:
+            room -= len(value)
+            if room <= 0:
                 break
     return values
 

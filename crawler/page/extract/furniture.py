@@ -1,4 +1,8 @@
-"""Finding a page's main part by its markup: quick, and slow to drop anything."""
+"""Finding a page's main part by its markup: quick, and slow to drop anything.
+
+A verdict reads this part, and not the text that is handed over. It takes a fraction of the time,
+and a teaser's few words seldom decide a topic.
+"""
 
 import re
 from collections.abc import Iterator
@@ -21,9 +25,9 @@ MENU_LINK_SHARE = 0.8
 MENU_LINKS = 3
 MAX_MEASURED_LINKS = 200_000
 LONGEST_PLEA = 400
-"""A <noscript> with less text only asks for scripts to be run."""
+"""The length of text below which a <noscript> only asks for scripts to be run."""
 MAIN_SHARE = 1 / 2
-"""A part that the markup names as the main one must have so much of the page's prose."""
+"""The share of a page's prose that a part must have if the markup names it as the main one."""
 
 _NEVER_CONTENT = (
     "dialog,select,textarea,svg,iframe,[hidden]:not([hidden=until-found],[role=tabpanel]),"
@@ -55,7 +59,7 @@ _FORUM = (
 
 
 def main_part(tree: Tree) -> Element | None:
-    """The element that holds the content, with all else taken out of the tree."""
+    """Return the element that holds the content, with all else taken out of the tree."""
     tree.remove("script,style,template")
     if (body := body_of(tree)) is None:
         return None
@@ -80,7 +84,7 @@ def main_part(tree: Tree) -> Element | None:
 
 
 def is_forum(tree: Tree) -> bool:
-    """Whether the page is a thread, whose replies are content where a blog's comments are not."""
+    """Say whether the page is a thread, whose replies are content as a blog's comments are not."""
     return tree.select_one(_FORUM) is not None
 
 
@@ -97,7 +101,7 @@ def _is_telling(names: str) -> bool:
 
 
 def _prose(node: Element) -> int:
-    """How much of a node's text lies outside links."""
+    """Return how much of a node's text lies outside links."""
     return text_length(node) - linked_length(node)
 
 
@@ -106,20 +110,23 @@ def _is_comments(node: Element, names: str) -> bool:
 
 
 def _is_note(aside: Element) -> bool:
-    """A manual's footnotes and boxes are asides too."""
+    """Say whether an aside is a manual's footnote or box, and so content."""
     names = f"{attribute(aside, 'class')} {attribute(aside, 'role')}"
     return bool(_NOTE.search(names) or find(aside, "p.sidebar-title,pre"))
 
 
 def _declared(body: Element, furniture: list[Element]) -> Element | None:
-    """The markup is only a hint: <main> may be empty, and a lone <article> a teaser."""
+    """Return the part that the markup names as the main one, if it has enough of the prose."""
+    # The markup is only a hint: <main> may be empty, and a lone <article> a teaser.
     mains = find_all(body, "main [role=main]")[:1] + find_all(body, "main,[role=main]")[:1]
     articles = find_all(body, "article")
-    if not (candidates := mains + articles * (len(articles) == 1)):
+    candidates = mains + articles if len(articles) == 1 else mains
+    if not candidates:
         return None
     whole = _prose(body)
     for node in filter(text_length, candidates):
-        if (own := _prose(node)) >= MAIN_SHARE * whole:
+        own = _prose(node)
+        if own >= MAIN_SHARE * whole:
             return node
         # One with the page's headline need not outweigh a long sidebar.
         beside = (_prose(each) for each in _affordable(furniture) if not find(each, "h1"))
@@ -129,7 +136,7 @@ def _declared(body: Element, furniture: list[Element]) -> Element | None:
 
 
 def _lesser(root: Element, nodes: list[Element], unless: str = "*") -> list[Element]:
-    """All but those that have most of the prose, and in it an element that `unless` selects.
+    """Return all nodes but those with most of the prose and an element that `unless` selects.
 
     <div class="has-sidebar">, or a <nav> that was never closed, holds the content itself.
     """
@@ -149,16 +156,18 @@ def _remove(root: Element, nodes: list[Element]) -> None:
 
 
 def _affordable(nodes: list[Element]) -> Iterator[Element]:
-    """Nodes that lie within each other have their links measured again and again."""
+    """Yield the nodes up to a limit on their links."""
+    # Nodes that lie within each other have their links measured again and again.
     measured = 0
     for node in nodes:
-        if (measured := measured + len(find_all(node, "a[href]"))) > MAX_MEASURED_LINKS:
+        measured += len(find_all(node, "a[href]"))
+        if measured > MAX_MEASURED_LINKS:
             return
         yield node
 
 
 def _is_menu(node: Element) -> bool:
-    """Mostly links, and not of names in code, as a manual's "see also" is."""
+    """Say whether a list is mostly links, other than the names in code of a manual's "see also"."""
     enough = len(find_all(node, "a[href]")) >= MENU_LINKS and not find(node, "code,tt,p")
     return (
         enough and _prose(node) <= (1 - MENU_LINK_SHARE) * text_length(node) and not _is_data(node)
@@ -166,6 +175,6 @@ def _is_menu(node: Element) -> bool:
 
 
 def _is_data(node: Element) -> bool:
-    """Whether it lies in a table that has headers."""
+    """Say whether an element lies in a table that has headers."""
     table = next((each for each in islice(ancestors(node), 5) if each.tag == "table"), None)
     return table is not None and find(table, "th") is not None

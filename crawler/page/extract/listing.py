@@ -15,7 +15,7 @@ from crawler.page.extract.outline import Block, letters, outline
 SENTENCE = 60
 """The letters of prose that make a run more than a label or a date."""
 INTRODUCTION = 200
-"""A page of links with so much prose of its own is more than a listing."""
+"""The letters of prose of its own that make a page of links more than a listing."""
 LEAST_LINKS = 5
 LINKED_SHARE = 0.4
 
@@ -43,7 +43,7 @@ class _Shape(NamedTuple):
 
 
 def is_listing(document: Document) -> bool:
-    """By its shape. Its URL and its markup decide where that leaves doubt."""
+    """Say whether a page is a listing by its shape, or where in doubt by its URL and markup."""
     if not document.is_html:
         return False
     tree, url = document.tree(), document.url
@@ -51,7 +51,10 @@ def is_listing(document: Document) -> bool:
     by_markup = tree.select_one(_LISTING_BODY) is not None
     if by_url and by_markup:
         return True
-    if (tree.select_one(_ONE_THING) and not by_url) or (root := main_part(tree)) is None:
+    if tree.select_one(_ONE_THING) and not by_url:
+        return False
+    root = main_part(tree)
+    if root is None:
         return False
     own, quoted, cards, is_links = _shape(root, document)
     if cards > 1 or (cards and (by_url or by_markup)):
@@ -85,7 +88,8 @@ def _shape(root: Element, document: Document) -> _Shape:
 
 
 def _leads_on(link: Element, document: Document) -> bool:
-    """Whether it is to another page of the site. A page of links to other sites is content."""
+    """Say whether a link is to another page of the site."""
+    # A page of links to other sites is content.
     written = attribute(link, "href")
     url = document.target_of(written) or urls.resolve(written, document.base or document.url)
     if url is None or urls.site(url) != urls.site(document.url):

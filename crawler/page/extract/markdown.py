@@ -1,7 +1,8 @@
 """An element as GitHub's Markdown, in which a page's text stays text.
 
-turbohtml writes the Markdown, and falls back on HTML for what that cannot say. So it is given a
-copy of the element that has only plain structure, regular tables and absolute web links.
+turbohtml writes the Markdown, as the fastest converter that escapes a page's text. It falls back on
+HTML for what Markdown cannot say. So it is given a copy of the element that has only plain
+structure, regular tables and absolute web links.
 """
 
 import re
@@ -27,7 +28,7 @@ from crawler.page.extract.tables import grid
 from crawler.page.text import without_controls
 
 MAX_NESTING = 8
-"""Lists and quotations that lie deeper lose their marks."""
+"""The depth past which lists and quotations lose their marks."""
 
 _STYLE = turbohtml.Markdown(
     inline=turbohtml.Markdown.Inline(sup="^"),
@@ -50,7 +51,7 @@ _LANGUAGE = re.compile(r"(?:^|\s)(?:language|lang|highlight)-(?!default|none)([\
 # Not every dialect takes `\<` for text, but each takes `&lt;`.
 _TAG_START = re.compile(r"<(?=[A-Za-z/!?]|$)")
 _IN_PROSE, _IN_CODE = "\ufdd2", "\ufdd3"
-"""These stand for such a `<` of the page's while the Markdown is written."""
+"""The stand-ins for a `<` that looks like the start of a tag, while the Markdown is written."""
 _EMPHASIS = re.compile("(?:</?(?:strong|em|del|s)>)+")
 
 
@@ -67,7 +68,7 @@ _Pieces = Iterator[str | tuple[Element, _Within]]
 
 
 def markdown_of(root: Element, base: str) -> str:
-    """`base` is what its links are relative to."""
+    """Return an element as Markdown. `base` is what its links are relative to."""
     copy, stack = [], [_element(root, _Within(base))]
     while stack:  # not by recursion, because a page can nest deeper than Python does
         if (piece := next(stack[-1], None)) is None:
@@ -81,7 +82,8 @@ def markdown_of(root: Element, base: str) -> str:
 
 
 def _gap(tags: re.Match[str]) -> str:
-    """Emphasis that asterisks cannot mark is not worth a tag. Two marks must not then meet."""
+    """Return what takes the place of some tags of emphasis."""
+    # Emphasis that asterisks cannot mark is not worth a tag. Two marks must not then meet.
     before, after = (
         tags.string[tags.start() - 1 : tags.start()],
         tags.string[tags.end() : tags.end() + 1],
@@ -148,7 +150,8 @@ def _link(node: Element, within: _Within) -> _Pieces:
 
 
 def _image(node: Element, within: _Within) -> str:
-    """One that is loaded late has a placeholder as its `src`."""
+    """Return the markup of a picture, or its description if it has no URL."""
+    # A picture that is loaded late has a placeholder as its `src`.
     reference = attribute(node, "data-src") or attribute(node, "src")
     alt = _escaped(attribute(node, "alt"), is_prose=True)
     url = urls.resolve(reference, within.base) if reference else None

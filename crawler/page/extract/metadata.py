@@ -13,7 +13,7 @@ from crawler.page.text import clean, without_controls
 
 MAX_VALUE = 2000
 MAX_JSON_LD = 500_000
-"""Characters, in all of a page's blocks."""
+"""The most characters that are read of all of a page's blocks of JSON-LD."""
 MAX_DEPTH = 40
 
 _METAS = {
@@ -48,7 +48,7 @@ _WRAPPING = re.compile(r"\A\s*(?://|/\*)?\s*(?:<!--|<!\[CDATA\[)(?:\s*\*/)?")
 
 
 def metadata_of(document: Document) -> dict[str, Any]:
-    """The fields of `crawler.records.Metadata`. Each is as the page has it, or None."""
+    """Return the fields of `crawler.records.Metadata`. Each is as the page has it, or None."""
     metas = {name.lower(): content for name, content in reversed(document.metas) if content.strip()}
     json_ld = json_ld_of(document)
     things = [each for each in things_in(json_ld) if _NOT_THE_PAGE.isdisjoint(types_of(each))]
@@ -70,7 +70,7 @@ def metadata_of(document: Document) -> dict[str, Any]:
 
 
 def json_ld_of(document: Document) -> list[dict[str, Any]]:
-    """The objects of the page's blocks. One that is not JSON, or too large, is left out."""
+    """Return the objects of the page's blocks. One that is not JSON, or too large, is left out."""
     objects, room = [], MAX_JSON_LD
     for block in document.json_ld:
         if len(block) <= room:
@@ -87,7 +87,7 @@ def json_ld_of(document: Document) -> list[dict[str, Any]]:
 
 
 def things_in(json_ld: list[dict[str, Any]]) -> Iterator[dict[str, Any]]:
-    """Each object, and each member of its graph. Where a member names another, it gets that."""
+    """Yield each object and each member of its graph. A member that names another gets that one."""
     for top in json_ld:
         members = [each for each in listed(top.get("@graph")) if isinstance(each, dict)]
         by_id = {str(each.get("@id")): each for each in members if "@id" in each}
@@ -106,7 +106,7 @@ def types_of(thing: dict[str, Any]) -> list[str]:
 
 
 def names_in(value: Any) -> list[str]:
-    """A value of JSON-LD may be a text, a thing with a name, or a list of either."""
+    """Return the names in a value of JSON-LD: a text, a thing with a name, or a list of either."""
     names = (each.get("name") if isinstance(each, dict) else each for each in listed(value))
     return [unescape(name) for name in names if isinstance(name, str) and name]
 
@@ -121,7 +121,7 @@ def _value(node: Element) -> str:
 
 
 def _storable(value: Any, depth: int = 0) -> Any:
-    """Less what Python reads as JSON, but a database or another reader would refuse."""
+    """Return a value less what Python reads as JSON but a database or another reader refuses."""
     if depth > MAX_DEPTH:
         raise ValueError("nested too deeply")
     if isinstance(value, dict):

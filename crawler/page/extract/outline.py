@@ -16,7 +16,7 @@ _NOT_LETTERS = re.compile(r"[\W_]+")
 
 
 def letters(text: str) -> str:
-    """A text's letters and digits, by which it is known however it was laid out."""
+    """Return a text's letters and digits, by which it is known however it was laid out."""
     return _NOT_LETTERS.sub("", unicodedata.normalize("NFC", text))
 
 
@@ -28,7 +28,7 @@ class Block:
     parent: "Block | None"
     size: int = 0
     linked: int = 0
-    """Those that lie in links."""
+    """The number of the block's letters that lie in links."""
 
     @cached_property
     def tag(self) -> str:
@@ -39,7 +39,7 @@ class Block:
         return is_layout(self.node)
 
     def upwards(self) -> Iterator["Block"]:
-        """This block, then those around it."""
+        """Yield this block, then those around it."""
         block: Block | None = self
         while block:
             yield block
@@ -61,7 +61,7 @@ class Run:
 
 
 def outline(root: Element) -> tuple[list[Block], list[Run]]:
-    """Both in document order. Only runs with a letter or a digit are given."""
+    """Return the blocks, and the runs that have a letter or a digit, both in document order."""
     blocks = [Block(root, None)]
     runs = [Run(blocks[0])]
     # Not by recursion, because a page can nest deeper than Python does.
@@ -93,7 +93,8 @@ def _extend(run: Run, node: Text, *, is_linked: bool) -> None:
     more = letters(node.data)
     run.nodes.append(node)
     run.letters += more
-    run.linked += len(more) * is_linked
+    if is_linked:
+        run.linked += len(more)
 
 
 def _measure(blocks: list[Block], runs: list[Run]) -> None:

@@ -16,9 +16,9 @@ from crawler.page.text import clean
 
 MAX_LABEL = 150
 MAX_TRAIL = 12
-"""More links than this are a menu, and no trail."""
+"""The most links of a trail of breadcrumbs. More are a menu."""
 MAX_TAGS = 40
-"""More links than this, side by side, are all the site's tags."""
+"""The most tags of one page. More links side by side are all the site's tags."""
 MAX_LINKS = 3000
 NEAR_ANCESTORS = 7
 
@@ -42,7 +42,7 @@ _META_NAMES = frozenset({"article:section", "article:tag", "parsely-section", "c
 
 
 def labels_of_place(document: Document) -> list[str]:
-    """The names of the sections, categories and tags that the page is in."""
+    """Return the names of the sections, categories and tags that the page is in."""
     labels = [content for name, content in document.metas if name.lower() in _META_NAMES]
     if document.is_html:
         tree = document.tree()
@@ -54,7 +54,7 @@ def labels_of_place(document: Document) -> list[str]:
 
 
 def _trail(tree: Tree) -> Iterator[str]:
-    """Breadcrumbs that are called so, and any row of links with arrows between them."""
+    """Yield breadcrumbs that are called so, and any row of links with arrows between them."""
     for crumbs in tree.select(_CRUMBS)[: 4 * MAX_TRAIL]:
         if len(links := find_all(crumbs, "a")) <= MAX_TRAIL:
             yield from (link.text for link in links if not _is_home(link))
@@ -67,7 +67,8 @@ def _trail(tree: Tree) -> Iterator[str]:
 
 
 def _is_home(link: Node) -> bool:
-    """Every page is under the home page, whose name may be the whole site's subject."""
+    """Say whether a link leads to the home page."""
+    # Every page is under the home page, whose name may be the whole site's subject.
     return isinstance(link, Element) and bool(_HOME.fullmatch(attribute(link, "href")))
 
 
@@ -95,7 +96,7 @@ def _tags(tree: Tree) -> Iterator[str]:
 
 
 def _are_its_own(around: list[Element], titled: set[Element]) -> bool:
-    """Whether tags in these elements are the page's, and not a menu's or a teaser's.
+    """Say whether tags in these elements are the page's, and not a menu's or a teaser's.
 
     `titled` are the elements that hold an <h1>, and so the page's content whatever their names.
     """
@@ -120,7 +121,8 @@ def _in_json_ld(document: Document) -> Iterator[str]:
 
 
 def _crumb_names(crumb: dict[str, Any]) -> list[str]:
-    """Its item is an address, or a thing with one. The page's own crumb may have none."""
+    """Return the names of a breadcrumb, if it is of a page above this one."""
+    # Its item is an address, or a thing with one. The page's own crumb may have none.
     item = crumb.get("item")
     thing = item if isinstance(item, dict) else {"@id": item}
     is_above = thing.get("@id") and not _HOME.fullmatch(str(thing["@id"]))

@@ -9,7 +9,7 @@ MAX_CELLS = 200_000
 
 
 def is_layout(table: Element) -> bool:
-    """Whether a table only places the parts of a page, and holds no data."""
+    """Say whether a table only places the parts of a page, and holds no data."""
     if attribute(table, "role") == "presentation":
         return True
     has_parts = len(find_all(table, "table")) > 1 or find(table, "h1,h2,h3,form")
@@ -17,9 +17,9 @@ def is_layout(table: Element) -> bool:
 
 
 def grid(table: Element) -> list[list[Element | None]]:
-    """Its rows, all of one length, with None where a cell goes on or there is none.
+    """Return a table's rows, all of one length, with None where a cell goes on or there is none.
 
-    Empty if the table is better read as a row of blocks: a cell of Markdown holds only a line.
+    There are none if it is better read as a row of blocks: a cell of Markdown holds only a line.
     """
     if is_layout(table) or find(table, "pre") or len(find_all(table, "table")) > 1:
         return []
@@ -35,7 +35,8 @@ def grid(table: Element) -> list[list[Element | None]]:
             row += [cell, *[None] * (len(columns) - 1)]
             if len(row) > 2 * MAX_COLUMNS:
                 return []
-        rows += [row] if row else []
+        if row:
+            rows.append(row)
     # colspan="100" is a way to say "to the end".
     used = sorted({column for row in rows for column, cell in enumerate(row) if cell})
     if len(used) * len(rows) > MAX_CELLS or (len(used) == 1 and not find(table, "th")):

@@ -14,7 +14,7 @@ SHORTEST_STEM = 3
 _PLACES = ("location", "url", "href", "permalink")
 _TEXTS = ("text", "content", "body", "summary", "description")
 _ENDING = re.compile("e[dnr]?|al?|at[ei]?|i(?:ng?|on?|ve?|ze?|c)?|ly")
-"""An English one, or as much of it as a steering word has kept."""
+"""An English word's ending, or as much of it as a steering word has kept."""
 _BARE_KEY = re.compile(r'("(?:[^"\\]|\\.)*+")|(?<=[{,])([\w$]++)(?=:)')
 _QUOTED_JSON = re.compile(r"(?s)JSON\.parse\('(.*)'\)")
 
@@ -27,11 +27,11 @@ class Entry(NamedTuple):
     title: str
     text: str
     date: int | None = None
-    """When it was last changed, if a feed says so."""
+    """The time of the page's last change, if a feed gives it."""
 
 
 def entries(index: Index, body: bytes, words: Sequence[str]) -> list[Entry]:
-    """Raises a ValueError for a file that is no index.
+    """Return the entries of an index, or raise a ValueError for a file that is none.
 
     Sphinx keeps no text, only stems. An entry of its has those that may be one of `words`.
     """
@@ -45,7 +45,8 @@ def entries(index: Index, body: bytes, words: Sequence[str]) -> list[Entry]:
 
 
 def _json_in(text: str) -> Any:
-    """Many indexes are a script that does nothing but hand over one value."""
+    """Return the value in a file of JSON or in a script."""
+    # Many indexes are a script that does nothing but hand over one value.
     if quoted := _QUOTED_JSON.search(text, 0 if "JSON.parse('" in text[:200] else len(text)):
         text = re.sub(r"\\(['\\])", r"\1", quoted[1])
     start = min((at for at in map(text.find, "{[") if at >= 0), default=0)
@@ -71,7 +72,7 @@ def _of_sphinx(data: dict[str, Any], ending: str, words: Sequence[str]) -> list[
 
 
 def _shorter_stems(word: str) -> Iterator[str]:
-    """What Sphinx may have made of a word: `lock` of `lockin`, and `polici` of `policy`."""
+    """Yield what Sphinx may have made of a word: `lock` of `lockin`, and `polici` of `policy`."""
     for size in range(max(SHORTEST_STEM, len(word) - 3), len(word)):
         if _ENDING.fullmatch(word, size):
             yield word[:size]

@@ -38,7 +38,7 @@ class Feed(NamedTuple):
 
     entries: list[Entry]
     fault: str | None = None
-    """Why the rest of it was not read."""
+    """The reason why the rest of the feed was not read."""
 
 
 def is_feed(body: bytes) -> bool:
@@ -115,6 +115,7 @@ def _outline(xml: bytes) -> tuple[bytes, str | None]:
 
 
 def _parsed(url: str, xml: bytes) -> Any:
+    # feedparser-rs would drop links to private hosts, and ignore a relative xml:base.
     import feedparser  # late: few crawls read a feed
 
     headers = {"content-location": url, "content-type": "application/xml; charset=utf-8"}

@@ -82,7 +82,8 @@ def _of_mdbook(code: Sequence[Element], scripts: Sequence[str], base: str) -> In
 def _by_generator(
     scripts: Sequence[str], generator: str, search_page: str | None, base: str
 ) -> Index | None:
-    """A generator's scripts lie at a known place below the root of its site."""
+    """Return the index of the generator whose scripts a page loads."""
+    # A generator's scripts lie at a known place below the root of its site.
     shown = " ".join([generator, *scripts])
     for script, index, marks in _GENERATORS:
         if script in shown and any(mark in shown for mark in marks):
@@ -96,7 +97,8 @@ def _by_generator(
 
 
 def _sphinx(root: str, search_page: str | None, base: str) -> Index | None:
-    """The link to the search page shows whether pages are files or folders."""
+    """Return the index of a site that Sphinx has built."""
+    # The link to the search page shows whether pages are files or folders.
     has_folders = search_page is not None and search_page.endswith("search/")
     if search_page and search_page.endswith(("search/", "search.html")):
         root = search_page.rpartition("search")[0]  # the scripts may be on another host

@@ -10,7 +10,7 @@ from crawler.page.limits import DEFAULT_LIMITS, PageLimits
 from crawler.page.parsers import plain
 
 Parser = Callable[[str, str, bytes, PageLimits, KnownLinks], Document]
-"""It takes the arguments of `parse`, does no I/O, and gives the same document for the same body."""
+"""A function with the arguments of `parse` that does no I/O, and gives one body one document."""
 
 
 def _html(
@@ -22,7 +22,8 @@ def _html(
 
 
 def _loaded_late(module: str) -> Parser:
-    """Most crawls read no such file, and should not wait for its library."""
+    """Return a parser that imports its module when it is first used."""
+    # Most crawls read no such file, and should not wait for its library.
 
     def parse(
         url: str, content_type: str, body: bytes, limits: PageLimits, _: KnownLinks
@@ -39,10 +40,10 @@ PARSERS: dict[str, Parser] = {
     media.PDF: _loaded_late("pdf"),
     media.DOCX: _loaded_late("docx"),
 }
-"""By media range. The most exact one counts."""
+"""The parser for each media range. The most exact range counts."""
 
 READABLE = media.MediaTypes(frozenset(PARSERS))
-"""Those with text that a goal could match."""
+"""The media types with text that a goal could match."""
 
 
 def parse(
@@ -52,7 +53,7 @@ def parse(
     limits: PageLimits = DEFAULT_LIMITS,
     known: KnownLinks | None = None,
 ) -> Document:
-    """Raises a TooComplexError for a body beyond the limits."""
+    """Parse a body, or raise a TooComplexError if it is beyond the limits."""
     media_type = media.media_type(content_type)
     for media_range in media.ranges_of(media_type):
         if parser := PARSERS.get(media_range):

@@ -43,7 +43,8 @@ def document(
     omissions: list[Omission],
     if_empty: str,
 ) -> Document:
-    """`if_empty` is what to say of a file without text."""
+    """Return the document of a converted file. `if_empty` is what to say if it has no text."""
+    # As simple HTML, a file takes the same path as a page to its text, Markdown, links and fields.
     tree = parse_html(markup)
     finder = LinkFinder(url, None, "utf-8", limits)
     finder.search(tree.select("a[href]"), KnownLinks())

@@ -10,8 +10,9 @@ from crawler.page.dom import parse_html
 from crawler.page.limits import Omission, PageLimits
 from crawler.page.parsers import converted
 
+# A zip file can hold a thousand times its size.
 MAX_XML_BYTES = 50_000_000
-"""Unpacked. A zip file can hold a thousand times its size."""
+"""The most bytes that a Word file may unpack to."""
 
 _COMPOUND_FILE = b"\xd0\xcf\x11\xe0"
 _BROKEN = "the Word file is broken or cut short"
@@ -35,7 +36,9 @@ def parse(url: str, media_type: str, body: bytes, limits: PageLimits) -> Documen
         language=said.get("language") or "",
     )
     most = limits.document_characters
-    omissions = [Omission("only its start was read")] * (len(markup) > 4 * most)
+    omissions = []
+    if len(markup) > 4 * most:
+        omissions.append(Omission("only its start was read"))
     tree = parse_html(markup[: 4 * most])
     # The running heads, and the pictures, which are inside the file and have no address.
     tree.remove("header,footer,figure,img")

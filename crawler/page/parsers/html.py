@@ -95,7 +95,7 @@ def parse(
 
 
 def _markup(media_type: str, encoding: str, body: bytes) -> str:
-    """The body as text that an HTML parser reads rightly."""
+    """Return the body as text that an HTML parser reads rightly."""
     text = decode_as(encoding, body)
     if media_type != "application/xhtml+xml":
         return text

@@ -15,8 +15,9 @@ from crawler.page.parsers.references import Reference
 from crawler.page.text import clean
 from crawler.page.tracking import untracked
 
+# Under a long `<base>`, short links make long URLs.
 MEAN_URL_LENGTH = 200
-"""Bounds all of a page's URLs together: under a long `<base>`, short links make long URLs."""
+"""The length for each allowed link that bounds all of a page's URLs together."""
 MAX_TEXT = 200
 PATH_STEPS = 4
 
@@ -29,6 +30,7 @@ _COMMAND = ",".join(
     for method in ("post", "put", "patch", "delete")
 )
 _VARYING = re.compile("[?;#][^\0]*")
+_IN_FOLDER = re.compile(r"[\w.~][^:]*")
 _NAME = r"[\w~][\w~.%,()+=*-]*+"
 _PLAIN_PATH = re.compile(rf"(/|(?:\.\./)*+)((?:{_NAME}/?)++)#?", re.ASCII)
 _ITEM_TAGS = frozenset({"li", "tr", "p", "dt", "dd", "h1", "h2", "h3", "h4", "h5", "h6", "div"})
@@ -38,7 +40,7 @@ class LinkFinder:
     """A collector of one link for each URL, in document order, as it first appears."""
 
     def __init__(self, url: str, base: str | None, encoding: str, limits: PageLimits) -> None:
-        """`base` is what the page declares, if anything."""
+        """Begin with no links. `base` is what the page declares, if anything."""
         self.links: dict[str, Link] = {}
         self._longest = limits.url_length
         declared = None if base is None else urls.resolve(base, url)
@@ -57,7 +59,7 @@ class LinkFinder:
 
     @property
     def written(self) -> list[str]:
-        """The links as the page has them, less the parts that may repeat its own URL or session."""
+        """Return the links as the page has them, less what may repeat its own URL or session."""
         return _VARYING.sub("", "\0".join(self.targets)).split("\0")
 
     def omissions(self) -> Iterator[Omission]:
@@ -98,7 +100,7 @@ class LinkFinder:
             links[target] = Link(target, anchor, context, path, {anchor}, node.matches(_COMMAND))
 
     def add(self, references: Iterable[Reference], known: KnownLinks) -> None:
-        """Those that no anchor has, which says more."""
+        """Add the references to URLs that no anchor has, since an anchor says more."""
         for written, label, element in references:
             target = self._target(written.strip()) if written.strip() else None
             if target is None or target in self.links:
@@ -115,9 +117,7 @@ class LinkFinder:
         # Only as much of the base as can matter, so that a menu is resolved once for all pages.
         if reference.startswith(("/", "http://", "https://")):
             base = self._origin
-        elif (
-            reference[:1].isalnum() or reference.startswith((".", "_", "~"))
-        ) and ":" not in reference:
+        elif _IN_FOLDER.fullmatch(reference):
             base = self._folder
         else:
             base = self.base
@@ -130,7 +130,7 @@ class LinkFinder:
         return None if url == self._url else url
 
     def _context(self, node: Element) -> str:
-        """The text of the link's row, item or paragraph; where that is long, of its neighbours."""
+        """Return the text of a link's row, item or paragraph, or else of its neighbours."""
         if (item := _item(node)) is not None:
             if (text := self._item_texts.get(item)) is None:
                 text = item.text
@@ -142,7 +142,7 @@ class LinkFinder:
 
 
 def _resolve(reference: str, base: str, encoding: str, routes: bool) -> tuple[int, str | None]:
-    """A link's URL, after the length that it had with its trackers."""
+    """Return the length that a link's URL had with its trackers, and the URL without them."""
     url = _joined(reference, base) or urls.resolve(reference, base, encoding, routes=routes)
     return (len(url), untracked(url)) if url else (0, None)
 
@@ -168,7 +168,7 @@ def _anchor(node: Element) -> str:
 
 
 def _item(link: Element) -> Element | None:
-    """The nearest row among its nearest ancestors, or else the nearest item or paragraph."""
+    """Return the nearest row among a link's nearest ancestors, or else the nearest item."""
     item, node = None, link.parent
     for _ in range(PATH_STEPS):
         if not isinstance(node, Element):

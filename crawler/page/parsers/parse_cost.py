@@ -19,20 +19,20 @@ def _names(listed: str) -> frozenset[str]:
 VOID = _names("area base br col embed frame hr img input link meta param source track wbr")
 
 STEPS_PER_ELEMENT = 60
-"""A step is one look at an ancestor, or at an earlier attribute of the same tag."""
+"""The looks at an ancestor, or at an earlier attribute, that each allowed element pays for."""
 BYTES_PER_STEP = 100
 COPIED_BYTES_PER_ELEMENT = 100
 MAX_SEARCH = 50
-"""How far up an end tag looks for its element. A tag that is not found counts as still open."""
+"""The levels that an end tag looks up for its element, which otherwise counts as still open."""
 
 _FORMATTING = _names("a b big code em font i nobr s small strike strong tt u")
 _INLINE = _FORMATTING | _names("span label sub sup abbr cite")
 _CELLS = _names("td th tr tbody")
 _COUNTED = {"table": "table", "svg": "foreign", "math": "foreign", "frameset": "foreign"}
-"""Within the foreign ones, nothing is raw text and no tag ends by itself."""
+"""The elements that change the parsing. In foreign ones, no text is raw."""
 _NEVER_END = _names("html body")
 _WALLS = _names("table object marquee applet template select")
-"""An end tag does not reach past these."""
+"""The elements that an end tag does not reach past."""
 _DRAWING = _names("svg math mrow g a defs symbol clippath mask pattern lineargradient")
 _SHAPES = _names("path circle rect line polyline polygon ellipse use stop g image text mspace")
 # The tags that end an open one of their own name, each with what may lie between the two.
@@ -100,14 +100,15 @@ def _may_be_slow_to_read(html: str, tags: int, max_elements: int) -> bool:
 
 def check_parse_cost(html: str, max_elements: int) -> None:
     """Follow a page's tags, and raise a TooComplexError if its tree would cost too much."""
-    tree, steps, position = _Sketch(), 0, 0
+    tree, steps, position = _OpenElements(), 0, 0
     while token := _TOKEN.search(html, position):
         slash, name, attributes = token.groups()
         end = token.end()
         if slash:
             tree.end(name.lower())
         elif name:
-            tree.start(name := name.lower(), attributes)
+            name = name.lower()
+            tree.start(name, attributes)
             if len(attributes) > 200:
                 steps += _ATTRIBUTE.subn("", attributes)[1] ** 2
             if name in _RAW_TEXT_ENDS and not tree.counts["foreign"]:
@@ -123,7 +124,7 @@ def check_parse_cost(html: str, max_elements: int) -> None:
         raise TooComplexError("its elements are nested too deeply, or have too many attributes")
 
 
-class _Sketch:
+class _OpenElements:
     """The parser's stack of open elements, roughly."""
 
     def __init__(self) -> None:
@@ -131,9 +132,9 @@ class _Sketch:
         self.elements = 0
         self.counts = {"table": 0, "foreign": 0}
         self._left_open: dict[str, Counter[str]] = {}
-        """Formatting tags whose blocks have ended, by name and attributes."""
+        """The formatting tags whose blocks have ended, by name and attributes."""
         self._copies = 0
-        """What it costs to copy them once, in elements."""
+        """The cost of copying the tags that were left open once, in elements."""
 
     def start(self, name: str, attributes: str) -> None:
         self.elements += 1
@@ -152,7 +153,8 @@ class _Sketch:
     def end(self, name: str) -> None:
         if self.open and self.open[-1][0] == name and name not in _NEVER_END:
             self._pop()
-            self.elements += self._copies * (name not in _INLINE)
+            if name not in _INLINE:
+                self.elements += self._copies
         elif name not in _NEVER_END:
             self._close(name, _INLINE if name in _INLINE or name in ("form", "p") else None)
 
@@ -184,7 +186,7 @@ class _Sketch:
             self._copies += _cost(attributes)
 
     def _forget(self, name: str) -> None:
-        """A late end tag ends the last such element that was left open."""
+        """End the last element of this name that was left open, as a late end tag does."""
         if alike := self._left_open.get(name):
             attributes, count = alike.popitem()
             self._copies -= count * _cost(attributes)

@@ -21,13 +21,13 @@ from crawler.page.parsers import converted
 from crawler.page.text import clean
 
 HEADING_SIZE = 1.25
-"""A line so many times the height of the body's text is a heading."""
+"""The height from which a line is a heading, in times that of the body's text."""
 MAX_HEADING = 200
 MAX_STAMP = 100
 MAX_PICTURES = 200
 SCAN_SHARE = 0.5
 FULL_LINE = 0.75
-"""A line with less than this share of a long line's characters ends its paragraph."""
+"""The share of a long line's characters below which a line ends its paragraph."""
 
 _ERRORS = {
     raw.FPDF_ERR_PASSWORD: "the PDF is encrypted, and needs a password",
@@ -70,14 +70,16 @@ def parse(url: str, media_type: str, body: bytes, limits: PageLimits) -> Documen
                     broken += 1
                 room -= sum(len(line.text) for line in pages[-1])
 
-    omissions = [Omission(f"pages that are broken: {broken:,}")] * bool(broken)
+    omissions = []
     if len(pages) < count:
         setting = "max_document_pages" if len(pages) == limits.document_pages else None
         note = f"only the first {len(pages):,} of {count:,} pages were read"
-        omissions.insert(0, Omission(note, setting))
+        omissions.append(Omission(note, setting))
     elif is_cut:
         note = f"only the first {limits.document_characters:,} characters were read"
-        omissions.insert(0, Omission(note))
+        omissions.append(Omission(note))
+    if broken:
+        omissions.append(Omission(f"pages that are broken: {broken:,}"))
     if scans and any(pages):
         omissions.append(Omission(f"pages that seem to be scans, which need OCR: {scans:,}"))
     markup = "".join(_blocks(pages))
@@ -105,7 +107,8 @@ def _info(pdf: pypdfium2.PdfDocument) -> converted.Info:
         return _string(partial(raw.FPDF_GetMetaText, pdf, key.encode()), "utf-16-le")
 
     def date(key: str) -> str:
-        return "-".join(parts.groups()) if (parts := _DATE.match(said(key))) else ""
+        parts = _DATE.match(said(key))
+        return "-".join(parts.groups()) if parts else ""
 
     return converted.Info(
         title=said("Title"),
@@ -134,7 +137,7 @@ def _lines(page: pypdfium2.PdfTextPage, most: int) -> list[_Line]:
 
 
 def _blocks(pages: list[list[_Line]]) -> Iterator[str]:
-    """The largest text on the first page is the main heading."""
+    """Yield the paragraphs and headings as HTML. The largest text on the first page is the <h1>."""
     heights = [line.height for lines in pages for line in lines for _ in line.text[::20]]
     least = HEADING_SIZE * median(heights or [0])
     for number, lines in enumerate(filter(None, pages)):
@@ -164,12 +167,13 @@ def _paragraphs(lines: list[_Line], heading: float) -> Iterator[tuple[str, float
 def _links(
     pdf: pypdfium2.PdfDocument, page: pypdfium2.PdfPage, text: pypdfium2.PdfTextPage
 ) -> Iterator[tuple[str, str]]:
-    """With their anchors: those that can be clicked, then addresses that are only written out."""
+    """Yield each link with its anchor: the clickable ones, then addresses that are written out."""
     position, link, box = ctypes.c_int(0), raw.FPDF_LINK(), raw.FS_RECTF()
     while raw.FPDFLink_Enumerate(page, position, link):
         if action := raw.FPDFLink_GetAction(link):
             to = _string(partial(raw.FPDFAction_GetURIPath, pdf, action), "utf-8")
-            if to := to or _string(partial(raw.FPDFAction_GetFilePath, action), "utf-8"):
+            to = to or _string(partial(raw.FPDFAction_GetFilePath, action), "utf-8")
+            if to:
                 raw.FPDFLink_GetAnnotRect(link, box)
                 yield to, text.get_text_bounded(box.left, box.bottom, box.right, box.top)
     written = raw.FPDFLink_LoadWebLinks(text)
@@ -183,7 +187,7 @@ def _links(
 
 
 def _string(fill: Callable[[Any, int], int], encoding: str, unit: Any = ctypes.c_char) -> str:
-    """From a function of PDFium's that says how many bytes it needs, and then fills them."""
+    """Call a function of PDFium's that says how many bytes it needs, and then fills them."""
     size = fill(None, 0)
     buffer = (unit * (size // ctypes.sizeof(unit)))()
     fill(buffer, size)

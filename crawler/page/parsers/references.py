@@ -9,7 +9,7 @@ from turbohtml import Element
 from crawler.page.dom import Tree, attribute, find, find_all, parse_html
 
 TAGS = ("embed", "object", "select", "form")
-"""Those that are searched besides <link> and <meta>."""
+"""The elements that are searched besides <link> and <meta>."""
 _QUOTATIONS = ("blockquote", "q", "ins", "del")
 RARE_TAGS = (*_QUOTATIONS, "svg", "iframe")
 """The elements without which most of the search in attributes can be skipped."""
@@ -79,7 +79,7 @@ def in_attributes(tree: Tree, tags: Set[str], markup: str) -> Iterator[Reference
 
 
 def in_link_headers(values: Iterable[str]) -> Iterator[Reference]:
-    """RFC 8288."""
+    """Yield the references in the values of Link headers (RFC 8288)."""
     for written, parameters in _LINK_HEADER.findall(", ".join(values)):
         said = {name.lower(): a or b for name, a, b in _PARAMETER.findall(parameters)}
         if _names_a_page(said):
@@ -91,7 +91,7 @@ def _attributes(node: Element) -> dict[str, str]:
 
 
 def _names_a_page(said: Mapping[str, str]) -> bool:
-    """A feed, a style sheet and the same page for another device do not."""
+    """Say whether a <link> names a page, and no feed, style sheet or copy for another device."""
     relations = set(said.get("rel", "").lower().split())
     if relations != {"alternate"}:
         return not _RELATIONS.isdisjoint(relations)
@@ -100,7 +100,7 @@ def _names_a_page(said: Mapping[str, str]) -> bool:
 
 
 def _is_a_link(form: Element) -> bool:
-    """A button that asks for a page, and has nothing to send."""
+    """Say whether a form is only a button that asks for a page, and has nothing to send."""
     is_get = attribute(form, "method").lower() in ("", "get")
     fields = find(form, "[name],select,textarea,input:not([type=submit],[type=image])")
     return is_get and fields is None and find(form, "button,input") is not None

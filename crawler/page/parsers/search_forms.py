@@ -13,7 +13,7 @@ from crawler.page.search_form import PLACEHOLDER, SEARCH_WORD, SearchForm
 
 MAX_TEMPLATE = 1000
 STAND_IN = "searchTermsGoHere"
-"""It holds the place of the query while a URL is normalised."""
+"""The word that holds the place of the query while a URL is normalised."""
 
 _USUAL_FIELDS = frozenset({"q", "s", "query", "keyword", "keywords", "keys", "kw", "terms"})
 _OTHER_PURPOSE = re.compile(r"(?i)subscri|newsletter|e-?mail|log.?in|sign.?(in|up)|comment|\bcart")
