@@ -6,6 +6,7 @@ from itertools import islice, pairwise
 
 from crawler.page import urls
 from crawler.page.document import Document
+from crawler.page.dom import attribute, tag_of
 from crawler.page.text import clean, stem, terms
 from crawler.page.words import is_unspaced, plain_words
 
@@ -14,7 +15,7 @@ OPENING_WORDS = 30
 MAX_ELEMENTS = 4000
 
 Traits = dict[str, Counter[str]]
-"""How often each trait occurs, by its kind."""
+"""The count of each trait of a page, by its kind."""
 
 _DIGITS = re.compile(r"\d+")
 _DIGIT = re.compile(r"\d")
@@ -37,7 +38,8 @@ def traits_of(document: Document) -> Traits:
 
 
 def _words(text: str) -> list[str]:
-    """Numbers count by their shape. In scripts without spaces, pairs of characters count too."""
+    """Return the stems of a text's words."""
+    # Numbers count by their shape. In scripts without spaces, pairs of characters count too.
     found = plain_words(_DIGIT.sub("0", text))
     pairs = [] if text.isascii() else [a + b for a, b in pairwise(found) if is_unspaced(a)]
     return [*map(stem, found), *pairs]
@@ -51,7 +53,7 @@ def address(url: str) -> Counter[str]:
     found = [
         *terms(_DIGITS.sub("0", urls.words(url))),
         *(f"in {'/'.join(folders[: length + 1])}/" for length in range(1, len(folders))),
-        f"depth {len(folders)}{'?' * ('?' in url)}",
+        f"depth {len(folders)}{'?' if '?' in url else ''}",
         f"shape {_LETTERS.sub('a', name)[:6]}",
         *(f"sign {sign}" for sign in "~?" if sign in url),
     ]
@@ -61,14 +63,13 @@ def address(url: str) -> Counter[str]:
 def _structure(document: Document) -> Counter[str]:
     tree = document.tree()
     found = Counter(
-        f"type {node.attrs.sget('content') or node.attrs.sget('itemtype')}"
-        for node in tree.css(_DECLARATIONS)
+        f"type {attribute(node, 'content') or attribute(node, 'itemtype')}"
+        for node in tree.select(_DECLARATIONS)
     )
-    for node in islice(tree.css("body,body *"), MAX_ELEMENTS):
-        attributes = node.attributes
-        found[f"{node.parent and node.parent.tag}>{node.tag}"] += 1
-        for name in (attributes.get("class") or "").split():
+    for node in islice(tree.select("body,body *"), MAX_ELEMENTS):
+        found[f"{tag_of(node.parent)}>{node.tag}"] += 1
+        for name in attribute(node, "class").split():
             found[f"{node.tag}.{_DIGITS.sub('0', name)}"] += 1
-        if name := attributes.get("id") or "":
+        if name := attribute(node, "id"):
             found[f"{node.tag}#{_DIGITS.sub('0', name)}"] += 1
     return Counter({clean(trait)[:100]: count for trait, count in found.items()})

@@ -39,7 +39,10 @@ _IDLE_PARAMETER = re.compile(
 )
 _TOKEN_PARAMETER = re.compile(r"(wp)?nonce|[cx]srf\w*|sesskey|formkey|authenticitytoken")
 _WORDS = _PLAIN_ACTIONS | VERBS | CARTS | CART_VERBS | {"quote", _TOKEN_PARAMETER.pattern}
-_ANY_WORD = re2.compile("|".join(sorted(_WORDS)).encode())
+# A set only says whether it matches, which takes a third of the time that a search does.
+_ANY_WORD = re2.Set.SearchSet()
+_ANY_WORD.Add("|".join(sorted(_WORDS)))
+_ANY_WORD.Compile()
 _SCRIPT_ENDING = re.compile(r"(?i)\.(php\d?|aspx?|ashx|jspa?|cgi|pl|cfm|do|action|[sx]?html?)$")
 _PART = re.compile(r"[A-Z]?[a-z]+(?![^\W\d_A-Z])|[^\W_]+")
 _ID = re.compile(r"(?!(?:19|20)\d\d$)\d+|[\da-f-]{16,}")
@@ -59,12 +62,12 @@ def url_acts(url: str, *, is_logged_in: bool) -> bool:
 
 
 def acting_links(links: Iterable[Link], *, is_logged_in: bool) -> list[Link]:
-    # A link to a page that has been fetched has no mentions, and cannot act any more.
+    # A known link has been followed before, so only new markup can make it a suspect.
     suspects = (
         link
         for link in links
-        if link.mentions
-        and (_sign_of_url(link.url) or _sign_of_text(link.anchor) or link.is_command)
+        if link.is_command
+        or (link.dom_path is not None and (_sign_of_url(link.url) or _sign_of_text(link.anchor)))
     )
     return [link for link in suspects if _sign_of_link(link) + is_logged_in >= Sign.STRONG]
 
@@ -81,7 +84,7 @@ def _sign_of_link(link: Link) -> Sign:
 
 
 def _sign_of_label(said: Sign, url: str) -> Sign:
-    """What a link's text is worth beside its URL."""
+    """Return what a link's text is worth beside its URL."""
     if not said:
         return Sign.NONE
     if _is_for_reading(url):  # but a manual for members has its own way out
@@ -143,12 +146,12 @@ def _sign_of_step(step: str) -> Sign:
 
 
 def _has_a_word(text: str) -> bool:
-    """A quick test, which nearly all links fail."""
-    return _ANY_WORD.search(key(text).encode()) is not None
+    """Say whether a text has any word of an action. Nearly all links fail this quick test."""
+    return _ANY_WORD.Match(key(text)) is not None
 
 
 def _is_command(parts: list[str]) -> bool:
-    """A verb, with nothing but what it acts on."""
+    """Say whether some words are a verb, with nothing but what it acts on."""
     rest = [part for part in parts if part.lower() not in OBJECTS and not _ID.fullmatch(part)]
     return key("".join(rest)) in VERBS
 
@@ -168,7 +171,7 @@ def _parameter_acts(name: str, value: str) -> bool:
 
 
 def _parameters(url: str) -> list[tuple[str, str]]:
-    """Those that could name an action or its object."""
+    """Return the parameters of a URL that could name an action or its object."""
     pairs = parse_qsl(url.partition("?")[2], keep_blank_values=True)
     return [(key(name), value) for name, value in pairs if not _IDLE_PARAMETER.fullmatch(key(name))]
 
@@ -178,7 +181,7 @@ def _steps(url: str) -> list[str]:
 
 
 def _is_for_reading(url: str) -> bool:
-    """Whether it lies where pages only tell of things, with nothing in its URL to act on."""
+    """Say whether a URL lies where pages only tell of things, and has nothing to act on."""
     *folders, last = _steps(url)
     if _parameters(url) or _ID.fullmatch(last):
         return False
@@ -188,6 +191,6 @@ def _is_for_reading(url: str) -> bool:
 
 
 def _is_static(url: str) -> bool:
-    """Whether it names a file that a server hands out as it is."""
+    """Say whether a URL names a file that a server hands out as it is."""
     path = urls.path(url)
     return not _parameters(url) and media.of_name(path) is not None and not path.endswith(".pl")

@@ -28,14 +28,14 @@ def is_login_url(url: str) -> bool:
 
 
 def is_login_form(document: Document) -> bool:
-    """Whether the form is all that the page is for. Many have one in their sidebar."""
+    """Say whether a login form is all that a page is for. Many pages have one in their sidebar."""
     if not document.html or len(document.text) > MAX_TEXT:
         return False
     if not _PASSWORD_FIELD.search(document.html):
         return False
     if _IN_TITLE.search(document.title) or is_login_url(document.url):
         return True
-    heading = document.tree().css_first("h1")
-    if heading is not None and _IN_TITLE.search(heading.text()):
+    heading = document.tree().select_one("h1")
+    if heading is not None and _IN_TITLE.search(heading.text):
         return True
     return len(document.text) <= MAX_BARE_TEXT and not document.links[3:]

@@ -10,7 +10,7 @@ from crawler.page.dates import timestamp
 from crawler.page.indexes.feeds import Feed, is_feed, read_feed
 from crawler.page.inflate import GZIP_MAGIC, Inflater
 from crawler.page.tracking import untracked
-from crawler.page.xml import repaired
+from crawler.page.xml import DoctypeError, new_parser, repaired
 
 MAX_NESTING = 20
 MAX_GZIP_LAYERS = 2
@@ -28,13 +28,13 @@ class Sitemap:
 
     pages: list[str] = field(default_factory=list)
     sitemaps: list[str] = field(default_factory=list)
-    """The newest first, as far as the file says when they changed."""
+    """The further sitemaps, the newest first as far as the file says when they changed."""
     dates: dict[str, int] = field(default_factory=dict)
-    """When each page or sitemap was last changed, where the file says so."""
+    """The time of the last change of each page or sitemap, where the file gives it."""
     fault: str | None = None
-    """Why the rest of the file was not read."""
+    """The reason why the rest of the file was not read."""
     limit: str | None = None
-    """The setting that is to blame for that, if one is."""
+    """The setting that is to blame for the fault, if one is."""
 
 
 class _StopError(Exception):
@@ -42,12 +42,14 @@ class _StopError(Exception):
 
 
 def read_sitemap(url: str, body: bytes, max_bytes: int, max_urls: int) -> Sitemap:
-    """What can be read up to the first fault or limit. A file with a DTD gives nothing."""
+    """Read a sitemap up to its first fault or limit. A file with a DTD gives nothing."""
     reader = _Reader(url, max_bytes, max_urls)
     try:
         reader.read(body)
     except _StopError as stop:
         reader.sitemap.fault, reader.sitemap.limit = (*stop.args, None)[:2]
+    except DoctypeError:
+        reader.sitemap.fault = "it has a DTD"
     except expat.ExpatError:
         reader.sitemap.fault = reader.sitemap.fault or "it is damaged"
     reader.sitemap.sitemaps.sort(key=lambda each: reader.sitemap.dates.get(each, 0), reverse=True)
@@ -119,7 +121,8 @@ class _Reader:
             self._end_entry()
 
     def _parse(self, xml: bytes, is_cut: bool) -> None:
-        """Many end in a cache's remark."""
+        """Read the XML, and pass over what follows its root."""
+        # Many sitemaps end in a cache's remark.
         try:
             self._parser().Parse(repaired(xml), not is_cut)
         except expat.ExpatError:
@@ -128,12 +131,10 @@ class _Reader:
         self.sitemap.fault = None  # the XML has come to its end, even if its gzip has not
 
     def _parser(self) -> expat.XMLParserType:
-        parser = expat.ParserCreate("utf-8")  # the protocol allows no other, whatever a file says
-        parser.buffer_text = True
+        parser = new_parser()  # the protocol allows only UTF-8, whatever a file says
         parser.StartElementHandler = self._start
         parser.EndElementHandler = self._end
         parser.CharacterDataHandler = self._text.append
-        parser.StartDoctypeDeclHandler = _refuse_doctype
         return parser
 
     def _start(self, name: str, _attributes: dict[str, str]) -> None:
@@ -183,7 +184,3 @@ def _as_utf8(body: bytes) -> bytes:
     if body.isascii():
         return body
     return body.decode("utf-16" if is_wide else "utf-8-sig", errors="replace").encode()
-
-
-def _refuse_doctype(*_declaration: object) -> None:
-    raise _StopError("it has a DTD")  # entities can be declared only there

@@ -10,7 +10,7 @@ from crawler.page.document import Document, Link
 
 
 def outlinks(document: Document, rules: PageRules, *, is_nofollow: bool) -> dict[str, Any]:
-    """The fields of the visit."""
+    """Return the fields of a visit that tell of the page's links."""
     links = [*document.links, *_wanted_sources(document, rules)]
     if is_nofollow:
         return {"held": {link.url: (Cause.NOFOLLOW, link.anchor) for link in links}}
@@ -35,7 +35,7 @@ def outlinks(document: Document, rules: PageRules, *, is_nofollow: bool) -> dict
 
 
 def _wanted_sources(document: Document, rules: PageRules) -> list[Link]:
-    """The pictures, sounds and films in a page, as far as the goal names their types."""
+    """Return the pictures, sounds and films in a page, as far as the goal names their types."""
     types = rules.judge.goal.content_types or ()
     if not any(name.startswith(("image/", "audio/", "video/")) for name in types):
         return []

@@ -12,6 +12,7 @@ from crawler.engine.visit import Part, Visit
 from crawler.http.messages import Response
 from crawler.page import media, urls
 from crawler.page.document import Document
+from crawler.page.dom import attribute
 from crawler.page.parsers import opensearch
 from crawler.page.parsers.search_forms import search_form_of
 from crawler.page.search_form import SearchForm
@@ -53,10 +54,10 @@ class FormReader(NamedTuple):
 
 def _descriptions(document: Document) -> list[str]:
     named = (
-        urls.resolve(link.sget("href"), document.base or document.url)
-        for link in (element.attrs for element in document.link_elements)
-        if link.sget("href") and media.media_type(link.sget("type")) == DESCRIPTION_TYPE
-        if {"search", "alternate"} & set(link.sget("rel").lower().split())
+        urls.resolve(attribute(link, "href"), document.base or document.url)
+        for link in document.link_elements
+        if attribute(link, "href") and media.media_type(attribute(link, "type")) == DESCRIPTION_TYPE
+        if {"search", "alternate"} & set(attribute(link, "rel").lower().split())
     )
     return [url for url in named if url]
 

@@ -3,10 +3,11 @@
 import re
 from typing import NamedTuple
 
-from selectolax.lexbor import LexborNode
+from turbohtml import Element
 
 from crawler.page import urls
 from crawler.page.document import Document
+from crawler.page.dom import attribute, find_all
 from crawler.page.extract.blocks import HEADINGS
 from crawler.page.extract.furniture import main_part
 from crawler.page.extract.outline import Block, letters, outline
@@ -14,7 +15,7 @@ from crawler.page.extract.outline import Block, letters, outline
 SENTENCE = 60
 """The letters of prose that make a run more than a label or a date."""
 INTRODUCTION = 200
-"""A page of links with so much prose of its own is more than a listing."""
+"""The letters of prose of its own that make a page of links more than a listing."""
 LEAST_LINKS = 5
 LINKED_SHARE = 0.4
 
@@ -42,15 +43,18 @@ class _Shape(NamedTuple):
 
 
 def is_listing(document: Document) -> bool:
-    """By its shape. Its URL and its markup decide where that leaves doubt."""
+    """Say whether a page is a listing by its shape, or where in doubt by its URL and markup."""
     if not document.is_html:
         return False
     tree, url = document.tree(), document.url
     by_url = bool(_LISTING_PATH.search("/".join(urls.steps(url))) or _LISTING_QUERY.search(url))
-    by_markup = tree.css_first(_LISTING_BODY) is not None
+    by_markup = tree.select_one(_LISTING_BODY) is not None
     if by_url and by_markup:
         return True
-    if (tree.css_first(_ONE_THING) and not by_url) or (root := main_part(tree)) is None:
+    if tree.select_one(_ONE_THING) and not by_url:
+        return False
+    root = main_part(tree)
+    if root is None:
         return False
     own, quoted, cards, is_links = _shape(root, document)
     if cards > 1 or (cards and (by_url or by_markup)):
@@ -58,8 +62,8 @@ def is_listing(document: Document) -> bool:
     return own < INTRODUCTION and (is_links or by_url)
 
 
-def _shape(root: LexborNode, document: Document) -> _Shape:
-    for link in root.css("a[href]"):
+def _shape(root: Element, document: Document) -> _Shape:
+    for link in find_all(root, "a[href]"):
         if not _leads_on(link, document):
             del link.attrs["href"]
     (whole, *_), runs = outline(root)
@@ -83,9 +87,10 @@ def _shape(root: LexborNode, document: Document) -> _Shape:
     return _Shape(own, quoted, cards, is_links)
 
 
-def _leads_on(link: LexborNode, document: Document) -> bool:
-    """Whether it is to another page of the site. A page of links to other sites is content."""
-    written = link.attrs.sget("href")
+def _leads_on(link: Element, document: Document) -> bool:
+    """Say whether a link is to another page of the site."""
+    # A page of links to other sites is content.
+    written = attribute(link, "href")
     url = document.target_of(written) or urls.resolve(written, document.base or document.url)
     if url is None or urls.site(url) != urls.site(document.url):
         return False

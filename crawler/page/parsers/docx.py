@@ -4,14 +4,15 @@ import io
 import zipfile
 
 import office_oxide
-from selectolax.lexbor import LexborHTMLParser
 
 from crawler.page.document import Document
+from crawler.page.dom import parse_html
 from crawler.page.limits import Omission, PageLimits
 from crawler.page.parsers import converted
 
+# A zip file can hold a thousand times its size.
 MAX_XML_BYTES = 50_000_000
-"""Unpacked. A zip file can hold a thousand times its size."""
+"""The most bytes that a Word file may unpack to."""
 
 _COMPOUND_FILE = b"\xd0\xcf\x11\xe0"
 _BROKEN = "the Word file is broken or cut short"
@@ -35,13 +36,15 @@ def parse(url: str, media_type: str, body: bytes, limits: PageLimits) -> Documen
         language=said.get("language") or "",
     )
     most = limits.document_characters
-    omissions = [Omission("only its start was read")] * (len(markup) > 4 * most)
-    tree = LexborHTMLParser(markup[: 4 * most])
+    omissions = []
+    if len(markup) > 4 * most:
+        omissions.append(Omission("only its start was read"))
+    tree = parse_html(markup[: 4 * most])
     # The running heads, and the pictures, which are inside the file and have no address.
-    tree.strip_tags(["header", "footer", "figure", "img"])
+    tree.remove("header,footer,figure,img")
     empty = "the Word file has no text"
     return converted.document(
-        url, media_type, tree.html or "", info, limits, omissions=omissions, if_empty=empty
+        url, media_type, tree.html, info, limits, omissions=omissions, if_empty=empty
     )
 
 
