@@ -31,7 +31,7 @@ def read_bytes(path: Path, most: int = MAX_BYTES, limit: str = "") -> bytes:
 
 def decode(path: Path, data: bytes) -> tuple[str, str]:
     """Give a file's text, in which every line ends in a line feed, and the encoding's name."""
-    if data.isascii():
+    if data.isascii() and b"\x1b$" not in data:  # ISO-2022-JP has only such bytes too
         text, encoding = data.decode(), "UTF-8"
     else:
         # chardet and charset-normalizer misread short lists in Windows-1252.

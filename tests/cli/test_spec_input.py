@@ -10,6 +10,11 @@ def test_a_spec_file_as_editors_save_it(tmp_path, encoding):
     assert read_spec(tmp_path / "spec") == {"hint": "café"}
 
 
+def test_an_encoding_whose_bytes_are_all_ascii(tmp_path):
+    (tmp_path / "spec").write_text('{"hint": "東京都庁"}', "iso2022_jp")
+    assert read_spec(tmp_path / "spec") == {"hint": "東京都庁"}
+
+
 @pytest.mark.parametrize(
     ("content", "message"),
     [

@@ -46,7 +46,9 @@ class _Listing(BaseModel, Generic[T]):
     """A part of a long list, with the cursor for the next."""
 
     items: list[T]
-    next_cursor: str | None = Field(description="Null if there is no more for now.")
+    next_cursor: str | None = Field(
+        description="The cursor of the next part. Null if none follows yet."
+    )
 
     @classmethod
     def of(cls, items: Iterator[T], limit: int, position: Callable[[T], int]) -> Self:
