@@ -20,8 +20,8 @@ class Variant:
     hint: Literal["given", "none", "misleading"] = "given"
     fields: Mapping[str, Any] = field(default_factory=dict)
     """Further fields of the spec."""
-    crawler: Literal["forager", "release", "crawl4ai"] = "forager"
-    """The crawler to run. All but Forager can only be run live."""
+    crawler: Literal["forager", "crawl4ai"] = "forager"
+    """The crawler that runs it. Crawl4AI can only be run live."""
     # Only a replay can do the rest.
     builder: Builder = build
     anytime: bool = False
@@ -61,7 +61,6 @@ def _without(*cues: str) -> dict[str, object]:
 VARIANTS = {
     **{name: Variant(name) for name in ("auto", "bfs", "distance", "siblings", "tree", "blend")},
     **{name: Variant(name) for name in LIST_STRATEGIES},
-    "release": Variant(crawler="release"),
     "crawl4ai": Variant(crawler="crawl4ai"),
     "semantic": Variant(fields={"semantic": True}),
     "site-search": Variant(fields={"site_search": True}),

@@ -7,9 +7,9 @@ serves blocking callers.
 import logging
 from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager
+from typing import TYPE_CHECKING
 
 from sqlalchemy import URL, Connection, Table, make_url
-from sqlalchemy.dialects.postgresql import Insert as PostgresInsert
 from sqlalchemy.dialects.sqlite import Insert as SqliteInsert
 from sqlalchemy.exc import ArgumentError, DBAPIError
 
@@ -17,6 +17,9 @@ from crawler.errors import ForagerError, InputError, StoreError, StoreRefusedErr
 from crawler.page.text import clean
 from crawler.settings import Settings
 from crawler.store import postgres, sqlite
+
+if TYPE_CHECKING:
+    from sqlalchemy.dialects.postgresql import Insert as PostgresInsert
 
 log = logging.getLogger(__name__)
 
@@ -50,9 +53,13 @@ class Database:
             return self._transaction(postgres.BEGIN_WRITING)
         return self._transaction(sqlite.SYNC if syncs else sqlite.NO_SYNC, sqlite.BEGIN_WRITING)
 
-    def insert(self, table: Table) -> SqliteInsert | PostgresInsert:
+    def insert(self, table: Table) -> "SqliteInsert | PostgresInsert":
         """Return an insert that can say what to do on a conflict."""
-        return SqliteInsert(table) if self.is_sqlite else PostgresInsert(table)
+        if self.is_sqlite:
+            return SqliteInsert(table)
+        from sqlalchemy.dialects import postgresql  # late: a crawl on SQLite has no need of it
+
+        return postgresql.Insert(table)
 
     def check_encoding(self) -> None:
         """Refuse a database whose encoding cannot hold the web's text."""

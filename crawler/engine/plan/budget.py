@@ -21,9 +21,6 @@ from crawler.records import Crawl, StopReason
 from crawler.search.contract import Contract
 from crawler.spec import Budget, CrawlSpec
 
-TOTALS = ("pages", "goals", "seconds")
-"""The limits that a crawl has a total of the same name for."""
-
 
 class Spent(NamedTuple):
     """How much of each limit of a budget has been used."""
