@@ -1,4 +1,8 @@
-"""HTML as a tree, and the few ways to read one that turbohtml lacks."""
+"""HTML as a tree, and the few ways to read one that turbohtml lacks.
+
+Unlike Lexbor, turbohtml caps the work that hostile markup can cause. It has no wheel for Intel
+Macs, where pip compiles it.
+"""
 
 from collections.abc import Iterator
 
@@ -69,7 +73,8 @@ def ancestors(node: Node) -> Iterator[Element]:
 
 def text_length(node: Node) -> int:
     """Return the length of a node's text, less the white space around each piece."""
-    return len("".join(node.stripped_strings))
+    # turbohtml strips only ASCII, and so leaves a no-break space.
+    return len("".join(map(str.strip, node.stripped_strings)))
 
 
 def linked_length(element: Element) -> int:

@@ -52,6 +52,12 @@ def test_nesting_in_disguise_is_seen(start, motif):
         parse_within(start + motif * 50_000, 500_000)
 
 
+def test_a_page_that_nests_past_the_parsers_cap_keeps_its_words_and_links():
+    document = parse("http://a.test/", "", b"<font>x " * 700 + b"gold <a href=end>end</a>")
+    assert document.text == "x " * 700 + "gold end"
+    assert [link.url for link in document.links] == ["http://a.test/end"]
+
+
 def test_short_links_under_a_long_base_are_bounded_in_all():
     html = f"<base href=/{'x' * 8000}/>" + "".join(f"<a href={n}>" for n in range(20_000))
     document = parse("http://a.test/", "", html.encode())

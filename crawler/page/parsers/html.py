@@ -53,7 +53,6 @@ def parse(
     metas = [meta for meta in found["meta"] if "content" in meta.attrs]
     named, refresh = _named(metas), _refresh(metas, finder.base, limits)
     forms = [Form(form, form.select(_CONTROLS)) for form in found["form"]]
-
     json_ld = [each.text for each in found["script"] if "ld+json" in attribute(each, "type")]
 
     # From here on the tree is changed.

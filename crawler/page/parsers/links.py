@@ -131,8 +131,10 @@ class LinkFinder:
 
     def _context(self, node: Element) -> str:
         """Return the text of a link's row, item or paragraph, or else of its neighbours."""
-        if (item := _item(node)) is not None:
-            if (text := self._item_texts.get(item)) is None:
+        item = _item(node)
+        if item is not None:
+            text = self._item_texts.get(item)
+            if text is None:
                 text = item.text
                 text = self._item_texts[item] = clean(text) if len(text) <= 4 * MAX_TEXT else ""
             if 0 < len(text) <= MAX_TEXT:

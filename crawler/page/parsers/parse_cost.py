@@ -3,7 +3,7 @@
 Three things make the work on a page grow with the square of its size: nesting, the attributes of
 one tag, and formatting tags that are left open, which are copied into every block that follows.
 turbohtml caps its own part in all three, so most pages are simply parsed. The others are first
-followed tag by tag, which costs ten times as much as parsing them.
+followed tag by tag, which costs many times as much as parsing them.
 """
 
 import re
