@@ -132,11 +132,9 @@ def _lost(site: str, cache: Path) -> list[int]:
             for each in (content.text, shown, EXTRACTORS["trafilatura alone"](document))
         ]
         tree = document.tree()
-        tree.strip_tags(INVISIBLE)
-        for node in tree.css(NAVIGATION):
-            node.decompose(recursive=False)
-        for node in tree.css(f"{MANUALS[site]} :is(p,pre,td,th)"):
-            if block := letters(node.text()):
+        tree.remove(",".join([*INVISIBLE, NAVIGATION]))
+        for node in tree.select(f"{MANUALS[site]} :is(p,pre,td,th)"):
+            if block := letters(node.text):
                 counts = [
                     n + more
                     for n, more in zip(counts, [1, *(block not in f for f in forms)], strict=True)

@@ -43,12 +43,12 @@ class Sections:
     def of(self, document: Document) -> Iterator[tuple[str, str | None]]:
         """The name of each, and the URL of its own page."""
         selector, _, attribute = self.sections.partition("@")
-        for link in document.tree().css(selector):
+        for link in document.tree().select(selector):
             name = re.sub(
-                self.trim, "", clean(link.attrs.sget(attribute) if attribute else link.text())
+                self.trim, "", clean(link.attr(attribute, "") if attribute else link.text)
             )
             if words(name):
-                yield name.lower(), urls.resolve(link.attrs.sget("href"), document.url)
+                yield name.lower(), urls.resolve(link.attr("href", ""), document.url)
 
 
 TRUTH = {

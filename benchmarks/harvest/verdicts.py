@@ -69,7 +69,7 @@ def _menus(task: Task, pages: dict[str, Document], accepted: list[str]) -> str:
     only_menu = {
         name
         for name, page in pages.items()
-        if has_word(page.text) and not any(has_word(n.text()) for n in page.tree().css(task.main))
+        if has_word(page.text) and not any(has_word(n.text) for n in page.tree().select(task.main))
     }
     return f"{len(only_menu.intersection(accepted))} of {len(only_menu):,}"
 

@@ -72,7 +72,7 @@ class WordPressMirror(Mirror):
         """The front page's, and its form."""
         seed = self._site.seeds[0]
         tree = self.document(seed, self.page(seed)).tree()
-        parts = (node.html for node in tree.css("nav, form:has([name=s])"))
+        parts = (node.html for node in tree.select("nav, form:has([name=s])"))
         return f'<meta charset="utf-8"><base href="{seed}">{"".join(parts)}'
 
 
