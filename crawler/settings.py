@@ -12,8 +12,8 @@ import platformdirs
 from pydantic import Field, ValidationError, ValidationInfo, field_validator
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
+from crawler.document.limits import DEFAULT_LIMITS, PageLimits
 from crawler.errors import ForagerError, InputError
-from crawler.page.limits import DEFAULT_LIMITS, PageLimits
 from crawler.version import __version__
 
 log = logging.getLogger(__name__)

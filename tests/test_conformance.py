@@ -9,8 +9,8 @@ import pytest
 from w3lib.encoding import resolve_encoding
 
 from crawler.http.rules import Rules
-from crawler.page import urls
-from crawler.page.encoding import encoding_of
+from crawler.text.encoding import encoding_of
+from crawler.url import urls
 
 BESIDE = Path(__file__).parents[2] / "shared" / "conformance"
 SETS = Path(os.environ.get("CONFORMANCE_SETS", BESIDE))

@@ -19,12 +19,12 @@ from benchmarks.harvest.download import commit_of
 from benchmarks.harvest.mirror import Mirror
 from benchmarks.harvest.tasks import SITES
 from benchmarks.tables import table
+from crawler.document.document import Document
+from crawler.document.extract.blocks import INVISIBLE
+from crawler.document.extract.outline import letters
+from crawler.document.parsers import parse
 from crawler.engine.read.handover import Wanted, hand_over
-from crawler.page.document import Document
-from crawler.page.extract.blocks import INVISIBLE
-from crawler.page.extract.outline import letters
-from crawler.page.parsers import parse
-from crawler.page.text import collapse
+from crawler.text.plain import collapse
 
 SETS = {
     "snippets": ("adbar/trafilatura", "e90b0ef51ab026fdb905fb6c5b3c84dd3d784fd5"),

@@ -15,12 +15,12 @@ from benchmarks.figures import Figures
 from benchmarks.harvest.mirror import Mirror
 from benchmarks.harvest.tasks import SITES
 from benchmarks.tables import table
+from crawler.document.document import Document
 from crawler.goals.judge import Judge
-from crawler.page import urls
-from crawler.page.document import Document
-from crawler.page.text import clean
-from crawler.page.words import words
 from crawler.spec import GoalSpec
+from crawler.text.plain import clean
+from crawler.text.words import words
+from crawler.url import urls
 
 MOST_PAGES = 3000
 """Of a larger site, an even sample of about so many is judged."""

@@ -8,9 +8,9 @@ from typing import NamedTuple
 from benchmarks.harvest.mirror import Mirror
 from benchmarks.harvest.tasks import TASKS, Site, Task
 from crawler import CrawlSpec
-from crawler.engine.plan.duplicates import DuplicateIndex, Identity
+from crawler.engine.plan.duplicates import Duplicates, Identity
 from crawler.goals.judge import Judge
-from crawler.scope import Scope
+from crawler.scope.areas import Scope
 
 
 class Census(NamedTuple):
@@ -44,7 +44,7 @@ def census(site: Site, cache: Path) -> Census:
 def _count(site: Site, mirror: Mirror, specs: dict[str, CrawlSpec]) -> Census:
     spec = CrawlSpec(**Task("", site, None, {"all": True}).spec(budget={"pages": 1}))
     judges = {name: Judge(spec.goal, spec.hint) for name, spec in specs.items()}
-    duplicates = {name: DuplicateIndex() for name in specs}
+    duplicates = {name: Duplicates() for name in specs}
     scope, seen, pending = Scope(spec), set(spec.seed_urls), deque(spec.seed_urls)
     found = Census({}, dict.fromkeys(specs, 0), {}, defaultdict(Counter))
     while pending:

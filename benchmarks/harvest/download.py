@@ -14,7 +14,7 @@ from functools import cache
 from pathlib import Path
 
 from benchmarks.harvest.tasks import Site
-from crawler.page import urls
+from crawler.url import urls
 
 DEBIAN = "http://deb.debian.org/debian"
 WEBKB_UNIVERSITIES = ("cornell", "texas", "washington", "wisconsin")

@@ -7,10 +7,11 @@ from urllib.parse import unquote
 
 from benchmarks.harvest.download import INDEXES, download
 from benchmarks.harvest.tasks import Site
+from crawler.document import media
+from crawler.document.document import Document
+from crawler.document.parsers import parse
 from crawler.http.messages import Body, Response
-from crawler.page import media, urls
-from crawler.page.document import Document
-from crawler.page.parsers import parse
+from crawler.url import urls
 
 
 class Mirror:

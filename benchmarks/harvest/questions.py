@@ -10,7 +10,7 @@ from typing import Any
 from benchmarks.harvest.census import Census
 from benchmarks.harvest.mirror import Mirror
 from benchmarks.harvest.tasks import Task
-from crawler.page.encoding import decode
+from crawler.text.encoding import decode
 
 LIST_LENGTH = 100
 EXAMPLES = (20, 40)

@@ -17,11 +17,9 @@ from crawler.engine.read.process import Redirect, process
 from crawler.engine.visit import Listed, Visit
 from crawler.features.examples.learning import train_classifier
 from crawler.features.indexes.budget import IndexBudget
+from crawler.features.indexes.pointers import Index
 from crawler.features.indexes.reader import indexes_named_by
 from crawler.features.indexes.reading import IndexReading, read_index
-from crawler.page import urls
-from crawler.page.indexes.pointers import Index
-from crawler.page.tracking import untracked
 from crawler.ranking import strategies
 from crawler.ranking.auto import Earlier
 from crawler.ranking.priorities import HELD
@@ -29,6 +27,8 @@ from crawler.records import Goal, Outcome, Progress
 from crawler.search.strategy import Indifferent
 from crawler.spec import Budget
 from crawler.store.rows import History
+from crawler.url import urls
+from crawler.url.tracking import untracked
 
 
 class Reader(NamedTuple):
@@ -48,7 +48,8 @@ class Pages:
         self._readers: dict[tuple, Reader] = {}
 
     def reader(self, spec: CrawlSpec) -> Reader:
-        if (key := (spec.goal.model_dump_json(), spec.hint, spec.site_search)) not in self._readers:
+        key = spec.goal.model_dump_json(), spec.hint, spec.site_search, spec.strategy == "auto"
+        if key not in self._readers:
             classifier = classifier_for(spec)
             rules = replace(page_rules(spec, Settings(), classifier), keep_bodies="none")
             self._readers[key] = Reader(

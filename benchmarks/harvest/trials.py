@@ -2,7 +2,6 @@
 
 import functools
 import gc
-import math
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -15,13 +14,10 @@ from benchmarks.harvest.tasks import TASKS, Task
 from benchmarks.harvest.variants import VARIANTS
 from benchmarks.harvest.wordpress import WordPressMirror
 from crawler import CrawlSpec, Goal, Settings
-from crawler.embedding import load_embedder
+from crawler.features.semantic.embedding import load_embedder
 from crawler.goals.judge import Judge
 from crawler.ranking.auto import Earlier
 from crawler.spec import Budget
-
-MOST_FOR_GOALS = 30
-"""The share of a site at which a goal contract is given up."""
 
 
 class Trial(NamedTuple):
@@ -67,14 +63,8 @@ class _Runner:
         embed = spec.semantic and load_embedder(Settings().embedding_model)
         builder = functools.partial(variant.builder, embed=embed) if embed else variant.builder
         replay = Replay(spec, self._pages, builder, self._earlier(trial), sitemap)
-        budget = plan = spec.budget
-        if variant.goal_contract:
-            plan = Budget(goals=math.ceil(self._census.goals[trial.task] * trial.share / 100))
-            budget = Budget(goals=plan.goals, pages=self._census.budget(MOST_FOR_GOALS))
-        replay.run(budget, Budget(anytime=True) if variant.anytime else plan)
+        replay.run(spec.budget, Budget(anytime=True) if variant.anytime else None)
         result, before = self._harvest(replay.goals, trial), replay.state.progress
-        if variant.goal_contract:
-            return result._replace(figure=100 * before.pages / len(self._census.pages))
         if variant.extended and before.forecast:
             replay.run(Budget(pages=before.pages + before.forecast.pages))
             came = replay.state.goals - before.goals

@@ -18,8 +18,8 @@ from benchmarks.harvest.replay import classifier_for
 from benchmarks.harvest.tasks import TASKS, Task
 from benchmarks.tables import table
 from crawler import CrawlSpec
+from crawler.document.document import Document
 from crawler.goals.judge import Judge
-from crawler.page.document import Document
 
 FEW = (5, 0)
 MOST_PAGES = 1500

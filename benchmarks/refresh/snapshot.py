@@ -15,7 +15,7 @@ from selectolax.lexbor import LexborHTMLParser
 from benchmarks.harvest import download
 from benchmarks.harvest.tasks import Site
 from benchmarks.refresh.edits import EDITS, edited
-from crawler.page import urls
+from crawler.url import urls
 from tests.support.site import Reply, redirect
 
 SHARE = 0.05

@@ -10,8 +10,8 @@ from benchmarks.harvest.options import CACHE
 from benchmarks.harvest.tasks import SITES
 from benchmarks.tables import table
 from crawler import Crawls, Settings
-from crawler.page import urls
 from crawler.records import SiteResult
+from crawler.url import urls
 from tests.support.site import Generated, Reply, Site
 
 NAMES = [*(name for name, site in SITES.items() if site.words), "shop", "devblog", "civic"]

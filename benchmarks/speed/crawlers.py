@@ -11,7 +11,7 @@ from benchmarks.harvest.live import environment
 from benchmarks.harvest.tasks import Task
 from benchmarks.speed import nginx
 from benchmarks.speed.meter import Usage, measure
-from crawler.page import urls
+from crawler.url import urls
 
 FORAGER = [sys.executable, "-m", "crawler.cli"]
 PEERS = {

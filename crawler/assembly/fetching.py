@@ -4,7 +4,6 @@ from dataclasses import replace
 from functools import partial
 
 from crawler.assembly.reading import page_rules
-from crawler.browser.install import find_browser
 from crawler.engine.fetch.fetch import FetchTools
 from crawler.engine.fetch.fetcher import FetchParts
 from crawler.engine.fetch.side_files import SideFiles
@@ -14,6 +13,7 @@ from crawler.features.functions.pool import FunctionPool
 from crawler.features.indexes.budget import IndexBudget
 from crawler.features.indexes.step import IndexStep
 from crawler.features.refresh.step import RefreshStep
+from crawler.features.rendering.browser.install import find_browser
 from crawler.features.site_search.step import DescriptionStep
 from crawler.features.sitemaps.step import SitemapStep
 from crawler.records import Crawl

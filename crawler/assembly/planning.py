@@ -5,7 +5,6 @@ from contextlib import closing, contextmanager
 from functools import partial
 from itertools import islice
 
-from crawler.embedding import load_embedder
 from crawler.engine.hooks import Baseline, PlanHook, Schedule, Share
 from crawler.engine.plan.crawl_graph import CrawlGraph
 from crawler.engine.plan.forecasting import Forecasting
@@ -21,6 +20,7 @@ from crawler.features.refresh.hook import Refresh
 from crawler.features.refresh.inherited import Compare, cannot_compare
 from crawler.features.refresh.pieces import StoredPieces
 from crawler.features.rendering.hook import RenderingCounts
+from crawler.features.semantic.embedding import load_embedder
 from crawler.features.site_search.searches import SiteSearch
 from crawler.features.site_search.suggestion import SearchSuggestion
 from crawler.features.sites import queue as site_queue
@@ -29,8 +29,8 @@ from crawler.features.targets.hook import TargetPages
 from crawler.ranking import strategies
 from crawler.ranking.auto import Earlier
 from crawler.records import Crawl, Progress
+from crawler.scope.sites import Sites
 from crawler.settings import Settings
-from crawler.sites import Sites
 from crawler.spec import CrawlSpec
 from crawler.store.rows import History
 from crawler.store.writer import CrawlWriter

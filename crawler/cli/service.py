@@ -46,7 +46,7 @@ def mcp(
     """Serve MCP on stdio, so that an agent can crawl and read. Needs the extra mcp."""
     if find_spec("mcp") is None:
         raise InputError("this needs the extra mcp: run pip install '.[mcp]' in Forager's folder")
-    from crawler.mcp_server import create_server
+    from crawler.mcp import create_server
     from crawler.settings import Settings
 
     log_as_text(quiet=True)

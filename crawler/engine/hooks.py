@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
 if TYPE_CHECKING:  # each process loads only its own half of the engine
     from crawler.engine.fetch.fetch import Fetch
+    from crawler.engine.read.handover import Source
     from crawler.engine.read.process import ParsedPage, Redirect
     from crawler.engine.visit import Visit
     from crawler.http.messages import Request, Response
@@ -56,6 +57,13 @@ class PageReader(Protocol):
 
     def __call__(self, page: ParsedPage, visit: Visit, /) -> Visit:
         """Return the visit with the feature's own `Part`, or unchanged."""
+
+
+class Extractor(Protocol):
+    """What is handed over of a goal. It runs in a crawl, or on the kept body at an export."""
+
+    def __call__(self, page: Source, /) -> Any:
+        """Return the value of one field of `PageContent`."""
 
 
 class Share(NamedTuple):

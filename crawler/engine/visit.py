@@ -7,10 +7,10 @@ from typing import Any, NamedTuple, Self, TypeVar
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from crawler.finding import Finding, Miss
-from crawler.obstacles import Cause
-from crawler.page.text import clean
 from crawler.records import Outcome, PageContent
+from crawler.records.finding import Finding, Miss
+from crawler.records.obstacles import Cause
+from crawler.text.plain import clean
 
 GONE_STATUSES = (404, 410)
 
@@ -123,10 +123,10 @@ class Visit(BaseModel):
     text_length: int = 0
     digest: int | None = None
     outline: int | None = None
-    """The two hashes of `crawler.page.fingerprint`."""
+    """The two hashes of `crawler.document.fingerprint`."""
     canonical: str | None = None
     sketch: list[int] = []
-    """A goal's main text, as `crawler.page.sketch` has it."""
+    """A goal's main text, as `crawler.document.sketch` has it."""
     content: PageContent | None = None
     """What is handed over of a goal."""
     fields_digest: int | None = None

@@ -8,8 +8,8 @@ from collections.abc import Mapping
 from pydantic import BaseModel
 
 from crawler.goals.traits import Traits
-from crawler.page import urls
-from crawler.page.words import FUNCTION_WORDS
+from crawler.text.words import FUNCTION_WORDS
+from crawler.url import urls
 
 ON_SAME_SITE = {
     "words": 1.0,

@@ -5,12 +5,13 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from typing import Literal
 
-from crawler.finding import Finding
-from crawler.page import media, urls
-from crawler.page.document import Document
-from crawler.page.parsers import READABLE
-from crawler.page.patterns import branches, literal_words, text_matcher, url_matcher
-from crawler.page.steering import Test
+from crawler.document import media
+from crawler.document.document import Document
+from crawler.document.parsers import READABLE
+from crawler.document.steering import Test
+from crawler.records.finding import Finding
+from crawler.text.patterns import branches, literal_words, text_matcher, url_matcher
+from crawler.url import urls
 
 
 class Condition(ABC):

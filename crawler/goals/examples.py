@@ -3,11 +3,11 @@
 import math
 from collections import Counter, defaultdict
 
-from crawler.finding import Finding, is_near
+from crawler.document.document import Document
 from crawler.goals.classifier import Classifier
 from crawler.goals.conditions import Condition
 from crawler.goals.traits import address, traits_of
-from crawler.page.document import Document
+from crawler.records.finding import Finding, is_near
 
 STEERING_WORDS = 8
 

@@ -4,11 +4,11 @@ That code may wait or fail, so no judge runs it. A verdict leaves its finding op
 `crawler.features.functions.pool` fills that in.
 """
 
-from crawler.finding import Finding, by_score
+from crawler.document import media
+from crawler.document.document import Document
+from crawler.document.parsers import READABLE
 from crawler.goals.conditions import Condition
-from crawler.page import media
-from crawler.page.document import Document
-from crawler.page.parsers import READABLE
+from crawler.records.finding import Finding, by_score
 
 UNASKED = Finding(True, "the function has not been asked")
 

@@ -6,7 +6,9 @@ from functools import cached_property, partial, reduce
 from operator import and_
 from typing import TYPE_CHECKING
 
-from crawler.finding import Finding
+from crawler.document import media
+from crawler.document.document import Document
+from crawler.document.steering import Steering
 from crawler.goals.conditions import (
     Condition,
     HasElement,
@@ -16,12 +18,11 @@ from crawler.goals.conditions import (
 )
 from crawler.goals.function import UNASKED, UserFunction
 from crawler.goals.verdict import Verdict
-from crawler.page import media, urls
-from crawler.page.document import Document
-from crawler.page.steering import Steering
-from crawler.page.text import stems
-from crawler.page.words import FUNCTION_WORDS, plain
+from crawler.records.finding import Finding
 from crawler.spec import GoalSpec
+from crawler.text.plain import stems
+from crawler.text.words import FUNCTION_WORDS, plain
+from crawler.url import urls
 
 if TYPE_CHECKING:
     from crawler.goals.marks import Marked

@@ -3,10 +3,10 @@
 import re
 from typing import NamedTuple
 
-from crawler.page import urls
-from crawler.page.document import Document
-from crawler.page.dom import find
-from crawler.page.words import FUNCTION_WORDS, plain_words
+from crawler.document.document import Document
+from crawler.document.dom import find
+from crawler.text.words import FUNCTION_WORDS, plain_words
+from crawler.url import urls
 
 TITLES = frozenset({"dr", "prof", "professor", "mr", "mrs", "ms", "phd", "jr"})
 FRAMING = TITLES | {

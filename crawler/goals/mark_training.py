@@ -14,12 +14,12 @@ import numpy as np
 from numpy.typing import NDArray
 from sklearn.feature_extraction import DictVectorizer
 
+from crawler.document.document import Document
 from crawler.goals.judge import Judge
 from crawler.goals.marks import ROUNDING, Correction, Side, is_open, margin, scaled
 from crawler.goals.neighbourhood_training import find_neighbourhoods
 from crawler.goals.neighbourhoods import Neighbourhoods
 from crawler.goals.traits import Traits, traits_of
-from crawler.page.document import Document
 
 MAX_UNMARKED = 200
 """The most goals and near misses against which the marked pages are held."""

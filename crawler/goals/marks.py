@@ -11,10 +11,10 @@ from typing import Literal
 
 from pydantic import BaseModel
 
-from crawler.finding import Finding
 from crawler.goals.neighbourhoods import Neighbourhoods
 from crawler.goals.traits import Traits
 from crawler.goals.verdict import Verdict, target_in
+from crawler.records.finding import Finding
 
 SURE = 0.4
 """The margin that a verdict has by being one. Its score adds up to half as much again."""

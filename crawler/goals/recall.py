@@ -1,9 +1,9 @@
 """The verdict of a refined goal on a page whose body was not kept, as far as there can be one."""
 
-from crawler.finding import THRESHOLD, Finding, by_score, is_near
+from crawler.document.document import Document
 from crawler.goals.judge import Judge
 from crawler.goals.verdict import Verdict
-from crawler.page.document import Document
+from crawler.records.finding import THRESHOLD, Finding, by_score, is_near
 from crawler.spec import GoalSpec
 
 _UNKNOWN = Finding(False, "its body was not kept")

@@ -6,14 +6,14 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from crawler.finding import Finding, by_score
+from crawler.document.document import Document
 from crawler.goals.conditions import Condition
 from crawler.goals.labels import FRAMING, TITLES, Label, labels_of
-from crawler.page import urls
-from crawler.page.document import Document
-from crawler.page.text import stem
-from crawler.page.words import FUNCTION_WORDS, plain_words
+from crawler.records.finding import Finding, by_score
 from crawler.spec import Target
+from crawler.text.plain import stem
+from crawler.text.words import FUNCTION_WORDS, plain_words
+from crawler.url import urls
 
 STRAY_WORD = 0.4
 """The factor on a fit for each word of a label that nothing accounts for."""

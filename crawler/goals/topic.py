@@ -7,16 +7,17 @@ from functools import cache, lru_cache, partial
 from itertools import pairwise
 from typing import NamedTuple
 
-from crawler.finding import THRESHOLD, Finding, by_score, is_near
+from crawler.document import media
+from crawler.document.document import Document
+from crawler.document.extract.listing import is_listing
+from crawler.document.extract.place import labels_of_place
+from crawler.document.parsers import READABLE
 from crawler.goals.conditions import Condition
 from crawler.goals.topic_terms import Reading, Term, readings, spelled
-from crawler.page import media, urls
-from crawler.page.document import Document
-from crawler.page.extract.listing import is_listing
-from crawler.page.extract.place import labels_of_place
-from crawler.page.languages import COMPOUNDING, language_of
-from crawler.page.parsers import READABLE
-from crawler.page.words import FUNCTION_WORDS, plain, roots, words
+from crawler.records.finding import THRESHOLD, Finding, by_score, is_near
+from crawler.text.languages import COMPOUNDING, language_of
+from crawler.text.words import FUNCTION_WORDS, plain, roots, words
+from crawler.url import urls
 
 SHORT_PAGE = 50
 """The most words of a page on which one mention scores 1/2, and two score 2/3."""

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from itertools import groupby
 from typing import NamedTuple
 
-from crawler.page.languages import ASKING_WORDS, COMMON, EITHER, EITHER_IN, QUESTION_WORDS
-from crawler.page.words import FUNCTION_WORDS, is_unspaced, plain, words
+from crawler.text.languages import ASKING_WORDS, COMMON, EITHER, EITHER_IN, QUESTION_WORDS
+from crawler.text.words import FUNCTION_WORDS, is_unspaced, plain, words
 
 Term = tuple[str, ...]
 """A word, or the words of a phrase."""

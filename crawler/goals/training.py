@@ -22,10 +22,10 @@ from crawler.goals.classifier import (
     wording,
 )
 from crawler.goals.traits import Traits
-from crawler.page import urls
-from crawler.page.text import stem
-from crawler.page.words import FUNCTION_WORDS
 from crawler.records import Quality
+from crawler.text.plain import stem
+from crawler.text.words import FUNCTION_WORDS
+from crawler.url import urls
 
 ENOUGH_POSITIVES = 5
 ENOUGH_NEGATIVES = 10

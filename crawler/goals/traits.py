@@ -4,11 +4,11 @@ import re
 from collections import Counter
 from itertools import islice, pairwise
 
-from crawler.page import urls
-from crawler.page.document import Document
-from crawler.page.dom import attribute, tag_of
-from crawler.page.text import clean, stem, terms
-from crawler.page.words import is_unspaced, plain_words
+from crawler.document.document import Document
+from crawler.document.dom import attribute, tag_of
+from crawler.text.plain import clean, stem, terms
+from crawler.text.words import is_unspaced, plain_words
+from crawler.url import urls
 
 MAX_CHARACTERS = 20_000
 OPENING_WORDS = 30

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import NamedTuple, Self
 
-from crawler.finding import Finding, Miss
+from crawler.records.finding import Finding, Miss
 
 
 class Verdict(NamedTuple):

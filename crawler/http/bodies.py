@@ -7,11 +7,11 @@ from pathlib import Path
 
 import aiohttp
 
+from crawler.document import challenges, fingerprint, media
 from crawler.errors import SaveError
 from crawler.http.codings import Chunks, CodingError, decoded
+from crawler.http.inflate import PIECE_BYTES
 from crawler.http.messages import Body, BodyLimit, Request
-from crawler.page import challenges, fingerprint, media
-from crawler.page.inflate import PIECE_BYTES
 
 SLOWEST_DOWNLOAD = 50_000
 """The bytes a second from which a file is given all the time that it needs."""

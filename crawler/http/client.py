@@ -21,9 +21,9 @@ from crawler.http.redirects import get_following
 from crawler.http.streams import EVENT_STREAM, read_events
 from crawler.http.tls import LeafReader, Tls
 from crawler.http.wire import ON_SENT, ExactRequest, LenientConnector
-from crawler.page import urls
 from crawler.records import Outcome
 from crawler.settings import Settings
+from crawler.url import urls
 
 # aiohttp's own limits (8,190 bytes, 128 headers) refuse pages that browsers accept.
 MAX_HEADER_BYTES = 65_536

@@ -13,7 +13,7 @@ from typing import Protocol
 
 import brotli
 
-from crawler.page.inflate import PIECE_BYTES, Inflater
+from crawler.http.inflate import PIECE_BYTES, Inflater
 
 if sys.version_info >= (3, 14):
     from compression import zstd

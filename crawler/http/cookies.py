@@ -11,8 +11,9 @@ from collections.abc import Iterable, Sequence
 
 from cachetools import LRUCache
 
-from crawler.page import cookie, urls
-from crawler.page.cookie import Cookie
+from crawler.spec import cookie
+from crawler.spec.cookie import Cookie
+from crawler.url import urls
 
 MAX_PER_RESPONSE = 50
 MAX_HEADER_LENGTH = 2 * cookie.MAX_BYTES

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from ipaddress import IPv4Address, IPv4Network, IPv6Address, IPv6Network, ip_address, ip_network
 from typing import TYPE_CHECKING
 
-from crawler.page import urls
 from crawler.settings import Settings
 from crawler.spec import CrawlSpec
+from crawler.url import urls
 
 if TYPE_CHECKING:
     from aiohttp import AddrInfoType

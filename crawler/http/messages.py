@@ -7,9 +7,10 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple, Self
 
-from crawler.page import challenges, fingerprint, media, urls
-from crawler.page.patterns import url_matcher
-from crawler.page.tracking import untracked
+from crawler.document import challenges, fingerprint, media
+from crawler.text.patterns import url_matcher
+from crawler.url import urls
+from crawler.url.tracking import untracked
 
 REDIRECT_STATUSES = frozenset({301, 302, 303, 307, 308})
 

@@ -9,8 +9,8 @@ from typing import Protocol
 from crawler.http.failure import FetchError, HostSignal
 from crawler.http.messages import Request, Response
 from crawler.http.transport import Transport
-from crawler.page import urls
 from crawler.records import Outcome
+from crawler.url import urls
 
 RETRIES = 2
 SIGNALS = {

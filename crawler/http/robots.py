@@ -9,14 +9,15 @@ from weakref import WeakValueDictionary
 
 from cachetools import LRUCache
 
+from crawler.document import challenges
 from crawler.http.failure import FetchError, HostSignal
 from crawler.http.messages import BodyPolicy, Request
 from crawler.http.redirects import get_following
 from crawler.http.retrying import RetryingClient
 from crawler.http.rules import Rules
-from crawler.page import challenges, urls
 from crawler.records import Outcome
 from crawler.settings import Settings
+from crawler.url import urls
 
 MAX_REDIRECTS = 5
 KEEP_RULES = 24 * 3600.0

@@ -11,8 +11,8 @@ from functools import lru_cache
 
 from protego import Protego
 
-from crawler.page import urls
-from crawler.page.directives import product_tokens
+from crawler.document.directives import product_tokens
+from crawler.url import urls
 
 MAX_CRAWL_DELAY = 60.0
 

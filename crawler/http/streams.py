@@ -6,8 +6,8 @@ from contextlib import aclosing, suppress
 import aiohttp
 
 from crawler.http.codings import Chunks, decoded
+from crawler.http.inflate import PIECE_BYTES
 from crawler.http.messages import Body, Request
-from crawler.page.inflate import PIECE_BYTES
 
 EVENT_STREAM = "text/event-stream"
 QUIET_SECONDS = 1.5

@@ -5,8 +5,8 @@ from functools import cache
 from typing import TYPE_CHECKING, Literal
 
 from crawler.errors import quoted
-from crawler.page import urls
 from crawler.spec.seeds import check_seed
+from crawler.url import urls
 
 if TYPE_CHECKING:
     from publicsuffixlist import PublicSuffixList

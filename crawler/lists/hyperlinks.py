@@ -9,7 +9,7 @@ from typing import Any
 
 from crawler.lists.cells import kind_of
 from crawler.lists.table import Table, tidy
-from crawler.page.text import collapse
+from crawler.text.plain import collapse
 
 # office-oxide reads no further.
 MAX_ROWS = 10_000

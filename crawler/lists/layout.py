@@ -14,7 +14,7 @@ from crawler.lists.delimited import fitted
 from crawler.lists.files import TableFile
 from crawler.lists.header import count_titles, find_header
 from crawler.lists.table import TOP_ROWS, Row, Table
-from crawler.page.text import clean
+from crawler.text.plain import clean
 
 
 @dataclass

@@ -13,10 +13,10 @@ from crawler.lists.headings import address_hint
 from crawler.lists.layout import ColumnPick, Layout, best_pick
 from crawler.lists.reading import Reading, reading_of
 from crawler.lists.table import SAMPLED_ROWS, Row, Table
-from crawler.page import urls
 from crawler.settings import Settings
 from crawler.spec import SkippedRow
 from crawler.spec.seeds import check_length
+from crawler.url import urls
 
 _RUNS_INTO_NEXT_CELL = re.compile(r"\s|/[,;|]")
 

@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from crawler.errors import InputError
-from crawler.page.text import as_seen, without_controls
 from crawler.spec.crawl import MAX_COLUMNS
+from crawler.text.plain import as_seen, without_controls
 
 MAX_CELLS = 10_000_000
 TOP_ROWS = 20

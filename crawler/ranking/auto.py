@@ -17,7 +17,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from crawler.page.steering import Steering
+from crawler.document.steering import Steering
 from crawler.ranking.evidence import Evidence, Table
 from crawler.ranking.logistic import sigmoid
 from crawler.ranking.meaning import Meaning

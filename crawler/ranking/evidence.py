@@ -8,14 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from crawler.page import steering as bit
-from crawler.page import urls
-from crawler.page.steering import Steering
-from crawler.ranking import families
+from crawler.document import steering as bit
+from crawler.document.steering import Steering
 from crawler.ranking.features import hashes
 from crawler.ranking.link_rows import COLUMNS, LinkRows, Sparse, sparse
 from crawler.ranking.web import NO_DEPTH, Web
 from crawler.search.arrays import Floats, Numbers, take, view
+from crawler.url import families, urls
 
 USUAL_DEPTH = 3
 """The depth that is assumed for a URL which only a sitemap has named."""

@@ -7,14 +7,14 @@ from collections.abc import Callable, Iterable
 
 import numpy as np
 
-from crawler.page import urls
-from crawler.page.indexes.pointers import INDEX_PLACES
-from crawler.page.text import spelling, stem
-from crawler.page.words import FUNCTION_WORDS, plain
+from crawler.document.entries import INDEX_PLACES
 from crawler.ranking.features import KINDS
 from crawler.ranking.web import Web
 from crawler.records import Explanation, Signal
 from crawler.search.arrays import Floats, Numbers, take
+from crawler.text.plain import spelling, stem
+from crawler.text.words import FUNCTION_WORDS, plain
+from crawler.url import urls
 
 MAX_PAGES = 2000
 MAX_SIGNALS = 6

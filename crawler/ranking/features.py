@@ -8,10 +8,10 @@ from zlib import crc32
 
 import numpy as np
 
-from crawler.page import urls
-from crawler.page.text import terms
 from crawler.ranking.web import Web
 from crawler.search.features import Features
+from crawler.text.plain import terms
+from crawler.url import urls
 
 MAX_DIRECTORIES = 6
 LOOK_LENGTH = 6

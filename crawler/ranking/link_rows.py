@@ -8,13 +8,13 @@ from zlib import crc32
 
 import numpy as np
 
-from crawler.page import media, urls
-from crawler.page.steering import Steering
-from crawler.ranking import families
+from crawler.document import media
+from crawler.document.steering import Steering
 from crawler.ranking.features import KINDS, Kind
 from crawler.ranking.numbering import Texts
 from crawler.ranking.web import Web
 from crawler.search.arrays import Numbers, extend, pad, spans, take, view
+from crawler.url import families, urls
 
 COLUMNS = 2**18
 """The number of columns into which features are hashed."""
@@ -34,7 +34,7 @@ class UrlFacts(NamedTuple):
     """What the URLs of some links say, with an array for each fact."""
 
     matches: Numbers
-    """The bits of `crawler.page.steering`."""
+    """The bits of `crawler.document.steering`."""
     is_file: Numbers
     has_query: Numbers
     host: Numbers

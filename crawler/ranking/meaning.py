@@ -8,9 +8,9 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from crawler.page import urls
 from crawler.ranking.web import Web
 from crawler.search.arrays import Floats, pad, take
+from crawler.url import urls
 
 Embed = Callable[[Sequence[str]], NDArray[np.float32]]
 """A function from texts to vectors of length 1."""

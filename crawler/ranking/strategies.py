@@ -4,9 +4,7 @@ from collections.abc import Callable, Hashable, Sequence
 
 import numpy as np
 
-from crawler.page import urls
-from crawler.page.steering import Steering
-from crawler.page.text import terms
+from crawler.document.steering import Steering
 from crawler.ranking.auto import Auto, Earlier
 from crawler.ranking.features import bag
 from crawler.ranking.link_cache import LinkCache
@@ -21,6 +19,8 @@ from crawler.search.learners import RegressionTree
 from crawler.search.siblings import BySiblings
 from crawler.search.strategy import Indifferent, Strategy
 from crawler.spec import CrawlSpec
+from crawler.text.plain import terms
+from crawler.url import urls
 
 Builder = Callable[[CrawlSpec, Web, Steering, Earlier | None], Strategy]
 

@@ -6,12 +6,12 @@ from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from typing import Any
 
-from crawler.page import urls
-from crawler.page.words import FUNCTION_WORDS, plain_words
 from crawler.ranking.link_cache import LinkCache
 from crawler.ranking.sightings import MAX_SIGHTINGS
 from crawler.ranking.web import Web
 from crawler.spec import Target
+from crawler.text.words import FUNCTION_WORDS, plain_words
+from crawler.url import urls
 
 NAME_WEIGHT = 0.99
 NAME_POWER = 3  # half a name is far less than half as telling: many people share a surname

@@ -15,12 +15,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from crawler.page import urls
-from crawler.page.fingerprint import letters
-from crawler.ranking import families
+from crawler.document.fingerprint import letters
+from crawler.ranking.membership import Membership
 from crawler.ranking.numbering import Numbering
 from crawler.ranking.web import Web
 from crawler.search.arrays import Numbers
+from crawler.url import families, urls
 
 PATIENCE = {"template": 2, "growth": 2, "folder": 5}
 """The unproductive pages that make a family suspect. Real folders often hold a few stubs."""
@@ -109,7 +109,7 @@ class Traps:
         self.held: set[int] = set()
         self._web = web
         self._budget = budget or ASSUMED_BUDGET
-        self._templates, self._folders = families.Membership(), families.Membership()
+        self._templates, self._folders = Membership(), Membership()
         self._records = _Records()
         self._growths: set[int] = set()
         """The keys in `_templates` that are those of growing paths."""

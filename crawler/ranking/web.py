@@ -43,7 +43,7 @@ class Web:
         self.parents = array("i")
         """The page before each node on that path."""
         self.matches = array("q")
-        """The bits of `crawler.page.steering` that any link to a node has had, up to its fetch."""
+        """The bits of `document.steering` that any link to a node has had, up to its fetch."""
         self.sources = Lists()
         """The first pages that link to each node, before it was fetched or after."""
         self.sightings = Sightings()

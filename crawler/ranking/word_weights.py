@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from crawler.page.steering import Steering
+from crawler.document.steering import Steering
 from crawler.ranking.evidence import Table
 from crawler.search.arrays import Floats, Numbers
 

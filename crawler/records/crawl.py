@@ -7,14 +7,14 @@ from typing import Literal
 
 from pydantic import Field, computed_field
 
-from crawler.obstacles import Cause, KeptOut, Tally, explained, given_up
 from crawler.records.base import Record
+from crawler.records.obstacles import Cause, KeptOut, Tally, explained, given_up
 from crawler.records.pages import (
     Goal,
     Outcome,
 )
 from crawler.records.progress import Progress
-from crawler.shortfall import Shortfall
+from crawler.records.shortfall import Shortfall
 from crawler.spec import CrawlSpec
 
 

@@ -6,8 +6,8 @@ from typing import Any, Literal
 
 from pydantic import Field
 
-from crawler.finding import Miss
 from crawler.records.base import Record
+from crawler.records.finding import Miss
 
 
 class Outcome(StrEnum):

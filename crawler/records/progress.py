@@ -1,10 +1,10 @@
 """The totals of a crawl."""
 
-from crawler.obstacles import Cause, Tally
 from crawler.records.base import Record
 from crawler.records.checks import Quality
+from crawler.records.obstacles import Cause, Tally
 from crawler.records.pages import Outcome
-from crawler.shortfall import Shortfall
+from crawler.records.shortfall import Shortfall
 
 
 class LinkCounts(Record):

@@ -12,12 +12,13 @@ from typing import Any
 from redis.exceptions import RedisError
 
 from crawler.assembly.fetching import fetch_parts
-from crawler.browser.install import NoBrowserError, find_browser
 from crawler.engine.fetch.fetcher import Fetcher
 from crawler.engine.plan.lease import CrawlLease
 from crawler.engine.pool.parser_pool import ParserPool, parser_pool
 from crawler.engine.pool.spawning import end_spare, spawn_ahead
 from crawler.errors import ForagerError, NotFoundError, StoreRefusedError
+from crawler.features.refresh.store import Refreshes
+from crawler.features.rendering.browser.install import NoBrowserError, find_browser
 from crawler.features.webhooks.sender import WebhookSender
 from crawler.frontier.connection import CrawlKeys, connect, explain
 from crawler.http.guard import Guard
@@ -28,7 +29,6 @@ from crawler.settings import Settings
 from crawler.store import schema
 from crawler.store.catalog import Catalog, Job
 from crawler.store.database import Database
-from crawler.store.refreshes import Refreshes
 from crawler.store.writer import CrawlWriter
 from crawler.tasks import wait_at_most
 

@@ -4,12 +4,12 @@ import secrets
 from functools import partial
 
 from crawler.assembly.fetching import one_off_parts
-from crawler.browser.install import find_browser
 from crawler.engine.fetch.one_off import OneOffFetcher
 from crawler.engine.pool.parser_pool import parser_pool
 from crawler.errors import Fault, ForagerError, InputError
 from crawler.features.examples.learning import NoExamplesError, learn
 from crawler.features.functions.pool import check_function
+from crawler.features.rendering.browser.install import find_browser
 from crawler.features.rendering.reader import Scripted
 from crawler.frontier.connection import connect
 from crawler.http.guard import Guard, own_guard

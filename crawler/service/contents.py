@@ -5,10 +5,10 @@ import threading
 from collections.abc import Collection
 from functools import partial
 
+from crawler.document import media
+from crawler.document.parsers import READABLE
 from crawler.engine.pool.blocking_parser import BlockingParser, ParserFailedError
 from crawler.engine.read.handover import Wanted, hand_over_stored
-from crawler.page import media
-from crawler.page.parsers import READABLE
 from crawler.records import PageContent
 from crawler.settings import Settings
 from crawler.spec.crawl import Form

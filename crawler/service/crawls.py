@@ -11,20 +11,20 @@ from typing import TYPE_CHECKING, Any
 
 from redis.asyncio import Redis
 
-from crawler.browser.install import find_browser
 from crawler.errors import ConflictError, NotFoundError
+from crawler.features.refine.specs import Urls, refined
+from crawler.features.refine.store import create_refinement
+from crawler.features.refresh.store import Refreshes
+from crawler.features.rendering.browser.install import find_browser
 from crawler.frontier.connection import EXAMPLES, CrawlKeys, call_blocking
 from crawler.frontier.queue import Frontier
 from crawler.records import Crawl, Report, State
 from crawler.runtime.run import Run
 from crawler.service import control, new_specs
-from crawler.service.refined_specs import Urls, refined
 from crawler.service.stored_crawls import PathLike, StoredCrawls
 from crawler.settings import Settings
 from crawler.spec import CrawlSpec
 from crawler.store import folder
-from crawler.store.refinements import create_refinement
-from crawler.store.refreshes import Refreshes
 from crawler.store.writer import CrawlWriter
 
 if TYPE_CHECKING:
@@ -229,7 +229,7 @@ class Crawls(StoredCrawls):
         if spec.renders:
             find_browser(self._settings)
         if spec.semantic:
-            from crawler.embedding import load_embedder  # late, as it needs numpy
+            from crawler.features.semantic.embedding import load_embedder  # late, as it needs numpy
 
             load_embedder(self._settings.embedding_model)
         if spec.goal.function:

@@ -8,6 +8,9 @@ from itertools import islice
 from typing import TYPE_CHECKING
 
 from crawler.errors import InputError, NotFoundError, quoted
+from crawler.features.sites.results import SiteResults
+from crawler.features.targets.results import target_results
+from crawler.features.webhooks.outbox import Outbox
 from crawler.records import (
     Candidate,
     Crawl,
@@ -28,10 +31,7 @@ from crawler.store import schema, spending
 from crawler.store.catalog import Catalog
 from crawler.store.database import Database
 from crawler.store.folder import prepare
-from crawler.store.outbox import Outbox
 from crawler.store.results import Results
-from crawler.store.site_results import SiteResults
-from crawler.store.target_results import target_results
 
 if TYPE_CHECKING:
     from crawler.service.contents import Contents

@@ -19,11 +19,10 @@ from pydantic import (
     model_validator,
 )
 
-from crawler.credentials import REVEAL, Secret, SigningSecret, signing_key
 from crawler.errors import MASK, Fault, InputError, quoted
-from crawler.page import cookie, urls
-from crawler.page.text import clean
+from crawler.spec import cookie
 from crawler.spec.abridged import Sizes
+from crawler.spec.credentials import REVEAL, Secret, SigningSecret, signing_key
 from crawler.spec.fields import (
     TOKEN,
     Count,
@@ -37,6 +36,8 @@ from crawler.spec.fields import (
 )
 from crawler.spec.goal import GoalSpec
 from crawler.spec.skipped import Cell, SkippedRow
+from crawler.text.plain import clean
+from crawler.url import urls
 
 StrategyName = Literal[
     "auto", "bfs", "distance", "siblings", "tree", "blend", "min-distance", "sum", "progress"
@@ -86,7 +87,7 @@ def _user_agent(text: str) -> str:
 
 
 def _pick(written: str) -> str:
-    from crawler.page.extract.fields import Pick  # late: it brings the HTML parser
+    from crawler.document.extract.fields import Pick  # late: it brings the HTML parser
 
     Pick.parse(written)
     return written

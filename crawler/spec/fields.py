@@ -6,8 +6,8 @@ from typing import Annotated, Any, Self, TypeVar
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
 from crawler.errors import InputError
-from crawler.page import urls
-from crawler.page.patterns import matcher
+from crawler.text.patterns import matcher
+from crawler.url import urls
 
 T = TypeVar("T")
 

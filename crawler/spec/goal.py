@@ -12,13 +12,14 @@ from pydantic import (
     model_validator,
 )
 
+from crawler.document import media
 from crawler.errors import quoted
-from crawler.page import media, urls
-from crawler.page.text import clean
-from crawler.page.words import words
 from crawler.spec.fields import TOKEN, NoBool, NotEmpty, OneOrMany, Regex, SpecPart, TypedUrl
 from crawler.spec.function import FunctionName
 from crawler.spec.skipped import SkippedRow
+from crawler.text.plain import clean
+from crawler.text.words import words
+from crawler.url import urls
 
 MAX_EXAMPLES = 1000
 _OF_A_TOPIC = ("topic_threshold", "listings")
@@ -26,7 +27,7 @@ _NO_KINDS = (*_OF_A_TOPIC, "marks", "skipped_targets")
 
 
 def _selector(selector: str) -> str:
-    from crawler.page.css import check_selector  # late: it brings the HTML parser
+    from crawler.document.css import check_selector  # late: it brings the HTML parser
 
     check_selector(selector)
     return selector
@@ -47,7 +48,7 @@ def _media_type(name: str) -> str:
 
 
 def _is_readable(media_type: str) -> bool:
-    from crawler.page.parsers import READABLE  # late: it brings the HTML parser
+    from crawler.document.parsers import READABLE  # late: it brings the HTML parser
 
     return media.media_type(media_type) in READABLE
 

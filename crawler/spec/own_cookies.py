@@ -5,8 +5,9 @@ import time
 from pydantic import SecretStr
 
 from crawler.errors import Fault, InputError
-from crawler.page import cookie, urls
+from crawler.spec import cookie
 from crawler.spec.crawl import CrawlSpec
+from crawler.url import urls
 
 
 def with_own_cookies(spec: CrawlSpec, *more_urls: str) -> CrawlSpec:

@@ -6,7 +6,7 @@ They are looked for only in a new crawl, so that a stored one opens whatever its
 import re
 
 from crawler.errors import masked, quoted, shortened
-from crawler.page import urls
+from crawler.url import urls
 
 _PLAIN = re.compile(r"https?://(?!http)[\w.:-]+(/[^\s,;*]*)?")
 # None of these endings is a top-level domain.

@@ -6,8 +6,8 @@ from typing import Annotated, TypeVar
 from pydantic import AfterValidator
 
 from crawler.errors import masked
-from crawler.page.text import without_controls
 from crawler.spec.fields import Count, SpecPart
+from crawler.text.plain import without_controls
 
 T = TypeVar("T")
 Cell = Annotated[str, AfterValidator(without_controls)]

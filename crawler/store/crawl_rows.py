@@ -7,11 +7,11 @@ from typing import Any
 
 from sqlalchemy import Connection, RowMapping, Text, bindparam, cast, func, insert, select, update
 
-from crawler.credentials import REVEAL
 from crawler.errors import NotFoundError, quoted
 from crawler.records import Crawl, State
 from crawler.spec import CrawlSpec
 from crawler.spec.abridged import abridged
+from crawler.spec.credentials import REVEAL
 from crawler.spec.own_cookies import with_own_cookies
 from crawler.store import tables
 from crawler.store.locks import lock_crawl

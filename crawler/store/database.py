@@ -14,9 +14,9 @@ from sqlalchemy.dialects.sqlite import Insert as SqliteInsert
 from sqlalchemy.exc import ArgumentError, DBAPIError
 
 from crawler.errors import ForagerError, InputError, StoreError, StoreRefusedError, shortened
-from crawler.page.text import clean
 from crawler.settings import Settings
 from crawler.store import postgres, sqlite
+from crawler.text.plain import clean
 
 if TYPE_CHECKING:
     from sqlalchemy.dialects.postgresql import Insert as PostgresInsert

@@ -13,8 +13,8 @@ from pathlib import Path
 
 from pathvalidate import sanitize_filename
 
+from crawler.document import media
 from crawler.errors import InputError, SaveError
-from crawler.page import media
 
 MAX_STEM_BYTES = 120
 

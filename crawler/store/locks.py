@@ -5,9 +5,9 @@ import time
 from sqlalchemy import Connection, bindparam, select, text
 
 from crawler.errors import StoreError
-from crawler.page.text import clean
 from crawler.store import tables
 from crawler.store.postgres import LOCK_SECONDS
+from crawler.text.plain import clean
 
 FROZEN_SECONDS = 5
 RETRY_SECONDS = 0.02

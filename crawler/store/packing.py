@@ -9,7 +9,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from itertools import starmap
 from typing import Any
 
-from crawler.finding import Finding
+from crawler.records.finding import Finding
 from crawler.store.rows import FrontierRow
 
 FRONTIER_ENTRY = struct.Struct("<IiId")

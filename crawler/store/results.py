@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 
 from sqlalchemy import ColumnElement, LargeBinary, RowMapping, Select, Table, func, select, true
 
-from crawler.finding import Finding
 from crawler.records import (
     Candidate,
     Crawl,
@@ -20,6 +19,7 @@ from crawler.records import (
     Point,
     page_note,
 )
+from crawler.records.finding import Finding
 from crawler.store import tables
 from crawler.store.crawl_rows import in_utc
 from crawler.store.database import Database

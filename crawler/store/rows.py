@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import NamedTuple
 
-from crawler.finding import Finding, Miss
 from crawler.records import Explanation, Goal, Outcome, PageContent
+from crawler.records.finding import Finding, Miss
 from crawler.spec import GoalSpec
 
 

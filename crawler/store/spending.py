@@ -3,9 +3,9 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 
-from crawler.page import urls
 from crawler.records import Spending
 from crawler.store.results import PageSummary
+from crawler.url import urls
 
 MAX_FOLDERS = 12
 LEAST_SHARE = 0.02

@@ -142,23 +142,23 @@ pages = _per_crawl(
     # Both are URL ids, as little-endian uint32. The last redirect is the page's final URL.
     Column("redirects", LargeBinary, nullable=False),
     Column("links", LargeBinary, nullable=False),
-    # Bits as in `crawler.page.steering`: the page's own, and a uint32 or uint64 for each link.
+    # Bits as in `crawler.document.steering`: the page's own, and a uint32 or uint64 for each link.
     Column("words", Integer, nullable=False, server_default="0"),
     Column("cues", LargeBinary, key="link_matches"),
     # The ids of the URLs in the sitemaps that were read with it.
     Column("listed", LargeBinary, key="sitemap_urls"),
     Column("target", Integer),  # for a goal, its position in the spec's list of targets
-    # As in `crawler.page.fingerprint`.
+    # As in `crawler.document.fingerprint`.
     Column("digest", BigInteger),
     Column("outline", BigInteger),
     Column("canonical", Text),
     Column("fields_digest", BigInteger),  # of what `extract` has picked from a goal
     Column("score", Double),
-    # As in `crawler.finding`. A page that has plainly failed the goal has no findings. They are
+    # As in `records.finding`. A page that has plainly failed the goal has no findings. They are
     # stored because to work them out again, a server would have to run the user's function.
     Column("miss", Text),
     Column("findings", JSON(none_as_null=True)),
-    Column("sketch", LargeBinary),  # of a goal, as in `crawler.page.sketch`
+    Column("sketch", LargeBinary),  # of a goal, as in `crawler.document.sketch`
     # A mark for each URL that it was the first to lose, as in `crawler.engine.plan.losses`.
     Column("losses", LargeBinary),
     Column("text_length", Integer, nullable=False, server_default="0"),  # 0 for a duplicate
@@ -177,7 +177,9 @@ pages = _per_crawl(
     Column("feeds", JSON(none_as_null=True)),
     Column("dated_urls", LargeBinary),
     Column("dates", LargeBinary),
-    Column("pieces", LargeBinary),  # of a goal with no kept body, as in `crawler.page.versions`
+    Column(
+        "pieces", LargeBinary
+    ),  # of a goal with no kept body, as in `crawler.features.refresh.versions`
     # Whether a refinement has made it a goal by what is stored, so that it is yet to be read.
     Column("awaits_body", Boolean, nullable=False, server_default=false()),
     Column("is_rendered", Boolean, nullable=False, server_default=false()),

@@ -10,10 +10,10 @@ from itertools import chain
 import regex
 from sqlalchemy import ColumnElement, Integer, TextClause, column, func, select, text
 
-from crawler.page.words import is_unspaced, roots, unspaced_runs, words
 from crawler.store import tables
 from crawler.store.database import Database
 from crawler.store.inheritance import at_home, at_page, hold_off_deletions
+from crawler.text.words import is_unspaced, roots, unspaced_runs, words
 
 MAX_TERM = 60
 # With pairs alone, 東京都 would be found on a page that has only 東京 and 京都.

@@ -12,7 +12,6 @@ from typing import Any, Self, TypeVar
 from sqlalchemy import Connection, Table, bindparam, delete, select, update
 
 from crawler.errors import ConflictError, LeaseLostError, NotFoundError
-from crawler.page.text import clean
 from crawler.records import Crawl, PageContent, Progress, State, StopReason
 from crawler.spec import Budget, CrawlSpec
 from crawler.store import inheritance, tables
@@ -30,6 +29,7 @@ from crawler.store.history import read_history
 from crawler.store.packing import pack_bits, pack_frontier, pack_ids
 from crawler.store.results import Results
 from crawler.store.rows import Batch, BodyRow, History, PageRow, SightingRow, Snapshot, UrlRow
+from crawler.text.plain import clean
 
 LEASE_SECONDS = 5.0
 OUTRANKED = "a better page was found for its target"

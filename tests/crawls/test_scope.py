@@ -1,7 +1,7 @@
 import pytest
 
 from crawler import CrawlSpec
-from crawler.scope import Scope
+from crawler.scope.areas import Scope
 from tests.support.site import distinct, page, redirect
 
 SEED = "https://docs.shop.co.uk/guide/start.html"

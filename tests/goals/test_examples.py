@@ -5,9 +5,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from crawler import CrawlSpec
+from crawler.document.parsers import parse
 from crawler.features.examples.learning import NoExamplesError, train_classifier
 from crawler.goals.judge import Judge
-from crawler.page.parsers import parse
 from tests.support.town import COURSES, NEWS, course, news, town
 
 

@@ -1,7 +1,7 @@
 import pytest
 
+from crawler.document.parsers import parse
 from crawler.goals.judge import Judge
-from crawler.page.parsers import parse
 from crawler.spec import GoalSpec
 
 HTML = b"<title>Slots</title><p class=note>A replication\n slot<script>hidden</script>"

@@ -4,11 +4,11 @@ import random
 
 import pytest
 
+from crawler.document.parsers import parse
 from crawler.goals.mark_training import Sample, train
 from crawler.goals.marks import Correction, Marked, margin
 from crawler.goals.traits import traits_of
 from crawler.goals.verdict import Verdict
-from crawler.page.parsers import parse
 
 GOAL = Verdict(True, 0.7, None, 0.7, None, {})
 MISS = Verdict(False, 0.4, None, 0.4, "near", {})

@@ -2,10 +2,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from crawler.document.parsers import parse
 from crawler.goals.targets import Targets
-from crawler.page.parsers import parse
-from crawler.page.words import words
 from crawler.spec import Target
+from crawler.text.words import words
 
 LIST = [
     Target(name="Ada K. Byron"),

@@ -4,9 +4,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from crawler.document.parsers import parse
 from crawler.goals.topic import Topic
-from crawler.page.parsers import parse
-from crawler.page.words import words
+from crawler.text.words import words
 
 OTHER = "<p>" + "The garden was quiet in the morning. " * 5
 

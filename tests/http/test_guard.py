@@ -13,7 +13,7 @@ from crawler.http.client import HttpTransport
 from crawler.http.failure import FetchError
 from crawler.http.guard import Guard
 from crawler.http.messages import BodyPolicy, Request
-from crawler.page import urls
+from crawler.url import urls
 from tests.support.site import Reply, page, redirect
 
 LOOPBACK = [ip_network("127.0.0.0/8")]

@@ -4,7 +4,7 @@ from hypothesis import strategies as st
 
 from crawler.ranking import link_cache
 from crawler.ranking.evidence import distinct
-from crawler.ranking.families import Membership
+from crawler.ranking.membership import Membership
 from crawler.ranking.numbering import ABSENT, Numbering, Texts
 from crawler.ranking.priorities import HELD, Priorities
 from crawler.ranking.web import Web

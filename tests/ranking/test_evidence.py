@@ -8,7 +8,7 @@ import pytest
 from benchmarks.harvest.replay import Pages, Replay
 from benchmarks.harvest.variants import VARIANTS
 from crawler import CrawlSpec
-from crawler.page.steering import Steering
+from crawler.document.steering import Steering
 from crawler.ranking.link_rows import LinkRows
 from crawler.ranking.meaning import FIRST_LINKS, Meaning
 from crawler.ranking.sightings import Sighting

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from crawler import CrawlSpec
-from crawler.page.steering import Steering
+from crawler.document.steering import Steering
 from crawler.ranking import link_rows
 from crawler.ranking import ranker as ranker_module
 from crawler.ranking.ranker import Ranker

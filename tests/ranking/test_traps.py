@@ -4,8 +4,7 @@ from hypothesis import strategies as st
 
 from benchmarks.harvest.replay import Pages, Replay
 from crawler import CrawlSpec
-from crawler.page import urls
-from crawler.ranking import families
+from crawler.url import families, urls
 from tests.support.mirror import mirror_of
 from tests.support.site import distinct, page
 

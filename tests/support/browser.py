@@ -7,7 +7,7 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 from crawler import Settings
-from crawler.browser.install import NoBrowserError, find_browser
+from crawler.features.rendering.browser.install import NoBrowserError, find_browser
 
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
 

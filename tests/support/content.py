@@ -1,7 +1,7 @@
 """What is handed over of a body, without a crawl."""
 
+from crawler.document.parsers import parse
 from crawler.engine.read.handover import Wanted, hand_over
-from crawler.page.parsers import parse
 
 URL = "http://site.test/docs/page.html"
 

@@ -7,7 +7,7 @@ import docx
 from PIL import Image
 from reportlab.pdfgen.canvas import Canvas
 
-from crawler.page.media import DOCX, PDF
+from crawler.document.media import DOCX, PDF
 from tests.support.site import Reply
 
 

@@ -1,6 +1,6 @@
 import pytest
 
-from crawler.page import urls
+from crawler.url import urls
 
 
 @pytest.fixture

@@ -2,8 +2,8 @@
 
 import pytest
 
-from crawler.page.actions import acting_links
-from crawler.page.parsers import parse
+from crawler.document.actions import acting_links
+from crawler.document.parsers import parse
 from tests.support.command import goal_urls
 from tests.support.site import Reply, page, redirect
 

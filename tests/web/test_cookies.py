@@ -12,7 +12,7 @@ from sqlalchemy import select
 
 from crawler import CrawlSpec, InputError
 from crawler.http.cookies import MAX_PER_DOMAIN, Cookies
-from crawler.page import cookie
+from crawler.spec import cookie
 from crawler.store import tables
 from crawler.store.crawl_rows import stored_spec, write_spec
 from crawler.store.database import Database

@@ -6,8 +6,8 @@ import json
 
 import pytest
 
-from crawler.page.limits import DEFAULT_LIMITS
-from crawler.page.parsers import parse
+from crawler.document.limits import DEFAULT_LIMITS
+from crawler.document.parsers import parse
 from tests.support.documents import pdf, scanned, served
 from tests.support.site import Reply, page
 

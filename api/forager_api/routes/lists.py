@@ -10,9 +10,9 @@ from crawler.lists.choice import Choice
 from crawler.lists.reading import Reading
 from crawler.lists.seeds import read_seeds
 from crawler.lists.targets import read_targets
-from crawler.page.text import clean
 from crawler.spec import SkippedRow, Target
 from crawler.spec.fields import NoBool
+from crawler.text.plain import clean
 from forager_api.problems import documented
 
 router = APIRouter(tags=["crawls"], responses=documented(400, 401, 403, 413, 415, 422))

@@ -4,15 +4,15 @@ import re
 from html import escape
 from pathlib import Path
 
+from crawler.document import media
+from crawler.document.parsers import parse
 from crawler.errors import InputError
 from crawler.lists.files import MaxEntries
 from crawler.lists.reading import report
 from crawler.lists.seeds import read_seeds
 from crawler.lists.text import read_bytes
-from crawler.page import media
-from crawler.page.encoding import decode
-from crawler.page.parsers import parse
 from crawler.spec.goal import MAX_EXAMPLES
+from crawler.text.encoding import decode
 
 _HOST_FIRST = re.compile(r"(localhost|[\w-]+(\.[\w-]+)+)(:\d+)?(/|$)")
 _TAG = re.compile(r"(?i)<(!doctype html|html|head|title|body|h1|div|p)[\s>]")

@@ -38,7 +38,7 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 def read_cookies(path: Path) -> str:
     """Return the text of a cookie file. No error quotes it, because it is secret."""
-    from crawler.page import cookie
+    from crawler.spec import cookie
 
     data = read_bytes(path, MAX_COOKIE_FILE_BYTES)
     encoding = json.detect_encoding(data)

@@ -14,11 +14,11 @@ from crawler.errors import ForagerError
 from crawler.frontier.connection import CrawlKeys
 from crawler.frontier.queue import Frontier
 from crawler.http.guard import Guard
-from crawler.page.urls import host
 from crawler.records import Outcome
 from crawler.settings import Settings
 from crawler.spec import CrawlSpec
 from crawler.tasks import run_beside
+from crawler.url.urls import host
 
 POLL_SECONDS = 0.1
 

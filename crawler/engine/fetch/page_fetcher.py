@@ -8,6 +8,7 @@ from functools import partial
 from cachetools import LRUCache
 from redis.exceptions import RedisError
 
+from crawler.document import challenges, media
 from crawler.engine.fetch.fetch import Fetch, FetchTools
 from crawler.engine.fetch.shared import SharedCookies
 from crawler.engine.hooks import FetchStep, Read, Result, Send
@@ -19,12 +20,12 @@ from crawler.http.failure import FetchError, HostSignal
 from crawler.http.messages import Request, Response
 from crawler.http.redirects import RedirectChain
 from crawler.http.retrying import SIGNALS
-from crawler.obstacles import Cause
-from crawler.page import challenges, media, urls
-from crawler.page.text import clean
-from crawler.page.tracking import name_after_redirect, untracked
 from crawler.records import Outcome
+from crawler.records.obstacles import Cause
 from crawler.store.folder import Folder
+from crawler.text.plain import clean
+from crawler.url import urls
+from crawler.url.tracking import name_after_redirect, untracked
 
 MAX_DETAIL = 200
 MAX_KNOWN_TARGETS = 1000

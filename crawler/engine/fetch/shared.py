@@ -4,7 +4,7 @@ import secrets
 
 from crawler.frontier.leases import Claims, Lease
 from crawler.http.cookies import Cookies
-from crawler.scope import Scope
+from crawler.scope.areas import Scope
 from crawler.spec import CrawlSpec
 
 

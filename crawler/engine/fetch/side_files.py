@@ -13,7 +13,7 @@ from crawler.errors import InternalError
 from crawler.http.failure import FetchError
 from crawler.http.messages import BodyPolicy, Request, Response
 from crawler.http.redirects import get_following
-from crawler.page import urls
+from crawler.url import urls
 
 MAX_REDIRECTS = 2
 MAX_REMEMBERED = 10_000

@@ -4,8 +4,8 @@ from collections.abc import Iterable
 
 from crawler.engine.hooks import PlanHook
 from crawler.engine.plan import graph
+from crawler.engine.plan.admission import Admission
 from crawler.engine.plan.losses import Losses
-from crawler.engine.plan.url_index import UrlIndex
 from crawler.goals.judge import Judge
 from crawler.records import Progress
 from crawler.spec import CrawlSpec
@@ -20,7 +20,7 @@ class CrawlGraph:
         self.spec = spec
         self.judge = Judge(spec.goal, spec.hint, history.classifier)
         self.web, stored_urls = graph.web_of_urls(spec, history, self.judge)
-        self.urls = UrlIndex(spec, self.web, stored_urls)
+        self.urls = Admission(spec, self.web, stored_urls)
         self.losses = Losses(spec, self.judge, self.urls, progress.tallies)
 
     def add(

@@ -4,11 +4,11 @@ from array import array
 from collections.abc import Callable, Hashable, Sequence
 from typing import NamedTuple
 
-from crawler.page import urls
-from crawler.page.sketch import are_nearly_the_same
-from crawler.page.words import words
+from crawler.document.sketch import are_nearly_the_same
 from crawler.ranking.numbering import ABSENT, Numbering
 from crawler.search.arrays import Lists, Rows
+from crawler.text.words import words
+from crawler.url import urls
 
 MAX_TITLES = 10
 """The number of titles at which a canonical URL counts as a slip in the site's template."""
@@ -86,7 +86,7 @@ class _ListsByName:
         self._lists.append_to([key], number)
 
 
-class DuplicateIndex:
+class Duplicates:
     """A crawl's pages by their content and their canonical URLs.
 
     A goal is only ever the duplicate of another goal, so that no wanted page is lost.

@@ -4,16 +4,17 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 from zlib import crc32
 
+from crawler.document import logins
 from crawler.engine.hooks import PlanHook
-from crawler.engine.plan.url_index import UrlIndex
+from crawler.engine.plan.admission import Admission
 from crawler.engine.visit import GONE_STATUSES, Listed, Visit
 from crawler.goals.judge import Judge
-from crawler.obstacles import Cause, Tally
-from crawler.page import logins, urls
-from crawler.page.text import clean
 from crawler.records import Outcome
+from crawler.records.obstacles import Cause, Tally
 from crawler.spec import CrawlSpec
 from crawler.store.rows import PageRow
+from crawler.text.plain import clean
+from crawler.url import urls
 
 MAX_MARKS = 500_000
 """The most URLs that are counted, at some 60 bytes of memory each."""
@@ -29,7 +30,7 @@ class Losses(PlanHook):
     """
 
     def __init__(
-        self, spec: CrawlSpec, judge: Judge, index: UrlIndex, stored: Mapping[Cause, Tally]
+        self, spec: CrawlSpec, judge: Judge, index: Admission, stored: Mapping[Cause, Tally]
     ) -> None:
         self.tallies = dict(stored)
         self._spec = spec

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from crawler.engine.hooks import PlanHook, Share
-from crawler.engine.plan.duplicates import DuplicateIndex, Identity
+from crawler.engine.plan.duplicates import Duplicates, Identity
 from crawler.engine.plan.graph import final_url
 from crawler.engine.visit import Visit
 from crawler.ranking.web import Web
@@ -16,7 +16,7 @@ class CountedOnce(PlanHook):
 
     def __init__(self, web: Web, site_of: Callable[[str], str] | None = None) -> None:
         self._web = web
-        self._duplicates = DuplicateIndex(site_of)
+        self._duplicates = Duplicates(site_of)
 
     def admit(self, visit: Visit) -> Visit:
         if visit.outcome is not Outcome.OK:

@@ -12,11 +12,11 @@ from crawler.engine.hooks import Baseline, Schedule, Share
 from crawler.engine.plan.crawl_graph import CrawlGraph
 from crawler.engine.plan.rows import replacing
 from crawler.engine.visit import GONE_STATUSES, Visit
-from crawler.obstacles import Cause
-from crawler.page import urls
 from crawler.ranking.ranker import SEED_PRIORITY
 from crawler.records import Goal, Outcome
+from crawler.records.obstacles import Cause
 from crawler.store.rows import Batch, PageRecord, PageRow
+from crawler.url import urls
 
 _NO_ANSWER = (Outcome.CONNECTION_FAILED, Outcome.TIMEOUT, Outcome.ROBOTS_UNAVAILABLE)
 

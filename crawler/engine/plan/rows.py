@@ -2,19 +2,19 @@
 
 from typing import Any
 
-from crawler.engine.plan.url_index import UrlIndex
+from crawler.engine.plan.admission import Admission
 from crawler.engine.visit import Listed, Visit
-from crawler.finding import REFUSALS, is_near
-from crawler.page.text import clean
 from crawler.ranking.web import Web
 from crawler.records import Goal, PageContent, page_note
+from crawler.records.finding import REFUSALS, is_near
 from crawler.spec import CrawlSpec
 from crawler.store.rows import Batch, BodyRow, PageRecord, PageRow, SightingRow
+from crawler.text.plain import clean
 
 MAX_PATH = 20
 
 
-def page_record(number: int, visit: Visit, web: Web, index: UrlIndex) -> PageRecord:
+def page_record(number: int, visit: Visit, web: Web, index: Admission) -> PageRecord:
     """Make a visit's page. Its new URLs get their nodes here."""
     listed = visit.part(Listed)
     redirects, links = list(map(web.add, visit.redirects)), index.by_node(visit.links)

@@ -9,12 +9,12 @@ from crawler.engine.plan import rows
 from crawler.engine.plan.budget import ClaimLimits, Spent, claim_limits, limit_reached
 from crawler.engine.plan.crawl_graph import CrawlGraph
 from crawler.engine.visit import Listed, Visit
-from crawler.page import urls
 from crawler.ranking.ranker import Ranker
 from crawler.records import Progress, StopReason
 from crawler.search.contract import Contract
 from crawler.spec import Budget
 from crawler.store.rows import Batch, PageRecord
+from crawler.url import urls
 
 SCORED_AT_ONCE = 50_000
 """The most stored links that are scored in one step, which bounds the memory of a resume."""

@@ -5,9 +5,9 @@ from typing import Any
 
 from crawler.engine.hooks import PlanHook
 from crawler.engine.visit import Visit
-from crawler.obstacles import Cause
 from crawler.ranking.web import Web
 from crawler.records import LinkCounts, Progress
+from crawler.records.obstacles import Cause
 from crawler.store.rows import PageRow
 
 

@@ -10,12 +10,12 @@ from collections.abc import Callable, Set
 from contextlib import suppress
 from typing import NamedTuple
 
+from crawler.document.known_links import KnownLinks
 from crawler.engine.pool.messages import ORPHAN_GRACE_SECONDS, answer_all, receive
 from crawler.engine.read.page_rules import PageRules
 from crawler.engine.read.process import process
 from crawler.engine.visit import Visit
 from crawler.http.messages import Response
-from crawler.page.known_links import KnownLinks
 
 
 class ParserLimits(NamedTuple):

@@ -1,20 +1,23 @@
 """What a user is handed of a page. It is costly, so it is made only for goals and on request."""
 
+from collections.abc import Mapping
+from functools import cached_property
 from html import escape
 from typing import NamedTuple
 
 from turbohtml import Element
 
-from crawler.page.document import Document
-from crawler.page.dom import body_of, parse_html
-from crawler.page.extract.blocks import lines
-from crawler.page.extract.fields import Selectors, fields_of
-from crawler.page.extract.metadata import metadata_of
-from crawler.page.limits import PageLimits
-from crawler.page.parsers import parse
-from crawler.page.text import without_controls
+from crawler.document.document import Document
+from crawler.document.dom import body_of, parse_html
+from crawler.document.extract.blocks import lines
+from crawler.document.extract.fields import Selectors, fields_of
+from crawler.document.extract.metadata import metadata_of
+from crawler.document.limits import PageLimits
+from crawler.document.parsers import parse
+from crawler.engine.hooks import Extractor
 from crawler.records import Metadata, PageContent
 from crawler.spec.crawl import Form
+from crawler.text.plain import without_controls
 
 
 class Wanted(NamedTuple):
@@ -24,42 +27,71 @@ class Wanted(NamedTuple):
     selectors: Selectors
 
 
-def hand_over(document: Document, wanted: Wanted) -> PageContent:
-    base, text, markdown = document.base or document.url, None, None
-    if wanted.forms and (document.is_html or document.whole):
-        needs_tree = document.is_html or "markdown" in wanted.forms  # a file has its text already
-        root = _root(document) if needs_tree else None
-        if "text" in wanted.forms:
-            text = _text(document, root)
-        if "markdown" in wanted.forms:
-            from crawler.page.extract.markdown import markdown_of  # late: it is slow to load
+class Source:
+    """A page with what is wanted of it, and what the extractors share."""
 
-            markdown = markdown_of(root, base) if root else ""
-    return PageContent(
-        text=text,
-        markdown=markdown,
-        metadata=Metadata(**metadata_of(document)),
-        fields=fields_of(document.tree(), base, wanted.selectors) if wanted.selectors else {},
-    )
+    def __init__(self, document: Document, wanted: Wanted) -> None:
+        self.document = document
+        self.wanted = wanted
+        self.base = document.base or document.url
+
+    def has(self, form: Form) -> bool:
+        """Say whether a form is wanted, and the page has text to make it from."""
+        return form in self.wanted.forms and bool(self.document.is_html or self.document.whole)
+
+    @cached_property
+    def root(self) -> Element | None:
+        """Return the page's content as a tree, so that its text and Markdown cannot disagree."""
+        document = self.document
+        if document.html is not None:
+            from crawler.document.extract.article import article  # late: most crawls want no text
+
+            return article(document.html)
+        # Plain text keeps its layout, and whatever in it looks like markup stays text.
+        markup = document.converted or f"<pre>{escape(document.content.text)}</pre>"
+        return body_of(parse_html(markup)) if document.text else None
+
+
+def _text(page: Source) -> str | None:
+    if not page.has("text"):
+        return None
+    if page.document.whole:
+        return without_controls(page.document.whole.text)
+    return lines(page.root) if page.root else ""
+
+
+def _markdown(page: Source) -> str | None:
+    if not page.has("markdown"):
+        return None
+    from crawler.document.extract.markdown import markdown_of  # late: it is slow to load
+
+    return markdown_of(page.root, page.base) if page.root else ""
+
+
+def _metadata(page: Source) -> Metadata:
+    return Metadata(**metadata_of(page.document))
+
+
+def _fields(page: Source) -> Mapping[str, object]:
+    selectors = page.wanted.selectors
+    return fields_of(page.document.tree(), page.base, selectors) if selectors else {}
+
+
+EXTRACTORS: dict[str, Extractor] = {
+    "text": _text,
+    "markdown": _markdown,
+    "metadata": _metadata,
+    "fields": _fields,
+}
+"""The extractors, by the field of `PageContent` that each fills."""
+
+
+def hand_over(document: Document, wanted: Wanted) -> PageContent:
+    page = Source(document, wanted)
+    return PageContent(**{name: extract(page) for name, extract in EXTRACTORS.items()})
 
 
 def hand_over_stored(
     url: str, content_type: str, body: bytes, wanted: Wanted, limits: PageLimits
 ) -> PageContent:
     return hand_over(parse(url, content_type, body, limits), wanted)
-
-
-def _root(document: Document) -> Element | None:
-    if document.html is not None:
-        from crawler.page.extract.article import article  # late: most crawls want no text
-
-        return article(document.html)
-    # Plain text keeps its layout, and whatever in it looks like markup stays text.
-    markup = document.converted or f"<pre>{escape(document.content.text)}</pre>"
-    return body_of(parse_html(markup)) if document.text else None
-
-
-def _text(document: Document, root: Element | None) -> str:
-    if document.whole:
-        return without_controls(document.whole.text)
-    return lines(root) if root else ""

@@ -2,11 +2,12 @@
 
 from typing import Any
 
+from crawler.document import actions, media
+from crawler.document.cards import card_matches
+from crawler.document.document import Document, Link
 from crawler.engine.read.page_rules import PageRules
-from crawler.obstacles import Cause
-from crawler.page import actions, media, urls
-from crawler.page.cards import card_matches
-from crawler.page.document import Document, Link
+from crawler.records.obstacles import Cause
+from crawler.url import urls
 
 
 def outlinks(document: Document, rules: PageRules, *, is_nofollow: bool) -> dict[str, Any]:
@@ -20,7 +21,7 @@ def outlinks(document: Document, rules: PageRules, *, is_nofollow: bool) -> dict
         held = {link.url: (Cause.ACTIONS, link.anchor) for link in acting}
         links = [link for link in links if link.url not in held] if held else links
     steering = rules.judge.steering
-    of_cards = card_matches(document, steering)
+    of_cards = card_matches(document, steering) if rules.reads_cards else {}
     return {
         "held": held,
         "links": {

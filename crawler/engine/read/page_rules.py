@@ -3,13 +3,13 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Self
 
+from crawler.document import actions, media
+from crawler.document.limits import PageLimits
+from crawler.document.parsers import READABLE
 from crawler.engine.hooks import PageReader
 from crawler.engine.read.handover import Wanted
 from crawler.goals.judge import Judge
 from crawler.http.messages import BodyLimit, BodyPolicy, BodyRule
-from crawler.page import actions, media
-from crawler.page.limits import PageLimits
-from crawler.page.parsers import READABLE
 from crawler.spec.crawl import CrawlSpec, KeepBodies
 
 if TYPE_CHECKING:  # a parser process has no use for it, and should start quickly
@@ -31,6 +31,8 @@ class PageRules:
     obeys_tags: bool
     follows_actions: bool
     is_logged_in: bool
+    reads_cards: bool
+    """Whether the strategy weighs what a listing shows beside each link."""
     readers: tuple[PageReader, ...] = ()
     gives_findings: bool = False
     """Whether every field of the goal is to have its say, even once one has said no."""
@@ -49,6 +51,7 @@ class PageRules:
             spec.politeness.robots_tags,
             spec.follow_actions,
             spec.is_logged_in,
+            spec.strategy == "auto",
         )
 
     def keeps_body(self, *, is_goal: bool) -> bool:

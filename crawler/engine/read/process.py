@@ -5,27 +5,27 @@ import zlib
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+from crawler.document import challenges, fingerprint, logins, media
+from crawler.document.directives import RobotsTags, read_refresh, robots_tags
+from crawler.document.document import Document
+from crawler.document.extract.fields import cut_fields
+from crawler.document.known_links import KnownLinks
+from crawler.document.limits import Omission, PageLimits
+from crawler.document.parsers import parse, references
+from crawler.document.parsers.links import LinkFinder
+from crawler.document.parsers.parse_cost import TooComplexError
 from crawler.engine.read.handover import hand_over
 from crawler.engine.read.outlinks import outlinks
 from crawler.engine.read.page_rules import PageRules
 from crawler.engine.visit import KeptBody, Visit
-from crawler.finding import Finding
 from crawler.goals.function import UNASKED
 from crawler.goals.verdict import Verdict
 from crawler.http.messages import Body, Response
-from crawler.page import challenges, fingerprint, logins, media
-from crawler.page.directives import RobotsTags, read_refresh, robots_tags
-from crawler.page.document import Document
-from crawler.page.extract.fields import cut_fields
-from crawler.page.known_links import KnownLinks
-from crawler.page.limits import Omission, PageLimits
-from crawler.page.parsers import parse, references
-from crawler.page.parsers.links import LinkFinder
-from crawler.page.parsers.parse_cost import TooComplexError
-from crawler.page.text import clean
-from crawler.page.tracking import sessions_in, untracked, without_parameters
 from crawler.records import Outcome, PageContent
+from crawler.records.finding import Finding
 from crawler.spec.crawl import FORMS
+from crawler.text.plain import clean
+from crawler.url.tracking import sessions_in, untracked, without_parameters
 
 NOINDEX_DETAIL = "it asks not to be indexed"
 

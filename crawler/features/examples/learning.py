@@ -6,20 +6,21 @@ import zlib
 from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
+from crawler.document import media
+from crawler.document.document import Document
+from crawler.document.limits import DEFAULT_LIMITS, PageLimits
+from crawler.document.parsers import parse
+from crawler.document.parsers.parse_cost import TooComplexError
 from crawler.engine.fetch.one_off import OneOffFetcher
 from crawler.engine.plan.budget import Spent, limit_reached
 from crawler.engine.plan.lease import CrawlLease
 from crawler.engine.visit import KeptBody, Visit
 from crawler.errors import ForagerError
 from crawler.goals.traits import traits_of
-from crawler.page import media, urls
-from crawler.page.document import Document
-from crawler.page.limits import DEFAULT_LIMITS, PageLimits
-from crawler.page.parsers import parse
-from crawler.page.parsers.parse_cost import TooComplexError
 from crawler.records import Crawl, Outcome, Progress, Quality
 from crawler.spec import CrawlSpec, Example, Examples, GoalSpec
 from crawler.store.rows import Batch
+from crawler.url import urls
 
 MAX_NAMED = 5
 

@@ -15,9 +15,9 @@ from typing import SupportsFloat, cast
 
 from crawler.engine.pool.messages import ORPHAN_GRACE_SECONDS, answer_all, message
 from crawler.errors import shortened
-from crawler.page.text import clean
 from crawler.records import FetchedPage
 from crawler.spec.function import Function
+from crawler.text.plain import clean
 
 MAX_DETAIL = 200
 

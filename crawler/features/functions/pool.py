@@ -13,11 +13,11 @@ from crawler.errors import Fault, InputError, quoted
 from crawler.features.functions import loop
 from crawler.features.functions.loop import Answer
 from crawler.features.functions.reader import Shown
-from crawler.finding import Finding
 from crawler.goals.function import finding_of
 from crawler.goals.verdict import Verdict
 from crawler.http.messages import Response
 from crawler.records import FetchedPage, Outcome
+from crawler.records.finding import Finding
 from crawler.settings import Settings
 from crawler.spec.function import given_function
 

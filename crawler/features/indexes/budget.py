@@ -3,8 +3,8 @@
 import math
 from typing import NamedTuple, Self
 
+from crawler.features.indexes.pointers import Index
 from crawler.goals.judge import Judge
-from crawler.page.indexes.pointers import Index
 from crawler.spec import CrawlSpec
 
 PAGES_PER_INDEX = 20

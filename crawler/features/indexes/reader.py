@@ -4,7 +4,7 @@ from pydantic import Field
 
 from crawler.engine.read.process import ParsedPage
 from crawler.engine.visit import Part, Visit
-from crawler.page.indexes.pointers import Index, indexes_of
+from crawler.features.indexes.pointers import Index, indexes_of
 
 
 class SearchIndex(Part):

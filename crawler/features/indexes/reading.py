@@ -3,16 +3,17 @@
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
+from crawler.document.entries import INDEX_PLACES, Entry
+from crawler.document.feeds import read_feed
+from crawler.document.parsers.links import MAX_TEXT
 from crawler.engine.read.page_rules import PageRules
 from crawler.engine.visit import Listed, Visit
+from crawler.features.indexes.pointers import Index
+from crawler.features.indexes.search_indexes import entries
 from crawler.http.messages import Response
-from crawler.page import urls
-from crawler.page.indexes.entries import Entry, entries
-from crawler.page.indexes.feeds import read_feed
-from crawler.page.indexes.pointers import INDEX_PLACES, Index
-from crawler.page.parsers.links import MAX_TEXT
-from crawler.page.text import clean
-from crawler.page.tracking import untracked
+from crawler.text.plain import clean
+from crawler.url import urls
+from crawler.url.tracking import untracked
 
 MAX_PAGES = 50_000
 

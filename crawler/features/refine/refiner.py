@@ -6,6 +6,7 @@ from collections.abc import Awaitable, Callable
 from contextlib import closing, suppress
 from functools import partial
 
+from crawler.document import media
 from crawler.engine.fetch.one_off import OneOffFetcher
 from crawler.engine.plan.lease import CrawlLease
 from crawler.engine.pool.parser_pool import Session
@@ -18,7 +19,6 @@ from crawler.goals.judge import Judge
 from crawler.http.bodies import write_file
 from crawler.http.failure import FetchError
 from crawler.http.messages import Body, Response
-from crawler.page import media
 from crawler.records import NO_BODY, Goal, Progress, Report
 from crawler.store.folder import Folder
 from crawler.store.results import Results

@@ -3,18 +3,18 @@
 from collections import Counter
 from collections.abc import Iterator
 
+from crawler.document.document import Document
 from crawler.engine.plan import graph, rows
-from crawler.engine.plan.duplicates import DuplicateIndex, Identity
+from crawler.engine.plan.duplicates import Duplicates, Identity
 from crawler.engine.visit import Visit
 from crawler.features.refine.rematching import Rematching
-from crawler.finding import REFUSALS
 from crawler.goals.judge import Judge
 from crawler.goals.recall import Recall
 from crawler.goals.verdict import Verdict
-from crawler.page.document import Document
 from crawler.records import Outcome, Progress, Quality, RefineCounts
-from crawler.shortfall import Shortfall
-from crawler.sites import SitePage, Sites
+from crawler.records.finding import REFUSALS
+from crawler.records.shortfall import Shortfall
+from crawler.scope.sites import SitePage, Sites
 from crawler.spec import CrawlSpec
 from crawler.store.rows import Batch, History, PageRecord, PageRow
 
@@ -38,7 +38,7 @@ class Rejudging:
         is_same = all(getattr(judge.goal, f) == getattr(earlier.goal, f) for f in ("text", "title"))
         self._bits = Rematching(earlier.steering, judge.steering, has_same_patterns=is_same)
         self._sites = Sites(spec)
-        self._duplicates = DuplicateIndex(self._sites.name_of if spec.budget.is_per_site else None)
+        self._duplicates = Duplicates(self._sites.name_of if spec.budget.is_per_site else None)
         self._marks = spec.goal.marks.by_url if spec.goal.marks else {}
         self._candidates: list[_Candidate] = []
         self._found: set[int] = set()

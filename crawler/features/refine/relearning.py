@@ -7,13 +7,13 @@ import zlib
 from collections.abc import Awaitable, Callable, Iterator, Mapping
 from contextlib import suppress
 
+from crawler.document import media
+from crawler.document.document import Document
+from crawler.document.limits import PageLimits
+from crawler.document.parsers import READABLE, parse
+from crawler.document.parsers.parse_cost import TooComplexError
 from crawler.engine.visit import KeptBody, Visit
 from crawler.goals.judge import Judge
-from crawler.page import media
-from crawler.page.document import Document
-from crawler.page.limits import PageLimits
-from crawler.page.parsers import READABLE, parse
-from crawler.page.parsers.parse_cost import TooComplexError
 from crawler.records import Outcome, Quality
 from crawler.spec import Marks
 from crawler.store.results import Results

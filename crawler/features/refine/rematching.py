@@ -1,10 +1,10 @@
-"""The bits of `crawler.page.steering` that a crawl has stored, put in the terms of another goal."""
+"""The steering bits that a crawl has stored, put in the terms of another goal."""
 
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
 
-from crawler.page import steering as bit
-from crawler.page.steering import Steering
+from crawler.document import steering as bit
+from crawler.document.steering import Steering
 from crawler.store.rows import PageRow, SightingRow
 
 _TEXTS = (0, bit.NEAR_SHIFT, bit.CARD_SHIFT, bit.INDEX_SHIFT)

@@ -5,14 +5,14 @@ import zlib
 from collections.abc import Sequence
 from functools import partial
 
+from crawler.document import media
+from crawler.document.parsers import READABLE
 from crawler.engine.pool.blocking_parser import BlockingParser, ParserFailedError
 from crawler.engine.visit import Visit
 from crawler.features.refresh.doubts import Comparison
 from crawler.features.refresh.reader import Version, stored_pieces
-from crawler.page import media
-from crawler.page.extract.roles import Role
-from crawler.page.parsers import READABLE
-from crawler.page.versions import difference
+from crawler.features.refresh.roles import Role
+from crawler.features.refresh.versions import difference
 from crawler.settings import Settings
 from crawler.store.results import Results
 from crawler.store.rows import BodyRow, PageRow

@@ -15,11 +15,11 @@ from typing import NamedTuple
 from crawler.engine.visit import Visit
 from crawler.features.refresh.noise import SiteNoise
 from crawler.features.refresh.reader import Version
+from crawler.features.refresh.roles import Role
 from crawler.features.refresh.stand_ins import StandIns
-from crawler.page import urls
-from crawler.page.extract.roles import Role
-from crawler.page.versions import Difference
+from crawler.features.refresh.versions import Difference
 from crawler.store.rows import PageRow
+from crawler.url import urls
 
 ENOUGH_PAGES = 8
 """So many of a site's pages show how it behaves."""

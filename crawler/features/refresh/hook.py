@@ -11,9 +11,9 @@ from crawler.features.refresh.doubts import Case, Doubts
 from crawler.features.refresh.inherited import Compare, InheritedPages, Look
 from crawler.features.refresh.revisits import Inherited, Revisits
 from crawler.features.refresh.stand_ins import was_missing
-from crawler.page import urls
 from crawler.records import Goal, RefreshCounts
 from crawler.store.rows import Batch, PageRecord, PageRow, RefreshRow
+from crawler.url import urls
 
 DAY_SECONDS = 86_400
 

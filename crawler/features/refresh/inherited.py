@@ -5,19 +5,19 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import islice
 from typing import NamedTuple
 
+from crawler.document import logins, media
 from crawler.engine.plan.graph import final_url
 from crawler.engine.visit import GONE_STATUSES, Visit
 from crawler.features.refresh import stand_ins
 from crawler.features.refresh.doubts import Case, Comparison, Site
 from crawler.features.refresh.known_page import KnownPage
 from crawler.features.refresh.reader import Version
-from crawler.page import logins, media
-from crawler.page.extract.roles import Role
-from crawler.page.versions import Difference
-from crawler.ranking import families
+from crawler.features.refresh.roles import Role
+from crawler.features.refresh.versions import Difference
 from crawler.ranking.web import Web
 from crawler.records import Change, Goal, Outcome, RefreshCounts
 from crawler.store.rows import PageRow
+from crawler.url import families
 
 MAX_NAMESAKES = 5
 

@@ -6,13 +6,13 @@ from collections.abc import Awaitable, Callable
 
 from cachetools import LRUCache
 
+from crawler.document.sketch import KEPT_SHARE, are_nearly_the_same, shared_share
 from crawler.engine.visit import Visit
 from crawler.errors import InternalError
 from crawler.features.refresh.known_page import KnownPage
 from crawler.features.refresh.reader import Version
 from crawler.http.failure import FetchError
-from crawler.page import urls
-from crawler.page.sketch import KEPT_SHARE, are_nearly_the_same, shared_share
+from crawler.url import urls
 
 MAX_FOLDERS = 1000
 

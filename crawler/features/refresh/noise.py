@@ -6,8 +6,8 @@ pages show it: they have the very same edit, or the same part of their template 
 
 from collections import Counter
 
-from crawler.page.extract.roles import Role
-from crawler.page.versions import Difference, Piece
+from crawler.features.refresh.roles import Role
+from crawler.features.refresh.versions import Difference, Piece
 
 SHARE_FOR_CONTENT = 0.9
 """Of a site's pages, so many must have the same edit in their content for it to be the site's."""

@@ -2,20 +2,20 @@
 
 from pydantic import Field
 
+from crawler.document.fingerprint import of_bytes
+from crawler.document.limits import PageLimits
+from crawler.document.parsers import parse
 from crawler.engine.read.process import ParsedPage
 from crawler.engine.visit import Part, Visit
-from crawler.page.fingerprint import of_bytes
-from crawler.page.limits import PageLimits
-from crawler.page.notices import Notice, notice_in
-from crawler.page.parsers import parse
-from crawler.page.versions import pieces_of
+from crawler.features.refresh.notices import Notice, notice_in
+from crawler.features.refresh.versions import pieces_of
 
 
 class Version(Part):
     """What tells one version of a page from another."""
 
     pieces: list[int] = Field([])
-    """A goal's pieces, as `crawler.page.versions` has them."""
+    """A goal's pieces, as `crawler.features.refresh.versions` has them."""
     notice: Notice | None = None
     """The kind of notice that the page may be, by its wording."""
     is_like_a_missing_page: bool = False

@@ -14,14 +14,13 @@ from operator import itemgetter
 from typing import NamedTuple
 
 from crawler.engine.hooks import Schedule
-from crawler.page import urls
-from crawler.ranking import families
 from crawler.ranking.priorities import HELD
 from crawler.ranking.ranker import MIN_WINDOW, SEED_PRIORITY
 from crawler.ranking.web import MAX_SOURCES, Web
 from crawler.search.contract import Contract
 from crawler.spec import CrawlSpec
 from crawler.store.rows import RefreshRow
+from crawler.url import families, urls
 
 NEW_LINK, NEW_LINK_SCORE, LEFT_LINK, KNOWN_PAGE = 0.35, 0.6, 0.3, 0.6
 GOAL_RATE, OTHER_RATE, LEAST_LISTING_RATE, NEW_DATE_RATE = 0.03, 0.003, 0.06, 0.6

@@ -7,13 +7,13 @@ found" page says that it is gone.
 from collections import defaultdict
 from collections.abc import Hashable
 
+from crawler.document.sketch import KEPT_SHARE, shared_share
 from crawler.engine.visit import Visit
+from crawler.features.refresh.notices import Notice
 from crawler.features.refresh.reader import Version
-from crawler.page import urls
-from crawler.page.notices import Notice
-from crawler.page.sketch import KEPT_SHARE, shared_share
 from crawler.records import Outcome
 from crawler.store.rows import PageRow
+from crawler.url import urls
 
 MISSING = "missing"
 """The name of the finding on a page that is the site's "not found" page."""

@@ -12,8 +12,8 @@ from crawler.features.refresh.known_page import KnownPage
 from crawler.features.refresh.missing_pages import MissingPages
 from crawler.features.refresh.reader import Version
 from crawler.http.messages import Request, Response
-from crawler.page import urls
-from crawler.page.tracking import untracked
+from crawler.url import urls
+from crawler.url.tracking import untracked
 
 
 class RefreshStep(FetchStep):

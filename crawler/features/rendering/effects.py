@@ -7,9 +7,10 @@ from enum import IntEnum
 from typing import Any
 from urllib.parse import parse_qsl
 
+from crawler.document import media
+from crawler.document.action_words import key
 from crawler.http.messages import Request
-from crawler.page import media, urls
-from crawler.page.action_words import key
+from crawler.url import urls
 
 MAX_DOCUMENT_LENGTH = 100_000
 

@@ -6,7 +6,7 @@ from crawler.engine.hooks import PlanHook
 from crawler.engine.plan.crawl_graph import CrawlGraph
 from crawler.engine.visit import Visit
 from crawler.features.rendering.reader import Scripted
-from crawler.obstacles import Cause
+from crawler.records.obstacles import Cause
 from crawler.store.rows import PageRow
 
 

@@ -11,8 +11,7 @@ from cachetools import LRUCache
 
 from crawler.engine.visit import Visit
 from crawler.features.rendering.reader import Scripted
-from crawler.page import urls
-from crawler.ranking import families
+from crawler.url import families, urls
 
 PAGES_PER_SAMPLE = 100
 """A family that has added nothing is tried again after so many pages."""

@@ -4,11 +4,11 @@ from typing import Any
 
 from pydantic import Field
 
+from crawler.document.parsers import parse
 from crawler.engine.read.process import ParsedPage
 from crawler.engine.visit import Part, Visit
-from crawler.page import scripts
-from crawler.page.parsers import parse
-from crawler.page.scripts import Scripts
+from crawler.features.rendering import scripts
+from crawler.features.rendering.scripts import Scripts
 
 
 class Scripted(Part):

@@ -2,13 +2,13 @@
 
 from collections.abc import Mapping
 
-from crawler.browser.messages import Rendering
 from crawler.engine.visit import Visit
 from crawler.errors import shortened
+from crawler.features.rendering.browser.messages import Rendering
 from crawler.features.rendering.reader import Scripted, with_scripted
+from crawler.features.rendering.scripts import MAX_SHELL_TEXT
 from crawler.features.rendering.subresources import PageLoader
-from crawler.page.scripts import MAX_SHELL_TEXT
-from crawler.page.text import clean
+from crawler.text.plain import clean
 
 
 def with_remarks(visit: Visit, rendered: Visit, rendering: Rendering, loader: PageLoader) -> Visit:

@@ -6,29 +6,30 @@ from collections.abc import Awaitable, Callable
 from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
 
-from crawler.browser.messages import Rendering, RenderJob
+from crawler.document import media
 from crawler.engine.hooks import Read, Result
 from crawler.engine.read.process import Redirect
 from crawler.engine.visit import Visit
 from crawler.errors import InternalError
+from crawler.features.rendering.browser.messages import Rendering, RenderJob
 from crawler.features.rendering.policy import RenderPolicy, changes_goal
 from crawler.features.rendering.reader import Scripted, with_scripted
 from crawler.features.rendering.remarks import as_rendered, in_words, with_remarks
+from crawler.features.rendering.scripts import MAX_SHELL_TEXT
 from crawler.features.rendering.subresources import PageLoader, Subresources
 from crawler.frontier.leases import Lease
 from crawler.http.bodies import ERROR_PAGE_BYTES
 from crawler.http.cookies import Cookies
 from crawler.http.failure import FetchError
 from crawler.http.messages import Body, Request, Response
-from crawler.page import media, urls
-from crawler.page.scripts import MAX_SHELL_TEXT
-from crawler.page.tracking import untracked
 from crawler.records import Outcome
 from crawler.settings import Settings
 from crawler.spec.crawl import RenderMode
+from crawler.url import urls
+from crawler.url.tracking import untracked
 
 if TYPE_CHECKING:
-    from crawler.browser.browser import Browser
+    from crawler.features.rendering.browser.browser import Browser
 
 MAX_TRACKER_MISSES = 3
 """A site's pages are rendered again with its trackers until that has been in vain so often."""

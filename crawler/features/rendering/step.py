@@ -6,14 +6,14 @@ from functools import partial
 
 from cachetools import LRUCache
 
-from crawler.browser.browser import Browser
 from crawler.engine.fetch.fetch import Fetch, FetchTools
 from crawler.engine.hooks import FetchStep, Read, Result, Send
 from crawler.engine.read.process import Redirect
+from crawler.features.rendering.browser.browser import Browser
 from crawler.features.rendering.renderer import Fetched, Renderer
 from crawler.features.rendering.subresources import Subresources
 from crawler.http.messages import Request, Response
-from crawler.page import urls
+from crawler.url import urls
 
 MAX_APPS = 8
 

@@ -9,6 +9,7 @@ from weakref import WeakValueDictionary
 
 from cachetools import LRUCache, TTLCache
 
+from crawler.document import actions
 from crawler.engine.read.page_rules import PageRules
 from crawler.features.rendering.effects import Effect, effect_of
 from crawler.frontier.leases import Lease
@@ -19,9 +20,9 @@ from crawler.http.retrying import RetryingClient
 from crawler.http.robots import UNREACHABLE_STATUSES, Robots
 from crawler.http.streams import EVENT_STREAM
 from crawler.http.transport import Transport
-from crawler.page import actions, urls
 from crawler.records import Outcome
 from crawler.settings import Settings
+from crawler.url import urls
 
 T = TypeVar("T")
 

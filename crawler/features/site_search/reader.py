@@ -5,17 +5,18 @@ from typing import NamedTuple
 
 from pydantic import Field
 
+from crawler.document import media
+from crawler.document.document import Document
+from crawler.document.dom import attribute
 from crawler.engine.read.outlinks import outlinks
 from crawler.engine.read.page_rules import PageRules
 from crawler.engine.read.process import ParsedPage
 from crawler.engine.visit import Part, Visit
+from crawler.features.site_search import opensearch
+from crawler.features.site_search.form import SearchForm
+from crawler.features.site_search.html_forms import search_form_of
 from crawler.http.messages import Response
-from crawler.page import media, urls
-from crawler.page.document import Document
-from crawler.page.dom import attribute
-from crawler.page.parsers import opensearch
-from crawler.page.parsers.search_forms import search_form_of
-from crawler.page.search_form import SearchForm
+from crawler.url import urls
 
 DESCRIPTION_TYPE = "application/opensearchdescription+xml"
 

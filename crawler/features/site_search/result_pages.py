@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from urllib.parse import parse_qsl
 
 from crawler.engine.visit import LinkDescription
-from crawler.page import urls
+from crawler.url import urls
 
 _POSITION_FIELD = re.compile(
     r"(?i)paged?|p|pg|page_?(no|num\w*|index)|\w*(offset|start)\w*|from|skip"

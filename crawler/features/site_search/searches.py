@@ -6,16 +6,16 @@ searching that came before it, so it is fetched only while no link promises more
 
 from dataclasses import dataclass, field
 
+from crawler.document.steering import RESULT_BIT
 from crawler.engine.hooks import PlanHook
 from crawler.engine.plan.crawl_graph import CrawlGraph
 from crawler.engine.visit import Visit
+from crawler.features.site_search.form import SearchForm
 from crawler.features.site_search.reader import Searching
 from crawler.features.site_search.result_pages import next_page
-from crawler.page import urls
-from crawler.page.search_form import SearchForm
-from crawler.page.steering import RESULT_BIT
 from crawler.records import Outcome
 from crawler.store.rows import PageRecord, PageRow
+from crawler.url import urls
 
 MAX_UNPAID = 4
 """After so many queries without a goal, a site gets no more until one of their results is one."""

@@ -5,7 +5,7 @@ from crawler.engine.plan.crawl_graph import CrawlGraph
 from crawler.engine.visit import Visit
 from crawler.features.site_search.reader import Searching
 from crawler.features.site_search.searches import may_search
-from crawler.obstacles import Cause
+from crawler.records.obstacles import Cause
 from crawler.store.rows import PageRow
 
 

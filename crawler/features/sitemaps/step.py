@@ -3,13 +3,13 @@
 import asyncio
 from dataclasses import replace
 
+from crawler.document import media
 from crawler.engine.fetch.fetch import Fetch, FetchTools
 from crawler.engine.hooks import FetchStep, Send
 from crawler.engine.visit import Listed, Visit
+from crawler.features.sitemaps.fetching import Listing, Sitemaps
 from crawler.http.messages import Request, Response
-from crawler.http.sitemaps import Listing, Sitemaps
-from crawler.obstacles import Cause
-from crawler.page import media
+from crawler.records.obstacles import Cause
 
 SITEMAP_TYPES = media.MediaTypes(
     frozenset({"text/xml", "text/plain", "application/gzip"})

@@ -22,8 +22,8 @@ from crawler.engine.visit import Visit
 from crawler.ranking.priorities import HELD
 from crawler.ranking.ranker import SEED_PRIORITY
 from crawler.records import StopReason
+from crawler.scope.sites import Site, SitePage, Sites
 from crawler.search.contract import Contract
-from crawler.sites import Site, SitePage, Sites
 from crawler.spec import Budget, CrawlSpec
 from crawler.store.rows import Batch, PageRecord, PageRow
 

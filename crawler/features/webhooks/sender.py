@@ -7,6 +7,7 @@ from datetime import UTC, datetime
 
 from standardwebhooks import Webhook as Signer
 
+from crawler.features.webhooks.outbox import Message, Outbox
 from crawler.http.client import HttpTransport
 from crawler.http.failure import FetchError
 from crawler.http.guard import Guard
@@ -16,7 +17,6 @@ from crawler.settings import Settings
 from crawler.spec import Webhook
 from crawler.store.catalog import Catalog
 from crawler.store.database import Database
-from crawler.store.outbox import Message, Outbox
 
 RETRY_SECONDS = (1, 4, 30, 120, 600, 3600, 6 * 3600)
 QUICK_RETRY_SECONDS = 4

@@ -16,7 +16,7 @@
 --   lapses          hash    URL -> how many of its leases were not renewed
 --   areas           list    what the seeds have added to the scope
 --   indexes         set     the URLs of the search indexes and feeds that have been read
---   known           hash    in a refresh: URL or final URL -> its page, as in known_page.py
+--   known           hash    URL -> what the planner's baseline tells the fetchers of its page
 --   robots          hash    origin -> answer; 'until <origin>' -> expiry; 'by <origin>' -> token
 --   robots_order    zset    origin -> when its answer came
 --   cookies         stream  fetcher -> the cookies that it was given

@@ -14,11 +14,11 @@ from typing import NamedTuple
 from pathvalidate import sanitize_filename
 
 from crawler.errors import InputError, SaveError
-from crawler.page import urls
 from crawler.records import Page, PageContent
 from crawler.store.exports.files import write_whole
 from crawler.store.exports.source import ExportSource
 from crawler.store.folder import MAX_STEM_BYTES
+from crawler.url import urls
 
 _ENDING = re.compile(r"(?i)(/(index|default))?\.([sx]?html?|php|aspx?|jsp|pdf|docx|txt|md)$")
 

@@ -8,7 +8,7 @@ from typing import Any
 from warcio.statusandheaders import StatusAndHeaders
 from warcio.warcwriter import WARCWriter
 
-from crawler.page.media import TRANSFER_HEADERS
+from crawler.document.media import TRANSFER_HEADERS
 from crawler.records import Page
 from crawler.store.exports.source import ExportSource
 from crawler.store.rows import BodyRow

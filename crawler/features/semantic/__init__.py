@@ -1,0 +1,1 @@
+"""Steering by meaning, with an embedding model."""

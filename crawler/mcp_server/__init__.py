@@ -1,5 +1,0 @@
-"""Forager as tools for an agent, over the Model Context Protocol."""
-
-from crawler.mcp_server.server import create_server
-
-__all__ = ["create_server"]

@@ -1,0 +1,1 @@
+"""Where a crawl may go, and which site a URL belongs to."""

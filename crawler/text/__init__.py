@@ -1,0 +1,1 @@
+"""Text from anywhere: decoding, cleaning and comparing it. No I/O."""

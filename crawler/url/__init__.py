@@ -1,0 +1,1 @@
+"""URLs: their canonical form, their trackers and their families. No I/O."""

@@ -1,0 +1,43 @@
+"""Which URLs one script or template has made, as far as the URLs themselves show."""
+
+import re
+
+from crawler.url import urls
+
+_NUMBER = re.compile(r"(?i)(?=[a-f-]{0,8}\d)[\da-f-]{8,}|\d+")
+_NUMBERS_AT_END = re.compile(r"(?:/[#_.,-]*+)++$")
+_YEAR, _MONTH = r"(?:19|20|21)\d\d", r"(?:0?[1-9]|1[0-2])"
+_DATE = re.compile(
+    rf"(?<![\d.])(?:{_YEAR}(?:[-/_]|&\w+=){_MONTH}|{_MONTH}(?:[-/_]|&\w+=){_YEAR})(?![\d.]\d|\d)"
+)
+
+
+def template(url: str) -> str:
+    """Return what is the same for `/events`, `/events/2031/7` and `/events?page=2`."""
+    path = _NUMBER.sub("#", urls.path(url))
+    return urls.host(url) + _NUMBERS_AT_END.sub("", path)
+
+
+def folder(url: str) -> str:
+    return urls.host(url) + urls.path(url).removesuffix("/").rpartition("/")[0] + "/"
+
+
+def path(url: str) -> str:
+    """Return what is the same for `/news`, `/news/`, `/news/index.html` and `/news?sort=date`."""
+    return urls.site(url) + urls.path(url).removesuffix("index.html").removesuffix("/")
+
+
+def is_dated(url: str) -> bool:
+    """Say whether a URL names a year and a month."""
+    return _DATE.search(urls.words(url)) is not None
+
+
+def steps_below(url: str, page: str) -> list[str]:
+    """Return the segments by which `url` lengthens the path of `page`, if it does."""
+    page_path = urls.path(page)
+    above, path = page_path.strip("/").split("/"), urls.path(url).strip("/").split("/")
+    if len(path) <= len(above) or urls.host(url) != urls.host(page):
+        return []
+    # A relative link drops a file's name.
+    shared = len(above) if page_path.endswith("/") else len(above) - 1
+    return path[shared:] if path[:shared] == above[:shared] else []
