@@ -25,6 +25,8 @@ _PIECE = r"""(?asx)
     | (?<bracket> \[ (?: (?&opaque) | [^\]] )*+ ) \]?
     | (?&opaque) | .
     """
+_CLOSED = r"""(?s)\\.|"(?:[^"\\]|\\.)*+"|'(?:[^'\\]|\\.)*+'|[^"']"""
+"""All of a selector but a quotation mark that is never closed."""
 _UNCHOSEN = "select:not([multiple], [size], :has([selected]))"
 _FIRST_CHOICE = ":nth-child(1 of option:not([disabled]))"
 _NOT_TYPED_IN = "hidden checkbox radio range color file submit image reset button"
@@ -98,8 +100,9 @@ def _rewritten(selector: str, tree: Tree) -> str:
 
 def _rewritten_piece(piece: regex.Match[str], tree: Tree) -> str:
     # The end of a selector closes its open brackets, so each is written with its closing one.
-    if piece["bracket"]:
-        return f"{piece['bracket']}]"
+    if bracket := piece["bracket"]:
+        open_quote = regex.sub(_CLOSED, "", bracket)[:1]
+        return f"{bracket}{open_quote}]"
     name, argument = (piece["name"] or "").lower(), piece["argument"]
     if piece[0].lower() == ":blank":
         return ":empty"  # to turbohtml, that allows white space

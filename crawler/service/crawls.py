@@ -25,6 +25,7 @@ from crawler.service.stored_crawls import PathLike, StoredCrawls
 from crawler.settings import Settings
 from crawler.spec import CrawlSpec
 from crawler.store import folder
+from crawler.store.crawl_rows import stored_spec
 from crawler.store.writer import CrawlWriter
 
 if TYPE_CHECKING:
@@ -226,6 +227,8 @@ class Crawls(StoredCrawls):
 
     def _check_extras(self, spec: CrawlSpec) -> None:
         """Raise if the browser, the model or the function that a spec needs is missing."""
+        if spec.goal.selector or spec.extract:
+            CrawlSpec.parse(stored_spec(spec))  # a stored spec's selectors have not been checked
         if spec.renders:
             find_browser(self._settings)
         if spec.semantic:

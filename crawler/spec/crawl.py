@@ -24,6 +24,7 @@ from crawler.spec import cookie
 from crawler.spec.abridged import Sizes
 from crawler.spec.credentials import REVEAL, Secret, SigningSecret, signing_key
 from crawler.spec.fields import (
+    STORED,
     TOKEN,
     Count,
     NoBool,
@@ -93,8 +94,10 @@ def _pick(written: str) -> str:
     return written
 
 
-def _selectors(wanted: object) -> object:
+def _selectors(wanted: object, info: ValidationInfo) -> object:
     """Check a field's selector, or its list of one."""
+    if info.context == STORED:
+        return wanted
     # This comes before the union of the two forms, which would give an error for each.
     if isinstance(wanted, list) and len(wanted) == 1 and isinstance(wanted[0], str):
         return [_pick(wanted[0])]

@@ -11,6 +11,8 @@ from crawler.url import urls
 
 T = TypeVar("T")
 
+STORED = {"is_stored": True}
+"""The context for validating a stored spec, which must open though its selectors no longer pass."""
 TOKEN = r"[\w!#$%&'+.^`|~-]+"
 
 

@@ -8,13 +8,23 @@ from pydantic import (
     BeforeValidator,
     Field,
     StrictBool,
+    ValidationInfo,
     field_validator,
     model_validator,
 )
 
 from crawler.document import media
 from crawler.errors import quoted
-from crawler.spec.fields import TOKEN, NoBool, NotEmpty, OneOrMany, Regex, SpecPart, TypedUrl
+from crawler.spec.fields import (
+    STORED,
+    TOKEN,
+    NoBool,
+    NotEmpty,
+    OneOrMany,
+    Regex,
+    SpecPart,
+    TypedUrl,
+)
 from crawler.spec.function import FunctionName
 from crawler.spec.skipped import SkippedRow
 from crawler.text.plain import clean
@@ -26,7 +36,9 @@ _OF_A_TOPIC = ("topic_threshold", "listings")
 _NO_KINDS = (*_OF_A_TOPIC, "marks", "skipped_targets")
 
 
-def _selector(selector: str) -> str:
+def _selector(selector: str, info: ValidationInfo) -> str:
+    if info.context == STORED:
+        return selector
     from crawler.document.css import check_selector  # late: it brings the HTML parser
 
     check_selector(selector)

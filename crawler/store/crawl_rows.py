@@ -12,6 +12,7 @@ from crawler.records import Crawl, State
 from crawler.spec import CrawlSpec
 from crawler.spec.abridged import abridged
 from crawler.spec.credentials import REVEAL
+from crawler.spec.fields import STORED
 from crawler.spec.own_cookies import with_own_cookies
 from crawler.store import tables
 from crawler.store.locks import lock_crawl
@@ -91,6 +92,6 @@ def in_utc(moment: datetime) -> datetime:
 def _spec(stored: str) -> CrawlSpec:
     """Parse a stored spec."""
     # It is cached, because a crawl is polled often and checking a spec parses each of its seeds.
-    spec = CrawlSpec.model_validate_json(stored)
+    spec = CrawlSpec.model_validate_json(stored, context=STORED)
     # Earlier releases stored the whole cookie file. An abridged spec lacks the seeds to go by.
     return spec if spec.abridged else with_own_cookies(spec)

@@ -10,6 +10,7 @@ from sqlalchemy import ColumnElement, Connection, RowMapping, Table, func, selec
 
 from crawler.records import Goal, Outcome
 from crawler.spec import GoalSpec
+from crawler.spec.fields import STORED
 from crawler.store import tables
 from crawler.store.crawl_rows import in_utc
 from crawler.store.database import Database
@@ -35,9 +36,7 @@ def read_history(database: Database, crawl_id: str) -> History:
             goals=_Ranges(database, partial(_goals, crawl_id), pages, PAGES_AT_ONCE),
             classifier=next((row["model"] for row in rows(tables.classifiers)), None),
             refresh=next((RefreshRow(**row) for row in rows(tables.refreshes)), None),
-            earlier_goal=next(
-                (GoalSpec.parse(row["earlier_goal"]) for row in rows(tables.refinements)), None
-            ),
+            earlier_goal=next(map(_earlier_goal, rows(tables.refinements)), None),
             released=next((unpack_ids(row["url_ids"]) for row in rows(tables.released)), []),
         )
 
@@ -94,6 +93,10 @@ def _pages(crawl_id: str, connection: Connection, first: int, last: int) -> list
         PageRecord(_as_page(row), sightings[row["number"]], row["number"] in goals)
         for row in rows(tables.pages, tables.pages.c.number.between(first, last))
     ]
+
+
+def _earlier_goal(row: RowMapping) -> GoalSpec:
+    return GoalSpec.model_validate(row["earlier_goal"], context=STORED)
 
 
 def _as_page(row: RowMapping) -> PageRow:

@@ -142,3 +142,9 @@ def test_a_selector_that_passes_the_check_fails_on_no_page(selector):
         return
     found = select(parse_html(SHOP), selector)
     assert len(found) == len(set(found))
+
+
+@pytest.mark.parametrize("selector", ['[title="a b', "[title='a b", '[title="a b"', "[id=x"])
+def test_the_end_of_a_selector_closes_its_string_and_its_bracket(selector):
+    tree = parse_html('<p id=x title="a b">1</p><p title="a">2</p>')
+    assert [element.text for element in select(tree, selector)] == ["1"]
