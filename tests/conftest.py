@@ -12,7 +12,7 @@ from crawler import Crawls, Settings
 from crawler.interpreter import tune
 from crawler.store import schema
 from crawler.store.database import Database
-from tests.support import parsers
+from tests.support import helpers
 from tests.support.command import Command
 from tests.support.postgres import Postgres
 from tests.support.site import Site, free_port
@@ -34,8 +34,8 @@ def _own_environment(monkeypatch, tmp_path):
 
 
 @pytest.fixture(autouse=True)
-def _forked_parsers(monkeypatch):
-    monkeypatch.setattr("crawler.engine.pool.spawning.Popen", parsers.popen)
+def _forked_helpers(monkeypatch):
+    monkeypatch.setattr("crawler.engine.pool.spawning.Popen", helpers.popen)
 
 
 @pytest.fixture(scope="session")

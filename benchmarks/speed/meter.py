@@ -2,14 +2,18 @@
 
 import ctypes
 import os
+import re
 import subprocess
 import threading
 import time
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
+from pathlib import Path
 
 import psutil
+
+from crawler.runtime.ahead import PLANNER
 
 PR_SET_CHILD_SUBREAPER = 36
 SAMPLE_SECONDS = 0.2
@@ -21,15 +25,15 @@ class Usage:
     seconds: float = 0.0
     cpu_seconds: float = 0.0
     peak_bytes: int = 0
-    """Of the sum of the resident sets, which counts shared libraries once for each process."""
-    own_peak_bytes: int = 0
-    """Of the command's first process."""
+    """The peak of the sum of the resident sets, which counts shared libraries once for each process."""
+    planner_peak_bytes: int = 0
+    """The peak of the planner's process, by the kernel's own record."""
     lines: list[tuple[float, str]] = field(default_factory=list)
     """Its output, each line with the seconds from the start."""
 
 
 def measure(command: Sequence[str], environment: Mapping[str, str] | None = None) -> Usage:
-    """One at a time in a process. Daemons, such as the embedded Valkey, become its children."""
+    """Run a command, one at a time. Daemons, such as the embedded Valkey, become our children."""
     ctypes.CDLL(None).prctl(PR_SET_CHILD_SUBREAPER, 1)
     us = psutil.Process()
     others, spent = set(us.children(recursive=True)), _children_cpu_seconds()
@@ -37,11 +41,12 @@ def measure(command: Sequence[str], environment: Mapping[str, str] | None = None
 
     def sample() -> None:
         while not done.wait(SAMPLE_SECONDS):
-            with suppress(psutil.NoSuchProcess):
+            with suppress(psutil.NoSuchProcess, OSError):
                 ours = set(us.children(recursive=True)) - others
-                sizes = {each.pid: each.memory_info().rss for each in ours}
-                usage.peak_bytes = max(usage.peak_bytes, sum(sizes.values()))
-                usage.own_peak_bytes = max(usage.own_peak_bytes, sizes.get(process.pid, 0))
+                resident = sum(each.memory_info().rss for each in ours)
+                usage.peak_bytes = max(usage.peak_bytes, resident)
+                peaks = [_peak_bytes(each) for each in ours if PLANNER in each.cmdline()]
+                usage.planner_peak_bytes = max([usage.planner_peak_bytes, *peaks])
 
     with subprocess.Popen(command, env=environment, stdout=subprocess.PIPE, text=True) as process:
         threading.Thread(target=sample, daemon=True).start()
@@ -54,6 +59,11 @@ def measure(command: Sequence[str], environment: Mapping[str, str] | None = None
         raise subprocess.CalledProcessError(process.returncode, command)
     usage.cpu_seconds = _children_cpu_seconds() - spent
     return usage
+
+
+def _peak_bytes(process: psutil.Process) -> int:
+    peak = re.search(r"VmHWM:\s+(\d+)", Path(f"/proc/{process.pid}/status").read_text())
+    return 1024 * int(peak[1]) if peak else 0
 
 
 def _children_cpu_seconds() -> float:

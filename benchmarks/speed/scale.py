@@ -18,6 +18,7 @@ import uvloop
 from benchmarks.harvest.live import environment
 from benchmarks.speed import generated
 from benchmarks.speed.crawlers import FORAGER, run_forager
+from benchmarks.speed.meter import measure
 from benchmarks.speed.sites import Rows
 from crawler import Crawls, Settings
 from crawler.frontier.connection import CrawlKeys, connect
@@ -28,6 +29,7 @@ from crawler.spec import Politeness
 WORKER_PAGES = 8
 WORKER_LATENCY = 0.2
 CLAIMS = 2000
+RESUMED_PAGES = 200
 
 
 class Renewal(NamedTuple):
@@ -37,11 +39,13 @@ class Renewal(NamedTuple):
 
 
 def scale(options: Namespace) -> Rows:
-    """Time for each page and memory, as one crawl grows tenfold."""
+    """Time for each page and memory, as one crawl grows tenfold and is then resumed."""
     yield (
         "Pages", "Known URLs", "ms a page", "In the last tenth", "Planner's peak MB",
-        "All processes", "Longest wait for a renewal of the lease, seconds",
+        "Bytes for each further URL", "All processes", "Planner's peak MB in a resume",
+        "Seconds to resume", "Longest wait for a renewal of the lease, seconds",
     )  # fmt: skip
+    before = None
     for pages in (options.pages // 10, options.pages):
         renewals: list[Renewal] = []
         with generated.proxy() as proxy, tempfile.TemporaryDirectory() as folder:
@@ -49,17 +53,24 @@ def scale(options: Namespace) -> Rows:
             watcher.start()
             usage = run_forager(generated.spec(pages, 32), proxy, folder)
             watcher.join()
+            resume = [*FORAGER, "resume", "last", "--quiet", "--pages", str(pages + RESUMED_PAGES)]
+            resumed = measure(resume, environment(folder, proxy))
         late, last = next(r for r in renewals if r.pages >= 0.9 * pages), renewals[-1]
         end = next(r for r in renewals if r.pages == pages)
+        peak = usage.planner_peak_bytes
         yield (
             f"{last.pages:,}",
             f"{last.urls:,}",
             f"{1000 * usage.seconds / pages:.2f}",
             f"{1000 * (end.seconds - late.seconds) / (pages - late.pages):.2f}",
-            f"{usage.own_peak_bytes / 1e6:,.0f}",
+            f"{peak / 1e6:,.0f}",
+            f"{(peak - before[0]) / (last.urls - before[1]):,.0f}" if before else "",
             f"{usage.peak_bytes / 1e6:,.0f}",
+            f"{resumed.planner_peak_bytes / 1e6:,.0f}",
+            f"{resumed.seconds:.0f}",
             f"{max(b.seconds - a.seconds for a, b in pairwise(renewals)):.2f}",
         )
+        before = peak, last.urls
 
 
 def workers(_options: Namespace) -> Rows:

@@ -78,6 +78,7 @@ def select(tree: Tree, selector: str) -> list[Element]:
 @lru_cache(maxsize=1000)  # or each level of nesting would double the work
 def _can_match(selector: str) -> bool:
     try:
+        selector.encode()  # a lone surrogate could not be stored
         select(parse_html(""), selector)
     except (ValueError, RecursionError):
         return False

@@ -10,7 +10,7 @@ from tests.support.site import Generated, page
 
 
 @pytest.fixture
-def _forked_parsers():
+def _forked_helpers():
     """Not here: these tests are about the command that starts a parser."""
 
 
