@@ -25,7 +25,7 @@ class Usage:
     seconds: float = 0.0
     cpu_seconds: float = 0.0
     peak_bytes: int = 0
-    """The peak of the sum of the resident sets, which counts shared libraries once for each process."""
+    """The peak of the summed resident sets, in which a shared library counts for each process."""
     planner_peak_bytes: int = 0
     """The peak of the planner's process, by the kernel's own record."""
     lines: list[tuple[float, str]] = field(default_factory=list)

@@ -30,4 +30,4 @@ def test_a_metered_crawl_of_the_generated_web_reports_its_goals(tmp_path):
         usage = pool.submit(run_forager, spec, proxy, str(tmp_path)).result()
     wanted = {seed for seed in seeds if generated.GOAL in generated.Page.at(seed).text}
     assert {json.loads(line)["url"] for _, line in usage.lines} == wanted != set()
-    assert usage.peak_bytes > usage.own_peak_bytes > 0
+    assert usage.peak_bytes > usage.planner_peak_bytes > 0
