@@ -8,7 +8,7 @@ from typing import Any, Literal
 from benchmarks.harvest.tasks import Task
 from crawler.ranking.auto import Auto
 from crawler.ranking.strategies import Builder, build
-from crawler.ranking.tuning import GOAL, HUB, KINDS, Tuning
+from crawler.ranking.tuning import GOAL, HUB, KIND_WEIGHTS, Tuning
 from crawler.spec.crawl import LIST_STRATEGIES
 
 
@@ -76,7 +76,9 @@ VARIANTS = {
     "auto-hubs": _tuned(hub_weight=0),
     "auto-reweighing": _tuned(goal=replace(GOAL, cue_scale=0), hub=replace(HUB, cue_scale=0)),
     "auto-menus": _tuned(**_without("singled out")),
-    "auto-inlinks": _tuned(**_without("from goals", "from relevant"), kinds={**KINDS, "source": 0}),
+    "auto-inlinks": _tuned(
+        **_without("from goals", "from relevant"), kinds={**KIND_WEIGHTS, "source": 0}
+    ),
     "auto-indexes": Variant(fields={"site_indexes": False}),
     "auto-cards": _tuned(**_without("card", "headline", "bare card", "after word")),
     "auto-bound": _tuned(is_bounded=False),

@@ -13,12 +13,11 @@ def sigmoid(log_odds: Floats) -> Floats:
 
 
 def corrections(
-    sparse: Any, dense: Floats, labels: Floats, prior: Floats, penalty: float, guess: Floats
+    sparse: Any, dense: Floats, labels: Floats, prior: Floats, penalty: float
 ) -> tuple[Floats, Floats]:
     """Return the v and w that make `prior + sparse @ v + dense @ w` the best log-odds of `labels`.
 
-    Labels run from 0 to 1, and each weight costs `penalty * w² / 2`. The search starts at `guess`,
-    which is a v followed by a w.
+    Labels run from 0 to 1, and each weight costs `penalty * w² / 2`.
     """
     # scikit-learn's regression cannot be given a prior.
     by_feature, width = sparse.T, sparse.shape[1]
@@ -34,5 +33,5 @@ def corrections(
         slope[width:] += errors @ dense
         return loss, slope
 
-    found = minimum(loss_and_slope, guess)
+    found = minimum(loss_and_slope, np.zeros(width + dense.shape[1]))
     return found[:width], found[width:]

@@ -49,8 +49,6 @@ class Model:
         self._prior = prior
         self._base = prior.base
         self._cue_weights: Floats | None = None
-        self._corrections: Floats | None = None
-        """What the last fit has added to the cues' weights and the base, before scaling."""
         self._feature_weights = np.zeros(COLUMNS)
         self._columns = np.zeros(0, np.intp)
 
@@ -62,18 +60,13 @@ class Model:
         prior_weights = np.append(prior_weights, self._prior.base)
         scale = np.append(self._prior.cue_scale * (abs(prior_weights[:-1]) + 0.3) / 1.3, 1.5)
 
-        if self._corrections is None:
-            self._corrections = np.zeros(len(scale))
-        # Most examples were there at the last fit, so its weights are a good start.
-        guess = np.concatenate([self._feature_weights[examples.columns], self._corrections])
-        prior, penalty = cues @ prior_weights, self._prior.penalty
-        of_features, self._corrections = corrections(
-            examples.features, cues * scale, labels, prior, penalty, guess
+        of_features, of_cues = corrections(
+            examples.features, cues * scale, labels, cues @ prior_weights, self._prior.penalty
         )
         self._feature_weights[self._columns] = 0
         self._columns = examples.columns
         self._feature_weights[self._columns] = of_features
-        weights = prior_weights + scale * self._corrections
+        weights = prior_weights + scale * of_cues
         self._cue_weights = weights[:-1]
         self._base = weights[-1] - average @ weights[:-1]
 

@@ -1,15 +1,16 @@
-"""Hash tables in arrays, which take a fifth of the memory of a dict with the same keys."""
+"""Hash tables in arrays, which take a fraction of the memory of a dict with the same keys."""
 
 from array import array
 
 ABSENT = -1
+_LOW_32 = 2**32 - 1
 
 
 class Numbering:
-    """The numbers 0, 1, 2 and so on, given to 64-bit hashes in the order of their arrival."""
+    """The numbers 0, 1, 2 and so on, given to hashes in the order of their arrival."""
 
-    def __init__(self) -> None:
-        self._keys = array("q")
+    def __init__(self, typecode: str = "q") -> None:
+        self._keys = array(typecode)
         self._slots = array("i", [ABSENT]) * 8
 
     def __len__(self) -> int:
@@ -52,7 +53,7 @@ class Texts:
     """Distinct texts, packed as UTF-8 and numbered in the order of their arrival."""
 
     def __init__(self) -> None:
-        self._hashes = Numbering()
+        self._hashes = Numbering("I")
         self._bytes = bytearray()
         self._starts = array("q", [0])
 
@@ -65,16 +66,16 @@ class Texts:
 
     def find(self, text: str) -> int:
         """Return a text's number, or ABSENT."""
-        key = hash(text)
+        key = hash(text) & _LOW_32
         while (number := self._hashes.find(key)) != ABSENT and self[number] != text:
-            key = hash((key, text))  # another text has the same hash
+            key = hash((key, text)) & _LOW_32  # another text has the same hash
         return number
 
     def add(self, text: str) -> int:
         """Return a text's number, which is the next one if the text is new."""
-        key, size = hash(text), len(self._starts) - 1
+        key, size = hash(text) & _LOW_32, len(self._starts) - 1
         while (number := self._hashes.add(key)) < size and self[number] != text:
-            key = hash((key, text))
+            key = hash((key, text)) & _LOW_32
         if number == size:
             self._bytes += text.encode("utf-8", "surrogatepass")
             self._starts.append(len(self._bytes))

@@ -5,7 +5,7 @@ from array import array
 from crawler.search.arrays import Floats, Nodes, Numbers, Rows, take
 
 
-class Pages:
+class FetchedPages:
     """The links, redirects, relevance and steering words of each node, as of its last fetch."""
 
     def __init__(self) -> None:

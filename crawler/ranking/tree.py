@@ -2,7 +2,7 @@
 
 It is scikit-learn's tree over TF-IDF weights, and a test compares the two. A link has a feature
 once at most, so the weight is 0 or the feature's IDF, and every split on it asks which. Importing
-scikit-learn for this would cost every crawl a second and 60 MB.
+scikit-learn for this would cost every crawl a CPU second.
 """
 
 from typing import NamedTuple

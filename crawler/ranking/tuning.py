@@ -58,7 +58,7 @@ HUB = Prior(
     },
     penalty=0.5,
 )
-KINDS = {
+KIND_WEIGHTS = {
     "url": 1.0,
     "shape": 0.7,
     "directory": 1.1,
@@ -77,7 +77,7 @@ class Tuning:
 
     goal: Prior = GOAL
     hub: Prior = HUB
-    kinds: Mapping[str, float] = field(default_factory=KINDS.copy)
+    kinds: Mapping[str, float] = field(default_factory=KIND_WEIGHTS.copy)
     hub_weight: float = 0.4
     """What a sure hub is worth, beside a sure goal's 1."""
     half_a_hub: float = 3

@@ -5,7 +5,7 @@ from collections import deque
 from collections.abc import Callable, Iterable, Mapping, Sequence
 
 from crawler.ranking.numbering import ABSENT, Texts
-from crawler.ranking.pages import Pages
+from crawler.ranking.pages import FetchedPages
 from crawler.ranking.sightings import Sighting, Sightings
 from crawler.search.arrays import Lists, NodeSet
 from crawler.search.counters import Counters
@@ -47,7 +47,7 @@ class Web:
         self.sources = Lists()
         """The first pages that link to each node, before it was fetched or after."""
         self.sightings = Sightings()
-        self.pages = Pages()
+        self.pages = FetchedPages()
         self.frontier = NodeSet()
         self.too_deep = NodeSet()
         self.unwanted = NodeSet()

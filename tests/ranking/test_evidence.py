@@ -13,7 +13,7 @@ from crawler.ranking.link_rows import LinkRows
 from crawler.ranking.meaning import FIRST_LINKS, Meaning
 from crawler.ranking.sightings import Sighting
 from crawler.ranking.tree_estimate import TreeEstimate
-from crawler.ranking.tuning import KINDS
+from crawler.ranking.tuning import KIND_WEIGHTS
 from crawler.ranking.web import Web
 from crawler.search.contract import Contract
 from tests.support.endless import LAYOUTS, endless, small_site
@@ -82,7 +82,7 @@ def test_the_tree_judges_a_page_without_having_seen_it():
     by_luck = {url: chance.random() < 0.5 for url in ["http://a.test/", *urls]}
     for is_goal, least, most in [(by_luck.get, -0.15, 0.15), (lambda url: "q" in url, 0.95, 1)]:
         web, nodes = web_of(urls, is_goal)
-        features, nodes = LinkRows(web, Steering([]), KINDS).features, np.array(nodes)
+        features, nodes = LinkRows(web, Steering([]), KIND_WEIGHTS).features, np.array(nodes)
         estimate = TreeEstimate(web.counters, features, first_fit=200)
         assert not estimate(nodes, features(nodes)).any()
         estimate.fit(Contract())

@@ -10,7 +10,7 @@ from crawler.ranking import ranker as ranker_module
 from crawler.ranking.ranker import Ranker
 from crawler.ranking.sightings import MAX_SIGHTINGS, Sighting
 from crawler.ranking.strategies import build
-from crawler.ranking.tuning import KINDS
+from crawler.ranking.tuning import KIND_WEIGHTS
 from crawler.ranking.web import Web
 from crawler.search.contract import Contract
 
@@ -172,8 +172,8 @@ def test_a_pages_links_stay_as_they_were_read_when_it_is_fetched_again():
 
 def test_a_links_row_follows_its_sightings_and_each_kind_keeps_its_weight():
     web = Web([HOME])
-    rows, nodes = link_rows.LinkRows(web, STEERING, KINDS), np.array([web.add(HOME + "x")])
-    of_url = sum(KINDS[kind] ** 2 for kind in ("url", "shape", "directory"))
+    rows, nodes = link_rows.LinkRows(web, STEERING, KIND_WEIGHTS), np.array([web.add(HOME + "x")])
+    of_url = sum(KIND_WEIGHTS[kind] ** 2 for kind in ("url", "shape", "directory"))
     assert (rows.features(nodes).data ** 2).sum() == pytest.approx(of_url)
     sizes = []
     for anchor in ("red fox", "red hen"):
@@ -181,6 +181,6 @@ def test_a_links_row_follows_its_sightings_and_each_kind_keeps_its_weight():
         row = rows.features(nodes)
         sizes.append(row.nnz)
         assert (row.data**2).sum() == pytest.approx(
-            sum(weight**2 for kind, weight in KINDS.items() if kind != "source")
+            sum(weight**2 for kind, weight in KIND_WEIGHTS.items() if kind != "source")
         )
     assert sizes == [8, 9]
