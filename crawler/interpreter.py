@@ -6,7 +6,8 @@ import os
 
 YOUNG_OBJECTS = 200_000
 M_TRIM_THRESHOLD, M_MMAP_THRESHOLD, M_ARENA_MAX = -1, -3, -8
-KEPT_BYTES = 16_000_000
+KEPT_BYTES = 32_000_000
+MAPPED_BYTES = 500_000
 
 
 def tune() -> None:
@@ -22,5 +23,6 @@ def tune() -> None:
     if mallopt := getattr(ctypes.CDLL(None), "mallopt", None):
         mallopt(M_ARENA_MAX, 1)
         # Or each page's tree and each refit's arrays would be fetched from the kernel anew.
-        mallopt(M_MMAP_THRESHOLD, KEPT_BYTES)
-        mallopt(M_TRIM_THRESHOLD, 2 * KEPT_BYTES)
+        mallopt(M_TRIM_THRESHOLD, KEPT_BYTES)
+        # In the heap, each of the graph's arrays would leave a hole whenever it grew.
+        mallopt(M_MMAP_THRESHOLD, MAPPED_BYTES)
