@@ -11,7 +11,8 @@ from benchmarks.harvest.mirror import Mirror
 from crawler import CrawlSpec, Settings
 from crawler.assembly.planning import crawl_state
 from crawler.assembly.reading import page_rules
-from crawler.engine.plan.budget import Spent, remaining
+from crawler.engine.plan.budget import Spent
+from crawler.engine.plan.contract import remaining
 from crawler.engine.read.page_rules import PageRules
 from crawler.engine.read.process import Redirect, process
 from crawler.engine.visit import Listed, Visit

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 from hashlib import blake2b
+from itertools import filterfalse
 from typing import NamedTuple
 from urllib.parse import unquote
 
@@ -54,7 +55,7 @@ def letters(text: str) -> set[str]:
     spaced = text.lower().encode(errors="replace").translate(_ASCII_LETTERS_ONLY).decode()
     words = set(spaced.split())
     if not spaced.isascii():
-        mixed = [word for word in words if not word.isascii()]
+        mixed = list(filterfalse(str.isascii, words))
         words.difference_update(mixed)
         words.update(_LETTERS.findall(" ".join(mixed)))
     return words

@@ -42,11 +42,8 @@ class Steering:
         url_tests: Sequence[Test] = (),
         *,
         is_graded: bool = False,
-        reads_text: bool = False,
         phrases: Sequence[str] = (),
     ) -> None:
-        self.reads_text = reads_text
-        """Whether the goal looks for something anywhere in a page's text."""
         self.phrases = phrases
         """The phrases of the goal and the hint, in whole words."""
         self.is_graded = is_graded

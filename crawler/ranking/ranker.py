@@ -18,6 +18,8 @@ from crawler.spec import CrawlSpec
 MIN_WINDOW = 2
 PAGES_PER_WINDOW_SLOT = 30
 BUDGET_PER_WINDOW_SLOT = 100
+LONG_CRAWL, LATE_PAGES_PER_WINDOW_SLOT = 500, 40
+"""Without a delay, the window gains a further slot for so many pages beyond a long crawl's."""
 BACKLOG_PER_SLOT = 4
 EAGER_PAGES = 200
 LATE_REFIT_GROWTH = 0.15
@@ -71,6 +73,9 @@ class Ranker:
         pages, concurrency = len(self._web.graph.children), self._spec.concurrency
         unfetched_seeds = min(len(self._spec.seed_urls) - pages, concurrency)
         slots = max(pages // PAGES_PER_WINDOW_SLOT, self._planned // BUDGET_PER_WINDOW_SLOT)
+        if not self._spec.politeness.delay:
+            # Flat out, the parsers would stand idle during each step of the planner.
+            slots += max(0, max(pages, self._planned) - LONG_CRAWL) // LATE_PAGES_PER_WINDOW_SLOT
         if self._spec.strategy == "bfs":
             slots += concurrency
         widest = concurrency + BACKLOG_PER_SLOT * (concurrency - 1)
@@ -78,15 +83,6 @@ class Ranker:
 
     def update(self, touched: Iterable[int], contract: Contract) -> dict[int, float]:
         """Return the priorities that have changed. `touched` are the links with new evidence."""
-        changed: dict[int, float] = {}
-        for chunk in self.update_in_chunks(touched, contract):
-            changed |= chunk
-        return changed
-
-    def update_in_chunks(
-        self, touched: Iterable[int], contract: Contract
-    ) -> Iterator[dict[int, float]]:
-        """Yield what `update` returns in parts, so that a whole frontier takes little memory."""
         frontier, pages = self._web.frontier, len(self._web.graph.children)
         may_end_sooner = math.isfinite(contract.goals) or self._spec.goal.targets
         is_planned = math.isfinite(contract.nodes) and not may_end_sooner
@@ -106,7 +102,7 @@ class Ranker:
         if is_fitting and not self._is_exact:
             within_reach = math.ceil(self._next_fit) - pages + self.window
             self._priorities.track_best(frontier.to_array(), MIN_WATCHED + 2 * within_reach)
-        yield from map(self._priorities.to_push, chunks(nodes, LINKS_AT_ONCE))
+        return self._priorities.to_push(nodes)
 
     def ranking(self) -> Iterator[tuple[int, float]]:
         """Yield the frontier's nodes with their priorities, the best first."""

@@ -7,6 +7,7 @@ import socket
 import threading
 import traceback
 from contextlib import closing, suppress
+from importlib import import_module
 from io import BufferedReader
 from logging.handlers import QueueHandler
 
@@ -55,6 +56,8 @@ def main() -> None:
     parent = _Parent(connection, connection.makefile("rb"))
     with suppress(EOFError, ConnectionError):
         parent.send(None)
+        # The default strategy needs this for its first fit. There is time until the order comes.
+        threading.Thread(target=import_module, args=["scipy.sparse"], daemon=True).start()
         uvloop.run(_serve(parent, receive(parent.reader)))
     os._exit(0)
 

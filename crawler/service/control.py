@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+from crawler.engine.plan.budget import Spent, limit_reached
 from crawler.errors import ConflictError, Fault, InputError
 from crawler.records import Crawl, State, StopReason
 from crawler.spec import Budget
@@ -39,8 +40,6 @@ def requeue(edit: Edit) -> None:
 
 
 def extend(edit: Edit, limits: Mapping[str, Any]) -> None:
-    from crawler.engine.plan.budget import Spent, limit_reached  # late: it brings numpy
-
     crawl = edit.crawl
     check_not_cancelled(crawl, edit.row["wanted"])
     budget = with_limits(crawl, limits)

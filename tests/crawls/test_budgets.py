@@ -5,7 +5,8 @@ import uuid
 import pytest
 
 from crawler import InputError
-from crawler.engine.plan.budget import Spent, remaining
+from crawler.engine.plan.budget import Spent
+from crawler.engine.plan.contract import remaining
 from crawler.spec import Budget
 from tests.support.recount import stored_and_recounted
 from tests.support.site import page, random_pages

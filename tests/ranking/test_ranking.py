@@ -1,5 +1,3 @@
-from collections import ChainMap
-
 import numpy as np
 import pytest
 
@@ -157,9 +155,9 @@ def test_a_frontier_scored_in_chunks_gets_the_same_priorities(monkeypatch):
     whole = ranker_for("auto", web).update(web.frontier, Contract(9))
     monkeypatch.setattr(ranker_module, "LINKS_AT_ONCE", 5)
     monkeypatch.setattr(link_rows, "MAX_ROWS", 7)
-    parts = list(ranker_for("auto", web).update_in_chunks(web.frontier, Contract(9)))
-    assert list(map(len, parts)) == [5, 5, 5, 5, 4]
-    assert dict(ChainMap(*parts)) == pytest.approx(whole, abs=1e-12)
+    in_chunks = ranker_for("auto", web).update(web.frontier, Contract(9))
+    assert len(in_chunks) == 24
+    assert in_chunks == pytest.approx(whole, abs=1e-12)
 
 
 def test_a_pages_links_stay_as_they_were_read_when_it_is_fetched_again():

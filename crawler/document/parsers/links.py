@@ -20,6 +20,7 @@ MEAN_URL_LENGTH = 200
 """The length for each allowed link that bounds all of a page's URLs together."""
 MAX_TEXT = 200
 PATH_STEPS = 4
+MAX_MENU_LINKS = 600
 
 REFERENCES = {"a": "href", "area": "href", "frame": "src", "iframe": "src"}
 """The elements that link, each with the attribute that says where to."""
@@ -49,6 +50,7 @@ class LinkFinder:
         self._folder = urls.without_route(self.base).partition("?")[0].rpartition("/")[0] + "/"
         self._routes = limits.routes
         self._url = url
+        self._menu = _menu_of(self._folder, encoding, limits.routes)
         self._encoding = encoding
         self._max_links = limits.links
         self._room = limits.links * MEAN_URL_LENGTH
@@ -87,8 +89,8 @@ class LinkFinder:
                 return
             if target is None:
                 continue
-            if known.is_fetched(target):
-                links[target] = earlier or Link(target, "", "", None, set())
+            if bare := known.fetched.get(target):
+                links[target] = earlier or bare
                 continue
             anchor = _anchor(node)
             # A picture often links to a page just before its headline does, which says more.
@@ -109,25 +111,31 @@ class LinkFinder:
                 self._is_cut = True
                 return
             anchor = clean(label[: 2 * MAX_TEXT])[:MAX_TEXT]
-            is_known = known.is_fetched(target) or known.is_described((target, anchor, ""))
+            is_known = target in known.fetched or known.is_described((target, anchor, ""))
             path = None if is_known else clean(element[:MAX_TEXT])
             self.links[target] = Link(target, anchor, "", path, {anchor})
 
     def _target(self, reference: str) -> str | None:
-        # Only as much of the base as can matter, so that a menu is resolved once for all pages.
+        size, url = self._menu.get(reference) or self._resolve(reference)
+        self._room -= size if size < self._longest else self._longest
+        if url and len(url) > self._longest:
+            url, self._too_long = None, self._too_long + 1
+        return None if url == self._url else url
+
+    def _resolve(self, reference: str) -> tuple[int, str | None]:
+        # Only as much of the base as can matter, so that a link is resolved once for all pages.
         if reference.startswith(("/", "http://", "https://")):
             base = self._origin
         elif _IN_FOLDER.fullmatch(reference):
             base = self._folder
         else:
-            base = self.base
-        is_short = len(reference) + len(base) <= 2 * MEAN_URL_LENGTH
-        resolve = _resolved if is_short else _resolve
-        size, url = resolve(reference, base, self._encoding, self._routes)
-        self._room -= size if size < self._longest else self._longest
-        if url and len(url) > self._longest:
-            url, self._too_long = None, self._too_long + 1
-        return None if url == self._url else url
+            return _resolve(reference, self.base, self._encoding, self._routes)
+        if len(reference) + len(base) > 2 * MEAN_URL_LENGTH:
+            return _resolve(reference, base, self._encoding, self._routes)
+        resolved = _resolved(reference, base, self._encoding, self._routes)
+        if len(self._menu) < MAX_MENU_LINKS:
+            self._menu[reference] = resolved
+        return resolved
 
     def _context(self, node: Element) -> str:
         """Return the text of a link's row, item or paragraph, or else of its neighbours."""
@@ -143,8 +151,17 @@ class LinkFinder:
         return clean(f"{before[-MAX_TEXT // 2 :]} {after[: MAX_TEXT // 2]}")
 
 
+@lru_cache(maxsize=50)
+def _menu_of(*_folder: object) -> dict[str, tuple[int, str | None]]:
+    """Return the links that pages of a folder have had, as they are written and resolved."""
+    return {}
+
+
 def _resolve(reference: str, base: str, encoding: str, routes: bool) -> tuple[int, str | None]:
     """Return the length that a link's URL had with its trackers, and the URL without them."""
+    if reference == "#":  # most pages link to their own sections
+        base = urls.without_route(base)
+        return len(base), untracked(base)
     url = _joined(reference, base) or urls.resolve(reference, base, encoding, routes=routes)
     return (len(url), untracked(url)) if url else (0, None)
 

@@ -18,7 +18,6 @@ import math
 from typing import NamedTuple, Self
 
 from crawler.records import Crawl, StopReason
-from crawler.search.contract import Contract
 from crawler.spec import Budget, CrawlSpec
 
 
@@ -60,13 +59,3 @@ def limit_reached(budget: Budget, spent: Spent) -> StopReason | None:
     if budget.patience and spent.pages_since_goal >= budget.patience:
         return StopReason.OUT_OF_PATIENCE
     return None
-
-
-def remaining(budget: Budget, spent: Spent) -> Contract:
-    """Return what the crawl can still plan on. Seconds convert to pages at the rate so far."""
-    if budget.anytime:
-        return Contract()
-    pages = budget.pages - spent.pages if budget.pages else math.inf
-    if budget.seconds and spent.seconds:
-        pages = min(pages, (budget.seconds - spent.seconds) * spent.pages / spent.seconds)
-    return Contract(pages, budget.goals - spent.goals if budget.goals else math.inf)

@@ -11,8 +11,9 @@ from typing import Self
 from pydantic import ValidationError
 
 from crawler.engine.hooks import Load
-from crawler.engine.plan.budget import ClaimLimits, remaining
+from crawler.engine.plan.budget import ClaimLimits
 from crawler.engine.plan.checkpoints import Checkpoints
+from crawler.engine.plan.contract import remaining
 from crawler.engine.plan.lease import CrawlLease
 from crawler.engine.plan.state import CrawlState
 from crawler.engine.visit import Visit

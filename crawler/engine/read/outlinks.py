@@ -22,11 +22,12 @@ def outlinks(document: Document, rules: PageRules, *, is_nofollow: bool) -> dict
         links = [link for link in links if link.url not in held] if held else links
     steering = rules.judge.steering
     of_cards = card_matches(document, steering) if rules.reads_cards else {}
+    matches = {link.url: steering.link_matches(link) if link.mentions else 0 for link in links}
+    for url in of_cards.keys() & matches.keys():
+        matches[url] |= of_cards[url]
     return {
         "held": held,
-        "links": {
-            link.url: steering.link_matches(link) | of_cards.get(link.url, 0) for link in links
-        },
+        "links": matches,
         "descriptions": {
             link.url: (link.anchor, link.context, link.dom_path)
             for link in links

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Literal, NamedTuple
 
 from turbohtml import Element
@@ -59,14 +60,15 @@ def indexes_of(document: Document) -> tuple[Index, ...]:
             search_page = search_page if kind.endswith("+xml") else written
         elif kind in _FEED_TYPES and not _OF_COMMENTS.search(attribute(link, "title") + written):
             pointed.append(_feed(written, base))
-    scripts = list(filter(None, (attribute(node, "src") for node in code)))
-    own = _of_mdbook(code, scripts, base) or _by_generator(scripts, generator, search_page, base)
+    scripts = tuple(filter(None, (node.attr("src") for node in code)))
+    folder = urls.without_route(base).partition("?")[0].rpartition("/")[0] + "/"
+    own = _of_mdbook(code, scripts, base) or _by_generator(scripts, generator, search_page, folder)
     return tuple(filter(None, [own, *pointed]))[:MAX_PER_PAGE]
 
 
 def _of_mdbook(code: Sequence[Element], scripts: Sequence[str], base: str) -> Index | None:
     """Find an index with a hash in its name. The page loads it, or names it in a script."""
-    if not any("elasticlunr" in script for script in scripts):
+    if "elasticlunr" not in " ".join(scripts):
         return None
     named = (name for node in code for name in _NAMED_BY_MDBOOK.findall(node.text))
     for written in [*named, *scripts]:
@@ -76,8 +78,9 @@ def _of_mdbook(code: Sequence[Element], scripts: Sequence[str], base: str) -> In
     return None
 
 
+@lru_cache(maxsize=16)  # a folder's pages mostly load the same scripts
 def _by_generator(
-    scripts: Sequence[str], generator: str, search_page: str | None, base: str
+    scripts: tuple[str, ...], generator: str, search_page: str | None, base: str
 ) -> Index | None:
     """Return the index of the generator whose scripts a page loads."""
     # A generator's scripts lie at a known place below the root of its site.
