@@ -43,15 +43,8 @@ class Database:
     def reading(self) -> AbstractContextManager[Connection]:
         return self._transaction(self._backend.BEGIN_READING)
 
-    def writing(self, *, syncs: bool = True) -> AbstractContextManager[Connection]:
-        """Return a transaction that may write.
-
-        Unless it `syncs`, SQLite commits without waiting for the disk. The commit then outlives
-        any process, but a power cut may undo it until a later one has synced.
-        """
-        if not self.is_sqlite:
-            return self._transaction(postgres.BEGIN_WRITING)
-        return self._transaction(sqlite.SYNC if syncs else sqlite.NO_SYNC, sqlite.BEGIN_WRITING)
+    def writing(self) -> AbstractContextManager[Connection]:
+        return self._transaction(self._backend.BEGIN_WRITING)
 
     def insert(self, table: Table) -> "SqliteInsert | PostgresInsert":
         """Return an insert that can say what to do on a conflict."""
@@ -91,10 +84,9 @@ class Database:
             log.warning("the crawl is deleted, but traces of it are still on the disk: %s", error)
 
     @contextmanager
-    def _transaction(self, *first_statements: str) -> Iterator[Connection]:
+    def _transaction(self, begin: str) -> Iterator[Connection]:
         with self._errors(), self._engine.begin() as connection:
-            for statement in first_statements:
-                connection.exec_driver_sql(statement)
+            connection.exec_driver_sql(begin)
             yield connection
 
     @contextmanager

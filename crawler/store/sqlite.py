@@ -17,7 +17,6 @@ BUSY_SECONDS = 60
 BEGIN_READING = "BEGIN"
 # SQLite waits for a busy writer only if the write lock is asked for at the outset.
 BEGIN_WRITING = "BEGIN IMMEDIATE"
-SYNC, NO_SYNC = "PRAGMA synchronous = FULL", "PRAGMA synchronous = NORMAL"
 
 _LEAST_ROOM = 2**20
 _PERMANENT = {

@@ -127,7 +127,7 @@ class CrawlWriter:
 
     def renew(self, requests: int, seconds: float) -> None:
         """Renew the lease, and bring `crawl` and `is_asked_to_stop` up to date."""
-        with self._database.writing(syncs=False) as connection:
+        with self._database.writing() as connection:
             self._update(connection, requests=requests, seconds=seconds)
             if connection.scalar(_EDITS, {"our_id": self._id}) != self._edits:
                 self._note(Edit(connection, self._id))
@@ -152,9 +152,7 @@ class CrawlWriter:
     def write(self, batch: Batch, progress: Progress) -> None:
         """Store a batch and the crawl's progress in one transaction."""
         pages = list(map(_page_row, batch.pages))
-        # A power cut may undo a batch that nobody is told of: its pages are fetched again.
-        is_reported = bool(batch.goals or batch.gone)
-        with self._database.writing(syncs=is_reported) as connection:
+        with self._database.writing() as connection:
             self._update(connection, progress=progress.model_dump(mode="json"))
             append = partial(self._insert, connection)
             replace = partial(append, replaces=True)
@@ -200,7 +198,7 @@ class CrawlWriter:
 
     def write_snapshot(self, snapshot: Snapshot) -> None:
         row = snapshot.explanation.model_dump(), pack_frontier(snapshot.frontier)
-        with self._database.writing(syncs=False) as connection:
+        with self._database.writing() as connection:
             self._update(connection)
             self._insert(connection, tables.snapshots, Snapshot._fields, [row], replaces=True)
 
