@@ -14,12 +14,12 @@ if TYPE_CHECKING:  # each process loads only its own half of the engine
     from crawler.engine.read.process import ParsedPage, Redirect
     from crawler.engine.visit import Visit
     from crawler.http.messages import Request, Response
+    from crawler.http.redirects import Send
     from crawler.records import Goal, StopReason
     from crawler.search.contract import Contract
     from crawler.spec import Budget
     from crawler.store.rows import Batch, PageRecord, PageRow
 
-Send = Callable[["Request"], Awaitable["Response"]]
 Result = tuple["Response", "Visit | Redirect"]
 Read = Callable[["Response"], Awaitable[Result]]
 

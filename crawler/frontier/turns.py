@@ -32,7 +32,7 @@ class TurnHolder:
 
     @property
     def host(self) -> str:
-        """The host whose turn is held, or an empty string."""
+        """Return the host whose turn is held, or an empty string."""
         return self._turn.host if self._turn else ""
 
     async def take_turn(self, host: str, crawl_delay: float | None) -> bool:

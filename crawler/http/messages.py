@@ -93,7 +93,7 @@ class Body(NamedTuple):
 
     @property
     def digest(self) -> int | None:
-        """The digest of the body, if all of it was read."""
+        """Return the digest of the body, if all of it was read."""
         if self.file is None and self.is_complete and self.data:
             return fingerprint.of_bytes(self.data)
         return self.file_digest
@@ -118,7 +118,7 @@ class Response:
 
     @property
     def is_partial(self) -> bool:
-        """Whether it is only a part of the body, which no request of ours asks for."""
+        """Say whether it is only a part of the body, which no request of ours asks for."""
         if self.status != 206:
             return False
         span = re.fullmatch(r"(?i)bytes[ =]0-(\d{1,18})/(\d{1,18})", self.header("Content-Range"))
@@ -126,7 +126,7 @@ class Response:
 
     @property
     def is_challenge(self) -> bool:
-        """Whether it is a robot check, as far as that shows without parsing it."""
+        """Say whether it is a robot check, as far as that shows without parsing it."""
         is_error_page = self.status in challenges.STATUSES and bool(self.body.data)
         return challenges.is_announced(self.headers) or (
             is_error_page and challenges.is_in_error_page(self.body.data)
@@ -138,19 +138,19 @@ class Response:
 
     @property
     def location(self) -> str | None:
-        """The URL that a redirect leads to, if it can be crawled."""
+        """Return the URL that a redirect leads to, if it can be crawled."""
         is_given = bool(self.values("Location"))
         return urls.resolve(self.reference("Location"), self.url) if is_given else None
 
     @property
     def location_route(self) -> str:
-        """The hash route that a browser has after a redirect: a new one, or else the old."""
+        """Return the hash route that a browser has after a redirect, which may be the old one."""
         written = self.reference("Location")
         return urls.route(urls.absolute(written, self.url) or "" if "#" in written else self.url)
 
     @property
     def validators(self) -> dict[str, str | None]:
-        """The response's `etag` and `last_modified`, if a request could carry them back."""
+        """Return the `etag` and `last_modified`, if a request could carry them back."""
         given = {"etag": self.header("ETag"), "last_modified": self.header("Last-Modified")}
         return {
             name: value if re.fullmatch(r"[ -~]{1,500}", value) else None

@@ -64,7 +64,7 @@ class Ranker:
 
     @property
     def window(self) -> int:
-        """The number of pages that may have been claimed and not yet learned from.
+        """Return the number of pages that may have been claimed and not yet learned from.
 
         Each of them was chosen without the evidence of the others, so the window is as wide as
         one page matters little: to what is known so far, or to the budget. Beyond `concurrency`,

@@ -11,14 +11,14 @@ from redis.exceptions import RedisError
 from crawler.document import challenges, media
 from crawler.engine.fetch.fetch import Fetch, FetchTools
 from crawler.engine.fetch.shared import SharedCookies
-from crawler.engine.hooks import FetchStep, Read, Result, Send
+from crawler.engine.hooks import FetchStep, Read, Result
 from crawler.engine.visit import Download, Visit
 from crawler.errors import ClaimLostError, InternalError, MissingExtraError, SaveError
 from crawler.frontier.leases import MAX_LAPSES, Claims, Lease
 from crawler.http.bodies import write_file
 from crawler.http.failure import FetchError, HostSignal
 from crawler.http.messages import Request, Response
-from crawler.http.redirects import RedirectChain
+from crawler.http.redirects import RedirectChain, Send
 from crawler.http.retrying import SIGNALS
 from crawler.records import Outcome
 from crawler.records.obstacles import Cause

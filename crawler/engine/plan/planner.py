@@ -146,7 +146,7 @@ class Planner:
         return is_spent or not self._counts.queued_hosts
 
     async def _gather(self) -> dict[str, str]:
-        """A step costs as much as several pages do, so it waits a little if many more are due."""
+        """Return the next results. A step has its own cost, so wait a little if many are due."""
         if self._in_flight >= GATHER_FROM_PAGES:
             await asyncio.sleep(self._gathered_at + GATHER_SECONDS - time.monotonic())
         self._gathered_at = time.monotonic()

@@ -36,7 +36,7 @@ class CrawlState:
         hooks: Sequence[PlanHook],
         inherited: int = 0,
     ) -> None:
-        """The first `inherited` pages are an earlier crawl's, which teach and cost nothing."""
+        """Begin with no page. The first `inherited` are an earlier crawl's, and cost nothing."""
         self.spec, self.web, self.urls = graph.spec, graph.web, graph.urls
         self.ranker = ranker
         self.schedule = schedule

@@ -48,7 +48,7 @@ class Refiner:
         learn: Learn,
         finish: Finish | None = None,
     ) -> None:
-        """`rules` takes the classifier, and `finish` settles a verdict that is left open."""
+        """Judge by the `rules` for a classifier, and have `finish` settle a verdict left open."""
         self._lease = lease
         self._one_off = one_off
         self._folder = folder

@@ -5,13 +5,14 @@ from functools import partial
 from weakref import WeakKeyDictionary
 
 from crawler.engine.fetch.fetch import Fetch, FetchTools
-from crawler.engine.hooks import FetchStep, Read, Result, Send
+from crawler.engine.hooks import FetchStep, Read, Result
 from crawler.engine.read.process import Redirect, process
 from crawler.engine.visit import GONE_STATUSES, Visit
 from crawler.features.refresh.known_page import KnownPage
 from crawler.features.refresh.missing_pages import MissingPages
 from crawler.features.refresh.reader import Version
 from crawler.http.messages import Request, Response
+from crawler.http.redirects import Send
 from crawler.url import urls
 from crawler.url.tracking import untracked
 

@@ -48,7 +48,7 @@ class _Record:
 
     @property
     def pays(self) -> bool:
-        """One gain says little, since the first page's menu or banner is always new."""
+        # One gain says little, since the first page's menu or banner is always new.
         return self.misses < min(MISSES_PER_GAIN * (self.gains - 1), MAX_MISSES)
 
 

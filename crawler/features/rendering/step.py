@@ -7,12 +7,13 @@ from functools import partial
 from cachetools import LRUCache
 
 from crawler.engine.fetch.fetch import Fetch, FetchTools
-from crawler.engine.hooks import FetchStep, Read, Result, Send
+from crawler.engine.hooks import FetchStep, Read, Result
 from crawler.engine.read.process import Redirect
 from crawler.features.rendering.browser.browser import Browser
 from crawler.features.rendering.renderer import Fetched, Renderer
 from crawler.features.rendering.subresources import Subresources
 from crawler.http.messages import Request, Response
+from crawler.http.redirects import Send
 from crawler.url import urls
 
 MAX_APPS = 8

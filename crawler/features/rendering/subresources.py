@@ -67,7 +67,7 @@ class Subresources:
     async def get(
         self, request: Request, lease: Lease, turns: TurnHolder, is_code: bool
     ) -> Response:
-        """Pages that want the same script at once make one request."""
+        # Pages that want the same script at once make one request.
         if not (is_code and request.method == "GET"):
             return await self._fetch(request, lease, turns, is_code)
         async with self._locks.setdefault(_key(request), asyncio.Lock()):
@@ -87,7 +87,7 @@ class Subresources:
         return None
 
     def _is_named_like_an_action(self, url: str) -> bool:
-        """A file such as `logout.js` is nearly always code, and without the login does no harm."""
+        # A file such as `logout.js` is nearly always code, and without the login does no harm.
         stem, is_code = _CODE_FILE.subn("", url.partition("?")[0])
         is_doubted = bool(is_code) and not self._rules.follows_actions
         return is_doubted and actions.url_acts(stem, is_logged_in=False)
@@ -248,14 +248,14 @@ def _empty_script(url: str) -> Response:
 
 
 def _key(request: Request) -> Hashable:
-    """What was fetched with the crawl's secrets is given only to pages of the same origin."""
+    # What was fetched with the crawl's secrets is given only to pages of the same origin.
     asker = urls.origin(request.page) if request.page and _is_own(request) else None
     headers = (each for each in request.headers.items() if each[0] not in ("Cookie", "Referer"))
     return request.url, asker, frozenset(headers)
 
 
 def _is_lasting(response: Response, *, is_code: bool) -> bool:
-    """Code is kept unless it is made anew for each page, and data where a browser would keep it."""
+    # Code is kept unless it is made anew for each page, and data where a browser would keep it.
     control = ",".join(response.values("Cache-Control")).lower()
     varies = set(re.findall(r"[\w*-]+", ",".join(response.values("Vary")).lower()))
     if "no-store" in control or not varies.isdisjoint({"*", "cookie", "referer"}):

@@ -59,7 +59,7 @@ class Listing:
 
     @property
     def unread(self) -> list[str]:
-        """The files that are not read to their end, the likeliest first."""
+        """Return the files that are not read to their end, the likeliest first."""
         pending = sorted(self.pending, key=self.pending.__getitem__, reverse=True)
         return [*self.failed, *(url for url in pending if url not in self.guesses)]
 

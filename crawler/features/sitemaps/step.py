@@ -5,10 +5,11 @@ from dataclasses import replace
 
 from crawler.document import media
 from crawler.engine.fetch.fetch import Fetch, FetchTools
-from crawler.engine.hooks import FetchStep, Send
+from crawler.engine.hooks import FetchStep
 from crawler.engine.visit import Listed, Visit
 from crawler.features.sitemaps.fetching import Listing, Sitemaps
 from crawler.http.messages import Request, Response
+from crawler.http.redirects import Send
 from crawler.records.obstacles import Cause
 
 SITEMAP_TYPES = media.MediaTypes(
