@@ -12,7 +12,7 @@ from benchmarks.content.topics import TRUTH, documents, questions
 from benchmarks.figures import Figures
 from benchmarks.tables import table
 from crawler.goals.judge import Judge
-from crawler.goals.mark_training import MAX_UNMARKED, Sample, train
+from crawler.goals.mark_training import MAX_UNMARKED, MarkedSample, train
 from crawler.goals.marks import Marked, is_open, margin
 from crawler.goals.traits import Traits, traits_of
 from crawler.goals.verdict import Verdict
@@ -76,7 +76,7 @@ def trial(
     mistakes = [page for page, verdict in verdicts.items() if verdict.is_goal != (page in right)]
     marks = {page: page in right for page in CHOICES[choice](verdicts, mistakes)[:10]}
     pool = [*marks, *[page for page in verdicts if page not in marks][:MAX_UNMARKED]]
-    correction = train(Sample(traits(p), margin(verdicts[p]), marks.get(p)) for p in pool)
+    correction = train(MarkedSample(traits(p), margin(verdicts[p]), marks.get(p)) for p in pool)
 
     def f1(marked: Marked) -> float:
         new = (marked.corrected(v, page, partial(traits, page)) for page, v in verdicts.items())

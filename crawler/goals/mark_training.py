@@ -36,7 +36,7 @@ PROVEN = 0.75
 """The share of each side's marks that the other marks must predict, for all pages to be moved."""
 
 
-class Sample(NamedTuple):
+class MarkedSample(NamedTuple):
     """A stored page, as the training sees it."""
 
     traits: Traits
@@ -46,14 +46,14 @@ class Sample(NamedTuple):
 
 def samples_of(
     documents: Iterable[Document], judge: Judge, marks: Mapping[str, bool]
-) -> Iterator[Sample]:
+) -> Iterator[MarkedSample]:
     """Yield the pages that marks could move. `judge` must know no marks."""
     for document in documents:
         if is_open(verdict := judge.verdict(document)) or document.url in marks:
-            yield Sample(traits_of(document), margin(verdict), marks.get(document.url))
+            yield MarkedSample(traits_of(document), margin(verdict), marks.get(document.url))
 
 
-def train(given: Iterable[Sample]) -> Correction | None:
+def train(given: Iterable[MarkedSample]) -> Correction | None:
     """Learn a correction from the marks, or return None if none disagrees with the goal."""
     samples = list(given)
     if all(each.mark in (None, each.margin > 0) for each in samples):
@@ -83,7 +83,7 @@ def train(given: Iterable[Sample]) -> Correction | None:
     )
 
 
-def _is_proven(samples: list[Sample], left_out_errors: NDArray[Any]) -> bool:
+def _is_proven(samples: list[MarkedSample], left_out_errors: NDArray[Any]) -> bool:
     """Say whether the marks of both sides are predicted, each by all the others."""
     hits: dict[bool, list[bool]] = {True: [], False: []}
     for sample, error in zip(samples, left_out_errors, strict=True):
@@ -93,7 +93,7 @@ def _is_proven(samples: list[Sample], left_out_errors: NDArray[Any]) -> bool:
     return all(len(side) > 1 and np.mean(side) >= PROVEN for side in hits.values())
 
 
-def _limits(samples: list[Sample]) -> dict[Side, Neighbourhoods | None]:
+def _limits(samples: list[MarkedSample]) -> dict[Side, Neighbourhoods | None]:
     goals = [each for each in samples if each.margin > 0]
     misses = [each for each in samples if each.margin <= 0]
     # Where the near misses are all of one kind, right marks speak for that kind. The same for
@@ -102,7 +102,7 @@ def _limits(samples: list[Sample]) -> dict[Side, Neighbourhoods | None]:
     return {"right": right, "wrong": _around(goals, mark=False)}
 
 
-def _around(samples: list[Sample], *, mark: bool) -> Neighbourhoods | None:
+def _around(samples: list[MarkedSample], *, mark: bool) -> Neighbourhoods | None:
     """Find the neighbourhoods of the pages whose verdicts this mark contradicts."""
     marked, others = [], []
     for each in samples:
@@ -113,7 +113,7 @@ def _around(samples: list[Sample], *, mark: bool) -> Neighbourhoods | None:
     return find_neighbourhoods(marked, others) if marked else None
 
 
-def _error(sample: Sample) -> float:
+def _error(sample: MarkedSample) -> float:
     return 0.0 if sample.mark is None else (CLEAR if sample.mark else -CLEAR) - sample.margin
 
 

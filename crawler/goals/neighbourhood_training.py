@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from scipy.stats import binom
 from sklearn.feature_extraction import DictVectorizer
 
-from crawler.goals.neighbourhoods import ASPECTS, Bound, Neighbourhoods, Space, Vector
+from crawler.goals.neighbourhoods import ASPECTS, Bound, Neighbourhoods, Vector, VectorSpace
 from crawler.goals.traits import Traits
 
 REACH = 0.7
@@ -93,13 +93,13 @@ def _needed_likeness(aspects: dict[str, _Aspect], page: int, marks: int) -> dict
     }
 
 
-def _space(pages: list[Traits]) -> Space:
+def _space(pages: list[Traits]) -> VectorSpace:
     def scales(kind: str) -> Vector:
         uses = Counter(trait for page in pages for trait in page[kind])
         return _rounded({t: math.log((len(pages) + 1) / n) for t, n in uses.items() if n > 1})
 
     kinds = [kind for aspect in ASPECTS.values() for kind in aspect]
-    return Space(scales={kind: scales(kind) for kind in kinds}, rare=math.log(len(pages) + 1))
+    return VectorSpace(scales={kind: scales(kind) for kind in kinds}, rare=math.log(len(pages) + 1))
 
 
 def _rounded(vector: Vector) -> Vector:

@@ -15,7 +15,7 @@ Titles are left out. They follow a template, and are too short to show more than
 Vector = dict[str, float]
 
 
-class Space(BaseModel):
+class VectorSpace(BaseModel):
     """A way to turn a page into a vector for each aspect."""
 
     scales: dict[str, Vector]
@@ -50,7 +50,7 @@ class Bound(BaseModel):
 class Neighbourhoods(BaseModel):
     """The pages around the marks of one side."""
 
-    space: Space
+    space: VectorSpace
     mean: dict[str, Vector]
     """The mean of the pages from which the marked ones stand out, by aspect."""
     bounds: list[dict[str, Bound]]

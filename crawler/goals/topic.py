@@ -13,7 +13,7 @@ from crawler.document.extract.listing import is_listing
 from crawler.document.extract.place import labels_of_place
 from crawler.document.parsers import READABLE
 from crawler.goals.conditions import Condition
-from crawler.goals.topic_terms import Reading, Term, readings, spelled
+from crawler.goals.topic_terms import Term, TermGroup, readings, spelled
 from crawler.records.finding import THRESHOLD, Finding, by_score, is_near
 from crawler.text.languages import COMPOUNDING, language_of
 from crawler.text.words import FUNCTION_WORDS, plain, roots, words
@@ -152,7 +152,7 @@ def _page(document: Document, text: list[str], language: str) -> _Page:
     )
 
 
-def _score(reading: Reading, page: _Page) -> tuple[float, str]:
+def _score(reading: TermGroup, page: _Page) -> tuple[float, str]:
     """Return a page's score for one reading of the topic, and the evidence in words."""
     terms = reading.terms
     places = [page.content.places(term) for term in terms]

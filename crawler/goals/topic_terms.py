@@ -21,7 +21,7 @@ _CONTRACTION = re.compile(
 _UNSPACED_ASKING = re.compile("如何|怎么样?|怎样|什么是|是什么|为什么|[吗呢]|とは|ですか|について")
 
 
-class Reading(NamedTuple):
+class TermGroup(NamedTuple):
     """Terms that a page is to have together."""
 
     terms: tuple[Term, ...]
@@ -29,7 +29,7 @@ class Reading(NamedTuple):
     """Whether they are only one side of an "and" or an "or", or a question less its verb."""
 
 
-def readings(topic: str, language: str = "") -> list[Reading]:
+def readings(topic: str, language: str = "") -> list[TermGroup]:
     """Return the ways to read a topic, of which any one will do.
 
     `language` is that of the page, which settles what a lone "e" is.
@@ -43,12 +43,12 @@ def readings(topic: str, language: str = "") -> list[Reading]:
             small |= _QUESTION_WORDS | ASKING_WORDS | COMMON["en"]
         whole = [term for side in sides for term in side]
         if terms := _telling(whole, small) or _telling(whole, FUNCTION_WORDS) or tuple(whole):
-            found.append(Reading(terms))
+            found.append(TermGroup(terms))
         if is_question and len(terms) > 2:  # the answer seldom has the asker's verb
-            found.append(Reading(terms[1:], is_part=True))
+            found.append(TermGroup(terms[1:], is_part=True))
         parts = [terms for side in sides if (terms := _telling(side, small))]
-        found += [Reading(each, is_part=True) for each in _completed(parts) if len(parts) > 1]
-    return found or [Reading((tuple(words(topic)),))]
+        found += [TermGroup(each, is_part=True) for each in _completed(parts) if len(parts) > 1]
+    return found or [TermGroup((tuple(words(topic)),))]
 
 
 def spelled(term: Term) -> str:

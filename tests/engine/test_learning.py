@@ -65,7 +65,9 @@ def test_a_restored_model_scores_as_the_original_does(settings, spec, strategy):
     ("fields", "contract", "window"),
     [
         ({}, Contract(), 2),
-        ({}, Contract(2000), 20),
+        ({}, Contract(500), 5),
+        ({"politeness": {"delay": 1}}, Contract(2000), 20),
+        ({}, Contract(2000), 57),
         ({}, Contract(2000, goals=5), 2),
         ({"goal": {"targets": [{"name": "Ada"}]}}, Contract(2000), 2),
         ({}, Contract(10**6), 156),

@@ -5,7 +5,7 @@ import random
 import pytest
 
 from crawler.document.parsers import parse
-from crawler.goals.mark_training import Sample, train
+from crawler.goals.mark_training import MarkedSample, train
 from crawler.goals.marks import Correction, Marked, margin
 from crawler.goals.traits import traits_of
 from crawler.goals.verdict import Verdict
@@ -39,7 +39,9 @@ class Pages:
         """The unmarked pages whose verdicts change."""
         marks = dict.fromkeys(right, True) | dict.fromkeys(wrong, False)
         pages = self._pages.items()
-        learned = train(Sample(traits, margin(old), marks.get(url)) for url, (traits, old) in pages)
+        learned = train(
+            MarkedSample(traits, margin(old), marks.get(url)) for url, (traits, old) in pages
+        )
         marked = Marked(marks, Correction.model_validate_json(learned.model_dump_json()))
         return [
             url

@@ -15,7 +15,7 @@ from turbohtml import Element, Text
 from crawler.document.dom import Tree, ancestors, attribute, parse_html
 from crawler.document.extract.blocks import HEADINGS
 from crawler.document.extract.furniture import is_forum, main_part
-from crawler.document.extract.outline import Block, Run, letters, outline
+from crawler.document.extract.outline import Block, TextRun, letters, outline
 
 MAX_CHARACTERS = 3_000_000
 """The most markup that is voted on. More could take as long as a parser is given."""
@@ -97,7 +97,7 @@ def _vote(markup: str) -> Callable[[str], bool]:
     return is_voted
 
 
-def _chosen(blocks: list[Block], runs: list[Run], voted: set[Run]) -> set[Run]:
+def _chosen(blocks: list[Block], runs: list[TextRun], voted: set[TextRun]) -> set[TextRun]:
     """Return the voted runs, less teasers, and with those that a reader would miss among them."""
     voted_prose = sum(run.prose for run in voted)
     boxes = _box_names(blocks, voted)
@@ -117,7 +117,7 @@ def _chosen(blocks: list[Block], runs: list[Run], voted: set[Run]) -> set[Run]:
     return set(ordered)
 
 
-def _box_names(blocks: list[Block], voted: set[Run]) -> dict[Block, str]:
+def _box_names(blocks: list[Block], voted: set[TextRun]) -> dict[Block, str]:
     """Return the classes and ids on and around each block, up to what holds the story."""
     held: Counter[Block] = Counter()
     for run in voted:
@@ -136,7 +136,7 @@ def _box_names(blocks: list[Block], voted: set[Run]) -> dict[Block, str]:
     return names
 
 
-def _is_teaser(run: Run) -> bool:
+def _is_teaser(run: TextRun) -> bool:
     """Say whether a run is a headline that is all a link, and not to itself."""
     if run.prose or len(run.letters) <= PROBE or run.block.tag not in ("div", *HEADINGS[1:]):
         return False
@@ -148,7 +148,7 @@ def _length(text: Text) -> int:
     return len(text.data)
 
 
-def _is_code_or_data(run: Run) -> bool:
+def _is_code_or_data(run: TextRun) -> bool:
     block = next((each for each in run.block.upwards() if each.tag in ("pre", "table")), None)
     return block is not None and (block.tag == "pre" or _is_data(block))
 
@@ -157,18 +157,18 @@ def _is_data(table: Block) -> bool:
     return 2 * table.linked < table.size and not table.is_layout
 
 
-def _in_flow(runs: list[Run], kept: set[Run]) -> set[Run]:
+def _in_flow(runs: list[TextRun], kept: set[TextRun]) -> set[TextRun]:
     """Return further paragraphs, headings and lists in the containers of the story's own."""
     flows = {_flow(run) for run in kept if run.block.tag not in HEADINGS}
     return {run for run in runs if _flow(run) in flows and (run.prose or run.block.tag in _ITEMS)}
 
 
-def _flow(run: Run) -> Block:
+def _flow(run: TextRun) -> Block:
     """Return the nearest block that is a mere container."""
     return next(each for each in run.block.upwards() if each.tag in _CONTAINERS or not each.parent)
 
 
-def _headline(runs: list[Run], kept: set[Run]) -> set[Run]:
+def _headline(runs: list[TextRun], kept: set[TextRun]) -> set[TextRun]:
     """Return the last <h1> before the story, which trafilatura often leaves to the metadata."""
     headline: Block | None = None
     for run in runs:
@@ -179,7 +179,7 @@ def _headline(runs: list[Run], kept: set[Run]) -> set[Run]:
     return {run for run in runs if run.block is headline}
 
 
-def _prune(blocks: list[Block], runs: list[Run], kept: set[Run]) -> None:
+def _prune(blocks: list[Block], runs: list[TextRun], kept: set[TextRun]) -> None:
     holding = {block for run in kept for block in run.block.upwards()}
     for run in runs:
         if run not in kept and run.block in holding:

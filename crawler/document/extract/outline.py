@@ -47,7 +47,7 @@ class Block:
 
 
 @dataclass(eq=False, slots=True)
-class Run:
+class TextRun:
     """The text from one edge of a block, or one <br>, to the next."""
 
     block: Block
@@ -60,10 +60,10 @@ class Run:
         return len(self.letters) - self.linked
 
 
-def outline(root: Element) -> tuple[list[Block], list[Run]]:
+def outline(root: Element) -> tuple[list[Block], list[TextRun]]:
     """Return the blocks, and the runs that have a letter or a digit, both in document order."""
     blocks = [Block(root, None)]
-    runs = [Run(blocks[0])]
+    runs = [TextRun(blocks[0])]
     # Not by recursion, because a page can nest deeper than Python does.
     stack = [(iter(root), blocks[0], False)]
     while stack:
@@ -71,17 +71,17 @@ def outline(root: Element) -> tuple[list[Block], list[Run]]:
         if (node := next(children, None)) is None:
             stack.pop()
             if stack and stack[-1][1] is not block:
-                runs.append(Run(stack[-1][1]))
+                runs.append(TextRun(stack[-1][1]))
         elif isinstance(node, Text):
             _extend(runs[-1], node, is_linked=is_linked)
         elif not isinstance(node, Element):
             continue
         elif (tag := node.tag) in _BLOCK_TAGS:
             blocks.append(Block(node, block))
-            runs.append(Run(blocks[-1]))
+            runs.append(TextRun(blocks[-1]))
             stack.append((iter(node), blocks[-1], is_linked))
         elif tag == "br":
-            runs.append(Run(block))
+            runs.append(TextRun(block))
         else:
             is_link = is_linked or (tag == "a" and "href" in node.attrs)
             stack.append((iter(node), block, is_link))
@@ -89,7 +89,7 @@ def outline(root: Element) -> tuple[list[Block], list[Run]]:
     return blocks, [run for run in runs if run.letters]
 
 
-def _extend(run: Run, node: Text, *, is_linked: bool) -> None:
+def _extend(run: TextRun, node: Text, *, is_linked: bool) -> None:
     more = letters(node.data)
     run.nodes.append(node)
     run.letters += more
@@ -97,7 +97,7 @@ def _extend(run: Run, node: Text, *, is_linked: bool) -> None:
         run.linked += len(more)
 
 
-def _measure(blocks: list[Block], runs: list[Run]) -> None:
+def _measure(blocks: list[Block], runs: list[TextRun]) -> None:
     for run in runs:
         run.block.size += len(run.letters)
         run.block.linked += run.linked

@@ -8,7 +8,7 @@ from typing import Self
 
 from crawler.engine.pool import parser_loop
 from crawler.engine.pool.helper import Helper, spawn_thread
-from crawler.engine.pool.parser_loop import Job, ParserLimits
+from crawler.engine.pool.parser_loop import ParseJob, ParserLimits
 from crawler.engine.pool.spawning import PARSER, spawn
 
 START_SECONDS = 60
@@ -59,7 +59,7 @@ class Parser:
     def has_room(self) -> bool:
         return sum(size for _, size in self._jobs) < BYTES_AHEAD and not self.is_held_up
 
-    def submit(self, job: Job, open_sessions: Set[int]) -> asyncio.Future[object]:
+    def submit(self, job: ParseJob, open_sessions: Set[int]) -> asyncio.Future[object]:
         """Send a job, which may fail by a TimeoutError, ParserCrashedError or JobNotBegunError."""
         closed = {known for known in self._sessions if known not in open_sessions} - {job.session}
         rules = None if job.session in self._sessions else job.rules

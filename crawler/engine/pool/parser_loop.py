@@ -29,7 +29,7 @@ class ParserLimits(NamedTuple):
         return f"it took more than {self.seconds:g} s to parse"
 
 
-class Job(NamedTuple):
+class ParseJob(NamedTuple):
     """A response to read, by the rules of a session."""
 
     response: Response
@@ -69,14 +69,14 @@ def serve(connection: socket.socket, alarm_seconds: int = 0) -> None:
     answer_all(connection, lambda job: answer_to(job, sessions), alarm_seconds)
 
 
-def answer_to(job: Job | Callable[[], object], sessions: _Sessions) -> object:
+def answer_to(job: ParseJob | Callable[[], object], sessions: _Sessions) -> object:
     try:
-        return _read(job, sessions) if isinstance(job, Job) else job()
+        return _read(job, sessions) if isinstance(job, ParseJob) else job()
     except Exception as error:
         return Raised(f"{type(error).__name__}: {error}", traceback.format_exc())
 
 
-def _read(job: Job, sessions: _Sessions) -> object:
+def _read(job: ParseJob, sessions: _Sessions) -> object:
     for session in job.closed:
         sessions.pop(session, None)
     if job.rules:

@@ -12,7 +12,7 @@ from contextlib import asynccontextmanager
 from typing import Any, TypeVar
 
 from crawler.engine.pool.parser import JobNotBegunError, Parser, ParserCrashedError
-from crawler.engine.pool.parser_loop import Job, ParserLimits, Raised
+from crawler.engine.pool.parser_loop import ParseJob, ParserLimits, Raised
 from crawler.engine.read.page_rules import PageRules
 from crawler.engine.read.process import Redirect
 from crawler.engine.visit import Visit
@@ -71,7 +71,7 @@ class ParserPool:
 
     async def answer(self, response: Response, reader: Reader[Any] | None, session: int) -> Any:
         """Have a parser read a response, or raise a FetchError or InternalError that says why."""
-        job, crashes = Job(response, reader, session, self._sessions[session]), 0
+        job, crashes = ParseJob(response, reader, session, self._sessions[session]), 0
         while True:
             parser = await self._parser_with_room()
             try:

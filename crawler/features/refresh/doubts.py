@@ -39,7 +39,7 @@ class Comparison(NamedTuple):
 
 
 @dataclass
-class Site:
+class SiteEvidence:
     """What a refresh has learned of one site."""
 
     noise: SiteNoise = field(default_factory=SiteNoise)
@@ -60,7 +60,7 @@ class Case(NamedTuple):
 
     visit: Visit
     node: int
-    site: Site
+    site: SiteEvidence
     before: PageRow | None = None
     comparison: Comparison | None = None
     is_replaced: bool = False
@@ -72,7 +72,7 @@ class Doubts:
 
     def __init__(self, goals: Iterable[tuple[int, str]], call: Callable[[set[int]], None]) -> None:
         """Begin with the goals' nodes and URLs, and a way to `call` for some to come next."""
-        self._sites: defaultdict[str, Site] = defaultdict(Site)
+        self._sites: defaultdict[str, SiteEvidence] = defaultdict(SiteEvidence)
         for node, url in goals:
             self.site_of(url).unseen_goals.add(node)
         self._call = call
@@ -84,7 +84,7 @@ class Doubts:
     def __contains__(self, node: int) -> bool:
         return node in self._held
 
-    def site_of(self, url: str) -> Site:
+    def site_of(self, url: str) -> SiteEvidence:
         return self._sites[urls.site(url)]
 
     def add(self, case: Case) -> list[Case]:
@@ -109,7 +109,7 @@ class Doubts:
         held, self._held = self._held, {}
         return list(held.values())
 
-    def _is_in_doubt(self, case: Case, site: Site) -> bool:
+    def _is_in_doubt(self, case: Case, site: SiteEvidence) -> bool:
         if not site.unseen_goals:
             return False
         if case.is_replaced:
@@ -129,7 +129,7 @@ class Doubts:
             return not case.has_new_links
         return site.noise.rests_on_a_sample(difference) and self._awaits_sample(site)
 
-    def _awaits_sample(self, site: Site) -> bool:
+    def _awaits_sample(self, site: SiteEvidence) -> bool:
         if site.sample is None:
             goals = sorted(site.unseen_goals)
             site.sample = set(random.Random(0).sample(goals, min(len(goals), SAMPLE_PAGES)))

@@ -9,7 +9,7 @@ from crawler.document import logins, media
 from crawler.engine.plan.graph import final_url
 from crawler.engine.visit import GONE_STATUSES, Visit
 from crawler.features.refresh import stand_ins
-from crawler.features.refresh.doubts import Case, Comparison, Site
+from crawler.features.refresh.doubts import Case, Comparison, SiteEvidence
 from crawler.features.refresh.known_page import KnownPage
 from crawler.features.refresh.reader import Version
 from crawler.features.refresh.roles import Role
@@ -115,7 +115,7 @@ class InheritedPages:
                     etag=row.etag, last_modified=row.last_modified, feeds=row.feeds or ()
                 )
 
-    def examine(self, visit: Visit, node: int, site: Site) -> Case:
+    def examine(self, visit: Visit, node: int, site: SiteEvidence) -> Case:
         """Find out all that a visit shows by itself. An answer of 304 gets what the page had."""
         if (before := self._rows.get(node)) is None:
             return Case(visit, node, site)
@@ -202,7 +202,7 @@ class InheritedPages:
             return before.home_crawl is not None
         return visit.body is not None and self._compare(before, visit).is_identical
 
-    def _original(self, visit: Visit, before: PageRow | None, site: Site) -> str | None:
+    def _original(self, visit: Visit, before: PageRow | None, site: SiteEvidence) -> str | None:
         """Find the inherited goal of which a page is a copy, but for its date or its footer.
 
         A new URL with an old content may also be where that page has moved. So it is held only
@@ -246,7 +246,7 @@ class InheritedPages:
             self._is_goal[final_url(self._web, row)] = is_goal
 
 
-def _has_same_content(comparison: Comparison, site: Site) -> bool:
+def _has_same_content(comparison: Comparison, site: SiteEvidence) -> bool:
     difference = comparison.difference
     if comparison.is_surely_changed or difference is None:
         return not comparison.is_surely_changed
