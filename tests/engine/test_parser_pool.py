@@ -6,7 +6,6 @@ import pytest
 
 from crawler import Crawls, Settings
 from crawler.engine.pool import parser, spawning
-from tests.support.site import Generated, page
 
 
 @pytest.fixture
@@ -20,16 +19,6 @@ def parsers():
         with suppress(psutil.Error):
             found += [child] * (spawning.PARSER in child.cmdline())
     return found
-
-
-@pytest.fixture
-def site(serve):
-    def answer(target):
-        if target[1:].isdigit():
-            return page(*(f"{target}{n}" for n in range(3)), text=f"gold {target}")
-        return None
-
-    return serve(Generated(answer), latency=0.02)
 
 
 @pytest.fixture

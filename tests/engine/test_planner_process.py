@@ -10,7 +10,6 @@ from crawler import Crawls, ForagerError, Settings
 from crawler.engine.plan import state
 from crawler.runtime.ahead import PLANNER
 from crawler.runtime.planner_process import SHORT_CRAWL_PAGES
-from tests.support.site import Generated, page
 
 
 @pytest.fixture
@@ -25,16 +24,6 @@ def planners():
             if PLANNER in child.cmdline():
                 found.append(child)
     return found
-
-
-@pytest.fixture
-def site(serve):
-    def answer(target):
-        if target[1:].isdigit():
-            return page(*(f"{target}{n}" for n in range(3)), text=f"gold {target}")
-        return None
-
-    return serve(Generated(answer), latency=0.02)
 
 
 @pytest.mark.parametrize(

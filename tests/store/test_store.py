@@ -179,7 +179,7 @@ def test_a_planner_that_lost_its_lease_cannot_write(database, crawl_id):
     new = CrawlWriter.take(database, crawl_id)
     with pytest.raises(LeaseLostError):
         old.write(full_batch(), Progress(pages=1))
-    assert new.read() == Batch()
+    assert [list(rows) for rows in new.read()[:3]] == [[], [], []]
 
 
 def test_a_crawl_whose_planner_died_shows_as_paused(database, crawl_id):

@@ -3,12 +3,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from crawler import CrawlSpec, Settings
+from crawler.assembly.reading import page_rules
 from crawler.document.parsers import parse
-from crawler.engine.read.page_rules import PageRules
 from crawler.engine.read.process import process
 from crawler.features.site_search.form import SearchForm
 from crawler.features.site_search.html_forms import search_form_of
 from crawler.features.site_search.opensearch import in_description
+from crawler.features.site_search.reader import Searching
 from crawler.features.site_search.result_pages import next_page
 from crawler.goals.judge import Judge
 from crawler.http.messages import Body, Response
@@ -167,13 +168,13 @@ def test_the_goals_own_words_are_asked_for_first(goal, hint, expected):
 
 
 def test_a_form_beside_a_generators_index_is_not_reported():
-    rules = PageRules.of(
+    rules = page_rules(
         CrawlSpec(seeds=["http://a.test/"], goal={"text": "gold"}, budget={"pages": 1}), Settings()
     )
 
     def reported(html):
         body = Body("text/html", html.encode(), is_complete=True)
-        return process(Response("http://a.test/", 200, body=body), rules).search_form
+        return process(Response("http://a.test/", 200, body=body), rules).part(Searching).form
 
     assert reported('<form><input name="q">') is not None
     assert reported('<script src="_static/doctools.js"></script><form><input name="q">') is None

@@ -168,7 +168,10 @@ def test_the_limits_hold_with_three_workers_a_killed_planner_and_a_lost_redis(se
     with Cluster(tmp_path, proxy=proxy.url) as cluster:
         crawls = Crawls(cluster.settings)
         crawl_id = crawls.submit(careers_spec(150, pages_per_site=4)).id
-        for pages, fault in ((60, cluster.kill_the_planner), (200, cluster.restart_redis_empty)):
+        for pages, fault in (
+            (60, cluster.kill_the_planners_worker),
+            (200, cluster.restart_redis_empty),
+        ):
             wait_until(lambda pages=pages: crawls.get(crawl_id).pages >= pages)
             fault()
         wait_until(lambda: crawls.get(crawl_id).finished_at, patience=120)
