@@ -80,6 +80,7 @@ VARIANTS = {
     ),
     "auto-indexes": Variant(fields={"site_indexes": False}),
     "auto-cards": _tuned(**_without("card", "headline", "bare card", "after word")),
+    "auto-length": _tuned(**_without("length")),
     "auto-bound": _tuned(is_bounded=False),
     "auto-tree": _tuned(tree_from=math.inf),
     "auto+sitemap": Variant(sitemap=True),

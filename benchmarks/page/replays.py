@@ -17,6 +17,7 @@ PARTS = {
     "auto": "`auto`",
     "auto-indexes": "Without indexes",
     "auto-cards": "Without cards",
+    "auto-length": "Without the model of length",
     "auto-bound": "Without the bound on new links",
     "auto-tree": "Without the tree",
 }

@@ -42,12 +42,15 @@ class Steering:
         url_tests: Sequence[Test] = (),
         *,
         is_graded: bool = False,
+        reads_text: bool = False,
         phrases: Sequence[str] = (),
     ) -> None:
         self.phrases = phrases
         """The phrases of the goal and the hint, in whole words."""
         self.is_graded = is_graded
         """Whether a page's relevance is the goal's own score, and so says how near it came."""
+        self.reads_text = reads_text
+        """Whether the goal looks for something anywhere in a page's text."""
         self.own = own
         self.hint = hint or own
         half = MAX_WORDS // 2

@@ -65,6 +65,7 @@ class Judge:
             [condition.text_test for condition in conditions if condition.text_test],
             [condition.url_test for condition in conditions if condition.url_test],
             is_graded=any(condition.is_graded for condition in conditions),
+            reads_text=bool(goal.text or goal.topic),
             phrases=_phrases(self._conditions, hint),
         )
 

@@ -26,7 +26,7 @@ from crawler.ranking.novelty import Novelty
 from crawler.ranking.realised import Realised
 from crawler.ranking.target_scores import TargetScores
 from crawler.ranking.tree_estimate import TreeEstimate
-from crawler.ranking.tuning import Tuning
+from crawler.ranking.tuning import LENGTH, Tuning
 from crawler.ranking.web import Web
 from crawler.ranking.word_weights import WordWeights
 from crawler.search.arrays import Floats, Numbers
@@ -46,7 +46,7 @@ class Earlier(NamedTuple):
 
 
 class Auto(Strategy):
-    """The default strategy: logistic regressions for goals and for hubs."""
+    """The default strategy: logistic regressions for goals, for hubs, and for long pages."""
 
     learns = True
 
@@ -66,6 +66,7 @@ class Auto(Strategy):
         self._tuning = tuning or Tuning()
         self._evidence = Evidence(web, steering, self._tuning.kinds)
         self._goal, self._hub = Model(self._tuning.goal), Model(self._tuning.hub)
+        self._length = Model(LENGTH) if steering.reads_text else None
         self._word_weights = WordWeights(steering)
         self._tree = TreeEstimate(
             web.counters, self._evidence.rows.features, self._tuning.tree_from
@@ -95,6 +96,8 @@ class Auto(Strategy):
         labels = self._web.counters.utility(pages, 0)
         self._word_weights.fit(table, self._web.pages.words(pages), labels)
         self._tree.fit(contract)
+        if self._length:
+            self._length.fit(table, examples, self._length_labels(pages))
         if self._meaning:
             self._meaning.fit(links.tolist())
         self._add_cues(table, links)
@@ -124,6 +127,17 @@ class Auto(Strategy):
         endgame = self._tuning.endgame * (left + pages)
         return 1.0 if left >= endgame else left / endgame
 
+    def _length_labels(self, pages: Numbers) -> Floats:
+        """Return how long each page is, from 0 to 1, with 1/2 for the usual.
+
+        A long text is likelier to hold any word. Every page teaches this, while few are goals.
+        """
+        lengths = self._web.pages.text_lengths(pages).astype(np.float64)
+        # The shortest pages show how much of a page is only menus.
+        menus = 0.8 * np.quantile(lengths[lengths > 0], 0.1) if lengths.any() else 0
+        own = np.maximum(lengths - menus, 0)
+        return np.asarray(own / (own + max(own.mean(), 1)), np.float64)
+
     def _revealed(self, fetched: Numbers, waiting: Numbers, chances: Floats, step: int) -> Floats:
         """Return for each node the worth, in goals, of the links that it was the first to show."""
         is_goal, links = self._web.counters.utility(fetched, 0), np.concatenate([fetched, waiting])
@@ -150,6 +164,8 @@ class Auto(Strategy):
         """Add the cues that depend on what this crawl or the earlier one has learned."""
         table.cues |= self._word_weights.cues(table)
         table.cues["tree"] = self._tree(nodes, table.features.own)
+        if self._length:
+            table.cues["length"] = self._length.learned(table)
         if self._meaning:
             table.cues["meaning"] = self._meaning(nodes.tolist())
         if self._targets:

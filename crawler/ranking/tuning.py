@@ -27,6 +27,7 @@ GOAL = Prior(
         "pattern in index": 1.5,  # that entry matches the goal's regex
         "result": 3.0,  # the site's search has given it
         "meaning": 0.25,  # its text's nearness to the goal, in standard deviations
+        "length": 1.4,  # the log-odds that the site's features give for its text being long
         "tree": 1.0,  # its marginal utility, by the regression tree
         "twin": -2.0,  # a fetched URL is the same, but for its query or an `index.html`
         "from relevant": 2.5,  # like the next, but by how often those pages have the words
@@ -58,6 +59,7 @@ HUB = Prior(
     },
     penalty=0.5,
 )
+LENGTH = Prior(base=0.0, cues={}, penalty=0.4)
 KIND_WEIGHTS = {
     "url": 1.0,
     "shape": 0.7,

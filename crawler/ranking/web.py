@@ -5,7 +5,7 @@ from collections import deque
 from collections.abc import Callable, Iterable, Mapping, Sequence
 
 from crawler.ranking.numbering import ABSENT, Texts
-from crawler.ranking.pages import FetchedPages
+from crawler.ranking.pages import NO_TEXT, FetchedPages, PageText
 from crawler.ranking.sightings import Sighting, Sightings
 from crawler.search.arrays import Lists, NodeSet
 from crawler.search.counters import Counters
@@ -101,8 +101,7 @@ class Web:
         node: int,
         redirects: Sequence[int],
         links: Mapping[int, int],
-        relevance: float = 0.0,
-        words: int = 0,
+        text: PageText = NO_TEXT,
     ) -> set[int]:
         """Enter a fetched page with its links and their matches.
 
@@ -113,7 +112,7 @@ class Web:
         had = set(self.pages.links(node))
         if node not in self.graph.children:
             self.graph.expand(node, links)
-        self.pages.add(node, list(links), list(redirects), relevance, words)
+        self.pages.add(node, list(links), list(redirects), text)
         if self.depths[node] == NO_DEPTH:
             self.depths[node] = SITEMAP_DEPTH
         news = self._shorten_paths(node) | self.match(links)

@@ -55,6 +55,17 @@ def test_a_word_deep_in_a_card_leads_to_its_post(replay):
     assert len(replay(site, 14, "auto-cards").goals) <= 5
 
 
+def test_long_pages_are_sought_before_any_goal_is_known(replay):
+    site = {f"/{name}/{n}": FILLER * (1 + 9 * (name == "c")) for name in "abcde" for n in range(60)}
+    site = {path: f"{text} {path.replace('/', 'x')[::-1]}" for path, text in site.items()}
+
+    def long_ones(variant):
+        web = replay({"/": page(*site), **site}, 50, variant).state.web
+        return sum("/c/" in web.urls[node] for node in web.graph.children)
+
+    assert long_ones("auto") >= long_ones("auto-length") + 5
+
+
 def test_a_fetched_page_under_another_query_comes_last(replay):
     posts = {
         f"/post{n}": page(*(f"/post{n}?via={way}" for way in "abc"), text="gold") for n in range(30)

@@ -3,6 +3,7 @@
 from crawler.goals.judge import Judge
 from crawler.goals.targets import SURE_SCORE
 from crawler.ranking.auto import Earlier
+from crawler.ranking.pages import PageText
 from crawler.ranking.sightings import Sighting
 from crawler.ranking.web import Web
 from crawler.spec import CrawlSpec
@@ -30,7 +31,8 @@ def add_page(web: Web, page: PageRecord) -> tuple[set[int], list[SightingRow]]:
         return set(), []
     is_new = row.url_id not in web.graph.children
     links = dict(zip(row.links, row.link_matches or [0] * len(row.links), strict=True))
-    changed = web.visit(row.url_id, row.redirects, links, row.relevance, row.words)
+    text = PageText(row.relevance, row.words, row.text_length)
+    changed = web.visit(row.url_id, row.redirects, links, text)
     web.add_unlinked([*row.sitemap_urls, *row.indexed_urls])
     changed |= web.match(dict(zip(row.indexed_urls, row.indexed_matches, strict=True)))
     kept = [
