@@ -16,7 +16,6 @@ from crawler.document.steering import (
     HEADLINE_BIT,
     Steering,
 )
-from crawler.text.plain import collapse
 
 SHORTEST, LONG, MAX_LENGTH = 30, 200, 20_000
 """The lengths of a card, in characters.
@@ -69,6 +68,8 @@ def card_matches(document: Document, steering: Steering) -> dict[str, int]:
 
 def _cards(document: Document, selector: str) -> dict[str, _Card]:
     """Return each URL's card: the text from its link up to the next in the same kind of place."""
+    # A link to a page that has been read mentions nothing. It only ends the card before it.
+    wanted = {link.url for link in document.links if link.mentions}
     cards: dict[str, _Card] = {}
     for place, links in _links_by_place(document, selector).items():
         lengths = [after[1] - link[2] for link, after in pairwise(links)]
@@ -76,25 +77,32 @@ def _cards(document: Document, selector: str) -> dict[str, _Card]:
         is_headline = place[0] in _HEADINGS or place[1] in _HEADINGS
         for (url, _, start), length in zip(links, lengths, strict=True):
             # A later link, such as "Read more", stands at the end of its card.
-            if url and (url not in cards or start < cards[url][0]):
+            if url in wanted and (url not in cards or start < cards[url][0]):
                 cards[url] = start, start + min(length, MAX_LENGTH), is_headline
     return cards
 
 
 def _links_by_place(document: Document, selector: str) -> dict[_Place, list[_Span]]:
     """Return the links that have a text, grouped by their kind of place."""
-    text, position = document.text, 0
+    text, targets, position = document.text, document.targets, 0
     alike: defaultdict[_Place, list[_Span]] = defaultdict(list)
     for link in document.spent_tree.select(selector) if document.spent_tree else ():
-        anchor = collapse(link.text)
+        anchor = " ".join(link.text.split())
         start = text.find(anchor, position) if anchor else -1
         parent = link.parent
         if start >= 0 and isinstance(parent, Element):
             position = start + len(anchor)
-            style = (link.attr("class") or parent.attr("class") or "").partition(" ")[0]
-            place = parent.tag, tag_of(parent.parent), style.rstrip("0123456789")
-            alike[place].append((document.target_of(link.attr("href") or ""), start, position))
+            style = link.attr("class") or parent.attr("class")
+            place = parent.tag, tag_of(parent.parent), _kind_of(style) if style else ""
+            written = link.attr("href") or ""
+            url = targets.get(written) or document.target_of(written)
+            alike[place].append((url, start, position))
     return alike
+
+
+def _kind_of(classes: str) -> str:
+    """Return the first class, less a number that only counts the cards."""
+    return classes.partition(" ")[0].rstrip("0123456789")
 
 
 def _median(lengths: list[int]) -> int:

@@ -5,7 +5,7 @@ import re
 from collections import defaultdict
 from html import escape
 
-from turbohtml import Element, Text
+from turbohtml import Element, Node
 
 from crawler.document import fingerprint, media
 from crawler.document.directives import MetaRefresh, read_refresh
@@ -114,11 +114,23 @@ def _elements_by_tag(tree: Tree) -> defaultdict[str, list[Element]]:
 
 def _part_words(tree: Tree) -> None:
     """Put spaces at the edges of blocks, where words part as they do not at those of <b>."""
-    for block in tree.iter_elements(_BLOCKS):
-        block.insert_before(Text(" "))
-        block.insert_after(Text(" "))
-    for gap in tree.iter_elements(_GAPS):
-        gap.insert_after(Text(" "))
+    blocks, gaps = list(tree.iter_elements(_BLOCKS)), list(tree.iter_elements(_GAPS))
+    spaces = _spaces(tree, 2 * len(blocks) + len(gaps))
+    for block in blocks:
+        block.insert_before(spaces.pop())
+        block.insert_after(spaces.pop())
+    for gap in gaps:
+        gap.insert_after(spaces.pop())
+
+
+def _spaces(tree: Tree, count: int) -> list[Node]:
+    """Return text nodes of one space each that belong to the tree, so that it need copy none."""
+    holder = Element("div")
+    if tree.root is not None:
+        tree.root.append(holder)
+    holder.set_inner_html(" <!---->" * count)
+    holder.extract()
+    return list(holder.children[::2])
 
 
 def _base(elements: list[Element]) -> str | None:
