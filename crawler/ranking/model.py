@@ -84,5 +84,6 @@ class Model:
         names = [name for name in self._prior.cues if name in table.cues]
         words = 4 * np.hstack([table.named, table.near, table.indexed])
         prior_weights = [self._prior.cues[name] for name in names] + [0.0] * words.shape[1]
-        cues = np.array([*(table.cues[name] for name in names), *words.T], np.float64).T
-        return cues, np.array(prior_weights)
+        cues = np.array([*(table.cues[name] for name in names), *words.T], np.float64)
+        # Without any cue, there is still a row for each link.
+        return cues.reshape(len(prior_weights), len(words)).T, np.array(prior_weights)

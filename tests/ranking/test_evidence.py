@@ -26,8 +26,9 @@ FILLER = "Nothing much happened that day. " * 20
 
 @pytest.fixture
 def replay(tmp_path):
-    def crawl(routes, pages, variant="auto"):
-        spec = CrawlSpec(seeds=["http://a.test/"], goal={"text": "gold"}, budget={"pages": pages})
+    def crawl(routes, pages, variant="auto", goal=None):
+        goal = goal or {"text": "gold"}
+        spec = CrawlSpec(seeds=["http://a.test/"], goal=goal, budget={"pages": pages})
         crawled = Replay(
             spec, Pages(mirror_of(distinct(routes), tmp_path)), VARIANTS[variant].builder
         )
@@ -64,6 +65,16 @@ def test_long_pages_are_sought_before_any_goal_is_known(replay):
         return sum("/c/" in web.urls[node] for node in web.graph.children)
 
     assert long_ones("auto") >= long_ones("auto-length") + 5
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    "goal", [{"text": r"\d{4}"}, {"topic": "a"}, {"url": r"\d"}, {"selector": "b"}, {"all": True}]
+)
+def test_a_goal_without_a_word_to_steer_by_spends_its_budget(replay, goal):
+    site = {f"/{n}": f"<b>{n**3}</b> {FILLER}" for n in range(40)}
+    crawled = replay({"/": page(*site), **site}, 30, goal=goal)
+    assert len(crawled.state.web.graph.children) == 30
 
 
 def test_a_fetched_page_under_another_query_comes_last(replay):
