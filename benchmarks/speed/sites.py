@@ -20,6 +20,15 @@ RACE_PAGES = 2000
 LATENCY = 0.1
 POLITE, WIDE = 4, 32
 ENOUGH = 100
+NARROWED = """
+import os
+os.environ["FORAGER_CRAWL_PROCESSES"] = "2"  # a planner in another process would not be changed
+from crawler.interpreter import tune
+tune()
+from crawler.ranking import ranker
+ranker.MIN_WINDOW = {width}
+import crawler.cli.__main__
+"""
 
 Rows = Iterator[Sequence[str]]
 
@@ -60,10 +69,7 @@ def window(options: Namespace) -> Rows:
     sites = [census(task.site, options.cache) for task in tasks]
     yield "The window starts at", "Mean seconds", "Goals found at 5%, per cent"
     for width in (2, 4, 8, WIDE):
-        narrowed = f"import crawler.ranking.ranker as r; r.MIN_WINDOW = {width}"
-        script = (
-            f"from crawler.interpreter import tune; tune(); {narrowed}; import crawler.cli.__main__"
-        )
+        script = NARROWED.format(width=width)
         heats = [
             Heat("auto", [task], site.budget(5), WIDE, LATENCY, random_seed=seed)
             for seed in range(options.repeats)
