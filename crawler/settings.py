@@ -58,6 +58,7 @@ class Settings(BaseSettings):
     max_file_bytes: Annotated[int, Field(gt=0)] = 100_000_000
     max_document_bytes: Annotated[int, Field(gt=0)] = 50_000_000
     max_document_pages: Annotated[int, Field(gt=0)] = DEFAULT_LIMITS.document_pages
+    max_scanned_pages: Annotated[int, Field(ge=0)] = DEFAULT_LIMITS.scanned_pages
     max_redirects: Annotated[int, Field(ge=0)] = 10
     max_url_length: Annotated[int, Field(ge=100)] = DEFAULT_LIMITS.url_length
     max_links: Annotated[int, Field(gt=0)] = DEFAULT_LIMITS.links
@@ -98,7 +99,11 @@ class Settings(BaseSettings):
     @property
     def page_limits(self) -> PageLimits:
         return PageLimits(
-            self.max_url_length, self.max_links, self.max_elements, self.max_document_pages
+            self.max_url_length,
+            self.max_links,
+            self.max_elements,
+            self.max_document_pages,
+            scanned_pages=self.max_scanned_pages,
         )
 
     def prepare_data_dir(self) -> Path:

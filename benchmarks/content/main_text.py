@@ -21,10 +21,9 @@ from benchmarks.harvest.tasks import SITES
 from benchmarks.tables import table
 from crawler.document.document import Document
 from crawler.document.extract.blocks import INVISIBLE
-from crawler.document.extract.outline import letters
 from crawler.document.parsers import parse
 from crawler.engine.read.handover import Wanted, hand_over
-from crawler.text.plain import collapse
+from crawler.text.plain import collapse, letters
 
 SETS = {
     "snippets": ("adbar/trafilatura", "e90b0ef51ab026fdb905fb6c5b3c84dd3d784fd5"),

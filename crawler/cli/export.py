@@ -34,8 +34,8 @@ def export(
         Text,
         flag(
             value="NAME",
-            help="jsonl, csv, markdown, warc, warc.gz, graphml, targets.csv, sites.csv or "
-            "changes.jsonl. "
+            help="jsonl, csv, markdown, chunks.jsonl, warc, warc.gz, graphml, targets.csv, "
+            "sites.csv or changes.jsonl. "
             "By default PATH's ending, or markdown for a folder, or else jsonl.",
         ),
     ] = None,
@@ -43,14 +43,21 @@ def export(
         Text, flag("--output", "-o", value="PATH", help="A file or a folder. By default stdout.")
     ] = None,
     all_pages: Annotated[bool, flag("--all-pages", help="All pages, not only the goals.")] = False,
+    chunk_size: Annotated[
+        int | None,
+        flag(value="N", help="The most characters in a passage of chunks.jsonl. By default 2,000."),
+    ] = None,
 ) -> None:
     """Write a crawl's goals, content, graph or answers to a file."""
     from crawler.service.crawls import Crawls
+    from crawler.spec.crawl import CHUNK_SIZE
 
     log_as_text(quiet=False)
     named = _named_format(output) if output else None
     chosen = format or named or "jsonl"
     _check_place(chosen, output)
+    if chunk_size is not None and chosen != "chunks.jsonl":
+        raise InputError("--chunk-size is for passages: give --format chunks.jsonl")
     _unwind_on_signals()
     crawls = Crawls()
     crawl = crawls.get(crawl_id, abridge=True)
@@ -60,7 +67,8 @@ def export(
     else:
         if output and not format:
             chosen = _answers_format(output, crawl) or chosen
-        _write(crawls.export(crawl.id, chosen, all_pages=all_pages), output)
+        size = CHUNK_SIZE if chunk_size is None else chunk_size
+        _write(crawls.export(crawl.id, chosen, all_pages=all_pages, chunk_size=size), output)
         if output and not (format or named):
             print(f"Wrote JSON lines to {printable(output)}. See --format.", file=sys.stderr)
     for loss in crawl.kept_out:
@@ -97,6 +105,8 @@ def _named_format(output: str) -> str | None:
 
     if _is_folder(output) or output.lower().endswith((".md", ".markdown", ".zip")):
         return "markdown"
+    if Path(output).name.lower() == "chunks.jsonl":
+        return "chunks.jsonl"
     endings = (each for each in FORMATS if each not in ("sites.csv", "changes.jsonl"))
     return max(
         (each for each in endings if output.lower().endswith(f".{each}")), key=len, default=None

@@ -94,6 +94,10 @@ class Document:
     """The text of another format, all of which is content."""
     converted: str | None = None
     """A PDF or a Word file, as simple HTML."""
+    readings: tuple[str, ...] = ()
+    """The other ways to read the words that a line's end has parted, among their neighbours."""
+    has_scans: bool = False
+    """Whether some of its text was read by OCR, which is slow."""
 
     @property
     def is_html(self) -> bool:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, Self, TypeVar
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from crawler.records import Outcome, PageContent
+from crawler.records import KeptContent, Outcome
 from crawler.records.finding import Finding, Miss
 from crawler.records.obstacles import Cause
 from crawler.text.plain import clean
@@ -127,7 +127,7 @@ class Visit(BaseModel):
     canonical: str | None = None
     sketch: list[int] = []
     """A goal's main text, as `crawler.document.sketch` has it."""
-    content: PageContent | None = None
+    content: KeptContent | None = None
     """What is handed over of a goal."""
     fields_digest: int | None = None
     """A hash of the fields in `content`."""

@@ -58,7 +58,8 @@ class Matches(Condition):
 
     def examine(self, document: Document) -> Finding:
         text = getattr(document, self._part)
-        if self._occurs_in(text):
+        readings = document.readings if self._part == "text" else ()
+        if self._occurs_in(text) or any(map(self._occurs_in, readings)):
             return Finding(True, "the regex matches")
         if self._occurs_in_any_case and self._occurs_in_any_case(text):
             return Finding(False, "the regex matches only with (?i) before it", miss="case")

@@ -76,6 +76,13 @@ class PageContent(Record):
     """A value for each name in the spec's `extract`."""
 
 
+class KeptContent(PageContent):
+    """What is on a page, with what only the export of chunks needs."""
+
+    anchors: list[tuple[int, str, bool, bool]] | None = None
+    """The places in the Markdown that can be cited, as in `crawler.document.extract.anchors`."""
+
+
 class FetchedPage(Record):
     """A page, as a goal's own function gets it."""
 

@@ -19,6 +19,7 @@ from crawler.records import (
     Goal,
     Outcome,
     Page,
+    PageContent,
     PageWithContent,
     Point,
     SiteResult,
@@ -26,7 +27,7 @@ from crawler.records import (
     TargetResult,
 )
 from crawler.settings import Settings
-from crawler.spec.crawl import FORMS
+from crawler.spec.crawl import CHUNK_SIZE, FORMS
 from crawler.store import schema, spending
 from crawler.store.catalog import Catalog
 from crawler.store.database import Database
@@ -122,7 +123,7 @@ class StoredCrawls:
         findings = results.findings(page_number)
         return PageWithContent(
             **dict(page),
-            **dict(content),
+            **{name: getattr(content, name) for name in PageContent.model_fields},
             holds={field: finding.holds for field, finding in findings.items()},
             reasons={field: finding.reason for field, finding in findings.items()},
         )
@@ -144,12 +145,17 @@ class StoredCrawls:
         return Outbox(self._database).deliveries(self.get(crawl_id, abridge=True).id)
 
     def export(
-        self, crawl_id: str, format: str = "jsonl", *, all_pages: bool = False
+        self,
+        crawl_id: str,
+        format: str = "jsonl",
+        *,
+        all_pages: bool = False,
+        chunk_size: int = CHUNK_SIZE,
     ) -> Iterator[bytes]:
-        """Yield the goals, or all the pages, as the chunks of a file."""
+        """Yield the goals, or all the pages, as the pieces of a file."""
         from crawler.store.exports import export  # late: each format has its libraries
 
-        return export(self._source(crawl_id, all_pages), format)
+        return export(self._source(crawl_id, all_pages)._replace(chunk_size=chunk_size), format)
 
     def export_markdown(self, crawl_id: str, path: PathLike, *, all_pages: bool = False) -> int:
         """Write each goal, or each kept page, as Markdown in a folder. Return how many it wrote."""

@@ -49,6 +49,8 @@ KeepBodies = Literal["none", "goals", "all"]
 RenderMode = Literal["never", "auto", "always"]
 Form = Literal["text", "markdown"]
 FORMS: tuple[Form, ...] = ("text", "markdown")
+CHUNK_SIZE, LEAST_CHUNK_SIZE = 2000, 20
+"""The most characters in a passage that is exported: by default, and at the least."""
 
 TOTALS = ("pages", "goals", "seconds")
 """The limits of a budget for which a crawl has a total of the same name."""

@@ -8,14 +8,15 @@ from typing import Any, NamedTuple
 
 from sqlalchemy import ColumnElement, LargeBinary, RowMapping, Select, Table, func, select, true
 
+from crawler.document.media import HTML_TYPES
 from crawler.records import (
     Candidate,
     Crawl,
     Explanation,
     Goal,
+    KeptContent,
     Outcome,
     Page,
-    PageContent,
     Point,
     page_note,
 )
@@ -198,10 +199,10 @@ class Results:
         parts = (self._urls(ids[start : start + size]) for start in range(0, len(ids), size))
         return (url for part in parts for url in part.values())
 
-    def content(self, page_number: int) -> PageContent | None:
+    def content(self, page_number: int) -> KeptContent | None:
         """Return the content that was stored of a goal as it was found."""
         rows = self._of_page(_contents, page_number)
-        return PageContent.model_validate(dict(rows[0])) if rows else None
+        return KeptContent.model_validate(dict(rows[0])) if rows else None
 
     def findings(self, page_number: int) -> dict[str, Finding]:
         this = (_pages.c.crawl_id == self.crawl.id) & (_pages.c.number == page_number)
@@ -212,6 +213,18 @@ class Results:
         """Return the numbers of the pages that have a body."""
         query = select(_pages.c.number).join(tables.bodies, at_home(tables.bodies))
         return {row["number"] for row in self._all(query.where(_pages.c.crawl_id == self.crawl.id))}
+
+    def kept_html(self, first: int, last: int) -> list[tuple[int, str]]:
+        """Return the number and URL of each web page that has a body, within some numbers."""
+        query = (
+            select(_pages.c.number, _urls.c.url)
+            .select_from(
+                _pages.join(tables.bodies, at_home(tables.bodies)).join(_urls, _PAGE_OF_URL)
+            )
+            .where(_pages.c.crawl_id == self.crawl.id, _pages.c.number.between(first, last))
+            .where(_IS_CURRENT, _pages.c.media_type.in_(HTML_TYPES))
+        )
+        return [(row["number"], row["url"]) for row in self._all(query.order_by(_pages.c.number))]
 
     def body(self, page_number: int) -> BodyRow | None:
         """Return a page's kept body, decompressed. It may be many megabytes."""

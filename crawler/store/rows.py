@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import NamedTuple
 
-from crawler.records import Explanation, Goal, Outcome, PageContent
+from crawler.records import Explanation, Goal, KeptContent, Outcome
 from crawler.records.finding import Finding, Miss
 from crawler.spec import GoalSpec
 
@@ -153,7 +153,7 @@ class Batch:
     pages: list[PageRow] = field(default_factory=list)
     goals: list[Goal] = field(default_factory=list)
     bodies: list[BodyRow] = field(default_factory=list)
-    contents: dict[int, PageContent] = field(default_factory=dict)
+    contents: dict[int, KeptContent] = field(default_factory=dict)
     """What is handed over of each goal, by page number."""
     downloads: dict[int, tuple[str, str, str]] = field(default_factory=dict)
     """For each goal that is to be saved, the part on disk, its name and its media type."""

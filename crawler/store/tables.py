@@ -231,6 +231,7 @@ contents = _shared(
     # Where the spec asks for them, or the body is too large to keep.
     Column("text", Text),
     Column("markdown", Text),
+    Column("anchors", JSON),
 )
 
 classifiers = _per_crawl(

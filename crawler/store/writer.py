@@ -12,7 +12,7 @@ from typing import Any, Self, TypeVar
 from sqlalchemy import Connection, Table, bindparam, delete, select, update
 
 from crawler.errors import ConflictError, LeaseLostError, NotFoundError
-from crawler.records import Crawl, PageContent, Progress, State, StopReason
+from crawler.records import Crawl, KeptContent, Progress, State, StopReason
 from crawler.spec import Budget, CrawlSpec
 from crawler.store import inheritance, tables
 from crawler.store.bulk import insert_rows
@@ -37,7 +37,7 @@ OUTRANKED = "a better page was found for its target"
 T = TypeVar("T")
 
 _COUNTER_COLUMNS = ["url_id", *tables.N_COLUMNS, *tables.G_COLUMNS]
-_CONTENT_COLUMNS = ["page_number", *PageContent.model_fields]
+_CONTENT_COLUMNS = ["page_number", *KeptContent.model_fields]
 _GOAL_COLUMNS = [column.key for column in tables.goals.c if column.key != "crawl_id"]
 _goal_row = attrgetter(*_GOAL_COLUMNS)
 _PACKERS = {
@@ -297,5 +297,5 @@ def _page_row(page: PageRow) -> list[Any]:
     return values
 
 
-def _content_row(page_number: int, content: PageContent) -> list[Any]:
+def _content_row(page_number: int, content: KeptContent) -> list[Any]:
     return [page_number, *content.model_dump().values()]

@@ -18,6 +18,7 @@ _VARIANTS = {
     **{each: unicodedata.normalize("NFKC", each) for each in "\ufb00\ufb01\ufb02\ufb03\ufb04"},
 }
 _WORD = re.compile(r"[^\W_]+")
+_NOT_LETTERS = re.compile(r"[\W_]+")
 _PART = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|[0-9]+")
 
 
@@ -34,6 +35,11 @@ def clean(text: str) -> str:
 def without_controls(text: str) -> str:
     """Return a text without control characters, but with its lines and tabs."""
     return _UNSAFE_IN_LINES.sub("", text)
+
+
+def letters(text: str) -> str:
+    """Return a text's letters and digits, by which it is known however it was laid out."""
+    return _NOT_LETTERS.sub("", unicodedata.normalize("NFC", text))
 
 
 def as_seen(text: str) -> str:

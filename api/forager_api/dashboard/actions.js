@@ -11,6 +11,7 @@ const FORMATS = {
   jsonl: "JSON lines: the goals, with their main text",
   csv: "CSV: the goals, for a spreadsheet",
   markdown: "Markdown: a file for each goal, in a zip",
+  "chunks.jsonl": "Chunks: passages that can be cited, as JSON lines",
   warc: "WARC: the goals' responses",
   graphml: "GraphML: the link graph",
 };

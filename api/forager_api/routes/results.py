@@ -25,6 +25,7 @@ from crawler.records import (
     Spending,
     TargetResult,
 )
+from crawler.spec.crawl import CHUNK_SIZE, LEAST_CHUNK_SIZE
 from crawler.store.exports import FORMATS
 from forager_api.problems import documented
 from forager_api.routes.parameters import POSITION_PATTERN, CrawlId, Service
@@ -216,12 +217,18 @@ def export_crawl(
     crawls: Service,
     format: ExportFormat = ExportFormat["jsonl"],
     all_pages: Annotated[bool, Query(description="Export all pages, not only the goals.")] = False,
+    chunk_size: Annotated[
+        int,
+        Query(
+            ge=LEAST_CHUNK_SIZE, description="The most characters in a passage of `chunks.jsonl`."
+        ),
+    ] = CHUNK_SIZE,
 ) -> StreamingResponse:
     """Download the goals as a file. `markdown` gives a zip file, and `graphml` the link graph."""
     crawl_id = crawls.get(crawl_id, abridge=True).id
     name = f"forager-{crawl_id}.{FORMATS[format].ending or format}"
     return StreamingResponse(
-        crawls.export(crawl_id, format, all_pages=all_pages),
+        crawls.export(crawl_id, format, all_pages=all_pages, chunk_size=chunk_size),
         media_type=FORMATS[format].media_type,
         headers={"Content-Disposition": f'attachment; filename="{name}"'},
     )

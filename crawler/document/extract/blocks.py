@@ -11,9 +11,9 @@ from crawler.text.plain import collapse, without_controls
 INVISIBLE = ["script", "style", "noscript", "template"]
 HEADINGS = ("h1", "h2", "h3", "h4", "h5", "h6")
 BLOCKS = (
-    "address,article,aside,blockquote,br,button,caption,dd,details,div,dl,dt,fieldset,figcaption,"
-    "figure,footer,form,h1,h2,h3,h4,h5,h6,header,hr,legend,li,main,nav,ol,option,p,pre,section,"
-    "summary,table,td,th,tr,ul"
+    "address,article,aside,blockquote,br,button,caption,center,dd,details,div,dl,dt,fieldset,"
+    "figcaption,figure,footer,form,h1,h2,h3,h4,h5,h6,header,hr,legend,li,main,nav,ol,option,p,pre,"
+    "section,summary,table,td,th,tr,ul"
 )
 
 _LINE_BLOCKS = f":is({BLOCKS}):not(pre *,td>p:only-child,th>p:only-child)"

@@ -29,12 +29,12 @@ LONGEST_PLEA = 400
 MAIN_SHARE = 1 / 2
 """The share of a page's prose that a part must have if the markup names it as the main one."""
 
-_NEVER_CONTENT = (
+NEVER_CONTENT = (
     "dialog,select,textarea,svg,iframe,[hidden]:not([hidden=until-found],[role=tabpanel]),"
     "[aria-hidden=true]:not([role=tabpanel]),a.headerlink,a.hash-link,a.header-anchor,"
     ".linenos"
 )
-_FURNITURE = (
+FURNITURE = (
     "nav,footer,[role=navigation],[role=banner],[role=contentinfo],[role=search],"
     ".breadcrumb,.breadcrumbs"
 )
@@ -64,22 +64,24 @@ def main_part(tree: Tree) -> Element | None:
     if (body := body_of(tree)) is None:
         return None
     _remove(body, [node for node in find_all(body, "noscript") if text_length(node) < LONGEST_PLEA])
-    _remove(body, _lesser(body, find_all(body, "noscript")))
-    _remove(body, _lesser(body, find_all(body, _NEVER_CONTENT), unless="h1"))
+    _remove(body, lesser(body, find_all(body, "noscript")))
+    _remove(body, lesser(body, find_all(body, NEVER_CONTENT), unless="h1"))
     named = _named(body)
     if not is_forum(tree):
-        _remove(body, [node for node, names in named if _is_comments(node, names)])
+        _remove(
+            body, [node for node, names in named if is_comments(names) and not find(node, "h1")]
+        )
     named = [(node, names) for node, names in named if _HINTS_AT_FURNITURE.search(names)]
-    _remove(body, _lesser(body, find_all(body, _FURNITURE), unless="h1"))
-    _remove(body, _lesser(body, [node for node in find_all(body, _ASIDES) if not _is_note(node)]))
+    _remove(body, lesser(body, find_all(body, FURNITURE), unless="h1"))
+    _remove(body, lesser(body, [node for node in find_all(body, _ASIDES) if not _is_note(node)]))
     if root := _declared(body, [node for node, _ in named]):
         return root
-    sure = [node for node, names in named if _IS_FURNITURE.search(names)]
+    sure = [node for node, names in named if is_named_furniture(names)]
     sure += find_all(body, "header:not(article header),#header")
-    _remove(body, _lesser(body, sure, unless="h1"))
+    _remove(body, lesser(body, sure, unless="h1"))
     suspects = [node for node, _ in named]
     suspects += filter(_is_menu, _affordable(find_all(body, "body>table,ul,ol")))
-    _remove(body, _lesser(body, suspects))
+    _remove(body, lesser(body, suspects))
     return body
 
 
@@ -105,8 +107,12 @@ def _prose(node: Element) -> int:
     return text_length(node) - linked_length(node)
 
 
-def _is_comments(node: Element, names: str) -> bool:
-    return _COMMENTS.search(names) is not None and not find(node, "h1")
+def is_comments(names: str) -> bool:
+    return _COMMENTS.search(names) is not None
+
+
+def is_named_furniture(names: str) -> bool:
+    return _IS_FURNITURE.search(names) is not None
 
 
 def _is_note(aside: Element) -> bool:
@@ -135,7 +141,7 @@ def _declared(body: Element, furniture: list[Element]) -> Element | None:
     return None
 
 
-def _lesser(root: Element, nodes: list[Element], unless: str = "*") -> list[Element]:
+def lesser(root: Element, nodes: list[Element], unless: str = "*") -> list[Element]:
     """Return all nodes but those with most of the prose and an element that `unless` selects.
 
     <div class="has-sidebar">, or a <nav> that was never closed, holds the content itself.

@@ -22,9 +22,11 @@ from crawler.document.dom import (
     tag_of,
     text_length,
 )
+from crawler.document.extract.anchors import Anchor, Marker
 from crawler.document.extract.blocks import BLOCKS, HEADINGS, lines
+from crawler.document.extract.formulas import FORMULA
 from crawler.document.extract.tables import grid
-from crawler.text.plain import without_controls
+from crawler.text.plain import clean, without_controls
 from crawler.url import urls
 
 MAX_NESTING = 8
@@ -55,10 +57,26 @@ _IN_PROSE, _IN_CODE = "\ufdd2", "\ufdd3"
 _EMPHASIS = re.compile("(?:</?(?:strong|em|del|s)>)+")
 
 
+_FORMULA, _END = "\ufdd4", "\ufdd5"
+_SET_ASIDE = re.compile(f"{_FORMULA}([0-9]+){_END}")
+_UNSAFE_IN_TEX = re.compile(r"<(?! )|\](?=[(\[:])|`")
+
+
+class Markdown(NamedTuple):
+    """A page's Markdown, with the places in it that can be cited."""
+
+    text: str
+    anchors: list[Anchor]
+
+
 class _Within(NamedTuple):
     """What an element lies in."""
 
     base: str
+    marker: Marker
+    formulas: list[str]
+    """The TeX of each formula so far. It is kept from the converter, which would escape it."""
+    is_cell: bool = False
     nesting: int = 0
     inline: frozenset[str] = frozenset()
 
@@ -67,9 +85,10 @@ _Pieces = Iterator[str | tuple[Element, _Within]]
 """Markup, and the elements whose markup goes between."""
 
 
-def markdown_of(root: Element, base: str) -> str:
+def markdown_of(root: Element, base: str) -> Markdown:
     """Return an element as Markdown. `base` is what its links are relative to."""
-    copy, stack = [], [_element(root, _Within(base))]
+    within = _Within(base, Marker(), [])
+    copy, stack = [], [_element(root, within)]
     while stack:  # not by recursion, because a page can nest deeper than Python does
         if (piece := next(stack[-1], None)) is None:
             stack.pop()
@@ -78,7 +97,9 @@ def markdown_of(root: Element, base: str) -> str:
         else:
             stack.append(_element(*piece))
     markdown = turbohtml.parse("".join(copy)).to_markdown(_STYLE)
-    return _EMPHASIS.sub(_gap, markdown).replace(_IN_PROSE, "&lt;").replace(_IN_CODE, "<")
+    markdown = _EMPHASIS.sub(_gap, markdown).replace(_IN_PROSE, "&lt;").replace(_IN_CODE, "<")
+    markdown = _SET_ASIDE.sub(lambda found: within.formulas[int(found[1])], markdown)
+    return Markdown(*within.marker.take_from(markdown))
 
 
 def _gap(tags: re.Match[str]) -> str:
@@ -93,10 +114,13 @@ def _gap(tags: re.Match[str]) -> str:
 
 def _element(node: Element, within: _Within) -> _Pieces:
     tag = node.tag
+    within.marker.enter(node)
     if tag in ("br", "hr"):
         yield f"<{tag}>"
+    elif tag == FORMULA:
+        yield _formula(node.text, within)
     elif tag == "pre":
-        yield f"<pre{_language(node)}>\n{_escaped(lines(node))}</pre>"
+        yield f"<pre{_language(node)}>\n{within.marker.marked(_escaped(lines(node)))}</pre>"
     elif tag == "img":
         yield _image(node, within)
     elif tag == "a":
@@ -126,7 +150,8 @@ def _wrapped(node: Element, tag: str | None, within: _Within) -> _Pieces:
 def _children(node: Element, within: _Within) -> _Pieces:
     for child in node:
         if isinstance(child, Text):
-            yield _escaped(own_text(child), is_prose="code" not in within.inline)
+            text = _escaped(own_text(child), is_prose="code" not in within.inline)
+            yield within.marker.marked(text)
         elif isinstance(child, Element):
             yield child, within
 
@@ -134,6 +159,17 @@ def _children(node: Element, within: _Within) -> _Pieces:
 def _escaped(text: str, *, is_prose: bool = False) -> str:
     text = without_controls(text).replace("\N{NO-BREAK SPACE}", " ")
     return escape(_TAG_START.sub(_IN_PROSE if is_prose else _IN_CODE, text))
+
+
+def _formula(tex: str, within: _Within) -> str:
+    """Set a formula aside, with spaces where a reader that knows no TeX would see a tag or link."""
+    tex = _UNSAFE_IN_TEX.sub(lambda sign: "'" if sign[0] == "`" else f"{sign[0]} ", clean(tex))
+    if not (tex.startswith("$") and tex.endswith("$")):
+        return _escaped(tex, is_prose=True)
+    if within.is_cell:
+        tex = tex.replace("\\|", "\\Vert ").replace("|", "\\vert ")
+    within.formulas.append(without_controls(tex))
+    return f"{_FORMULA}{len(within.formulas) - 1}{_END}"
 
 
 def _link(node: Element, within: _Within) -> _Pieces:
@@ -151,8 +187,7 @@ def _link(node: Element, within: _Within) -> _Pieces:
 
 def _image(node: Element, within: _Within) -> str:
     """Return the markup of a picture, or its description if it has no URL."""
-    # A picture that is loaded late has a placeholder as its `src`.
-    reference = attribute(node, "data-src") or attribute(node, "src")
+    reference = attribute(node, "src")
     alt = _escaped(attribute(node, "alt"), is_prose=True)
     url = urls.resolve(reference, within.base) if reference else None
     return f'<img src="{escape(url)}" alt="{alt}">' if url else alt
@@ -163,13 +198,18 @@ def _table(node: Element, rows: list[list[Element | None]], within: _Within) -> 
         if caption.tag == "caption":
             yield caption, within
     yield "<table>"
+    within = within._replace(is_cell=True)
     for place, row in enumerate(rows):
+        if tr := parent_of(next(filter(None, row), None)):
+            within.marker.enter(tr)
         is_head = not place and all(cell is None or _is_header(cell) for cell in row)
         tag = "th" if is_head else "td"
         yield "<tr>"
         for cell in row:
             yield f"<{tag}>"
-            yield from _children(cell, within) if cell else ()
+            if cell:
+                within.marker.enter(cell)
+                yield from _children(cell, within)
             yield f"</{tag}>"
         yield "</tr>"
     yield "</table>"

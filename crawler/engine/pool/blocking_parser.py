@@ -8,7 +8,7 @@ from typing import NamedTuple, TypeVar, cast
 
 from crawler.engine.pool.messages import message, receive
 from crawler.engine.pool.parser import START_SECONDS
-from crawler.engine.pool.parser_loop import ParserLimits, Raised, answer_to
+from crawler.engine.pool.parser_loop import ParserLimits, Raised, StillReading, answer_to
 from crawler.engine.pool.spawning import PARSER, Spawned, spawn
 from crawler.settings import Settings
 
@@ -77,7 +77,9 @@ class BlockingParser:
         (connection, _), reader = cast(_Running, self._running)
         try:
             connection.sendall(b"".join(message(job)))
-            return receive(reader)
+            while isinstance(answer := receive(reader), StillReading):
+                pass
+            return answer
         except TimeoutError:
             self.close()
             raise ParserFailedError(self._limits.timeout_detail) from None

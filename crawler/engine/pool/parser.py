@@ -8,7 +8,7 @@ from typing import Self
 
 from crawler.engine.pool import parser_loop
 from crawler.engine.pool.helper import Helper, spawn_thread
-from crawler.engine.pool.parser_loop import ParseJob, ParserLimits
+from crawler.engine.pool.parser_loop import ParseJob, ParserLimits, StillReading
 from crawler.engine.pool.spawning import PARSER, spawn
 
 START_SECONDS = 60
@@ -78,6 +78,8 @@ class Parser:
         try:
             while await self._has_jobs.wait():
                 answer = await self._helper.receive(self._time_limit)
+                if isinstance(answer, StillReading):
+                    continue
                 if not (job := self._jobs.popleft()[0]).done():
                     job.set_result(answer)
                 self._begun_at = time.monotonic()

@@ -10,8 +10,10 @@ from collections.abc import Callable, Set
 from contextlib import suppress
 from typing import NamedTuple
 
+from crawler.document.extract.main.repeats import Sites
 from crawler.document.known_links import KnownLinks
-from crawler.engine.pool.messages import ORPHAN_GRACE_SECONDS, answer_all, receive
+from crawler.document.limits import ask_for_time
+from crawler.engine.pool.messages import ORPHAN_GRACE_SECONDS, answer_all, message, receive
 from crawler.engine.read.page_rules import PageRules
 from crawler.engine.read.process import process
 from crawler.engine.visit import Visit
@@ -49,7 +51,11 @@ class Raised(NamedTuple):
     traceback: str
 
 
-_Sessions = dict[int, tuple[PageRules, KnownLinks]]
+class StillReading:
+    """A parser's word that it has begun another scanned page, which has the time of a job."""
+
+
+_Sessions = dict[int, tuple[PageRules, KnownLinks, Sites]]
 
 
 def main() -> None:
@@ -65,6 +71,12 @@ def main() -> None:
 
 
 def serve(connection: socket.socket, alarm_seconds: int = 0) -> None:
+    def renew() -> None:
+        if alarm_seconds:
+            signal.alarm(alarm_seconds)
+        connection.sendall(b"".join(message(StillReading())))
+
+    ask_for_time.set(renew)
     sessions: _Sessions = {}
     answer_all(connection, lambda job: answer_to(job, sessions), alarm_seconds)
 
@@ -80,11 +92,11 @@ def _read(job: ParseJob, sessions: _Sessions) -> object:
     for session in job.closed:
         sessions.pop(session, None)
     if job.rules:
-        sessions[job.session] = pickle.loads(job.rules), KnownLinks()
-    rules, known = sessions[job.session]
+        sessions[job.session] = pickle.loads(job.rules), KnownLinks(), Sites()
+    rules, known, sites = sessions[job.session]
     if job.reader:
         return job.reader(job.response, rules)
-    result = process(job.response, rules, known)
+    result = process(job.response, rules, known, sites)
     if isinstance(result, Visit) and not result.outcome.is_error:
         known.remember(result.url, ((url, *each[:2]) for url, each in result.descriptions.items()))
     return result

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from functools import cached_property
 from html import escape
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from turbohtml import Element
 
@@ -11,13 +11,18 @@ from crawler.document.document import Document
 from crawler.document.dom import body_of, parse_html
 from crawler.document.extract.blocks import lines
 from crawler.document.extract.fields import Selectors, fields_of
+from crawler.document.extract.main.repeats import Repeats
 from crawler.document.extract.metadata import metadata_of
 from crawler.document.limits import PageLimits
 from crawler.document.parsers import parse
 from crawler.engine.hooks import Extractor
-from crawler.records import Metadata, PageContent
+from crawler.records import KeptContent, Metadata
 from crawler.spec.crawl import Form
+from crawler.text.encoding import decode_as, encoding_of
 from crawler.text.plain import without_controls
+
+if TYPE_CHECKING:
+    from crawler.document.extract.markdown import Markdown
 
 
 class Wanted(NamedTuple):
@@ -30,7 +35,8 @@ class Wanted(NamedTuple):
 class Source:
     """A page with what is wanted of it, and what the extractors share."""
 
-    def __init__(self, document: Document, wanted: Wanted) -> None:
+    def __init__(self, document: Document, wanted: Wanted, site: Repeats) -> None:
+        self._site = site
         self.document = document
         self.wanted = wanted
         self.base = document.base or document.url
@@ -44,12 +50,19 @@ class Source:
         """Return the page's content as a tree, so that its text and Markdown cannot disagree."""
         document = self.document
         if document.html is not None:
-            from crawler.document.extract.article import article  # late: most crawls want no text
+            # Late: most crawls want no text.
+            from crawler.document.extract.main.choice import main_content
 
-            return article(document.html)
+            return main_content(document.html, self._site)
         # Plain text keeps its layout, and whatever in it looks like markup stays text.
         markup = document.converted or f"<pre>{escape(document.content.text)}</pre>"
         return body_of(parse_html(markup)) if document.text else None
+
+    @cached_property
+    def markdown(self) -> "Markdown":
+        from crawler.document.extract.markdown import Markdown, markdown_of  # late: it is slow
+
+        return markdown_of(self.root, self.base) if self.root else Markdown("", [])
 
 
 def _text(page: Source) -> str | None:
@@ -61,11 +74,11 @@ def _text(page: Source) -> str | None:
 
 
 def _markdown(page: Source) -> str | None:
-    if not page.has("markdown"):
-        return None
-    from crawler.document.extract.markdown import markdown_of  # late: it is slow to load
+    return page.markdown.text if page.has("markdown") else None
 
-    return markdown_of(page.root, page.base) if page.root else ""
+
+def _anchors(page: Source) -> object:
+    return page.markdown.anchors if page.has("markdown") else None
 
 
 def _metadata(page: Source) -> Metadata:
@@ -80,18 +93,32 @@ def _fields(page: Source) -> Mapping[str, object]:
 EXTRACTORS: dict[str, Extractor] = {
     "text": _text,
     "markdown": _markdown,
+    "anchors": _anchors,
     "metadata": _metadata,
     "fields": _fields,
 }
-"""The extractors, by the field of `PageContent` that each fills."""
+"""The extractors, by the field of `KeptContent` that each fills."""
 
 
-def hand_over(document: Document, wanted: Wanted) -> PageContent:
-    page = Source(document, wanted)
-    return PageContent(**{name: extract(page) for name, extract in EXTRACTORS.items()})
+def hand_over(document: Document, wanted: Wanted, site: Repeats | None = None) -> KeptContent:
+    """Make what is wanted of a page. `site` has what other pages of its site repeat."""
+    page = Source(document, wanted, site or Repeats())
+    return KeptContent(**{name: extract(page) for name, extract in EXTRACTORS.items()})
 
 
 def hand_over_stored(
-    url: str, content_type: str, body: bytes, wanted: Wanted, limits: PageLimits
-) -> PageContent:
-    return hand_over(parse(url, content_type, body, limits), wanted)
+    url: str,
+    content_type: str,
+    body: bytes,
+    wanted: Wanted,
+    limits: PageLimits,
+    site: Repeats | None,
+) -> KeptContent:
+    return hand_over(parse(url, content_type, body, limits), wanted, site)
+
+
+def texts_of_stored(content_type: str, body: bytes) -> list[int]:
+    """Return the keys of a kept page's texts, for `Repeats`."""
+    from crawler.document.extract.main.choice import texts_of  # late, as above
+
+    return texts_of(decode_as(encoding_of(content_type, body), body))

@@ -9,6 +9,7 @@ from crawler.document import challenges, fingerprint, logins, media
 from crawler.document.directives import RobotsTags, read_refresh, robots_tags
 from crawler.document.document import Document
 from crawler.document.extract.fields import cut_fields
+from crawler.document.extract.main.repeats import Sites
 from crawler.document.known_links import KnownLinks
 from crawler.document.limits import Omission, PageLimits
 from crawler.document.parsers import parse, references
@@ -25,6 +26,7 @@ from crawler.records import Outcome, PageContent
 from crawler.records.finding import Finding
 from crawler.spec.crawl import FORMS
 from crawler.text.plain import clean
+from crawler.url import urls
 from crawler.url.tracking import sessions_in, untracked, without_parameters
 
 NOINDEX_DETAIL = "it asks not to be indexed"
@@ -47,9 +49,15 @@ class ParsedPage(NamedTuple):
 
 
 def process(
-    response: Response, rules: PageRules, known: KnownLinks | None = None
+    response: Response,
+    rules: PageRules,
+    known: KnownLinks | None = None,
+    sites: Sites | None = None,
 ) -> Visit | Redirect:
-    """Parse a response and judge it. The visit describes no link that is `known`."""
+    """Parse a response and judge it. The visit describes no link that is `known`.
+
+    `sites` has what the pages before this one have repeated.
+    """
     url, status, body = untracked(response.url), response.status, response.body
     if early := _by_its_head(url, response, rules.limits):
         return early
@@ -74,7 +82,7 @@ def process(
     document = _without_sessions(_with_header_links(document, response, rules.limits), response)
     if document.refresh and document.refresh.is_redirect:
         return Redirect(document.refresh.url)
-    return _judged(response, document, rules)
+    return _judged(response, document, rules, sites or Sites())
 
 
 def _by_its_head(url: str, response: Response, limits: PageLimits) -> Visit | Redirect | None:
@@ -108,7 +116,7 @@ def _file(url: str, content_type: str, body: Body, rules: PageRules) -> Document
     return Document(url, media_type, unread=why, omissions=(Omission("", "max_document_bytes"),))
 
 
-def _judged(response: Response, document: Document, rules: PageRules) -> Visit:
+def _judged(response: Response, document: Document, rules: PageRules, sites: Sites) -> Visit:
     judge, tags = rules.judge, RobotsTags()
     if rules.obeys_tags:
         tags = robots_tags(document.metas, response.values("X-Robots-Tag"), rules.user_agent)
@@ -126,9 +134,12 @@ def _judged(response: Response, document: Document, rules: PageRules) -> Visit:
     fits = response.body.is_complete and len(response.body.data) <= rules.max_body_bytes
     content = None
     if verdict.is_goal:
-        # An export cannot make the content of a file that is too large to keep, so it is made now.
-        forms = frozenset(FORMS) if is_wanted and not fits else rules.wanted.forms
-        content = hand_over(document, rules.wanted._replace(forms=forms))
+        # An export cannot make the content of a file that is too large to keep, and should not
+        # have to read scans again. So theirs is made now.
+        is_due = is_wanted and (document.has_scans or not fits)
+        forms = frozenset(FORMS) if is_due else rules.wanted.forms
+        site = sites[urls.host(document.url)] if forms else None
+        content = hand_over(document, rules.wanted._replace(forms=forms), site)
     cuts = cut_fields(content.fields) if content else []
     is_file_cut = bool(document.omissions) and not document.is_html
     visit = Visit(

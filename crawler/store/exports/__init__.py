@@ -5,10 +5,11 @@ from functools import partial
 from typing import NamedTuple
 
 from crawler.errors import InputError
-from crawler.store.exports import graphml, markdown, tabular, warc
+from crawler.spec.crawl import LEAST_CHUNK_SIZE
+from crawler.store.exports import chunks, graphml, markdown, tabular, warc
 from crawler.store.exports.source import ExportSource
 
-CHUNK_BYTES = 65_536
+WRITE_BYTES = 65_536
 
 
 class Format(NamedTuple):
@@ -29,6 +30,7 @@ FORMATS = {
     "targets.csv": Format("text/csv", tabular.write_targets),
     "sites.csv": Format("text/csv", tabular.write_sites),
     "changes.jsonl": Format("application/x-ndjson", tabular.write_changes),
+    "chunks.jsonl": Format("application/x-ndjson", chunks.write),
     "markdown": Format("application/zip", markdown.write_zip, "zip"),
 }
 
@@ -36,15 +38,17 @@ FORMATS = {
 def export(source: ExportSource, format: str) -> Iterator[bytes]:
     if format not in FORMATS:
         raise InputError(f"{format!r} is not a format: use one of {', '.join(FORMATS)}")
-    return _in_chunks(FORMATS[format].write(source))
+    if source.chunk_size < LEAST_CHUNK_SIZE:
+        raise InputError(f"the size of a chunk must be {LEAST_CHUNK_SIZE} characters or more")
+    return _buffered(FORMATS[format].write(source))
 
 
-def _in_chunks(pieces: Iterable[bytes]) -> Iterator[bytes]:
-    chunk = bytearray()
+def _buffered(pieces: Iterable[bytes]) -> Iterator[bytes]:
+    buffer = bytearray()
     for piece in pieces:
-        chunk += piece
-        if len(chunk) >= CHUNK_BYTES:
-            yield bytes(chunk)
-            chunk.clear()
-    if chunk:
-        yield bytes(chunk)
+        buffer += piece
+        if len(buffer) >= WRITE_BYTES:
+            yield bytes(buffer)
+            buffer.clear()
+    if buffer:
+        yield bytes(buffer)

@@ -1,0 +1,1 @@
+"""The main content of a page, as it is handed over."""

@@ -1,0 +1,49 @@
+"""Revising the choice of a page's content by what the other pages of its site have."""
+
+import numpy as np
+
+from crawler.document.extract.main.alone import with_labels
+from crawler.document.extract.main.marks import LABEL, Marks
+from crawler.document.extract.main.page import Flags, Numbers, Page, between
+from crawler.document.extract.main.repeats import LEAST_PAGES
+
+COMMON = 0.25
+"""The share of a site's pages from which a text is not a page's own."""
+EVERYWHERE = 0.6
+"""The share from which it is furniture, unless it lies among the page's own text."""
+VARIANT = 4
+"""A page with so many times as much repeated content as own is a variant of the others."""
+
+
+def revised(page: Page, marks: Marks, kept: Flags, counts: Numbers, pages: int) -> Flags:
+    """Add what only this page has, and take away what most have. `counts` has one for each run."""
+    shares = np.where(counts >= LEAST_PAGES, counts / pages, 0)
+    own = shares < COMMON
+    if own.all():  # it shares no template with the others, so they say nothing of it
+        return kept
+    open_ = ~marks.furniture & ~marks.masthead
+    said = own & open_ & ~marks.boxes & (page.linked == 0) & ((counts <= 1) | ~marks.side)
+    core = (kept & own) | said
+    core |= page.around(core) & own & open_ & (~marks.side | (counts <= 1)) & ~marks.boxes
+    if not core.any():
+        return kept
+    among = between(core) & open_ & ~marks.side & ~marks.boxes
+    flow = _in_flow(page, core) & open_
+    repeated = kept & (shares >= EVERYWHERE) & ~flow & ~(among & (page.size <= LABEL))
+    if page.size[repeated].sum() > VARIANT * page.size[core].sum():
+        return kept | core
+    whole = (
+        (kept & ~repeated) | core | flow | (among & ((shares < EVERYWHERE) | (page.size <= LABEL)))
+    )
+    return with_labels(page, marks, whole) | (kept & (marks.level == 1) & ~marks.masthead)
+
+
+def _in_flow(page: Page, own: Flags) -> Flags:
+    """Return the runs that share a list or a table with own ones, or are paragraphs between two."""
+    is_structure = np.array([block.tag in ("dl", "ol", "ul", "table") for block in page.blocks])
+    is_structure &= page.held(page.size * own) >= 0.1 * page.held(page.size)
+    is_structure &= page.held(page.size) < page.size.sum() / 2  # or it lays out the page
+    parents = np.array([block.parent.number if block.parent else 0 for block in page.blocks])
+    is_beside = (page.held(own.astype(float)) > 0)[parents[page.block]]
+    is_paragraph = np.array([run.block.tag != "div" for run in page.runs])
+    return np.asarray(page.inside(is_structure) | (between(own) & is_beside & is_paragraph))

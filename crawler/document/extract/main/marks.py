@@ -1,0 +1,112 @@
+"""What a page's markup says outright of its runs of text."""
+
+import re
+from functools import cached_property, lru_cache
+
+import numpy as np
+
+from crawler.document.extract.blocks import HEADINGS
+from crawler.document.extract.furniture import FURNITURE, is_comments, is_named_furniture
+from crawler.document.extract.main.folds import FOLD
+from crawler.document.extract.main.page import Flags, Page
+from crawler.text.plain import letters
+
+LEAST_TITLE = 4
+LABEL = 60
+"""The most letters in a label."""
+
+_BOX = re.compile(
+    r"(?i)(?<![a-z])(newsletter|related|recommend\w*|popular|authors?|social|shar(e|ing)\w*|"
+    r"subscri\w*|promo|advert\w*|ads?|pagination|pager|sr-only|visually-?hidden|screen-reader-text)"
+    r"(?![a-z])"
+)
+_FIGURE = re.compile(r"\d\s?%|:\s*\d")
+_SIDE = re.compile(r"(?i)(?<![a-z])(menu|sidebar|blogroll|widget)(?![a-z])")
+
+
+class Marks:
+    """The runs that are marked as one thing or another."""
+
+    def __init__(self, page: Page) -> None:
+        self._page = page
+        self._kinds = np.array([_kind(block.names) for block in page.blocks])
+        self.level = np.zeros(len(page.runs), int)
+        """The level of the heading that each run lies in, or 0."""
+        for block in page.blocks:
+            if block.tag in HEADINGS:
+                self.level[block.start : block.stop] = int(block.tag[1])
+        self._holds_h1 = page.held((self.level == 1).astype(float)) > 0
+        self._is_wrapper = 2 * page.held(page.prose) > page.prose.sum()
+
+    @cached_property
+    def furniture(self) -> Flags:
+        """Menus, footers, breadcrumbs and readers' comments."""
+        page = self._page
+        kinds = ("furniture",) if page.is_forum else ("furniture", "comments")
+        named = page.inside(np.isin(self._kinds, kinds) & ~self._holds_h1)
+        return (named | page.within(f":is({FURNITURE}):not(:has(h1))")) & ~page.marked
+
+    @cached_property
+    def boxes(self) -> Flags:
+        """Teasers, adverts, pleas to share or subscribe, and words for screen readers alone."""
+        named = self._page.inside((self._kinds == "box") & ~self._holds_h1 & ~self._is_wrapper)
+        return named | np.array([_kind(run.names) == "box" for run in self._page.runs]) & (
+            self._page.size < 40
+        )
+
+    @cached_property
+    def side(self) -> Flags:
+        """Asides and sidebars."""
+        named = self._page.inside((self._kinds == "side") & ~self._holds_h1 & ~self._is_wrapper)
+        return named | self._page.within("aside,[role=complementary]")
+
+    @cached_property
+    def structured(self) -> Flags:
+        """Code, tables of data, definitions, steps, and what a reader can unfold."""
+        return self._page.within(f"pre,table:has(th),dl,ol,details,[{FOLD}]")
+
+    @cached_property
+    def facts(self) -> Flags:
+        """Definitions, tables with headers, and short runs with a figure and its unit."""
+        figures = (
+            len(run.letters) <= LABEL and _FIGURE.search(run.text) is not None
+            for run in self._page.runs
+        )
+        return np.fromiter(figures, bool) | self._page.within("dl,table:has(th):not(:has(td a))")
+
+    @cached_property
+    def masthead(self) -> Flags:
+        """The site's own header, on a page whose headline is elsewhere."""
+        page = self._page
+        header = page.within("header:not(main *,article *,[role=main] *),#header,[role=banner]")
+        is_elsewhere = ((self.level == 1) | self.is_title) & ~header
+        return header & ~page.marked & (is_elsewhere.any() | (self.level == 0) | (page.linked > 0))
+
+    @cached_property
+    def labels(self) -> Flags:
+        """Headings, terms, questions, and short runs that end in a colon."""
+        page = self._page
+        folds = page.start[[block.node.attr(FOLD) is not None for block in page.blocks]]
+        labels = (self.level > 0) | page.within("dt,summary,legend,caption,[aria-expanded]")
+        labels[folds[folds > 0] - 1] = True
+        labels |= [len(run.letters) <= 2 * LABEL and run.text[-1] in ":?" for run in page.runs]
+        return labels & ~self.furniture & ~self.boxes & ~self.masthead
+
+    @cached_property
+    def is_title(self) -> Flags:
+        """Headings that the page's title has too."""
+        title = letters(self._page.title).lower()
+        named = (
+            level > 0 and len(run.letters) >= LEAST_TITLE and run.letters.lower() in title
+            for run, level in zip(self._page.runs, self.level.tolist(), strict=True)
+        )
+        return np.fromiter(named, bool)
+
+
+@lru_cache(maxsize=20_000)
+def _kind(names: str) -> str:
+    if is_comments(names):
+        return "comments"
+    if is_named_furniture(names):
+        return "furniture"
+    return "box" if _BOX.search(names) else "side" if _SIDE.search(names) else ""

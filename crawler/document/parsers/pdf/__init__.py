@@ -1,0 +1,114 @@
+"""The parser of PDF. LiteParse lays out the text, and PDFium gives the rest."""
+
+import threading
+from contextlib import closing, suppress
+from dataclasses import dataclass, field, replace
+from html import escape
+from importlib.util import find_spec
+
+import pypdfium2
+from liteparse import ParsedPage, ParseError
+from pypdfium2 import raw
+
+from crawler.document.document import Document
+from crawler.document.limits import Omission, PageLimits, ask_for_time
+from crawler.document.parsers import converted
+from crawler.document.parsers.pdf.facts import info_of, is_scanned, links_on
+from crawler.document.parsers.pdf.layout import laid_out
+from crawler.document.parsers.pdf.markup import markup_of
+
+INSTALL_OCR = "install the extra forager-crawler[ocr]"
+
+_BROKEN = "the PDF is broken or cut short"
+_ERRORS = {
+    raw.FPDF_ERR_PASSWORD: "the PDF is encrypted, and needs a password",
+    raw.FPDF_ERR_SECURITY: "the PDF is encrypted in a way that is not supported",
+}
+_pdfium_in_use = threading.Lock()  # it is not thread-safe
+
+
+@dataclass
+class _Survey:
+    """What a first look has found on the pages that are within the limits."""
+
+    pages: int = 0
+    characters: int = 0
+    links: list[tuple[str, str]] = field(default_factory=list)
+    scans: list[int] = field(default_factory=list)
+    """The numbers of the scanned pages, from 1."""
+
+
+def parse(url: str, media_type: str, body: bytes, limits: PageLimits) -> Document:
+    with _pdfium_in_use:
+        try:
+            with closing(pypdfium2.PdfDocument(body)) as pdf:
+                info, survey = info_of(pdf), _survey(pdf, limits)
+                pages = {page.page_num: page for page in laid_out(body, survey.pages)}
+                omissions = _cuts(survey, len(pdf), len(pages), limits)
+                read = _read_scans(pdf, survey.scans[: limits.scanned_pages])
+        except (pypdfium2.PdfiumError, ParseError) as error:
+            why = _ERRORS.get(getattr(error, "err_code", 0), _BROKEN)
+            return Document(url, media_type, unread=why)
+
+    markup, readings = markup_of(list((pages | read).values()), limits.document_characters)
+    has_ocr = find_spec("rapidocr") is not None
+    if (unread := len(survey.scans) - len(read)) and has_ocr:
+        omissions.append(
+            Omission(f"scanned pages that were not read: {unread:,}", "max_scanned_pages")
+        )
+    elif unread and any(page.text_items for page in pages.values()):
+        note = f"pages that seem to be scans, which need OCR ({INSTALL_OCR}): {unread:,}"
+        omissions.append(Omission(note))
+    markup += "".join(
+        f'<a href="{escape(to)}" title="{escape(anchor)}"></a>' for to, anchor in survey.links
+    )
+    empty = "the PDF has no text"
+    if not has_ocr:
+        empty += f": it may be a scan, which needs OCR ({INSTALL_OCR})"
+    document = converted.document(
+        url, media_type, markup, info, limits, omissions=omissions, if_empty=empty
+    )
+    return replace(document, has_scans=bool(read), readings=readings)
+
+
+def _survey(pdf: pypdfium2.PdfDocument, limits: PageLimits) -> _Survey:
+    survey, most = _Survey(), min(len(pdf), limits.document_pages)
+    while survey.pages < most and survey.characters < limits.document_characters:
+        survey.pages += 1
+        with (
+            suppress(pypdfium2.PdfiumError),  # the layout will lack this page too
+            closing(pdf[survey.pages - 1]) as page,
+            closing(page.get_textpage()) as text,
+        ):
+            survey.characters += text.count_chars()
+            survey.links += links_on(pdf, page, text)
+            if is_scanned(page, text.count_chars()):
+                survey.scans.append(survey.pages)
+    return survey
+
+
+def _cuts(survey: _Survey, count: int, laid_out: int, limits: PageLimits) -> list[Omission]:
+    """Return what the limits and broken pages have left out of so many pages."""
+    cuts = []
+    if survey.pages < count:
+        setting = "max_document_pages" if survey.pages == limits.document_pages else None
+        note = f"only the first {survey.pages:,} of {count:,} pages were read"
+        cuts.append(Omission(note, setting))
+    elif survey.characters > limits.document_characters:
+        cuts.append(Omission(f"only the first {limits.document_characters:,} characters were read"))
+    if broken := survey.pages - laid_out:
+        cuts.append(Omission(f"pages that are broken: {broken:,}"))
+    return cuts
+
+
+def _read_scans(pdf: pypdfium2.PdfDocument, numbers: list[int]) -> dict[int, ParsedPage]:
+    if not (numbers and find_spec("rapidocr")):
+        return {}
+    from crawler.document.parsers.pdf.ocr import read_scan  # late: it is an extra, and heavy
+
+    read = {}
+    for number in numbers:
+        ask_for_time.get()()
+        with closing(pdf[number - 1]) as page:
+            read[number] = replace(read_scan(page), page_num=number)
+    return read

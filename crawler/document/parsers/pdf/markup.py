@@ -1,0 +1,186 @@
+"""A PDF's pages, as LiteParse has laid them out, written as simple HTML."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from html import escape, unescape
+from itertools import groupby, pairwise
+
+from liteparse import LayoutBlock, LayoutCell, ParsedPage, TextItem
+
+from crawler.document.extract.formulas import FORMULA
+from crawler.document.parsers.pdf.hyphens import Hyphens
+from crawler.document.parsers.pdf.margins import running_items
+from crawler.text.plain import as_seen, clean, letters, without_controls
+
+FULL_LINE = 0.75
+"""The share of its paragraph's width below which a line is short."""
+
+# LiteParse writes a block's text with some Markdown, though not so that a parser can read it.
+_STYLE = re.compile(
+    r"\\(?P<escaped>[\\*_])|(?P<fence>`+) ?(?P<code>.+?) ?(?P=fence)|(?P<tex>\$\$?[^\s$][^$]*\$\$?)"
+    r"|\*+|~~|</?(?:u|sub)>|</sup>|(?P<raised><sup>)"
+)
+_TEX = re.compile(r"(\$\$?(?=[^\s$])[^$]*?(?:\\[A-Za-z]{2}|[_^]\{)[^$]*\$\$?)")
+_NAME = re.compile(r"(?=.*[^\W\d_]).{1,60}|(19|20)\d\d")
+_PASSWORD = 1 << 13
+_SENTENCE = re.compile(r"(.{1,400}?[.!?])(?:\s+|$)(.*)")
+
+
+@dataclass
+class _Part:
+    """A block of a page. A table has its markup in place of a text."""
+
+    tag: str
+    text: str
+
+    @property
+    def words(self) -> str:
+        return unescape(re.sub("<[^>]*>", "", self.text)) if self.tag == "table" else self.text
+
+
+def markup_of(pages: list[ParsedPage], most: int) -> tuple[str, tuple[str, ...]]:
+    """Return about `most` characters of the pages, and the other readings of parted words."""
+    running, hyphens = running_items(pages), Hyphens(pages)
+    parts = [_parts(page, running[page.page_num], hyphens) for page in pages]
+    for before, after in pairwise(parts):
+        _finish_sentence(before, after, hyphens)
+    sections = []
+    for page, own in zip(pages, parts, strict=True):
+        for part in own:
+            part.text = part.text[: max(most, 0)] if part.tag != "table" or most <= 0 else part.text
+            most -= len(part.words)
+        sections.append(f'<section id="page={page.page_num}">{"".join(_written(own))}</section>')
+    return "".join(sections), tuple(hyphens.readings)
+
+
+def _parts(page: ParsedPage, running: set[int], hyphens: Hyphens) -> list[_Part]:
+    """Return a page's blocks less its running heads, and then what the layout has passed over."""
+    items, parts = page.text_items, []
+    for block in page.blocks or ():
+        places = block.text_item_indices
+        if block.kind == "table":
+            parts.append(_Part("table", _table(block, page, running, hyphens)))
+        elif not places or not running.issuperset(places):
+            part = _part(block)
+            for place in running.intersection(places):
+                part.text = _without(part.text, items[place].text.strip())
+            part.text = hyphens.restored(part.text, [items[place].text for place in places])
+            parts += _paragraphs(part, [items[place] for place in places])
+    placed = running.union(*map(_places, page.blocks or ()))
+    shown = letters(as_seen(" ".join(part.words for part in parts)))
+    others = [item.text for place, item in enumerate(items) if place not in placed]
+    for text in (*others, *_filled_in(page)):
+        if letters(as_seen(text)) not in shown:
+            parts.append(_Part("p", clean(text)))
+    return [part for part in parts if part.text.strip()]
+
+
+def _places(block: LayoutBlock) -> list[int]:
+    cells = (cell for row in (block.header or (), *(block.rows or ())) for cell in row)
+    return [
+        *block.text_item_indices,
+        *(place for cell in cells for place in cell.text_item_indices),
+    ]
+
+
+def _part(block: LayoutBlock) -> _Part:
+    if block.lines:
+        return _Part("pre", without_controls("\n".join(block.lines)))
+    if block.kind == "heading":
+        return _Part(f"h{min(block.level or 1, 6)}", clean(block.text or ""))
+    text = _plain(block.text or "")
+    if block.kind == "list_item":
+        # The numbers are the page's own, which a list of Markdown might count otherwise.
+        return _Part("p", f"{block.marker} {text}") if block.ordered else _Part("li", text)
+    return _Part("p", text)
+
+
+def _paragraphs(part: _Part, items: list[TextItem]) -> Iterator[_Part]:
+    """Part a paragraph where a sentence ends a short line, which LiteParse takes no heed of."""
+    text = part.text
+    if part.tag == "p" and items:
+        left, right = min(each.x for each in items), max(each.x + each.width for each in items)
+        for item, following in pairwise(items):
+            end, start = item.text.strip()[-20:], following.text.strip()[:20]
+            is_short = item.x + item.width - left < FULL_LINE * (right - left)
+            is_last = following.y > item.y + item.height / 2 and end.endswith((".", "!", "?", ":"))
+            if is_short and is_last and (at := text.find(f"{end} {start}")) >= 0:
+                yield _Part("p", text[: at + len(end)])
+                text = text[at + len(end) + 1 :]
+    yield _Part(part.tag, text)
+
+
+def _plain(styled: str) -> str:
+    def unstyled(found: re.Match[str]) -> str:
+        if found["tex"] and not _TEX.fullmatch(found["tex"]):  # two prices
+            return "$" + _STYLE.sub(unstyled, found["tex"][1:])
+        return "^" if found["raised"] else found["escaped"] or found["code"] or found["tex"] or ""
+
+    return clean(_STYLE.sub(unstyled, styled))
+
+
+def _without(text: str, head: str) -> str:
+    """Take a running head from a block that the layout has joined it to."""
+    return (text.removeprefix(head) if text.startswith(head) else text.removesuffix(head)).strip()
+
+
+def _table(block: LayoutBlock, page: ParsedPage, running: set[int], hyphens: Hyphens) -> str:
+    def written(cell: LayoutCell) -> str:
+        places = cell.text_item_indices
+        if places and running.issuperset(places):
+            return ""
+        lines = [page.text_items[place].text for place in places]
+        return _inline(hyphens.restored(clean(cell.text.replace("<br>", " ")), lines))
+
+    rows = [("th", block.header or []), *(("td", row) for row in block.rows or ())]
+    if not block.header and rows[2:] and _is_header(rows[1][1]):
+        rows[1] = ("th", rows[1][1])
+    return "".join(
+        "<tr>" + "".join(f"<{tag}>{cell}</{tag}>" for cell in cells) + "</tr>"
+        for tag, row in rows
+        if any(cells := [written(cell) for cell in row])
+    )
+
+
+def _is_header(row: list[LayoutCell]) -> bool:
+    """Say whether a first row that is set like the others has only names and years."""
+    return all(_NAME.fullmatch(cell.text) for cell in row[1:])
+
+
+def _filled_in(page: ParsedPage) -> Iterator[str]:
+    """Yield what has been typed onto a page or into its form, and the boxes that are ticked."""
+    yield from (
+        each.contents or "" for each in page.annotations or () if each.subtype == "freetext"
+    )
+    for field in page.form_fields or ():
+        if field.checked:
+            yield f"☒ {field.alternate_name or field.name or ''}: {field.export_value or ''}"
+        elif field.type in ("text", "combobox", "listbox") and not field.field_flags & _PASSWORD:
+            yield field.value or ""
+
+
+def _finish_sentence(before: list[_Part], after: list[_Part], hyphens: Hyphens) -> None:
+    """Move the rest of a sentence to the page on which it has begun."""
+    if not (before and after and before[-1].tag in ("p", "li") and after[0].tag == "p"):
+        return
+    is_open = before[-1].text[-1].isalpha() or before[-1].text[-1] in ",-"
+    if is_open and after[0].text[0].islower() and (rest := _SENTENCE.match(after[0].text)):
+        before[-1].text = hyphens.continued(before[-1].text, rest[1])
+        after[0].text = rest[2]
+        if not rest[2]:
+            del after[0]
+
+
+def _written(parts: list[_Part]) -> Iterator[str]:
+    for tag, alike in groupby((part for part in parts if part.text), lambda part: part.tag):
+        write = {"table": str, "pre": escape}.get(tag, _inline)
+        markup = "".join(f"<{tag}>{write(part.text)}</{tag}>" for part in alike)
+        yield f"<ul>{markup}</ul>" if tag == "li" else markup
+
+
+def _inline(text: str) -> str:
+    pieces = map(escape, _TEX.split(text))
+    return "".join(
+        f"<{FORMULA}>{each}</{FORMULA}>" if n % 2 else each for n, each in enumerate(pieces)
+    )
