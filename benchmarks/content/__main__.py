@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from benchmarks.content import main_text, marks, pdfs, topics
+from benchmarks.content import kinds, main_text, marks, pdfs, topics, whole
 from benchmarks.harvest.options import CACHE
 from crawler.interpreter import tune
 
@@ -11,6 +11,8 @@ PARTS = {
     "topics": topics.report,
     "marks": marks.report,
     "text": main_text.report,
+    "kinds": kinds.report,
+    "whole": whole.report,
     "pdfs": pdfs.report,
 }
 

@@ -44,6 +44,7 @@ MANUALS = {
 """Where each one's own markup puts the content."""
 NAVIGATION = "nav,.t-navbar,.toc,.naviNextPrevious,.linenos"
 SAMPLE = 200
+URL = "http://page.test/"
 
 Extractor = Callable[[Document], str]
 
@@ -84,15 +85,13 @@ def _by_snippets(folder: Path, extract: Extractor) -> tuple[Figures, float]:
     """Each page has some passages that belong to its text, and some that do not."""
     hits = wrong = right = 0
     seconds = []
-    for url, page in json.loads((folder / "tests/evaldata.json").read_text()).items():
+    for page in json.loads((folder / "tests/evaldata.json").read_text()).values():
         path = next(
             p
             for each in ("cache", "eval")
             if (p := folder / "tests" / each / page["file"]).exists()
         )
-        document = parse(
-            url if "://" in url else "http://page.test/", "text/html", path.read_bytes()
-        )
+        document = parse(URL, "text/html", path.read_bytes())
         start = time.process_time()
         text = collapse(extract(document))
         seconds.append(time.process_time() - start)
@@ -107,7 +106,7 @@ def _by_bodies(folder: Path, extract: Extractor) -> Figures:
     figures = []
     for name, page in json.loads((folder / "ground-truth.json").read_text()).items():
         body = gzip.decompress((folder / f"html/{name}.html.gz").read_bytes())
-        document = parse(page["url"], "text/html; charset=utf-8", body)
+        document = parse(URL, "text/html; charset=utf-8", body)
         ours, theirs = _shingles(extract(document)), _shingles(page["articleBody"])
         figures.append(Figures.counted((ours & theirs).total(), ours.total(), theirs.total()))
     return Figures.rated(mean(f.precision for f in figures), mean(f.recall for f in figures))

@@ -4,36 +4,66 @@ import numpy as np
 
 from crawler.document.extract.main.marks import Marks
 from crawler.document.extract.main.model import fitted
-from crawler.document.extract.main.page import Flags, Numbers, Page
+from crawler.document.extract.main.page import Flags, Numbers, Page, between
 from crawler.document.extract.main.signs import PRICE
 
 LOSS = 1.5
 """How much worse it is to lose a letter of the content than to keep a stray one."""
 SURE = 0.7
 """The chance from which the model overrules the markup."""
-SHORT_PAGE = 1500
+SHORT_PAGE = 1200
 """The letters below which a main part is kept whole. It has too little to tell boxes by."""
 PANEL = 400
 """The most letters in a panel of facts."""
 FEW_PRICES = 4
+PHRASE, PARAGRAPHS = 30, 200
+"""The letters that make a text more than a label, and those that make it part of a story."""
+BYLINE = 6
+"""The most runs from a heading to its text."""
+STRAY_LETTERS, STRAY_SHARE = 300, 0.1
+"""If no more would be cut from among a page's content, nothing is: it may be a fact or a step."""
+
+_MAIN = "main,[role=main],article:has(h1)"
 
 
 def chosen_alone(page: Page, marks: Marks) -> Flags:
     """Say which runs are content."""
-    open_ = ~marks.furniture & ~marks.boxes
-    if page.is_published:
-        chances = fitted().chances(page)
-        kept = _likely(page, chances) & (open_ | (chances >= SURE))
-        if page.size[page.marked].sum() < SHORT_PAGE:
-            kept = (kept & open_) | (page.marked & ~marks.boxes)
-    else:
-        # A manual or a plain page has little beside its content, and all of that counts.
-        kept = page.marked.copy()
+    # A manual or a plain page has little beside its content, and all of that counts.
+    kept = _by_the_model(page, marks) if page.is_published else page.marked.copy()
     kept |= _headline(marks, kept)
-    near = page.around(kept) & open_
-    kept |= near & marks.structured & ~marks.side
-    kept |= open_ & _panels(page, marks, near | page.within("main,[role=main],article:has(h1)"))
+    near = page.around(kept) & marks.free
+    kept |= near & ~marks.side & marks.structured
+    kept |= marks.free & _panels(page, marks, near | page.within(_MAIN))
+    if page.is_published:
+        kept |= near & ~marks.side & _passed_over(page, marks, kept, near)
     return with_labels(page, marks, kept)
+
+
+def _passed_over(page: Page, marks: Marks, kept: Flags, near: Flags) -> Flags:
+    """Return what the model has left, and a reader would miss."""
+    # Paragraphs and items whose container is mostly kept prose.
+    container = page.container[page.block]
+    prose = np.bincount(container, page.prose * kept * (marks.level == 0))[container]
+    missed = (prose >= PARAGRAPHS) & (2 * prose > np.bincount(container, page.size)[container])
+    if page.is_forum:  # whose signatures and quotations lie among its posts
+        return missed
+    missed |= between(kept) & page.marked & ((page.prose > PHRASE) | page.within("figcaption"))
+    rest = near & ~kept & ~marks.side & ~page.within("button,form")
+    is_little = page.size[rest].sum() <= max(STRAY_LETTERS, STRAY_SHARE * page.size[kept].sum())
+    return missed | rest if is_little and not page.is_story else missed
+
+
+def _by_the_model(page: Page, marks: Marks) -> Flags:
+    chances = fitted().chances(page)
+    kept = _likely(page, chances)
+    # Elsewhere, what is called a comment may well be a reply in a thread.
+    kept &= ~(marks.comments & (page.is_story or page.size.sum() < SHORT_PAGE))
+    boxes = marks.boxes & (2 * page.size[kept & marks.boxes].sum() < page.size[kept].sum())
+    kept &= ~(marks.furniture | boxes) | (chances >= SURE)
+    if page.size[page.marked | kept].sum() >= SHORT_PAGE:
+        return kept
+    is_near = between(kept) if page.is_story and kept.any() else True
+    return (kept & marks.free) | (page.marked & ~boxes & is_near)
 
 
 def _likely(page: Page, chances: Numbers) -> Flags:
@@ -50,7 +80,7 @@ def _headline(marks: Marks, kept: Flags) -> Flags:
     for candidates in (marks.level == 1, marks.is_title):
         if (candidates & kept).any():
             continue
-        places = np.flatnonzero(candidates & ~marks.furniture & ~marks.masthead)
+        places = np.flatnonzero(candidates & ~(marks.furniture | marks.comments | marks.masthead))
         before = places[places <= kept.argmax()]
         headline[before[-1:] if len(before) else places[:1]] = True
     return headline
@@ -59,7 +89,7 @@ def _headline(marks: Marks, kept: Flags) -> Flags:
 def _panels(page: Page, marks: Marks, near: Flags) -> Flags:
     """Return the small boxes that have a page's price, or facts with their labels."""
     prices = np.array([PRICE.search(run.text[:200]) is not None for run in page.runs])
-    prices &= (page.linked == 0) & ~marks.furniture & ~marks.boxes
+    prices &= (page.linked == 0) & marks.free
     if not (prices & near).any():
         near = near | marks.side | page.within("form")
         prices &= near
@@ -77,11 +107,20 @@ def with_labels(page: Page, marks: Marks, kept: Flags) -> Flags:
     is_whole &= np.array(
         [block.tag != "tr" or _is_plain(page, block.number) for block in page.blocks]
     )
-    kept = kept | page.inside(is_whole) & ~marks.furniture & ~marks.boxes
+    kept = kept | page.inside(is_whole) & marks.free
     for place in np.flatnonzero(marks.labels[:-1] & ~kept[:-1])[::-1].tolist():
-        level, following = marks.level[place : place + 2]
-        kept[place] = kept[place + 1] and not (level and 0 < following <= level)
+        kept[place] = kept[place + 1 : _end_of_label(page, marks, place)].any()
     return kept
+
+
+def _end_of_label(page: Page, marks: Marks, place: int) -> int:
+    """Return where the runs end that a label can be for. A heading's may follow a byline."""
+    if not (level := marks.level[place]):
+        return place + 2
+    box = page.wider[page.block[place]]
+    box = page.wider[box] if page.blocks[box].tag == "header" else box
+    end = max(min(place + BYLINE, int(page.stop[box])), place + 2)
+    return next((n for n in range(place + 1, end) if 0 < marks.level[n] <= level), end)
 
 
 def _is_plain(page: Page, row: int) -> bool:

@@ -21,21 +21,23 @@ def revised(page: Page, marks: Marks, kept: Flags, counts: Numbers, pages: int) 
     own = shares < COMMON
     if own.all():  # it shares no template with the others, so they say nothing of it
         return kept
-    open_ = ~marks.furniture & ~marks.masthead
-    said = own & open_ & ~marks.boxes & (page.linked == 0) & ((counts <= 1) | ~marks.side)
-    core = (kept & own) | said
-    core |= page.around(core) & own & open_ & (~marks.side | (counts <= 1)) & ~marks.boxes
+    is_plain = marks.free & (~marks.side | (counts <= 1))
+    core = own & (kept | (is_plain & (page.linked == 0)))
+    core |= own & is_plain & page.around(core & ~marks.side)
     if not core.any():
         return kept
-    among = between(core) & open_ & ~marks.side & ~marks.boxes
-    flow = _in_flow(page, core) & open_
-    repeated = kept & (shares >= EVERYWHERE) & ~flow & ~(among & (page.size <= LABEL))
-    if page.size[repeated].sum() > VARIANT * page.size[core].sum():
+    is_short = page.size <= LABEL
+    among = between(core & ~marks.side) & marks.free & ~marks.side
+    stays = core | (_in_flow(page, core) & marks.free) | (among & (is_short | (shares < EVERYWHERE)))
+    # A fact may be the same on most pages, as "Category: talk" is.
+    if (body := page.around(core & kept)).sum() < len(body):
+        stays |= kept & body & is_short
+    is_menu = (page.prose == 0) & ~own
+    repeated = kept & ~stays & ((shares >= EVERYWHERE) | is_menu)
+    if page.prose[repeated].sum() > VARIANT * page.size[core].sum():
         return kept | core
-    whole = (
-        (kept & ~repeated) | core | flow | (among & ((shares < EVERYWHERE) | (page.size <= LABEL)))
-    )
-    return with_labels(page, marks, whole) | (kept & (marks.level == 1) & ~marks.masthead)
+    headline = kept & ((marks.level == 1) | marks.is_title) & ~marks.masthead
+    return with_labels(page, marks, (kept & ~repeated) | stays) | headline
 
 
 def _in_flow(page: Page, own: Flags) -> Flags:

@@ -11,13 +11,11 @@ from crawler.document.extract.main.alone import chosen_alone
 from crawler.document.extract.main.by_site import revised
 from crawler.document.extract.main.marks import Marks
 from crawler.document.extract.main.outline import Block
-from crawler.document.extract.main.page import Flags, Page, page_of
+from crawler.document.extract.main.page import CONTAINERS, Flags, Page, page_of
 from crawler.document.extract.main.repeats import LEAST_PAGES, Repeats, key_of
 
 MAX_ELEMENTS = 100_000
 """The most elements that are weighed one by one. More could take as long as a parser is given."""
-
-_CONTAINERS = ("div", "section", "article", "main")
 
 
 def main_content(markup: str, site: Repeats) -> Element | None:
@@ -66,7 +64,7 @@ def _pruned(page: Page, kept: Flags) -> Element:
     roots = (
         block.node
         for block in reversed(page.blocks)
-        if block.tag in _CONTAINERS and held[block.number] == held[0] > 0
+        if block.tag in CONTAINERS and held[block.number] == held[0] > 0
         if not block.node.closest("pre,a")
     )
     return next(roots, page.body)

@@ -47,7 +47,8 @@ def unfold(body: Element) -> None:
         for name in re.findall(r"[\w:-]+", attribute(control, pointer)[:200])
     }
     for dialog in body.select(_DIALOGS):
-        _settle(dialog, body, is_opened=attribute(dialog, "id") in pointed_at)
+        is_opened = attribute(dialog, "id") in pointed_at or dialog.matches("article *")
+        _settle(dialog, body, is_opened=is_opened)
     unseen = []
     for node in body.select(_HIDDEN):
         if attribute(node, "id") in pointed_at or _is_fold(node):

@@ -40,11 +40,21 @@ class Marks:
 
     @cached_property
     def furniture(self) -> Flags:
-        """Menus, footers, breadcrumbs and readers' comments."""
+        """Menus, footers and breadcrumbs."""
         page = self._page
-        kinds = ("furniture",) if page.is_forum else ("furniture", "comments")
-        named = page.inside(np.isin(self._kinds, kinds) & ~self._holds_h1)
+        named = page.inside((self._kinds == "furniture") & ~self._holds_h1)
         return (named | page.within(f":is({FURNITURE}):not(:has(h1))")) & ~page.marked
+
+    @cached_property
+    def comments(self) -> Flags:
+        """Readers' comments. A forum's replies are none."""
+        page = self._page
+        return page.inside((self._kinds == "comments") & ~self._holds_h1) & (not page.is_forum)
+
+    @cached_property
+    def free(self) -> Flags:
+        """The runs that nothing marks as lying beside the content."""
+        return ~(self.furniture | self.comments | self.boxes | self.masthead)
 
     @cached_property
     def boxes(self) -> Flags:
@@ -63,7 +73,8 @@ class Marks:
     @cached_property
     def structured(self) -> Flags:
         """Code, tables of data, definitions, steps, and what a reader can unfold."""
-        return self._page.within(f"pre,table:has(th),dl,ol,details,[{FOLD}]")
+        tables = self._page.within("table:not(:has(table,form,h1,h2,h3))") & self._page.marked
+        return tables | self._page.within(f"pre,table:has(th),dl,ol,details,[{FOLD}]")
 
     @cached_property
     def facts(self) -> Flags:
@@ -79,6 +90,7 @@ class Marks:
         """The site's own header, on a page whose headline is elsewhere."""
         page = self._page
         header = page.within("header:not(main *,article *,[role=main] *),#header,[role=banner]")
+        header &= np.cumsum((self.level == 1) & ~header) == 0
         is_elsewhere = ((self.level == 1) | self.is_title) & ~header
         return header & ~page.marked & (is_elsewhere.any() | (self.level == 0) | (page.linked > 0))
 
@@ -90,7 +102,7 @@ class Marks:
         labels = (self.level > 0) | page.within("dt,summary,legend,caption,[aria-expanded]")
         labels[folds[folds > 0] - 1] = True
         labels |= [len(run.letters) <= 2 * LABEL and run.text[-1] in ":?" for run in page.runs]
-        return labels & ~self.furniture & ~self.boxes & ~self.masthead
+        return labels & self.free
 
     @cached_property
     def is_title(self) -> Flags:

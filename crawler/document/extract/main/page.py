@@ -21,10 +21,14 @@ Numbers = NDArray[np.float64]
 Places = NDArray[np.intp]
 Flags = NDArray[np.bool_]
 
+CONTAINERS = ("div", "section", "article", "main")
+
+_BOXES = ("header", "form", "aside", "figure", "button", "td")
 _IS_PUBLISHED = (
     "meta[property='og:type'][content=article],meta[property='article:published_time'],"
     "[itemprop=datePublished],.hentry,form textarea,link[type$='rss+xml'],link[type$='atom+xml']"
 )
+_IS_STORY = "meta[property='article:published_time'],[itemprop=datePublished],.hentry"
 _MAY_BE_PUBLISHED = (
     "meta[property^='og:'],script[type='application/ld+json'],time,form,"
     "a[href*='facebook.com/'],a[href*='twitter.com/']"
@@ -44,7 +48,6 @@ class Page:
         self.tree, self.body = tree, body
         self.title = " ".join(node.text for node in tree.select("head title")[:1])
         self.description = _said(tree, "[name=description],[property='og:description']")
-        self.is_forum = is_forum(tree)
         self.is_manual = bool(_MANUAL_TOOLS.search(_said(tree, "[name=generator]")))
         self.is_published = bool(tree.select_one(_IS_PUBLISHED)) or (
             bool(tree.select_one(_MAY_BE_PUBLISHED)) and not tree.select_one(_MAY_BE_A_MANUAL)
@@ -53,6 +56,9 @@ class Page:
         schema = _SCHEMA_TYPE.findall(" ".join(scripts))
         self.types = " ".join([_said(tree, "[property='og:type']"), *schema]).lower()
         """What the page says that it is, such as `product`."""
+        self.is_forum = is_forum(tree) or bool(re.search("discussion|qapage", self.types))
+        self.is_story = bool(tree.select_one(_IS_STORY) or re.search("article|posting", " ".join(schema), re.I))
+        """Whether the page has a date of publication, as a post or a piece of news has."""
         restore_formulas(body, " ".join(scripts))
         unnumber_listings(body)
         load_pictures(body)
@@ -99,6 +105,15 @@ class Page:
             is_same = parent.start == block.start and parent.stop == block.stop
             wider.append(wider[parent.number] if is_same else parent.number)
         return np.array(wider, np.intp)
+
+    @cached_property
+    def container(self) -> Places:
+        """Return for each block the nearest one, from itself on, that only holds others."""
+        found = [0]
+        for block in self.blocks[1:]:
+            is_own = block.tag in CONTAINERS or block.tag in _BOXES or block.parent is None
+            found.append(block.number if is_own else found[block.parent.number if block.parent else 0])
+        return np.array(found, np.intp)
 
     @cached_property
     def marked(self) -> Flags:
