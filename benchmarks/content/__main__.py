@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from benchmarks.content import kinds, main_text, marks, pdfs, topics, whole
+from benchmarks.content import kinds, main_text, marks, pdf_tables, pdfs, topics, whole
 from benchmarks.harvest.options import CACHE
 from crawler.interpreter import tune
 
@@ -14,6 +14,7 @@ PARTS = {
     "kinds": kinds.report,
     "whole": whole.report,
     "pdfs": pdfs.report,
+    "tables": pdf_tables.report,
 }
 
 

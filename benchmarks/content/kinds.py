@@ -26,7 +26,9 @@ def report(cache: Path) -> Iterator[str]:
         theirs = trafilatura.extract(page.html) or ""
         times = 1000 * (middle - start), 1000 * (time.process_time() - middle)
         for kind in (sample.kind, "all"):
-            figures[kind].append((wcxb.f1(ours, sample.truth), wcxb.f1(theirs, sample.truth), *times))
+            figures[kind].append(
+                (wcxb.f1(ours, sample.truth), wcxb.f1(theirs, sample.truth), *times)
+            )
     rows = []
     for kind, pages in sorted(figures.items(), key=lambda each: (each[0] == "all", -len(each[1]))):
         means = [mean(column) for column in zip(*pages, strict=True)]

@@ -53,7 +53,9 @@ def report(cache: Path) -> Iterator[str]:
         whole = [f"{sum(not c.lost for c in each) / len(pages):.1%}" for each in (among, alone)]
         stray = sum(len(letters(line)) for c in among for line in c.stray)
         share = f"{stray / sum(c.size for c in among):.0%}"
-        rows.append([name, site.kind, "yes" if site.tuned else "no", str(len(pages)), *whole, share])
+        rows.append(
+            [name, site.kind, "yes" if site.tuned else "no", str(len(pages)), *whole, share]
+        )
     yield from table(["Site", "Kind", "Tuned on", "Pages", "Whole", "Alone", "Other text"], rows)
 
 

@@ -15,7 +15,9 @@ from crawler.runtime.ahead import PLANNER
 PRELOADED = [PARSER, PLANNER, "crawler.assembly.reading"]
 
 _FORKS = multiprocessing.get_context("forkserver")
-_FORKS.set_forkserver_preload([*PRELOADED, "crawler.document.extract.markdown", "crawler.document.extract.main.choice"])
+_FORKS.set_forkserver_preload(
+    [*PRELOADED, "crawler.document.extract.markdown", "crawler.document.extract.main.choice"]
+)
 
 
 def popen(command, *, stdin, **_options):

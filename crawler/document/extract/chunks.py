@@ -28,7 +28,10 @@ def chunks_of(markdown: str, anchors: Sequence[Anchor], size: int) -> Iterator[C
                 headings[piece.level] = piece.heading
         first = next((piece for piece in passage if not piece.level), passage[-1])
         if text := pieces.text(passage):
-            yield Chunk(places.above(pieces.first_line_end(first)), list(headings.values()), text)
+            # A table's first row comes after its header.
+            own = (each.offset + 1 for each in places.within(first) if each.starts_part)
+            anchor = places.above(next(own, pieces.first_line_end(first)))
+            yield Chunk(anchor, list(headings.values()), text)
 
 
 class _Places:

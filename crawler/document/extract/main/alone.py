@@ -9,6 +9,7 @@ from crawler.document.extract.main.signs import PRICE
 
 LOSS = 1.5
 """How much worse it is to lose a letter of the content than to keep a stray one."""
+STORY_LOSS = 0.8
 SURE = 0.7
 """The chance from which the model overrules the markup."""
 SHORT_PAGE = 1200
@@ -30,8 +31,11 @@ def chosen_alone(page: Page, marks: Marks) -> Flags:
     """Say which runs are content."""
     # A manual or a plain page has little beside its content, and all of that counts.
     kept = _by_the_model(page, marks) if page.is_published else page.marked.copy()
-    kept |= _headline(marks, kept)
-    near = page.around(kept) & marks.free
+    headline = _headline(marks, kept)
+    # Much lies around a story that is not of it, such as bylines and teasers.
+    is_story = page.is_story and not page.is_forum
+    near = page.around(kept & (page.prose > PHRASE) if is_story else kept | headline) & marks.free
+    kept |= headline
     kept |= near & ~marks.side & marks.structured
     kept |= marks.free & _panels(page, marks, near | page.within(_MAIN))
     if page.is_published:
@@ -47,10 +51,12 @@ def _passed_over(page: Page, marks: Marks, kept: Flags, near: Flags) -> Flags:
     missed = (prose >= PARAGRAPHS) & (2 * prose > np.bincount(container, page.size)[container])
     if page.is_forum:  # whose signatures and quotations lie among its posts
         return missed
-    missed |= between(kept) & page.marked & ((page.prose > PHRASE) | page.within("figcaption"))
+    phrases = between(kept) & page.marked & (page.prose > PHRASE)
+    if page.is_story:
+        return missed | phrases & page.within("li,figcaption")
     rest = near & ~kept & ~marks.side & ~page.within("button,form")
     is_little = page.size[rest].sum() <= max(STRAY_LETTERS, STRAY_SHARE * page.size[kept].sum())
-    return missed | rest if is_little and not page.is_story else missed
+    return missed | phrases | rest & is_little
 
 
 def _by_the_model(page: Page, marks: Marks) -> Flags:
@@ -70,15 +76,17 @@ def _likely(page: Page, chances: Numbers) -> Flags:
     """Return the likeliest runs, as many as give the best F-score that can be expected."""
     order = np.argsort(-chances)
     right = np.cumsum((chances * page.size)[order])
-    scores = right / (np.cumsum(page.size[order]) + LOSS * right[-1])
+    scores = right / (
+        np.cumsum(page.size[order]) + (STORY_LOSS if page.is_story else LOSS) * right[-1]
+    )
     return np.asarray(chances >= chances[order[scores.argmax()]])
 
 
 def _headline(marks: Marks, kept: Flags) -> Flags:
     """Return the last `<h1>` before the content, and the heading that the title names."""
     headline = np.zeros_like(kept)
-    for candidates in (marks.level == 1, marks.is_title):
-        if (candidates & kept).any():
+    for candidates in (marks.is_title, marks.level == 1):
+        if (candidates & (kept | headline)).any():
             continue
         places = np.flatnonzero(candidates & ~(marks.furniture | marks.comments | marks.masthead))
         before = places[places <= kept.argmax()]

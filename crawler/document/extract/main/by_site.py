@@ -28,7 +28,9 @@ def revised(page: Page, marks: Marks, kept: Flags, counts: Numbers, pages: int) 
         return kept
     is_short = page.size <= LABEL
     among = between(core & ~marks.side) & marks.free & ~marks.side
-    stays = core | (_in_flow(page, core) & marks.free) | (among & (is_short | (shares < EVERYWHERE)))
+    stays = (
+        core | (_in_flow(page, core) & marks.free) | (among & (is_short | (shares < EVERYWHERE)))
+    )
     # A fact may be the same on most pages, as "Category: talk" is.
     if (body := page.around(core & kept)).sum() < len(body):
         stays |= kept & body & is_short

@@ -12,10 +12,11 @@ FOLD = "data-fold"
 """The attribute that marks a part which a reader has to open."""
 
 _DIALOGS = "dialog,[role=dialog],[role=alertdialog],[aria-modal=true]"
-_HIDDEN = (
-    "[hidden],[aria-hidden=true],[style*='display:none' i],[style*='display: none' i],"
+_UNSEEN = (
+    "[hidden],[style*='display:none' i],[style*='display: none' i],"
     "[style*='visibility:hidden' i],[style*='visibility: hidden' i]"
 )
+_HIDDEN = f"{_UNSEEN},[aria-hidden=true]"
 _POINTERS = (
     "aria-controls",
     "data-target",
@@ -53,8 +54,10 @@ def unfold(body: Element) -> None:
     for node in body.select(_HIDDEN):
         if attribute(node, "id") in pointed_at or _is_fold(node):
             _show(node)
-        else:
+        elif node.matches(_UNSEEN) or text_length(node) < LONGEST_PLEA:
             unseen.append(node)
+        else:  # only screen readers are kept from it, and it is more than an icon or a copy
+            del node.attrs["aria-hidden"]
     pleas = [node for node in body.select("noscript") if text_length(node) < LONGEST_PLEA]
     # A page hides all of itself behind a dialog, or until its scripts have run.
     for node in pleas + lesser(body, unseen, unless="p,h1"):

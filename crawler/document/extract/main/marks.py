@@ -11,7 +11,6 @@ from crawler.document.extract.main.folds import FOLD
 from crawler.document.extract.main.page import Flags, Page
 from crawler.text.plain import letters
 
-LEAST_TITLE = 4
 LABEL = 60
 """The most letters in a label."""
 
@@ -109,10 +108,15 @@ class Marks:
         """Headings that the page's title has too."""
         title = letters(self._page.title).lower()
         named = (
-            level > 0 and len(run.letters) >= LEAST_TITLE and run.letters.lower() in title
+            level > 0 and _is_named(run.letters.lower(), title)
             for run, level in zip(self._page.runs, self.level.tolist(), strict=True)
         )
         return np.fromiter(named, bool)
+
+
+def _is_named(heading: str, title: str) -> bool:
+    """Say whether a heading is the start of a title, or much of it, and so not the site's name."""
+    return title.startswith(heading) or (2 * len(heading) > len(title) and heading in title)
 
 
 @lru_cache(maxsize=20_000)

@@ -57,7 +57,9 @@ class Page:
         self.types = " ".join([_said(tree, "[property='og:type']"), *schema]).lower()
         """What the page says that it is, such as `product`."""
         self.is_forum = is_forum(tree) or bool(re.search("discussion|qapage", self.types))
-        self.is_story = bool(tree.select_one(_IS_STORY) or re.search("article|posting", " ".join(schema), re.I))
+        self.is_story = bool(
+            tree.select_one(_IS_STORY) or re.search("article|posting", " ".join(schema), re.I)
+        )
         """Whether the page has a date of publication, as a post or a piece of news has."""
         restore_formulas(body, " ".join(scripts))
         unnumber_listings(body)
@@ -112,7 +114,9 @@ class Page:
         found = [0]
         for block in self.blocks[1:]:
             is_own = block.tag in CONTAINERS or block.tag in _BOXES or block.parent is None
-            found.append(block.number if is_own else found[block.parent.number if block.parent else 0])
+            found.append(
+                block.number if is_own else found[block.parent.number if block.parent else 0]
+            )
         return np.array(found, np.intp)
 
     @cached_property

@@ -1,10 +1,12 @@
 """The parser of PDF. LiteParse lays out the text, and PDFium gives the rest."""
 
+import re
 import threading
 from contextlib import closing, suppress
 from dataclasses import dataclass, field, replace
 from html import escape
 from importlib.util import find_spec
+from itertools import islice
 
 import pypdfium2
 from liteparse import ParsedPage, ParseError
@@ -13,12 +15,18 @@ from pypdfium2 import raw
 from crawler.document.document import Document
 from crawler.document.limits import Omission, PageLimits, ask_for_time
 from crawler.document.parsers import converted
-from crawler.document.parsers.pdf.facts import info_of, is_scanned, links_on
+from crawler.document.parsers.pdf.facts import info_of, is_scanned, lines_on, links_on
 from crawler.document.parsers.pdf.layout import laid_out
 from crawler.document.parsers.pdf.markup import markup_of
+from crawler.document.parsers.pdf.retyping import retyped
+from crawler.text.plain import as_seen, letters
 
 INSTALL_OCR = "install the extra forager-crawler[ocr]"
+LOST = 0.1
+"""The share of a page's words that its layout may lack, since some text is covered or clipped."""
+MAX_WORDS = 2000
 
+_WORD = re.compile(r"[^\W_]{3,}")
 _BROKEN = "the PDF is broken or cut short"
 _ERRORS = {
     raw.FPDF_ERR_PASSWORD: "the PDF is encrypted, and needs a password",
@@ -34,29 +42,35 @@ class _Survey:
     pages: int = 0
     characters: int = 0
     links: list[tuple[str, str]] = field(default_factory=list)
+    words: dict[int, set[str]] = field(default_factory=dict)
+    """The words of each page, by its number."""
     scans: list[int] = field(default_factory=list)
     """The numbers of the scanned pages, from 1."""
 
 
 def parse(url: str, media_type: str, body: bytes, limits: PageLimits) -> Document:
+    has_ocr = find_spec("rapidocr") is not None
     with _pdfium_in_use:
         try:
             with closing(pypdfium2.PdfDocument(body)) as pdf:
                 info, survey = info_of(pdf), _survey(pdf, limits)
-                pages = {page.page_num: page for page in laid_out(body, survey.pages)}
+                read = survey.scans[: limits.scanned_pages] if has_ocr else []
+                pages = [
+                    _recognised(pdf, page)
+                    if page.page_num in read
+                    else _mended(pdf, page, survey.words.get(page.page_num, set()))
+                    for page in laid_out(body, survey.pages)
+                ]
                 omissions = _cuts(survey, len(pdf), len(pages), limits)
-                read = _read_scans(pdf, survey.scans[: limits.scanned_pages])
         except (pypdfium2.PdfiumError, ParseError) as error:
             why = _ERRORS.get(getattr(error, "err_code", 0), _BROKEN)
             return Document(url, media_type, unread=why)
 
-    markup, readings = markup_of(list((pages | read).values()), limits.document_characters)
-    has_ocr = find_spec("rapidocr") is not None
+    markup, readings = markup_of(pages, limits.document_characters)
     if (unread := len(survey.scans) - len(read)) and has_ocr:
-        omissions.append(
-            Omission(f"scanned pages that were not read: {unread:,}", "max_scanned_pages")
-        )
-    elif unread and any(page.text_items for page in pages.values()):
+        note = f"scanned pages that were not read: {unread:,}"
+        omissions.append(Omission(note, "max_scanned_pages"))
+    elif unread and any(page.text_items for page in pages):
         note = f"pages that seem to be scans, which need OCR ({INSTALL_OCR}): {unread:,}"
         omissions.append(Omission(note))
     markup += "".join(
@@ -81,6 +95,7 @@ def _survey(pdf: pypdfium2.PdfDocument, limits: PageLimits) -> _Survey:
             closing(page.get_textpage()) as text,
         ):
             survey.characters += text.count_chars()
+            survey.words[survey.pages] = set(_WORD.findall(as_seen(text.get_text_bounded())))
             survey.links += links_on(pdf, page, text)
             if is_scanned(page, text.count_chars()):
                 survey.scans.append(survey.pages)
@@ -101,14 +116,20 @@ def _cuts(survey: _Survey, count: int, laid_out: int, limits: PageLimits) -> lis
     return cuts
 
 
-def _read_scans(pdf: pypdfium2.PdfDocument, numbers: list[int]) -> dict[int, ParsedPage]:
-    if not (numbers and find_spec("rapidocr")):
-        return {}
-    from crawler.document.parsers.pdf.ocr import read_scan  # late: it is an extra, and heavy
+def _mended(pdf: pypdfium2.PdfDocument, page: ParsedPage, words: set[str]) -> ParsedPage:
+    """Return a page, typed anew if it lacks many of the words that PDFium has found on it."""
+    # LiteParse takes lines for copies of each other where a font claims to be very tall.
+    laid = letters(as_seen("".join(item.text for item in page.text_items)))
+    missing = words - set(_WORD.findall(as_seen(page.text)))
+    if sum(word not in laid for word in islice(missing, MAX_WORDS)) <= LOST * len(words) + 2:
+        return page
+    with closing(pdf[page.page_num - 1]) as original:
+        return page if original.get_rotation() else retyped(page, lines_on(original))
 
-    read = {}
-    for number in numbers:
-        ask_for_time.get()()
-        with closing(pdf[number - 1]) as page:
-            read[number] = replace(read_scan(page), page_num=number)
-    return read
+
+def _recognised(pdf: pypdfium2.PdfDocument, page: ParsedPage) -> ParsedPage:
+    from crawler.document.parsers.pdf.ocr import recognised  # late: it is an extra, and heavy
+
+    ask_for_time.get()()
+    with closing(pdf[page.page_num - 1]) as original:
+        return retyped(page, recognised(original))

@@ -3,7 +3,9 @@
 import ctypes
 import math
 import re
+import sys
 from collections.abc import Callable, Iterator
+from contextlib import closing
 from functools import partial
 from itertools import islice
 from typing import Any
@@ -12,6 +14,7 @@ import pypdfium2
 from pypdfium2 import raw
 
 from crawler.document.parsers import converted
+from crawler.document.parsers.pdf.retyping import Line
 
 MAX_STAMP = 100
 MAX_PICTURES = 200
@@ -28,6 +31,29 @@ def is_scanned(page: pypdfium2.PdfPage, characters: int) -> bool:
     boxes = [picture.get_bounds() for picture in islice(pictures, MAX_PICTURES)]
     area = sum((right - left) * (top - bottom) for left, bottom, right, top in boxes)
     return bool(boxes) and (not characters or area >= SCAN_SHARE * math.prod(page.get_size()))
+
+
+def lines_on(page: pypdfium2.PdfPage) -> list[Line]:
+    """Return a page's lines as PDFium reads them, parted at wide gaps such as those of a table."""
+    x, _, _, y = page.get_bbox()
+    lines: list[Line] = []
+    space = ""
+    with closing(page.get_textpage()) as text:
+        for place in range(text.count_chars()):
+            letter = chr(min(raw.FPDFText_GetUnicode(text, place), sys.maxunicode))
+            if letter.isspace() or not letter.isprintable():
+                space = "\n" if letter in "\n\x02" or space == "\n" else " "
+                continue
+            left, bottom, right, top = text.get_charbox(place)
+            own = Line(letter, left - x, y - top, right - x, y - bottom)
+            last = lines[-1] if lines and space != "\n" else None
+            if last and own.left - last.right < 2 * max(last.bottom - last.top, top - bottom):
+                top, bottom = min(last.top, own.top), max(last.bottom, own.bottom)
+                lines[-1] = Line(last.text + space + letter, last.left, top, own.right, bottom)
+            else:
+                lines.append(own)
+            space = ""
+    return lines
 
 
 def info_of(pdf: pypdfium2.PdfDocument) -> converted.Info:

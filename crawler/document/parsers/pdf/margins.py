@@ -10,12 +10,14 @@ from liteparse import ParsedPage, TextItem
 
 MARGIN = 0.14
 """The share of a page's height, at the top and at the bottom, in which they can lie."""
-MAX_LINES = 3
+MAX_LINES = 5
 GAP = 0.6
 """The least space between them and the body, in heights of a line."""
 LARGE = 1.3
 """The size, in times that of the body's text, from which a line is a title, as on a slide."""
 LEAST_PAGES = 3
+EDGE, MOST_PAGES = 0.06, 0.3
+"""Further in than this share of the height, a head without a number is on this share of pages."""
 
 _NUMBER = re.compile(r"\d{1,4}")
 _FOLIO = re.compile(r"(?i)\W*(?:(?:page|p\.) ?)?(?:(\d{1,4})|[ivx]{1,5})(?: ?(?:of|/) ?\d+)?\W*")
@@ -33,7 +35,7 @@ def running_items(pages: list[ParsedPage]) -> dict[int, set[int]]:
     """Return for each page's number the places of its items that are running heads."""
     heights = [item.height for page in pages for item in page.text_items for _ in item.text[::20]]
     largest = LARGE * median(heights or [0])
-    alike: dict[Hashable, dict[int, _Line]] = defaultdict(dict)
+    alike: dict[tuple[str, Hashable], dict[int, _Line]] = defaultdict(dict)
     for page in pages:
         for edge, line in _in_margins(page):
             if min(item.height for item in line.items.values()) <= largest:
@@ -41,11 +43,14 @@ def running_items(pages: list[ParsedPage]) -> dict[int, set[int]]:
                     alike[edge, key][page.page_num] = line
     running: dict[int, set[int]] = defaultdict(set)
     least = LEAST_PAGES if len(pages) > LEAST_PAGES else 2
-    for lines in alike.values():
+    for (_, key), lines in alike.items():
         usual = median(line.top for line in lines.values())
         in_place = {n: line for n, line in lines.items() if abs(line.top - usual) < largest}
+        # Some slides in a row may begin with the same words, but not at the very edge.
+        is_body = isinstance(key, str) and usual > EDGE * pages[0].height
+        is_head = len(in_place) >= max(least, MOST_PAGES * len(pages) * is_body)
         for number, line in lines.items():
-            if (number in in_place and len(in_place) >= least) or _is_folio(line, number):
+            if (number in in_place and is_head) or _is_folio(line, number):
                 running[number].update(line.items)
     return running
 

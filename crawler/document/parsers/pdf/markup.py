@@ -2,15 +2,16 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
-from html import escape, unescape
+from dataclasses import dataclass, field
+from html import escape
 from itertools import groupby, pairwise
 
-from liteparse import LayoutBlock, LayoutCell, ParsedPage, TextItem
+from liteparse import LayoutBlock, ParsedPage, TextItem
 
 from crawler.document.extract.formulas import FORMULA
 from crawler.document.parsers.pdf.hyphens import Hyphens
 from crawler.document.parsers.pdf.margins import running_items
+from crawler.document.parsers.pdf.tables import Rows, is_true, lines_of, rows_of
 from crawler.text.plain import as_seen, clean, letters, without_controls
 
 FULL_LINE = 0.75
@@ -22,21 +23,17 @@ _STYLE = re.compile(
     r"|\*+|~~|</?(?:u|sub)>|</sup>|(?P<raised><sup>)"
 )
 _TEX = re.compile(r"(\$\$?(?=[^\s$])[^$]*?(?:\\[A-Za-z]{2}|[_^]\{)[^$]*\$\$?)")
-_NAME = re.compile(r"(?=.*[^\W\d_]).{1,60}|(19|20)\d\d")
 _PASSWORD = 1 << 13
 _SENTENCE = re.compile(r"(.{1,400}?[.!?])(?:\s+|$)(.*)")
 
 
 @dataclass
 class _Part:
-    """A block of a page. A table has its markup in place of a text."""
+    """A block of a page. Only a table has rows, the first of which is its header."""
 
     tag: str
     text: str
-
-    @property
-    def words(self) -> str:
-        return unescape(re.sub("<[^>]*>", "", self.text)) if self.tag == "table" else self.text
+    rows: Rows = field(default_factory=list)
 
 
 def markup_of(pages: list[ParsedPage], most: int) -> tuple[str, tuple[str, ...]]:
@@ -48,8 +45,8 @@ def markup_of(pages: list[ParsedPage], most: int) -> tuple[str, tuple[str, ...]]
     sections = []
     for page, own in zip(pages, parts, strict=True):
         for part in own:
-            part.text = part.text[: max(most, 0)] if part.tag != "table" or most <= 0 else part.text
-            most -= len(part.words)
+            part.text = part.text[: max(most, 0)]
+            most -= len(part.text)
         sections.append(f'<section id="page={page.page_num}">{"".join(_written(own))}</section>')
     return "".join(sections), tuple(hyphens.readings)
 
@@ -60,7 +57,12 @@ def _parts(page: ParsedPage, running: set[int], hyphens: Hyphens) -> list[_Part]
     for block in page.blocks or ():
         places = block.text_item_indices
         if block.kind == "table":
-            parts.append(_Part("table", _table(block, page, running, hyphens)))
+            rows = rows_of(block, page, running, hyphens)
+            within = [items[place] for place in _covered(block, page) if place not in running]
+            if is_true(rows, within):
+                parts.append(_Part("table", " ".join(map(" ".join, rows)), rows))
+            else:
+                parts += [_Part("p", line) for line in lines_of(within)]
         elif not places or not running.issuperset(places):
             part = _part(block)
             for place in running.intersection(places):
@@ -68,12 +70,24 @@ def _parts(page: ParsedPage, running: set[int], hyphens: Hyphens) -> list[_Part]
             part.text = hyphens.restored(part.text, [items[place].text for place in places])
             parts += _paragraphs(part, [items[place] for place in places])
     placed = running.union(*map(_places, page.blocks or ()))
-    shown = letters(as_seen(" ".join(part.words for part in parts)))
+    shown = letters(as_seen(" ".join(part.text for part in parts)))
     others = [item.text for place, item in enumerate(items) if place not in placed]
     for text in (*others, *_filled_in(page)):
         if letters(as_seen(text)) not in shown:
             parts.append(_Part("p", clean(text)))
     return [part for part in parts if part.text.strip()]
+
+
+def _covered(block: LayoutBlock, page: ParsedPage) -> list[int]:
+    """Return the places of the items that lie in a table's box and in no other block."""
+    others = {place for each in page.blocks or () if each is not block for place in _places(each)}
+    box, own = block.bbox, set(_places(block))
+    return [
+        place
+        for place, item in enumerate(page.text_items)
+        if place in own
+        or (box and place not in others and box.y <= item.y + item.height / 2 <= box.y + box.height)
+    ]
 
 
 def _places(block: LayoutBlock) -> list[int]:
@@ -125,39 +139,16 @@ def _without(text: str, head: str) -> str:
     return (text.removeprefix(head) if text.startswith(head) else text.removesuffix(head)).strip()
 
 
-def _table(block: LayoutBlock, page: ParsedPage, running: set[int], hyphens: Hyphens) -> str:
-    def written(cell: LayoutCell) -> str:
-        places = cell.text_item_indices
-        if places and running.issuperset(places):
-            return ""
-        lines = [page.text_items[place].text for place in places]
-        return _inline(hyphens.restored(clean(cell.text.replace("<br>", " ")), lines))
-
-    rows = [("th", block.header or []), *(("td", row) for row in block.rows or ())]
-    if not block.header and rows[2:] and _is_header(rows[1][1]):
-        rows[1] = ("th", rows[1][1])
-    return "".join(
-        "<tr>" + "".join(f"<{tag}>{cell}</{tag}>" for cell in cells) + "</tr>"
-        for tag, row in rows
-        if any(cells := [written(cell) for cell in row])
-    )
-
-
-def _is_header(row: list[LayoutCell]) -> bool:
-    """Say whether a first row that is set like the others has only names and years."""
-    return all(_NAME.fullmatch(cell.text) for cell in row[1:])
-
-
 def _filled_in(page: ParsedPage) -> Iterator[str]:
     """Yield what has been typed onto a page or into its form, and the boxes that are ticked."""
     yield from (
         each.contents or "" for each in page.annotations or () if each.subtype == "freetext"
     )
-    for field in page.form_fields or ():
-        if field.checked:
-            yield f"☒ {field.alternate_name or field.name or ''}: {field.export_value or ''}"
-        elif field.type in ("text", "combobox", "listbox") and not field.field_flags & _PASSWORD:
-            yield field.value or ""
+    for entry in page.form_fields or ():
+        if entry.checked:
+            yield f"☒ {entry.alternate_name or entry.name or ''}: {entry.export_value or ''}"
+        elif entry.type in ("text", "combobox", "listbox") and not entry.field_flags & _PASSWORD:
+            yield entry.value or ""
 
 
 def _finish_sentence(before: list[_Part], after: list[_Part], hyphens: Hyphens) -> None:
@@ -174,9 +165,17 @@ def _finish_sentence(before: list[_Part], after: list[_Part], hyphens: Hyphens) 
 
 def _written(parts: list[_Part]) -> Iterator[str]:
     for tag, alike in groupby((part for part in parts if part.text), lambda part: part.tag):
-        write = {"table": str, "pre": escape}.get(tag, _inline)
-        markup = "".join(f"<{tag}>{write(part.text)}</{tag}>" for part in alike)
+        markup = "".join(f"<{tag}>{_content(part)}</{tag}>" for part in alike)
         yield f"<ul>{markup}</ul>" if tag == "li" else markup
+
+
+def _content(part: _Part) -> str:
+    if not part.rows:
+        return escape(part.text) if part.tag == "pre" else _inline(part.text)
+    rows = zip(["th", *["td"] * len(part.rows)], part.rows, strict=False)
+    return "".join(
+        "<tr>" + "".join(f"<{tag}>{_inline(cell)}" for cell in row) for tag, row in rows if row
+    )
 
 
 def _inline(text: str) -> str:
