@@ -24,6 +24,7 @@ LEAST_SITES = 12
 """The number of sites that must use a name, so that the model knows no one site's."""
 NAMELESS = 0.15
 """The share of pages that are shown without their names, as many sites have none that tell."""
+TREES = 100
 GRAM = 3
 
 
@@ -48,9 +49,10 @@ def examples(samples: list[wcxb.Sample]) -> list[Example]:
         text = " ".join(run.text for run, label in zip(page.runs, labels, strict=True) if label)
         if not text or wcxb.f1(text, sample.truth) < 0.7:  # the label is not of this markup
             continue
-        # As in the measure, each page counts alike. But a short run counts for more than its size.
-        sizes = page.size**0.75
-        made.append(Example(sample, page, Signs(page), labels, 30 * sizes / sizes[labels].sum()))
+        # As in the measure, each page counts alike, unless hardly any of it is content.
+        sizes = page.size**0.9
+        whole = max(sizes[labels].sum(), 0.15 * sizes.sum())
+        made.append(Example(sample, page, Signs(page), labels, 30 * sizes / whole))
     return made
 
 
@@ -90,12 +92,12 @@ def fit(made: list[Example]) -> dict[str, np.ndarray]:
     names = _common_names(made)
     weights, named = _fit_names(made, names)
     rows = [np.hstack([each.signs.plain(), more]) for each, more in zip(made, named, strict=True)]
-    opinions = opinions_of(made, rows, trees=100)
+    opinions = _opinions(made, rows)
     wider = [
         np.hstack([own, each.signs.context(opinion)])
         for each, own, opinion in zip(made, rows, opinions, strict=True)
     ]
-    stages = {"first": _boosted(made, rows, trees=100), "second": _boosted(made, wider, trees=150)}
+    stages = {"first": _boosted(made, rows), "second": _boosted(made, wider)}
     arrays = {"names": np.array(names), "weights": weights.astype(np.float32)}
     for stage, trees in stages.items():
         arrays |= {f"{stage}_{part}": array for part, array in trees._asdict().items()}
@@ -141,12 +143,12 @@ def _around(page: Page) -> sparse.csr_array:
     )
 
 
-def opinions_of(made: list[Example], rows: list[np.ndarray], *, trees: int) -> list[np.ndarray]:
+def _opinions(made: list[Example], rows: list[np.ndarray]) -> list[np.ndarray]:
     """Return each page's chances, by trees that have not seen its site."""
     without = {}
     for fifth in _fifths(made):
         others = _others(made, fifth)
-        without[fifth] = _boosted([made[n] for n in others], [rows[n] for n in others], trees=trees)
+        without[fifth] = _boosted([made[n] for n in others], [rows[n] for n in others])
     return [without[each.sample.fifth].chances(own) for each, own in zip(made, rows, strict=True)]
 
 
@@ -162,10 +164,10 @@ def _targets(made: list[Example]) -> tuple[np.ndarray, np.ndarray]:
     return np.hstack([each.is_content for each in made]), np.hstack([each.weights for each in made])
 
 
-def _boosted(made: list[Example], rows: list[np.ndarray], *, trees: int) -> model.Trees:
+def _boosted(made: list[Example], rows: list[np.ndarray]) -> model.Trees:
     booster = HistGradientBoostingClassifier(
-        learning_rate=8 / trees,
-        max_iter=trees,
+        learning_rate=0.08,
+        max_iter=TREES,
         max_depth=model.DEPTH,
         max_leaf_nodes=40,
         min_samples_leaf=100,
@@ -177,9 +179,9 @@ def _boosted(made: list[Example], rows: list[np.ndarray], *, trees: int) -> mode
     ).fit(np.vstack(rows), *_targets(made))
     inner = 2**model.DEPTH - 1
     full = model.Trees(
-        np.zeros((trees, inner), np.int32),
-        np.zeros((trees, inner), np.float32),
-        np.zeros((trees, inner + 1), np.float32),
+        np.zeros((TREES, inner), np.int32),
+        np.zeros((TREES, inner), np.float32),
+        np.zeros((TREES, inner + 1), np.float32),
     )
     for number, (tree,) in enumerate(booster._predictors):
         level = tree.nodes[:1]

@@ -98,23 +98,23 @@ def _panels(page: Page, marks: Marks, near: Flags) -> Flags:
     """Return the small boxes that have a page's price, or facts with their labels."""
     prices = np.array([PRICE.search(run.text[:200]) is not None for run in page.runs])
     prices &= (page.linked == 0) & marks.free
-    if not (prices & near).any():
+    if not (page.is_story or (prices & near).any()):
         near = near | marks.side | page.within("form")
         prices &= near
     facts = near & marks.side & (marks.facts & (page.linked == 0))
     facts |= prices & near & ((prices & near).sum() <= FEW_PRICES)
-    is_panel = np.array([block.tag in ("aside", "form", "dl", "table") for block in page.blocks])
+    is_panel = page.tagged("aside", "form", "dl", "table")
     is_panel &= (page.held(page.size) <= PANEL) & (page.held(facts.astype(float)) > 0)
     return np.asarray(facts | page.inside(is_panel) & ~page.within("button"))
 
 
 def with_labels(page: Page, marks: Marks, kept: Flags) -> Flags:
     """Add what a kept run cannot be read without: its heading or question, and its row or line."""
-    is_whole = np.array([block.tag in ("tr", "p", "pre", "h1", "h2") for block in page.blocks])
+    is_whole = page.tagged("p", "pre", "h1", "h2")
+    for row in np.flatnonzero(page.tagged("tr")).tolist():
+        # One with more lines than cells lays out the page.
+        is_whole[row] = page.stop[row] - page.start[row] <= len(page.blocks[row].node.children)
     is_whole &= (page.held(kept.astype(float)) > 0) & (page.held(page.size) < 5 * PANEL)
-    is_whole &= np.array(
-        [block.tag != "tr" or _is_plain(page, block.number) for block in page.blocks]
-    )
     kept = kept | page.inside(is_whole) & marks.free
     for place in np.flatnonzero(marks.labels[:-1] & ~kept[:-1])[::-1].tolist():
         kept[place] = kept[place + 1 : _end_of_label(page, marks, place)].any()
@@ -129,8 +129,3 @@ def _end_of_label(page: Page, marks: Marks, place: int) -> int:
     box = page.wider[box] if page.blocks[box].tag == "header" else box
     end = max(min(place + BYLINE, int(page.stop[box])), place + 2)
     return next((n for n in range(place + 1, end) if 0 < marks.level[n] <= level), end)
-
-
-def _is_plain(page: Page, row: int) -> bool:
-    """Say whether a row has a line in each cell, and so does not lay out the page."""
-    return bool(page.stop[row] - page.start[row] <= len(page.blocks[row].node.children))

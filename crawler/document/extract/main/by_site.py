@@ -44,10 +44,10 @@ def revised(page: Page, marks: Marks, kept: Flags, counts: Numbers, pages: int) 
 
 def _in_flow(page: Page, own: Flags) -> Flags:
     """Return the runs that share a list or a table with own ones, or are paragraphs between two."""
-    is_structure = np.array([block.tag in ("dl", "ol", "ul", "table") for block in page.blocks])
+    is_structure = page.tagged("dl", "ol", "ul", "table")
     is_structure &= page.held(page.size * own) >= 0.1 * page.held(page.size)
     is_structure &= page.held(page.size) < page.size.sum() / 2  # or it lays out the page
     parents = np.array([block.parent.number if block.parent else 0 for block in page.blocks])
     is_beside = (page.held(own.astype(float)) > 0)[parents[page.block]]
-    is_paragraph = np.array([run.block.tag != "div" for run in page.runs])
+    is_paragraph = ~page.tagged("div")[page.block]
     return np.asarray(page.inside(is_structure) | (between(own) & is_beside & is_paragraph))

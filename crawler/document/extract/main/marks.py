@@ -28,7 +28,7 @@ class Marks:
 
     def __init__(self, page: Page) -> None:
         self._page = page
-        self._kinds = np.array([_kind(block.names) for block in page.blocks])
+        self._kinds = np.array([_kind(b.names) if b.start < b.stop else "" for b in page.blocks])
         self.level = np.zeros(len(page.runs), int)
         """The level of the heading that each run lies in, or 0."""
         for block in page.blocks:
@@ -59,9 +59,8 @@ class Marks:
     def boxes(self) -> Flags:
         """Teasers, adverts, pleas to share or subscribe, and words for screen readers alone."""
         named = self._page.inside((self._kinds == "box") & ~self._holds_h1 & ~self._is_wrapper)
-        return named | np.array([_kind(run.names) == "box" for run in self._page.runs]) & (
-            self._page.size < 40
-        )
+        inline = [len(run.letters) < LABEL and _kind(run.names) == "box" for run in self._page.runs]
+        return named | inline
 
     @cached_property
     def side(self) -> Flags:

@@ -21,7 +21,7 @@ WRAPPER = 0.7
 """The share of a page's prose from which a block's names say nothing, as in `has-sidebar`."""
 BATCH = 256
 
-_TOKEN = re.compile(r"<\w+>|[A-Z]?[a-z]{2,}|[A-Z]{2,}(?![a-z])")
+_TOKEN = re.compile(r"<\w+>|[A-Z][a-z]{2,}|[a-z]{3,}|[A-Z]{3,}(?![a-z])")
 
 
 class Trees(NamedTuple):
@@ -71,7 +71,7 @@ def tokens(names: str) -> set[str]:
 
 def telling_names(page: Page) -> list[str]:
     """Return each block's names, or none where it has no text or wraps the page."""
-    prose, sizes = page.held(page.size - page.linked), page.stop - page.start
+    prose, sizes = page.held(page.prose), page.stop - page.start
     tells = ((prose < WRAPPER * prose[0]) & (sizes > 0)).tolist()
     return [block.names if told else "" for block, told in zip(page.blocks, tells, strict=True)]
 

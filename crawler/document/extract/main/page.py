@@ -1,6 +1,7 @@
 """A page that is ready to have its content chosen: repaired, unfolded and outlined."""
 
 import re
+from collections import defaultdict
 from copy import deepcopy
 from functools import cached_property
 
@@ -68,6 +69,10 @@ class Page:
 
     def measure(self) -> None:
         self.blocks, self.runs = outline(self.body)
+        self._numbers = {block.node: block.number for block in self.blocks}
+        self._by_tag: dict[str, list[int]] = defaultdict(list)
+        for block in self.blocks:
+            self._by_tag[block.tag].append(block.number)
         self.size = np.array([len(run.letters) for run in self.runs], float)
         self.linked = np.array([run.linked for run in self.runs], float)
         self.prose = self.size - self.linked
@@ -82,14 +87,24 @@ class Page:
 
     def inside(self, blocks: Flags) -> Flags:
         """Say for each run whether it lies in one of some blocks."""
+        if not blocks.any():
+            return np.zeros(len(self.runs), bool)
         edges = len(self.runs) + 1
         opened = np.bincount(self.start[blocks], minlength=edges)
         return np.cumsum(opened - np.bincount(self.stop[blocks], minlength=edges))[:-1] > 0
 
+    def tagged(self, *tags: str) -> Flags:
+        """Say for each block whether it has one of some tags."""
+        flags = np.zeros(len(self.blocks), bool)
+        flags[[number for tag in tags for number in self._by_tag[tag]]] = True
+        return flags
+
     def within(self, selector: str) -> Flags:
         """Say for each run whether it lies in a block that a selector matches."""
-        matches = set(self.body.select(selector))
-        return self.inside(np.array([block.node in matches for block in self.blocks]))
+        flags = np.zeros(len(self.blocks), bool)
+        matches = (self._numbers.get(node) for node in self.body.select(selector))
+        flags[[number for number in matches if number is not None]] = True
+        return self.inside(flags)
 
     def around(self, runs: Flags) -> Flags:
         """Say for each run whether it lies in the least block that holds some runs."""

@@ -35,10 +35,8 @@ class Signs:
         for _ in range(LEVELS):
             self._levels.append(page.wider[self._levels[-1]])
         self._kin, self._depth = _kinds(page)
-        self._tags = np.array([block.tag for block in page.blocks])
-        is_heading = page.inside(np.isin(self._tags, HEADINGS))
+        is_heading = page.inside(page.tagged(*HEADINGS))
         self._section = np.cumsum(is_heading)
-        self._prose = page.size - page.linked
 
     def plain(self) -> Numbers:
         """Return a row for each run, of what it is like and where it lies."""
@@ -54,7 +52,7 @@ class Signs:
             paths.append((total + score, min(low, score), max(high, score)))
         totals, lowest, highest = np.array(paths)[page.block].T
         whole = totals + own
-        mean = np.average(whole, weights=self._prose + 1)
+        mean = np.average(whole, weights=page.prose + 1)
         return _table(page, own, blocks[page.block], lowest, highest, whole, whole - mean)
 
     def context(self, chances: Numbers) -> Numbers:
@@ -77,17 +75,17 @@ class Signs:
         return _table(page, *columns)
 
     def _places(self) -> Iterator[Numbers]:
-        page, tags = self._page, self._tags
-        yield from (np.isin(tags, each)[page.block] for each in _OWN_TAGS)
-        yield from (page.inside(np.isin(tags, each)) for each in _AROUND)
+        page = self._page
+        yield from (page.tagged(*each)[page.block] for each in _OWN_TAGS)
+        yield from (page.inside(page.tagged(*each)) for each in _AROUND)
         yield from (
             page.marked,
             self._depth,
             self._depth - np.average(self._depth, None, page.size),
         )
         yield np.arange(len(page.runs)) / len(page.runs)
-        yield np.cumsum(self._prose) / (self._prose.sum() + 1)
-        headlines = np.flatnonzero(page.inside(tags == "h1"))
+        yield np.cumsum(page.prose) / (page.prose.sum() + 1)
+        headlines = np.flatnonzero(page.inside(page.tagged("h1")))
         first = headlines[0] if len(headlines) else 0
         yield from (_distance(page, first, first), np.arange(len(page.runs)) - first)
         # How much lies in the least block that holds both the run and the headline.
@@ -97,7 +95,7 @@ class Signs:
         yield from (together / self._sizes[0], np.float64(len(headlines)))
 
     def _surroundings(self) -> Iterator[Numbers]:
-        page, sizes, prose = self._page, self._sizes, self._prose
+        page, sizes, prose = self._page, self._sizes, self._page.prose
         linked, long = page.held(page.linked), page.held(prose * (prose > 80))
         counts = np.maximum(page.stop - page.start, 1)
         for level in self._levels[1:]:
@@ -139,7 +137,7 @@ def _whole(page: Page) -> list[float]:
     total = page.size.sum()
     said = [re.search(each, page.types) is not None for each in _TYPES]
     marked = page.size[page.marked].sum() / total
-    prose = page.size[page.size - page.linked > 80].sum()
+    prose = page.size[page.prose > 80].sum()
     return [page.is_forum, page.is_published, *said, page.linked.sum() / total, marked, prose]
 
 

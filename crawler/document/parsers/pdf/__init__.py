@@ -2,6 +2,7 @@
 
 import re
 import threading
+from collections.abc import Iterator
 from contextlib import closing, suppress
 from dataclasses import dataclass, field, replace
 from html import escape
@@ -67,18 +68,13 @@ def parse(url: str, media_type: str, body: bytes, limits: PageLimits) -> Documen
             return Document(url, media_type, unread=why)
 
     markup, readings = markup_of(pages, limits.document_characters)
-    if (unread := len(survey.scans) - len(read)) and has_ocr:
-        note = f"scanned pages that were not read: {unread:,}"
-        omissions.append(Omission(note, "max_scanned_pages"))
-    elif unread and any(page.text_items for page in pages):
-        note = f"pages that seem to be scans, which need OCR ({INSTALL_OCR}): {unread:,}"
-        omissions.append(Omission(note))
+    if any(page.text_items for page in pages) or (has_ocr and survey.scans[len(read) :]):
+        omissions += _unread_scans(survey.scans, read, pages, has_ocr=has_ocr)
     markup += "".join(
         f'<a href="{escape(to)}" title="{escape(anchor)}"></a>' for to, anchor in survey.links
     )
-    empty = "the PDF has no text"
-    if not has_ocr:
-        empty += f": it may be a scan, which needs OCR ({INSTALL_OCR})"
+    cause = "and OCR has read none" if has_ocr else f"which needs OCR ({INSTALL_OCR})"
+    empty = f"the PDF has no text: it may be a scan, {cause}"
     document = converted.document(
         url, media_type, markup, info, limits, omissions=omissions, if_empty=empty
     )
@@ -114,6 +110,18 @@ def _cuts(survey: _Survey, count: int, laid_out: int, limits: PageLimits) -> lis
     if broken := survey.pages - laid_out:
         cuts.append(Omission(f"pages that are broken: {broken:,}"))
     return cuts
+
+
+def _unread_scans(
+    scans: list[int], read: list[int], pages: list[ParsedPage], *, has_ocr: bool
+) -> Iterator[Omission]:
+    if (unread := len(scans) - len(read)) and has_ocr:
+        yield Omission(f"scanned pages that were not read: {unread:,}", "max_scanned_pages")
+    elif unread:
+        yield Omission(f"pages that seem to be scans, which need OCR: {unread:,} ({INSTALL_OCR})")
+    texts = (item.text for page in pages for item in page.text_items if page.page_num in read)
+    if read and not any(map(_WORD.search, texts)):
+        yield Omission(f"pages that seem to be scans, in which OCR has read nothing: {len(read):,}")
 
 
 def _mended(pdf: pypdfium2.PdfDocument, page: ParsedPage, words: set[str]) -> ParsedPage:
