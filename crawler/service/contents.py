@@ -95,9 +95,10 @@ class Contents:
 
     def _by_host(self, results: Results, stretch: _Stretch) -> dict[str, list[int]]:
         if stretch not in self._kept:
-            self._kept[stretch] = numbers = defaultdict(list)
+            numbers = defaultdict(list)
             for number, url in results.kept_html(*stretch[1:]):
                 numbers[urls.host(url)].append(number)
+            self._kept[stretch] = numbers
         return self._kept[stretch]
 
     def _texts(self, results: Results, page_number: int) -> list[int]:

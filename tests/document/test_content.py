@@ -88,7 +88,8 @@ def test_most_of_the_prose_is_never_lost(head, html):
 
 def test_an_article_loses_its_boxes_and_keeps_its_headline_code_tables_and_lists():
     html = (
-        "<meta property=article:published_time content=2026-05-01><main><div class=top>Weather and traffic</div><h1>Floods</h1>"
+        "<meta property=article:published_time content=2026-05-01>"
+        "<main><div class=top>Weather and traffic</div><h1>Floods</h1>"
         f"<div class=entry-content>{LONG}<div class=newsletter><p>Sign up for our daily letter."
         "</div><div><pre>level = 3</pre></div><table><tr><th>Day<th>Level<tr><td>1<td>3 m</table>"
         "<ul><li><a href=/map>A map</a></ul></div>"

@@ -15,6 +15,8 @@ BLOCKS = (
     "figcaption,figure,footer,form,h1,h2,h3,h4,h5,h6,header,hr,legend,li,main,nav,ol,option,p,pre,"
     "section,summary,table,td,th,tr,ul"
 )
+FOLD = "data-fold"
+"""The attribute that marks a part which a reader has to open."""
 
 _LINE_BLOCKS = f":is({BLOCKS}):not(pre *,td>p:only-child,th>p:only-child)"
 # Marks put into a copy of the tree, which survive until its text is taken.

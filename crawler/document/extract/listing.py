@@ -1,6 +1,7 @@
 """Telling a listing, which only names or quotes other pages, from a page with its own content."""
 
 import re
+from itertools import accumulate
 from typing import NamedTuple
 
 from turbohtml import Element
@@ -9,7 +10,8 @@ from crawler.document.document import Document
 from crawler.document.dom import attribute, find_all
 from crawler.document.extract.blocks import HEADINGS
 from crawler.document.extract.furniture import main_part
-from crawler.document.extract.outline import Block, letters, outline
+from crawler.document.extract.outline import Block, outline
+from crawler.text.plain import letters
 from crawler.url import urls
 
 SENTENCE = 60
@@ -67,13 +69,20 @@ def _shape(root: Element, document: Document) -> _Shape:
         if not _leads_on(link, document):
             del link.attrs["href"]
     (whole, *_), runs = outline(root)
+    ends = [0, *accumulate(len(run.letters) for run in runs)]
+
+    def size(block: Block) -> int:
+        return ends[block.stop] - ends[block.start]
+
     title = letters(document.title).casefold()
     own = quoted = cards = 0
     card: Block | None = None
     for run in runs:
         is_headline = run.block.tag in HEADINGS and 5 * run.prose <= len(run.letters)
         if is_headline and run.letters.casefold() not in title:
-            boxes = (each for each in run.block.upwards() if each.size > run.block.size + SENTENCE)
+            boxes = (
+                each for each in run.block.upwards() if size(each) > size(run.block) + SENTENCE
+            )
             card, cards = next(boxes, whole), cards + 1
             card = card.parent if card.tag == "header" and card.parent else card
         elif card and (run.block.tag == "h1" or card not in run.block.upwards()):
@@ -83,7 +92,7 @@ def _shape(root: Element, document: Document) -> _Shape:
         elif run.prose >= SENTENCE or run.block.tag == "pre":
             own += run.prose
     links = sum(2 * run.linked > len(run.letters) for run in runs)
-    is_links = links >= LEAST_LINKS and whole.linked > LINKED_SHARE * whole.size
+    is_links = links >= LEAST_LINKS and sum(run.linked for run in runs) > LINKED_SHARE * ends[-1]
     return _Shape(own, quoted, cards, is_links)
 
 

@@ -1,4 +1,4 @@
-"""Markdown cut into the largest pieces that fit a size: blocks, or else rows, lines or sentences."""
+"""Markdown cut into the largest pieces that fit: blocks, or else rows, lines or sentences."""
 
 import re
 from bisect import bisect_left

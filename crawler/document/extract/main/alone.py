@@ -10,6 +10,7 @@ from crawler.document.extract.main.signs import PRICE
 LOSS = 1.5
 """How much worse it is to lose a letter of the content than to keep a stray one."""
 STORY_LOSS = 0.8
+"""The same for a story, whose paragraphs are plain to see, and which has much around it."""
 SURE = 0.7
 """The chance from which the model overrules the markup."""
 SHORT_PAGE = 1200
@@ -17,6 +18,7 @@ SHORT_PAGE = 1200
 PANEL = 400
 """The most letters in a panel of facts."""
 FEW_PRICES = 4
+"""The most prices that are a page's own. More are those of other products."""
 PHRASE, PARAGRAPHS = 30, 200
 """The letters that make a text more than a label, and those that make it part of a story."""
 BYLINE = 6
@@ -48,15 +50,17 @@ def _passed_over(page: Page, marks: Marks, kept: Flags, near: Flags) -> Flags:
     # Paragraphs and items whose container is mostly kept prose.
     container = page.container[page.block]
     prose = np.bincount(container, page.prose * kept * (marks.level == 0))[container]
-    missed = (prose >= PARAGRAPHS) & (2 * prose > np.bincount(container, page.size)[container])
+    missed: Flags = (prose >= PARAGRAPHS) & (
+        2 * prose > np.bincount(container, page.size)[container]
+    )
     if page.is_forum:  # whose signatures and quotations lie among its posts
         return missed
-    phrases = between(kept) & page.marked & (page.prose > PHRASE)
+    phrases: Flags = between(kept) & page.marked & (page.prose > PHRASE)
     if page.is_story:
         return missed | phrases & page.within("li,figcaption")
     rest = near & ~kept & ~marks.side & ~page.within("button,form")
     is_little = page.size[rest].sum() <= max(STRAY_LETTERS, STRAY_SHARE * page.size[kept].sum())
-    return missed | phrases | rest & is_little
+    return missed | phrases | rest if is_little else missed | phrases
 
 
 def _by_the_model(page: Page, marks: Marks) -> Flags:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from crawler.document.extract.main.alone import with_labels
+from crawler.document.extract.main.alone import PANEL, with_labels
 from crawler.document.extract.main.marks import LABEL, Marks
 from crawler.document.extract.main.page import Flags, Numbers, Page, between
 from crawler.document.extract.main.repeats import LEAST_PAGES
@@ -22,24 +22,31 @@ def revised(page: Page, marks: Marks, kept: Flags, counts: Numbers, pages: int) 
     if own.all():  # it shares no template with the others, so they say nothing of it
         return kept
     is_plain = marks.free & (~marks.side | (counts <= 1))
-    core = own & (kept | (is_plain & (page.linked == 0)))
+    core: Flags = own & (kept | (is_plain & (page.linked == 0)))
     core |= own & is_plain & page.around(core & ~marks.side)
     if not core.any():
         return kept
     is_short = page.size <= LABEL
     among = between(core & ~marks.side) & marks.free & ~marks.side
-    stays = (
+    stays: Flags = (
         core | (_in_flow(page, core) & marks.free) | (among & (is_short | (shares < EVERYWHERE)))
     )
     # A fact may be the same on most pages, as "Category: talk" is.
     if (body := page.around(core & kept)).sum() < len(body):
-        stays |= kept & body & is_short
+        stays |= body & (kept & is_short | _own_boxes(page, marks, own))
     is_menu = (page.prose == 0) & ~own
-    repeated = kept & ~stays & ((shares >= EVERYWHERE) | is_menu)
+    repeated: Flags = kept & ~stays & ((shares >= EVERYWHERE) | is_menu)
     if page.prose[repeated].sum() > VARIANT * page.size[core].sum():
         return kept | core
-    headline = kept & ((marks.level == 1) | marks.is_title) & ~marks.masthead
+    headline: Flags = kept & ((marks.level == 1) | marks.is_title) & ~marks.masthead
     return with_labels(page, marks, (kept & ~repeated) | stays) | headline
+
+
+def _own_boxes(page: Page, marks: Marks, own: Flags) -> Flags:
+    """Return the small boxes that say something of this page, such as its byline or contacts."""
+    tells = (page.held(own.astype(float)) > 0) & (page.held(page.size) <= PANEL)
+    boxes = page.inside(marks.is_box & tells) | (marks.boxes & own & ~page.inside(marks.is_box))
+    return boxes & ~(marks.furniture | marks.comments | marks.side)
 
 
 def _in_flow(page: Page, own: Flags) -> Flags:

@@ -10,9 +10,9 @@ from crawler.document.extract.furniture import FURNITURE, main_part
 from crawler.document.extract.main.alone import chosen_alone
 from crawler.document.extract.main.by_site import revised
 from crawler.document.extract.main.marks import Marks
-from crawler.document.extract.main.outline import Block
 from crawler.document.extract.main.page import CONTAINERS, Flags, Page, page_of
 from crawler.document.extract.main.repeats import LEAST_PAGES, Repeats, key_of
+from crawler.document.extract.outline import Block
 
 MAX_ELEMENTS = 100_000
 """The most elements that are weighed one by one. More could take as long as a parser is given."""

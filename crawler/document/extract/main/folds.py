@@ -6,10 +6,8 @@ from itertools import islice
 from turbohtml import Element
 
 from crawler.document.dom import ancestors, attribute, find, parent_of, text_length
+from crawler.document.extract.blocks import FOLD
 from crawler.document.extract.furniture import LONGEST_PLEA, NEVER_CONTENT, lesser
-
-FOLD = "data-fold"
-"""The attribute that marks a part which a reader has to open."""
 
 _DIALOGS = "dialog,[role=dialog],[role=alertdialog],[aria-modal=true]"
 _UNSEEN = (

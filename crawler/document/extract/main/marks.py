@@ -5,9 +5,8 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from crawler.document.extract.blocks import HEADINGS
+from crawler.document.extract.blocks import FOLD, HEADINGS
 from crawler.document.extract.furniture import FURNITURE, is_comments, is_named_furniture
-from crawler.document.extract.main.folds import FOLD
 from crawler.document.extract.main.page import Flags, Page
 from crawler.text.plain import letters
 
@@ -35,7 +34,9 @@ class Marks:
             if block.tag in HEADINGS:
                 self.level[block.start : block.stop] = int(block.tag[1])
         self._holds_h1 = page.held((self.level == 1).astype(float)) > 0
-        self._is_wrapper = 2 * page.held(page.prose) > page.prose.sum()
+        self._is_wrapper: Flags = 2 * page.held(page.prose) > page.prose.sum()
+        self.is_box: Flags = (self._kinds == "box") & ~self._holds_h1 & ~self._is_wrapper
+        """The blocks that are named as `boxes` are."""
 
     @cached_property
     def furniture(self) -> Flags:
@@ -58,9 +59,8 @@ class Marks:
     @cached_property
     def boxes(self) -> Flags:
         """Teasers, adverts, pleas to share or subscribe, and words for screen readers alone."""
-        named = self._page.inside((self._kinds == "box") & ~self._holds_h1 & ~self._is_wrapper)
         inline = [len(run.letters) < LABEL and _kind(run.names) == "box" for run in self._page.runs]
-        return named | inline
+        return self._page.inside(self.is_box) | np.array(inline, bool)
 
     @cached_property
     def side(self) -> Flags:

@@ -1,7 +1,7 @@
 """The chance that each run of a page is content, by a small model that was fitted beforehand.
 
 The names in the markup have a weight each. Boosted trees give a first opinion of each run, and
-further trees revise it by the opinions around it. `python -m benchmarks.content.fit` makes the file.
+further trees revise it by the opinions around it. `benchmarks.content.fit` makes the file.
 """
 
 import re
@@ -33,7 +33,7 @@ class Trees(NamedTuple):
 
     def chances(self, rows: Numbers) -> Numbers:
         odds = [self._odds(rows[start : start + BATCH]) for start in range(0, len(rows), BATCH)]
-        return 1 / (1 + np.exp(-np.concatenate(odds)))
+        return np.asarray(1 / (1 + np.exp(-np.concatenate(odds))))
 
     def _odds(self, rows: Numbers) -> Numbers:
         count, inner = self.columns.shape

@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from copy import deepcopy
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,10 +16,10 @@ from crawler.document.extract.formulas import restore_formulas
 from crawler.document.extract.furniture import is_forum, main_part
 from crawler.document.extract.main.code import unnumber_listings
 from crawler.document.extract.main.folds import unfold
-from crawler.document.extract.main.outline import outline
 from crawler.document.extract.main.pictures import load_pictures
+from crawler.document.extract.outline import outline
 
-Numbers = NDArray[np.float64]
+Numbers = NDArray[np.floating[Any]]
 Places = NDArray[np.intp]
 Flags = NDArray[np.bool_]
 
@@ -111,7 +112,7 @@ class Page:
         holding = self.held(runs.astype(float)) == runs.sum()
         least = self.blocks[np.flatnonzero(holding)[-1]]
         places = np.arange(len(self.runs))
-        return (least.start <= places) & (places < least.stop) & runs.any()
+        return np.asarray((least.start <= places) & (places < least.stop) & runs.any())
 
     @cached_property
     def wider(self) -> Places:

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterator
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from crawler.document.extract.blocks import HEADINGS
 from crawler.document.extract.main.page import Numbers, Page, Places
@@ -69,12 +70,12 @@ class Signs:
         for group in (self._kin, self._section):
             share = np.bincount(group, mass)[group]
             columns += [share / np.bincount(group, page.size)[group], share / total]
-        for share in (0.5, 0.8, 0.95):
-            core = np.flatnonzero(held >= share * (total - 1) - 1e-6)[-1]
+        for most in (0.5, 0.8, 0.95):
+            core = np.flatnonzero(held >= most * (total - 1) - 1e-6)[-1]
             columns.append(_distance(page, page.start[core], page.stop[core] - 1))
         return _table(page, *columns)
 
-    def _places(self) -> Iterator[Numbers]:
+    def _places(self) -> Iterator[ArrayLike]:
         page = self._page
         yield from (page.tagged(*each)[page.block] for each in _OWN_TAGS)
         yield from (page.inside(page.tagged(*each)) for each in _AROUND)
@@ -92,9 +93,9 @@ class Signs:
         together = np.full(len(page.runs), self._sizes[0])
         for block in reversed(list(page.runs[first].block.upwards())):
             together[block.start : block.stop] = self._sizes[block.number]
-        yield from (together / self._sizes[0], np.float64(len(headlines)))
+        yield from (together / self._sizes[0], len(headlines))
 
-    def _surroundings(self) -> Iterator[Numbers]:
+    def _surroundings(self) -> Iterator[ArrayLike]:
         page, sizes, prose = self._page, self._sizes, self._page.prose
         linked, long = page.held(page.linked), page.held(prose * (prose > 80))
         counts = np.maximum(page.stop - page.start, 1)
@@ -166,10 +167,10 @@ def _either_side(amounts: Numbers, per: Numbers, width: int) -> list[Numbers]:
 def _distance(page: Page, first: int, last: int) -> Numbers:
     """Return how many letters lie between each run and a stretch of runs, negative before it."""
     ends = np.cumsum(page.size)
-    return np.minimum(ends - ends[first], 0) + np.maximum(ends - ends[last], 0)
+    return np.asarray(np.minimum(ends - ends[first], 0) + np.maximum(ends - ends[last], 0))
 
 
-def _table(page: Page, *columns: Numbers | float) -> Numbers:
+def _table(page: Page, *columns: ArrayLike) -> Numbers:
     rows = np.empty((len(page.runs), len(columns)), np.float32)
     for place, column in enumerate(columns):
         rows[:, place] = column

@@ -16,8 +16,9 @@ GAP = 0.6
 LARGE = 1.3
 """The size, in times that of the body's text, from which a line is a title, as on a slide."""
 LEAST_PAGES = 3
-EDGE, MOST_PAGES = 0.06, 0.3
-"""Further in than this share of the height, a head without a number is on this share of pages."""
+EDGE = 0.06
+"""The share of the height past which a head without a number must be on `MANY_PAGES` of them."""
+MANY_PAGES = 0.3
 
 _NUMBER = re.compile(r"\d{1,4}")
 _FOLIO = re.compile(r"(?i)\W*(?:(?:page|p\.) ?)?(?:(\d{1,4})|[ivx]{1,5})(?: ?(?:of|/) ?\d+)?\W*")
@@ -48,7 +49,7 @@ def running_items(pages: list[ParsedPage]) -> dict[int, set[int]]:
         in_place = {n: line for n, line in lines.items() if abs(line.top - usual) < largest}
         # Some slides in a row may begin with the same words, but not at the very edge.
         is_body = isinstance(key, str) and usual > EDGE * pages[0].height
-        is_head = len(in_place) >= max(least, MOST_PAGES * len(pages) * is_body)
+        is_head = len(in_place) >= max(least, MANY_PAGES * len(pages) * is_body)
         for number, line in lines.items():
             if (number in in_place and is_head) or _is_folio(line, number):
                 running[number].update(line.items)
@@ -98,7 +99,7 @@ def _keys(line: _Line, page: int) -> Iterator[Hashable]:
 
 
 def _space(one: TextItem, other: TextItem) -> float:
-    return max(one.x - other.x - other.width, other.x - one.x - one.width)
+    return float(max(one.x - other.x - other.width, other.x - one.x - one.width))
 
 
 def _is_folio(line: _Line, page: int) -> bool:

@@ -4,6 +4,7 @@ from functools import cache
 
 import pypdfium2
 from rapidocr import RapidOCR
+from rapidocr.utils.output import RapidOCROutput
 
 from crawler.document.parsers.pdf.retyping import Line
 
@@ -24,9 +25,10 @@ def recognised(page: pypdfium2.PdfPage) -> list[Line]:
     """Return the lines that a picture of the page shows."""
     scale = PIXELS / max(page.get_size())
     found = _engine()(page.render(scale=scale).to_numpy())
+    if not isinstance(found, RapidOCROutput) or found.boxes is None:
+        return []
     lines = []
-    for place, text in enumerate(found.txts or ()):
-        box = found.boxes[place] / scale
+    for text, box in zip(found.txts or (), found.boxes / scale, strict=False):
         (left, top), (right, bottom) = box.min(0).tolist(), box.max(0).tolist()
         rim = RIM * min(bottom - top, right - left)
         lines.append(Line(text, left + rim, top + rim, right - rim, bottom - rim))

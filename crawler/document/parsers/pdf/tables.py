@@ -10,8 +10,8 @@ from crawler.text.plain import as_seen, clean, letters
 
 TORN = 0.1
 """The share of a table's letters that may be of phrases which it has torn apart."""
-PHRASE = re.compile(r"(?:[^\W\d_]+\W+){5}")
 
+_PHRASE = re.compile(r"(?:[^\W\d_]+\W+){5}")
 _NAME = re.compile(r"(?=.*[^\W\d_]).{1,60}|(19|20)\d\d")
 _FIGURE = re.compile(r"\W*\d[\d\W]*")
 
@@ -30,7 +30,8 @@ def rows_of(block: LayoutBlock, page: ParsedPage, running: set[int], hyphens: Hy
         written = clean(cell.text.replace("<br>", " "))
         return hyphens.restored(written, [item.text for item in items(cell)])
 
-    header, rows = [text(cell) for cell in block.header or ()], []
+    header = [text(cell) for cell in block.header or ()]
+    rows: Rows = []
     for row in block.rows or ():
         texts = [text(cell) for cell in row]
         rows += filter(any, _parted(texts, [lines_of(items(cell)) for cell in row]))
@@ -55,7 +56,7 @@ def _parted(texts: list[str], cells: Rows) -> Iterator[list[str]]:
 def is_true(rows: Rows, items: list[TextItem]) -> bool:
     """Say whether a table has left phrases whole. One made of framed prose tears them apart."""
     cells = letters(as_seen("".join(map("".join, rows))))
-    phrases = [letters(as_seen(item.text)) for item in items if PHRASE.search(item.text[:200])]
+    phrases = [letters(as_seen(item.text)) for item in items if _PHRASE.search(item.text[:200])]
     return sum(len(phrase) for phrase in phrases if phrase not in cells) <= TORN * len(cells)
 
 

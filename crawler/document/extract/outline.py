@@ -6,8 +6,7 @@ from typing import NamedTuple
 
 from turbohtml import Element, Text
 
-from crawler.document.extract.blocks import BLOCKS
-from crawler.document.extract.main.folds import FOLD
+from crawler.document.extract.blocks import BLOCKS, FOLD
 from crawler.text.plain import letters
 
 MAX_NAMES = 300
