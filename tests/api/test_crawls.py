@@ -52,6 +52,17 @@ def test_a_crawls_whole_life(api, serve, spec):
     assert api.get(path).status_code == 404
 
 
+def test_chunks_are_exported_in_the_size_that_is_asked_for(api, serve, spec):
+    site = serve({"/": "<h1 id=ore>Ore</h1><p>There is gold here.<p>There is tin there."})
+    api.wait(path := api.start(spec(site.url)))
+    exported = api.get(f"{path}/export?format=chunks.jsonl&chunk_size=30")
+    assert [(each["url"], each["text"]) for each in map(json.loads, exported.iter_lines())] == [
+        (f"{site.url}/#ore", "# Ore\n\nThere is gold here."),
+        (f"{site.url}/#ore", "There is tin there."),
+    ]
+    assert api.get(f"{path}/export?format=chunks.jsonl&chunk_size=0").status_code == 422
+
+
 def test_an_idempotency_key_makes_one_crawl(api, serve, spec):
     site, key = serve({"/": "gold"}), {"Idempotency-Key": "once"}
     with ThreadPoolExecutor(8) as threads:

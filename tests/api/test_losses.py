@@ -31,11 +31,11 @@ def test_a_site_that_goes_down_is_named_and_its_urls_are_resumed(tab, start_serv
 
 
 def test_a_goal_that_was_not_read_whole_says_so(tab, api, serve, spec):
-    site = serve({"/a.pdf": served(scanned("The annual report", 9))})
+    site = serve({"/a.pdf": served(scanned("The annual report", 2))})
     path = api.start(spec(f"{site.url}/a.pdf", goal={"content_types": ["pdf"]}))
     tab.goto(f"/#{path}")
     sign_in(tab, api.token)
     for card in ("Goals", "Kept out"):
         expect(tab.get_by_role("region", name=card, exact=True)).to_contain_text(
-            "which need OCR: 9"
+            "in which OCR has read nothing: 2"
         )

@@ -109,6 +109,18 @@ def test_a_markdown_corpus(follow, site):
     assert file.read_text().endswith("# Old cells\n\nWe recycled batteries. Recycle a battery!\n")
 
 
+def test_passages_for_a_search_index(follow, site):
+    site.routes["/news/batteries"] = framed("Old cells", "<h2 id=where>Where</h2><p>At the depot.")
+    follow("Passages for a search index")
+    chunks = list(map(json.loads, Path("chunks.jsonl").read_text().splitlines()))
+    [chunk] = [each for each in chunks if "depot" in each["text"]]
+    assert (chunk["url"], chunk["headings"]) == (
+        f"{site.url}/news/batteries#where",
+        ["Old cells", "Where"],
+    )
+    assert {f"{site.url}/courses/{name}" for name in COURSES} <= {each["url"] for each in chunks}
+
+
 def test_pdf_reports_on_a_subject(follow, site):
     wells = pdf("Wells", "The groundwater has fallen. We measure the groundwater monthly.")
     site.routes["/report.pdf"] = served(pdf("Budget", "We spent less.", link="/2024/7.pdf"))

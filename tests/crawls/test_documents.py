@@ -1,13 +1,12 @@
 """PDFs and Word files in a crawl."""
 
 import json
-import zlib
 
 import pytest
 
 from crawler import Crawls
 from tests.support.command import goal_urls
-from tests.support.documents import pdf, served, word
+from tests.support.documents import by_hand, column, pdf, photographed, served, typeset, word
 from tests.support.marks import embedded_only
 from tests.support.site import page
 
@@ -90,16 +89,20 @@ def test_one_too_large_to_keep_still_has_its_content(run, crawls, site):
     assert json.loads(b"".join(crawls.export(crawl.id)))["text"].startswith("Budget\n")
 
 
-def costly_pdf(content, times):
-    stream = zlib.compress(content * times)
-    objects = [
-        b"<</Type/Catalog/Pages 2 0 R>>",
-        b"<</Type/Pages/Kids[3 0 R]/Count 1>>",
-        b"<</Type/Page/Parent 2 0 R/MediaBox[0 0 9 9]/Contents 4 0 R>>",
-        b"<</Filter/FlateDecode/Length %d>>stream\n%s\nendstream" % (len(stream), stream),
-    ]
-    numbered = (b"%d 0 obj%s endobj\n" % each for each in enumerate(objects, 1))
-    return b"%PDF-1.4\n" + b"".join(numbered) + b"trailer<</Root 1 0 R>>"
+@pytest.mark.parametrize("phrase", ["lithium-ion", "lithiumion", "are lithium-ion cells"])
+def test_a_word_that_a_line_parts_is_found_in_either_reading(run, serve, phrase):
+    lines = [(70, 740, "Most cells that reach the depot are lithium-"), (70, 726, "ion cells.")]
+    site = serve({"/a.pdf": served(typeset(lines))})
+    _, goals = run(f"{site.url}/a.pdf", goal={"content_types": ["pdf"], "text": phrase})
+    assert paths(goals) == ["a.pdf"]
+
+
+def test_a_scan_is_judged_by_its_text_which_is_read_only_once(run, settings, serve):
+    scan = photographed(typeset(column(BUDGET), column(WATER)))
+    site = serve({"/a.pdf": served(scan)})
+    crawl, [goal] = run(f"{site.url}/a.pdf", goal={"content_types": ["pdf"], "text": "nitrate"})
+    without_ocr = Crawls(settings.model_copy(update={"max_scanned_pages": 0}))
+    assert without_ocr.page(crawl.id, goal.page_number).text == f"{BUDGET}\n{WATER}"
 
 
 @pytest.mark.parametrize(
@@ -113,7 +116,7 @@ def costly_pdf(content, times):
 def test_one_past_a_limit_is_saved_unread_and_harms_no_other(
     settings, spec, serve, tmp_path, limit, note
 ):
-    costly = costly_pdf(b"BT/F 9 Tf(a)Tj ET ", 5_000_000)
+    costly = by_hand(b"BT/F 9 Tf(a)Tj ET " * 5_000_000)
     site = serve({"/costly.pdf": served(costly), "/b.pdf": served(pdf("Budget", BUDGET))})
     crawls = Crawls(settings.model_copy(update=limit))
     seeds = [f"{site.url}/costly.pdf", f"{site.url}/b.pdf"]

@@ -19,7 +19,8 @@ def chunks(html, size=2000):
 def test_each_section_has_its_headings_and_the_anchor_above_it():
     html = (
         "<main id=content><h1>The <i>ferry</i></h1><p>It sails daily.<section id=fares>"
-        "<h2>Fares</h2><h3 id=adults>1. Adults</h3><p>Five crowns.<h3>Children</h3><p>Free.</section>"
+        "<h2>Fares</h2><h3 id=adults>1. Adults</h3><p>Five crowns."
+        "<h3>Children</h3><p>Free.</section>"
         "<a name=times></a><h2>2026</h2><p>At nine.<h2><span id=dogs>Dogs</span></h2><p>Welcome."
     )
     assert chunks(html) == [

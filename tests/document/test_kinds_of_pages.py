@@ -142,6 +142,18 @@ def test_what_a_site_repeats_goes_and_what_only_one_page_has_stays(head, count):
     assert among(pages) == own
 
 
+@pytest.mark.parametrize("head", HEADS.values())
+def test_the_boxes_within_the_content_stay_if_they_are_about_this_page(head):
+    pages = [
+        f"{head}{TOP}<div><h1>{name}</h1><div><span class=author>Desk {n}</span></div>"
+        f"{paragraphs(prose(30, name))}<div class=related><h3>Contact</h3><ul><li>Phone 55{n}</ul>"
+        f"</div><div class=share><p>Tell a friend</div></div>{BOTTOM}"
+        for n, name in enumerate(SERVICES)
+    ]
+    own = ["dog licence", "Desk 0", *prose(30, "dog licence"), "Contact", "Phone 550"]
+    assert among(pages) == own
+
+
 def test_variants_of_a_product_keep_the_description_that_they_share():
     shared = prose(5)
     pages = [f"{TOP}<h1>Kettle in {name}</h1><div>{paragraphs(shared)}</div>" for name in SERVICES]

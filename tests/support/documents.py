@@ -2,9 +2,13 @@
 
 import io
 import textwrap
+import zlib
+from operator import methodcaller
 
 import docx
+import pypdfium2
 from PIL import Image
+from reportlab.lib.utils import ImageReader
 from reportlab.pdfgen.canvas import Canvas
 
 from crawler.document.media import DOCX, PDF
@@ -41,6 +45,51 @@ def scanned(cover, pages):
         canvas.drawString(300, 20, str(number + 2))
     canvas.save()
     return file.getvalue()
+
+
+def typeset(*pages):
+    """Each page is a list of `(x, y, text)`, or of functions that draw on the canvas."""
+    canvas = Canvas(file := io.BytesIO(), invariant=True)
+    for items in pages:
+        canvas.setFontSize(11)
+        for item in items:
+            item(canvas) if callable(item) else canvas.drawString(*item)
+        canvas.showPage()
+    canvas.save()
+    return file.getvalue()
+
+
+def column(text, x=70, y=740, width=80):
+    return [(x, y - 14 * n, line) for n, line in enumerate(textwrap.wrap(text, width))]
+
+
+def grid(rows, y=600):
+    return [
+        (70 + 130 * across, y - 22 * down, cell)
+        for down, row in enumerate(rows)
+        for across, cell in enumerate(row)
+    ]
+
+
+def photographed(body):
+    """The same pages as pictures, without any text."""
+    pictures = [page.render(scale=2).to_pil() for page in pypdfium2.PdfDocument(body)]
+    return typeset(
+        *([methodcaller("drawImage", ImageReader(each), 0, 0, 595, 842)] for each in pictures)
+    )
+
+
+def by_hand(content, font=b"null"):
+    """One page with these operators, for what no library would write."""
+    stream = zlib.compress(content)
+    objects = [
+        b"<</Type/Catalog/Pages 2 0 R>>",
+        b"<</Type/Pages/Kids[3 0 R]/Count 1>>",
+        b"<</Type/Page/Parent 2 0 R/Contents 4 0 R/Resources<</Font<</F %s>>>>>>" % font,
+        b"<</Filter/FlateDecode/Length %d>>stream\n%s\nendstream" % (len(stream), stream),
+    ]
+    numbered = (b"%d 0 obj%s endobj\n" % each for each in enumerate(objects, 1))
+    return b"%PDF-1.4\n" + b"".join(numbered) + b"trailer<</Root 1 0 R>>"
 
 
 def word(heading, text, title=""):

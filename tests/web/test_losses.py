@@ -20,11 +20,14 @@ def messages(crawl):
     return {each.cause: each.message for each in crawl.kept_out}
 
 
+BLANK_SCAN = "pages that seem to be scans, in which OCR has read nothing: 1"
+
+
 @pytest.mark.parametrize(
     ("body", "said"),
     [
         (pdf("Report", "One.", "Two.", "Three."), "only the first 2 of 3 pages were read"),
-        (scanned("The annual report", 1), "pages that seem to be scans, which need OCR: 1"),
+        (scanned("The annual report", 1), BLANK_SCAN),
         (b"%PDF-1.4 and no more", "the PDF is broken or cut short"),
     ],
     ids=["cut", "scanned", "broken"],

@@ -80,9 +80,7 @@ def _shape(root: Element, document: Document) -> _Shape:
     for run in runs:
         is_headline = run.block.tag in HEADINGS and 5 * run.prose <= len(run.letters)
         if is_headline and run.letters.casefold() not in title:
-            boxes = (
-                each for each in run.block.upwards() if size(each) > size(run.block) + SENTENCE
-            )
+            boxes = (box for box in run.block.upwards() if size(box) > size(run.block) + SENTENCE)
             card, cards = next(boxes, whole), cards + 1
             card = card.parent if card.tag == "header" and card.parent else card
         elif card and (run.block.tag == "h1" or card not in run.block.upwards()):

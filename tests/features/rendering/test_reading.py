@@ -54,6 +54,18 @@ def test_content_that_comes_late_is_waited_for(serve, read):
     assert MAX_REPEATS <= sum("/fast?" in target for target in site.log) < 2 * MAX_REPEATS
 
 
+def test_a_consent_dialog_does_not_take_the_place_of_the_story(serve, read):
+    story = "The river rose in the night, and the lower town was under water by the morning."
+    code = f"""
+        main.innerHTML = '<h1>Floods</h1><p>{story}';
+        setTimeout(() => {{
+          main.setAttribute('aria-hidden', true);
+          document.body.insertAdjacentHTML('beforeend', '<div role=dialog><h1>Your privacy</h1>' +
+            '<p>We and our partners store cookies on your device, and measure adverts.'.repeat(40));
+        }}, 100)"""
+    assert read(serve({"/": app(code)}), "/")["/"].text == f"Floods\n{story}"
+
+
 def test_open_shadow_roots_are_read_in_place(serve, read):
     code = """
         customElements.define('x-card', class extends HTMLElement {

@@ -50,9 +50,8 @@ def _passed_over(page: Page, marks: Marks, kept: Flags, near: Flags) -> Flags:
     # Paragraphs and items whose container is mostly kept prose.
     container = page.container[page.block]
     prose = np.bincount(container, page.prose * kept * (marks.level == 0))[container]
-    missed: Flags = (prose >= PARAGRAPHS) & (
-        2 * prose > np.bincount(container, page.size)[container]
-    )
+    size = np.bincount(container, page.size)[container]
+    missed: Flags = (prose >= PARAGRAPHS) & (2 * prose > size)
     if page.is_forum:  # whose signatures and quotations lie among its posts
         return missed
     phrases: Flags = between(kept) & page.marked & (page.prose > PHRASE)
@@ -65,14 +64,14 @@ def _passed_over(page: Page, marks: Marks, kept: Flags, near: Flags) -> Flags:
 
 def _by_the_model(page: Page, marks: Marks) -> Flags:
     chances = fitted().chances(page)
-    kept = _likely(page, chances)
+    kept: Flags = _likely(page, chances)
     # Elsewhere, what is called a comment may well be a reply in a thread.
     kept &= ~(marks.comments & (page.is_story or page.size.sum() < SHORT_PAGE))
-    boxes = marks.boxes & (2 * page.size[kept & marks.boxes].sum() < page.size[kept].sum())
+    boxes: Flags = marks.boxes & (2 * page.size[kept & marks.boxes].sum() < page.size[kept].sum())
     kept &= ~(marks.furniture | boxes) | (chances >= SURE)
     if page.size[page.marked | kept].sum() >= SHORT_PAGE:
         return kept
-    is_near = between(kept) if page.is_story and kept.any() else True
+    is_near = between(kept) if page.is_story and kept.any() else np.ones_like(kept)
     return (kept & marks.free) | (page.marked & ~boxes & is_near)
 
 

@@ -33,7 +33,7 @@ def revised(page: Page, marks: Marks, kept: Flags, counts: Numbers, pages: int) 
     )
     # A fact may be the same on most pages, as "Category: talk" is.
     if (body := page.around(core & kept)).sum() < len(body):
-        stays |= body & (kept & is_short | _own_boxes(page, marks, own))
+        stays |= body & (kept & is_short & ~marks.boxes | _own_boxes(page, marks, own))
     is_menu = (page.prose == 0) & ~own
     repeated: Flags = kept & ~stays & ((shares >= EVERYWHERE) | is_menu)
     if page.prose[repeated].sum() > VARIANT * page.size[core].sum():

@@ -60,7 +60,7 @@ class Marks:
     def boxes(self) -> Flags:
         """Teasers, adverts, pleas to share or subscribe, and words for screen readers alone."""
         inline = [len(run.letters) < LABEL and _kind(run.names) == "box" for run in self._page.runs]
-        return self._page.inside(self.is_box) | np.array(inline, bool)
+        return np.asarray(self._page.inside(self.is_box) | inline)
 
     @cached_property
     def side(self) -> Flags:
@@ -81,7 +81,8 @@ class Marks:
             len(run.letters) <= LABEL and _FIGURE.search(run.text) is not None
             for run in self._page.runs
         )
-        return np.fromiter(figures, bool) | self._page.within("dl,table:has(th):not(:has(td a))")
+        has_figure: Flags = np.fromiter(figures, bool)
+        return has_figure | self._page.within("dl,table:has(th):not(:has(td a))")
 
     @cached_property
     def masthead(self) -> Flags:
@@ -90,7 +91,8 @@ class Marks:
         header = page.within("header:not(main *,article *,[role=main] *),#header,[role=banner]")
         header &= np.cumsum((self.level == 1) & ~header) == 0
         is_elsewhere = ((self.level == 1) | self.is_title) & ~header
-        return header & ~page.marked & (is_elsewhere.any() | (self.level == 0) | (page.linked > 0))
+        is_no_headline: Flags = is_elsewhere.any() | (self.level == 0) | (page.linked > 0)
+        return header & ~page.marked & is_no_headline
 
     @cached_property
     def labels(self) -> Flags:
