@@ -154,6 +154,11 @@ def test_the_boxes_within_the_content_stay_if_they_are_about_this_page(head):
     assert among(pages) == own
 
 
+def test_a_short_fact_beside_the_pages_own_text_stays_although_all_pages_have_it():
+    pages = [f"{TOP}<main><p>{prose(1, name)[0]}<p>Tax rate 8.5%</main>" for name in SERVICES]
+    assert among(pages) == [*prose(1, "dog licence"), "Tax rate 8.5%"]
+
+
 def test_variants_of_a_product_keep_the_description_that_they_share():
     shared = prose(5)
     pages = [f"{TOP}<h1>Kettle in {name}</h1><div>{paragraphs(shared)}</div>" for name in SERVICES]

@@ -1,5 +1,7 @@
 """A PDF's text is what a reader sees on its pages, in the order in which they read it."""
 
+from operator import methodcaller
+
 import pytest
 
 from crawler.document.limits import PageLimits
@@ -50,6 +52,15 @@ def test_a_last_line_that_several_pages_share_stays_if_it_touches_the_body():
     assert words(typeset(*pages)) == [
         w for page in pages for *_, line in page for w in line.split()
     ]
+
+
+def test_a_heading_of_one_word_is_a_heading():
+    def set_in(size, y, text):
+        return [methodcaller("setFontSize", size), (70, y, text), methodcaller("setFontSize", 11)]
+
+    page = [*set_in(24, 780, "Budget"), *column(sentences("rent")), *set_in(15, 600, "Roads")]
+    markdown = handed(typeset([*page, *column(sentences("road"), y=575)]), PDF).markdown
+    assert markdown.split("\n\n") == ["# Budget", sentences("rent"), "## Roads", sentences("road")]
 
 
 def test_columns_come_one_after_the_other():

@@ -10,7 +10,7 @@ from sqlalchemy import func, select, text, update
 
 from crawler import Crawls, CrawlSpec, ForagerError, Goal, InputError, Settings
 from crawler.errors import LeaseLostError
-from crawler.records import Explanation, Outcome, PageContent, Progress
+from crawler.records import Explanation, KeptContent, Outcome, Progress
 from crawler.store import catalog, endings, schema, tables
 from crawler.store.database import Database
 from crawler.store.rows import Batch, BodyRow, CounterRow, PageRow, SightingRow, Snapshot, UrlRow
@@ -49,7 +49,7 @@ def goal(number, title="t"):
 def full_batch():
     now = datetime.now(UTC)
     return Batch(
-        contents={1: PageContent(text="é")},
+        contents={1: KeptContent(text="é")},
         urls=[UrlRow(0, "http://a.test/"), UrlRow(1, "http://a.test/" + "é'; --" * 1000)],
         sightings=[SightingRow(1, 1, "anchor", "context", "p a")],
         pages=[

@@ -49,6 +49,8 @@ class Pieces:
 
     def __iter__(self) -> Iterator[Piece]:
         root = SyntaxTreeNode(_BLOCKS.parse(self._markdown))
+        for node in root.walk():
+            node.parent = None  # or each page's text would wait for the garbage collector
         return self._of(root, 0, len(self._markdown))
 
     def length(self, first: Piece, last: Piece) -> int:

@@ -31,13 +31,19 @@ def revised(page: Page, marks: Marks, kept: Flags, counts: Numbers, pages: int) 
     stays: Flags = (
         core | (_in_flow(page, core) & marks.free) | (among & (is_short | (shares < EVERYWHERE)))
     )
-    # A fact may be the same on most pages, as "Category: talk" is.
-    if (body := page.around(core & kept)).sum() < len(body):
-        stays |= body & (kept & is_short & ~marks.boxes | _own_boxes(page, marks, own))
     is_menu = (page.prose == 0) & ~own
+    container = page.container[page.block]
+    is_beside = np.isin(container, container[core & kept]) & ~is_menu
+    if (body := page.around(core & kept)).sum() < len(body):
+        stays |= body & _own_boxes(page, marks, own)
+        is_beside |= body
+    # A fact may be the same on most pages, as "Category: talk" is.
+    stays |= kept & is_beside & is_short & ~marks.boxes
     repeated: Flags = kept & ~stays & ((shares >= EVERYWHERE) | is_menu)
     if page.prose[repeated].sum() > VARIANT * page.size[core].sum():
         return kept | core
+    if page.size[core].sum() <= LABEL:  # it has too little of its own to say where its content is
+        stays |= kept & is_short & ~is_menu
     headline: Flags = kept & ((marks.level == 1) | marks.is_title) & ~marks.masthead
     return with_labels(page, marks, (kept & ~repeated) | stays) | headline
 

@@ -32,10 +32,15 @@ class _Line(NamedTuple):
     items: dict[int, TextItem]
 
 
+def usual_height(pages: list[ParsedPage]) -> float:
+    """Return the height of the body's text."""
+    heights = [item.height for page in pages for item in page.text_items for _ in item.text[::20]]
+    return float(median(heights or [0]))
+
+
 def running_items(pages: list[ParsedPage]) -> dict[int, set[int]]:
     """Return for each page's number the places of its items that are running heads."""
-    heights = [item.height for page in pages for item in page.text_items for _ in item.text[::20]]
-    largest = LARGE * median(heights or [0])
+    largest = LARGE * usual_height(pages)
     alike: dict[tuple[str, Hashable], dict[int, _Line]] = defaultdict(dict)
     for page in pages:
         for edge, line in _in_margins(page):

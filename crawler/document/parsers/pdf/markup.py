@@ -10,12 +10,14 @@ from liteparse import LayoutBlock, ParsedPage, TextItem
 
 from crawler.document.extract.formulas import FORMULA
 from crawler.document.parsers.pdf.hyphens import Hyphens
-from crawler.document.parsers.pdf.margins import running_items
+from crawler.document.parsers.pdf.margins import running_items, usual_height
 from crawler.document.parsers.pdf.tables import Rows, is_true, lines_of, rows_of
 from crawler.text.plain import as_seen, clean, letters, without_controls
 
 FULL_LINE = 0.75
 """The share of its paragraph's width below which a line is short."""
+HEADING = 1.25
+"""The height from which a short paragraph is a heading, in times that of the body's text."""
 
 # LiteParse writes a block's text with some Markdown, though not so that a parser can read it.
 _STYLE = re.compile(
@@ -23,6 +25,7 @@ _STYLE = re.compile(
     r"|\*+|~~|</?(?:u|sub)>|</sup>|(?P<raised><sup>)"
 )
 _TEX = re.compile(r"(\$\$?(?=[^\s$])[^$]*?(?:\\[A-Za-z]{2}|[_^]\{)[^$]*\$\$?)")
+_TITLE = re.compile(r"(?=.*[^\W\d_]{2}).{1,80}[^.,;]")
 _PASSWORD = 1 << 13
 _SENTENCE = re.compile(r"(.{1,400}?[.!?])(?:\s+|$)(.*)")
 
@@ -34,12 +37,14 @@ class _Part:
     tag: str
     text: str
     rows: Rows = field(default_factory=list)
+    height: int = 0
 
 
 def markup_of(pages: list[ParsedPage], most: int) -> tuple[str, tuple[str, ...]]:
     """Return about `most` characters of the pages, and the other readings of parted words."""
     running, hyphens = running_items(pages), Hyphens(pages)
     parts = [_parts(page, running[page.page_num], hyphens) for page in pages]
+    _find_headings([part for own in parts for part in own], HEADING * usual_height(pages))
     for before, after in pairwise(parts):
         _finish_sentence(before, after, hyphens)
     sections = []
@@ -65,6 +70,7 @@ def _parts(page: ParsedPage, running: set[int], hyphens: Hyphens) -> list[_Part]
                 parts += [_Part("p", line) for line in lines_of(within)]
         elif not places or not running.issuperset(places):
             part = _part(block)
+            part.height = round(min((items[place].height for place in places), default=0))
             for place in running.intersection(places):
                 part.text = _without(part.text, items[place].text.strip())
             part.text = hyphens.restored(part.text, [items[place].text for place in places])
@@ -122,7 +128,16 @@ def _paragraphs(part: _Part, items: list[TextItem]) -> Iterator[_Part]:
             if is_short and is_last and (at := text.find(f"{end} {start}")) >= 0:
                 yield _Part("p", text[: at + len(end)])
                 text = text[at + len(end) + 1 :]
-    yield _Part(part.tag, text)
+    yield _Part(part.tag, text, height=part.height)
+
+
+def _find_headings(parts: list[_Part], least: float) -> None:
+    """Make headings of large lines. LiteParse overlooks a size in which few letters are set."""
+    tags = {part.height: part.tag for part in parts if part.tag.startswith("h")}
+    large = [p for p in parts if p.tag == "p" and p.height > least and _TITLE.fullmatch(p.text)]
+    heights = sorted({*tags, *(part.height for part in large)}, reverse=True)
+    for part in large:
+        part.tag = tags.get(part.height) or f"h{min(heights.index(part.height) + 1, 6)}"
 
 
 def _plain(styled: str) -> str:
