@@ -118,6 +118,18 @@ def test_a_consent_dialog_does_not_take_the_place_of_the_story(lines_of, dialog)
     assert lines_of(html) == ["Floods"]
 
 
+def test_a_story_keeps_the_lead_under_its_headline():
+    lead = (
+        "The council has voted for a levy on every boat in the harbour, and the owners, who were "
+        "not asked, say that they will go to court over it."
+    )
+    html = (
+        f"<meta property=article:published_time content=2026-05-01>{TOP}<article><header>"
+        f"<h1>The levy</h1><div>{lead}</div></header><div>{paragraphs(prose(40))}</div></article>"
+    )
+    assert handed(html + BOTTOM).text.split("\n") == ["The levy", lead, *prose(40)]
+
+
 PLEA = "The harbour fund needs your help this year, so please give what you can spare today."
 SERVICES = ["dog licence", "mooring", "market stall", "parking permit", "skip hire", "boat ramp"]
 

@@ -13,14 +13,16 @@ STORY_LOSS = 0.8
 """The same for a story, whose paragraphs are plain to see, and which has much around it."""
 SURE = 0.7
 """The chance from which the model overrules the markup."""
+POSSIBLE = 0.25
+"""The chance from which a sentence among a story's paragraphs is one of them."""
 SHORT_PAGE = 1200
 """The letters below which a main part is kept whole. It has too little to tell boxes by."""
 PANEL = 400
 """The most letters in a panel of facts."""
 FEW_PRICES = 4
 """The most prices that are a page's own. More are those of other products."""
-PHRASE, PARAGRAPHS = 30, 200
-"""The letters that make a text more than a label, and those that make it part of a story."""
+PHRASE, SENTENCE, PARAGRAPHS = 30, 80, 200
+"""The letters that make a text more than a label, a whole sentence, and part of a story."""
 BYLINE = 6
 """The most runs from a heading to its text."""
 STRAY_LETTERS, STRAY_SHARE = 300, 0.1
@@ -32,7 +34,8 @@ _MAIN = "main,[role=main],article:has(h1)"
 def chosen_alone(page: Page, marks: Marks) -> Flags:
     """Say which runs are content."""
     # A manual or a plain page has little beside its content, and all of that counts.
-    kept = _by_the_model(page, marks) if page.is_published else page.marked.copy()
+    chances = fitted().chances(page) if page.is_published else page.marked.astype(float)
+    kept = _by_the_model(page, marks, chances) if page.is_published else page.marked.copy()
     headline = _headline(marks, kept)
     # Much lies around a story that is not of it, such as bylines and teasers.
     is_story = page.is_story and not page.is_forum
@@ -42,6 +45,9 @@ def chosen_alone(page: Page, marks: Marks) -> Flags:
     kept |= marks.free & _panels(page, marks, near | page.within(_MAIN))
     if page.is_published:
         kept |= near & ~marks.side & _passed_over(page, marks, kept, near)
+    if is_story:  # whose lead lies apart from its other paragraphs
+        among = between(kept) & page.marked & marks.free & ~marks.side
+        kept |= among & (chances >= POSSIBLE) & (page.prose > SENTENCE)
     return with_labels(page, marks, kept)
 
 
@@ -62,8 +68,7 @@ def _passed_over(page: Page, marks: Marks, kept: Flags, near: Flags) -> Flags:
     return missed | phrases | rest if is_little else missed | phrases
 
 
-def _by_the_model(page: Page, marks: Marks) -> Flags:
-    chances = fitted().chances(page)
+def _by_the_model(page: Page, marks: Marks, chances: Numbers) -> Flags:
     kept: Flags = _likely(page, chances)
     # Elsewhere, what is called a comment may well be a reply in a thread.
     kept &= ~(marks.comments & (page.is_story or page.size.sum() < SHORT_PAGE))

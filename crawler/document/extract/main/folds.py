@@ -28,7 +28,7 @@ _CONTROLS = ",".join(f"[{name}]" for name in _POINTERS[:-1]) + ",a[href^='#']"
 _SWITCH = "button,summary,[role=button],[aria-expanded],[onclick],a[href^='#'],a[href^=javascript]"
 _FOLDING = re.compile(
     r"(?i)accordi|collaps|faq|answer|spoiler|expand|toggle|(?<![a-z])(tabs?|tabpanel|pane|slide|"
-    r"carousel|more|details?)(?![a-z])"
+    r"carousel|gallery|more|details?)(?![a-z])"
 )
 _CONSENT = re.compile(r"(?i)cookie|consent|gdpr")
 
