@@ -26,6 +26,10 @@ def sentences(subject, count=6):
     return " ".join(f"The {subject} was measured on day {n} of the survey." for n in range(count))
 
 
+def set_in(size, y, text):
+    return [methodcaller("setFontSize", size), (70, y, text), methodcaller("setFontSize", 11)]
+
+
 def words(body):
     return handed(body, PDF).text.split()
 
@@ -55,12 +59,22 @@ def test_a_last_line_that_several_pages_share_stays_if_it_touches_the_body():
 
 
 def test_a_heading_of_one_word_is_a_heading():
-    def set_in(size, y, text):
-        return [methodcaller("setFontSize", size), (70, y, text), methodcaller("setFontSize", 11)]
-
     page = [*set_in(24, 780, "Budget"), *column(sentences("rent")), *set_in(15, 600, "Roads")]
     markdown = handed(typeset([*page, *column(sentences("road"), y=575)]), PDF).markdown
     assert markdown.split("\n\n") == ["# Budget", sentences("rent"), "## Roads", sentences("road")]
+
+
+@pytest.mark.parametrize("size", [11, 18])
+def test_the_title_is_on_the_first_page_although_a_later_one_has_larger_text(size):
+    first = [*set_in(size, 780, "Report on the wells"), *column(sentences("well"))]
+    last = [*set_in(40, 780, "Thank you for reading"), *column(sentences("dam"))]
+    assert parse(URL, PDF, typeset(first, last)).title == "Report on the wells"
+
+
+def test_a_title_of_two_lines_is_whole():
+    page = [*set_in(30, 780, "Report on"), *set_in(30, 720, "the wells")]
+    body = typeset([*page, *column(sentences("well"), y=660)])
+    assert parse(URL, PDF, body).title == "Report on the wells"
 
 
 def test_columns_come_one_after_the_other():

@@ -67,5 +67,6 @@ def document(
 def _title(declared: str, tree: Tree, content: Content) -> str:
     if not _NO_TITLE.fullmatch(declared[:MAX_TITLE]):
         return declared[:MAX_TITLE]
-    candidates = [*(node.text for node in tree.select("h1")), *content.text.split("\n", 20)[:20]]
+    headlines = tree.select("h1:not(section~section *)")  # a PDF has a section for each page
+    candidates = [*(node.text for node in headlines), *content.text.split("\n", 20)[:20]]
     return clean(next(filter(_HAS_WORD.search, candidates), ""))[:MAX_FIRST_LINE]

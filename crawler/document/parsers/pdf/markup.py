@@ -2,22 +2,21 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, field
 from html import escape
 from itertools import groupby, pairwise
 
 from liteparse import LayoutBlock, ParsedPage, TextItem
 
 from crawler.document.extract.formulas import FORMULA
+from crawler.document.parsers.pdf.headings import mend_headings
 from crawler.document.parsers.pdf.hyphens import Hyphens
 from crawler.document.parsers.pdf.margins import running_items, usual_height
-from crawler.document.parsers.pdf.tables import Rows, is_true, lines_of, rows_of
+from crawler.document.parsers.pdf.part import Part
+from crawler.document.parsers.pdf.tables import is_true, lines_of, rows_of
 from crawler.text.plain import as_seen, clean, letters, without_controls
 
 FULL_LINE = 0.75
 """The share of its paragraph's width below which a line is short."""
-HEADING = 1.25
-"""The height from which a short paragraph is a heading, in times that of the body's text."""
 
 # LiteParse writes a block's text with some Markdown, though not so that a parser can read it.
 _STYLE = re.compile(
@@ -25,26 +24,15 @@ _STYLE = re.compile(
     r"|\*+|~~|</?(?:u|sub)>|</sup>|(?P<raised><sup>)"
 )
 _TEX = re.compile(r"(\$\$?(?=[^\s$])[^$]*?(?:\\[A-Za-z]{2}|[_^]\{)[^$]*\$\$?)")
-_TITLE = re.compile(r"(?=.*[^\W\d_]{2}).{1,80}[^.,;]")
 _PASSWORD = 1 << 13
 _SENTENCE = re.compile(r"(.{1,400}?[.!?])(?:\s+|$)(.*)")
-
-
-@dataclass
-class _Part:
-    """A block of a page. Only a table has rows, the first of which is its header."""
-
-    tag: str
-    text: str
-    rows: Rows = field(default_factory=list)
-    height: int = 0
 
 
 def markup_of(pages: list[ParsedPage], most: int) -> tuple[str, tuple[str, ...]]:
     """Return about `most` characters of the pages, and the other readings of parted words."""
     running, hyphens = running_items(pages), Hyphens(pages)
     parts = [_parts(page, running[page.page_num], hyphens) for page in pages]
-    _find_headings([part for own in parts for part in own], HEADING * usual_height(pages))
+    mend_headings(parts, usual_height(pages))
     for before, after in pairwise(parts):
         _finish_sentence(before, after, hyphens)
     sections = []
@@ -56,7 +44,7 @@ def markup_of(pages: list[ParsedPage], most: int) -> tuple[str, tuple[str, ...]]
     return "".join(sections), tuple(hyphens.readings)
 
 
-def _parts(page: ParsedPage, running: set[int], hyphens: Hyphens) -> list[_Part]:
+def _parts(page: ParsedPage, running: set[int], hyphens: Hyphens) -> list[Part]:
     """Return a page's blocks less its running heads, and then what the layout has passed over."""
     items, parts = page.text_items, []
     for block in page.blocks or ():
@@ -65,9 +53,9 @@ def _parts(page: ParsedPage, running: set[int], hyphens: Hyphens) -> list[_Part]
             rows = rows_of(block, page, running, hyphens)
             within = [items[place] for place in _covered(block, page) if place not in running]
             if is_true(rows, within):
-                parts.append(_Part("table", " ".join(map(" ".join, rows)), rows))
+                parts.append(Part("table", " ".join(map(" ".join, rows)), rows))
             else:
-                parts += [_Part("p", line) for line in lines_of(within)]
+                parts += [Part("p", line) for line in lines_of(within)]
         elif not places or not running.issuperset(places):
             part = _part(block)
             part.height = round(min((items[place].height for place in places), default=0))
@@ -80,7 +68,7 @@ def _parts(page: ParsedPage, running: set[int], hyphens: Hyphens) -> list[_Part]
     others = [item.text for place, item in enumerate(items) if place not in placed]
     for text in (*others, *_filled_in(page)):
         if letters(as_seen(text)) not in shown:
-            parts.append(_Part("p", clean(text)))
+            parts.append(Part("p", clean(text)))
     return [part for part in parts if part.text.strip()]
 
 
@@ -104,19 +92,19 @@ def _places(block: LayoutBlock) -> list[int]:
     ]
 
 
-def _part(block: LayoutBlock) -> _Part:
+def _part(block: LayoutBlock) -> Part:
     if block.lines:
-        return _Part("pre", without_controls("\n".join(block.lines)))
+        return Part("pre", without_controls("\n".join(block.lines)))
     if block.kind == "heading":
-        return _Part(f"h{min(block.level or 1, 6)}", clean(block.text or ""))
+        return Part(f"h{min(block.level or 1, 6)}", clean(block.text or ""))
     text = _plain(block.text or "")
     if block.kind == "list_item":
         # The numbers are the page's own, which a list of Markdown might count otherwise.
-        return _Part("p", f"{block.marker} {text}") if block.ordered else _Part("li", text)
-    return _Part("p", text)
+        return Part("p", f"{block.marker} {text}") if block.ordered else Part("li", text)
+    return Part("p", text)
 
 
-def _paragraphs(part: _Part, items: list[TextItem]) -> Iterator[_Part]:
+def _paragraphs(part: Part, items: list[TextItem]) -> Iterator[Part]:
     """Part a paragraph where a sentence ends a short line, which LiteParse takes no heed of."""
     text = part.text
     if part.tag == "p" and items:
@@ -126,18 +114,9 @@ def _paragraphs(part: _Part, items: list[TextItem]) -> Iterator[_Part]:
             is_short = item.x + item.width - left < FULL_LINE * (right - left)
             is_last = following.y > item.y + item.height / 2 and end.endswith((".", "!", "?", ":"))
             if is_short and is_last and (at := text.find(f"{end} {start}")) >= 0:
-                yield _Part("p", text[: at + len(end)])
+                yield Part("p", text[: at + len(end)])
                 text = text[at + len(end) + 1 :]
-    yield _Part(part.tag, text, height=part.height)
-
-
-def _find_headings(parts: list[_Part], least: float) -> None:
-    """Make headings of large lines. LiteParse overlooks a size in which few letters are set."""
-    tags = {part.height: part.tag for part in parts if part.tag.startswith("h")}
-    large = [p for p in parts if p.tag == "p" and p.height > least and _TITLE.fullmatch(p.text)]
-    heights = sorted({*tags, *(part.height for part in large)}, reverse=True)
-    for part in large:
-        part.tag = tags.get(part.height) or f"h{min(heights.index(part.height) + 1, 6)}"
+    yield Part(part.tag, text, height=part.height)
 
 
 def _plain(styled: str) -> str:
@@ -166,7 +145,7 @@ def _filled_in(page: ParsedPage) -> Iterator[str]:
             yield entry.value or ""
 
 
-def _finish_sentence(before: list[_Part], after: list[_Part], hyphens: Hyphens) -> None:
+def _finish_sentence(before: list[Part], after: list[Part], hyphens: Hyphens) -> None:
     """Move the rest of a sentence to the page on which it has begun."""
     if not (before and after and before[-1].tag in ("p", "li") and after[0].tag == "p"):
         return
@@ -178,13 +157,13 @@ def _finish_sentence(before: list[_Part], after: list[_Part], hyphens: Hyphens) 
             del after[0]
 
 
-def _written(parts: list[_Part]) -> Iterator[str]:
+def _written(parts: list[Part]) -> Iterator[str]:
     for tag, alike in groupby((part for part in parts if part.text), lambda part: part.tag):
         markup = "".join(f"<{tag}>{_content(part)}</{tag}>" for part in alike)
         yield f"<ul>{markup}</ul>" if tag == "li" else markup
 
 
-def _content(part: _Part) -> str:
+def _content(part: Part) -> str:
     if not part.rows:
         return escape(part.text) if part.tag == "pre" else _inline(part.text)
     rows = zip(["th", *["td"] * len(part.rows)], part.rows, strict=False)
