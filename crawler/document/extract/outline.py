@@ -1,15 +1,13 @@
 """A part of a page as a tree of blocks, whose leaves are the runs of text between them."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from turbohtml import Element, Text
 
-from crawler.document.extract.blocks import BLOCKS, FOLD
+from crawler.document.extract.blocks import BLOCKS
 from crawler.text.plain import letters
-
-MAX_NAMES = 300
 
 _BLOCK_TAGS = frozenset(BLOCKS.split(",")) - {"br"}
 
@@ -62,7 +60,8 @@ class Outline(NamedTuple):
     runs: list[TextRun]
 
 
-def outline(root: Element) -> Outline:
+def outline(root: Element, names: Callable[[Element, str], str] = lambda *_: "") -> Outline:
+    """Outline an element. `names` gives those of an element within some inline names."""
     blocks = [Block(root, root.tag, None, "", 0, 0)]
     runs: list[TextRun] = []
     run = TextRun(blocks[0])
@@ -78,13 +77,13 @@ def outline(root: Element) -> Outline:
             elif (tag := node.tag) == "br":
                 run = TextRun(block)
             elif tag in _BLOCK_TAGS:
-                blocks.append(Block(node, tag, block, _names(node, inline), len(blocks), len(runs)))
+                blocks.append(Block(node, tag, block, names(node, inline), len(blocks), len(runs)))
                 run = TextRun(blocks[-1])
                 stack.append((iter(node), blocks[-1], is_linked, ""))
                 break
             else:
                 is_link = is_linked or (tag == "a" and node.attr("href") is not None)
-                stack.append((iter(node), block, is_link, _names(node, inline)))
+                stack.append((iter(node), block, is_link, names(node, inline)))
                 break
         else:
             stack.pop()
@@ -96,15 +95,6 @@ def outline(root: Element) -> Outline:
         if len(run.nodes) > 1:
             run.letters = letters(run.text)
     return Outline(blocks, runs)
-
-
-def _names(node: Element, around: str) -> str:
-    said = node.attr
-    fold = "" if said(FOLD) is None else " folded"
-    # The id of a heading or a section is only its words.
-    own_id = said("id") or "" if node.tag in ("div", "ul", "form", "aside", "table") else ""
-    role = said("role") or said("itemprop") or ""
-    return f"<{node.tag}>{fold} {role} {own_id} {said('class') or ''} {around}"[:MAX_NAMES]
 
 
 def _extend(run: TextRun, node: Text, runs: list[TextRun], inline: str, *, is_linked: bool) -> None:

@@ -52,7 +52,7 @@ class Raised(NamedTuple):
 
 
 class StillReading:
-    """A parser's word that it has begun another scanned page, which has the time of a job."""
+    """A parser's word that it has begun another part of a PDF, which has the time of a job."""
 
 
 _Sessions = dict[int, tuple[PageRules, KnownLinks, Sites]]

@@ -1,7 +1,8 @@
 """The chance that each run of a page is content, by a small model that was fitted beforehand.
 
 The names in the markup have a weight each. Boosted trees give a first opinion of each run, and
-further trees revise it by the opinions around it. `benchmarks.content.fit` makes the file.
+further trees revise it by the opinions around it. `benchmarks.content.fit` makes the file, from
+the labels of Murrough Foley's Web Content Extraction Benchmark (CC BY 4.0).
 """
 
 import re

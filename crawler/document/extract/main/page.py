@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from turbohtml import Element
 
 from crawler.document.dom import Tree, attribute, body_of, parse_html
-from crawler.document.extract.blocks import BLOCKS
+from crawler.document.extract.blocks import BLOCKS, FOLD
 from crawler.document.extract.formulas import restore_formulas
 from crawler.document.extract.furniture import is_forum, main_part
 from crawler.document.extract.main.code import unnumber_listings
@@ -24,6 +24,7 @@ Places = NDArray[np.intp]
 Flags = NDArray[np.bool_]
 
 CONTAINERS = ("div", "section", "article", "main")
+MAX_NAMES = 300
 
 _BOXES = ("header", "form", "aside", "figure", "button", "td")
 _IS_PUBLISHED = (
@@ -69,7 +70,7 @@ class Page:
         unfold(body)
 
     def measure(self) -> None:
-        self.blocks, self.runs = outline(self.body)
+        self.blocks, self.runs = outline(self.body, _names)
         self._numbers = {block.node: block.number for block in self.blocks}
         self._by_tag: dict[str, list[int]] = defaultdict(list)
         for block in self.blocks:
@@ -156,6 +157,15 @@ def page_of(markup: str) -> Page | None:
 def between(runs: Flags) -> Flags:
     """Say for each run whether it lies from the first of some runs to the last."""
     return np.logical_or.accumulate(runs) & np.logical_or.accumulate(runs[::-1])[::-1]
+
+
+def _names(node: Element, around: str) -> str:
+    said = node.attr
+    fold = "" if said(FOLD) is None else " folded"
+    # The id of a heading or a section is only its words.
+    own_id = said("id") or "" if node.tag in ("div", "ul", "form", "aside", "table") else ""
+    role = said("role") or said("itemprop") or ""
+    return f"<{node.tag}>{fold} {role} {own_id} {said('class') or ''} {around}"[:MAX_NAMES]
 
 
 def _said(tree: Tree, metas: str) -> str:
