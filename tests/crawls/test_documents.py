@@ -1,12 +1,10 @@
 """PDFs and Word files in a crawl."""
 
 import json
-import time
 
 import pytest
 
 from crawler import Crawls
-from crawler.document.parsers.pdf import layout
 from tests.support.command import goal_urls
 from tests.support.documents import by_hand, column, pdf, photographed, served, typeset, word
 from tests.support.marks import embedded_only
@@ -105,18 +103,6 @@ def test_a_scan_is_judged_by_its_text_which_is_read_only_once(run, settings, ser
     crawl, [goal] = run(f"{site.url}/a.pdf", goal={"content_types": ["pdf"], "text": "nitrate"})
     without_ocr = Crawls(settings.model_copy(update={"max_scanned_pages": 0}))
     assert without_ocr.page(crawl.id, goal.page_number).text == f"{BUDGET}\n{WATER}"
-
-
-def test_each_part_of_a_long_pdf_has_the_time_limit_to_itself(run, settings, serve, monkeypatch):
-    """The parsers are forked from this process, so they are slowed too."""
-    quick = layout._parser
-    monkeypatch.setattr(layout, "PAGES_AT_ONCE", 1)
-    monkeypatch.setattr(layout, "_parser", lambda *pages: time.sleep(0.5) or quick(*pages))
-    site = serve({"/a.pdf": served(pdf("Wells", *[BUDGET] * 7, WATER))})
-    goal = {"content_types": ["pdf"], "text": "nitrate"}
-    crawl, [found] = run(f"{site.url}/a.pdf", goal=goal, configure={"max_parse_seconds": 3})
-    hurried = Crawls(settings.model_copy(update={"max_parse_seconds": 3}))
-    assert hurried.page(crawl.id, found.page_number).text.endswith(WATER)
 
 
 @pytest.mark.parametrize(

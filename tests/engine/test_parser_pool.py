@@ -1,11 +1,16 @@
 import sys
-from contextlib import suppress
+import time
+from contextlib import closing, suppress
+from functools import partial
+from pathlib import Path
 
 import psutil
 import pytest
 
 from crawler import Crawls, Settings
+from crawler.document.limits import ask_for_time
 from crawler.engine.pool import parser, spawning
+from crawler.engine.pool.blocking_parser import BlockingParser, ParserFailedError
 
 
 @pytest.fixture
@@ -61,3 +66,19 @@ def test_a_process_that_cannot_start_is_done_without(start, monkeypatch, caplog,
     assert len(list(start(30))) == 30
     [warning] = caplog.messages
     assert cause in warning
+
+
+def read_slowly(*, asks):
+    for _ in range(12):
+        time.sleep(0.5)
+        if asks:
+            ask_for_time.get()()
+    return "all of it"
+
+
+def test_a_parser_that_begins_another_part_has_its_time_anew(monkeypatch):
+    monkeypatch.setenv("PYTHONPATH", str(Path(__file__).parents[2]))
+    with closing(BlockingParser(Settings(max_parse_seconds=4))) as reader:
+        assert reader.call(partial(read_slowly, asks=True)) == "all of it"
+        with pytest.raises(ParserFailedError, match="took more than 4 s"):
+            reader.call(partial(read_slowly, asks=False))
