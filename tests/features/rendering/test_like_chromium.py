@@ -58,7 +58,7 @@ RACES = {
     "database": f"setTimeout(() => race({DATABASE}), 500)",
     "key": "race(crypto.subtle.importKey('raw', new Uint8Array(9), 'PBKDF2', false, ['deriveBits'])"
     ".then((key) => crypto.subtle.deriveBits({name: 'PBKDF2', hash: 'SHA-256',"
-    "salt: new Uint8Array(9), iterations: 3e5}, key, 8)).then(() => 'gold'), 5000)",
+    "salt: new Uint8Array(9), iterations: 6e5}, key, 8)).then(() => 'gold'), 5000)",
     "worker": "race(new Promise((end) => (new Worker('/slow.js').onmessage = (e) => end(e.data))))",
     "frames": "setTimeout(() => race(new Promise(requestAnimationFrame).then(() => 'gold')), 500)",
     "lost": "race(new Promise(() => {}), 300)",
