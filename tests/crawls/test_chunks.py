@@ -66,6 +66,13 @@ def test_a_passage_of_a_pdf_names_its_page(run, crawls, serve):
 
 
 @embedded_only
+def test_a_passage_is_one_line_for_any_reader(run, crawls, serve):
+    crawl, _ = run(serve({"/": "<pre>gold&#x2028;tin</pre>"}).url)
+    [line] = b"".join(crawls.export(crawl.id, "chunks.jsonl")).decode().splitlines()
+    assert "gold\u2028tin" in json.loads(line)["text"]
+
+
+@embedded_only
 def test_a_crawl_without_content_is_refused(run, crawls, site):
     crawl, _ = run(site.url, goal={"text": "crowns"}, keep_bodies="none")
     with pytest.raises(InputError, match="--content markdown"):

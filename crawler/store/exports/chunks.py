@@ -1,12 +1,12 @@
 """The goals as passages that can be cited, a line of JSON each."""
 
 import hashlib
-import json
 from collections.abc import Iterator
 from urllib.parse import quote
 
 from crawler.store.exports import markdown
 from crawler.store.exports.source import ExportSource
+from crawler.store.exports.tabular import json_line
 
 
 def write(source: ExportSource) -> Iterator[bytes]:
@@ -28,8 +28,13 @@ def _lines(source: ExportSource) -> Iterator[bytes]:
             if digest not in written:
                 written.add(digest)
                 url = _cited(page.final_url, anchor)
-                line = {"url": url, "title": page.title, "headings": headings, "text": text}
-                yield f"{json.dumps(line, ensure_ascii=False)}\n".encode()
+                line: dict[str, object] = {
+                    "url": url,
+                    "title": page.title,
+                    "headings": headings,
+                    "text": text,
+                }
+                yield json_line(line)
 
 
 def _cited(url: str, anchor: str) -> str:

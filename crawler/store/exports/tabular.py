@@ -23,14 +23,14 @@ def write_jsonl(source: ExportSource) -> Iterator[bytes]:
         if line.get("is_goal", True) or spec.keep_bodies == "all":
             content = source.content(record.page_number, line.get("final_url", record.url), forms)
             line |= content.model_dump(mode="json", include={"metadata", "fields", *forms})
-        yield _json_line(line)
+        yield json_line(line)
 
 
 def write_changes(source: ExportSource) -> Iterator[bytes]:
     results = source.results
     if not results.crawl.refresh:
         raise InputError(f"crawl {results.crawl.id} is no refresh, so it has no changes")
-    return (_json_line(goal.model_dump(mode="json")) for goal in results.changes())
+    return (json_line(goal.model_dump(mode="json")) for goal in results.changes())
 
 
 def write_csv(source: ExportSource) -> Iterator[bytes]:
@@ -84,7 +84,7 @@ def write_sites(source: ExportSource) -> Iterator[bytes]:
     return _csv([*own[:2], *theirs.values(), *own[2:]], map(row, source.sites(source.results)))
 
 
-def _json_line(fields: dict[str, object]) -> bytes:
+def json_line(fields: dict[str, object]) -> bytes:
     """Write a line of JSON in ASCII, because many readers take U+2028 for the end of a line."""
     return json.dumps(fields, separators=(",", ":")).encode() + b"\n"
 
