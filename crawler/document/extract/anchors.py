@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from turbohtml import Element
 
-from crawler.document.dom import attribute
+from crawler.document.dom import attribute, child_elements
 from crawler.document.extract.blocks import HEADINGS
 
 MAX_NAME = 300
@@ -83,7 +83,7 @@ def _is_titled(node: Element) -> bool:
     """Say whether an element is a box that starts with a lesser heading, or a numbered post."""
     if node.tag not in ("div", "article") or node.select_one("h1"):
         return False
-    first = next((child for child in node if isinstance(child, Element)), None)
+    first = next(child_elements(node), None)
     return attribute(node, "id")[-1].isdigit() or (first is not None and first.matches(_TITLE))
 
 

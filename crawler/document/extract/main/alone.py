@@ -5,7 +5,6 @@ import numpy as np
 from crawler.document.extract.main.marks import Marks
 from crawler.document.extract.main.model import fitted
 from crawler.document.extract.main.page import Flags, Numbers, Page, between
-from crawler.document.extract.main.signs import PRICE
 
 LOSS = 1.5
 """How much worse it is to lose a letter of the content than to keep a stray one."""
@@ -104,15 +103,14 @@ def _headline(marks: Marks, kept: Flags) -> Flags:
 
 def _panels(page: Page, marks: Marks, near: Flags) -> Flags:
     """Return the small boxes that have a page's price, or facts with their labels."""
-    prices = np.array([PRICE.search(run.text[:200]) is not None for run in page.runs])
-    prices &= (page.linked == 0) & marks.free
+    prices = page.priced & (page.linked == 0) & marks.free
     if not (page.is_story or (prices & near).any()):
         near = near | marks.side | page.within("form")
         prices &= near
     facts = near & marks.side & (marks.facts & (page.linked == 0))
     facts |= prices & near & ((prices & near).sum() <= FEW_PRICES)
     is_panel = page.tagged("aside", "form", "dl", "table")
-    is_panel &= (page.held(page.size) <= PANEL) & (page.held(facts.astype(float)) > 0)
+    is_panel &= (page.held(page.size) <= PANEL) & page.holding(facts)
     return np.asarray(facts | page.inside(is_panel) & ~page.within("button"))
 
 
@@ -122,7 +120,7 @@ def with_labels(page: Page, marks: Marks, kept: Flags) -> Flags:
     for row in np.flatnonzero(page.tagged("tr")).tolist():
         # One with more lines than cells lays out the page.
         is_whole[row] = page.stop[row] - page.start[row] <= len(page.blocks[row].node.children)
-    is_whole &= (page.held(kept.astype(float)) > 0) & (page.held(page.size) < 5 * PANEL)
+    is_whole &= page.holding(kept) & (page.held(page.size) < 5 * PANEL)
     kept = kept | page.inside(is_whole) & marks.free
     for place in np.flatnonzero(marks.labels[:-1] & ~kept[:-1])[::-1].tolist():
         kept[place] = kept[place + 1 : _end_of_label(page, marks, place)].any()

@@ -50,7 +50,7 @@ def revised(page: Page, marks: Marks, kept: Flags, counts: Numbers, pages: int) 
 
 def _own_boxes(page: Page, marks: Marks, own: Flags) -> Flags:
     """Return the small boxes that say something of this page, such as its byline or contacts."""
-    tells = (page.held(own.astype(float)) > 0) & (page.held(page.size) <= PANEL)
+    tells = page.holding(own) & (page.held(page.size) <= PANEL)
     boxes = page.inside(marks.is_box & tells) | (marks.boxes & own & ~page.inside(marks.is_box))
     return boxes & ~(marks.furniture | marks.comments | marks.side)
 
@@ -60,7 +60,6 @@ def _in_flow(page: Page, own: Flags) -> Flags:
     is_structure = page.tagged("dl", "ol", "ul", "table")
     is_structure &= page.held(page.size * own) >= 0.1 * page.held(page.size)
     is_structure &= page.held(page.size) < page.size.sum() / 2  # or it lays out the page
-    parents = np.array([block.parent.number if block.parent else 0 for block in page.blocks])
-    is_beside = (page.held(own.astype(float)) > 0)[parents[page.block]]
+    is_beside = page.holding(own)[page.parent][page.block]
     is_paragraph = ~page.tagged("div")[page.block]
     return np.asarray(page.inside(is_structure) | (between(own) & is_beside & is_paragraph))

@@ -53,7 +53,7 @@ def _keys(page: Page) -> list[int]:
 
 def _pruned(page: Page, kept: Flags) -> Element:
     """Remove the runs that are not kept, and return the least container of those that are."""
-    held = page.held(kept.astype(float)).astype(int).tolist()
+    held = page.held(kept).tolist()
     for run, is_kept in zip(page.runs, kept.tolist(), strict=True):
         if not is_kept and held[run.block.number]:
             for node in run.nodes:

@@ -33,7 +33,7 @@ class Marks:
         for block in page.blocks:
             if block.tag in HEADINGS:
                 self.level[block.start : block.stop] = int(block.tag[1])
-        self._holds_h1 = page.held((self.level == 1).astype(float)) > 0
+        self._holds_h1 = page.holding(self.level == 1)
         self._is_wrapper: Flags = 2 * page.held(page.prose) > page.prose.sum()
         self.is_box: Flags = (self._kinds == "box") & ~self._holds_h1 & ~self._is_wrapper
         """The blocks that are named as `boxes` are."""

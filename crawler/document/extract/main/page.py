@@ -41,6 +41,7 @@ _MANUAL_TOOLS = re.compile(
     r"(?i)sphinx|docutils|mkdocs|docusaurus|docbook|doxygen|javadoc|rustdoc|asciidoc|antora|gitbook"
     r"|vitepress|vuepress|starlight|docfx|texi|mdbook"
 )
+_PRICE = re.compile(r"[$€£¥₹₩₽]\s?\d|\d\s?(?:[€£円元₽]|(?:USD|EUR|GBP|CHF|kr|zł)\b)")
 _SCHEMA_TYPE = re.compile(r'"@type"\s*:\s*\[?\s*"(\w+)')
 
 
@@ -79,13 +80,18 @@ class Page:
         self.linked = np.array([run.linked for run in self.runs], float)
         self.prose = self.size - self.linked
         self.block = np.array([run.block.number for run in self.runs], np.intp)
+        self.parent = [block.parent.number if block.parent else 0 for block in self.blocks]
         self.start = np.array([block.start for block in self.blocks], np.intp)
         self.stop = np.array([block.stop for block in self.blocks], np.intp)
 
-    def held(self, amounts: Numbers) -> Numbers:
+    def held(self, amounts: Numbers | Flags) -> Numbers:
         """Return for each block the sum of some amounts over its runs."""
         sums = np.concatenate(([0], np.cumsum(amounts)))
         return sums[self.stop] - sums[self.start]
+
+    def holding(self, runs: Flags) -> Flags:
+        """Say for each block whether it holds one of some runs."""
+        return self.held(runs) > 0
 
     def inside(self, blocks: Flags) -> Flags:
         """Say for each run whether it lies in one of some blocks."""
@@ -110,8 +116,7 @@ class Page:
 
     def around(self, runs: Flags) -> Flags:
         """Say for each run whether it lies in the least block that holds some runs."""
-        holding = self.held(runs.astype(float)) == runs.sum()
-        least = self.blocks[np.flatnonzero(holding)[-1]]
+        least = self.blocks[np.flatnonzero(self.held(runs) == runs.sum())[-1]]
         places = np.arange(len(self.runs))
         return np.asarray((least.start <= places) & (places < least.stop) & runs.any())
 
@@ -130,11 +135,14 @@ class Page:
         """Return for each block the nearest one, from itself on, that only holds others."""
         found = [0]
         for block in self.blocks[1:]:
-            is_own = block.tag in CONTAINERS or block.tag in _BOXES or block.parent is None
-            found.append(
-                block.number if is_own else found[block.parent.number if block.parent else 0]
-            )
+            is_own = block.tag in CONTAINERS or block.tag in _BOXES
+            found.append(block.number if is_own else found[self.parent[block.number]])
         return np.array(found, np.intp)
+
+    @cached_property
+    def priced(self) -> Flags:
+        """Say for each run whether it names a price."""
+        return np.array([_PRICE.search(run.text[:200]) is not None for run in self.runs])
 
     @cached_property
     def marked(self) -> Flags:

@@ -15,7 +15,6 @@ LEVELS = 6
 """The number of ever wider blocks around a run that are measured."""
 WINDOWS = (1, 3, 10)
 
-PRICE = re.compile(r"[$€£¥₹₩₽]\s?\d|\d\s?(?:[€£円元₽]|(?:USD|EUR|GBP|CHF|kr|zł)\b)")
 _OWN_TAGS = (("p",), ("li",), ("h1",), ("h2",), HEADINGS[2:], ("td", "th", "dt", "dd"), ("div",))
 _AROUND = (
     *(("nav",), ("footer",), ("aside",), ("header",), ("form",), ("main",), ("article",)),
@@ -48,8 +47,8 @@ class Signs:
         """Return rows of what the names of each run's inline elements and blocks say."""
         page = self._page
         paths = [(0.0, 0.0, 0.0)]
-        for block, score in zip(page.blocks[1:], blocks[1:].tolist(), strict=True):
-            total, low, high = paths[block.parent.number if block.parent else 0]
+        for parent, score in zip(page.parent[1:], blocks[1:].tolist(), strict=True):
+            total, low, high = paths[parent]
             paths.append((total + score, min(low, score), max(high, score)))
         totals, lowest, highest = np.array(paths)[page.block].T
         whole = totals + own
@@ -116,7 +115,7 @@ def _texts(page: Page) -> Numbers:
     counts = Counter(run.letters for run in page.runs)
     seen: Counter[str] = Counter()
     rows = []
-    for run in page.runs:
+    for run, is_priced in zip(page.runs, page.priced.tolist(), strict=True):
         text, size, start = run.text, len(run.letters), run.letters[:40].lower()
         seen[run.letters] += 1
         rows.append(
@@ -125,7 +124,7 @@ def _texts(page: Page) -> Numbers:
                 *(text.endswith(_ENDS), text.endswith(":"), text.endswith(("...", "…"))),
                 *(text.endswith("?"), text.count(","), text.isupper(), "©" in text),
                 len(_DIGIT.findall(text[:200])) / min(size, 200),
-                PRICE.search(text[:200]) is not None,
+                is_priced,
                 len(start) * (start in title),
                 len(start) * (start in description),
             )
@@ -147,7 +146,7 @@ def _kinds(page: Page) -> tuple[Places, Numbers]:
     numbers: dict[tuple[int, str, str], int] = {}
     kinds, depths = [0], [0]
     for block in page.blocks[1:]:
-        parent = block.parent.number if block.parent else 0
+        parent = page.parent[block.number]
         kind = (kinds[parent], block.tag, (block.node.attr("class") or "")[:4])
         kinds.append(numbers.setdefault(kind, len(numbers) + 1))
         depths.append(depths[parent] + 1)

@@ -6,7 +6,7 @@ decides how they are written, and a search finds either reading.
 
 import re
 from collections import Counter
-from itertools import pairwise
+from itertools import pairwise, starmap
 
 from liteparse import ParsedPage
 
@@ -24,12 +24,10 @@ class Hyphens:
     def __init__(self, pages: list[ParsedPage]) -> None:
         lines = [item.text for page in pages for item in page.text_items]
         self._words = Counter(_WORD.findall("\n".join(lines).lower()))
-        parted = (
-            (left[1].lower(), right[1].lower())
-            for line, following in pairwise(lines)
-            if (left := _OPEN.search(line[-50:])) and (right := _START.match(following))
+        parted = filter(None, starmap(_parted, pairwise(lines)))
+        self._hyphenates = any(
+            left.lower() + right.lower() in self._words for left, right in parted
         )
-        self._hyphenates = any(left + right in self._words for left, right in parted)
         self.readings: list[str] = []
         """The other reading of each such word, among its neighbours."""
 
@@ -37,17 +35,17 @@ class Hyphens:
         """Put back the hyphens that belong in a text, which was joined from some lines."""
         position = 0
         for line, following in pairwise(lines):
-            if (left := _OPEN.search(line[-50:])) and (right := _START.match(following)):
-                at = text.find(line.strip()[-20:-1] + right[1], position)
-                if at >= 0:
-                    position = at + len(line.strip()[-20:-1])
-                    text = self._joined(text[:position], text[position:], left[1], right[1])
+            if halves := _parted(line, following):
+                end = line.strip()[-20:-1]
+                if (at := text.find(end + halves[1], position)) >= 0:
+                    position = at + len(end)
+                    text = self._joined(text[:position], text[position:], *halves)
         return text
 
     def continued(self, before: str, after: str) -> str:
         """Join the end of a page to the start of the next."""
-        if (left := _OPEN.search(before[-50:])) and (right := _START.match(after)):
-            return self._joined(before.rstrip()[:-1], after, left[1], right[1])
+        if halves := _parted(before, after):
+            return self._joined(before.rstrip()[:-1], after, *halves)
         return f"{before} {after}"
 
     def _joined(self, before: str, after: str, left: str, right: str) -> str:
@@ -62,3 +60,10 @@ class Hyphens:
             return words[f"{left}-{right}"] > words[left + right]
         # The parts themselves have been counted once.
         return not self._hyphenates or (words[left] > 1 and words[right] > 1 and len(left) > 3)
+
+
+def _parted(line: str, following: str) -> tuple[str, str] | None:
+    """Return the halves of a word, if a line ends in the midst of one."""
+    if (left := _OPEN.search(line[-50:])) and (right := _START.match(following)):
+        return left[1], right[1]
+    return None

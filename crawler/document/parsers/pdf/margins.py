@@ -32,15 +32,9 @@ class _Line(NamedTuple):
     items: dict[int, TextItem]
 
 
-def usual_height(pages: list[ParsedPage]) -> float:
-    """Return the height of the body's text."""
-    heights = [item.height for page in pages for item in page.text_items for _ in item.text[::20]]
-    return float(median(heights or [0]))
-
-
-def running_items(pages: list[ParsedPage]) -> dict[int, set[int]]:
+def running_items(pages: list[ParsedPage], usual_height: float) -> dict[int, set[int]]:
     """Return for each page's number the places of its items that are running heads."""
-    largest = LARGE * usual_height(pages)
+    largest = LARGE * usual_height
     alike: dict[tuple[str, Hashable], dict[int, _Line]] = defaultdict(dict)
     for page in pages:
         for edge, line in _in_margins(page):

@@ -4,13 +4,14 @@ import re
 from collections.abc import Iterator
 from html import escape
 from itertools import groupby, pairwise
+from statistics import median
 
 from liteparse import LayoutBlock, ParsedPage, TextItem
 
 from crawler.document.extract.formulas import FORMULA
 from crawler.document.parsers.pdf.headings import mend_headings
 from crawler.document.parsers.pdf.hyphens import Hyphens
-from crawler.document.parsers.pdf.margins import running_items, usual_height
+from crawler.document.parsers.pdf.margins import running_items
 from crawler.document.parsers.pdf.part import Part
 from crawler.document.parsers.pdf.tables import is_true, lines_of, rows_of
 from crawler.text.plain import as_seen, clean, letters, without_controls
@@ -30,9 +31,10 @@ _SENTENCE = re.compile(r"(.{1,400}?[.!?])(?:\s+|$)(.*)")
 
 def markup_of(pages: list[ParsedPage], most: int) -> tuple[str, tuple[str, ...]]:
     """Return about `most` characters of the pages, and the other readings of parted words."""
-    running, hyphens = running_items(pages), Hyphens(pages)
+    height = _usual_height(pages)
+    running, hyphens = running_items(pages, height), Hyphens(pages)
     parts = [_parts(page, running[page.page_num], hyphens) for page in pages]
-    mend_headings(parts, usual_height(pages))
+    mend_headings(parts, height)
     for before, after in pairwise(parts):
         _finish_sentence(before, after, hyphens)
     sections = []
@@ -42,6 +44,12 @@ def markup_of(pages: list[ParsedPage], most: int) -> tuple[str, tuple[str, ...]]
             most -= len(part.text)
         sections.append(f'<section id="page={page.page_num}">{"".join(_written(own))}</section>')
     return "".join(sections), tuple(hyphens.readings)
+
+
+def _usual_height(pages: list[ParsedPage]) -> float:
+    """Return the height of the body's text."""
+    heights = [item.height for page in pages for item in page.text_items for _ in item.text[::20]]
+    return float(median(heights or [0]))
 
 
 def _parts(page: ParsedPage, running: set[int], hyphens: Hyphens) -> list[Part]:
