@@ -11,7 +11,7 @@ from tests.support.site import Generated, Reply
 
 HELPERS = """
     const get = (...how) => fetch(...how).then((r) => r.text());
-    const race = (work, ms = 3000) =>
+    const race = (work, ms = 5000) =>
       Promise.race([work, new Promise((end) => setTimeout(end, ms, 'too late'))]).then(say);
     const inTurn = async (count, ask) => {
       let all = '';
@@ -25,6 +25,16 @@ HELPERS = """
 POST = "get('/echo/Content-Type', {method: 'POST', body: %s}).then((t) => say(t.split(';')[0]))"
 DATABASE = """new Promise((end) => (indexedDB.open('a').onupgradeneeded = (event) =>
     (event.target.result.createObjectStore('s').put('stored', 1).onsuccess = () => end('gold'))))"""
+# It works for 1.5 s by the stamps of events, which are real time. A fixed amount of work would
+# outlast its time-out on a busy machine.
+KEYS = """(async () => {
+    const until = new Event('').timeStamp + 1500, salt = new Uint8Array(9);
+    const key = await crypto.subtle.importKey('raw', salt, 'PBKDF2', false, ['deriveBits']);
+    while (new Event('').timeStamp < until)
+      await crypto.subtle.deriveBits(
+        {name: 'PBKDF2', hash: 'SHA-256', salt, iterations: 1e4}, key, 8);
+    return 'gold';
+})()"""
 NAMES = {
     "socket.io": "load('/socket.io/socket.io.js').then(() => say(library))",
     "signalr": "load('/lib/signalr/signalr.js').then(() => say(library))",
@@ -56,9 +66,7 @@ RACES = {
     "import": "race(import('/module.js').then((module) => module.word))",
     "late-import": "setTimeout(() => race(import('/module.js?2').then((m) => m.word)), 500)",
     "database": f"setTimeout(() => race({DATABASE}), 500)",
-    "key": "race(crypto.subtle.importKey('raw', new Uint8Array(9), 'PBKDF2', false, ['deriveBits'])"
-    ".then((key) => crypto.subtle.deriveBits({name: 'PBKDF2', hash: 'SHA-256',"
-    "salt: new Uint8Array(9), iterations: 6e5}, key, 8)).then(() => 'gold'), 5000)",
+    "key": f"race({KEYS})",
     "worker": "race(new Promise((end) => (new Worker('/slow.js').onmessage = (e) => end(e.data))))",
     "frames": "setTimeout(() => race(new Promise(requestAnimationFrame).then(() => 'gold')), 500)",
     "lost": "race(new Promise(() => {}), 300)",
