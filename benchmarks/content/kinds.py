@@ -21,7 +21,7 @@ def report(cache: Path) -> Iterator[str]:
     for sample in (each for each in wcxb.samples(cache) if not each.fifth):
         page = parse(sample.url, "text/html; charset=utf-8", sample.body)
         start = time.process_time()
-        ours = hand_over(page, Wanted(frozenset(FORMS), {})).text
+        ours = hand_over(page, Wanted(frozenset(FORMS))).text
         middle = time.process_time()
         theirs = trafilatura.extract(page.html) or ""
         times = 1000 * (middle - start), 1000 * (time.process_time() - middle)

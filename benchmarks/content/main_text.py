@@ -50,7 +50,7 @@ Extractor = Callable[[Document], str]
 
 
 def handed_over(document: Document) -> str:
-    return hand_over(document, Wanted(frozenset({"text"}), {})).text or ""
+    return hand_over(document, Wanted(frozenset({"text"}))).text or ""
 
 
 EXTRACTORS: dict[str, Extractor] = {
@@ -123,7 +123,7 @@ def _lost(site: str, cache: Path) -> list[int]:
     mirror, counts = Mirror(SITES[site], cache), [0, 0, 0, 0]
     for page in random.Random(0).sample(mirror.labelled(r"\.html$"), SAMPLE):
         document = mirror.document(f"http://{page}", page)
-        content = hand_over(document, Wanted(frozenset({"text", "markdown"}), {}))
+        content = hand_over(document, Wanted(frozenset({"text", "markdown"})))
         shown = LexborHTMLParser(MarkdownIt().enable("table").render(content.markdown)).text()
         forms = [
             letters(each)

@@ -22,7 +22,7 @@ from crawler.text.plain import letters
 PAGES = 300
 NO_TEXT = "script,style,noscript,svg,select,textarea,iframe,nav"
 
-_PAGE = re.compile(r"\.html?$|\?page=article")
+PAGE_NAME = re.compile(r"\.html?$|\?page=article")
 
 
 class Site(NamedTuple):
@@ -74,7 +74,9 @@ def _download(site: Site, folder: Path) -> None:
         members = {
             hashlib.sha256(member.name.encode(errors="replace")).hexdigest()[:16]: member
             for member in archive
-            if member.isfile() and member.name.startswith(site.root) and _PAGE.search(member.name)
+            if member.isfile()
+            and member.name.startswith(site.root)
+            and PAGE_NAME.search(member.name)
         }
         count = 0
         for key in sorted(members):
@@ -97,7 +99,7 @@ class Comparison(NamedTuple):
 
 
 def compared(site: Site, page: Document, repeats: Repeats | None) -> Comparison:
-    text = hand_over(page, Wanted(frozenset({"text"}), {}), repeats).text
+    text = hand_over(page, Wanted(frozenset({"text"})), repeats).text
     tree = page.tree()
     tree.remove(f"{NO_TEXT},{site.beside}")
     parts = tree.select(site.headline)[:1] + tree.select(site.content)

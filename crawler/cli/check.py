@@ -5,18 +5,21 @@ from typing import Annotated
 import typer
 
 from crawler.cli import flags
-from crawler.cli.goal_flags import A_GOAL, GoalFlags, with_goal_flags
-from crawler.cli.inputs.spec import merge, parse_fields, parse_headers, read_cookies, read_spec
+from crawler.cli.field_flags import FieldFlags, check_sample, has_goal
+from crawler.cli.goal_flags import A_GOAL, GoalFlags
+from crawler.cli.inputs.spec import merge, parse_headers, read_cookies, read_spec
 from crawler.cli.logs import log_as_text
 from crawler.errors import InputError
 
 
-@with_goal_flags
+@flags.with_flag_groups
 def check(
-    page: Annotated[str, typer.Argument(metavar="URL", help="The page to judge.")],
+    page: Annotated[
+        str | None, typer.Argument(metavar="URL", help="The page to judge. By default the sample.")
+    ] = None,
     *,
     goal: GoalFlags,
-    extract: flags.Extract = None,
+    picked: FieldFlags,
     render: flags.Render = None,
     delay: flags.Delay = None,
     header: flags.Header = None,
@@ -25,7 +28,7 @@ def check(
     spec: flags.SpecFile = None,
     as_json: flags.AsJson = False,
 ) -> None:
-    """Say whether one page is a goal, and why. No crawl is stored."""
+    """Say whether one page is a goal, and why, and show its fields. No crawl is stored."""
     import uvloop
 
     from crawler.cli.tables import print_check
@@ -39,13 +42,16 @@ def check(
         "budget": {"pages": 1},
         "politeness": {"delay": delay},
         "render": render,
-        "extract": parse_fields(extract or []),
+        **picked.fields(),
         "headers": parse_headers(header or []),
         "cookies": read_cookies(cookies) if cookies else None,
         "user_agent": user_agent,
     }
     fields = merge(read_spec(spec) if spec else {}, given)
-    if "goal" not in fields:
+    check_sample(fields)
+    if (page := page or picked.sample) is None:
+        raise InputError("a check needs the URL of a page")
+    if not has_goal(fields):
         raise InputError(f"a check needs {A_GOAL}")
     # A spec's headers are for its own seeds, which the page need not be among.
     fields.setdefault("seeds", [page])

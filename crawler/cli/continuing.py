@@ -3,8 +3,9 @@
 from typing import Annotated
 
 from crawler.cli import flags
+from crawler.cli.field_flags import FieldFlags
 from crawler.cli.flags import Texts, budget_flag, flag, group
-from crawler.cli.goal_flags import GoalFlags, with_goal_flags
+from crawler.cli.goal_flags import GoalFlags
 from crawler.cli.inputs.spec import merge
 from crawler.cli.logs import log_as_text
 from crawler.cli.running import run_in_view
@@ -65,13 +66,17 @@ def refresh(
     )
 
 
-@with_goal_flags
+@flags.with_flag_groups
 def refine(
     crawl_id: flags.CrawlId,
     *,
     goal: GoalFlags,
+    picked: FieldFlags,
     without: Annotated[
         Texts, flag(value="FLAG", help="Take this out of the goal, as in text. Repeatable.")
+    ] = None,
+    without_field: Annotated[
+        Texts, flag(value="NAME", help="Take out this field of --value or --extract. Repeatable.")
     ] = None,
     right: Annotated[Texts, _mark_flag(value="URL", help="A wanted page. Repeatable.")] = None,
     wrong: Annotated[Texts, _mark_flag(value="URL", help="An unwanted page. Repeatable.")] = None,
@@ -83,13 +88,14 @@ def refine(
 ) -> None:
     """Judge a crawl's stored pages again, and print the goals.
 
-    It makes a new crawl, whose goal is the earlier one with these flags replaced. Without a budget
-    it makes no request, and with one it then crawls on.
+    It makes a new crawl, whose goal is the earlier one with these flags replaced, and whose
+    fields are added or corrected. Without a budget it makes no request, and with one it crawls on.
 
     \b
     Examples:
       forager refine last --topic-threshold 0.35
       forager refine last --right example.org/a --wrong example.org/b --pages 200
+      forager refine last --value weight='350 g' --extract picture=img@src
     """
     log_as_text(quiet=quiet)
     changes = dict.fromkeys(map(_field_of, flags.listed(without) or [])) | merge({}, goal.fields())
@@ -103,6 +109,8 @@ def refine(
             goals=goals,
             seconds=seconds,
             save=save,
+            without_fields=without_field or [],
+            **merge({}, picked.fields()),
         ),
         quiet=quiet,
     )

@@ -34,7 +34,7 @@ def export(
         Text,
         flag(
             value="NAME",
-            help="jsonl, csv, markdown, chunks.jsonl, warc, warc.gz, graphml, targets.csv, "
+            help="jsonl, csv, xlsx, markdown, chunks.jsonl, warc, warc.gz, graphml, targets.csv, "
             "sites.csv or changes.jsonl. "
             "By default PATH's ending, or markdown for a folder, or else jsonl.",
         ),
@@ -131,6 +131,8 @@ def _check_place(format: str, output: str | None) -> None:
             raise InputError(
                 "Markdown is a file for each goal: give --output DIR or --output FILE.zip"
             )
+        if format == "xlsx" and sys.stdout.isatty():
+            raise InputError("a workbook is unfit for a terminal: give --output FILE.xlsx")
         if format.startswith("warc") and sys.stdout.isatty():
             raise InputError(
                 "a WARC file holds raw pages, unfit for a terminal: give --output FILE"

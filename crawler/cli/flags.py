@@ -1,7 +1,8 @@
 """The flags that several commands have."""
 
+import inspect
 from collections.abc import Callable
-from functools import partial
+from functools import partial, wraps
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -67,16 +68,33 @@ SpecFile = Annotated[
     Path | None, flag(value="FILE", help="A JSON spec. Flags override its fields.")
 ]
 
-Extract = Annotated[
-    Texts,
-    output_flag(
-        value="NAME=CSS",
-        help="A field of each goal: the first match's text. CSS@href gives an attribute, "
-        "and NAME[]=CSS all matches. Repeatable.",
-    ),
-]
-
 
 def listed(values: Texts) -> Texts:
     """Split the values of a flag that can be repeated, or take several with commas between."""
     return " ".join(values).replace(",", " ").split() if values else None
+
+
+def with_flag_groups(command: Callable[..., None]) -> Callable[..., None]:
+    """Show Typer the flags of each parameter that is a named tuple, which gets their values."""
+    own = inspect.signature(command).parameters
+    groups = {n: each.annotation for n, each in own.items() if _is_named_tuple(each.annotation)}
+
+    @wraps(command)
+    def run(**values: Any) -> None:
+        gathered = {name: kind(*map(values.pop, kind._fields)) for name, kind in groups.items()}
+        command(**gathered, **values)
+
+    parameters = [
+        each.replace(kind=each.KEYWORD_ONLY)
+        for name, one in own.items()
+        for each in (
+            inspect.signature(groups[name]).parameters.values() if name in groups else [one]
+        )
+    ]
+    run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    run.__annotations__ = {each.name: each.annotation for each in parameters}
+    return run
+
+
+def _is_named_tuple(annotation: object) -> bool:
+    return isinstance(annotation, type) and issubclass(annotation, tuple)

@@ -1,8 +1,5 @@
 """The flags that make up a goal, which `crawl`, `check` and `refine` share."""
 
-import inspect
-from collections.abc import Callable
-from functools import wraps
 from pathlib import Path
 from typing import Annotated, Any, NamedTuple
 
@@ -61,6 +58,9 @@ class GoalFlags(NamedTuple):
     judge: Annotated[
         Text, _flag(value="MODULE:FUNCTION", help="Your own function accepts the page.")
     ] = None
+    has_record: Annotated[
+        bool, _flag("--has-record", help="It has what --sample, --record or --each asks for.")
+    ] = False
     every: Annotated[bool, _flag("--all", help="Every page.")] = False
 
     def fields(self) -> dict[str, Any]:
@@ -80,6 +80,7 @@ class GoalFlags(NamedTuple):
             "url": self.url,
             "selector": self.selector,
             "function": self.judge,
+            "has_record": self.has_record or None,
             "all": self.every or None,
             "listings": self.listings or None,
         }
@@ -97,21 +98,3 @@ def _examples(given: Texts) -> list[dict[str, str]] | None:
     from crawler.cli.inputs.examples import read_examples  # late: it brings the parsers
 
     return read_examples(given)
-
-
-def with_goal_flags(command: Callable[..., None]) -> Callable[..., None]:
-    """Show Typer the goal's flags in place of the parameter `goal`, which gets their values."""
-
-    @wraps(command)
-    def run(**values: Any) -> None:
-        command(goal=GoalFlags(*map(values.pop, GoalFlags._fields)), **values)
-
-    flags = inspect.signature(GoalFlags).parameters.values()
-    parameters = [
-        each.replace(kind=each.KEYWORD_ONLY)
-        for own in inspect.signature(command).parameters.values()
-        for each in (flags if own.name == "goal" else [own])
-    ]
-    run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-    run.__annotations__ = {each.name: each.annotation for each in parameters}
-    return run

@@ -12,7 +12,7 @@ from rich.table import Table
 from rich.text import Text
 
 from crawler.cli.summary import harvest_rate
-from crawler.cli.terminal import printable, shown
+from crawler.cli.terminal import printable, record_lines, shown
 from crawler.errors import count
 from crawler.records import Crawl, Goal
 from crawler.runtime.run import Run
@@ -33,6 +33,7 @@ def print_goal(terminal: Console, goal: Goal) -> None:
         goal.file and f"saved: {goal.file}",
         goal.note and f"note: {goal.note}",
         *(f"{name}: {shown(value)}" for name, value in goal.fields.items()),
+        *record_lines(goal.records or []),
         *(goal.markdown or goal.text or "").split("\n"),
     ]
     lines = (f"\n{'':8}{printable(line)}" for line in details if line)

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated, NoReturn
 import typer
 
 from crawler.cli import flags
+from crawler.cli.field_flags import FieldFlags, check_sample, has_goal
 from crawler.cli.flags import (
     Text,
     Texts,
@@ -19,9 +20,9 @@ from crawler.cli.flags import (
     scope_flag,
     steering_flag,
 )
-from crawler.cli.goal_flags import A_GOAL, GoalFlags, with_goal_flags
+from crawler.cli.goal_flags import A_GOAL, GoalFlags
 from crawler.cli.inputs.lists import seed_fields
-from crawler.cli.inputs.spec import merge, parse_fields, parse_headers, read_cookies, read_spec
+from crawler.cli.inputs.spec import merge, parse_headers, read_cookies, read_spec
 from crawler.cli.logs import log_as_text
 from crawler.errors import InputError, quoted
 from crawler.lists.choice import Choice
@@ -31,11 +32,12 @@ if TYPE_CHECKING:
     from crawler import Crawls, Run
 
 
-@with_goal_flags
+@flags.with_flag_groups
 def crawl(
     seeds: Annotated[Texts, typer.Argument(metavar="URL", help="Where to start.")] = None,
     *,
     goal: GoalFlags,
+    picked: FieldFlags,
     pages: flags.Pages = None,
     goals: flags.Goals = None,
     seconds: flags.Seconds = None,
@@ -43,7 +45,6 @@ def crawl(
     goals_per_site: flags.GoalsPerSite = None,
     patience: flags.Patience = None,
     anytime: Annotated[bool, budget_flag("--anytime", help="Run until stopped.")] = False,
-    extract: flags.Extract = None,
     content: Annotated[
         Texts,
         output_flag(value="FORMS", help="Print each goal with its text, its markdown or both."),
@@ -150,6 +151,7 @@ def crawl(
     Examples:
       forager crawl example.org --topic "battery recycling" --pages 300
       forager crawl example.org --file-type pdf --save reports --goals 50
+      forager crawl example.org --sample example.org/mug --value price=£12.99 --pages 300
       forager crawl --seeds firms.csv --title '(?i)jobs' --goals-per-site 1 --pages-per-site 20
     """
     start_helpers()
@@ -188,7 +190,7 @@ def crawl(
         "semantic": semantic or None,
         "render": render,
         "avoid_traps": avoid_traps,
-        "extract": parse_fields(extract or []),
+        **picked.fields(),
         "content": flags.listed(content),
         "headers": parse_headers(header or []),
         "cookies": read_cookies(cookies) if cookies else None,
@@ -199,6 +201,11 @@ def crawl(
         "name": name,
     }
     fields = merge(read_spec(spec) if spec else {}, given)
+    check_sample(fields)
+    if picked.sample:
+        fields.setdefault("seeds", [picked.sample])
+    if has_goal(fields):
+        fields.setdefault("goal", {})
     needs = {
         "seeds": "a URL to start from",
         "goal": A_GOAL,

@@ -55,6 +55,9 @@ def print_details(
         "classifier": crawl.classifier,
         "warnings": crawl.classifier and "; ".join(crawl.classifier.warnings),
         "hint": spec.hint,
+        "sample": "; ".join(f"{each.url} ({_fields(dict(each.values))})" for each in spec.samples),
+        "record": spec.record,
+        "each": spec.each,
         "extract": _fields(dict(spec.extract)),
         "content": ", ".join(spec.content),
         "budget": "none"
@@ -88,6 +91,12 @@ def print_check(check: Check) -> None:
         for field, holds in check.holds.items()
     )
     print_table(("", f"{name}:", shown(value)) for name, value in check.fields.items())
+    if check.records:
+        rows = [[shown(value) for value in each.values()] for each in check.records]
+        _print_first(list(check.records[0]), rows)
+    if check.learned:
+        print("\nLearned from the sample:")
+        print_table(("", f"{name}:", how) for name, how in check.learned.items())
     if check.note:
         print(printable(f"Note: {check.note}."))
     if check.classifier:

@@ -3,6 +3,10 @@
 import os
 import sys
 
+from crawler.document.rows.asked import Fields
+
+SHOWN_RECORDS = 5
+
 
 def printable(text: str) -> str:
     """Return a text as one line, without the characters that a terminal would obey."""
@@ -12,6 +16,16 @@ def printable(text: str) -> str:
 def shown(value: str | list[str] | None) -> str:
     """Return the value of an extracted field as text."""
     return " | ".join(value) if value and isinstance(value, list) else str(value or "(nothing)")
+
+
+def record_lines(records: list[Fields]) -> list[str]:
+    """Return a line for each of the first records, and one that counts the rest."""
+    lines = [
+        ", ".join(f"{name}: {shown(value)}" for name, value in record.items())
+        for record in records[:SHOWN_RECORDS]
+    ]
+    rest = len(records) - len(lines)
+    return [*lines, f"... and {rest:,} more."] if rest else lines
 
 
 def abandon_stdout() -> None:

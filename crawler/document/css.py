@@ -4,7 +4,8 @@ turbohtml does the matching. What it lacks, or reads otherwise than a browser, i
 """
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from functools import lru_cache
 from itertools import accumulate, islice
 
@@ -65,14 +66,27 @@ def check_selector(selector: str) -> None:
 
 def select(tree: Tree, selector: str) -> list[Element]:
     """Return each element that matches, in the order of the document."""
+    with _as_browsers_read(selector, tree) as rewritten:
+        return tree.select(rewritten)
+
+
+def select_in(tree: Tree, items: Iterable[Element], selector: str) -> list[list[Element]]:
+    """Return the matches within each item or, where there are none, the item if it matches."""
+    with _as_browsers_read(selector, tree) as rewritten:
+        return [
+            item.select(rewritten) or ([item] if item.matches(rewritten) else []) for item in items
+        ]
+
+
+@contextmanager
+def _as_browsers_read(selector: str, tree: Tree) -> Iterator[str]:
+    """Give a selector as turbohtml needs it, while the tree has the marks that it refers to."""
     if "[" in selector:
         _lower_attribute_names(tree)
-    rewritten = _rewritten(selector, tree)
-    matches = tree.select(rewritten)
+    yield (rewritten := _rewritten(selector, tree))
     for mark in set(_MARK.findall(rewritten)):
         for element in tree.select(f"[{mark}]"):
             del element.attrs[mark]
-    return matches
 
 
 @lru_cache(maxsize=1000)  # or each level of nesting would double the work

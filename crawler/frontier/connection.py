@@ -4,7 +4,7 @@ import asyncio
 import re
 from collections.abc import AsyncIterator, Awaitable, Callable
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack, asynccontextmanager, suppress
+from contextlib import AbstractContextManager, ExitStack, asynccontextmanager, nullcontext, suppress
 from functools import cache
 from importlib.resources import files
 from typing import Any
@@ -70,6 +70,11 @@ async def connect(settings: Settings) -> AsyncIterator[Redis]:
                 yield redis
         except RedisError as error:
             raise explain(error) from error
+
+
+def kept_running(settings: Settings) -> AbstractContextManager[object]:
+    """Keep the embedded Valkey running, and with it the hosts' clocks, between two connections."""
+    return nullcontext() if settings.redis_url else embedded_server(settings.prepare_data_dir())
 
 
 def explain(error: RedisError) -> ForagerError:

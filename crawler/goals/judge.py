@@ -4,10 +4,12 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property, partial, reduce
 from operator import and_
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Self
 
 from crawler.document import media
 from crawler.document.document import Document
+from crawler.document.rows.asked import Asked
+from crawler.document.rows.reader import RowReader
 from crawler.document.steering import Steering
 from crawler.goals.conditions import (
     Condition,
@@ -19,7 +21,7 @@ from crawler.goals.conditions import (
 from crawler.goals.function import UNASKED, UserFunction
 from crawler.goals.verdict import Verdict
 from crawler.records.finding import Finding
-from crawler.spec import GoalSpec
+from crawler.spec import CrawlSpec, GoalSpec
 from crawler.text.plain import stems
 from crawler.text.words import FUNCTION_WORDS, plain
 from crawler.url import urls
@@ -36,12 +38,18 @@ class Judge:
     """A goal's conditions, compiled. Its verdict on a page rests on that page alone."""
 
     def __init__(
-        self, goal: GoalSpec, hint: str | None = None, classifier: str | None = None
+        self,
+        goal: GoalSpec,
+        hint: str | None = None,
+        classifier: str | None = None,
+        reader: RowReader | None = None,
     ) -> None:
         """Compile a goal. `classifier` is what was learned from its examples and marks, as JSON."""
         self.goal = goal
-        self._arguments = goal, hint, classifier
-        self._conditions = dict(_conditions(goal, classifier))
+        self.reader = reader or RowReader(Asked())
+        """The reader of the fields that are asked for, by which `has_record` judges."""
+        self._arguments = goal, hint, classifier, self.reader
+        self._conditions = dict(_conditions(goal, classifier, self.reader))
         self._marked = _marked(goal, classifier)
         conditions = self._conditions.values()
         self.needs_body = any(condition.needs_body for condition in conditions)
@@ -68,6 +76,10 @@ class Judge:
             reads_text=bool(goal.text or goal.topic),
             phrases=_phrases(self._conditions, hint),
         )
+
+    @classmethod
+    def of(cls, spec: CrawlSpec, classifier: str | None = None) -> Self:
+        return cls(spec.goal, spec.hint, classifier, RowReader(spec.asked))
 
     @cached_property
     def queries(self) -> list[str]:
@@ -176,7 +188,9 @@ def _like_examples(classifier: str | None) -> Condition:
     return LikeExamples(Classifier.model_validate_json(classifier))
 
 
-def _conditions(goal: GoalSpec, classifier: str | None) -> Iterator[tuple[str, Condition]]:
+def _conditions(
+    goal: GoalSpec, classifier: str | None, reader: RowReader
+) -> Iterator[tuple[str, Condition]]:
     """Yield each of a goal's conditions with its field, the cheapest first."""
     if goal.all and goal.kinds == ["all"]:  # beside another condition it says nothing
         yield "all", IsPage()
@@ -187,7 +201,13 @@ def _conditions(goal: GoalSpec, classifier: str | None) -> Iterator[tuple[str, C
             yield part, Matches(pattern, part)
     if goal.selector:
         yield "selector", HasElement(goal.selector)
-    # These kinds are imported late, so that a crawl loads only the one that it uses.
+    yield from _heavy_conditions(goal, classifier, reader)
+
+
+def _heavy_conditions(
+    goal: GoalSpec, classifier: str | None, reader: RowReader
+) -> Iterator[tuple[str, Condition]]:
+    """Yield the kinds that are imported late, so that a crawl loads only the one that it uses."""
     if goal.topic:
         from crawler.goals.topic import Topic
 
@@ -196,6 +216,10 @@ def _conditions(goal: GoalSpec, classifier: str | None) -> Iterator[tuple[str, C
         from crawler.goals.targets import Targets
 
         yield "targets", Targets(goal.targets)
+    if goal.has_record:
+        from crawler.goals.has_record import HasRecord
+
+        yield "has_record", HasRecord(reader)
     if goal.examples:
         yield "examples", _like_examples(classifier)
     if goal.function:

@@ -12,10 +12,12 @@ _UNKNOWN = Finding(False, "its body was not kept")
 class Recall:
     """A judge that has only a page's URL, type and title, and its verdict by an earlier goal."""
 
-    def __init__(self, judge: Judge, earlier: GoalSpec) -> None:
+    def __init__(self, judge: Judge, earlier: GoalSpec, *, has_other_fields: bool = False) -> None:
         self._judge, self._earlier = judge, earlier
         goal = judge.goal
         self._same = {kind for kind in goal.kinds if getattr(goal, kind) == getattr(earlier, kind)}
+        if has_other_fields:
+            self._same.discard("has_record")
         is_looser = _threshold(goal) < _threshold(earlier) or goal.listings > earlier.listings
         self._only_narrows = self._same.issuperset(earlier.kinds) and not is_looser
 

@@ -70,9 +70,9 @@ class Guard:
 
 
 def own_guard(spec: CrawlSpec, settings: Settings, *more: str) -> Guard:
-    """Return a guard that trusts the hosts of the seeds, of the examples and of `more`."""
+    """Return a guard that trusts the hosts of the seeds, the examples, the samples and `more`."""
     # It is for the user's own process, which could fetch those without it.
-    given = [*spec.seed_urls, *spec.example_urls, *more]
+    given = [*spec.given_urls, *more]
     return Guard(settings.allow_networks, set(map(urls.hostname, given)))
 
 

@@ -2,6 +2,7 @@
 
 from enum import StrEnum
 
+from crawler.document.rows.asked import Fields
 from crawler.records.base import Record
 
 
@@ -53,3 +54,5 @@ class SiteResult(Record):
     """Why the site is done or was left, in words."""
     columns: dict[str, str]
     """The other cells of the seed's row in the list."""
+    fields: Fields = {}
+    """The fields of the site's best goal. Of several records, each field is a list."""

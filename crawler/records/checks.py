@@ -1,5 +1,8 @@
 """How a goal judges: its verdict on one page, and the quality of its classifier."""
 
+from pydantic import Field
+
+from crawler.document.rows.asked import Fields
 from crawler.records.base import Record
 
 
@@ -38,5 +41,9 @@ class Check(Record):
     is_rendered: bool = False
     note: str | None = None
     """What was left out of the page, or would show only in a browser."""
-    fields: dict[str, str | list[str] | None] = {}
-    """A value for each name in the spec's `extract`, if the page is a goal."""
+    fields: Fields = {}
+    """The page's one record. With `extract` alone, only a goal has it."""
+    records: list[Fields] | None = Field(None, exclude_if=lambda records: records is None)
+    """A record for each item of the page's list. Absent unless the items of lists are asked for."""
+    learned: dict[str, str] = Field({}, exclude_if=lambda learned: not learned)
+    """How each of the sample's values is found. Absent without a sample."""

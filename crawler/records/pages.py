@@ -6,6 +6,7 @@ from typing import Any, Literal
 
 from pydantic import Field
 
+from crawler.document.rows.asked import Fields
 from crawler.records.base import Record
 from crawler.records.finding import Miss
 
@@ -72,8 +73,10 @@ class PageContent(Record):
     """The page's main text. Null for a file that is not read, and where no body was kept."""
     markdown: str | None = None
     metadata: Metadata = Metadata()
-    fields: dict[str, str | list[str] | None] = {}
-    """A value for each name in the spec's `extract`."""
+    fields: Fields = {}
+    """The page's one record: a value for each name of `extract`, `sample` and `record`."""
+    records: list[Fields] | None = Field(None, exclude_if=lambda records: records is None)
+    """A record for each item of the page's list. Absent unless the items of lists are asked for."""
 
 
 class KeptContent(PageContent):
@@ -94,7 +97,8 @@ class FetchedPage(Record):
     html: str
     """The whole page. A PDF or a Word file is converted, and plain text has none."""
     metadata: Metadata
-    fields: dict[str, str | list[str] | None]
+    fields: Fields
+    records: list[Fields] | None = None
 
 
 class Goal(Record):
@@ -117,8 +121,10 @@ class Goal(Record):
     note: str | None = Field(None, exclude_if=lambda note: note is None)
     """The parts of the page that were cut or could not be read. Absent if there are none."""
     metadata: Metadata = Metadata()
-    fields: dict[str, str | list[str] | None] = {}
-    """A value for each name in the spec's `extract`."""
+    fields: Fields = {}
+    """The page's one record: a value for each name of `extract`, `sample` and `record`."""
+    records: list[Fields] | None = Field(None, exclude_if=lambda records: records is None)
+    """A record for each item of the page's list. Absent unless the items of lists are asked for."""
     text: str | None = Field(None, exclude_if=lambda text: text is None)
     """The page's main text. Absent unless the spec's `content` asks for it."""
     markdown: str | None = Field(None, exclude_if=lambda text: text is None)

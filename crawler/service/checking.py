@@ -4,6 +4,7 @@ import secrets
 from functools import partial
 
 from crawler.assembly.fetching import one_off_parts
+from crawler.document.rows.reader import RowReader
 from crawler.engine.fetch.one_off import OneOffFetcher
 from crawler.engine.pool.parser_pool import parser_pool
 from crawler.errors import Fault, ForagerError, InputError
@@ -11,6 +12,7 @@ from crawler.features.examples.learning import NoExamplesError, learn
 from crawler.features.functions.pool import check_function
 from crawler.features.rendering.browser.install import find_browser
 from crawler.features.rendering.reader import Scripted
+from crawler.features.samples.fetching import with_pages
 from crawler.frontier.connection import connect
 from crawler.http.guard import Guard, own_guard
 from crawler.records import Check, Outcome
@@ -51,6 +53,8 @@ async def check_page(
         one_off = OneOffFetcher(
             redis, settings, guard, parsers, partial(one_off_parts, settings), secrets.token_hex(6)
         )
+        if spec.sample:
+            spec = await with_pages(spec, one_off)
         try:
             classifier, quality = await learn(spec, one_off) or (None, None)
         except NoExamplesError as error:
@@ -73,4 +77,6 @@ async def check_page(
         is_rendered=scripted.is_rendered,
         note="; ".join(notes) or None,
         fields=visit.content.fields if visit.content else {},
+        records=visit.content.records if visit.content else None,
+        learned=RowReader(spec.asked).learned(),
     )

@@ -14,6 +14,7 @@ from cachetools import LRUCache
 from crawler.document import media
 from crawler.document.extract.main.repeats import LEAST_PAGES, Repeats
 from crawler.document.parsers import READABLE
+from crawler.document.rows.reader import RowReader
 from crawler.engine.pool.blocking_parser import BlockingParser, ParserFailedError
 from crawler.engine.read.handover import Wanted, hand_over_stored, texts_of_stored
 from crawler.records import KeptContent
@@ -59,8 +60,8 @@ class Contents:
         missing = frozenset(form for form in forms if getattr(stored, form, None) is None)
         kept = results.body(page_number) if missing or stored is None else None
         if kept is None or (kind := media.media_type(kept.content_type)) not in READABLE:
-            return stored or KeptContent(fields=dict.fromkeys(results.crawl.spec.extract))
-        wanted = Wanted(missing, {} if stored else results.crawl.spec.extract)
+            return stored or KeptContent(fields=dict.fromkeys(results.crawl.spec.asked.names))
+        wanted = Wanted(missing) if stored else Wanted(missing, RowReader(results.crawl.spec.asked))
         site = self._site(results, page_number, url) if missing and kind in media.HTML else None
         try:
             made = self._call(

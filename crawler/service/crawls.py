@@ -5,18 +5,19 @@ import threading
 import time
 from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
+from contextlib import ExitStack, nullcontext, suppress
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Unpack
 
 from redis.asyncio import Redis
 
 from crawler.errors import ConflictError, NotFoundError
+from crawler.features.refine.fields import FieldChanges
 from crawler.features.refine.specs import Urls, refined
 from crawler.features.refine.store import create_refinement
 from crawler.features.refresh.store import Refreshes
 from crawler.features.rendering.browser.install import find_browser
-from crawler.frontier.connection import EXAMPLES, CrawlKeys, call_blocking
+from crawler.frontier.connection import EXAMPLES, CrawlKeys, call_blocking, kept_running
 from crawler.frontier.queue import Frontier
 from crawler.records import Crawl, Report, State
 from crawler.runtime.run import Run
@@ -26,6 +27,7 @@ from crawler.settings import Settings
 from crawler.spec import CrawlSpec
 from crawler.store import folder
 from crawler.store.crawl_rows import stored_spec
+from crawler.store.results import Results
 from crawler.store.writer import CrawlWriter
 
 if TYPE_CHECKING:
@@ -46,11 +48,14 @@ class Crawls(StoredCrawls):
     def start(self, spec: CrawlSpec | Mapping[str, Any], *, save: PathLike | None = None) -> Run:
         """Store a new crawl. It runs when the result is iterated over.
 
-        With `save`, each goal is written to a file in that folder.
+        With `save`, each goal is written to a file in that folder. A sample is fetched at once.
         """
         checked, save_dir = self._checked(spec), _prepared(save)
         self._check_extras(checked)
-        return self._run(self._catalog.create(checked), {}, save_dir)
+        with ExitStack() as held:
+            checked, requests = self._with_samples(checked, held, submitted=False)
+            crawl = self._catalog.create(checked, requests=requests)
+            return self._run(crawl, {}, save_dir, held.pop_all())
 
     def resume(
         self,
@@ -106,15 +111,21 @@ class Crawls(StoredCrawls):
         goals: int | None = None,
         seconds: float | None = None,
         save: PathLike | None = None,
+        **fields: Unpack[FieldChanges],
     ) -> Run:
         """Store a new crawl that judges this one's pages again. It yields all that are now goals.
 
         The fields in `goal` replace the earlier ones, and None takes one out. `right` and `wrong`
-        are URLs of pages. Without a limit it makes no request, and with one it crawls on.
+        are URLs of pages. `sample`, `record`, `each` and `extract` add or correct fields, and
+        `without_fields` takes some out. Without a limit it makes no request, and with one it
+        crawls on.
         """
         limits, save_dir = _given(pages=pages, goals=goals, seconds=seconds), _prepared(save)
-        crawl = self._refinement(crawl_id, goal, right, wrong, limits, submitted=False)
-        return self._run(crawl, {}, save_dir)
+        results, spec = self._refined(crawl_id, goal, right, wrong, limits, fields)
+        self._check_extras(spec)
+        with ExitStack() as held:
+            crawl = self._refinement(results, spec, limits, held, submitted=False)
+            return self._run(crawl, {}, save_dir, held.pop_all())
 
     # Having the workers run it.
 
@@ -122,7 +133,13 @@ class Crawls(StoredCrawls):
         self, spec: CrawlSpec | Mapping[str, Any], *, idempotency_key: str | None = None
     ) -> Crawl:
         """Queue a new crawl. A key that was used before gives the crawl that it created."""
-        return self._catalog.create(self._checked(spec), submitted=True, key=idempotency_key)
+        checked, requests = self._checked(spec), 0
+        with ExitStack() as held:
+            if checked.sample and not (idempotency_key and self._catalog.has_key(idempotency_key)):
+                checked, requests = self._with_samples(checked, held, submitted=True)
+            return self._catalog.create(
+                checked, submitted=True, key=idempotency_key, requests=requests
+            )
 
     def submit_refresh(
         self,
@@ -147,10 +164,13 @@ class Crawls(StoredCrawls):
         pages: int | None = None,
         goals: int | None = None,
         seconds: float | None = None,
+        **fields: Unpack[FieldChanges],
     ) -> Crawl:
         """Queue what `refine` would run."""
         limits = _given(pages=pages, goals=goals, seconds=seconds)
-        return self._refinement(crawl_id, goal, right, wrong, limits, submitted=True)
+        results, spec = self._refined(crawl_id, goal, right, wrong, limits, fields)
+        with ExitStack() as held:
+            return self._refinement(results, spec, limits, held, submitted=True)
 
     def requeue(self, crawl_id: str) -> Crawl:
         """Queue a paused or failed crawl again."""
@@ -200,25 +220,58 @@ class Crawls(StoredCrawls):
             return spec.model_copy(update={"warm_start": self._catalog.whole_id(spec.warm_start)})
         return spec
 
-    def _refinement(
+    def _refined(
         self,
         crawl_id: str,
         goal: Mapping[str, Any] | None,
         right: Urls,
         wrong: Urls,
         limits: Mapping[str, float],
-        *,
-        submitted: bool,
-    ) -> Crawl:
+        fields: FieldChanges,
+    ) -> tuple[Results, CrawlSpec]:
+        """Return the earlier crawl's results, and the spec of its refinement."""
         self._database.check_encoding()
         results = self._results(crawl_id, abridge=False)
         new_specs.check_lengths({"goal": goal}, self._settings)
-        spec = refined(results, goal or {}, right, wrong, limits)
-        if not submitted:
-            self._check_extras(spec)
+        return results, refined(results, goal or {}, right, wrong, limits, fields)
+
+    def _refinement(
+        self,
+        results: Results,
+        spec: CrawlSpec,
+        limits: Mapping[str, float],
+        held: ExitStack,
+        *,
+        submitted: bool,
+    ) -> Crawl:
+        requests = 0
+        if spec.samples and spec.samples != results.crawl.spec.samples:
+            from crawler.service.samples import with_stored_pages  # late: it brings the parsers
+
+            spec = with_stored_pages(spec, results, may_fetch=bool(limits))
+            spec, requests = self._with_samples(spec, held, submitted=submitted)
         return create_refinement(
-            self._database, results.crawl.id, spec, judges_only=not limits, submitted=submitted
+            self._database,
+            results.crawl.id,
+            spec,
+            judges_only=not limits,
+            submitted=submitted,
+            requests=requests,
         )
+
+    def _with_samples(
+        self, spec: CrawlSpec, held: ExitStack, *, submitted: bool
+    ) -> tuple[CrawlSpec, int]:
+        """Return the spec with its samples' pages, and the requests that those have taken."""
+        if not spec.sample:
+            return spec, 0
+        from crawler.http.guard import Guard  # late: both bring the HTTP client
+        from crawler.service.samples import with_checked_samples
+
+        # Or the crawl's first request would not know how long ago the sample's was.
+        held.enter_context(kept_running(self._settings))
+        guard = Guard(self._settings.allow_networks) if submitted else self._guard(spec)
+        return with_checked_samples(spec, self._settings, guard)
 
     def _guard(self, spec: CrawlSpec) -> "Guard":
         from crawler.http.guard import own_guard  # late, as it needs the HTTP client
@@ -253,7 +306,13 @@ class Crawls(StoredCrawls):
             crawl = self.get(crawl.id)
         return crawl
 
-    def _run(self, crawl: Crawl, limits: Mapping[str, float], save_dir: Path | None) -> Run:
+    def _run(
+        self,
+        crawl: Crawl,
+        limits: Mapping[str, float],
+        save_dir: Path | None,
+        held: ExitStack | None = None,
+    ) -> Run:
         # Imported late: only a process that crawls needs the HTTP client and the parser.
         from crawler.runtime.foreground import Foreground
 
@@ -266,7 +325,8 @@ class Crawls(StoredCrawls):
             control.check_not_cancelled(writer.crawl)
             writer.begin(control.with_limits(writer.crawl, limits) if limits else None, save_dir)
             guard = self._guard(spec)
-            await Foreground(self._database, writer, self._settings, report, pause, guard).run()
+            with held or nullcontext():
+                await Foreground(self._database, writer, self._settings, report, pause, guard).run()
 
         return Run(crawl.model_copy(update={"spec": spec}), run)
 

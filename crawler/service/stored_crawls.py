@@ -115,6 +115,8 @@ class StoredCrawls:
     def page(self, crawl_id: str, page_number: int) -> PageWithContent:
         """Return one page with its text, Markdown, metadata and fields, as far as it was kept."""
         results = self._results(crawl_id)
+        if results.crawl.spec.sample:  # whose HTML only the whole spec has
+            results = self._results(crawl_id, abridge=False)
         is_spent = 1 <= page_number <= results.crawl.last_page_number
         page = next(results.pages(number=page_number), None) if is_spent else None
         if page is None:

@@ -2,6 +2,7 @@
 
 from crawler.spec.crawl import Budget, CrawlSpec, Limits, Politeness, ScopeSpec, Webhook
 from crawler.spec.goal import Example, Examples, GoalSpec, Marks, Target
+from crawler.spec.rows import Sample
 from crawler.spec.skipped import SkippedRow
 
 __all__ = [
@@ -13,6 +14,7 @@ __all__ = [
     "Limits",
     "Marks",
     "Politeness",
+    "Sample",
     "ScopeSpec",
     "SkippedRow",
     "Target",

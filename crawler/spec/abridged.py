@@ -28,6 +28,19 @@ def abridged(spec: Mapping[str, Any]) -> dict[str, Any] | None:
     """Shorten a spec as JSON has it, or give None for one that is small enough as it is."""
     if len(json.dumps(spec)) <= LARGE_BYTES:
         return None
+    bare = without_sample_pages(spec)
+    short = _with_short_lists(bare) if len(json.dumps(bare)) > LARGE_BYTES else bare
+    return None if short == spec else short
+
+
+def without_sample_pages(spec: Mapping[str, Any]) -> dict[str, Any]:
+    """Return a spec as JSON has it, less the HTML of its samples."""
+    samples = filter(None, [spec.get("sample"), *spec.get("more_samples", ())])
+    bare = [{name: each[name] for name in ("url", "values")} for each in samples]
+    return {**spec, "sample": bare[0], "more_samples": bare[1:]} if bare else dict(spec)
+
+
+def _with_short_lists(spec: dict[str, Any]) -> dict[str, Any]:
     goal, examples = dict(spec["goal"]), spec["goal"].get("examples") or {}
     sizes = {"seeds": len(spec["seeds"]), "targets": len(goal.get("targets") or ())}
     sizes |= {side: len(examples.get(side, ())) for side in ("positive", "negative")}
@@ -48,7 +61,7 @@ def abridged(spec: Mapping[str, Any]) -> dict[str, Any] | None:
                 _cut(row, "value") | {"columns": _cut_cells(row["columns"])}
                 for row in rows[:KEPT_ENTRIES]
             ]
-    return None if short == spec else short | {"abridged": sizes}
+    return spec if short == spec else short | {"abridged": sizes}
 
 
 def _cut(entry: Mapping[str, Any], field: str) -> dict[str, Any]:

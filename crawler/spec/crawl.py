@@ -7,7 +7,6 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
     AfterValidator,
-    BeforeValidator,
     ConfigDict,
     Field,
     SecretStr,
@@ -18,13 +17,14 @@ from pydantic import (
     field_validator,
     model_validator,
 )
+from pydantic_core import PydanticKnownError
 
+from crawler.document.rows.asked import Asked, Kind, SamplePage
 from crawler.errors import MASK, Fault, InputError, quoted
 from crawler.spec import cookie
 from crawler.spec.abridged import Sizes
 from crawler.spec.credentials import REVEAL, Secret, SigningSecret, signing_key
 from crawler.spec.fields import (
-    STORED,
     TOKEN,
     Count,
     NoBool,
@@ -35,7 +35,8 @@ from crawler.spec.fields import (
     SpecPart,
     TypedUrl,
 )
-from crawler.spec.goal import GoalSpec
+from crawler.spec.goal import GoalSpec, Selector
+from crawler.spec.rows import MAX_MORE_SAMPLES, Sample, Selectors
 from crawler.spec.skipped import Cell, SkippedRow
 from crawler.text.plain import clean
 from crawler.url import urls
@@ -57,7 +58,6 @@ TOTALS = ("pages", "goals", "seconds")
 PER_SITE = ("pages_per_site", "goals_per_site")
 """The limits of a budget that hold for each site."""
 
-MAX_FIELDS = 100
 MAX_COLUMNS = 1000
 MAX_INTERVAL = 1_000_000_000
 
@@ -89,34 +89,6 @@ def _user_agent(text: str) -> str:
     return text.strip()
 
 
-def _pick(written: str) -> str:
-    from crawler.document.extract.fields import Pick  # late: it brings the HTML parser
-
-    Pick.parse(written)
-    return written
-
-
-def _selectors(wanted: object, info: ValidationInfo) -> object:
-    """Check a field's selector, or its list of one."""
-    if info.context == STORED:
-        return wanted
-    # This comes before the union of the two forms, which would give an error for each.
-    if isinstance(wanted, list) and len(wanted) == 1 and isinstance(wanted[0], str):
-        return [_pick(wanted[0])]
-    if not isinstance(wanted, str):
-        raise ValueError("give a CSS selector, or a list of one selector for all its matches")
-    return _pick(wanted)
-
-
-def _field_names(fields: dict[str, str | list[str]]) -> dict[str, str | list[str]]:
-    for name in fields:
-        if not re.fullmatch(r"\w([\w -]{0,98}\w)?", name):
-            raise ValueError(
-                f"{name[:100]!r} is not a name of up to 100 letters, digits, _, - and spaces"
-            )
-    return fields
-
-
 def _webhook_url(typed: str) -> str:
     if not urls.has_scheme(typed):
         raise ValueError("must start with https:// or http://")
@@ -127,6 +99,11 @@ def _webhook_url(typed: str) -> str:
     if urls.path(url) == f"/{MASK}":
         raise ValueError("its path is the mask that stands for a secret: give the whole URL")
     return url
+
+
+def _without_default(schema: dict[str, Any]) -> None:
+    schema.pop("default", None)
+    schema["description"] = "It may be left out beside `sample`, `record` or `each`."
 
 
 class Limits(SpecPart):
@@ -224,7 +201,14 @@ class CrawlSpec(SpecPart):
     seeds: Annotated[list[TypedUrl], OneOrMany, NotEmpty]
     seed_columns: list[dict[Cell, Cell]] = []
     skipped_seeds: list[SkippedRow] = Field([], exclude_if=lambda rows: not rows)
-    goal: GoalSpec
+    sample: Sample | None = None
+    more_samples: Annotated[list[Sample], Field(max_length=MAX_MORE_SAMPLES)] = Field(
+        [], exclude_if=lambda samples: not samples
+    )
+    record: Kind | None = None
+    extract: Selectors = {}
+    each: Selector | None = None
+    goal: GoalSpec = Field(None, validate_default=True, json_schema_extra=_without_default)
     budget: Budget
     name: Annotated[str, Field(max_length=200), AfterValidator(clean)] | None = None
     hint: Annotated[str, AfterValidator(clean)] | None = None
@@ -247,11 +231,6 @@ class CrawlSpec(SpecPart):
     keep_bodies: KeepBodies = "goals"
     webhook: Webhook | None = None
     refresh_every: Annotated[float, Field(ge=1, le=MAX_INTERVAL), NoBool] | None = None
-    extract: Annotated[
-        dict[str, Annotated[str | list[str], BeforeValidator(_selectors)]],
-        Field(max_length=MAX_FIELDS),
-        AfterValidator(_field_names),
-    ] = {}
     content: Annotated[
         list[Form], OneOrMany, AfterValidator(lambda forms: [*dict.fromkeys(forms)])
     ] = []
@@ -268,6 +247,51 @@ class CrawlSpec(SpecPart):
         if len(set().union(*rows)) > MAX_COLUMNS:
             raise ValueError(f"there are more than {MAX_COLUMNS:,} columns")
         return rows
+
+    @field_validator("more_samples")
+    @classmethod
+    def _follow_a_first(cls, samples: list[Sample], fields: ValidationInfo) -> list[Sample]:
+        if samples and fields.data.get("sample", True) is None:
+            raise ValueError("give the first as sample")
+        return samples
+
+    @field_validator("extract")
+    @classmethod
+    def _has_its_own_names(cls, extract: Selectors, fields: ValidationInfo) -> Selectors:
+        for sample in filter(
+            None, [fields.data.get("sample"), *fields.data.get("more_samples", ())]
+        ):
+            if twice := sorted(extract.keys() & sample.values.keys()):
+                raise ValueError(f"{quoted(twice[0])} is also the name of a value of the sample")
+        return extract
+
+    @field_validator("each")
+    @classmethod
+    def _has_fields(cls, each: str | None, fields: ValidationInfo) -> str | None:
+        if each and fields.data.get("sample"):
+            raise ValueError("a sample finds its own items: give one of the two")
+        if each and fields.data.get("extract") == {}:
+            raise ValueError("say with extract what to take from each")
+        return each
+
+    @field_validator("goal", mode="before")
+    @classmethod
+    def _by_default_has_record(cls, goal: object, fields: ValidationInfo) -> object:
+        # A field that is missing from `data` was given, and has an error of its own.
+        tells_pages = any(fields.data.get(name, True) for name in ("sample", "record", "each"))
+        if goal is None and not tells_pages:
+            raise PydanticKnownError("missing")
+        given = {} if goal is None else goal
+        if tells_pages and isinstance(given, Mapping) and not any(map(given.get, GoalSpec.KINDS)):
+            return {**given, "has_record": True}
+        asks = (
+            given.get("has_record")
+            if isinstance(given, Mapping)
+            else getattr(given, "has_record", 0)
+        )
+        if asks is True and not tells_pages:
+            raise ValueError("has_record needs sample, record or each")
+        return goal
 
     @field_validator("strategy")
     @classmethod
@@ -300,6 +324,21 @@ class CrawlSpec(SpecPart):
         return seconds
 
     @property
+    def samples(self) -> list[Sample]:
+        return [self.sample, *self.more_samples] if self.sample else []
+
+    @property
+    def asked(self) -> Asked:
+        """Return the fields that are wanted of each goal."""
+        pages = [SamplePage(self.url_of(s.url), s.html or "", s.values) for s in self.samples]
+        return Asked(self.record, pages, self.extract, self.each)
+
+    def without_fields(self) -> Self:
+        """Return the spec for a fetch that has a goal of its own, and reads no field."""
+        blank = dict.fromkeys(("sample", "record", "each"))
+        return self.model_copy(update={**blank, "more_samples": [], "extract": {}})
+
+    @property
     def is_about_sites(self) -> bool:
         """Say whether the user wants an answer for each site."""
         return self.budget.is_per_site or bool(self.seed_columns or self.skipped_seeds)
@@ -324,6 +363,11 @@ class CrawlSpec(SpecPart):
         given = self.goal.examples
         examples = given.positive + given.negative if given else []
         return list(dict.fromkeys(self.url_of(e.url) for e in examples if e.url and not e.html))
+
+    @property
+    def given_urls(self) -> list[str]:
+        """Return the canonical URLs of all the pages that the user has named to be fetched."""
+        return [*self.seed_urls, *self.example_urls, *(self.url_of(s.url) for s in self.samples)]
 
     @cached_property
     def seed_origins(self) -> frozenset[str]:

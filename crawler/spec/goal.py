@@ -1,7 +1,7 @@
 """Which pages a user wants."""
 
 import re
-from typing import Annotated, Self
+from typing import Annotated, ClassVar, Self
 
 from pydantic import (
     AfterValidator,
@@ -33,7 +33,6 @@ from crawler.url import urls
 
 MAX_EXAMPLES = 1000
 _OF_A_TOPIC = ("topic_threshold", "listings")
-_NO_KINDS = (*_OF_A_TOPIC, "marks", "skipped_targets")
 
 
 def _selector(selector: str, info: ValidationInfo) -> str:
@@ -71,6 +70,7 @@ def _has_words(text: str) -> str:
     return clean(text)
 
 
+Selector = Annotated[str, AfterValidator(_selector)]
 _Words = Annotated[str, Field(max_length=500), AfterValidator(_has_words)]
 _MediaType = Annotated[str, AfterValidator(_media_type)]
 
@@ -131,16 +131,23 @@ class Marks(SpecPart):
 class GoalSpec(SpecPart):
     """Which pages count. Every field given must hold."""
 
+    KINDS: ClassVar = (
+        *("text", "title", "url", "selector", "content_types", "topic", "examples", "targets"),
+        *("has_record", "all", "function"),
+    )
+    """The fields that each put a condition."""
+
     text: Regex | None = None
     title: Regex | None = None
     url: Regex | None = None
-    selector: Annotated[str, AfterValidator(_selector)] | None = None
+    selector: Selector | None = None
     content_types: Annotated[list[_MediaType], OneOrMany, NotEmpty] | None = None
     topic: _Words | None = None
     topic_threshold: Annotated[float, Field(ge=0, le=1), NoBool] | None = None
     examples: Examples | None = None
     targets: Annotated[list[Target], NotEmpty] | None = None
     skipped_targets: list[SkippedRow] = Field([], exclude_if=lambda rows: not rows)
+    has_record: StrictBool = Field(False, exclude_if=lambda holds: not holds)
     all: StrictBool = False
     listings: StrictBool = False
     function: FunctionName | None = None
@@ -149,7 +156,7 @@ class GoalSpec(SpecPart):
     @property
     def kinds(self) -> list[str]:
         """Return the names of the fields that are given, and that each put a condition."""
-        return [name for name, value in self if value and name not in _NO_KINDS]
+        return [name for name in self.KINDS if getattr(self, name)]
 
     def target_name(self, position: int | None) -> str | None:
         return None if position is None or not self.targets else self.targets[position].name
@@ -166,7 +173,7 @@ class GoalSpec(SpecPart):
                 raise ValueError(f"{name} needs a topic")
         given = self.kinds
         if not given:
-            kinds = [name for name, _ in self if name not in _NO_KINDS]
+            kinds = [name for name in self.KINDS if name != "has_record"]
             raise ValueError(f"say which pages count, with {', '.join(kinds)}")
         reading = [name for name in given if name not in ("url", "content_types", "all")]
         types = self.content_types

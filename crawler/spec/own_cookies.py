@@ -37,7 +37,7 @@ def _own_lines(spec: CrawlSpec, more_urls: tuple[str, ...]) -> list[cookie.Line]
         return []
     hosts = {urls.hostname(f"http://{host}/").removeprefix("www.") for host in spec.scope.hosts}
     hosts |= {f"www.{host}" for host in hosts}
-    given = [*spec.seed_urls, *spec.example_urls, *more_urls]
+    given = [*spec.given_urls, *more_urls]
     given_domains = {urls.domain(urls.hostname(url)) for url in given}
     host_domains = set(map(urls.domain, hosts))
 

@@ -15,6 +15,7 @@ from sqlalchemy import ColumnElement, Connection, Table, func, select, true
 from crawler.errors import Fault, InputError, NotFoundError, quoted
 from crawler.records import Crawl, Progress, State
 from crawler.spec import CrawlSpec
+from crawler.spec.abridged import without_sample_pages
 from crawler.spec.function import NOT_REMOTE
 from crawler.store import tables
 from crawler.store.crawl_rows import (
@@ -55,10 +56,15 @@ class Catalog:
         self._database = database
         self._visible: ColumnElement[bool] = true()
 
-    def create(self, spec: CrawlSpec, *, submitted: bool = False, key: str | None = None) -> Crawl:
-        """Store a new crawl, or return the one that was created with this idempotency key."""
+    def create(
+        self, spec: CrawlSpec, *, submitted: bool = False, key: str | None = None, requests: int = 0
+    ) -> Crawl:
+        """Store a new crawl, or return the one that was created with this idempotency key.
+
+        `requests` are those that its samples have taken.
+        """
         stored = stored_spec(spec)
-        fingerprint = _digest(stored)
+        fingerprint = _fingerprint(spec)
         with self._database.writing() as connection:
             crawl_id = insert_crawl(
                 self._database,
@@ -69,6 +75,7 @@ class Catalog:
                 created_at=datetime.now(UTC),
                 idempotency_key=_digest(key) if key else None,
                 fingerprint=fingerprint,
+                requests=requests,
                 by_agent=self._is_for_agents,
             )
             this = _columns.idempotency_key == _digest(key) if key else _columns.id == crawl_id
@@ -77,9 +84,15 @@ class Catalog:
                 _check_earlier(connection, spec.warm_start)
         crawl = as_crawl(row)
         # A fingerprint from an earlier version lacks the fields that specs have gained since.
-        if row["fingerprint"] != fingerprint and stored_spec(crawl.spec) != stored:
+        if row["fingerprint"] != fingerprint and _fingerprint(crawl.spec) != fingerprint:
             raise InputError(f"this idempotency key belongs to crawl {row['id']}, of another spec")
         return crawl
+
+    def has_key(self, key: str) -> bool:
+        """Say whether a crawl was created with this idempotency key."""
+        with self._database.reading() as connection:
+            query = select(_columns.id).where(_columns.idempotency_key == _digest(key))
+            return connection.scalar(query) is not None
 
     def whole_id(self, typed: str) -> str:
         """Return the id that a prefix or `last` stands for. Any other text stays as it is."""
@@ -181,6 +194,7 @@ def insert_crawl(
     *,
     created_at: datetime,
     submitted: bool,
+    requests: int = 0,
     **columns: Any,
 ) -> str:
     """Queue a crawl of this stored spec under a new id, unless its idempotency key is taken."""
@@ -191,7 +205,7 @@ def insert_crawl(
         id=crawl_id,
         state=State.QUEUED,
         progress=progress.model_dump(mode="json"),
-        requests=0,
+        requests=requests,
         seconds=0.0,
         epoch=0,
         lease_until=0.0,
@@ -211,6 +225,11 @@ def _check_earlier(connection: Connection, crawl_id: str) -> None:
         crawl_row(connection, crawl_id, abridge=True)
     except NotFoundError as error:
         raise InputError.in_fields(Fault("warm_start", str(error))) from None
+
+
+def _fingerprint(spec: CrawlSpec) -> str:
+    """Digest a spec less its samples' pages, which may differ from one request to the next."""
+    return _digest(without_sample_pages(stored_spec(spec)))
 
 
 def _digest(value: object) -> str:

@@ -48,8 +48,12 @@ def crawl_row(
 
 
 def stored_spec(spec: CrawlSpec) -> dict[str, Any]:
-    """Return a spec with its secrets readable, because a resumed crawl needs them again."""
-    return with_own_cookies(spec).model_dump(mode="json", context=REVEAL)
+    """Return a spec with its secrets and its samples' HTML, which a resumed crawl needs."""
+    stored = with_own_cookies(spec).model_dump(mode="json", context=REVEAL)
+    dumped = filter(None, [stored["sample"], *stored.get("more_samples", ())])
+    for each, sample in zip(dumped, spec.samples, strict=True):
+        each["html"] = sample.html
+    return stored
 
 
 def write_spec(connection: Connection, crawl_id: str, stored: dict[str, Any]) -> None:

@@ -37,6 +37,7 @@ def read_history(database: Database, crawl_id: str) -> History:
             classifier=next((row["model"] for row in rows(tables.classifiers)), None),
             refresh=next((RefreshRow(**row) for row in rows(tables.refreshes)), None),
             earlier_goal=next(map(_earlier_goal, rows(tables.refinements)), None),
+            has_other_fields=any(row["has_other_fields"] for row in rows(tables.refinements)),
             released=next((unpack_ids(row["url_ids"]) for row in rows(tables.released)), []),
         )
 

@@ -5,7 +5,8 @@ page. Those pages are numbered from 1, and its own follow them. It is then an or
 history, which resumes, exports and outlives the other with no further code.
 
 Bodies, contents and search terms are not copied. They stay under the crawl and the page that first
-stored them, their *home*, for as long as any page names that, even once the crawl is deleted.
+stored them, their *home*, for as long as any page names that, even once the crawl is deleted. A
+refinement that gains a goal, or asks for other fields, stores that content under its own name.
 """
 
 from collections.abc import Collection
@@ -67,7 +68,8 @@ def inherit(database: Database, connection: Connection, earlier: str, heir: str)
             query = query.join(numbers, numbers.c.old == table.c[page])
         return query.where(table.c.crawl_id == earlier)
 
-    is_home = exists().where(at_page(tables.bodies)) | exists().where(at_page(tables.contents))
+    has_content = exists().where(at_page(tables.contents)) & _pages.content_crawl.is_(None)
+    is_home = exists().where(at_page(tables.bodies)) | has_content
     pages = copy(
         tables.pages,
         "number",
@@ -105,8 +107,9 @@ def hold_off_deletions(connection: Connection) -> None:
 def homes_of(connection: Connection, crawl_id: str) -> list[str]:
     """Return the crawls under which this one's bodies are stored, itself included."""
     hold_off_deletions(connection)  # or two could each leave a body to the other
-    named = select(_pages.home_crawl).where(_pages.crawl_id == crawl_id).distinct()
-    return [crawl_id, *filter(None, connection.scalars(named))]
+    named = select(_pages.home_crawl, _pages.content_crawl).where(_pages.crawl_id == crawl_id)
+    homes = (home for row in connection.execute(named.distinct()) for home in row if home)
+    return [crawl_id, *homes]
 
 
 def delete_unused(connection: Connection, homes: Collection[str]) -> None:
@@ -115,17 +118,22 @@ def delete_unused(connection: Connection, homes: Collection[str]) -> None:
         connection.scalars(select(tables.crawls.c.id).where(tables.crawls.c.id.in_(homes)))
     )
     for table in _SHARED:
-        is_named = exists().where(
-            (_pages.home_crawl == table.c.crawl_id) & (_pages.home_page == table.c.page_number)
-        )
+        at_its = (_pages.home_crawl == table.c.crawl_id) & (_pages.home_page == table.c.page_number)
+        is_named: ColumnElement[bool] = exists().where(at_its)
+        if table is tables.contents:
+            is_named = exists().where(at_its, _pages.content_crawl.is_(None)) | exists().where(
+                _pages.content_crawl == table.c.crawl_id, _pages.content_page == table.c.page_number
+            )
         connection.execute(delete(table).where(table.c.crawl_id.in_({*homes} - living), ~is_named))
 
 
 def at_home(table: Table) -> ColumnElement[bool]:
     """Return the condition that joins one of the shared tables to `pages`."""
-    return (table.c.crawl_id == func.coalesce(_pages.home_crawl, _pages.crawl_id)) & (
-        table.c.page_number == func.coalesce(_pages.home_page, _pages.number)
-    )
+    crawls, pages = [_pages.home_crawl, _pages.crawl_id], [_pages.home_page, _pages.number]
+    if table is tables.contents:
+        crawls, pages = [_pages.content_crawl, *crawls], [_pages.content_page, *pages]
+    is_its_crawl = table.c.crawl_id == func.coalesce(*crawls)
+    return is_its_crawl & (table.c.page_number == func.coalesce(*pages))
 
 
 def at_page(table: Table) -> ColumnElement[bool]:

@@ -74,8 +74,9 @@ class Results:
     ) -> Iterator[Goal]:
         if self.crawl.awaits_verdicts:
             return
-        forms = self.crawl.spec.content
-        query = select(_goals, *(_contents.c[name] for name in ("metadata", "fields", *forms)))
+        spec = self.crawl.spec
+        parts = ("metadata", "fields", "records", *spec.content)
+        query = select(_goals, *(_contents.c[name] for name in parts))
         query = (
             query.add_columns(_pages.c.detail, _pages.c.awaits_body)
             .select_from(
@@ -85,13 +86,19 @@ class Results:
         )
         if where is not None:
             query = query.where(where)
-        size = TEXTS_PER_QUERY if forms else ROWS_PER_QUERY
+        size = TEXTS_PER_QUERY if spec.content or spec.asked.tells_pages else ROWS_PER_QUERY
         for rows in self._batches(query, _goals.c.page_number, after, size, backwards=newest_first):
             for row in rows:
                 has_content = row["metadata"] is not None
                 fields = dict(row) if has_content else {c.key: row[c] for c in _goals.c}
                 note = page_note(row["detail"], awaits_body=row["awaits_body"])
                 yield Goal.model_validate(fields | {"note": note})
+
+    def goals_at(self, numbers: Sequence[int]) -> Iterator[Goal]:
+        """Yield the goals of these pages."""
+        for start in range(0, len(numbers), ROWS_PER_QUERY):
+            some = numbers[start : start + ROWS_PER_QUERY]
+            yield from self.goals(where=_goals.c.page_number.in_(some))
 
     def has_notes(self) -> bool:
         """Say whether any goal has a note."""

@@ -72,8 +72,14 @@ class PageRow(NamedTuple):
     age: int = 0
     home_crawl: str | None = None
     home_page: int | None = None
+    content_crawl: str | None = None
+    content_page: int | None = None
     miss: Miss | None = None
     findings: dict[str, Finding] | None = None
+
+
+HOME_COLUMNS = ("home_crawl", "home_page", "content_crawl", "content_page")
+"""The fields of a `PageRow` that say where its body and its content are stored."""
 
 
 class PageRecord(NamedTuple):
@@ -142,6 +148,8 @@ class History(NamedTuple):
     refresh: RefreshRow | None = None
     earlier_goal: GoalSpec | None = None
     """The goal of the crawl that this one refines."""
+    has_other_fields: bool = False
+    """Whether this one asks for other fields than that."""
 
 
 @dataclass

@@ -152,7 +152,7 @@ pages = _per_crawl(
     Column("digest", BigInteger),
     Column("outline", BigInteger),
     Column("canonical", Text),
-    Column("fields_digest", BigInteger),  # of what `extract` has picked from a goal
+    Column("fields_digest", BigInteger),  # of the fields and the records of a goal
     Column("score", Double),
     # As in `records.finding`. A page that has plainly failed the goal has no findings. They are
     # stored because to work them out again, a server would have to run the user's function.
@@ -191,6 +191,9 @@ pages = _per_crawl(
     # Where its body and its content are stored, unless that is under its own number.
     Column("home_crawl", Text),
     Column("home_page", Integer),
+    # Where its content is stored, if a refinement has made that anew.
+    Column("content_crawl", Text),
+    Column("content_page", Integer),
     Index("ix_pages_url_id", "crawl_id", "url_id"),
 )
 
@@ -209,7 +212,11 @@ refreshes = _per_crawl(
     Index("ix_refreshes_original", "original"),
 )
 
-refinements = _per_crawl("refinements", Column("earlier_goal", JSON, nullable=False))
+refinements = _per_crawl(
+    "refinements",
+    Column("earlier_goal", JSON, nullable=False),
+    Column("has_other_fields", Boolean, nullable=False, server_default=false()),
+)
 
 # As in `crawler.store.text_index`, and shared like `contents`.
 search_terms = Table(
@@ -232,6 +239,7 @@ contents = _shared(
     Column("text", Text),
     Column("markdown", Text),
     Column("anchors", JSON),
+    Column("records", JSON),
 )
 
 classifiers = _per_crawl(
@@ -277,13 +285,15 @@ deliveries = _per_crawl(
 FTS = "search_fts"
 """The name of the full-text index of `search_terms`. Each database has its own kind."""
 
-# As an `Index` with `postgresql_where`, it would make every crawl import the Postgres dialect.
-_HOME_INDEX = (
-    "CREATE INDEX ix_pages_home ON pages (home_crawl, home_page) WHERE home_crawl IS NOT NULL"
+# As an `Index` with `postgresql_where`, each would make every crawl import the Postgres dialect.
+_HOME_INDEXES = (
+    "CREATE INDEX ix_pages_home ON pages (home_crawl, home_page) WHERE home_crawl IS NOT NULL",
+    "CREATE INDEX ix_pages_home_of_content ON pages (content_crawl, content_page) "
+    "WHERE content_crawl IS NOT NULL",
 )
 RAW_DDL = {
     "sqlite": (
-        _HOME_INDEX,
+        *_HOME_INDEXES,
         # FTS5 reads its text from `search_terms`, whose rows are never updated.
         f"""CREATE VIRTUAL TABLE {FTS} USING fts5(
             terms, content=search_terms, content_rowid=id, detail=none,
@@ -294,7 +304,7 @@ RAW_DDL = {
             INSERT INTO {FTS} ({FTS}, rowid, terms) VALUES ('delete', old.id, old.terms); END""",
     ),
     "postgresql": (
-        _HOME_INDEX,
+        *_HOME_INDEXES,
         f"""CREATE INDEX {FTS} ON search_terms
             USING gin (string_to_array(terms COLLATE "C", ' '))""",
     ),

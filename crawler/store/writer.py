@@ -1,7 +1,7 @@
 """One crawl's rows, which only the holder of its lease may change."""
 
 import time
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from functools import partial
 from itertools import starmap
@@ -172,27 +172,22 @@ class CrawlWriter:
             if batch.released is not None:
                 replace(tables.released, ["url_ids"], [[pack_ids(batch.released)]])
 
+    def write_contents(self, contents: Mapping[int, KeptContent]) -> None:
+        """Store what a refinement has made. No page names it until `write_verdicts`."""
+        rows = list(starmap(_content_row, contents.items()))
+        with self._database.writing() as connection:
+            self._update(connection)
+            self._insert(connection, tables.contents, _CONTENT_COLUMNS, rows, replaces=True)
+
     def write_verdicts(self, batch: Batch, progress: Progress) -> None:
         """Store a refinement's inherited pages: those that have changed, and all that are goals."""
-        pages, homes = list(map(_page_row, batch.pages)), {p.number: p for p in batch.pages}
-        contents = [
-            {
-                "crawl_id": homes[n].home_crawl,
-                "page_number": homes[n].home_page,
-                **each.model_dump(),
-            }
-            for n, each in batch.contents.items()
-            if n in homes
-        ]
+        pages = list(map(_page_row, batch.pages))
         with self._database.writing() as connection:
             self._update(connection, progress=progress.model_dump(mode="json"))
             replace = partial(self._insert, connection, replaces=True)
             replace(tables.pages, PageRow._fields, pages)
             connection.execute(delete(tables.goals).where(tables.goals.c.crawl_id == self._id))
             self._insert(connection, tables.goals, _GOAL_COLUMNS, map(_goal_row, batch.goals))
-            if contents:  # another refinement of the same crawl may have made them
-                once = self._database.insert(tables.contents).on_conflict_do_nothing()
-                connection.execute(once, contents)
             replace(tables.classifiers, ["model"], [[batch.classifier]])
             self._note(Edit(connection, self._id))
 
@@ -298,4 +293,4 @@ def _page_row(page: PageRow) -> list[Any]:
 
 
 def _content_row(page_number: int, content: KeptContent) -> list[Any]:
-    return [page_number, *content.model_dump().values()]
+    return [page_number, *map(content.model_dump().get, KeptContent.model_fields)]

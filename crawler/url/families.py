@@ -6,6 +6,8 @@ from crawler.url import urls
 
 _NUMBER = re.compile(r"(?i)(?=[a-f-]{0,8}\d)[\da-f-]{8,}|\d+")
 _NUMBERS_AT_END = re.compile(r"(?:/[#_.,-]*+)++$")
+_INDEX = re.compile(r"/index\.\w+$")
+_ENDING = re.compile(r"\.[a-z]{2,5}$")
 _YEAR, _MONTH = r"(?:19|20|21)\d\d", r"(?:0?[1-9]|1[0-2])"
 _DATE = re.compile(
     rf"(?<![\d.])(?:{_YEAR}(?:[-/_]|&\w+=){_MONTH}|{_MONTH}(?:[-/_]|&\w+=){_YEAR})(?![\d.]\d|\d)"
@@ -25,6 +27,23 @@ def folder(url: str) -> str:
 def path(url: str) -> str:
     """Return what is the same for `/news`, `/news/`, `/news/index.html` and `/news?sort=date`."""
     return urls.site(url) + urls.path(url).removesuffix("index.html").removesuffix("/")
+
+
+def are_alike(url: str, other: str) -> bool:
+    """Say whether two URLs differ only as those of two products or two posts do.
+
+    That is in their numbers, in the values of their queries, and in the segment that names them.
+    """
+    return _outline(url) == _outline(other)
+
+
+def _outline(url: str) -> tuple[object, ...]:
+    address, _, query = url.partition("?")
+    *folders, name = _NUMBER.sub("#", _INDEX.sub("", urls.path(address))).rstrip("/").split("/")
+    parameters = {pair.partition("=")[0] for pair in query.split("&") if pair}
+    # A query names the page, so then the script's name is part of the pattern.
+    last = name if parameters else (bool(name), "".join(_ENDING.findall(name)))
+    return urls.site(url), folders, last, parameters
 
 
 def is_dated(url: str) -> bool:

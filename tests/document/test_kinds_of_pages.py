@@ -137,7 +137,7 @@ SERVICES = ["dog licence", "mooring", "market stall", "parking permit", "skip hi
 def among(pages, place=0):
     site = Repeats.of(texts_of_stored("text/html", page.encode()) for page in pages)
     document = parse(URL, "text/html", pages[place].encode())
-    return hand_over(document, Wanted(frozenset({"text"}), {}), site).text.split("\n")
+    return hand_over(document, Wanted(frozenset({"text"})), site).text.split("\n")
 
 
 @pytest.mark.parametrize("head", HEADS.values())

@@ -6,6 +6,7 @@ from fastapi import APIRouter, Body, Header, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
 from pydantic import BaseModel, ConfigDict, Field, SkipValidation, StrictBool
 
+from crawler.document.rows.asked import Kind
 from crawler.records import Crawl
 from crawler.spec import CrawlSpec, Limits
 from crawler.spec.fields import Count, OneOrMany, Seconds
@@ -66,6 +67,13 @@ class RefineRequest(BaseModel):
     goal: dict[str, Any] = Field({}, description="Fields to replace. Null takes one out.")
     right: Annotated[list[str], OneOrMany] = Field([], description="URLs of wanted pages.")
     wrong: Annotated[list[str], OneOrMany] = Field([], description="URLs of unwanted pages.")
+    sample: dict[str, Any] | None = Field(
+        None, description="Values to add or correct. Without `url`, they are on the earlier sample."
+    )
+    record: Kind | None = None
+    each: str | None = None
+    extract: dict[str, str | list[str]] = Field({}, description="Selectors to add or correct.")
+    without_fields: Annotated[list[str], OneOrMany] = Field([], description="Names to take out.")
     budget: RefineBudget = RefineBudget()
 
 
@@ -87,7 +95,7 @@ def create_crawl(
         ),
     ] = None,
 ) -> Crawl:
-    """Queue a crawl for the workers."""
+    """Queue a crawl for the workers. A sample is fetched first, and a wrong value gives 422."""
     return _created(crawls.submit(spec, idempotency_key=key), request, response)
 
 
@@ -123,10 +131,8 @@ def refine_crawl(
 ) -> Crawl:
     """Queue a new crawl that judges this one's pages again, and with a budget crawls on."""
     asked = asked or RefineRequest()
-    limits = asked.budget.model_dump()
-    crawl = crawls.submit_refine(
-        crawl_id, asked.goal, right=asked.right, wrong=asked.wrong, **limits
-    )
+    given = asked.model_dump(exclude={"budget"}) | asked.budget.model_dump()
+    crawl = crawls.submit_refine(crawl_id, **given)
     return _created(crawl, request, response)
 
 

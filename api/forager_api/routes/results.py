@@ -1,5 +1,6 @@
 """What a crawl has found and learned."""
 
+import re
 from collections import Counter
 from collections.abc import Callable, Iterator
 from enum import StrEnum
@@ -199,11 +200,10 @@ def list_deliveries(crawl_id: CrawlId, crawls: Service) -> list[Delivery]:
     return crawls.deliveries(crawl_id)
 
 
+_IS_TEXT = re.compile(r"text/.*|.*(json|\+xml)").fullmatch
 _FILES = {
-    media: {
-        "schema": {"type": "string"} | ({"format": "binary"} if "warc" in name or ending else {})
-    }
-    for name, (media, _, ending) in FORMATS.items()
+    media: {"schema": {"type": "string"} | ({} if _IS_TEXT(media) else {"format": "binary"})}
+    for media, *_ in FORMATS.values()
 }
 
 

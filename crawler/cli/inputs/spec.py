@@ -1,7 +1,6 @@
 """A spec's fields, from a file and from flags."""
 
 import json
-import re
 from collections import Counter
 from pathlib import Path
 from typing import Any
@@ -65,21 +64,6 @@ def parse_headers(lines: list[str]) -> dict[str, str]:
     if not all(":" in line for line in lines):
         raise InputError("--header takes 'Name: value'")
     return {name.strip(): value.strip() for name, value in (line.split(":", 1) for line in lines)}
-
-
-def parse_fields(lines: list[str]) -> dict[str, str | list[str]]:
-    fields: dict[str, str | list[str]] = {}
-    for line in lines:
-        parts = re.fullmatch(r"(?s)([^=\[]+?)\s*(\[\])?\s*=(.*)", line.strip())
-        if parts is None:
-            raise InputError(
-                f"--extract takes NAME=SELECTOR, as in price=.price, and not {quoted(line)}"
-            )
-        name, is_list, selector = parts.groups()
-        if name in fields:
-            raise InputError(f"--extract has the name {quoted(name)} twice")
-        fields[name] = [selector] if is_list else selector
-    return fields
 
 
 def merge(fields: dict[str, Any], flags: dict[str, Any]) -> dict[str, Any]:

@@ -18,7 +18,7 @@ class CrawlGraph:
     def __init__(self, spec: CrawlSpec, history: History, progress: Progress) -> None:
         """Begin with the stored URLs, and no page yet."""
         self.spec = spec
-        self.judge = Judge(spec.goal, spec.hint, history.classifier)
+        self.judge = Judge.of(spec, history.classifier)
         self.web, stored_urls = graph.web_of_urls(spec, history, self.judge)
         self.urls = Admission(spec, self.web, stored_urls)
         self.losses = Losses(spec, self.judge, self.urls, progress.tallies)

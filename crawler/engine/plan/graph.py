@@ -47,7 +47,7 @@ def add_page(web: Web, page: PageRecord) -> tuple[set[int], list[SightingRow]]:
 
 
 def earlier_crawl(spec: CrawlSpec, history: History) -> Earlier:
-    judge = Judge(spec.goal, spec.hint, history.classifier)
+    judge = Judge.of(spec, history.classifier)
     web, _ = web_of_urls(spec, history, judge)
     for page in history.pages:
         add_page(web, page)

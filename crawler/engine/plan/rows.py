@@ -111,5 +111,6 @@ def goal_record(page: PageRow, web: Web, visit: Visit, spec: CrawlSpec) -> Goal:
         note=page_note(page.detail, awaits_body=page.awaits_body),
         metadata=content.metadata,
         fields=content.fields,
+        records=content.records,
         **{form: getattr(content, form) for form in spec.content},
     )

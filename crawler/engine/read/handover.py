@@ -1,6 +1,5 @@
 """What a user is handed of a page. It is costly, so it is made only for goals and on request."""
 
-from collections.abc import Mapping
 from functools import cached_property
 from html import escape
 from typing import TYPE_CHECKING, NamedTuple
@@ -10,11 +9,12 @@ from turbohtml import Element
 from crawler.document.document import Document
 from crawler.document.dom import body_of, parse_html
 from crawler.document.extract.blocks import lines
-from crawler.document.extract.fields import Selectors, fields_of
 from crawler.document.extract.main.repeats import Repeats
 from crawler.document.extract.metadata import metadata_of
 from crawler.document.limits import PageLimits
 from crawler.document.parsers import parse
+from crawler.document.rows.asked import Asked, Fields
+from crawler.document.rows.reader import RowReader
 from crawler.engine.hooks import Extractor
 from crawler.records import KeptContent, Metadata
 from crawler.spec.crawl import Form
@@ -29,7 +29,7 @@ class Wanted(NamedTuple):
     """The forms of a page's content to make, and the fields to pick. Metadata is always given."""
 
     forms: frozenset[Form]
-    selectors: Selectors
+    reader: RowReader = RowReader(Asked())
 
 
 class Source:
@@ -85,9 +85,12 @@ def _metadata(page: Source) -> Metadata:
     return Metadata(**metadata_of(page.document))
 
 
-def _fields(page: Source) -> Mapping[str, object]:
-    selectors = page.wanted.selectors
-    return fields_of(page.document.tree(), page.base, selectors) if selectors else {}
+def _fields(page: Source) -> Fields:
+    return page.wanted.reader.read(page.document).fields
+
+
+def _records(page: Source) -> list[Fields] | None:
+    return page.wanted.reader.read(page.document).records
 
 
 EXTRACTORS: dict[str, Extractor] = {
@@ -96,6 +99,7 @@ EXTRACTORS: dict[str, Extractor] = {
     "anchors": _anchors,
     "metadata": _metadata,
     "fields": _fields,
+    "records": _records,
 }
 """The extractors, by the field of `KeptContent` that each fills."""
 

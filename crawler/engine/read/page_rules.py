@@ -39,14 +39,15 @@ class PageRules:
 
     @classmethod
     def of(cls, spec: CrawlSpec, settings: "Settings", classifier: str | None = None) -> Self:
+        judge = Judge.of(spec, classifier)
         return cls(
-            Judge(spec.goal, spec.hint, classifier),
+            judge,
             settings.page_limits._replace(routes=spec.renders),
             settings.max_body_bytes,
             settings.max_file_bytes,
             settings.max_document_bytes,
             spec.keep_bodies,
-            Wanted(frozenset(spec.content), spec.extract),
+            Wanted(frozenset(spec.content), judge.reader),
             spec.agent_name(settings.user_agent),
             spec.politeness.robots_tags,
             spec.follow_actions,

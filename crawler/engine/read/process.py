@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 from crawler.document import challenges, fingerprint, logins, media
 from crawler.document.directives import RobotsTags, read_refresh, robots_tags
 from crawler.document.document import Document
-from crawler.document.extract.fields import cut_fields
 from crawler.document.extract.main.repeats import Sites
 from crawler.document.known_links import KnownLinks
 from crawler.document.limits import Omission, PageLimits
@@ -133,14 +132,15 @@ def _judged(response: Response, document: Document, rules: PageRules, sites: Sit
     is_wanted = rules.keeps_body(is_goal=verdict.is_goal or bool(verdict.miss)) and not tags.noindex
     fits = response.body.is_complete and len(response.body.data) <= rules.max_body_bytes
     content = None
-    if verdict.is_goal:
+    # A check shows what a sample finds on any page, so that the user sees why it is no goal.
+    if verdict.is_goal or (rules.gives_findings and judge.reader.asked.tells_pages):
         # An export cannot make the content of a file that is too large to keep, and should not
         # have to read scans again. So theirs is made now.
         is_due = is_wanted and (document.has_scans or not fits)
         forms = frozenset(FORMS) if is_due else rules.wanted.forms
         site = sites[urls.host(document.url)] if forms else None
         content = hand_over(document, rules.wanted._replace(forms=forms), site)
-    cuts = cut_fields(content.fields) if content else []
+    cuts = list(rules.wanted.reader.read(document).notes) if content else []
     is_file_cut = bool(document.omissions) and not document.is_html
     visit = Visit(
         url=document.url,
@@ -174,9 +174,8 @@ def _judged(response: Response, document: Document, rules: PageRules, sites: Sit
 
 
 def _digest_of_fields(content: PageContent | None) -> int | None:
-    if not (content and content.fields):
-        return None
-    return fingerprint.of_bytes(json.dumps(content.fields).encode())
+    values = content and (content.fields or content.records)
+    return fingerprint.of_bytes(json.dumps(values).encode()) if values else None
 
 
 def _refused(verdict: Verdict, field: str, reason: str) -> Verdict:

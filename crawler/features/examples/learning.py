@@ -111,7 +111,7 @@ def _keeping_every_page(spec: CrawlSpec) -> CrawlSpec:
         "content": [],
         "politeness": spec.politeness.model_copy(update={"robots_tags": False}),
     }
-    return spec.model_copy(update=changes)
+    return spec.without_fields().model_copy(update=changes)
 
 
 def _read(example: Example, visits: Mapping[str, Visit], limits: PageLimits) -> Document | str:

@@ -21,7 +21,7 @@ def read_for_function(page: ParsedPage, visit: Visit) -> Visit:
     if not (content and visit.findings.get("function") == UNASKED):
         return visit
     missing = frozenset(form for form in FORMS if getattr(content, form) is None)
-    rest = hand_over(document, Wanted(missing, {})) if missing else content
+    rest = hand_over(document, Wanted(missing)) if missing else content
     shown = FetchedPage(
         url=document.url,
         title=document.title,
@@ -30,5 +30,6 @@ def read_for_function(page: ParsedPage, visit: Visit) -> Visit:
         html=document.html or document.converted or "",
         metadata=content.metadata,
         fields=content.fields,
+        records=content.records,
     )
     return visit.with_part(Shown(page=shown))

@@ -80,8 +80,12 @@ class Refiner:
         )
         classifier, quality = await relearning.run()
         rules = await asyncio.to_thread(self._rules, classifier)
-        earlier = Judge(history.earlier_goal or spec.goal, spec.hint, history.classifier)
-        rejudging = await asyncio.to_thread(Rejudging, spec, history, rules.judge, earlier)
+        earlier = Judge(
+            history.earlier_goal or spec.goal, spec.hint, history.classifier, rules.judge.reader
+        )
+        rejudging = await asyncio.to_thread(
+            Rejudging, self._results.crawl, history, rules.judge, earlier
+        )
         with closing(Session(self._one_off.parsers, rules)) as parser:
             await self._enter_all(rejudging, partial(self._visit, parser))
         await asyncio.to_thread(rejudging.finish)
@@ -102,7 +106,14 @@ class Refiner:
         async def enter(leave: int) -> None:
             while len(pending) > leave:
                 page, task = pending.popleft()
-                rejudging.add(page, await task)
+                read, stored = await task, None
+                if read is None and rejudging.needs_content(page):
+                    stored = await asyncio.to_thread(self._results.content, page.row.number)
+                rejudging.add(page, read, stored)
+            contents = rejudging.batch.contents
+            if contents and (len(contents) >= PAGES_AHEAD or not leave):
+                await asyncio.to_thread(self._lease.writer.write_contents, contents)
+                contents.clear()
 
         async with task_group() as tasks:
             for page, url in rejudging.pages():

@@ -11,11 +11,10 @@ from crawler.features.refine.rematching import Rematching
 from crawler.goals.judge import Judge
 from crawler.goals.recall import Recall
 from crawler.goals.verdict import Verdict
-from crawler.records import Outcome, Progress, Quality, RefineCounts
+from crawler.records import Crawl, KeptContent, Outcome, Progress, Quality, RefineCounts
 from crawler.records.finding import REFUSALS
 from crawler.records.shortfall import Shortfall
 from crawler.scope.sites import SitePage, Sites
-from crawler.spec import CrawlSpec
 from crawler.store.rows import Batch, History, PageRecord, PageRow
 
 _JUDGED = (Outcome.OK, Outcome.JUDGE_FAILED)
@@ -25,16 +24,17 @@ _Candidate = tuple[PageRecord, PageRow, Visit]
 class Rejudging:
     """The collector of new verdicts. It takes the pages in their order, and then is finished."""
 
-    def __init__(self, spec: CrawlSpec, history: History, judge: Judge, earlier: Judge) -> None:
+    def __init__(self, crawl: Crawl, history: History, judge: Judge, earlier: Judge) -> None:
         self.batch = Batch()
-        """The pages that have changed, all the goals, and the contents of the new ones."""
-        self._spec = spec
+        """The pages that have changed, all the goals, and the new contents that are not stored."""
+        self._crawl_id, self._has_other_fields = crawl.id, history.has_other_fields
+        self._spec = spec = crawl.spec
         self._records = list(history.pages)
         self._web, _ = graph.web_of_urls(spec, history, judge)
         for page in self._records:
             graph.add_page(self._web, page)
         self._goals = {goal.page_number: goal for goal in history.goals}
-        self._recall = Recall(judge, earlier.goal)
+        self._recall = Recall(judge, earlier.goal, has_other_fields=history.has_other_fields)
         is_same = all(getattr(judge.goal, f) == getattr(earlier.goal, f) for f in ("text", "title"))
         self._bits = Rematching(earlier.steering, judge.steering, has_same_patterns=is_same)
         self._sites = Sites(spec)
@@ -50,8 +50,15 @@ class Rejudging:
         for page in self._records:
             yield page, graph.final_url(self._web, page.row) if _may_be_goal(page.row) else None
 
-    def add(self, page: PageRecord, visit: Visit | None) -> None:
-        """Take in the next page, with the visit that its kept body has come to."""
+    def needs_content(self, page: PageRecord) -> bool:
+        """Say whether a page's stored content has fields that are no longer those asked for."""
+        return self._has_other_fields and page.is_goal
+
+    def add(self, page: PageRecord, visit: Visit | None, stored: KeptContent | None = None) -> None:
+        """Take in the next page, with the visit that its kept body has come to.
+
+        Without a visit, a page that `needs_content` comes with what is `stored` of it.
+        """
         row = self._bits.row(page.row, page.sightings)
         final_url = graph.final_url(self._web, row)
         self._sites.add(
@@ -63,11 +70,12 @@ class Rejudging:
         is_certain = True
         if visit is None or visit.outcome not in _JUDGED:
             visit, is_certain = self._recalled(row)
+        row = self._with_content(row, visit, stored, is_stale=self.needs_content(page))
         if visit.is_goal:
-            # Without its body and its links, since all the goals wait in memory.
-            self._candidates.append(
-                (page, row, visit.replace(body=None, links={}, descriptions={}))
-            )
+            # Without its body, its links and its records, since all the goals wait in memory.
+            content = visit.content and KeptContent()
+            bare = visit.replace(body=None, links={}, descriptions={}, content=content)
+            self._candidates.append((page, row, bare))
             return
         row = self._with_verdict(row, visit)
         if not is_certain:
@@ -75,6 +83,22 @@ class Rejudging:
             row = row._replace(etag=None, last_modified=None, findings=visit.findings)
             self._counts["not_judged"] += 1
         self._store(page, row)
+
+    def _with_content(
+        self, row: PageRow, visit: Visit, stored: KeptContent | None, *, is_stale: bool
+    ) -> PageRow:
+        """Give a page content of this crawl's own, unless it can share the earlier crawl's."""
+        if not (is_stale or (visit.content and row.number not in self._goals)):
+            return row
+        if visit.content:
+            self.batch.contents[row.number] = visit.content
+        elif stored:
+            blank = {"fields": dict.fromkeys(self._spec.asked.names), "records": None}
+            self.batch.contents[row.number] = stored.model_copy(update=blank)
+        awaits_body = row.awaits_body or visit.content is None
+        return row._replace(
+            content_crawl=self._crawl_id, content_page=row.number, awaits_body=awaits_body
+        )
 
     def finish(self) -> None:
         """Choose among the goals, once all pages are in. A marked page comes before any other."""
@@ -140,8 +164,6 @@ class Rejudging:
         goal = rows.goal_record(row, self._web, visit, self._spec)
         if before:
             goal = before.model_copy(update={"score": goal.score, "target": goal.target})
-        elif visit.content:
-            self.batch.contents[row.number] = visit.content
         self._counts["gained"] += before is None
         self.batch.goals.append(goal)
         return row

@@ -73,7 +73,8 @@ class Relearning:
         others = [url for n, url in self._final_urls.items() if n in near and url not in marked]
         drawn = random.Random(0).sample(others, min(len(others), MAX_UNMARKED))
         documents = filter(None, map(self._document, [*marked, *drawn]))
-        judge = Judge(spec.goal.model_copy(update={"marks": None}), spec.hint, classifier)
+        unmarked = spec.goal.model_copy(update={"marks": None})
+        judge = Judge.of(spec.model_copy(update={"goal": unmarked}), classifier)
         correction = train(samples_of(documents, judge, marked))
         return correction.model_dump() if correction else None
 

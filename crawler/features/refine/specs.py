@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from crawler.errors import Fault, InputError, quoted
+from crawler.features.refine.fields import FieldChanges, changed_fields
 from crawler.records import Outcome
 from crawler.spec import CrawlSpec, GoalSpec
 from crawler.store.crawl_rows import stored_spec
@@ -13,13 +14,20 @@ Urls = Iterable[str] | str
 
 
 def refined(
-    results: Results, goal: Mapping[str, Any], right: Urls, wrong: Urls, limits: Mapping[str, Any]
+    results: Results,
+    goal: Mapping[str, Any],
+    right: Urls,
+    wrong: Urls,
+    limits: Mapping[str, Any],
+    changes: FieldChanges,
 ) -> CrawlSpec:
     """Return the earlier crawl's spec with these changes.
 
     None takes a field out of the goal. Without limits the budget stays, and is not used.
     """
     spec = results.crawl.spec
+    stored = stored_spec(spec) | {"refresh_every": None, "warm_start": None}
+    stored |= changed_fields(stored, spec, changes)
     fields = spec.goal.model_dump(exclude_defaults=True)
     if "topic" in goal and goal["topic"] is None:
         fields = {n: each for n, each in fields.items() if n not in ("topic_threshold", "listings")}
@@ -34,19 +42,19 @@ def refined(
         if each is not None or name not in GoalSpec.model_fields
     }
     if new := _new_marks(results, right=right, wrong=wrong):
-        before = _checked(spec, fields).goal.marks
+        before = CrawlSpec.parse(stored | {"goal": fields}).goal.marks
         marks = (before.by_url if before else {}) | new
         fields["marks"] = {
             side: [url for url, mark in marks.items() if mark == (side == "right")]
             for side in ("right", "wrong")
         }
     budget = spec.budget.anew(limits) if limits else spec.budget
-    return _checked(spec, fields).model_copy(update={"budget": budget})
-
-
-def _checked(spec: CrawlSpec, goal: Mapping[str, Any]) -> CrawlSpec:
-    changes = {"goal": goal, "refresh_every": None, "warm_start": None}
-    return CrawlSpec.parse(stored_spec(spec) | changes)
+    new_spec = CrawlSpec.parse(stored | {"goal": fields}).model_copy(update={"budget": budget})
+    if new_spec.asked != spec.asked and spec.keep_bodies == "none" and not limits:
+        raise InputError(
+            f"crawl {results.crawl.id} has kept no bodies, so other fields need a budget of pages"
+        )
+    return new_spec
 
 
 def _new_marks(results: Results, **sides: Urls) -> dict[str, bool]:

@@ -15,7 +15,13 @@ from crawler.store.inheritance import inherit, lock_earlier
 
 
 def create_refinement(
-    database: Database, earlier_id: str, spec: CrawlSpec, *, judges_only: bool, submitted: bool
+    database: Database,
+    earlier_id: str,
+    spec: CrawlSpec,
+    *,
+    judges_only: bool,
+    submitted: bool,
+    requests: int = 0,
 ) -> Crawl:
     """Store a refinement, which has the earlier verdicts until its planner has made its own."""
     # To judge a large crawl takes longer than a request may.
@@ -31,8 +37,13 @@ def create_refinement(
             submitted=submitted,
             save_dir=None if submitted else save_dir,
             judges_only=judges_only,
+            requests=requests,
         )
         inherit(database, connection, earlier.id, crawl_id)
-        goal = earlier.spec.goal.model_dump(mode="json")
-        connection.execute(insert(tables.refinements).values(crawl_id=crawl_id, earlier_goal=goal))
+        row = insert(tables.refinements).values(
+            crawl_id=crawl_id,
+            earlier_goal=earlier.spec.goal.model_dump(mode="json"),
+            has_other_fields=earlier.spec.asked != spec.asked,
+        )
+        connection.execute(row)
         return as_crawl(crawl_row(connection, crawl_id))

@@ -47,14 +47,15 @@ class Comparer:
             return Comparison(None, is_changed, is_identical=not is_changed)
         found = difference(old, pieces)
         is_vital = found.is_reordered or any(piece.role is Role.VITAL for piece in found.edits)
-        is_identical = kept is None and is_same and not found.edits
+        is_identical = kept is None and is_same and not (found.edits or has_other_fields)
         return Comparison(found, has_other_fields or is_vital, is_identical)
 
     def _has_other_fields(self, before: PageRow, visit: Visit) -> bool:
-        if not (self._results.crawl.spec.extract and visit.content):
+        if not (self._results.crawl.spec.asked and visit.content):
             return False
         stored = self._results.content(before.number)
-        return stored is not None and stored.fields != visit.content.fields
+        now = visit.content.fields, visit.content.records
+        return stored is not None and (stored.fields, stored.records) != now
 
     def _pieces(self, url: str, kept: BodyRow) -> Sequence[int]:
         if media.media_type(kept.content_type) not in READABLE:

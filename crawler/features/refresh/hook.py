@@ -12,7 +12,7 @@ from crawler.features.refresh.inherited import Compare, InheritedPages, Look
 from crawler.features.refresh.revisits import Inherited, Revisits
 from crawler.features.refresh.stand_ins import was_missing
 from crawler.records import Goal, RefreshCounts
-from crawler.store.rows import Batch, PageRecord, PageRow, RefreshRow
+from crawler.store.rows import HOME_COLUMNS, Batch, PageRecord, PageRow, RefreshRow
 from crawler.url import urls
 
 DAY_SECONDS = 86_400
@@ -102,7 +102,7 @@ class Refresh(Baseline):
             return row
         row = replacing(row, look.before, is_current=look.is_current)
         if look.is_identical and look.before.home_crawl:
-            return row._replace(home_crawl=look.before.home_crawl, home_page=look.before.home_page)
+            return row._replace(**{name: getattr(look.before, name) for name in HOME_COLUMNS})
         return row
 
     def enter(self, page: PageRecord, old_links: Collection[int]) -> Share:

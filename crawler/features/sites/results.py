@@ -5,7 +5,8 @@ from functools import cached_property
 from itertools import zip_longest
 from typing import NamedTuple
 
-from crawler.records import SiteResult, SiteStatus, State, StopReason
+from crawler.document.rows.asked import Fields
+from crawler.records import Goal, SiteResult, SiteStatus, State, StopReason
 from crawler.scope.sites import Site, SitePage, Sites
 from crawler.spec import SkippedRow
 from crawler.spec.skipped import in_list_order
@@ -70,7 +71,18 @@ class SiteResults:
                 ended=ending.code,
                 detail=ending.words,
                 columns=columns,
+                fields=self._fields.get(goal.number if goal else 0, self._blank),
             )
+
+    @cached_property
+    def _blank(self) -> Fields:
+        return dict.fromkeys(self._crawl.spec.asked.names)
+
+    @cached_property
+    def _fields(self) -> dict[int, Fields]:
+        """Return the fields of each site's best goal, by its number."""
+        numbers = sorted(page.number for page in self._best.values() if self._crawl.spec.asked)
+        return {goal.page_number: _as_one(goal) for goal in self._results.goals_at(numbers)}
 
     def _entries(self) -> Iterator[tuple[str | None, Site, dict[str, str]]]:
         """Yield the list's entries, and then the sites that only links have led to.
@@ -118,6 +130,17 @@ class SiteResults:
     def _hosts_down(self) -> dict[str, str]:
         down = self._crawl.hosts_down.items()
         return {self._sites.of(f"http://{host}/").name: cause for host, cause in down}
+
+
+def _as_one(goal: Goal) -> Fields:
+    """Return a goal's fields, or each field's values in its records. The lists run in step."""
+    if not goal.records:
+        return goal.fields
+    cells = {name: [each[name] or "" for each in goal.records] for name in goal.records[0]}
+    return {
+        name: [", ".join(each) if isinstance(each, list) else each for each in values]
+        for name, values in cells.items()
+    }
 
 
 def _skipped(number: int, row: SkippedRow) -> SiteResult:

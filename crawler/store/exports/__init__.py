@@ -6,10 +6,11 @@ from typing import NamedTuple
 
 from crawler.errors import InputError
 from crawler.spec.crawl import LEAST_CHUNK_SIZE
-from crawler.store.exports import chunks, graphml, markdown, tabular, warc
+from crawler.store.exports import chunks, graphml, markdown, tabular, warc, xlsx
 from crawler.store.exports.source import ExportSource
 
 WRITE_BYTES = 65_536
+XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
 
 class Format(NamedTuple):
@@ -24,6 +25,7 @@ class Format(NamedTuple):
 FORMATS = {
     "jsonl": Format("application/x-ndjson", tabular.write_jsonl),
     "csv": Format("text/csv", tabular.write_csv),
+    "xlsx": Format(XLSX, xlsx.write),
     "warc": Format("application/warc", partial(warc.write, gzip=False)),
     "warc.gz": Format("application/gzip", partial(warc.write, gzip=True)),
     "graphml": Format("application/graphml+xml", lambda source: graphml.write(source.results)),

@@ -102,6 +102,7 @@ def _front_matter(page: Page, content: PageContent) -> str:
         **page.model_dump(mode="json", include={"page_number", "fetched_at"}),
         **content.metadata.model_dump(exclude={"json_ld"}),
         "fields": content.fields or None,
+        "records": content.records,
         "note": page.detail,
     }
     return "".join(f"{key}: {_json(each)}\n" for key, each in values.items() if each is not None)

@@ -7,7 +7,8 @@ import re
 from collections.abc import Iterable, Iterator
 
 from crawler.errors import InputError
-from crawler.records import Goal, Page, PageContent, SiteResult, TargetResult
+from crawler.records import SiteResult, TargetResult
+from crawler.store.exports.sheet import FieldColumns, Row, sheet_of
 from crawler.store.exports.source import ExportSource
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
@@ -22,7 +23,9 @@ def write_jsonl(source: ExportSource) -> Iterator[bytes]:
         line = record.model_dump(mode="json")
         if line.get("is_goal", True) or spec.keep_bodies == "all":
             content = source.content(record.page_number, line.get("final_url", record.url), forms)
-            line |= content.model_dump(mode="json", include={"metadata", "fields", *forms})
+            line |= content.model_dump(
+                mode="json", include={"metadata", "fields", "records", *forms}
+            )
         yield json_line(line)
 
 
@@ -34,28 +37,8 @@ def write_changes(source: ExportSource) -> Iterator[bytes]:
 
 
 def write_csv(source: ExportSource) -> Iterator[bytes]:
-    if source.all_pages:
-        return _csv(Page.model_fields, (page.model_dump(mode="json") for page in source.pages()))
-    spec = source.results.crawl.spec
-    left_out = {*PageContent.model_fields, "note"}
-    if not source.results.crawl.refresh:
-        left_out.add("change")
-    own = [name for name in Goal.model_fields if name not in left_out] + spec.content
-    # A field may well be called `title`, and two columns of one name would lose one of them.
-    picked = {name: f"fields.{name}" if name in own else name for name in spec.extract}
-
-    note = "page.note" if "note" in picked else "note"
-
-    def row(goal: Goal) -> dict[str, object]:
-        values = ((picked[name], value) for name, value in goal.fields.items())
-        cells = {name: "\n".join(each) if isinstance(each, list) else each for name, each in values}
-        cells |= {"path": " ".join(goal.path), note: goal.note}
-        return goal.model_dump(mode="json", include=set(own)) | cells
-
-    # A crawl that is under way may gain a note while its rows are being written.
-    has_notes = not source.results.crawl.state.is_ending or source.results.has_notes()
-    columns = [*own, *picked.values(), note] if has_notes else [*own, *picked.values()]
-    return _csv(columns, map(row, source.results.goals()))
+    sheet = sheet_of(source)
+    return _csv(sheet.columns, sheet.rows())
 
 
 def write_targets(source: ExportSource) -> Iterator[bytes]:
@@ -70,18 +53,21 @@ def write_targets(source: ExportSource) -> Iterator[bytes]:
 
 
 def write_sites(source: ExportSource) -> Iterator[bytes]:
-    """Write `sites.csv`. The user's own columns follow the seed, to tell the rows at a glance."""
-    own = [name for name in SiteResult.model_fields if name != "columns"]
+    """Write `sites.csv`. The user's own columns follow the seed, and the fields follow those."""
+    own = [name for name in SiteResult.model_fields if name not in ("columns", "fields")]
     spec = source.results.crawl.spec
     rows = [*spec.seed_columns, *(row.columns for row in spec.skipped_seeds)]
     given = (name for row in rows for name in row)
     theirs = {name: f"seed.{name}" if name.casefold() in own else name for name in given}
+    sites = source.sites(source.results)
+    picked = FieldColumns(spec, [*own, *theirs.values()], (site.fields for site in sites))
 
     def row(site: SiteResult) -> dict[str, object]:
         cells = {theirs[name]: cell for name, cell in site.columns.items()}
-        return site.model_dump(mode="json") | cells
+        return site.model_dump(mode="json") | cells | picked.cells(site.fields)
 
-    return _csv([*own[:2], *theirs.values(), *own[2:]], map(row, source.sites(source.results)))
+    columns = [*own[:2], *theirs.values(), *picked.by_name.values(), *own[2:]]
+    return _csv(columns, map(row, sites))
 
 
 def json_line(fields: dict[str, object]) -> bytes:
@@ -89,7 +75,7 @@ def json_line(fields: dict[str, object]) -> bytes:
     return json.dumps(fields, separators=(",", ":")).encode() + b"\n"
 
 
-def _csv(columns: Iterable[str], rows: Iterable[dict[str, object]]) -> Iterator[bytes]:
+def _csv(columns: Iterable[str], rows: Iterable[Row]) -> Iterator[bytes]:
     yield _csv_line(columns)
     for row in rows:
         yield _csv_line(map(row.get, columns))

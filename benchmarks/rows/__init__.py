@@ -1,0 +1,1 @@
+"""How right the rows are that are read by one sample, or by kind."""

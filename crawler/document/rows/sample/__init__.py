@@ -1,0 +1,1 @@
+"""Finding on other pages the values that a user has pointed out on one."""

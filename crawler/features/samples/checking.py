@@ -1,0 +1,55 @@
+"""Holding a sample's values against its page. No I/O."""
+
+from collections.abc import Sequence
+from html import escape
+
+from crawler.document import media
+from crawler.document.parsers.parse_cost import TooComplexError, parse_within
+from crawler.errors import MAX_FAULTS, Fault, InputError
+from crawler.settings import Settings
+from crawler.spec import CrawlSpec, Sample
+from crawler.text.encoding import decode_as, encoding_of
+from crawler.text.plain import without_controls
+
+
+def sample_field(place: int) -> str:
+    """Return the field of the spec that has this one of its samples."""
+    return f"more_samples.{place - 1}" if place else "sample"
+
+
+def html_of(url: str, content_type: str, body: bytes, field: str) -> str:
+    """Return a page as a sample keeps it. `url` is the one that its redirects have led to."""
+    if (kind := media.media_type(content_type)) not in media.HTML:
+        raise InputError.in_fields(Fault(field, f"{url}: it is {kind}, not HTML"))
+    # A page's own <base> comes first, and so still wins.
+    return f'{decode_as(encoding_of(content_type, body), body)}<base href="{escape(url)}">'
+
+
+def with_samples(spec: CrawlSpec, samples: Sequence[Sample], settings: Settings) -> CrawlSpec:
+    """Return the spec with these samples, once each value has been found in its sample's HTML."""
+    from crawler.document.rows.sample.learning import NotOnSampleError, template_of
+
+    stored = [
+        each.model_copy(update={"html": without_controls(each.html or "")}) for each in samples
+    ]
+    spec = spec.model_copy(update={"sample": stored[0], "more_samples": stored[1:]})
+    faults = []
+    for place, sample in enumerate(spec.asked.samples):
+        field = sample_field(place)
+        try:
+            _check_size(sample.html, settings)
+            template_of(sample, may_list=not place)
+        except TooComplexError as error:
+            faults.append(Fault(f"{field}.html", str(error)))
+        except NotOnSampleError as error:
+            faults += (Fault(f"{field}.values.{n}", why) for n, why in error.reasons.items())
+    if faults:
+        raise InputError.in_fields(*faults[:MAX_FAULTS])
+    return spec
+
+
+def _check_size(html: str, settings: Settings) -> None:
+    most = settings.max_body_bytes + settings.max_url_length
+    if len(html) > most:
+        raise TooComplexError(f"it is larger than {settings.max_body_bytes:,} bytes")
+    parse_within(html, settings.page_limits.elements)
