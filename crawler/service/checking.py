@@ -12,7 +12,6 @@ from crawler.features.examples.learning import NoExamplesError, learn
 from crawler.features.functions.pool import check_function
 from crawler.features.rendering.browser.install import find_browser
 from crawler.features.rendering.reader import Scripted
-from crawler.features.samples.fetching import with_pages
 from crawler.frontier.connection import connect
 from crawler.http.guard import Guard, own_guard
 from crawler.records import Check, Outcome
@@ -54,6 +53,8 @@ async def check_page(
             redis, settings, guard, parsers, partial(one_off_parts, settings), secrets.token_hex(6)
         )
         if spec.sample:
+            from crawler.features.samples.fetching import with_pages  # late: few checks have one
+
             spec = await with_pages(spec, one_off)
         try:
             classifier, quality = await learn(spec, one_off) or (None, None)

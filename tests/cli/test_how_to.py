@@ -7,12 +7,14 @@ import shlex
 from pathlib import Path
 
 import pytest
+from openpyxl import load_workbook
 
 from tests.support.browser import chromium_path
 from tests.support.command import goal_urls
 from tests.support.documents import pdf, served
 from tests.support.marks import embedded_only
 from tests.support.scripted import app
+from tests.support.shop import NAMES, TALKS, WARES, conference, shop
 from tests.support.site import Reply
 from tests.support.town import COURSES, PDF, course, framed, town
 from tests.support.zoo import folders, zoo
@@ -21,6 +23,7 @@ DOCS = Path(__file__).parents[2] / "docs"
 PAGES = (
     "goals.md",
     "content.md",
+    "rows.md",
     "sites.md",
     "refresh.md",
     "javascript.md",
@@ -144,6 +147,50 @@ def test_a_shops_prices(follow, site, forager):
     assert sorted((row["name"], row["price"], row["picture"]) for row in rows) == [
         (name, price, f"{site.url}/shop/{name}.png") for name, price in prices.items()
     ]
+
+
+def test_a_catalogue_by_one_example(follow, site):
+    site.routes = shop()
+    check, _, _ = follow("A catalogue by one example")
+    assert re.search(r"price: +£12.99\n(?s:.*)price: +the text of p.price\n", check.stdout)
+    header, *rows = load_workbook("catalogue.xlsx").active.values
+    found = [[dict(zip(header, row, strict=True))[name] for name in NAMES] for row in rows]
+    assert sorted(found) == sorted([name, float(price), size] for name, price, size in WARES)
+
+
+def test_a_conferences_schedule(follow, site):
+    site.routes = conference()
+    follow("A conference's schedule")
+    rows = csv.DictReader(Path("schedule.csv").read_text().splitlines())
+    found = [(row["day"], row["time"], row["talk"], row["speaker"]) for row in rows]
+    assert sorted(found) == sorted(TALKS)
+
+
+def test_each_companys_email_address(follow, site, serve):
+    credit = "<footer>Call +44 20 7946 0958. Website by <a href=mailto:hi@pixels.test>Pixels</a>"
+    site.routes["/"] += f"<a href=/reach-us>Contact</a>{credit}"
+    site.routes["/reach-us"] = framed("Contact", "Write to sales [at] steel [dot] test.") + credit
+    others = [serve({"/": "<a href=mailto:info@bank.test>Write</a>"}), serve({"/": "Closed."})]
+    follow("Each company's e-mail address", others=others)
+    rows = csv.DictReader(Path("sites.csv").read_text().splitlines())
+    assert [(row["company"], row["email"], row["phone"], row["status"]) for row in rows] == [
+        ("First Steel", "sales@steel.test", "+442079460958", "found"),
+        ("Second Bank", "info@bank.test", "", "found"),
+        ("Third Foods", "", "", "not_found"),
+    ]
+    assert site.fetched == ["/", "/reach-us"]
+
+
+def test_a_column_that_was_forgotten(follow, site):
+    site.routes, requests = shop(), []
+    _, refine = follow(
+        "A column that was forgotten", between=lambda: requests.append(len(site.log))
+    )
+    goals = map(json.loads, refine.stdout.splitlines())
+    assert sorted(goal["fields"]["weight"] or "" for goal in goals) == sorted(
+        w or "" for *_, w in WARES
+    )
+    assert requests[0] == requests[1]
 
 
 def test_the_careers_page_of_each_company(follow, site, serve):

@@ -10,6 +10,7 @@ import { capital, count, duration, isAboutSites } from "./words.js";
 const FORMATS = {
   jsonl: "JSON lines: the goals, with their main text",
   csv: "CSV: the goals, for a spreadsheet",
+  xlsx: "Excel: the goals, with numbers and dates as such",
   markdown: "Markdown: a file for each goal, in a zip",
   "chunks.jsonl": "Chunks: passages that can be cited, as JSON lines",
   warc: "WARC: the goals' responses",

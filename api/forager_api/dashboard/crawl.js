@@ -16,6 +16,7 @@ import { poll } from "./poll.js";
 import { askToRefine, marksBar } from "./refine.js";
 import { sitesPanel } from "./sites.js";
 import { spendingPanel } from "./spending.js";
+import { tablePanel } from "./table.js";
 import { targetsPanel } from "./targets.js";
 import {
   badge,
@@ -60,6 +61,7 @@ export function crawlView(id, signal) {
     [changesPanel, sitesPanel, curvePanel, targetsPanel, goalsPanel],
     [spendingPanel, learnedPanel, nearMissesPanel, keptOutPanel, frontierPanel, errorsPanel],
   ].map((panels) => panels.map((panel) => panel(path, marks)));
+  const table = tablePanel(path);
   const column = (panels) =>
     h(
       "div",
@@ -74,6 +76,7 @@ export function crawlView(id, signal) {
     standing,
     quality,
     figures,
+    table.element,
     h("div", { class: "columns" }, column(left), column(right)),
     marksBar(marks, refine),
   );
@@ -99,7 +102,7 @@ export function crawlView(id, signal) {
     show(figures, figuresOf(crawl), (all) => all.map(figure));
     actions.update(crawl);
     if (drawn !== JSON.stringify(crawl)) {
-      await Promise.all([...left, ...right].map((panel) => panel.update(crawl)));
+      await Promise.all([table, ...left, ...right].map((panel) => panel.update(crawl)));
       drawn = JSON.stringify(crawl);
     }
     view.classList.remove("loading");

@@ -48,6 +48,15 @@ const KINDS = {
         .map(([name, wanted]) => `${name}${Array.isArray(wanted) ? "[]" : ""}=${wanted}`)
         .join("\n"),
   },
+  values: {
+    tag: "textarea",
+    attributes: { rows: 3 },
+    read: readValues,
+    write: (values) =>
+      Object.entries(values)
+        .map((pair) => pair.join("="))
+        .join("\n"),
+  },
   examples: {
     tag: "textarea",
     attributes: { rows: 2 },
@@ -67,11 +76,21 @@ function readHeaders(text) {
   return Object.fromEntries(pairs.map((pair) => pair.map((part) => part.trim())));
 }
 
-function readSelectors(text) {
-  const parts = linesOf(text).map((line) => line.match(/^([^=[]+?)\s*(\[\])?\s*=(.*)$/)?.slice(1));
-  if (parts.includes(undefined)) throw new Error("write each as name=selector");
+// The groups of `pattern` on each line, of which the first is a name.
+function namedLines(text, pattern, form) {
+  const parts = linesOf(text).map((line) => line.match(pattern)?.slice(1));
+  if (parts.includes(undefined)) throw new Error(`write each as ${form}`);
   const names = parts.map(([name]) => name);
   if (new Set(names).size < names.length) throw new Error("give each name once");
+  return parts;
+}
+
+function readValues(text) {
+  return Object.fromEntries(namedLines(text, /^([^=]+?)\s*=\s*(.*)$/, "name=value"));
+}
+
+function readSelectors(text) {
+  const parts = namedLines(text, /^([^=[]+?)\s*(\[\])?\s*=(.*)$/, "name=selector");
   return Object.fromEntries(parts.map(([name, isList, css]) => [name, isList ? [css] : css]));
 }
 

@@ -44,9 +44,9 @@ function worded(form, slot, path, detail) {
   const quoted = (label) => `“${label.textContent}”`;
   if (detail.startsWith("say ")) {
     const isAnswer = ({ control }) =>
-      control.id.startsWith(`${path}.`) &&
+      (control.id.startsWith(`${path}.`) || (path === "goal" && /^(sample.url|record)$/.test(control.id))) &&
       control.matches(":enabled") &&
-      !/threshold|listings|negative/.test(control.id);
+      !/threshold|listings|negative|has_record/.test(control.id);
     const names = labels.filter(isAnswer).map(quoted);
     return `Fill in ${new Intl.ListFormat("en", { type: "disjunction" }).format(names)}`;
   }

@@ -4,6 +4,37 @@ import { h } from "./dom.js";
 import { field, row } from "./fields.js";
 import { listField } from "./list-field.js";
 
+const RECORDS = {
+  "": "None",
+  product: "Product: name, price, SKU, stock",
+  article: "Article: headline, author, dates",
+  job: "Job: company, place, salary",
+  event: "Event: dates, place, price",
+  recipe: "Recipe: ingredients, steps, times",
+  contact: "Contact: e-mail, phone",
+  facts: "Facts: the page's own labels",
+};
+
+export const sampleFields = () =>
+  row(
+    field("sample.url", "Sample page", { placeholder: "https://shop.example.org/blue-mug" }),
+    field("sample.values", "Values on it", {
+      kind: "values",
+      placeholder: "name=Blue mug\nprice=£12.99",
+      help: "One on each line, as you see it. Those of one item in a list give a row for each item.",
+    }),
+  );
+
+export const recordField = () =>
+  field("record", "Or a kind of record", { kind: "choice", options: RECORDS });
+
+export const selectorsField = () =>
+  field("extract", "Fields", {
+    kind: "selectors",
+    placeholder: "price=.price",
+    help: "One on each line. picture=img@src takes an attribute, and sizes[]=.size all matches.",
+  });
+
 const KINDS = {
   "By topic": () => [
     row(
@@ -30,6 +61,13 @@ const KINDS = {
         help: "Optional. Near misses teach the most.",
       }),
     ),
+  "As a table": () => [
+    sampleFields(),
+    recordField(),
+    field("goal.has_record", "Beside another condition, a page needs these fields too", {
+      kind: "tick",
+    }),
+  ],
   "From a list": (targets) => targets.element,
   Files: () =>
     field("goal.content_types", "File types", { kind: "words", placeholder: "pdf, csv" }),

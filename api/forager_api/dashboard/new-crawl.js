@@ -5,7 +5,7 @@ import { h, note } from "./dom.js";
 import { errorSlot, field, readFields, row, writeFields } from "./fields.js";
 import { showErrors } from "./form-errors.js";
 import { checkedForm } from "./forms.js";
-import { goalFields } from "./goal-fields.js";
+import { goalFields, selectorsField } from "./goal-fields.js";
 import { listField } from "./list-field.js";
 import { trial } from "./trial.js";
 
@@ -81,11 +81,8 @@ const essentials = (seeds, goal, readSpec) => [
     h("summary", {}, "What to take from each goal"),
     note("Its text and its Markdown can also be exported afterwards, from its kept body."),
     row(
-      field("extract", "Fields", {
-        kind: "selectors",
-        placeholder: "price=.price",
-        help: "One on each line. picture=img@src takes an attribute, and sizes[]=.size all matches.",
-      }),
+      selectorsField(),
+      field("each", "A row for each", { placeholder: ".card", help: "The fields are read inside it." }),
       field("content", "Report it with", { kind: "words", help: "text, markdown or both." }),
     ),
   ),
@@ -170,7 +167,8 @@ export function newCrawlView(modelId) {
   async function readSpec() {
     const listed = await seeds.read();
     const targets = goal.targets.control.matches(":enabled") ? await goal.targets.read() : {};
-    return readFields(form, { seeds: [], ...listed, goal: targets, budget: {} });
+    const spec = readFields(form, { seeds: [], ...listed, goal: targets, budget: {} });
+    return spec.sample?.url && !spec.seeds.length ? { ...spec, seeds: [spec.sample.url] } : spec;
   }
 
   async function start() {

@@ -3,7 +3,7 @@
 import { h, note, outboundLink } from "./dom.js";
 import { read } from "./reader.js";
 import { picked } from "./reasons.js";
-import { MISSES, number, withoutScheme } from "./words.js";
+import { count, MISSES, number, withoutScheme } from "./words.js";
 
 // `page` is a goal or a page of the API.
 export function pageItem(page, path, marks, ...more) {
@@ -13,6 +13,7 @@ export function pageItem(page, path, marks, ...more) {
     page.is_goal && "goal",
     MISSES[page.miss],
     page.score > 0 && page.score < 1 && `score ${page.score.toFixed(2)}`,
+    page.records && count(page.records.length, "row"),
     `page ${number(page.page_number)}`,
   ];
   const onclick = () => read(`${path}/pages/${page.page_number}`, marks);

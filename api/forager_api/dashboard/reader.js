@@ -3,6 +3,7 @@
 import { get } from "./client.js";
 import { h, modal, note, outboundLink } from "./dom.js";
 import { reasonList } from "./reasons.js";
+import { pageTable } from "./table.js";
 import { capital, withoutScheme } from "./words.js";
 
 export async function read(path, marks) {
@@ -50,6 +51,7 @@ function partsOf(page, marks) {
         marks.buttons(page.final_url),
       ),
       reasonList(page),
+      pageTable(page),
     ),
     h("label", { class: "switch", hidden: !page.markdown }, asSource, "As Markdown"),
     text,

@@ -3,7 +3,7 @@
 import { h } from "./dom.js";
 import { capital, labelOf } from "./words.js";
 
-export const reasonList = ({ holds, reasons, fields }) =>
+export const reasonList = ({ holds, reasons }) =>
   h(
     "ul",
     { class: "reasons" },
@@ -15,7 +15,6 @@ export const reasonList = ({ holds, reasons, fields }) =>
         `${reason}.`,
       ),
     ),
-    picked(fields).map((line) => h("li", {}, line)),
   );
 
 export const picked = (fields = {}) =>

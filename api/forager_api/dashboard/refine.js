@@ -1,20 +1,24 @@
-// Refining a crawl: by its marks, its threshold or its goal's other fields.
+// Refining a crawl: by its marks, its threshold, its goal's other conditions or its fields.
 
 import { send } from "./client.js";
 import { h, note, show } from "./dom.js";
 import { errorSlot, field, readFields, writeFields } from "./fields.js";
 import { ask } from "./forms.js";
-import { capital, labelOf, number } from "./words.js";
+import { recordField, sampleFields, selectorsField } from "./goal-fields.js";
+import { capital, hasFields, labelOf, number } from "./words.js";
 
 const EDITED = ["topic", "text", "title", "url", "selector"];
 
-export function askToRefine({ id, spec: { goal } }, marks) {
+export function askToRefine({ id, spec }, marks) {
+  const { goal } = spec;
   async function submit(form) {
     const { goal: changes = {}, budget } = readFields(form, {}, null);
+    const { sample, record, extract, without_fields } = readFields(form, {});
     if (changes.topic === null) changes.topic_threshold = null;
     const refined = await send("POST", `crawls/${id}/refine`, {
       goal: changes,
       budget,
+      ...{ sample, record, extract, without_fields },
       ...marks.fresh(),
     });
     marks.clear();
@@ -31,6 +35,16 @@ export function askToRefine({ id, spec: { goal } }, marks) {
     given.map((name) => field(`goal.${name}`, capital(labelOf(name)))),
     goal.topic && threshold(goal.topic_threshold ?? 0.5),
     goal.topic && field("goal.listings", "Tag and index pages count too", { kind: "tick" }),
+    h(
+      "details",
+      { open: hasFields(spec) },
+      h("summary", {}, "Add or correct fields"),
+      note(spec.sample && "Leave the sample page empty for values on the earlier one."),
+      sampleFields(),
+      recordField(),
+      selectorsField(),
+      hasFields(spec) && field("without_fields", "Take out", { kind: "lines", help: "A name on each line." }),
+    ),
     field("budget.pages", "Further pages", {
       kind: "number",
       help: "Leave it empty to make no request.",

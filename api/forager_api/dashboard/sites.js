@@ -3,6 +3,7 @@
 import { card, h, note, outboundLink, show } from "./dom.js";
 import { sentence } from "./form-errors.js";
 import { listing } from "./listing.js";
+import { picked } from "./reasons.js";
 import { capital, count, isAboutSites, number, withoutScheme } from "./words.js";
 
 // The server reads all the crawl's pages for each answer, so it rests this many times as long.
@@ -48,7 +49,7 @@ const totals = (counts) =>
     .map(([status, words]) => `${number(counts[status])} ${words.toLowerCase()}`)
     .join(", ") + ".";
 
-function siteItem({ number: place, seed, site, status, url, title, pages, detail, columns }) {
+function siteItem({ number: place, seed, site, status, url, title, pages, detail, columns, fields }) {
   const cells = Object.values(columns).filter(Boolean).join(" · ");
   return h(
     "li",
@@ -58,6 +59,7 @@ function siteItem({ number: place, seed, site, status, url, title, pages, detail
       { class: "what" },
       h("strong", {}, seed ? withoutScheme(seed) : site || `Entry ${place}`),
       note(cells),
+      url && picked(fields).map((line) => h("p", { class: "picked" }, line)),
       note(url ? outboundLink(url, title || withoutScheme(url)) : sentence(capital(detail))),
     ),
     h(

@@ -5,6 +5,7 @@ import { h, note } from "./dom.js";
 import { errorSlot } from "./fields.js";
 import { showErrors } from "./form-errors.js";
 import { reasonList } from "./reasons.js";
+import { pageTable } from "./table.js";
 import { capital, qualityOf } from "./words.js";
 
 // `readSpec` promises the spec that the form would send.
@@ -13,7 +14,7 @@ export function trial(readSpec) {
     id: "url",
     type: "text",
     inputmode: "url",
-    placeholder: "The first seed, unless you name another",
+    placeholder: "The sample or the first seed, unless you name another",
     "aria-describedby": "url-error",
     onkeydown: (event) => event.key === "Enter" && (event.preventDefault(), run()),
   });
@@ -26,7 +27,7 @@ export function trial(readSpec) {
     result.replaceChildren(note("Fetching the page…"));
     try {
       const { budget, webhook, seed_columns, skipped_seeds, seeds, ...spec } = await readSpec();
-      const page = url.value.trim() || seeds[0];
+      const page = url.value.trim() || spec.sample?.url || seeds[0];
       const check = await send("POST", "check", { ...spec, seeds, url: page });
       showErrors(url.form, null);
       result.replaceChildren(...verdictOf(check));
@@ -60,6 +61,8 @@ const verdictOf = (check) => [
     check.title || check.url,
   ),
   reasonList(check),
+  ...pageTable(check).filter(Boolean),
+  ...Object.entries(check.learned ?? {}).map(([name, how]) => note(`${name}: ${how}.`)),
   note(check.note && `${capital(check.note)}.`),
   note(check.classifier && qualityOf(check.classifier)),
 ];

@@ -22,6 +22,7 @@ const LABELS = {
   topic_threshold: "score needed",
   url: "URL",
   all: "every page",
+  has_record: "having the fields",
   marks: "marking",
 };
 export const labelOf = (field) => LABELS[field] ?? field.replaceAll("_", " ");
@@ -54,6 +55,9 @@ export const sizesOf = ({ abridged, seeds, goal }) =>
 
 export const isAboutSites = ({ spec: { budget, seed_columns, skipped_seeds } }) =>
   Boolean(budget.pages_per_site || budget.goals_per_site || seed_columns.length || skipped_seeds);
+
+export const hasFields = ({ sample, record, extract }) =>
+  Boolean(sample || record || Object.keys(extract).length);
 
 export function goalOf(crawl) {
   const given = Object.entries(crawl.spec.goal).filter(

@@ -72,7 +72,8 @@ def label_before(page: Page, index: int, least: int = 0) -> Label | None:
     is_first_of_two = own[-1].place == 0 and own[-1].parent.children[0] is own[-1]
     is_first_of_two &= len(own[-1].parent.children) == 2 and own[-1].tag in ("td", "span", "div")
     stands_out = is_first_of_two or any(box.tag in _STRESSED for box in own)
-    return Label(before, False) if stands_out and _has_twin(own[-1]) else None
+    is_link = any(box.tag == "a" for box in own)
+    return Label(before, False) if stands_out and not is_link and _has_twin(own[-1]) else None
 
 
 def _has_twin(box: Box) -> bool:

@@ -61,8 +61,9 @@ class RowReader:
 
     def _merged(self, parts: list[Rows]) -> Rows:
         """Join the parts. What stands once on a page goes into each of its records."""
-        # The first sample says most about which pages are wanted, and then the kind.
-        judging = parts[1] if self.asked.kind and self.asked.samples else parts[0]
+        # The first sample, or `each`, says more about which pages are wanted than a kind does.
+        is_outranked = self.asked.kind and (self.asked.samples or self.asked.each)
+        judging = parts[1] if is_outranked else parts[0]
         notes = [note for part in parts for note in part.notes]
         blank: Fields = dict.fromkeys(self.asked.names)
         listing = next((part for part in reversed(parts) if part.records is not None), None)
@@ -72,6 +73,8 @@ class RowReader:
             return blank | {name: value for fields in own for name, value in fields.items()}
 
         if listing is None:
+            # So a sample that adds a column to a kind loses none of that kind's pages.
+            judging = max(judging, parts[0], key=lambda part: part.score)
             return judging._replace(fields=whole({}), notes=notes)
         records = list(_within_limits(map(whole, listing.records or ())))
         if len(records) < len(listing.records or ()):

@@ -5,6 +5,8 @@ from html import escape
 
 from crawler.document import media
 from crawler.document.parsers.parse_cost import TooComplexError, parse_within
+from crawler.document.rows.sample.learning import NotOnSampleError, template_of
+from crawler.document.rows.sample.lists import ManyPerPage
 from crawler.errors import MAX_FAULTS, Fault, InputError
 from crawler.settings import Settings
 from crawler.spec import CrawlSpec, Sample
@@ -27,18 +29,19 @@ def html_of(url: str, content_type: str, body: bytes, field: str) -> str:
 
 def with_samples(spec: CrawlSpec, samples: Sequence[Sample], settings: Settings) -> CrawlSpec:
     """Return the spec with these samples, once each value has been found in its sample's HTML."""
-    from crawler.document.rows.sample.learning import NotOnSampleError, template_of
-
     stored = [
         each.model_copy(update={"html": without_controls(each.html or "")}) for each in samples
     ]
     spec = spec.model_copy(update={"sample": stored[0], "more_samples": stored[1:]})
-    faults = []
+    faults, are_lists = [], []
     for place, sample in enumerate(spec.asked.samples):
         field = sample_field(place)
         try:
             _check_size(sample.html, settings)
-            template_of(sample, may_list=not place)
+            are_lists.append(isinstance(template_of(sample), ManyPerPage))
+            if place and are_lists[0] and are_lists[-1]:
+                why = "a list has one sample: give all the values of one item on this page"
+                faults.append(Fault(f"{field}.values", why))
         except TooComplexError as error:
             faults.append(Fault(f"{field}.html", str(error)))
         except NotOnSampleError as error:

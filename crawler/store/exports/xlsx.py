@@ -30,7 +30,8 @@ _DATE = re.compile(
 )
 _CODE = re.compile(r"0\d+|\d{12,}")
 _NAMES_A_CODE = re.compile(
-    r"(?i)(.*[ _-])?(sku|id|isbn|ean|gtin|upc|mpn|code|zip|postcode|phone|tel|fax|version)([ _-].*|\d*)"
+    r"(?i)(.*[ _-])?(sku|id|isbn|ean|gtin|upc|mpn|code|zip|postcode|phone|tel|fax|version)"
+    r"([ _-].*|\d*)"
 )
 
 

@@ -83,7 +83,11 @@ def best_date(shown: list[ShownDate], *, is_modified: bool) -> str | None:
 def _dates(subject: Subject, dates: Dates) -> Iterator[ShownDate]:
     page = subject.page
     times = {box.start: box for box in page.boxes if box.tag == "time"}
-    for line in sorted(page.lines_with_digits, key=lambda line: abs(line.start - subject.anchor)):
+    timed = (page.line(at) for at in islice(times, MAX_DATES) if at < len(page.texts))
+    for line in sorted(
+        dict.fromkeys([*page.lines_with_digits, *timed]),
+        key=lambda line: abs(line.start - subject.anchor),
+    ):
         box = page.holders[line.start]
         if subject.is_aside(box) or box.tag == "title":
             continue

@@ -22,7 +22,8 @@ _DATE = re.compile(
     re.IGNORECASE,
 )
 _TIME = re.compile(
-    r"(?i)\W{0,3}(?:at|um|à|a las|from|T)?\W{0,2}(\d\d?)(?:[:h](\d\d)|(?= ?[ap]\.?m\b))(?: ?([ap])\.?m\b)?"
+    r"(?i)\W{0,3}(?:at|um|à|a las|from|T)?\W{0,2}(\d\d?)(?:[:h](\d\d)|(?= ?[ap]\.?m\b))"
+    r"(?: ?([ap])\.?m\b)?"
 )
 _ISO = re.compile(
     r"\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d(?:\.\d+)?)? ?(?:Z|[-+]\d\d(?::?\d\d)?)?)?"

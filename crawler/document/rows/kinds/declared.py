@@ -6,10 +6,10 @@ from contextlib import suppress
 from html import unescape
 from typing import Any
 
-from turbohtml import MicrodataItem, RdfaItem
+from turbohtml import Element, MicrodataItem, RdfaItem
 
 from crawler.document.document import Document
-from crawler.document.dom import Tree, body_of, parse_html
+from crawler.document.dom import Tree, attribute, body_of, parse_html
 from crawler.document.extract.blocks import lines
 from crawler.document.extract.metadata import MAX_DEPTH, json_ld_of, listed
 from crawler.text.plain import as_seen, clean
@@ -19,6 +19,10 @@ MAX_THINGS = 2000
 
 _WITHOUT_VOCABULARY = re.compile(r".*[/#:]")
 _TAG = re.compile(r"</?[a-z][a-z0-9]*(\s[^<>]*)?/?>")
+_OTHERWISE_MEANT = (
+    ":is([itemprop][content], a[itemprop=name], a[itemprop=headline], a[itemprop=author])"
+    ":not(html, meta, [itemscope])"
+)
 _HOLDING_OWN = ("@graph", "mainentity", "about", "object", "itemoffered")
 _HOLDING_LISTED = ("itemlistelement", "item", "subevent", "subevents", "event", "events")
 
@@ -74,7 +78,7 @@ def things_of(document: Document, tree: Tree) -> Iterator[tuple[Thing, bool]]:
     """
     tops, html = json_ld_of(document), document.html or ""
     with suppress(RecursionError):  # items that refer to each other in a circle
-        items = [*(tree.microdata() if "itemscope" in html else ())]
+        items = [*(_microdata(tree) if "itemscope" in html else ())]
         tops += [
             _as_json(item, 0) for item in (*items, *(tree.rdfa() if "typeof=" in html else ()))
         ]
@@ -89,6 +93,20 @@ def things_of(document: Document, tree: Tree) -> Iterator[tuple[Thing, bool]]:
             for names in (_HOLDING_OWN, _HOLDING_LISTED)
             for inner in thing.things(*names)
         ][:MAX_THINGS]
+
+
+def _microdata(tree: Tree) -> list[MicrodataItem]:
+    """Return the items as their authors mean them, which is not always what the standard says.
+
+    schema.org's own examples put `content` on any element, and a link is often a name.
+    """
+    for node in tree.select(_OTHERWISE_MEANT):
+        value = node.attr("content") or node.text
+        node.insert_before(
+            Element("meta", {"itemprop": attribute(node, "itemprop"), "content": value})
+        )
+        del node.attrs["itemprop"]
+    return tree.microdata()
 
 
 def _as_json(item: MicrodataItem | RdfaItem, depth: int) -> dict[str, Any]:

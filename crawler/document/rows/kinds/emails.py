@@ -60,7 +60,11 @@ def _addresses(text: str) -> Iterator[tuple[str, str]]:
 def _with_signs(found: re.Match[str]) -> str:
     """Write "ada at mill dot org" as an address, but not "see us at mill.org"."""
     is_spelled_out = " dot " in found[2].lower() or " AT " in found[0]
-    if not is_spelled_out or found[1].lower() in _NO_NAME:
+    if (
+        not is_spelled_out
+        or found[1].lower() in _NO_NAME
+        or found[2].lower().startswith(("the ", "a "))
+    ):
         return found[0]
     return re.sub(r"(?i) dot ", ".", f"{found[1]}@{found[2]}")
 

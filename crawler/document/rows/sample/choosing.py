@@ -1,7 +1,9 @@
 """Which of the places that show a value the user has meant."""
 
 import math
+from bisect import bisect_left
 from collections.abc import Callable, Mapping
+from functools import cache, partial
 from itertools import islice
 
 from crawler.document.extract.blocks import HEADINGS
@@ -12,6 +14,7 @@ from crawler.document.rows.sample.scope import Scope
 from crawler.text.plain import terms
 
 MAX_PIVOTS = 20
+NEAR = 20
 
 Options = Mapping[str, list[Place]]
 Choice = dict[str, Place]
@@ -30,16 +33,12 @@ def closest(page: Page, options: Options) -> Choice:
 
 def plainest(scope: Scope, options: Options) -> Choice:
     """Return for each value the place at which a page states it, and does not only mention it."""
-    standing = {
-        name: {place: _standing(scope, name, place) for place in places}
-        for name, places in options.items()
-    }
-    return _best(
-        options,
-        lambda name, place, pivot: (
-            standing[name][place] - 0.3 * _distance(scope.page, place, pivot)
-        ),
-    )
+    standing = cache(partial(_standing, scope))
+
+    def worth(name: str, place: Place, pivot: Place) -> float:
+        return standing(name, place) - 0.3 * _distance(scope.page, place, pivot)
+
+    return _best(options, worth)
 
 
 def _best(options: Options, worth: Callable[[str, Place, Place], float]) -> Choice:
@@ -48,13 +47,20 @@ def _best(options: Options, worth: Callable[[str, Place, Place], float]) -> Choi
     best, most = {}, -math.inf
     for pivot in options[rarest][:MAX_PIVOTS]:
         choice: Choice = {rarest: pivot}
-        for name, places in options.items():
+        for name in (name for name in options if name != rarest):
+            ranked = sorted(_near(options[name], pivot), key=lambda p: -worth(name, p, pivot))
             # Two values that read the same, such as a width and a height, have a place each.
-            free = [p for p in places if not any(map(p.overlaps, choice.values()))] or places
-            choice.setdefault(name, max(free, key=lambda place: worth(name, place, pivot)))
+            free = (place for place in ranked if not any(map(place.overlaps, choice.values())))
+            choice[name] = next(free, ranked[0])
         if (total := sum(worth(*each, pivot) for each in choice.items())) > most:
             best, most = choice, total
     return {name: best[name] for name in options}
+
+
+def _near(places: list[Place], pivot: Place) -> list[Place]:
+    """Return the first of a value's places, and those around the pivot."""
+    at = bisect_left(places, pivot.spot.start, key=lambda place: place.spot.start)
+    return places[:NEAR] + places[max(at - NEAR, NEAR) : at + NEAR]
 
 
 def _distance(page: Page, place: Place, pivot: Place) -> float:
@@ -69,6 +75,8 @@ def _distance(page: Page, place: Place, pivot: Place) -> float:
 
 def _is_in_prose(page: Page, place: Place) -> bool:
     start, stop = place.spot.start, place.spot.stop
+    if start == stop:
+        return False
     around = range(max(start - 1, 0), min(stop + 1, len(page.texts)))
     beside = (at for at in around if start <= at < stop or page.gaps[max(at, start)] != "\n")
     return sum(len(page.texts[at]) for at in beside) - len(place.value) > 100
@@ -81,10 +89,11 @@ def _standing(scope: Scope, name: str, place: Place) -> float:
     inline = place.before[-40:] if place.before.rstrip().endswith(COLONS) else ""
     said = [page.texts[label.at] if label else inline, *(n for box in near[:2] for n in box.names)]
     tags = {box.tag for box in near}
+    alike = len(scope.alike(spot))
     is_named_so = not set(terms(name)).isdisjoint(terms(" ".join(said)))
     rest = len(place.before) - len(inline) + len(place.after)
     return (
-        (1.0 if spot.box.aside else 2.5) * is_named_so
+        (0.5 if spot.box.aside or (alike > 2 and not (label or inline)) else 2.5) * is_named_so
         + 1.5 * bool(label and label.is_sure)
         + 0.8 * bool(inline)
         + 0.5 * bool(label)
@@ -96,6 +105,6 @@ def _standing(scope: Scope, name: str, place: Place) -> float:
         - 1.5 * bool(spot.box.aside)
         - 0.8 * math.log(1 + rest)
         - 1.5 * _is_in_prose(page, place)
-        - (0.1 if label else 0.3 if inline else 0.6) * math.log(len(scope.alike(spot)) or 1)
+        - (0.1 if label else 0.3 if inline else 0.6) * math.log(alike or 1)
         - 0.5 * spot.start / (1 + len(page.texts))
     )

@@ -15,6 +15,7 @@ CONTEXT = 6
 _TOKEN = re.compile(r"\d+(?:[.,]\d+)*|[\u3040-\u9fff]|[^\W\d_\u3040-\u9fff]+|\S")
 _LAST_PHRASE = re.compile(r"[^\W_][\w .'/()#-]*$")
 _COLON = re.compile("|".join(COLONS))
+_PARTING = frozenset("|;,/\u00b7\u2022\u2013")
 _EDGE = ""
 
 
@@ -45,9 +46,12 @@ class Cutter:
         return not self.after and key_of(self.before) == self.label
 
     def has_label(self, text: str) -> bool:
-        heads = (f" {key_of(head[-200:])}" for head in _COLON.split(text, MAX_TOKENS)[:-1])
-        stem = f" {self.label.removesuffix('s')}"
-        return any(head.removesuffix("s").endswith(stem) for head in heads)
+        return any(map(self._is_label, _COLON.split(text, MAX_TOKENS)[:-1]))
+
+    def _is_label(self, head: str) -> bool:
+        """Say whether the text before a colon ends in the label."""
+        ending = f" {key_of(head[-200:])}".removesuffix("s")
+        return ending.endswith(f" {self.label}".removesuffix("s"))
 
     def clues_in(self, text: str) -> int:
         """Count the tokens next to the sample's value that a text has. It is quick."""
@@ -61,6 +65,7 @@ class Cutter:
         cuts, end = range(len(found) + 1), len(found)
         left = [_agreement(self._left, tokens[n::-1][:CONTEXT]) for n in cuts]
         right = [_agreement(self._right, tokens[n + 1 : n + 1 + CONTEXT]) for n in cuts]
+        is_figure = shapes.is_figure(self._value)
         left[0], right[end] = max(left[0], 0.5), max(right[end], 0.5)
 
         def as_start(n: int) -> float:
@@ -77,16 +82,35 @@ class Cutter:
         def worth(pair: tuple[int, int]) -> float:
             value = between(*pair)
             shape = shapes.likeness(self._value, value) if value else 0.4
-            return as_start(pair[0]) + as_stop(pair[1]) + 1.5 * shape
+            return as_start(pair[0]) + as_stop(pair[1]) + (3 if is_figure else 1.5) * shape
 
-        is_figure = shapes.is_figure(self._value)
         starts = nlargest(3, cuts, key=as_start) if self.before or is_figure else [0]
-        stops = {*nlargest(3, cuts, key=as_stop), end} if self.after or is_figure else {end}
-        start, stop = max(((a, b) for a in starts for b in sorted(stops) if a <= b), key=worth)
+        if labelled := self._after_label(text, found):
+            starts = [max(labelled, key=as_start)]
+            cuts = range(starts[0], self._before_next_label(tokens, starts[0]) + 1)
+        stops = {*nlargest(3, cuts, key=as_stop)} if self.after or is_figure else set()
+        pairs = ((a, b) for a in starts for b in sorted({*stops, cuts[-1]}) if a <= b)
+        start, stop = max(pairs, key=worth)
         sides = (self._left[0], tokens[start]), (self._right[0], tokens[stop + 1])
         is_marked = any(ours and ours == theirs for ours, theirs in sides)
         most = _agreement(self._left, self._left) + _agreement(self._right, self._right)
         return Part(between(start, stop), (left[start] + right[stop]) / most, is_marked)
+
+    def _after_label(self, text: str, found: list[re.Match[str]]) -> list[int]:
+        """Return the cuts that follow the label's colon, at once or after a sign such as £."""
+        colons = (n for n, each in enumerate(found, 1) if self.label and each[0] in COLONS)
+        ours = [n for n in colons if self._is_label(text[: found[n - 1].start()])]
+        return [cut for n in ours for cut in (n, n + 1) if cut <= len(found)]
+
+    def _before_next_label(self, tokens: list[str], start: int) -> int:
+        """Return the last cut at which a value can end, in a line that has several labels."""
+        end = len(tokens) - 2
+        labels = (n for n in range(start + 2, end + 1) if tokens[n] in COLONS)
+        colon = next((n for n in labels if tokens[n - 1].isalpha()), None)
+        if colon is None or len(_COLON.findall(self.before + self.after)) < 2:
+            return end
+        parting = (n for n in range(colon - 2, start, -1) if tokens[n] in _PARTING)
+        return next(parting, colon - 1) - 1
 
 
 def _tokens(text: str) -> list[str]:

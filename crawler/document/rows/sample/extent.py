@@ -24,6 +24,11 @@ class Extent:
         has_next = frame.holds(spot.stop)
         self._next_step = _step_in(frame, page, spot.stop) if has_next else None
         self._next_key = key_of(page.texts[spot.stop]) if has_next else None
+        is_on_line = has_next and page.gaps[spot.stop] != "\n"
+        self._is_fixed = (self._size == 1 and self._is_figure) or (
+            is_on_line and self._size == 1 and self._next_step in self._steps
+        )
+        """Whether the value is one text, since more of its sort would be something else."""
 
     def text(self, page: Page, spot: Spot) -> str:
         """Return the whole text of the value that was found at a spot."""
@@ -45,7 +50,7 @@ class Extent:
 
     def _run(self, page: Page, spot: Spot) -> range:
         start, stop = spot.start, spot.stop
-        if self._size == 1 and self._is_figure:
+        if self._is_fixed:
             return range(start, stop)
         frame = max(spot.box.upwards(), key=lambda box: paths.likeness(self._frame.path, box.path))
         while frame.holds(stop) and self._goes_on(page, frame, stop, stop):

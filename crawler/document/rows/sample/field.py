@@ -104,6 +104,8 @@ class Field:
         shared = self._scope.single_keys & scope.single_keys
         ours = Signs.of(self._scope, self.place.spot, shared)
         rough = [self._scored(scope, ours, shared, *each) for each in self._candidates(scope)]
+        if not rough and (named := self.around.by_names_alone(scope)):  # another layout
+            rough = [self._scored(scope, ours, shared, named, has_label=False)]
         read = (self._read(scope, each) for each in nlargest(SHORTLIST, rough, key=_score))
         has_met_rival = False
         for match in sorted(filter(None, read), key=_score, reverse=True):
@@ -126,15 +128,20 @@ class Field:
                 if paths.likeness(self.path, scope.path(spot.box)) >= LEAST_WITH_LABEL:
                     yield spot, True
             return
-        own, parent = self.place.spot, self.place.spot.box.parent
-        # The element around the value's has its label, or other values, as well.
-        is_part = parent is not None and parent.stop - parent.start > own.stop - own.start
-        skips_parent = not own.is_loose and (is_part or self.path in scope.elements)
+        own = self.place.spot
+        skips_parent = not own.is_loose and (self._is_beside_others or self.path in scope.elements)
         for path, spots in (scope.texts if own.is_loose else scope.elements).items():
             if not paths.end_alike(self.path, path) or (skips_parent and path == self.path[:-1]):
                 continue
             if paths.likeness(self.path, path) >= LEAST_LIKENESS:
                 yield from ((spot, False) for spot in spots[:MAX_SPOTS])
+
+    @cached_property
+    def _is_beside_others(self) -> bool:
+        """Say whether the element around the value's has its label, or other values, as well."""
+        own, parent = self.place.spot, self.place.spot.box.parent or self.place.spot.box
+        beside = (*range(parent.start, own.start), *range(own.stop, parent.stop))
+        return not all(self._scope.page.holders[at].is_struck for at in beside)
 
     def _scored(
         self, scope: Scope, ours: Signs, shared: set[str], spot: Spot, has_label: bool
@@ -168,10 +175,12 @@ class Field:
             is_own = self.around.names and not self._needs_marks and match.signs.path == self.path
             return match if is_bare and is_own else None
         part = cutter.cut(text)
-        is_alike = not self._needs_marks and shapes.likeness(self.place.value, part.value) > 0.6
-        if not (part.is_marked or match.has_label or is_alike):
+        is_figure = shapes.is_figure(self.place.value)
+        is_alike = shapes.likeness(self.place.value, part.value) > 0.6
+        is_plain = is_alike and not self._needs_marks and (is_figure or part.value == text)
+        if not (part.is_marked or match.has_label or is_plain):
             return None
-        is_lost = shapes.is_figure(self.place.value) and not shapes.has_digit(part.value)
+        is_lost = is_figure and not shapes.has_digit(part.value)
         return match._replace(
             score=match.score + 3 * part.fit,
             has_label=match.has_label or bool(cutter.label),

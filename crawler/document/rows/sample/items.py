@@ -77,11 +77,18 @@ def _is_peer(model: Box, box: Box, *, is_run: bool) -> bool:
     if paths.step_likeness(*asides) < 0.5:
         return False
     ours, theirs = (tuple(_DIGITS.sub("", step) for step in each.path) for each in (model, box))
+    if not _DIGITS.search(model.node.attr("id") or "0"):  # a name that is this item's alone
+        ours, theirs = (*ours[:-1], _without_id(model)), (*theirs[:-1], _without_id(box))
     # One item may be marked as new or sold out, but a run is told from its sequel by its class.
     if (of_item := paths.step_likeness(ours[-1], theirs[-1])) < (0.7 if is_run else 0.5):
         return False
     of_list = paths.likeness((*ours[:-1], "item", "item"), (*theirs[:-1], "item", "item"))
     return of_list * (1 + of_item) / 2 >= LEAST_LIKENESS
+
+
+def _without_id(box: Box) -> str:
+    own = _DIGITS.sub("", box.node.attr("id") or "")
+    return " ".join(name for name in _DIGITS.sub("", box.step).split() if name != own) or box.tag
 
 
 def _widest(box: Box, alike: list[Box]) -> Box:

@@ -1,13 +1,16 @@
 """A sample whose values are those of one item in a list."""
 
-from collections import Counter
+from bisect import bisect_right
+from collections import Counter, defaultdict
 from collections.abc import Iterator
-from itertools import islice
+from itertools import islice, takewhile
+from operator import itemgetter
+from typing import NamedTuple
 
 from crawler.document.extract.blocks import HEADINGS
 from crawler.document.rows.asked import Fields, Rows
-from crawler.document.rows.page import Page
-from crawler.document.rows.sample import choosing, items
+from crawler.document.rows.page import Page, Path
+from crawler.document.rows.sample import choosing, items, shapes
 from crawler.document.rows.sample.choosing import Choice, Options
 from crawler.document.rows.sample.field import Field
 from crawler.document.rows.sample.items import Item, Items
@@ -23,20 +26,45 @@ TRIED_ITEMS = 30
 Values = dict[str, str | None]
 
 
+class _Place(NamedTuple):
+    """What tells one list of a site from another."""
+
+    path: Path
+    heading: str
+    """The heading of the first column, if it is a table."""
+
+    @classmethod
+    def of(cls, item: Scope) -> "_Place":
+        first = item.item[0]
+        column = item.tables.column(first.children[0]) if first.tag == "tr" else None
+        return cls(first.path[:-1], column.heading if column else "")
+
+
 class ManyPerPage:
     """The template of pages that each list several records."""
 
     def __init__(self, scope: Scope, kind: Items, item: Item, choice: Choice) -> None:
-        self._kind = kind
+        self._kind, self._scope = kind, scope
         inner = Scope(scope.page, scope.tables, item)
-        own = set(inner.boxes)
+        own, self._place = set(inner.boxes), _Place.of(inner)
         inside = {name: place for name, place in choice.items() if place.spot.box in own}
         self._names = list(choice)
         self.inner = fields_at(inner, inside)
         self.outer = fields_at(scope, {n: place for n, place in choice.items() if n not in inside})
         """The fields that all the items of a page, or of one part of it, have in common."""
         self.fields = sorted(self.inner + self.outer, key=lambda f: self._names.index(f.name))
-        self._grouped = {field for field in self.outer if _heads_a_group(scope, field.place.spot)}
+        self._grouped = {
+            field for field in self.outer if len(_headings_like(scope, field.place.spot)) > 1
+        }
+
+    def is_meant(self, is_first: bool, items: int) -> bool:
+        """Say whether values outside the sample's item still leave it one item among others."""
+        groups = [len(_headings_like(self._scope, each.place.spot)) for each in self._grouped]
+        if any(each >= items for each in groups):
+            return False  # each item has such a heading, which is then a part of it
+        # A page's heading with its first post, say, is more likely the page's own record.
+        is_under_headings = len(groups) == len(self.outer)
+        return is_under_headings or (not is_first and len(self.inner) > len(self.outer))
 
     def describe(self) -> dict[str, str]:
         item = self._kind.first.selector
@@ -50,16 +78,32 @@ class ManyPerPage:
 
     def records(self, page: Page, most: int) -> list[Values]:
         """Return a record for each item, or none if the page lists something else."""
-        records = list(islice(self._records(page), most))
+        found = list(islice(self._records(page), most))
+        lists = defaultdict(list)
+        for place, record in found:
+            lists[place].append(record)
+        own = {each for each in lists if each == self._place or self._looks_right(lists[each])}
+        records = [record for place, record in found if place in own]
         filled = sum(any(record[field.name] for record in records) for field in self.inner)
         if len(records) == 1 and any(_names(page, records[0][f.name]) for f in self.inner[:1]):
             return []  # the item's own page
         return records if 2 * filled >= len(self.inner) else []
 
-    def _records(self, page: Page) -> Iterator[Values]:
+    def _looks_right(self, records: list[Values]) -> bool:
+        """Say whether a list in another place than the sample's has the same sort of values."""
+        for field in self.inner:
+            values = [value for each in records[:TRIED_ITEMS] if (value := each[field.name])]
+            is_figure = shapes.is_figure(field.place.value)
+            if is_figure and values and not any(map(shapes.has_digit, values)):
+                return False
+        has = sum(bool(each[field.name]) for each in records for field in self.inner)
+        return bool(self._kind.first.names) or 2 * has > len(records) * len(self.inner)
+
+    def _records(self, page: Page) -> Iterator[tuple[_Place, Values]]:
+        """Yield each item's record, with the place of its list."""
         tables = Tables(page)
         whole = Scope(page, tables)
-        common = {field: field.find(whole) for field in self.outer}
+        above = {field: self._above(field, whole) for field in self.outer}
         for item in self._kind.on(page, tables):
             scope = Scope(page, tables, item)
             found = {field.name: field.find(scope) for field in self.inner}
@@ -68,17 +112,19 @@ class ManyPerPage:
             is_marked = bool(item[0].names) or item[0].tag in ("li", "article")
             if has and (is_marked or 2 * has >= len(found)):
                 values = {name: each[0] for name, each in found.items() if each}
-                for field, each in common.items():
-                    if each and (value := self._above(field, each, whole, scope.start)):
-                        values[field.name] = value
-                yield {name: values.get(name) for name in self._names}
+                for field, found_above in above.items():
+                    if last := bisect_right(found_above, scope.start, key=itemgetter(0)):
+                        values[field.name] = found_above[last - 1][1]
+                yield _Place.of(scope), {name: values.get(name) for name in self._names}
 
-    def _above(self, field: Field, found: tuple[str, Spot], whole: Scope, start: int) -> str | None:
-        """Return a value that stands outside the items. Of headings, that is the last before."""
-        if field not in self._grouped:
-            return found[0]
-        earlier = [spot for spot in whole.alike(found[1]) if spot.stop <= start]
-        return field.text_at(whole.page, earlier[-1]) if earlier else None
+    def _above(self, field: Field, whole: Scope) -> list[tuple[int, str]]:
+        """Return the values that stand outside the items, each with where it begins to hold."""
+        if (found := field.find(whole)) is None:
+            return []
+        if field not in self._grouped or not _headings_like(whole, found[1]):
+            return [(0, found[0])]
+        texts = ((s.stop, field.text_at(whole.page, s)) for s in _headings_like(whole, found[1]))
+        return [each for each in texts if each[1]]
 
 
 def as_list(scope: Scope, options: Options) -> ManyPerPage | None:
@@ -95,23 +141,20 @@ def as_list(scope: Scope, options: Options) -> ManyPerPage | None:
             if own is None:
                 continue
             template = ManyPerPage(scope, kind, own, choice)
-            # A page's heading with its first post, say, is more likely the page's own record.
-            is_meant = own is not every[0] or all(
-                _heads_a_group(scope, field.place.spot) for field in template.outer
+            fits = len(template.inner) >= len(inside) and template.is_meant(
+                own is every[0], len(every)
             )
-            if is_meant and len(template.inner) >= len(inside) and _is_list(template, scope):
+            if fits and _is_list(template, scope):
                 return template
     return None
 
 
 def _groups(scope: Scope, choice: Choice) -> Iterator[list[str]]:
-    """Yield the values that could be one item's: all, and then those after the first ones."""
+    """Yield the values that could be one item's, since the first ones may stand above the list."""
     names = sorted(choice, key=lambda name: choice[name].spot.start)
-    yield names
-    for outside in range(1, len(names) // 2 + 1):
-        is_group = all(_heads_a_group(scope, choice[name].spot) for name in names[:outside])
-        if len(names) - outside > outside or is_group:
-            yield names[outside:]
+    headings = list(takewhile(lambda name: _headings_like(scope, choice[name].spot), names[:-1]))
+    yield from (names[outside:] for outside in range(len(headings), 0, -1))
+    yield from (names[outside:] for outside in range((len(names) + 1) // 2))
 
 
 def _is_list(template: ManyPerPage, scope: Scope) -> bool:
@@ -126,6 +169,8 @@ def _is_list(template: ManyPerPage, scope: Scope) -> bool:
     records = template.records(page, TRIED_ITEMS)
     rows = [tuple(record[field.name] for field in fields) for record in records]
     full = {row for row in rows if row.count(None) <= len(fields) // 3}
+    if len(fields) == 1:  # such a list may as well be one of a thing's different properties
+        full = {row for row in full if shapes.likeness(fields[0].place.value, row[0] or "") > 0.55}
     if len(full) < (2 if len(fields) > 1 else 3):
         return False
     for at, field in enumerate(fields):
@@ -145,7 +190,8 @@ def _names(page: Page, value: str | None) -> bool:
     return any(5 * len(value) > len(name) and folded(value) in folded(name) for name in names)
 
 
-def _heads_a_group(scope: Scope, spot: Spot) -> bool:
-    """Say whether a spot is one of several headings, such as the days of a schedule."""
+def _headings_like(scope: Scope, spot: Spot) -> list[Spot]:
+    """Return the headings of which a spot is one, such as the days of a schedule."""
     tags = {box.tag for box in islice(spot.box.upwards(), 2)}
-    return not tags.isdisjoint((*HEADINGS, "caption", "summary")) and len(scope.alike(spot)) > 1
+    is_heading = not tags.isdisjoint((*HEADINGS[1:], "caption", "summary"))
+    return scope.nearly_alike(spot, 0.6) if is_heading else []

@@ -2,7 +2,8 @@
 
 import re
 import unicodedata
-from bisect import bisect_right
+from array import array
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
 from difflib import SequenceMatcher
 from heapq import nlargest
@@ -16,6 +17,9 @@ from crawler.text.words import is_unspaced
 from crawler.url import urls
 
 MAX_PLACES = 2000
+MAX_TRIES = 20_000
+"""The most matches that are looked at, of which many may lie within words."""
+MAX_BESIDE = 500
 ATTRIBUTES = ("href", "src", "data-src", "title", "alt", "datetime", "value", "content")
 
 _TYPED_AS = str.maketrans("\u2018\u2019\u201c\u201d\u2010\u2013\u2014\u2212", "''\"\"----")
@@ -45,13 +49,21 @@ class Place(NamedTuple):
         return len(first.before) + len(first.value) > len(second.before)
 
 
+class _Folds(dict[int, str]):
+    """What each character folds to. It is by character, so that a match can be traced back."""
+
+    def __missing__(self, code: int) -> str:
+        plain = "".join(unicodedata.normalize("NFKC", chr(code)).casefold().split())
+        self[code] = plain.translate(_TYPED_AS)
+        return self[code]
+
+
+_FOLDS = _Folds()
+
+
 def folded(text: str) -> str:
     """Return a text less what a reader cannot see or type: its case, spaces and kinds of quote."""
-    return "".join(map(_folded_character, text))
-
-
-def _folded_character(character: str) -> str:
-    return "".join(unicodedata.normalize("NFKC", character).casefold().split()).translate(_TYPED_AS)
+    return text.translate(_FOLDS)
 
 
 def attribute_of(page: Page, box: Box, name: str) -> str:
@@ -68,6 +80,7 @@ class Locator:
         self._texts = list(map(folded, page.texts))
         self._starts = [0, *accumulate(map(len, self._texts))]
         self._all = "".join(self._texts)
+        self._lengths: dict[int, array[int]] = {}
 
     def places(self, typed: str) -> list[Place]:
         """Return the places of a value in the text or, failing that, in attributes."""
@@ -96,7 +109,9 @@ class Locator:
 
     def _in_text(self, wanted: str) -> Iterator[Place]:
         at = self._all.find(wanted)
-        while at >= 0:
+        for _ in range(MAX_TRIES):
+            if at < 0:
+                return
             if place := self._place(at, at + len(wanted)):
                 yield place
             at = self._all.find(wanted, at + 1)
@@ -105,8 +120,10 @@ class Locator:
         """Return the place of these characters, unless they begin or end within a word."""
         page = self._page
         first, last = (bisect_right(self._starts, each) - 1 for each in (start, stop - 1))
-        head = _length(page.texts[first], start - self._starts[first])
-        tail = len(page.texts[last]) - _length(page.texts[last], stop - self._starts[last])
+        head, tail = (
+            self._position(first, start),
+            len(page.texts[last]) - self._position(last, stop),
+        )
         text = page.text(first, last + 1)
         end = len(text) - tail
         head = end - len(text[head:end].lstrip())
@@ -116,7 +133,19 @@ class Locator:
         spot = Spot.of(frame)
         if (frame.start, frame.stop) != (first, last + 1):
             spot = Spot(page.holders[first], first, last + 1, is_loose=True)
-        return Place(spot, text[head:end], text[:head], text[end:])
+        return Place(
+            spot,
+            text[head:end],
+            text[max(head - MAX_BESIDE, 0) : head],
+            text[end : end + MAX_BESIDE],
+        )
+
+    def _position(self, at: int, in_all: int) -> int:
+        """Return the position in a text that has this one among all the folded texts."""
+        if at not in self._lengths:
+            folds = map(_FOLDS.__getitem__, map(ord, self._page.texts[at]))
+            self._lengths[at] = array("I", accumulate(map(len, folds), initial=0))
+        return bisect_left(self._lengths[at], in_all - self._starts[at])
 
     def _in_attributes(self, typed: str, wanted: str) -> Iterator[Place]:
         page = self._page
@@ -126,12 +155,6 @@ class Locator:
                 value = attribute_of(page, box, name)
                 if value and folded(value) in (wanted, as_url):
                     yield Place(Spot.of(box), value, attribute=name)
-
-
-def _length(text: str, folded_length: int) -> int:
-    """Return the length of the shortest start of a text that folds to so many characters."""
-    lengths = accumulate(map(len, map(_folded_character, text)), initial=0)
-    return next(at for at, length in enumerate(lengths) if length >= folded_length)
 
 
 def _is_within_word(text: str, at: int) -> bool:

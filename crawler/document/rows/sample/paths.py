@@ -5,6 +5,7 @@ from functools import lru_cache
 
 from crawler.document.extract.blocks import HEADINGS
 from crawler.document.rows.page import Path
+from crawler.text.plain import terms
 
 FORMATTING = frozenset(
     "a abbr b bdi big cite code em font i ins mark nobr q small span strong sub sup tt u".split()  # noqa: SIM905
@@ -47,16 +48,23 @@ def step_likeness(one: str, other: str) -> float:
     fewer, more = sorted((len(names), len(other_names)))
     # A further class mostly marks a state, such as `sale`, so it costs less than another class.
     overlap = (3 * shared / fewer + shared / more) / 4 if shared else 0.0
+    overlap = max(overlap, 0.6 * _share_of_words(" ".join(names), " ".join(other_names)))
     if tag == other_tag:
         return 0.1 + 0.9 * overlap if fewer else 0.55
     are_akin = {tag, other_tag} <= set(HEADINGS) or {one, other} <= FORMATTING
     return max(0.7 * overlap, 0.3 if are_akin else 0.0)
 
 
+def _share_of_words(one: str, other: str) -> float:
+    """Return a half for `sale-price` and `regularPrice`."""
+    ours, theirs = (set(terms(each)) for each in (one, other))
+    return len(ours & theirs) / max(len(ours), len(theirs), 1)
+
+
 def end_alike(one: Path, other: Path) -> bool:
     """Say whether two paths end in like elements, but for a link or the like within one."""
     return (
-        step_likeness(one[-1], other[-1]) > 0.5
+        step_likeness(one[-1], other[-1]) > 0.3
         or (one[-1] in FORMATTING and step_likeness(one[-2], other[-1]) > 0.5)
         or (other[-1] in FORMATTING and step_likeness(one[-1], other[-2]) > 0.5)
     )

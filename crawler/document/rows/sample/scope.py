@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from crawler.document.rows.labels import Label, key_of, label_before, word_before
 from crawler.document.rows.page import Box, Page, Path
+from crawler.document.rows.sample import paths
 from crawler.document.rows.sample.tables import Tables
 
 EDGE = "^"
@@ -72,6 +73,20 @@ class Scope:
         """Return the spots of this one's sort that have its path, or else `path`."""
         spots = self.texts if spot.is_loose else self.elements
         return spots.get(path or self.path(spot.box), [])
+
+    def ending_in(self, spot: Spot, steps: int) -> list[Spot]:
+        """Return the spots of this one's sort whose paths have its last steps."""
+        ending = spot.box.path[-steps:]
+        spots = self.texts if spot.is_loose else self.elements
+        return [each for path in spots if path[-steps:] == ending for each in spots[path]]
+
+    def nearly_alike(self, spot: Spot, least: float) -> list[Spot]:
+        """Return the spots whose paths differ from this one's only by some names above it."""
+        own = self.path(spot.box)
+        near = (path for path in self.elements if len(path) == len(own) and path[-1] == own[-1])
+        alike = (path for path in near if paths.likeness(own, path) >= least)
+        spots = (each for path in alike for each in self.alike(spot, path))
+        return sorted(spots, key=lambda each: each.start)
 
     @cached_property
     def keys(self) -> list[str]:

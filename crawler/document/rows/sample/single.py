@@ -45,6 +45,12 @@ class OnePerPage:
         of_build = max(1.5, whole)
         likeness = (has + of_build * self._build.share_in(scope)) / (whole + of_build)
         likeness *= self._build.kinship(scope.page)
+        is_in_place = all(
+            spot.box.tag == f.place.spot.box.tag and paths.likeness(f.path, spot.box.path) >= 0.7
+            for f, spot in spots.items()
+        )
+        if is_in_place and len(spots) == len(self.fields) > 1 and max(map(_weight, spots)) > 0.5:
+            likeness = max(likeness, 0.65)
         named = [str(values[field.name] or "") for field in self.fields if field.is_in_title]
         if named and not any(map(scope.page.is_named, named)):
             likeness *= 0.7
@@ -62,14 +68,9 @@ class OnePerPage:
         if field.around.label:
             key = scope.key_before(spot)
             return len(scope.by_key.get(key, ())) > max(2, 2 * len(self._scope.by_key.get(key, ())))
-        ours, theirs = _count_alike(self._scope, field.place.spot), _count_alike(scope, spot)
+        ours = len(self._scope.nearly_alike(field.place.spot, 0.8))
+        theirs = len(scope.nearly_alike(spot, 0.8))
         return theirs > (1 if ours == 1 and _is_heading(field) else 2 * ours)
-
-
-def _count_alike(scope: Scope, spot: Spot) -> int:
-    own = spot.box.path
-    near = (path for path in scope.elements if len(path) == len(own) and path[-1] == own[-1])
-    return sum(len(scope.alike(spot, path)) for path in near if paths.likeness(own, path) > 0.8)
 
 
 def _is_heading(field: Field) -> bool:

@@ -1,11 +1,12 @@
 """What sets a sample's value apart from its neighbours, and so rules out their counterparts."""
 
+import re
 from collections.abc import Collection, Iterator
 from functools import cached_property
-from itertools import islice, takewhile
+from itertools import filterfalse, islice, takewhile
 
-from crawler.document.rows.labels import are_one_label, key_of
-from crawler.document.rows.page import Box
+from crawler.document.rows.labels import are_one_label, key_of, word_before
+from crawler.document.rows.page import Box, Page
 from crawler.document.rows.sample import paths, shapes
 from crawler.document.rows.sample.locating import Place
 from crawler.document.rows.sample.scope import MAX_SPOTS, Scope, Spot
@@ -13,6 +14,9 @@ from crawler.text.plain import terms
 
 SAME_PATH = 0.85
 """The likeness from which two paths differ only by a class or a link."""
+
+# A build tool's class stands for a style, and changes with it.
+_IS_GENERATED = re.compile(r"(?i)(css|sc|jsx)-.*|.*\d[a-z]+\d.*").fullmatch
 
 
 class Surroundings:
@@ -58,7 +62,7 @@ class Surroundings:
     def is_in_column(self, scope: Scope, spot: Spot) -> bool:
         """Say whether a spot lies in the value's column, where columns mean something."""
         ours = self.column
-        if ours is None or not (ours.heading or self._is_in_row):
+        if ours is None or not self._has_column:
             return True
         theirs = scope.tables.column(spot.box)
         if theirs and ours.heading and theirs.heading:
@@ -69,34 +73,38 @@ class Surroundings:
         """Say whether the text after the label belongs to the next row, as its own is empty."""
         if self.label is None:
             return False
-        page, theirs = scope.page, scope.label(spot)
-        if theirs is None:
-            return paths.likeness(self.path, scope.path(spot.box)) < SAME_PATH
-        row = self._scope.page.around(self.label.at, self._spot.start)
-        if page.around(theirs.at, spot.start).tag != row.tag:
+        page, label = scope.page, word_before(scope.page, spot.start) or 0
+        ours = _levels_to_row(self._scope.page, self.label.at, self._spot.start)
+        if _levels_to_row(page, label, spot.start) > ours:
             return True
+        # In a row of siblings, the next label is built like this one, and the value is not.
+        is_built_as_label = page.holders[spot.start].step == page.holders[label].step
+        own_holders = self._scope.page.holders
+        if own_holders[self.label.at].step != own_holders[self._spot.start].step:
+            return is_built_as_label and page.holders[spot.start] is not page.holders[label]
         if spot.stop >= scope.stop:
             return False
         following = scope.label(Spot(page.holders[spot.stop], spot.stop, spot.stop + 1))
         is_label = following is not None and following.at >= spot.start
-        return is_label and page.holders[spot.start].step == page.holders[theirs.at].step
+        return is_label and is_built_as_label
 
     def rules_out(self, scope: Scope, spot: Spot, value: str) -> bool:
         """Say whether a spot without the value's label is something else, however it has scored."""
         own, alike = self._spot.box, len(scope.alike(spot))
         is_same_path = paths.likeness(self.path, scope.path(spot.box)) >= SAME_PATH
-        around = islice(spot.box.upwards(), len(self._wrappers) + 1)
-        has_names = any(not self.names.isdisjoint(box.names) for box in around)
+        around = {n for b in islice(spot.box.upwards(), len(self._wrappers) + 1) for n in b.names}
+        is_named_so = not self._telling_words.isdisjoint(terms(" ".join(around)))
+        has_names = is_named_so or not self.names.isdisjoint(around)
         is_in_other_list = self.is_alone and alike > 2 and not is_same_path
         if spot.box.is_struck > own.is_struck or is_in_other_list or (self.names and not has_names):
             return True
-        if has_names and self._is_named_so:
+        if is_named_so and not (self.label and self.names.isdisjoint(around) and scope.label(spot)):
             return False
         theirs, is_only = scope.label(spot), self.is_alone and alike == 1
         if self.label:
             return not (is_only and is_same_path and theirs is None)
         is_marked = has_names or (self.is_first_of_its_kind and own.names and is_same_path)
-        if is_marked or self._is_in_row or is_only:
+        if is_marked or self._has_column or is_only:
             return False
         if theirs and theirs.is_sure and not self._scope.label(self._spot):
             return True
@@ -105,7 +113,7 @@ class Surroundings:
     @property
     def has_no_rivals(self) -> bool:
         """Say whether a spot with the value's very path cannot be taken for a neighbour."""
-        return self.is_first_of_its_kind or (self._is_in_row and self._is_alone_in_cell)
+        return self.is_first_of_its_kind or (self._has_column and self._is_alone_in_cell)
 
     @cached_property
     def is_first_of_its_kind(self) -> bool:
@@ -127,6 +135,7 @@ class Surroundings:
         """Return the classes around the value that its neighbours do not have."""
         scope, spot = self._scope, self._spot
         names = {name for box in self._wrappers for name in box.names}
+        names = set(filterfalse(_IS_GENERATED, names))
         *_, near = islice(spot.box.upwards(), 4)
         for box in scope.boxes if scope.item else near.downwards():
             if box.stop <= spot.start or box.start >= spot.stop:
@@ -141,19 +150,36 @@ class Surroundings:
         boxes = takewhile(lambda box: box.depth > top, islice(spot.box.upwards(), 4))
         return [box for box in boxes if box is spot.box or box.stop - box.start <= size + 1]
 
-    @property
-    def _is_named_so(self) -> bool:
-        """Say whether the markup calls the value what the user or its label calls it."""
+    @cached_property
+    def _telling_words(self) -> set[str]:
+        """Return the words by which the markup calls the value what the user or its label does."""
         said = terms(f"{self._name} {self.label_text}")
-        return not set(said).isdisjoint(terms(" ".join(self.names)))
+        return set(said).intersection(terms(" ".join(self.names)))
+
+    def by_names_alone(self, scope: Scope) -> Spot | None:
+        """Return the only spot whose path ends in what the value's alone ends in on the sample."""
+        named = (n for n in (1, 2, 3) if " " in self.path[-n:][0] or self.path[-n:][0] == "h1")
+        if scope.item or (length := next(named, None)) is None:
+            return None
+        ours, theirs = (each.ending_in(self._spot, length) for each in (self._scope, scope))
+        if len(ours) != 1 or len(theirs) != 1:
+            return None
+        return theirs[0] if bool(theirs[0].box.aside) == bool(self._spot.box.aside) else None
 
     @property
-    def _is_in_row(self) -> bool:
-        """Say whether the value is in a cell of a list whose items are a table's rows."""
+    def _has_column(self) -> bool:
+        """Say whether the value is in a cell under a heading, or in a list of a table's rows."""
         item = self._scope.item
-        return self.column is not None and len(item) == 1 and item[0].tag == "tr"
+        is_in_row = len(item) == 1 and item[0].tag == "tr"
+        return self.column is not None and (is_in_row or bool(self.column.heading))
 
     @cached_property
     def _is_alone_in_cell(self) -> bool:
         columns = (self._scope.tables.column(each.box) for each in self._scope.alike(self._spot))
         return sum(column == self.column for column in columns) == 1
+
+
+def _levels_to_row(page: Page, label: int, value: int) -> int:
+    """Count the elements around a label that do not hold its value, less those that only format."""
+    own = takewhile(lambda box: not box.holds(value), page.holders[label].upwards())
+    return sum(box.step not in paths.FORMATTING for box in own)

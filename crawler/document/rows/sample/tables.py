@@ -7,7 +7,7 @@ from typing import NamedTuple
 from crawler.document.rows.labels import key_of
 from crawler.document.rows.page import Box, Page
 
-MAX_SPAN = 100
+MAX_SPAN = 50
 
 
 class Column(NamedTuple):
@@ -68,7 +68,7 @@ class Tables:
                     self._from_above[rows[below]].append(cell)
                 self._columns[cell] = Column(number, headings.get(number, ""))
                 number = covered.stop
-            del taken[at]
+            taken.pop(at, None)
 
     def _looks_like_header(self, row: Box, next_rows: list[Box]) -> bool:
         if len(row.children) < 2:
