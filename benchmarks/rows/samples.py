@@ -72,7 +72,7 @@ def _ours(task: Task, sample: SamplePage) -> tuple[float, float, float]:
 
 
 def _autoscraper(task: Task, samples: list[SamplePage]) -> list[float]:
-    """Return its F1 with each sample. It makes no records, so a list's values count in any order."""
+    """Return its F1 with each sample. It makes no records, so values count in any order."""
     scrapers = [AutoScraper() for _ in samples]
     for scraper, sample in zip(scrapers, samples, strict=True):
         scraper.build(html=sample.html, wanted_dict={n: [v] for n, v in sample.values.items()})

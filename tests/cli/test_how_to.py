@@ -134,13 +134,13 @@ def test_pdf_reports_on_a_subject(follow, site):
     assert (report["title"], report["text"][:26]) == ("Wells", "Wells\nThe groundwater has ")
 
 
-def test_a_shops_prices(follow, site, forager):
+def test_by_selector(follow, site, forager):
     prices = {"kettle": "19.50 €", "teapot": "12.00 €"}
     for name, price in prices.items():
         product = f"<div class=product><img class=hero src={name}.png><b class=price>{price}</b>"
         site.routes[f"/shop/{name}"] = framed(name, product)
         site.routes["/"] += f"<a href=/shop/{name}>{name}</a>"
-    follow("A shop's prices")
+    follow("By selector")
     check = forager("check", f"{site.url}/shop/kettle", "--all", "--extract", "price=.price")
     assert re.search(r"price: +19.50 €", check.stdout)
     rows = csv.DictReader(Path("prices.csv").read_text().splitlines())

@@ -213,7 +213,8 @@ def test_a_job():
 def test_an_event():
     place = thing("Place", name="Town Hall", address={"addressLocality": "Leeds"})
     event = thing("MusicEvent", name="Jazz", startDate="2025-06-01T19:30", location=place)
-    shown = "<h1>Jazz</h1><dl><dt>When<dd>1 June 2025, 7:30 pm<dt>Where<dd>Town Hall, Leeds<dt>Tickets<dd>£8</dl>"
+    shown = """<h1>Jazz</h1><dl><dt>When<dd>1 June 2025, 7:30 pm<dt>Where<dd>Town Hall, Leeds
+        <dt>Tickets<dd>£8</dl>"""
     expected = ["Jazz", "2025-06-01T19:30:00", None, "Town Hall, Leeds", None, "8.00", "GBP"]
     for body in declaring(event | {"offers": [offer(12), offer(8)]}), shown:
         rows = read("event", body)
@@ -239,7 +240,7 @@ def test_a_recipe():
         recipeInstructions=steps,
     )
     shown = """<h1>Bread</h1><p>Serves: 4<p>Cooking time: 1 hour 30 minutes<h2>Ingredients</h2>
-        <ul><li>500 g <b>flour</b><li>Salt</ul><h2>Method</h2><p>Mix.<p>Bake.<h2>Notes</h2><p>Eat."""
+        <ul><li>500 g <b>flour</b><li>Salt</ul><h2>Method</h2><p>Mix.<p>Bake.<h2>Tips</h2><p>Eat"""
     expected = [
         "Bread",
         None,

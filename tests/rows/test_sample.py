@@ -189,9 +189,7 @@ CASES = {
     "a label that changes with its value": (
         "<h1>Book</h1><dl><dt>Author</dt><dd>Ada</dd><dt>Pages</dt><dd>12</dd></dl>",
         "Ada",
-        {
-            "<h1>Other</h1><dl><dt>Pages</dt><dd>9</dd><dt>Authors</dt><dd>Bo, Cy</dd></dl>": "Bo, Cy"
-        },
+        {"<h1>Other</h1><dl><dt>Pages<dd>9<dt>Authors<dd>Bo, Cy</dl>": "Bo, Cy"},
     ),
     "a column that has moved": (
         "<h1>Ada</h1><table><tr><th>Height<th>Weight<tr><td>170<td>60</table>",

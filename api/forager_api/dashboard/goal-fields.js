@@ -15,18 +15,17 @@ const RECORDS = {
   facts: "Facts: the page's own labels",
 };
 
-export const sampleFields = () =>
-  row(
-    field("sample.url", "Sample page", { placeholder: "https://shop.example.org/blue-mug" }),
-    field("sample.values", "Values on it", {
-      kind: "values",
-      placeholder: "name=Blue mug\nprice=£12.99",
-      help: "One on each line, as you see it. Those of one item in a list give a row for each item.",
-    }),
-  );
+export const sampleFields = () => [
+  field("sample.url", "Sample page", { placeholder: "https://shop.example.org/blue-mug" }),
+  field("sample.values", "Values on it", {
+    kind: "values",
+    placeholder: "name=Blue mug\nprice=£12.99",
+    help: "One on each line, as you see it. Those of one item in a list give a row for each item.",
+  }),
+];
 
 export const recordField = () =>
-  field("record", "Or a kind of record", { kind: "choice", options: RECORDS });
+  field("record", "Kind of record", { kind: "choice", options: RECORDS });
 
 export const selectorsField = () =>
   field("extract", "Fields", {
@@ -62,7 +61,7 @@ const KINDS = {
       }),
     ),
   "As a table": () => [
-    sampleFields(),
+    row(sampleFields()),
     recordField(),
     field("goal.has_record", "Beside another condition, a page needs these fields too", {
       kind: "tick",

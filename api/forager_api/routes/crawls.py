@@ -1,5 +1,6 @@
 """Starting, steering and removing crawls."""
 
+from contextlib import nullcontext
 from typing import Annotated, Any, Literal
 
 from fastapi import APIRouter, Body, Header, Query, Request, Response
@@ -13,6 +14,7 @@ from crawler.spec.fields import Count, OneOrMany, Seconds
 from forager_api.openapi import BUDGET_EXAMPLES, REFINE_EXAMPLES, SPEC_EXAMPLES
 from forager_api.problems import documented
 from forager_api.routes.parameters import CrawlId, Service
+from forager_api.routes.slots import fetching_slot
 
 router = APIRouter(prefix="/crawls", tags=["crawls"], responses=documented(401, 403, 422, 503))
 
@@ -78,7 +80,7 @@ class RefineRequest(BaseModel):
 
 
 @router.post(
-    "", status_code=201, responses={201: {"headers": _LOCATION}} | documented(400, 413, 415)
+    "", status_code=201, responses={201: {"headers": _LOCATION}} | documented(400, 413, 415, 429)
 )
 def create_crawl(
     # `submit` checks it, in a thread: with many seeds that takes seconds.
@@ -96,7 +98,8 @@ def create_crawl(
     ] = None,
 ) -> Crawl:
     """Queue a crawl for the workers. A sample is fetched first, and a wrong value gives 422."""
-    return _created(crawls.submit(spec, idempotency_key=key), request, response)
+    with fetching_slot() if _has_sample(spec) else nullcontext():
+        return _created(crawls.submit(spec, idempotency_key=key), request, response)
 
 
 @router.post(
@@ -120,7 +123,7 @@ def refresh_crawl(
 @router.post(
     "/{id}/refine",
     status_code=201,
-    responses={201: {"headers": _LOCATION}} | documented(400, 404, 409, 413, 415),
+    responses={201: {"headers": _LOCATION}} | documented(400, 404, 409, 413, 415, 429),
 )
 def refine_crawl(
     crawl_id: CrawlId,
@@ -132,8 +135,12 @@ def refine_crawl(
     """Queue a new crawl that judges this one's pages again, and with a budget crawls on."""
     asked = asked or RefineRequest()
     given = asked.model_dump(exclude={"budget"}) | asked.budget.model_dump()
-    crawl = crawls.submit_refine(crawl_id, **given)
-    return _created(crawl, request, response)
+    with fetching_slot() if asked.sample else nullcontext():
+        return _created(crawls.submit_refine(crawl_id, **given), request, response)
+
+
+def _has_sample(unchecked: object) -> bool:
+    return isinstance(unchecked, dict) and bool(unchecked.get("sample"))
 
 
 def _created(crawl: Crawl, request: Request, response: Response) -> Crawl:

@@ -19,6 +19,7 @@ BLOCK_TAGS = frozenset((*BLOCKS.split(","), "title", "body"))
 _UNREAD = frozenset(
     "script style noscript template svg iframe textarea meta link source br".split()  # noqa: SIM905
 )
+_MENUS = frozenset({"nav", "header", "footer"})
 _TELLING = ("class", "id", "itemprop", "data-testid", "style", "hidden")
 _STATES = re.compile(r"(.*[-_])?(odd|even|first|last|active|current|selected|clearfix|alt)")
 _DIGIT = re.compile(r"\d")
@@ -112,7 +113,7 @@ class Page:
         self.holders: list[Box] = []
         self.root = Box(tree.root or Element("html"), "html", ("html",), None, 0, 0)
         self.boxes = [self.root]
-        self._read(_UNREAD | {"nav", "select", "picture"} if without_menus else _UNREAD)
+        self._read(_UNREAD | _MENUS | {"select", "picture"} if without_menus else _UNREAD)
 
     def close(self) -> None:
         """Break the boxes' circles, or the tree would stay in memory until the collector came."""
@@ -182,8 +183,7 @@ class Page:
                 elif type(node) is Element:
                     tag = node.tag
                     gap = "\n" if tag in BLOCK_TAGS else gap
-                    # A menu that was never closed holds the rest of the page.
-                    if tag not in unread or (tag == "nav" and node.select_one("h1,main")):
+                    if tag not in unread or (tag in _MENUS and _is_no_menu(node)):
                         stack.append((iter(node), self._add_box(node, tag, box)))
                         break
             else:
@@ -212,6 +212,12 @@ class Page:
         parent.children.append(box)
         self.boxes.append(box)
         return box
+
+
+def _is_no_menu(node: Element) -> bool:
+    """Say whether it is an article's own, or was never closed and so holds the rest of the page."""
+    is_own = node.tag != "nav" and (node.closest("article,main,section") or node.select_one("time"))
+    return bool(is_own or node.select_one("h1,main"))
 
 
 class _Look(NamedTuple):

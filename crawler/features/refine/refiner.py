@@ -1,10 +1,12 @@
 """The first step of a refinement: its inherited pages, judged again from what is stored."""
 
 import asyncio
+import math
 from collections import deque
-from collections.abc import Awaitable, Callable
+from collections.abc import Awaitable, Callable, Iterator
 from contextlib import closing, suppress
 from functools import partial
+from itertools import islice
 
 from crawler.document import media
 from crawler.engine.fetch.one_off import OneOffFetcher
@@ -69,7 +71,10 @@ class Refiner:
             return False
         await asyncio.to_thread(self._store, *judging.result())
         writer = self._lease.writer
-        report(writer.crawl, await asyncio.to_thread(_first_goals, writer.results()))
+        goals = _first_goals(writer.results())
+        report(writer.crawl, [])
+        while some := await asyncio.to_thread(lambda: list(islice(goals, PAGES_AHEAD))):
+            report(writer.crawl, some)
         return True
 
     async def _verdicts(self) -> tuple[Batch, Progress]:
@@ -146,9 +151,12 @@ class Refiner:
         return goal.model_copy(update={"file": folder.keep(str(part), name, kind, goal.url)})
 
 
-def _first_goals(results: Results) -> list[Goal]:
-    """Give a refinement's goals, less those that it is about to fetch and will report then."""
-    crawl, goals = results.crawl, list(results.goals())
-    unread = [goal.page_number for goal in goals if goal.note == NO_BODY]
-    due = set() if crawl.judges_only else set(unread[: crawl.spec.budget.pages])
-    return [goal for goal in goals if goal.page_number not in due]
+def _first_goals(results: Results) -> Iterator[Goal]:
+    """Yield a refinement's goals, less those that it is about to fetch and will report then."""
+    crawl = results.crawl
+    due = 0 if crawl.judges_only else crawl.spec.budget.pages or math.inf
+    for goal in results.goals():
+        if goal.note == NO_BODY and due > 0:
+            due -= 1
+        else:
+            yield goal
