@@ -1,6 +1,6 @@
 """A whole crawl at one moment, and the messages that tell of it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from datetime import datetime
 from enum import StrEnum
 from typing import Literal
@@ -135,5 +135,5 @@ class Delivery(Record):
     """Why the last attempt failed."""
 
 
-Report = Callable[[Crawl, list[Goal]], None]
+Report = Callable[[Crawl, Iterable[Goal]], None]
 """A callback that gets a crawl and its newly stored goals or changes, from any thread."""

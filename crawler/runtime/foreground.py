@@ -4,6 +4,7 @@ import asyncio
 import logging
 import threading
 import time
+from collections.abc import Iterable
 from contextlib import suppress
 
 from crawler.assembly.fetching import fetch_parts
@@ -108,10 +109,10 @@ class Foreground:
         if folder:
             folder.sweep()
 
-    def _report(self, crawl: Crawl, goals: list[Goal]) -> None:
+    def _report(self, crawl: Crawl, goals: Iterable[Goal]) -> None:
         with self._reporting:  # a failed planner's thread may still be at work
             if crawl.last_page_number > self._reported_pages:
                 self._failing_since = None
-            self._tell(crawl, [goal for goal in goals if goal.page_number > self._reported_pages])
+            self._tell(crawl, (goal for goal in goals if goal.page_number > self._reported_pages))
             if not crawl.awaits_verdicts:
                 self._reported_pages = max(self._reported_pages, crawl.last_page_number)

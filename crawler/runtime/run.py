@@ -3,7 +3,7 @@
 import asyncio
 import queue
 import threading
-from collections.abc import AsyncIterator, Callable, Coroutine, Generator
+from collections.abc import AsyncIterator, Callable, Coroutine, Generator, Iterable
 from contextlib import suppress
 from typing import Any
 
@@ -72,7 +72,7 @@ class Run:
         if self._thread is not None:
             raise ForagerError(f"this run has been used: resume crawl {self.crawl.id} instead")
 
-        def report(crawl: Crawl, goals: list[Goal]) -> None:
+        def report(crawl: Crawl, goals: Iterable[Goal]) -> None:
             self.crawl = crawl
             for goal in goals:
                 deliver(goal)

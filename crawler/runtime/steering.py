@@ -6,6 +6,7 @@ import os
 import socket
 import threading
 import traceback
+from collections.abc import Iterable
 from contextlib import closing, suppress
 from importlib import import_module
 from io import BufferedReader
@@ -77,8 +78,8 @@ class _Parent:
         with self._sending:
             self._connection.sendall(b"".join(message(content)))
 
-    def report(self, crawl: Crawl, goals: list[Goal]) -> None:
-        self.send(Standing.of(crawl, goals))
+    def report(self, crawl: Crawl, goals: Iterable[Goal]) -> None:
+        self.send(Standing.of(crawl, list(goals)))
 
     async def keep_pace(self) -> None:
         """Stand still while the parent does, or a frozen worker would never lose its crawl."""

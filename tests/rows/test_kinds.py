@@ -65,6 +65,7 @@ OTHERS = "<section><h2>More</h2>{}</section>".format(
         declaring({"@graph": [MUG | {"offers": {"@id": "#o"}}, MUG["offers"] | {"@id": "#o"}]}),
         declaring(thing("WebPage", mainEntity=MUG)),
         declaring(thing("ProductGroup", name="Blue mug", hasVariant=[MUG, CUP])),
+        declaring(MUG | {"offers": None}, MUG["offers"]),
         MICRODATA,
         RDFA,
         f"<h1>Blue mug</h1>{OPEN_GRAPH}",
@@ -100,6 +101,9 @@ def test_a_product_is_the_pages_own(body):
         ("RRP £20</p><p>Save £5</p><p>£15", "15.00", "GBP"),
         ("Free delivery over £50</p><p>£15 <small>+ £3 shipping</small>", "15.00", "GBP"),
         ("£20.00 £15.00", "15.00", "GBP"),
+        ("<span class=price>1 299 din</span>", "1299.00", None),
+        ("<span class=price-count>3</span>", None, None),
+        ("<p>More." * 300 + "<p>£15<p><button>Add to cart</button>", "15.00", "GBP"),
         (f"Ask us</p>{OTHERS}<p>", None, None),
     ],
 )

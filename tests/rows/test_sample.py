@@ -112,6 +112,14 @@ CASES = {
             "<h1>Cup</h1><p class=item-sku>7": None,
         },
     ),
+    "a value that is given with its label": (
+        "<h1>Car</h1><ul><li>Engine: 2.0 l<li>Economy: 20 mpg<li>Tank: 50 l</ul>",
+        "Economy: 20 mpg",
+        {
+            "<ul><li>Economy: 9 km/l<li>Engine: 3 l<li>Tank: 80 l</ul>": "Economy: 9 km/l",
+            "<h1>Van</h1><ul><li>Engine: 2.0 l<li>Tank: 80 l</ul>": None,
+        },
+    ),
     "another layout": (
         "<div class=a><div class=b><div class=c><p class=cost>£12.99</p></div></div></div>",
         "£12.99",
@@ -221,6 +229,12 @@ def test_a_value_is_its_own_or_null(case):
     read = taught(sample, value=value)
     assert read(sample).fields == {"value": " ".join(value.split())}
     assert {body: read(body).fields["value"] for body in others} == others
+
+
+def test_a_name_that_is_repeated_before_a_value_is_no_label():
+    inn = "<h1>{0}</h1><p><b>{0}</b><br>{1}<br><b>Hours</b><br>Daily</p>".format
+    read = taught(inn("The Old Mill", "1 High St"), name="The Old Mill", street="1 High St")
+    assert read(inn("Corner Cafe", "22 Low Rd")).fields["street"] == "22 Low Rd"
 
 
 def test_equal_values_each_get_their_own_place():

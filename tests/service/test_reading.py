@@ -163,4 +163,4 @@ def test_the_help_is_in_groups_with_examples(forager):
     said = forager("crawl", "-h").stdout
     goal, budget = (said.split(f"\n{title} (")[1].split("\n\n")[0] for title in ("Goal", "Budget"))
     assert ("--judge" in goal, "--pages" in budget, "--pages" in goal) == (True, True, False)
-    assert said.count("    forager crawl ") == 3
+    assert said.count("    forager crawl ") == 4

@@ -1,5 +1,6 @@
 import csv
 import gzip
+import importlib
 import io
 import json
 import os
@@ -89,6 +90,7 @@ def store_goals(settings, crawl_id, count, body):
 def test_an_export_holds_one_body_at_a_time(settings, crawls, spec):
     crawl = crawls.submit(spec("a.test"))
     store_goals(settings, crawl.id, 100, os.urandom(100_000).hex().encode())  # 20 MB in all
+    importlib.import_module("xlsxwriter")  # or its code would count as the export's memory
     tracemalloc.start()
     sizes = {
         format: sum(map(len, crawls.export(crawl.id, format)))

@@ -63,7 +63,7 @@ const KINDS = {
   "As a table": () => [
     row(sampleFields()),
     recordField(),
-    field("goal.has_record", "Beside another condition, a page needs these fields too", {
+    field("goal.has_record", "Beside another condition, a page must give a row too", {
       kind: "tick",
     }),
   ],

@@ -6,7 +6,6 @@ from collections import deque
 from collections.abc import Awaitable, Callable, Iterator
 from contextlib import closing, suppress
 from functools import partial
-from itertools import islice
 
 from crawler.document import media
 from crawler.engine.fetch.one_off import OneOffFetcher
@@ -71,10 +70,7 @@ class Refiner:
             return False
         await asyncio.to_thread(self._store, *judging.result())
         writer = self._lease.writer
-        goals = _first_goals(writer.results())
-        report(writer.crawl, [])
-        while some := await asyncio.to_thread(lambda: list(islice(goals, PAGES_AHEAD))):
-            report(writer.crawl, some)
+        await asyncio.to_thread(report, writer.crawl, _first_goals(writer.results()))
         return True
 
     async def _verdicts(self) -> tuple[Batch, Progress]:

@@ -24,6 +24,16 @@ _SIGNS = {
     **{"₪": "ILS", "฿": "THB", "₫": "VND", "₱": "PHP", "₦": "NGN", "円": "JPY", "元": "CNY"},
     **{"zł": "PLN", "Kč": "CZK", "Ft": "HUF", "lei": "RON", "TL": "TRY", "Rp": "IDR", "RM": "MYR"},
     **{"руб": "RUB", "грн": "UAH", "лв": "BGN", "원": "KRW", "Euro": "EUR", "euros": "EUR"},  # noqa: RUF001
+    **{"Lei": "RON", "Eur": "EUR", "eur": "EUR", "kn": "HRK", "RSD": "RSD", "đ": "VND", "৳": "BDT"},
+    **{
+        "Fr.": "CHF",
+        "S/": "PEN",
+        "บาท": "THB",
+        "₸": "KZT",
+        "QAR": "QAR",
+        "KWD": "KWD",
+        "BYN": "BYN",
+    },
 }
 _SHARED_SIGNS = {
     "$": {"": "USD", "CA": "CAD", "AU": "AUD", "NZ": "NZD", "MX": "MXN", "SG": "SGD"}

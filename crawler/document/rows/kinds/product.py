@@ -15,7 +15,7 @@ from crawler.text.plain import letters
 NEAR = 60
 """The most texts between the headline and what the page says of the stock."""
 
-_IS_PRODUCT = re.compile(r"(Individual)?Product(Group|Model)?|Vehicle|Car").fullmatch
+_IS_PRODUCT = re.compile(r"(?i)(Individual)?Product(Group|Model)?|Vehicle|Car").fullmatch
 _MAY_BE_SOLD = re.compile(r"Book|Course|\w+Application|VideoGame|Music(Album|Release)").fullmatch
 _FORMER_TYPES = ("ListPrice", "StrikethroughPrice", "MSRP", "SRP")
 _STOCK = {
@@ -61,6 +61,7 @@ def read(subject: Subject) -> Rows:
     shown = shown_prices(subject)
     best = shown[0] if shown and shown[0].worth >= LEAST_WORTH else None
     offers = [offer for thing in things for offer in offers_of(thing)]
+    offers = offers if any(each.amount for each in offers) else [*_lone_offer(subject), *offers]
     in_meta = _in_meta_tags(subject)
     offer = _chosen(subject, [*(o for o in offers if o.amount is not None), in_meta], shown)
     price = _price(subject, offer.amount, shown, best)
@@ -100,6 +101,13 @@ def offers_of(thing: Thing) -> Iterator[Offer]:
                     offer.text("sku") or item.text("sku"),
                     offer.text("url") or item.text("url"),
                 )
+
+
+def _lone_offer(subject: Subject) -> list[Offer]:
+    """Return the offer of a page that declares only one, and has left it outside its product."""
+    things = subject.things(lambda kind: kind in ("Offer", "AggregateOffer"))
+    offers = {offer for thing in things for offer in offers_of(thing) if offer.amount}
+    return list(offers) if len(offers) == 1 else []
 
 
 def _in_meta_tags(subject: Subject) -> Offer:

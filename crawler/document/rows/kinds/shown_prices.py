@@ -9,9 +9,11 @@ from decimal import Decimal
 from itertools import accumulate, islice
 from typing import NamedTuple
 
-from crawler.document.rows.kinds.money import JOINT, Money, amount_of, has_sign, money_in, pieces_of
+from price_parser import Price
+
+from crawler.document.rows.kinds.money import JOINT, Money, has_sign, money_in, pieces_of
 from crawler.document.rows.kinds.subject import Subject
-from crawler.document.rows.page import Box, Path
+from crawler.document.rows.page import Box, Page, Path
 
 MAX_PRICES = 200
 MAX_LINE = 400
@@ -21,7 +23,8 @@ LEAST_WORTH = -1.5
 _NAMED_PRICE = re.compile(r"(?i)price|preis|prix|precio|prezzo|preco|prijs|pris|cena|amount|money")
 _NAMED_NOW = re.compile(r"(?i)^ins|sale|special|final|current|now|offer|actual|our|new")
 _NAMED_OTHER = re.compile(r"(?i)shipping|delivery|saving|unit-?price|per-?unit|subtotal|install")
-_BARE = re.compile(r"\d[\d .,]{0,10}[.,](\d\d|-)")
+_NAMED_COUNT = re.compile(r"(?i)qty|quantity|count|points|rating|percent")
+_BARE = re.compile(r"[^\d%]{0,4}(?P<number>\d[\d .,]{0,11}?(?P<cents>[.,]\d\d)?)[^\d%]{0,7}")
 _FORMER = re.compile(
     r"(?i)\b(was|rrp|msrp|uvp|list|statt|au lieu de|antes|reduced from|compare at|retail|original)"
     r"(\W+(price|was))*\W*$"
@@ -38,7 +41,8 @@ _OTHER_AFTER = re.compile(
 _BUYING = re.compile(
     r"(?i)add to (cart|bag|basket|trolley)|buy( it)? now|in den warenkorb|ajouter au panier|"
     r"(añadir|agregar) a(l| la) (carrito|cesta)|aggiungi al carrello|winkelwagen|do koszyka|"
-    r"comprar|varukorg|カートに|加入购物车|корзину"
+    r"comprar|varukorg|do košíku|sepete ekle|adaugă în coș|kosárba|купить|læg i kurv|"
+    r"カートに|加入购物车|корзину"
 )
 
 
@@ -58,7 +62,9 @@ def buying_places(subject: Subject) -> list[int]:
     page = subject.page
     texts = [at for at, t in enumerate(page.texts) if len(t) < 50 and _BUYING.search(t)]
     inputs = (box for box in page.boxes if box.tag == "input")
-    return texts + [box.start for box in inputs if _BUYING.search(box.node.attr("value") or "")]
+    return sorted(
+        texts + [box.start for box in inputs if _BUYING.search(box.node.attr("value") or "")]
+    )
 
 
 def shown_prices(subject: Subject) -> list[Shown]:
@@ -66,13 +72,18 @@ def shown_prices(subject: Subject) -> list[Shown]:
     page, buttons = subject.page, buying_places(subject)[:50]
     lines = sorted(page.lines_with_digits, key=lambda line: abs(line.start - subject.anchor))
     prices = list(islice((p for line in lines for p in _in_line(subject, line)), MAX_PRICES))
+    after = (at for at in buttons if at > subject.anchor)
+    own_button = [*islice((at for at in after if not subject.is_aside(page.holders[at - 1])), 1)]
     alike: defaultdict[Path, set[Decimal]] = defaultdict(set)
     for price in prices:
         alike[page.holders[price.at].path].add(price.amount)
 
     def with_place(price: Shown) -> Shown:
         box, distance = page.holders[price.at], price.at - subject.anchor
-        worth = price.worth - (0.9 if distance >= 0 else 1.3) * math.log(1 + abs(distance) / 4)
+        far = (0.9 if distance >= 0 else 1.3) * math.log(1 + abs(distance) / 4)
+        # A long gallery or description may lie between the headline and the offer.
+        beside = (1.5 + 0.9 * math.log(1 + abs(at - price.at) / 4) for at in own_button)
+        worth = price.worth - min([far, *beside])
         worth += 0.8 * any(-3 <= at - price.at <= 25 for at in buttons)
         worth -= 1.0 * (len(alike[box.path]) > 2) + 4 * subject.is_aside(box)
         return price._replace(worth=worth - 4 * _is_on_card(subject, box))
@@ -88,10 +99,7 @@ def _in_line(subject: Subject, line: range) -> Iterator[Shown]:
     text, ends = "".join(pieces), list(accumulate(map(len, pieces)))
     if len(text) > MAX_LINE:
         return
-    found = list(money_in(text)) if has_sign(text) else []
-    bare = _BARE.fullmatch(text) and _NAMED_PRICE.search(_steps(page.holders[line.start]))
-    if bare and (amount := amount_of(text.rstrip(".,-"))) is not None:
-        found = [Money(amount, "", 0, len(text))]
+    found = (list(money_in(text)) if has_sign(text) else []) or _bare(page, line, text)
     rest = len(text) - sum(each.stop - each.start for each in found)
     for number, money in enumerate(found):
         digit = next(at for at in range(money.start, money.stop) if text[at].isdigit())
@@ -124,6 +132,18 @@ def _in_line(subject: Subject, line: range) -> Iterator[Shown]:
             - 8 * is_former
         )
         yield Shown(money.amount, money.sign or None, at, is_former, worth)
+
+
+def _bare(page: Page, line: range, text: str) -> list[Money]:
+    """Return the number of an element that is named as a price, whose sign is unknown or drawn."""
+    found = _BARE.fullmatch(text)
+    at = next(at for at in line if any(map(str.isdigit, page.texts[at])))
+    has_cents = found is not None and found["cents"] is not None
+    names = _steps(page.holders[at]) if has_cents else page.holders[at].step
+    if found is None or not _NAMED_PRICE.search(names) or _NAMED_COUNT.search(names):
+        return []
+    amount = Price.fromstring(found["number"]).amount
+    return [] if amount is None else [Money(amount, "", *found.span("number"))]
 
 
 def _steps(box: Box) -> str:

@@ -40,8 +40,8 @@ class _Match(NamedTuple):
 class Field:
     """A named value, with all that the sample says of it."""
 
-    def __init__(self, name: str, scope: Scope, place: Place, given: Collection[int]) -> None:
-        """Learn a place. The texts that are `given` as values are no labels."""
+    def __init__(self, name: str, scope: Scope, place: Place, given: Collection[str]) -> None:
+        """Learn a place. `given` are all the values of the sample."""
         self.name, self.place, self._scope = name, place, scope
         self.around = Surroundings(name, scope, place, given)
         self.path = self.around.path

@@ -171,6 +171,8 @@ def _is_list(template: ManyPerPage, scope: Scope) -> bool:
     full = {row for row in rows if row.count(None) <= len(fields) // 3}
     if len(fields) == 1:  # such a list may as well be one of a thing's different properties
         full = {row for row in full if shapes.likeness(fields[0].place.value, row[0] or "") > 0.55}
+        if all(shapes.own_label(row[0] or "") for row in full):
+            return False
     if len(full) < (2 if len(fields) > 1 else 3):
         return False
     for at, field in enumerate(fields):

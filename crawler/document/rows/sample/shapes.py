@@ -33,6 +33,12 @@ def is_figure(value: str) -> bool:
     return len(value) <= 40 and _shape(value).digits >= 0.3
 
 
+def own_label(text: str) -> str:
+    """Return the start of a value that was given with its label, as in "Weight: 2 kg"."""
+    head, colon, _ = text[:40].partition(":")
+    return head if colon and not head.isdecimal() else ""
+
+
 def has_digit(value: str) -> bool:
     return _NUMBER.search(value) is not None
 

@@ -39,6 +39,8 @@ class Signs(NamedTuple):
             + 0.7 * _agree(self.after, other.after)
             + sum(w for w, (a, b) in zip((0.8, 0.4), marks, strict=True) if a and a == b)
             + 1 / (1 + sum(math.sqrt(move) for move in moves))
+            + 2.0
+            * (bool(own := shapes.own_label(self.text)) and own == shapes.own_label(other.text))
             + 2.5 * shapes.likeness(self.text, other.text)
         )
 

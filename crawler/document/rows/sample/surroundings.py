@@ -22,8 +22,8 @@ _IS_GENERATED = re.compile(r"(?i)(css|sc|jsx)-.*|.*\d[a-z]+\d.*").fullmatch
 class Surroundings:
     """The label, the column and the classes of one value on the sample."""
 
-    def __init__(self, name: str, scope: Scope, place: Place, given: Collection[int]) -> None:
-        """Look around a place. The texts that are `given` as values are no labels."""
+    def __init__(self, name: str, scope: Scope, place: Place, given: Collection[str]) -> None:
+        """Look around a place. A text that has one of the `given` values is no label."""
         self._name, self._scope, self._place = name, scope, place
         self._spot = spot = place.spot
         self.path = scope.path(spot.box)
@@ -32,8 +32,10 @@ class Surroundings:
         self.column = scope.tables.column(spot.box)
         label = None if key_of(place.before) or place.attribute else scope.label(spot)
         is_headed = self.column is not None and bool(self.column.heading)
-        is_label = label and label.at not in given and (label.is_sure or not is_headed)
-        self.label = label if is_label else None
+        is_label = label and (label.is_sure or not is_headed)
+        text = scope.page.texts[label.at] if label else ""
+        is_given = any(each == text or (len(each) > 5 and each in text) for each in given)
+        self.label = label if is_label and not is_given else None
 
     @property
     def label_text(self) -> str:

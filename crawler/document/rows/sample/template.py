@@ -20,6 +20,5 @@ class Template(Protocol):
 
 
 def fields_at(scope: Scope, choice: Choice) -> list[Field]:
-    shown = (place.spot for place in choice.values() if place.is_whole and not place.attribute)
-    given = {at for spot in shown for at in range(spot.start, spot.stop)}
+    given = [place.value for place in choice.values() if not place.attribute]
     return [Field(name, scope, place, given) for name, place in choice.items()]
