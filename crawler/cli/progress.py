@@ -16,7 +16,7 @@ from crawler.cli.terminal import printable, record_lines, shown
 from crawler.errors import count
 from crawler.records import Crawl, Goal
 from crawler.runtime.run import Run
-from crawler.spec.crawl import TOTALS
+from crawler.spec.budget import TOTALS
 
 LOG_SECONDS = 10.0
 

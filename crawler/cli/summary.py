@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from crawler.cli.terminal import printable
 from crawler.errors import ForagerError, count
 from crawler.records import Crawl, Forecast, Outcome, SiteResult, SiteStatus, State, StopReason
-from crawler.spec.crawl import TOTALS
+from crawler.spec.budget import TOTALS
 
 if TYPE_CHECKING:
     from crawler.service.crawls import Crawls

@@ -8,7 +8,7 @@ from crawler.engine.plan.budget import Spent, limit_reached
 from crawler.errors import ConflictError, Fault, InputError
 from crawler.records import Crawl, State, StopReason
 from crawler.spec import Budget
-from crawler.spec.crawl import PER_SITE, TOTALS
+from crawler.spec.budget import PER_SITE, TOTALS
 from crawler.store.edit import Edit
 
 _WHY_FINAL: dict[StopReason | None, str] = {

@@ -246,10 +246,13 @@ class Crawls(StoredCrawls):
     ) -> Crawl:
         requests = 0
         if spec.samples and spec.samples != results.crawl.spec.samples:
-            from crawler.service.samples import with_stored_pages  # late: it brings the parsers
+            # Late: they bring the parsers.
+            from crawler.features.samples.checking import check_still_a_list
+            from crawler.service.samples import with_stored_pages
 
             spec = with_stored_pages(spec, results, may_fetch=bool(limits))
             spec, requests = self._with_samples(spec, held, submitted=submitted)
+            check_still_a_list(spec, results.crawl.spec)
         return create_refinement(
             self._database,
             results.crawl.id,

@@ -20,9 +20,10 @@ from pydantic import (
 from pydantic_core import PydanticKnownError
 
 from crawler.document.rows.asked import Asked, Kind, SamplePage
-from crawler.errors import MASK, Fault, InputError, quoted
+from crawler.errors import MASK, quoted
 from crawler.spec import cookie
 from crawler.spec.abridged import Sizes
+from crawler.spec.budget import Budget
 from crawler.spec.credentials import REVEAL, Secret, SigningSecret, signing_key
 from crawler.spec.fields import (
     TOKEN,
@@ -31,7 +32,6 @@ from crawler.spec.fields import (
     NotEmpty,
     OneOrMany,
     Regex,
-    Seconds,
     SpecPart,
     TypedUrl,
 )
@@ -52,11 +52,6 @@ Form = Literal["text", "markdown"]
 FORMS: tuple[Form, ...] = ("text", "markdown")
 CHUNK_SIZE, LEAST_CHUNK_SIZE = 2000, 20
 """The most characters in a passage that is exported: by default, and at the least."""
-
-TOTALS = ("pages", "goals", "seconds")
-"""The limits of a budget for which a crawl has a total of the same name."""
-PER_SITE = ("pages_per_site", "goals_per_site")
-"""The limits of a budget that hold for each site."""
 
 MAX_COLUMNS = 1000
 MAX_INTERVAL = 1_000_000_000
@@ -104,50 +99,6 @@ def _webhook_url(typed: str) -> str:
 def _without_default(schema: dict[str, Any]) -> None:
     schema.pop("default", None)
     schema["description"] = "It may be left out beside `sample`, `record` or `each`."
-
-
-class Limits(SpecPart):
-    """The limits that a budget can have."""
-
-    pages: Count | None = None
-    goals: Count | None = None
-    seconds: Seconds | None = None
-    anytime: StrictBool = False
-    pages_per_site: Count | None = None
-    goals_per_site: Count | None = None
-    patience: Count | None = None
-
-    @property
-    def is_per_site(self) -> bool:
-        return any(getattr(self, name) for name in PER_SITE)
-
-
-class Budget(Limits):
-    """What a crawl may spend. It ends at the first limit that it reaches."""
-
-    @model_validator(mode="after")
-    def _says_something(self) -> Self:
-        if not any(value for _, value in self):
-            raise ValueError(
-                "say what to spend, with pages, goals, seconds or anytime, "
-                "or with pages_per_site, goals_per_site or patience"
-            )
-        return self
-
-    def anew(self, limits: Mapping[str, Any]) -> Self:
-        """Return a budget that has these limits in place of all but those on each site."""
-        lifted = {
-            name: Limits.model_fields[name].default for name, _ in self if name not in PER_SITE
-        }
-        return self.with_limits(lifted | dict(limits))
-
-    def with_limits(self, limits: Mapping[str, Any]) -> Self:
-        """Return this budget with these fields replaced. None lifts a limit."""
-        try:
-            return self.parse({**self.model_dump(), **limits})
-        except InputError as error:
-            faults = [Fault(f"budget.{field}".rstrip("."), why) for field, why in error.faults]
-            raise InputError.in_fields(*faults) from None
 
 
 class ScopeSpec(SpecPart):

@@ -250,6 +250,13 @@ def test_a_refinement_says_what_it_cannot_read(run, crawls, site):
         with pytest.raises(InputError, match=said):
             crawls.refine(crawl.id, **changes)
 
+    listed, _ = run(site.url, goal=None, sample={"url": site.url, "values": MUG})
+    with pytest.raises(InputError, match="give those of an item that is not the first"):
+        crawls.refine(listed.id, sample={"values": {"heading": "Welcome"}})
+    second = {"heading": "Welcome", "name": "Tea pot", "price": "£24.00"}
+    [goal] = crawls.refine(listed.id, sample={"values": second})
+    assert [each["heading"] for each in goal.records] == ["Welcome"] * 4
+
     bare, _ = run(site.url, goal={"url": "shop"}, extract={"name": "td"}, keep_bodies="none")
     with pytest.raises(InputError, match="has kept no bodies"):
         crawls.refine(bare.id, extract={"name": "h1"})

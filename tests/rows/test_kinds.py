@@ -316,6 +316,19 @@ def test_a_phone_number(shown, lang, phone):
     assert read("contact", f"<h1>Contact</h1><p>{shown}", lang=lang).fields["phone"] == phone
 
 
+@pytest.mark.parametrize(
+    "footer",
+    [
+        "<p>Website by Pixels</p><p>ada@mill.test</p>",
+        "<p>ada@mill.test | Website by Pixels</p>",
+        "<p>Website by Pixels | Contact: ada@mill.test</p>",
+    ],
+)
+def test_the_owners_address_may_stand_beside_a_credit(footer):
+    fields = read("contact", f"<h1>Bread</h1></main><footer>{footer}</footer>").fields
+    assert fields["email"] == "ada@mill.test"
+
+
 def test_a_phone_number_in_the_footer_does_not_end_the_search_for_an_address():
     footer = "</main><footer>Call +44 20 7946 0958 <a href=/contact>Contact</a></footer>"
     assert read("contact", f"<h1>Bread</h1>{footer}").score < 0.5

@@ -51,6 +51,20 @@ def with_samples(spec: CrawlSpec, samples: Sequence[Sample], settings: Settings)
     return spec
 
 
+def check_still_a_list(spec: CrawlSpec, earlier: CrawlSpec) -> None:
+    """Raise an InputError if a further value would turn a list into one record for each page."""
+    if not (spec.sample and earlier.sample and spec.sample.html == earlier.sample.html):
+        return
+    now, before = (template_of(each.asked.samples[0]) for each in (spec, earlier))
+    has_more = spec.sample.values.keys() > earlier.sample.values.keys()
+    if has_more and isinstance(before, ManyPerPage) and not isinstance(now, ManyPerPage):
+        why = (
+            "these are no longer the values of one item: beside a value from outside the list, "
+            "give those of an item that is not the first"
+        )
+        raise InputError.in_fields(Fault("sample.values", why))
+
+
 def _check_size(html: str, settings: Settings) -> None:
     most = settings.max_body_bytes + settings.max_url_length
     if len(html) > most:

@@ -9,7 +9,7 @@ from crawler.document.rows.asked import Fields, Rows
 from crawler.document.rows.kinds import emails, phones
 from crawler.document.rows.kinds.mentions import Mention
 from crawler.document.rows.kinds.subject import Subject
-from crawler.document.rows.page import Box
+from crawler.document.rows.page import BLOCK_TAGS, Box
 from crawler.text.plain import letters
 from crawler.url import urls
 
@@ -24,6 +24,7 @@ _CREDIT = re.compile(
 )
 _TRADE = re.compile(r"(?i)web ?(site )?(design|development)|diseño web|création de site")
 _NAMED_CREDIT = re.compile(r"(?i)credit|designer|designed|web-?design|powered|made-?by|site-?by")
+_PARTING = re.compile(r"[|\u00b7\u2022] ?(?i:contact|e-?mail us|write|call us|©)")
 _GENERAL = re.compile(r"info|contact\w*|kontakt|hello|hallo|office|mail|[ei]nquir\w+|post|sales")
 _SPECIAL = re.compile(r"no-?reply|privacy|datenschutz|dpo|abuse|(web|post|host)master|press|jobs")
 _CONTACT_PAGE = re.compile(r"(?i)contact|kontakt|contatt|impressum|imprint|get-in-touch")
@@ -79,13 +80,20 @@ def _is_in_credit(subject: Subject, at: int, before: str) -> bool:
         return True
     line = page.line(at)
     start = page.line(line.start - 1).start if line.start else 0
-    if not _is_one_note(page.around(start, at)) or start == subject.anchor:
+    # The line above counts within one paragraph, or as a label.
+    is_one = page.around(start, at) in (_block_of(page.holders[start]), _block_of(page.holders[at]))
+    if not (is_one or page.texts[max(line.start - 1, 0)].endswith(":")):
         start = line.start
     is_link = page.holders[at].tag == "a" and "@" not in page.texts[at]
     said = f"{page.text(start, at)} {before or (page.texts[at] if is_link else '')}"[-120:]
+    said = _PARTING.split(said)[-1]
     # A studio may say of itself that it does web design, but then its title says so too.
     is_trade = _TRADE.search(said) and not _TRADE.search(f"{page.title} {subject.name}")
     return bool(_CREDIT.search(said) or is_trade)
+
+
+def _block_of(box: Box) -> Box:
+    return next((each for each in box.upwards() if each.tag in BLOCK_TAGS), box)
 
 
 def _is_one_note(box: Box) -> bool:

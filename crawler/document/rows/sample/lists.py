@@ -54,7 +54,9 @@ class ManyPerPage:
         """The fields that all the items of a page, or of one part of it, have in common."""
         self.fields = sorted(self.inner + self.outer, key=lambda f: self._names.index(f.name))
         self._grouped = {
-            field for field in self.outer if len(_headings_like(scope, field.place.spot)) > 1
+            field
+            for field in self.outer
+            if len(_headings_like(scope, field.place.spot)) > 1 and not field.is_in_title
         }
 
     def is_meant(self, is_first: bool, items: int) -> bool:
@@ -141,10 +143,8 @@ def as_list(scope: Scope, options: Options) -> ManyPerPage | None:
             if own is None:
                 continue
             template = ManyPerPage(scope, kind, own, choice)
-            fits = len(template.inner) >= len(inside) and template.is_meant(
-                own is every[0], len(every)
-            )
-            if fits and _is_list(template, scope):
+            is_meant = template.is_meant(own is every[0], len(every))
+            if is_meant and len(template.inner) >= len(inside) and _is_list(template, scope):
                 return template
     return None
 
@@ -161,7 +161,7 @@ def _is_list(template: ManyPerPage, scope: Scope) -> bool:
     """Say whether the sample's other items have the fields too, and it is not about this one."""
     page, fields = scope.page, template.inner
     unsure = [field for field in fields if field.around.label and not field.around.label.is_sure]
-    if len(fields) > len(unsure) or sum(field.is_labelled for field in fields) < len(fields):
+    if len(unsure) < len(fields):  # or they are the rows of a table of facts
         for field in unsure:
             # What stands out before a value is its label only if the other items repeat it.
             if len(scope.by_key[scope.key_before(field.place.spot)]) == 1:
