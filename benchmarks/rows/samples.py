@@ -43,7 +43,8 @@ def _samples(task: Task) -> list[SamplePage]:
         for each in page.records
     ]
     most = max(len(each.values) for each in every)
-    return random.Random(0).sample([each for each in every if len(each.values) == most], SAMPLES)
+    fullest = [each for each in every if len(each.values) == most]
+    return random.Random(0).sample(fullest, min(SAMPLES, len(fullest)))
 
 
 def _others(task: Task, sample: SamplePage) -> list[Labelled]:
