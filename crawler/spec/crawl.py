@@ -284,10 +284,18 @@ class CrawlSpec(SpecPart):
         pages = [SamplePage(self.url_of(s.url), s.html or "", s.values) for s in self.samples]
         return Asked(self.record, pages, self.extract, self.each)
 
-    def without_fields(self) -> Self:
-        """Return the spec for a fetch that has a goal of its own, and reads no field."""
-        blank = dict.fromkeys(("sample", "record", "each"))
-        return self.model_copy(update={**blank, "more_samples": [], "extract": {}})
+    def keeping_every_page(self, content_types: list[str] | None = None) -> Self:
+        """Return the spec by which examples and samples are fetched, with this one's logins."""
+        changes: dict[str, Any] = {
+            **dict.fromkeys(("sample", "record", "each")),
+            "more_samples": [],
+            "extract": {},
+            "goal": GoalSpec(content_types=content_types or ["text/html"]),
+            "keep_bodies": "all",
+            "content": [],
+            "politeness": self.politeness.model_copy(update={"robots_tags": False}),
+        }
+        return self.model_copy(update=changes)
 
     @property
     def is_about_sites(self) -> bool:

@@ -1,6 +1,6 @@
 """What all parts of a spec are made of."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sized
 from typing import Annotated, Any, Self, TypeVar
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
@@ -9,7 +9,7 @@ from crawler.errors import InputError
 from crawler.text.patterns import matcher
 from crawler.url import urls
 
-T = TypeVar("T")
+T = TypeVar("T", bound=Sized)
 
 STORED = {"is_stored": True}
 """The context for validating a stored spec, which must open though its selectors no longer pass."""
@@ -32,7 +32,7 @@ def _no_bool(number: object) -> object:
     return number
 
 
-def _not_empty(values: list[T]) -> list[T]:
+def _not_empty(values: T) -> T:
     if not values:
         raise ValueError("give at least one")
     return values

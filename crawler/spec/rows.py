@@ -5,7 +5,7 @@ from typing import Annotated, Any, TypeVar
 
 from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo
 
-from crawler.spec.fields import STORED, SpecPart, TypedUrl
+from crawler.spec.fields import STORED, NotEmpty, SpecPart, TypedUrl
 from crawler.text.plain import clean
 
 MAX_FIELDS = 100
@@ -55,12 +55,6 @@ def _shown(value: str) -> str:
     return text
 
 
-def _some(values: dict[str, str]) -> dict[str, str]:
-    if not values:
-        raise ValueError("give at least one")
-    return values
-
-
 Selectors = Annotated[
     dict[str, Annotated[str | list[str], BeforeValidator(_selectors)]],
     Field(max_length=MAX_FIELDS),
@@ -82,6 +76,6 @@ class Sample(SpecPart):
         dict[str, _Value],
         Field(max_length=MAX_FIELDS),
         AfterValidator(_field_names),
-        AfterValidator(_some),
+        NotEmpty,
     ]
     html: Annotated[str, Field(min_length=1)] | None = Field(None, exclude=True, repr=False)

@@ -64,7 +64,7 @@ class Catalog:
         `requests` are those that its samples have taken.
         """
         stored = stored_spec(spec)
-        fingerprint = _fingerprint(spec)
+        fingerprint = _fingerprint(stored)
         with self._database.writing() as connection:
             crawl_id = insert_crawl(
                 self._database,
@@ -84,7 +84,10 @@ class Catalog:
                 _check_earlier(connection, spec.warm_start)
         crawl = as_crawl(row)
         # A fingerprint from an earlier version lacks the fields that specs have gained since.
-        if row["fingerprint"] != fingerprint and _fingerprint(crawl.spec) != fingerprint:
+        if (
+            row["fingerprint"] != fingerprint
+            and _fingerprint(stored_spec(crawl.spec)) != fingerprint
+        ):
             raise InputError(f"this idempotency key belongs to crawl {row['id']}, of another spec")
         return crawl
 
@@ -227,9 +230,9 @@ def _check_earlier(connection: Connection, crawl_id: str) -> None:
         raise InputError.in_fields(Fault("warm_start", str(error))) from None
 
 
-def _fingerprint(spec: CrawlSpec) -> str:
+def _fingerprint(stored: dict[str, Any]) -> str:
     """Digest a spec less its samples' pages, which may differ from one request to the next."""
-    return _digest(without_sample_pages(stored_spec(spec)))
+    return _digest(without_sample_pages(stored))
 
 
 def _digest(value: object) -> str:

@@ -30,14 +30,15 @@ def read_history(database: Database, crawl_id: str) -> History:
         # First, so that all that the pages refer to is read too, even if the crawl still runs.
         pages = _end(connection, crawl_id, tables.pages.c.number)
         urls = _end(connection, crawl_id, tables.urls.c.id)
+        refinements = rows(tables.refinements)
         return History(
             urls=_Ranges(database, partial(_urls, crawl_id), urls, URLS_AT_ONCE),
             pages=_Ranges(database, partial(_pages, crawl_id), pages, PAGES_AT_ONCE),
             goals=_Ranges(database, partial(_goals, crawl_id), pages, PAGES_AT_ONCE),
             classifier=next((row["model"] for row in rows(tables.classifiers)), None),
             refresh=next((RefreshRow(**row) for row in rows(tables.refreshes)), None),
-            earlier_goal=next(map(_earlier_goal, rows(tables.refinements)), None),
-            has_other_fields=any(row["has_other_fields"] for row in rows(tables.refinements)),
+            earlier_goal=next(map(_earlier_goal, refinements), None),
+            has_other_fields=any(row["has_other_fields"] for row in refinements),
             released=next((unpack_ids(row["url_ids"]) for row in rows(tables.released)), []),
         )
 

@@ -155,6 +155,10 @@ class Page:
         """Return the smallest box that holds two texts."""
         return next(box for box in self.holders[first].upwards() if box.holds(last))
 
+    def child_holding(self, frame: Box, at: int) -> Box | None:
+        """Return the child of a frame that holds a text, or None if the text lies loose in it."""
+        return next((box for box in self.holders[at].upwards() if box.parent is frame), None)
+
     @cached_property
     def title(self) -> str:
         return self.texts[0] if self.holders and self.holders[0].tag == "title" else ""

@@ -18,7 +18,7 @@ from crawler.engine.visit import KeptBody, Visit
 from crawler.errors import ForagerError
 from crawler.goals.traits import traits_of
 from crawler.records import Crawl, Outcome, Progress, Quality
-from crawler.spec import CrawlSpec, Example, Examples, GoalSpec
+from crawler.spec import CrawlSpec, Example, Examples
 from crawler.store.rows import Batch
 from crawler.url import urls
 
@@ -50,7 +50,8 @@ async def learn(
         return None
     visits = {}
     if to_fetch := [url for url in spec.example_urls if url not in at_hand]:
-        visits = await one_off.fetch(_keeping_every_page(spec), to_fetch, give_up=give_up)
+        keeping = spec.keeping_every_page(spec.goal.content_types)
+        visits = await one_off.fetch(keeping, to_fetch, give_up=give_up)
         if not visits:
             return None
     limits = one_off.settings.page_limits._replace(routes=spec.renders)
@@ -101,17 +102,6 @@ def train_classifier(
     if len(problems) > MAX_NAMED:
         quality.warnings.append(f"{len(problems) - MAX_NAMED} more examples are left out")
     return TrainedClassifier(train(*sides).model_dump_json(), quality)
-
-
-def _keeping_every_page(spec: CrawlSpec) -> CrawlSpec:
-    """Return a spec that keeps every page, with this one's politeness, headers and seeds."""
-    changes = {
-        "goal": GoalSpec(content_types=spec.goal.content_types or ["text/html"]),
-        "keep_bodies": "all",
-        "content": [],
-        "politeness": spec.politeness.model_copy(update={"robots_tags": False}),
-    }
-    return spec.without_fields().model_copy(update=changes)
 
 
 def _read(example: Example, visits: Mapping[str, Visit], limits: PageLimits) -> Document | str:

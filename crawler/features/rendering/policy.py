@@ -172,8 +172,7 @@ class RenderPolicy:
 
 def changes_goal(plain: Visit, rendered: Visit) -> bool:
     """Say whether only the rendered page is a goal, or has other fields."""
-    fields = [each.fields_digest for each in (plain, rendered)]
-    return rendered.is_goal and (not plain.is_goal or fields[0] != fields[1])
+    return rendered.is_goal and (not plain.is_goal or plain.fields_digest != rendered.fields_digest)
 
 
 def _folder(url: str) -> str:

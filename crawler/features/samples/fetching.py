@@ -2,13 +2,14 @@
 
 import asyncio
 import zlib
+from contextlib import suppress
 
 from crawler.engine.fetch.one_off import OneOffFetcher
 from crawler.engine.visit import Visit
 from crawler.errors import Fault, InputError
 from crawler.features.samples.checking import html_of, sample_field, with_samples
 from crawler.records import Outcome
-from crawler.spec import CrawlSpec, GoalSpec, Sample
+from crawler.spec import CrawlSpec, Sample
 from crawler.spec.crawl import RenderMode
 
 
@@ -17,25 +18,14 @@ async def with_pages(spec: CrawlSpec, one_off: OneOffFetcher) -> CrawlSpec:
     if spec.render == "auto":
         # Only a browser can tell whether a value that the HTML lacks is on the page.
         plain = await _fetched(spec, one_off, "never")
-        try:
+        with suppress(InputError):
             return await asyncio.to_thread(with_samples, spec, plain, one_off.settings)
-        except InputError:
-            if all(each.html for each in spec.samples):
-                raise
     samples = await _fetched(spec, one_off, "always" if spec.renders else "never")
     return await asyncio.to_thread(with_samples, spec, samples, one_off.settings)
 
 
 async def _fetched(spec: CrawlSpec, one_off: OneOffFetcher, render: RenderMode) -> list[Sample]:
-    keeping = spec.without_fields().model_copy(
-        update={
-            "goal": GoalSpec(content_types=["text/html"]),
-            "keep_bodies": "all",
-            "content": [],
-            "render": render,
-            "politeness": spec.politeness.model_copy(update={"robots_tags": False}),
-        }
-    )
+    keeping = spec.keeping_every_page().model_copy(update={"render": render})
     samples = []
     for place, sample in enumerate(spec.samples):
         if sample.html is None:

@@ -81,7 +81,9 @@ class SiteResults:
     @cached_property
     def _fields(self) -> dict[int, Fields]:
         """Return the fields of each site's best goal, by its number."""
-        numbers = sorted(page.number for page in self._best.values() if self._crawl.spec.asked)
+        if not self._crawl.spec.asked:
+            return {}
+        numbers = sorted(page.number for page in self._best.values())
         return {goal.page_number: _as_one(goal) for goal in self._results.goals_at(numbers)}
 
     def _entries(self) -> Iterator[tuple[str | None, Site, dict[str, str]]]:

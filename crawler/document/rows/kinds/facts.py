@@ -76,7 +76,7 @@ def _pair_at(page: Page, at: int) -> tuple[str, str, int] | None:
     if (label := _label_of(page, at)) and text not in COLONS:
         frame = page.around(label.at, at)
         stop = _end_of_value(page, frame, at)
-        named = next((b for b in page.holders[label.at].upwards() if b.parent is frame), None)
+        named = page.child_holding(frame, label.at)
         words = page.text(named.start if named else label.at, label.at + 1)
         return words, _value(page, at, stop).lstrip(" :\uff1a"), stop
     is_line = page.gaps[at] == "\n" or page.texts[at - 1] in ("|", "\u00b7")
@@ -114,7 +114,7 @@ def _label_of(page: Page, at: int) -> Label | None:
 
 
 def _end_of_value(page: Page, frame: Box, at: int) -> int:
-    top = next((box for box in page.holders[at].upwards() if box.parent is frame), None)
+    top = page.child_holding(frame, at)
     if top and top.tag == "dd":
         later = frame.children[frame.children.index(top) :]
         return list(takewhile(lambda box: box.tag == "dd", later))[-1].stop

@@ -58,7 +58,8 @@ def read(subject: Subject) -> Rows:
     things = subject.own(_IS_PRODUCT) or [
         t for t in subject.own(_MAY_BE_SOLD) if t.things("offers")
     ]
-    shown = shown_prices(subject)
+    buttons = buying_places(subject)
+    shown = shown_prices(subject, buttons)
     best = shown[0] if shown and shown[0].worth >= LEAST_WORTH else None
     offers = [offer for thing in things for offer in offers_of(thing)]
     offers = offers if any(each.amount for each in offers) else [*_lone_offer(subject), *offers]
@@ -73,16 +74,14 @@ def read(subject: Subject) -> Rows:
         "price": written(price),
         "currency": None if price is None else _currency(subject, sign, declared),
         "sku": first_text(things, "sku") or offer.sku or in_meta.sku or _shown_sku(subject),
-        "availability": next(filter(None, stock), None) or _shown_stock(subject),
+        "availability": next(filter(None, stock), None) or _shown_stock(subject, buttons),
     }
     is_declared = things or in_meta.amount or "product" in (subject.meta("og:type") or "")
     # Many a page calls itself a product only to get stars in a search engine's results.
     has_terms = price is not None or fields["sku"] or fields["availability"]
-    if is_declared and (
-        has_terms or buying_places(subject) or subject.meta("og:type") == "product"
-    ):
+    if is_declared and (has_terms or buttons or subject.meta("og:type") == "product"):
         return Rows(fields, reason="it declares a product")
-    if best and _is_for_sale(subject, best, shown, fields):
+    if best and _is_for_sale(subject, best, shown, fields, buttons):
         return Rows(fields, score=0.8, reason="it shows a price beside its headline")
     return Rows(fields, score=0.0, reason="it declares no product of its own, and shows none")
 
@@ -159,7 +158,9 @@ def _is_outdated(declared: Decimal, shown: list[Shown], best: Shown) -> bool:
     return is_former or declared == 100 * best.amount
 
 
-def _is_for_sale(subject: Subject, best: Shown, shown: list[Shown], fields: Fields) -> bool:
+def _is_for_sale(
+    subject: Subject, best: Shown, shown: list[Shown], fields: Fields, buttons: list[int]
+) -> bool:
     """Say whether a page that declares nothing sells one thing, and does not list several."""
     holders = subject.page.holders
     path = holders[best.at].path
@@ -167,7 +168,7 @@ def _is_for_sale(subject: Subject, best: Shown, shown: list[Shown], fields: Fiel
         return False
     if subject.own(lambda kind: kind.endswith(("Article", "BlogPosting"))):
         return False
-    has_button = any(not subject.is_aside(holders[at - 1]) for at in buying_places(subject))
+    has_button = any(not subject.is_aside(holders[at - 1]) for at in buttons)
     has_signs = has_button or fields["sku"] or fields["availability"]
     return best.worth >= (-0.5 if has_signs else 1.5)
 
@@ -185,7 +186,7 @@ def _own_lines(subject: Subject, reach: int) -> Iterator[range]:
             yield line
 
 
-def _shown_stock(subject: Subject) -> str | None:
+def _shown_stock(subject: Subject, buttons: list[int]) -> str | None:
     page = subject.page
     for line in _own_lines(subject, NEAR):
         text = page.text(line.start, line.stop)
@@ -194,7 +195,7 @@ def _shown_stock(subject: Subject) -> str | None:
         )
         # Themes have a badge for each state, and hide all but one with a style sheet.
         is_badge = "badge" in page.holders[line.start].step
-        if word and not (is_badge and word == "OutOfStock" and buying_places(subject)):
+        if word and not (is_badge and word == "OutOfStock" and buttons):
             return word
     return None
 

@@ -67,9 +67,9 @@ def buying_places(subject: Subject) -> list[int]:
     )
 
 
-def shown_prices(subject: Subject) -> list[Shown]:
-    """Return the page's prices, the likeliest first."""
-    page, buttons = subject.page, buying_places(subject)[:50]
+def shown_prices(subject: Subject, buttons: list[int]) -> list[Shown]:
+    """Return the page's prices, the likeliest first. `buttons` are its `buying_places`."""
+    page, buttons = subject.page, buttons[:50]
     lines = sorted(page.lines_with_digits, key=lambda line: abs(line.start - subject.anchor))
     prices = list(islice((p for line in lines for p in _in_line(subject, line)), MAX_PRICES))
     after = (at for at in buttons if at > subject.anchor)
@@ -136,11 +136,11 @@ def _in_line(subject: Subject, line: range) -> Iterator[Shown]:
 
 def _bare(page: Page, line: range, text: str) -> list[Money]:
     """Return the number of an element that is named as a price, whose sign is unknown or drawn."""
-    found = _BARE.fullmatch(text)
+    if (found := _BARE.fullmatch(text)) is None:
+        return []
     at = next(at for at in line if any(map(str.isdigit, page.texts[at])))
-    has_cents = found is not None and found["cents"] is not None
-    names = _steps(page.holders[at]) if has_cents else page.holders[at].step
-    if found is None or not _NAMED_PRICE.search(names) or _NAMED_COUNT.search(names):
+    names = _steps(page.holders[at]) if found["cents"] else page.holders[at].step
+    if not _NAMED_PRICE.search(names) or _NAMED_COUNT.search(names):
         return []
     amount = Price.fromstring(found["number"]).amount
     return [] if amount is None else [Money(amount, "", *found.span("number"))]

@@ -37,7 +37,7 @@ class Subject:
     @cached_property
     def country(self) -> str | None:
         """Return the country that the page's host or its language suggests, such as `DE`."""
-        ending = urls.site(self.document.url).partition(":")[0].rpartition(".")[2]
+        ending = urls.hostname(self.document.url).rpartition(".")[2]
         if len(ending) == 2 and ending.isalpha() and ending not in _GENERIC_ENDINGS:
             return "GB" if ending == "uk" else ending.upper()
         if ending in ("edu", "gov"):

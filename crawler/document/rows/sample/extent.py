@@ -79,4 +79,5 @@ class Extent:
 
 def _step_in(frame: Box, page: Page, at: int) -> str:
     """Return the step of the frame's child that holds a text."""
-    return next((box.step for box in page.holders[at].upwards() if box.parent is frame), _LOOSE)
+    child = page.child_holding(frame, at)
+    return child.step if child else _LOOSE
