@@ -1,6 +1,5 @@
 import csv
 import gzip
-import importlib
 import io
 import json
 import os
@@ -90,12 +89,13 @@ def store_goals(settings, crawl_id, count, body):
 def test_an_export_holds_one_body_at_a_time(settings, crawls, spec):
     crawl = crawls.submit(spec("a.test"))
     store_goals(settings, crawl.id, 100, os.urandom(100_000).hex().encode())  # 20 MB in all
-    importlib.import_module("xlsxwriter")  # or its code would count as the export's memory
+    formats = FORMATS.keys() - {"targets.csv", "changes.jsonl"}
+    # Another crawl first, or the modules that each format loads would count as its memory.
+    store_goals(settings, (small := crawls.submit(spec("b.test"))).id, 1, b"Text")
+    for format in formats:
+        list(crawls.export(small.id, format))
     tracemalloc.start()
-    sizes = {
-        format: sum(map(len, crawls.export(crawl.id, format)))
-        for format in FORMATS.keys() - {"targets.csv", "changes.jsonl"}
-    }
+    sizes = {format: sum(map(len, crawls.export(crawl.id, format))) for format in formats}
     _, peak = tracemalloc.get_traced_memory()
     tracemalloc.stop()
     assert min(sizes["jsonl"], sizes["warc"]) > 20_000_000
